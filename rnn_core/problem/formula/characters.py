@@ -1,0 +1,78 @@
+"""Pasted text to plain lower-case characters, each remembering where it was typed."""
+
+import itertools
+import re
+import unicodedata
+
+_LOOKALIKES = {
+    **dict.fromkeys("−–—‐‑‒", "-"),
+    **dict.fromkeys("·×⋅∙•∗✕⨯", "*"),
+    **dict.fromkeys("÷∕⁄", "/"),
+    **dict.fromkeys("∣│", "|"),
+    "ˆ": "^",
+    "\u2062": " ",  # the invisible times sign of MathML
+}
+_SCRIPTS = {"<super>": "^", "<sub>": "_"}
+
+_VARIABLES = r"\s*[xy]_?\s*(?:,\s*[xy]_?\s*)?"
+_LABEL = r"(?![xy]\s*:?=)\\?[^\W\d]\w*(?:\{[\w\\{} ]*\}|(?<=_)\(\w+\))?"
+# What may stand before the formula: $, \[, u(x, y) =, u[x_, y_] :=, @(x, y), lambda x, y:
+_OPENING = re.compile(
+    rf"""(?:\s|\$|\\[\[(]
+    |{_LABEL}\s*(?:(?:\\left)?[(\[]{_VARIABLES}(?:\\right)?[)\]]\s*)?&?:?=
+    |@\s*\({_VARIABLES}\)
+    |lambda\s{_VARIABLES}:)*+""",
+    re.VERBOSE,
+)
+# What may stand after it, matched on the reversed text: $, \], and the punctuation of a statement or a sentence.
+_CLOSING = re.compile(r"(?:[\]),;]\\|[\s$;,.])*+")
+
+
+class MistakeError(Exception):
+    """What is wrong, the index in the typed text at which it is, and what to type instead."""
+
+    def __init__(self, cause: str, index: int | None, remedy: str) -> None:
+        place = "" if index is None else f" at character {index + 1}"
+        super().__init__(f"{cause}{place}. {remedy}")
+
+
+def plain(text: str) -> tuple[str, list[int]]:
+    """The formula proper in `text`, and for each of its characters the index in `text` that it came from."""
+    pieces: list[tuple[str, int]] = []
+    for script, group in itertools.groupby(enumerate(text), key=lambda pair: _script(pair[1])):
+        run = [(_simplified(char), index) for index, char in group]
+        if script:
+            first, last = run[0][1], run[-1][1]
+            if text[last + 1 :].lstrip().startswith(("^", "**")):
+                raise MistakeError("a power of a power is ambiguous", last + 1, "Write (x^2)^3 or x^(2^3).")
+            run = [(script + "(", first), *run, (")", last)]
+        pieces += run
+    chars = "".join(piece for piece, _ in pieces)
+    places = [index for piece, index in pieces for _ in piece]
+    start, stop = _reach(_OPENING, chars), len(chars) - _reach(_CLOSING, chars[::-1])
+    return chars[start:stop], places[start:stop]
+
+
+def _reach(pattern: re.Pattern[str], text: str) -> int:
+    match = pattern.match(text)
+    return match.end() if match else 0
+
+
+def _script(char: str) -> str:
+    return _SCRIPTS.get(unicodedata.decomposition(char).partition(" ")[0], "")
+
+
+def _simplified(char: str) -> str:
+    if char in _LOOKALIKES:
+        return _LOOKALIKES[char]
+    if char.isspace():
+        return " "
+    if unicodedata.category(char) == "Cf":  # zero-width spaces, direction marks and the like
+        return ""
+    tag = unicodedata.decomposition(char).partition(" ")[0]
+    if tag == "<fraction>":
+        return "\\frac{" + unicodedata.normalize("NFKC", char).replace("⁄", "}{") + "}"
+    # Other compatibility forms would change the meaning: a circled digit is not that digit.
+    if tag in ("<font>", "<wide>", "<small>", *_SCRIPTS):
+        char = unicodedata.normalize("NFKC", char)
+    return _LOOKALIKES.get(char, char).lower()

@@ -1,0 +1,81 @@
+"""The functions a formula may use. A new one is one entry here."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+class Function(NamedTuple):
+    """A function and its calculus, written as formulas in which x is its first argument and y its second."""
+
+    evaluate: Callable[..., Any]
+    partials: tuple[str, ...]  # one for each argument
+    pole: str | None = None  # the function is infinite where this is zero
+    kink: str | None = None  # it has a kink or a jump where this changes sign
+    cusp: str | None = None  # it has no derivative where this is zero, with or without a change of sign
+
+
+# 1 - x^2 is written as a product, and tanh' through sech, so that neither cancels.
+FUNCTIONS = {
+    "sin": Function(np.sin, ("cos(x)",)),
+    "cos": Function(np.cos, ("-sin(x)",)),
+    "tan": Function(np.tan, ("sec(x)^2",), pole="cos(x)"),
+    "cot": Function(lambda u: 1 / np.tan(u), ("-csc(x)^2",), pole="sin(x)"),
+    "sec": Function(lambda u: 1 / np.cos(u), ("sec(x)*tan(x)",), pole="cos(x)"),
+    "csc": Function(lambda u: 1 / np.sin(u), ("-csc(x)*cot(x)",), pole="sin(x)"),
+    "asin": Function(np.arcsin, ("((1 - x)*(1 + x))^(-0.5)",), cusp="1 - x^2"),
+    "acos": Function(np.arccos, ("-((1 - x)*(1 + x))^(-0.5)",), cusp="1 - x^2"),
+    "atan": Function(np.arctan, ("1/(1 + x^2)",)),
+    "sinh": Function(np.sinh, ("cosh(x)",)),
+    "cosh": Function(np.cosh, ("sinh(x)",)),
+    "tanh": Function(np.tanh, ("sech(x)^2",)),
+    "coth": Function(lambda u: 1 / np.tanh(u), ("-csch(x)^2",), pole="x"),
+    "sech": Function(lambda u: 1 / np.cosh(u), ("-sech(x)*tanh(x)",)),
+    "csch": Function(lambda u: 1 / np.sinh(u), ("-csch(x)*coth(x)",), pole="x"),
+    "asinh": Function(np.arcsinh, ("(1 + x^2)^(-0.5)",)),
+    "acosh": Function(np.arccosh, ("((x - 1)*(x + 1))^(-0.5)",), cusp="x - 1"),
+    "atanh": Function(np.arctanh, ("1/((1 - x)*(1 + x))",), pole="1 - x^2"),
+    "exp": Function(np.exp, ("exp(x)",)),
+    "ln": Function(np.log, ("1/x",), pole="x"),
+    "log10": Function(np.log10, ("1/x/ln(10)",), pole="x"),
+    "log2": Function(np.log2, ("1/x/ln(2)",), pole="x"),
+    "sqrt": Function(np.sqrt, ("0.5*x^(-0.5)",), cusp="x"),
+    "cbrt": Function(np.cbrt, ("cbrt(x)^(-2)/3",), cusp="x"),
+    "erf": Function(np.vectorize(math.erf, otypes=[float]), ("2/sqrt(pi)*exp(-x^2)",)),
+    "abs": Function(np.abs, ("sign(x)",), kink="x"),
+    "sign": Function(np.sign, ("0",), kink="x"),
+    "step": Function(lambda u: np.heaviside(u, 0.5), ("0",), kink="x"),
+    "floor": Function(np.floor, ("0",), kink="sin(pi*x)"),
+    "min": Function(np.minimum, ("step(y - x)", "step(x - y)"), kink="x - y"),
+    "max": Function(np.maximum, ("step(x - y)", "step(y - x)"), kink="x - y"),
+    "hypot": Function(np.hypot, ("x/hypot(x, y)", "y/hypot(x, y)"), cusp="x^2 + y^2"),
+    "atan2": Function(np.arctan2, ("y/(x^2 + y^2)", "-x/(x^2 + y^2)")),
+    "mod": Function(np.mod, ("1", "-floor(x/y)"), pole="y"),
+}
+
+# Functions that are read as a formula in the ones above, with the number of their arguments.
+SHORTHANDS = {"pow": 2, "square": 1, "ceil": 1, "unitstep": 1}
+
+# What NumPy, MATLAB, Mathematica and LaTeX call them, in lower case.
+SPELLINGS = {
+    **{name: name for name in (*FUNCTIONS, *SHORTHANDS)},
+    **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")},
+    **{f"ar{name}": f"a{name}" for name in ("sinh", "cosh", "tanh")},
+    "log": "ln",
+    "cosec": "csc",
+    "cuberoot": "cbrt",
+    "fabs": "abs",
+    "absolute": "abs",
+    "sgn": "sign",
+    "heaviside": "step",
+    "heavisidetheta": "step",
+    "minimum": "min",
+    "maximum": "max",
+    "ceiling": "ceil",
+    "power": "pow",
+}

@@ -1,0 +1,142 @@
+"""The tree of a formula. Its builders give each formula one shape, and so one canonical text."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .functions import FUNCTIONS
+
+# How tightly each operation binds. Names, numbers and function calls bind tightest.
+_SUM, _SIGN, _PRODUCT, _POWER, _ATOM = range(5)
+_BINDING = {"+": _SUM, "-": _SIGN, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
+
+
+@dataclass(frozen=True)
+class Node:
+    """A leaf ("number", "name"), a function, or one of + - * / ^.
+
+    "+" and "*" take any number of arguments. "-" (the negative) and "/" (a divisor within a product) take one.
+    """
+
+    text: str
+    op: str = field(compare=False)
+    args: tuple["Node", ...] = field(default=(), compare=False, repr=False)
+    constant: float | None = field(default=None, compare=False)
+    size: int = field(default=1, compare=False)
+    depth: int = field(default=1, compare=False)
+
+
+X, Y = Node("x", "name"), Node("y", "name")
+PI, E = Node("pi", "name", constant=math.pi), Node("e", "name", constant=math.e)
+NAMES = {node.text: node for node in (X, Y, PI, E)}
+
+
+def number(value: float) -> Node:
+    """The shortest decimal that reads back as `value`."""
+    digits = re.sub(r"e\+?(-?)0*", r"e\1", repr(abs(value)).removesuffix(".0"))
+    node = Node(digits, "number", constant=abs(value))
+    return negative(node) if value < 0 else node
+
+
+def negative(node: Node) -> Node:
+    if node.op == "-":
+        return node.args[0]
+    return _node("-" + _within(node, _PRODUCT), "-", [node])
+
+
+def total(terms: Iterable[Node]) -> Node:
+    flat = _flattened("+", terms)
+    if len(flat) == 1:
+        return flat[0]
+    rest = (f" - {term.text[1:]}" if term.op == "-" else f" + {term.text}" for term in flat[1:])
+    return _node(flat[0].text + "".join(rest), "+", flat)
+
+
+def divisor(node: Node) -> Node:
+    return _node("/" + _within(node, _POWER), "/", [node])
+
+
+def product(factors: Iterable[Node]) -> Node:
+    first, *others = flat = _flattened("*", factors)
+    if not others:
+        return first
+    if first.op == "-":
+        return negative(product([first.args[0], *others]))
+    text = "".join(factor.text if factor.op == "/" else "*" + _within(factor, _POWER) for factor in flat)
+    return _node(text.removeprefix("*"), "*", flat)
+
+
+def power(base: Node, exponent: Node) -> Node:
+    return _node(f"{_within(base, _ATOM)}^{_within(exponent, _POWER)}", "^", [base, exponent])
+
+
+def call(name: str, *args: Node) -> Node:
+    return _node(f"{name}({', '.join(arg.text for arg in args)})", name, list(args))
+
+
+def substituted(node: Node, values: tuple[Node, ...]) -> Node:
+    """`node` with the first of `values` for x and the last for y."""
+    if node.constant is not None:
+        return node
+    if not node.args:
+        return values[0] if node == X else values[-1]
+    args = [substituted(arg, values) for arg in node.args]
+    match node.op:
+        case "+":
+            return total(args)
+        case "*":
+            return product(args)
+        case "-":
+            return negative(*args)
+        case "/":
+            return divisor(*args)
+        case "^":
+            return power(*args)
+    return call(node.op, *args)
+
+
+def varying(node: Node) -> Iterator[Node]:
+    """Every part of `node` that uses x or y, arguments before what uses them."""
+    if node.constant is None:
+        for arg in node.args:
+            yield from varying(arg)
+        yield node
+
+
+def _flattened(op: str, nodes: Iterable[Node]) -> list[Node]:
+    return [part for node in nodes for part in (node.args if node.op == op else (node,))]
+
+
+def _within(node: Node, binding: int) -> str:
+    return node.text if _BINDING.get(node.op, _ATOM) >= binding else f"({node.text})"
+
+
+def _node(text: str, op: str, args: list[Node]) -> Node:
+    constant = None if any(arg.constant is None for arg in args) else _folded(op, args)
+    size, depth = sum(arg.size for arg in args), max(arg.depth for arg in args)
+    return Node(text, op, tuple(args), constant, size + 1, depth + 1)
+
+
+@np.errstate(all="ignore")
+def _folded(op: str, args: list[Node]) -> float:
+    """The value of an operation on constants, in floating point, so that 9^9^9 costs nothing."""
+    values = [np.float64(arg.constant) for arg in args]
+    result = values[0]
+    match op:
+        case "+":
+            result = sum(values[1:], result)
+        case "*":
+            for arg, value in zip(args[1:], values[1:], strict=True):
+                result = result / np.float64(arg.args[0].constant) if arg.op == "/" else result * value
+        case "-":
+            result = -result
+        case "/":
+            result = 1 / result
+        case "^":
+            result = np.exp(values[1]) if args[0] == E else np.power(*values)
+        case _:
+            result = FUNCTIONS[op].evaluate(*values)
+    return float(result)
