@@ -4,6 +4,8 @@ import itertools
 import re
 import unicodedata
 
+from .functions import SPELLINGS
+
 _LOOKALIKES = {
     **dict.fromkeys("−–—‐‑‒", "-"),
     **dict.fromkeys("·×⋅∙•∗✕⨯", "*"),
@@ -15,7 +17,8 @@ _LOOKALIKES = {
 _SCRIPTS = {"<super>": "^", "<sub>": "_"}
 
 _VARIABLES = r"\s*[xy]_?\s*(?:,\s*[xy]_?\s*)?"
-_LABEL = r"(?![xy]\s*:?=)\\?[^\W\d]\w*(?:\{[\w\\{} ]*\}|(?<=_)\(\w+\))?"
+# "xy = 1" and "sin(x) = 0" are equations, not labelled formulas.
+_LABEL = rf"(?!\\?(?:[xy]+|{'|'.join(SPELLINGS)})\b)" + r"\\?[^\W\d]\w*(?:\{[\w\\{} ]*\}|(?<=_)\(\w+\))?"
 # What may stand before the formula: $, \[, u(x, y) =, u[x_, y_] :=, @(x, y), lambda x, y:
 _OPENING = re.compile(
     rf"""(?:\s|\$|\\[\[(]

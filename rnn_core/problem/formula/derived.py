@@ -5,6 +5,7 @@ and brackets that stay whole. Like terms then collect and cancel. The work is co
 fixed budget, which a general computer algebra system cannot promise.
 """
 
+import contextlib
 import functools
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -18,7 +19,7 @@ Polynomial = dict[Monomial, Fraction]
 
 _BUDGET = 40_000  # terms and atoms handled
 _MAX_BITS = 2500  # of a coefficient; any float fits
-_MAX_SIZE = 400  # of the result, in nodes
+_MAX_SIZE = 500  # of the result, as a tree counts its size
 _EXPANDED_POWERS = range(2, 5)
 _UNIT: Monomial = frozenset()
 
@@ -33,7 +34,11 @@ def derived(root: Node, operator: Mapping[tuple[int, int], float]) -> Node | Non
     try:
         terms = [algebra.times(_number(c), algebra.derivative(root, i, j)) for (i, j), c in operator.items()]
         result = algebra.total(terms)
-        node = min(map(_tree, (result, algebra.over_common_denominator(result))), key=lambda node: node.size)
+        with contextlib.suppress(_TooLongError):
+            result = min(result, algebra.over_common_denominator(result), key=_weight)
+        if _weight(result) > 20 * _MAX_SIZE:  # too long even with its common factors taken out
+            return None
+        node = _tree(result)
     except (_TooLongError, OverflowError):
         return None
     return node if node.size <= _MAX_SIZE else None
@@ -159,10 +164,12 @@ def _merged(a: Monomial, b: Monomial) -> Monomial:
     return frozenset(pair for pair in exponents.items() if pair[1])
 
 
+def _weight(polynomial: Polynomial) -> int:
+    return sum(1 + sum(atom.size for atom, _ in monomial) for monomial in polynomial)
+
+
 def _tree(polynomial: Polynomial) -> Node:
     """The polynomial as it is written by hand: (4x² + 2) exp(x²), with each combination of functions once."""
-    if len(polynomial) > _MAX_SIZE:
-        raise _TooLongError
     groups: dict[Monomial, Polynomial] = {}
     for monomial in sorted(polynomial, key=_term_rank):
         functions = frozenset(pair for pair in monomial if pair[0].args)
@@ -201,8 +208,7 @@ def _raised(atom: Node, p: Fraction) -> Node:
 def _atom_rank(pair: tuple[Node, Fraction]) -> tuple[bool, bool, bool, bool, str]:
     """Constants, then x and y, then functions of x, then functions of y."""
     atom = pair[0]
-    uses_y = tree.Y in tree.varying(atom)
-    return atom.constant is None, bool(atom.args), atom.op not in ("exp", "^"), uses_y, atom.text
+    return atom.constant is None, bool(atom.args), atom.op not in ("exp", "^"), "y" in atom.text, atom.text
 
 
 def _term_rank(monomial: Monomial) -> tuple[Fraction, Fraction, list[tuple[str, Fraction]]]:

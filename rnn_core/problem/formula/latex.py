@@ -7,25 +7,39 @@ reorder, so the formula comes out as it was read and no number, however large, c
 import re
 
 import sympy
+from sympy.printing.latex import LatexPrinter
 
+from .functions import FUNCTIONS
 from .tree import Node
 
 _ROOTS = {"sqrt": 2, "cbrt": 3}
 _MINUS = sympy.S.NegativeOne
 
 
+class _Exponent(sympy.Function):
+    """Hides an exponent. In a tower of powers SymPy would spend seconds reasoning about their signs."""
+
+    def _latex(self, printer: LatexPrinter) -> str:
+        return printer._print(self.args[0])
+
+
+class _Bracketed(sympy.Function):
+    def _latex(self, printer: LatexPrinter, exp: str) -> str:
+        return rf"\left({printer._print(self.args[0])}\right)^{{{exp}}}"
+
+
 def latex(node: Node) -> str:
     text = sympy.latex(_expression(node), order="none", inv_trig_style="full")
-    # SymPy has no spelling for a base that is part of a function's name, and sets a trailing factor 2 as "x 2".
+    # SymPy sets the digits in a name as a subscript, which suits log10 but not atan2, and x*2 as "x 2".
     text = re.sub(r"\\operatorname\{log\}_\{(\d+)\}", r"\\log_{\1}", text).replace("{atan}_{2}", "{atan2}")
-    return re.sub(r"(?<!\\cdot)(?<=[\w})|]) (?=\d)", r" \\cdot ", text)
+    return re.sub(r"(?<!\\cdot)(?<=[\w})|]) (?=\d|\\frac)", r" \\cdot ", text)
 
 
 def _expression(node: Node) -> sympy.Expr:
     if node.op == "number" and "e" in node.text:
         digits, exponent = map(sympy.Symbol, node.text.split("e"))
         scale = sympy.Pow(sympy.Symbol("10"), exponent, evaluate=False)
-        return sympy.Mul(digits, scale, evaluate=False)
+        return scale if digits.name == "1" else sympy.Mul(digits, scale, evaluate=False)
     if not node.args:
         return sympy.Symbol(node.text)
     args = [_expression(arg) for arg in node.args]
@@ -39,9 +53,11 @@ def _expression(node: Node) -> sympy.Expr:
         case "/":
             return sympy.Pow(args[0], _MINUS, evaluate=False)
         case "^":
-            return sympy.Pow(*args, evaluate=False)
+            # The reciprocal of sin x must not come out as the inverse, sin^-1 x.
+            reciprocal = node.args[0].op in FUNCTIONS and node.args[1].op == "-"
+            return sympy.Pow(_Bracketed(args[0]) if reciprocal else args[0], _Exponent(args[1]), evaluate=False)
         case "exp":
-            return sympy.Pow(sympy.Symbol("e"), *args, evaluate=False)
+            return sympy.Pow(sympy.Symbol("e"), _Exponent(*args), evaluate=False)
         case "abs":
             return sympy.Abs(*args, evaluate=False)
         case "sqrt" | "cbrt":

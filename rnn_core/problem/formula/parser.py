@@ -13,7 +13,7 @@ from ..errors import shown
 from . import tree
 from .calls import Head
 from .characters import MistakeError
-from .phrases import MAX_LENGTH, Phrase, checked, spanning
+from .phrases import MAX_LENGTH, MAX_SIZE, Phrase, checked, spanning, too_long
 from .runs import Run, is_mathematica, joined, multiplied
 from .tokens import shape, tokens
 from .tree import Node
@@ -42,8 +42,10 @@ def parse(text: str) -> Node:
     if len(text) > MAX_LENGTH:
         raise MistakeError(f"it has {len(text)} characters", None, f"Use at most {MAX_LENGTH}.")
     found = tokens(text)
+    if sum(token.type in ("NUMBER", "NAME") for token in found) > MAX_SIZE:
+        raise too_long()
     try:
-        syntax = _parser().parse(found)  # type: ignore[arg-type]
+        syntax = _parser().parse(found)
     except UnexpectedToken as error:
         raise _misplaced(error.token, found[-1], text) from None
     try:

@@ -1,5 +1,6 @@
 """A piece of a formula with its place in the typed text, and the checks that every piece must pass."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -56,17 +57,34 @@ def spanning(node: Node, first: Phrase, last: Phrase) -> Phrase:
     return Phrase(node, first.source, first.start, last.stop)
 
 
+def too_long() -> MistakeError:
+    size = f"{MAX_SIZE} numbers, names and operations (a function counts as {tree.CALL_SIZE})"
+    return MistakeError("it is too long", None, f"Use at most {size}, and {MAX_LENGTH} characters written in full.")
+
+
 def checked(phrase: Phrase) -> Phrase:
     """`phrase`, if it is within the limits and what is constant in it is real and finite."""
     node = phrase.node
     if node.depth > MAX_DEPTH:
         raise MistakeError("it is nested too deeply", phrase.start, f"Use at most {MAX_DEPTH} levels.")
     if node.size > MAX_SIZE or len(node.text) > MAX_LENGTH:
-        remedy = f"Use at most {MAX_SIZE} numbers, names and operations, and {MAX_LENGTH} characters written in full."
-        raise MistakeError("it is too long", None, remedy)
+        raise too_long()
     if node.op == "/" and node.args[0].constant == 0:
         raise MistakeError("there is a division by zero", phrase.start, "Every value must be real and finite.")
-    if node.constant is not None and not math.isfinite(node.constant):
-        fault = "is not a real number" if math.isnan(node.constant) else "is infinite or too large"
+    value = _leading_constant(node)
+    if not math.isfinite(value):
+        fault = "is not a real number" if math.isnan(value) else "is infinite or too large"
         raise MistakeError(f"{shown(phrase.typed)} {fault}", phrase.start, "Every value must be real and finite.")
     return phrase
+
+
+def _leading_constant(node: Node) -> float:
+    """The value of `node`, or of as much as is computed before x or y comes in: 1e200 * 1e200 * x overflows."""
+    if node.constant is not None:
+        return node.constant
+    if node.op == "-":
+        return _leading_constant(node.args[0])
+    leading = list(itertools.takewhile(lambda arg: arg.constant is not None, node.args))
+    if node.op in ("+", "*") and leading:
+        return _leading_constant(tree.total(leading) if node.op == "+" else tree.product(leading))
+    return 0.0

@@ -32,6 +32,7 @@ def joined(parts: list[Head | Phrase], mathematica: bool) -> Run:
         if isinstance(left, Phrase) and isinstance(right, Phrase):
             _check_neighbours(left, right, mathematica)
     factors: list[Phrase] = []
+    heads: list[Head] = []
     open_call = None
     for is_head, group in itertools.groupby(parts, key=lambda part: isinstance(part, Head)):
         stretch = list(group)
@@ -39,12 +40,12 @@ def joined(parts: list[Head | Phrase], mathematica: bool) -> Run:
             heads = [part for part in stretch if isinstance(part, Head)]
         else:
             values = [part for part in stretch if isinstance(part, Phrase)]
-            if values[0] is not parts[0]:
+            if heads:
                 call, values, open_call = _called(heads, values)
                 factors.append(call)
             factors += map(_settled, values)
     if isinstance(last := parts[-1], Head):
-        raise MistakeError(f"{last.name} has no argument", last.start, f"Put it in brackets, as in {last.name}(-x).")
+        raise MistakeError(f"{last.name} has no argument", last.start, f"Give it one in brackets: {last.name}(…).")
     return Run(factors, open_call)
 
 
@@ -97,8 +98,10 @@ def _bare_count(head: Head, values: list[Phrase]) -> int:
         elif all(value.node.constant is not None for value in values[:count]):
             # sin2(x) may be sin²(x) that lost its superscript, and log3(x) a logarithm to the base 3.
             clear = not (left.kind == "number" and left.start == head.stop and right.bracketed)
+        elif right.node == tree.E and right.exponent:  # e^y is a function like exp(y), and ends the argument
+            return count
         else:
-            clear = touching and right.kind == "name" and right.node != tree.E
+            clear = touching and right.kind == "name"
         if not clear:
             _refuse_open_call(head, spanning(left.node, first, left), "*", right)
     return len(values)

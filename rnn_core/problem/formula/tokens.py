@@ -58,8 +58,11 @@ def tokens(text: str) -> list[Token]:
     found = list(_scanned(*plain(text)))
     if not found:
         raise MistakeError("it is empty", None, "Type a formula in x and y, such as sin(pi x) sin(pi y), or 0.")
-    _pair_brackets(found)
-    return found
+    partners = _paired(found)
+    # SymPy, and so our own LaTeX, writes f{(a, b)}, where the braces would hide the arguments from f.
+    braces = {i for i, j in partners.items() if found[i] == "{" and partners.get(i + 1) == j - 1}
+    idle = {index for i in braces if shape(found[i + 1]) == "(" for index in (i, partners[i])}
+    return [token for index, token in enumerate(found) if index not in idle]
 
 
 def _scanned(chars: str, places: list[int]) -> Iterator[Token]:
@@ -117,28 +120,31 @@ def _names(word: str, index: int) -> list[tuple[str, int, int]]:
     raise MistakeError(f"the name {shown(word)} is unknown", index, remedy)
 
 
-def _pair_brackets(found: list[Token]) -> None:
-    """Check that brackets pair up, and turn each | into an opening or a closing one."""
-    opened: list[Token] = []
+def _paired(found: list[Token]) -> dict[int, int]:
+    """For each opening bracket the index of its closing one. Each | is marked as one or the other on the way."""
+    opened: list[int] = []
+    partners = {}
     for index, token in enumerate(found):
         if token.type == "BAR":
-            could_close = opened and shape(opened[-1]) == "|" and found[index - 1].type in _OPERAND_ENDS
+            could_close = opened and shape(found[opened[-1]]) == "|" and found[index - 1].type in _OPERAND_ENDS
             closes = token.startswith(("\\right", "\\rvert")) or (could_close and not token.startswith("\\l"))
             token.type = "CLOSE" if closes else "OPEN"
         if token.type == "OPEN":
-            opened.append(token)
+            opened.append(index)
         elif token.type == "CLOSE":
             if not opened:
                 cause = f"the bracket {shape(token)!r} closes nothing"
                 raise MistakeError(cause, token.start_pos, "Remove it, or open it earlier.")
-            opening = shape(opened.pop())
+            partners[opened[-1]] = index
+            opening = shape(found[opened.pop()])
             if shape(token) != _PARTNERS[opening]:
                 cause = f"the bracket {opening!r} is closed by {shape(token)!r}"
                 raise MistakeError(cause, token.start_pos, f"Close it with {_PARTNERS[opening]!r}.")
     if opened:
-        opening = shape(opened[-1])
+        opening = shape(found[opened[-1]])
         cause = f"the bracket {opening!r} is left open"
-        raise MistakeError(cause, opened[-1].start_pos, f"Close it with {_PARTNERS[opening]!r}.")
+        raise MistakeError(cause, found[opened[-1]].start_pos, f"Close it with {_PARTNERS[opening]!r}.")
+    return partners
 
 
 def shape(bracket: Token) -> str:

@@ -13,6 +13,9 @@ from .functions import FUNCTIONS
 _SUM, _SIGN, _PRODUCT, _POWER, _ATOM = range(5)
 _BINDING = {"+": _SUM, "-": _SIGN, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
 
+# What a function, or a power other than x^n, adds to the size of a tree: its derivatives cost more.
+CALL_SIZE = 5
+
 
 @dataclass(frozen=True)
 class Node:
@@ -44,6 +47,8 @@ def number(value: float) -> Node:
 def negative(node: Node) -> Node:
     if node.op == "-":
         return node.args[0]
+    if node.text == "0":
+        return node
     return _node("-" + _within(node, _PRODUCT), "-", [node])
 
 
@@ -117,7 +122,8 @@ def _within(node: Node, binding: int) -> str:
 def _node(text: str, op: str, args: list[Node]) -> Node:
     constant = None if any(arg.constant is None for arg in args) else _folded(op, args)
     size, depth = sum(arg.size for arg in args), max(arg.depth for arg in args)
-    return Node(text, op, tuple(args), constant, size + 1, depth + 1)
+    is_call = op in FUNCTIONS or (op == "^" and not args[1].text.isdigit())
+    return Node(text, op, tuple(args), constant, size + (CALL_SIZE if is_call else 1), depth + 1)
 
 
 @np.errstate(all="ignore")
@@ -136,7 +142,7 @@ def _folded(op: str, args: list[Node]) -> float:
         case "/":
             result = 1 / result
         case "^":
-            result = np.exp(values[1]) if args[0] == E else np.power(*values)
+            result = np.exp(values[1]) if args[0] == E else np.power(values[0], values[1])
         case _:
             result = FUNCTIONS[op].evaluate(*values)
     return float(result)
