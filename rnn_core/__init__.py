@@ -1,0 +1,12 @@
+"""Randomized neural network solvers for the Poisson and biharmonic equations.
+
+The names below are the public interface. The modules under them are private.
+"""
+
+from rnn_core.problem.conditions import Clamped, Dirichlet, Neumann, Robin, SimplySupported
+from rnn_core.problem.domains import Disk, Polygon, Rectangle
+from rnn_core.problem.errors import InputError
+from rnn_core.problem.examples import example
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.settings import Settings
+from rnn_core.solver.solution import solve

@@ -1,0 +1,144 @@
+"""The least-squares system of each method. A method is a choice of blocks and of their weights.
+
+method    blocks                weight of a row with derivatives of order k
+rnn       interior, boundary    1
+scaling   interior, boundary    hᵏ, for the mesh size h
+bp        interior              1
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+
+from rnn_core.problem.checks import finite
+from rnn_core.problem.domains import Points
+from rnn_core.problem.errors import InputError
+from rnn_core.problem.operators import IDENTITY, Array, Operator, order_of
+from rnn_core.problem.problem import Problem
+from rnn_core.solver import points as collocation
+from rnn_core.solver.features import Network
+from rnn_core.solver.settings import Settings
+from rnn_core.solver.trial import Trial
+
+MAX_ENTRIES = 250_000_000  # 2 GB
+
+
+@dataclass(frozen=True)
+class Block:
+    """The equations operator(network) = target at some points. Arrays hold a value a point."""
+
+    points: Points
+    operator: Operator
+    target: Array
+    given: Array  # the data before any known part of û was taken from it
+    weight: Array  # of the point set: its mean square is 1
+    order: Any
+    alpha: Any = 0.0
+
+    def scaled(self, h: float) -> Array:
+        """Weights that give every row the units of u, for a length h."""
+        return self.weight / (h**-self.order + self.alpha)
+
+
+@dataclass(frozen=True)
+class System:
+    """`columns[j, :rows]` is column j of the weighted matrix, and the last is the right-hand side.
+
+    That is LAPACK's layout, with room after each column for the damping rows, so it is factored where it lies.
+    """
+
+    columns: torch.Tensor
+    rows: int
+    size: float  # the norm that a residual is relative to
+
+
+def entries(problem: Problem, settings: Settings) -> int:
+    """About how many numbers the matrix holds, found without allocating anything."""
+    boundary = collocation.boundary_count(problem.domain, settings.n) * problem.order // 2
+    return (collocation.interior_count(problem.domain, settings.n) + boundary + settings.m) * (settings.m + 1)
+
+
+def check_size(problem: Problem, settings: Settings, limit: int = MAX_ENTRIES) -> None:
+    # Each point also holds its coordinates and the operator's coefficients.
+    needed = max(entries(problem, settings), 100 * collocation.interior_count(problem.domain, settings.n))
+    if needed > limit:
+        raise InputError(
+            f"N = {settings.n} with M = {settings.m} needs {needed / 1e6:,.1f} million matrix entries on this domain. "
+            f"The limit is {limit / 1e6:,.1f} million: lower N or M."
+        )
+
+
+def interior_blocks(trials: Sequence[Trial], kind: str, n: int, seed: int) -> list[Block]:
+    """The equation's block for each trial form, all at the same points."""
+    problem = trials[0].problem
+    points, share = collocation.interior(problem.domain, kind, n, seed)
+    if kind == "gauss":
+        # A residual near the boundary moves the solution little, and near a corner it is large. Left at full weight
+        # it would rule the fit.
+        share = share * collocation.depth(problem.domain, points) ** (problem.order // 2 + 1)
+    weight, operator = _weight(points.flat(share)), problem.interior.operator
+    source = finite(problem.interior.values(points.x, points.y)[0], points, "The source f")
+    blocks = []
+    for trial in trials:
+        lifted = finite(trial.lifted(operator, points), points, "The boundary data's derivative, which RNN-BP needs,")
+        blocks.append(Block(points, trial.on_network(operator, points), source - lifted, source, weight, problem.order))
+    return blocks
+
+
+def boundary_block(trial: Trial, kind: str, n: int, seed: int) -> Block:
+    """The rows of all edges as one block. The operator's coefficients tell the rows apart."""
+    problem = trial.problem
+    pieces = []
+    for index, edge in enumerate(collocation.boundary(problem.domain, kind, n, seed)):
+        points, what = edge.points, f"The boundary data ({problem.domain.edges[index].name})"
+        rows = problem.conditions[index].rows(edge.normal)
+        for row, (data,) in zip(rows, trial.edge_data(index, points, edge.normal, [IDENTITY]), strict=True):
+            operator = row.operator_at(points.x, points.y)
+            alpha = 0.0 if row.alpha is None else abs(finite(operator[0, 0], points, what))
+            data = finite(data, points, what)
+            target = data - trial.lifted(operator, points)
+            columns = (points.x, points.y, points.s, points.t, target, data, edge.share, order_of(operator), alpha)
+            pieces.append((points, trial.on_network(operator, points), [points.flat(v) for v in columns]))
+    x, y, s, t, target, given, share, order, alpha = np.hstack([columns for _, _, columns in pieces])
+    orders = sorted({order for _, operator, _ in pieces for order in operator})
+    operator = {o: np.concatenate([points.flat(part.get(o, 0.0)) for points, part, _ in pieces]) for o in orders}
+    return Block(Points(x, y, s, t), operator, target, given, _weight(share), order, alpha)
+
+
+def assemble(trials: dict[str, Trial], network: Network, settings: Settings) -> dict[str, System]:
+    """The system of each method in `trials`. Methods that share a trial form share its rows; all share the features."""
+    forms = list(dict.fromkeys(trials.values()))
+    problem, where = forms[0].problem, (settings.points, settings.n, settings.seed)
+    interior = dict(zip(forms, interior_blocks(forms, *where), strict=True))
+    boundary = {form: boundary_block(form, *where) for form in forms if form.lifting is None}
+    h = collocation.spacing(problem.domain, settings.n)
+    systems, weights = {}, {}
+    for method, form in trials.items():
+        blocks = [group[form] for group in (interior, boundary) if form in group]
+        weight = np.concatenate([block.scaled(h) if method == "scaling" else block.weight for block in blocks])
+        target, given = (np.concatenate([getattr(b, name) for b in blocks]) * weight for name in ("target", "given"))
+        columns = np.empty((settings.m + 1, len(weight) + settings.m))
+        columns[-1, : len(weight)] = target
+        size = max(float(np.linalg.norm(target)), float(np.linalg.norm(given)))
+        systems[method], weights[method] = (
+            System(torch.from_numpy(columns), len(weight), size),
+            torch.from_numpy(weight),
+        )
+    start = 0
+    for group in (interior, boundary):
+        if group:
+            points = next(iter(group.values())).points
+            for part, rows in network.rows(points, [block.operator for block in group.values()]):
+                place, by_form = slice(start + part.start, start + part.stop), dict(zip(group, rows, strict=True))
+                for method, form in trials.items():
+                    if form in by_form:
+                        torch.mul(by_form[form], weights[method][place], out=systems[method].columns[:-1, place])
+            start += points.size
+    return systems
+
+
+def _weight(share: Array) -> Array:
+    return np.sqrt(share * (len(share) / share.sum()))

@@ -1,0 +1,4 @@
+class Assessment: ...
+
+
+assess = companion_settings = None

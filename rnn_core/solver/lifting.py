@@ -1,0 +1,162 @@
+"""Boundary processing: a bubble B that vanishes on the boundary, and a lifting g that carries the boundary data.
+
+With r = 1 for Dirichlet data and r = 2 for clamped data, B vanishes to order r. Both liftings read boundary data only.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from functools import cache
+from math import comb, perm
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from rnn_core.problem.checks import finite, trouble_on
+from rnn_core.problem.domains import Disk, Points, Rectangle
+from rnn_core.problem.equations import EQUATIONS
+from rnn_core.problem.formula import Formula
+from rnn_core.problem.operators import IDENTITY, Array, Operator, Order, order_of
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.wirtinger import in_z
+
+# (edge, points, normal, outer operators) → for each row of the edge, each operator applied to its data
+EdgeData = Callable[[int, Points, tuple[Any, Any], Sequence[Operator]], list[list[Array]]]
+
+_MAX_MODES = 4096
+
+
+def why_no_lifting(problem: Problem) -> str | None:
+    """Why RNN-BP does not apply to the problem, or None if it does."""
+    built_in = EQUATIONS[problem.equation].conditions[0]
+    instead = "Use RNN-Scaling."
+    if not isinstance(problem.domain, Rectangle | Disk):
+        return f"RNN-BP needs a rectangle or a disk: a polygon has no bubble or lifting here. {instead}"
+    for edge, condition in zip(problem.domain.edges, problem.conditions, strict=True):
+        if not isinstance(condition, built_in):
+            return (
+                f"RNN-BP builds in {built_in.label} data only, and the {edge.name} edge is {condition.label}. {instead}"
+            )
+        for formula in (getattr(condition, field.name) for field in fields(condition)):
+            # The lifting would carry a kink across the domain, where no residual sees it.
+            if isinstance(formula, Formula) and formula.constant is None and trouble_on(edge, formula, smooth=True):
+                return f"RNN-BP needs smooth data along each edge, and the {edge.name} edge has a kink or a jump. {instead}"
+    return None
+
+
+class RectangleLifting:
+    """B = ((1 − s²)(1 − t²))ʳ, and g = Pₛ + Pₜ − PₛPₜ, the Boolean sum of Hermite interpolants across the rectangle."""
+
+    def __init__(self, problem: Problem, data: EdgeData) -> None:
+        self._domain, self._data, self._r = problem.domain, data, problem.order // 2
+
+    def bubble(self, points: Points, order: int) -> dict[Order, Array]:
+        """The derivatives of B up to this order."""
+        top = min(order, 2 * self._r)
+        in_x, in_y = (self._basis(axis, v, top)[:, -1] for axis, v in enumerate((points.s, points.t)))
+        return {(i, j): in_x[i] * in_y[j] for i in range(top + 1) for j in range(min(top, order - i) + 1)}
+
+    def apply(self, operator: Operator, points: Points) -> Array:
+        return self.parts(operator, points, corners=False)[0]
+
+    def parts(self, operator: Operator, points: Points, corners: bool = True) -> list[Array]:
+        """The operator applied to g and, with `corners`, to the corner interpolant PₛPₜ within it."""
+        order, r = order_of(operator), self._r
+        hs, ht = (self._basis(axis, v, order)[:, :-1] for axis, v in enumerate((points.s, points.t)))
+        across_s, at_ends = self._traces(0, points.t, points.y, max(order, r - 1))
+        across_t, _ = self._traces(1, points.s, points.x, order)
+        # Entry [a, b] is what multiplies basis function a of s and basis function b of t.
+        at_corners = at_ends[:r].transpose(1, 2, 0).reshape(2 * r, 2 * r)
+        corner = np.einsum("ab,jb...->ja...", at_corners, ht)
+        left, right = (
+            np.concatenate([hs, across_t], axis=1),
+            np.concatenate([across_s[: order + 1] - corner, ht], axis=1),
+        )
+        pairs = [(left, right), (hs, corner)] if corners else [(left, right)]
+        return [sum(c * np.einsum("a...,a...->...", a[i], b[j]) for (i, j), c in operator.items()) for a, b in pairs]
+
+    def _basis(self, axis: int, v: Array, order: int) -> Array:
+        """[derivative in x or y, function, *v.shape]: the Hermite basis by (end, derivative), then the bubble."""
+        r, half = self._r, self._domain.half[axis]
+        powers = np.vander(v.reshape(-1), 2 * r + 1, increasing=True).T
+        scale = half ** (np.array([*range(r), *range(r), 0]) - np.arange(order + 1)[:, None])
+        return ((_hermite(r, order) * scale[:, :, None]) @ powers).reshape(order + 1, 2 * r + 1, *v.shape)
+
+    def _traces(self, axis: int, mapped: Array, place: Array, order: int) -> tuple[Array, Array]:
+        """Data on the two edges that cross `axis`: [derivative along, (edge, derivative across), *mapped.shape].
+
+        The second result holds the same at the two ends of the edges.
+        """
+        box, r = self._domain.box, self._r
+        mapped_line = np.concatenate([mapped.reshape(-1), (-1.0, 1.0)])
+        line = np.concatenate([place.reshape(-1), box[1 - axis]])
+        outer = [{(0, k) if axis == 0 else (k, 0): 1.0} for k in range(order + 1)]
+        result = np.empty((order + 1, 2 * r, len(line)))
+        for end, edge in enumerate((3, 1) if axis == 0 else (0, 2)):
+            sign = 2.0 * end - 1
+            fixed, side = np.array(box[axis][end]), np.array(sign)
+            points = Points(fixed, line, side, mapped_line) if axis == 0 else Points(line, fixed, mapped_line, side)
+            for d, values in enumerate(self._data(edge, points, (sign, 0.0) if axis == 0 else (0.0, sign), outer)):
+                for k, value in enumerate(values):
+                    result[k, end * r + d] = value * sign if d else value
+        return result[..., :-2].reshape(order + 1, 2 * r, *mapped.shape), result[..., -2:]
+
+
+class DiskLifting:
+    """B = (1 − |z|²)ʳ, and g = Re(h(z) + (1 − |z|²) q(z)), the harmonic or biharmonic extension, with z = s + it.
+
+    This is our extension: the paper has RNN-BP on rectangles only.
+    """
+
+    def __init__(self, problem: Problem, data: EdgeData) -> None:
+        self._radius, self._r = problem.domain.half[0], problem.order // 2
+        h, *slope = self._series(problem, data)
+        # On the circle ∂g/∂|z| = Re(z h′ − 2q).
+        q = (np.arange(len(h)) * h - slope[0]) / 2 if slope else np.zeros(1)
+        self._plain, self._with_conjugate = polynomial.polyadd(h, q), -polynomial.polymulx(q)
+
+    def bubble(self, points: Points, order: int) -> dict[Order, Array]:
+        s, t, r = points.s, points.t, self._r
+        # (1 − s² − t²)ʳ as a table of coefficients of sⁱ tʲ
+        table = np.zeros((2 * r + 1, 2 * r + 1))
+        for i in range(r + 1):
+            for j in range(r + 1 - i):
+                table[2 * i, 2 * j] = (-1) ** (i + j) * comb(r, i) * comb(r - i, j)
+        s, t = np.broadcast_arrays(s, t)
+        orders = [(i, k - i) for k in range(min(order, 2 * r) + 1) for i in range(k + 1)]
+        derivatives = {(i, j): polynomial.polyder(polynomial.polyder(table, i), j, axis=1) for i, j in orders}
+        return {o: polynomial.polyval2d(s, t, c) / self._radius ** sum(o) for o, c in derivatives.items() if c.any()}
+
+    def apply(self, operator: Operator, points: Points) -> Array:
+        z = points.s + 1j * points.t
+        total = np.zeros(points.shape, dtype=complex)
+        for (p, q), c in in_z(operator, complex(1 / self._radius)).items():
+            if np.any(c):
+                with_conjugate = polynomial.polyval(z, polynomial.polyder(self._with_conjugate, p))
+                plain = 0 if q else polynomial.polyval(z, polynomial.polyder(self._plain, p))
+                total += c * (with_conjugate if q else plain + z.conj() * with_conjugate)
+        return total.real
+
+    def _series(self, problem: Problem, data: EdgeData) -> Any:
+        """Coefficients cₖ with Re Σ cₖ zᵏ equal to each row's data on the circle, cut where they reach rounding."""
+        points, normal = problem.domain.edges[0].at(np.arange(_MAX_MODES) / _MAX_MODES)
+        rows = data(0, points, normal, [IDENTITY])
+        values = np.array([finite(v, points, "The boundary data") * self._radius**d for d, (v,) in enumerate(rows)])
+        series = np.fft.rfft(values)[:, :-1] * (2 / _MAX_MODES)
+        series[:, 0] /= 2
+        # Far from the origin the points are rounded, and the noise in the data rises with that.
+        noise = 1e-16 * max(1.0, float(np.abs(problem.domain.box).max()) / self._radius)
+        large = abs(series) > noise * abs(values).max(axis=1, keepdims=True)
+        return (series * large)[:, : 1 + int(np.flatnonzero(large.any(axis=0)).max(initial=0))]
+
+
+@cache
+def _hermite(r: int, order: int) -> Array:
+    """[derivative, function, power]: the Hermite basis on [-1, 1] with r conditions an end, then (1 − s²)ʳ."""
+    conditions = [[perm(p, d) * end ** max(p - d, 0) for p in range(2 * r)] for end in (-1.0, 1.0) for d in range(r)]
+    table = np.zeros((order + 1, 2 * r + 1, 2 * r + 1))
+    table[0, :-1, :-1] = np.round(np.linalg.inv(conditions).T * 2**20) / 2**20  # they are exact in binary
+    table[0, -1] = polynomial.polypow([1, 0, -1], r)
+    for k in range(order):
+        table[k + 1, :, :-1] = table[k, :, 1:] * np.arange(1, 2 * r + 1)
+    return table

@@ -1,0 +1,165 @@
+"""A computed solution, and `solve`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rnn_core.problem.domains import Points
+from rnn_core.problem.errors import InputError, shown, whole
+from rnn_core.problem.operators import IDENTITY, Array, Operator
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.assembly import assemble, check_size
+from rnn_core.solver.estimate import Assessment, assess, companion_settings
+from rnn_core.solver.features import Network
+from rnn_core.solver.least_squares import least_squares
+from rnn_core.solver.norms import relative
+from rnn_core.solver.pause import clock
+from rnn_core.solver.settings import Settings
+from rnn_core.solver.trial import Trial
+
+MAX_DERIVATIVE = 4
+MARGIN = 1e-3  # of the domain's half width: a boundary point typed to a few digits still counts as inside
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What `solve` and `tune` return. Call it for values and derivatives.
+
+    residual: the norm of the least-squares residual, relative to that of the data.
+    seconds: the time from the problem to the coefficients.
+    """
+
+    problem: Problem = field(repr=False)
+    settings: Settings
+    coefficients: Array = field(repr=False)
+    residual: float
+    seconds: float
+
+    def __call__(self, x: ArrayLike, y: ArrayLike, dx: int = 0, dy: int = 0) -> Any:
+        """∂^(dx+dy) û / ∂x^dx ∂y^dy, up to fourth order: a float, or an array if x or y is one. NaN outside the domain."""
+        order = whole("dx", dx, 0, MAX_DERIVATIVE), whole("dy", dy, 0, MAX_DERIVATIVE)
+        if sum(order) > MAX_DERIVATIVE:
+            raise InputError(f"dx + dy may be at most {MAX_DERIVATIVE}, not {sum(order)}.")
+        try:
+            grid = self.problem.domain.from_xy(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+            result = np.full(grid.shape, np.nan)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"x and y must be numbers, or arrays that broadcast, not {shown(x)} and {shown(y)}."
+            ) from None
+        inside = self.problem.domain.covers(grid.s, grid.t, MARGIN)
+        if inside.any():
+            result[inside] = self.apply({order: 1.0}, grid if inside.all() and grid.shape else grid.where(inside))
+        return result if result.ndim else float(result)
+
+    @cached_property
+    def error(self) -> float | None:
+        """The relative L² error on the test points: absolute if u = 0, and None without an exact solution."""
+        exact = exact_values(self.problem)
+        return None if exact is None else relative(self.values - exact, exact)
+
+    @property
+    def estimate(self) -> float:
+        """The relative L² error as estimated without the exact solution. The first use costs a second solve."""
+        return self.assessment.estimate
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        return assess(self, solve(self.problem, companion_settings(self.problem, self.settings)))
+
+    @cached_property
+    def values(self) -> Array:
+        """û on the test points."""
+        return self.apply(IDENTITY, self.problem.domain.test_points())
+
+    @cached_property
+    def network(self) -> Network:
+        return Network(self.settings, self.problem.domain)
+
+    @cached_property
+    def trial(self) -> Trial:
+        return Trial(self.problem, self.settings.method == "bp")
+
+    def apply(self, operator: Operator, points: Points) -> Array:
+        """The operator applied to û, a value a point."""
+        (fitted,) = self.network.combine(points, self.trial.on_network(operator, points), self.coefficients[None])
+        return fitted + points.flat(self.trial.lifted(operator, points) + self.trial.singular(operator, points))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solution, tuple(getattr(self, f.name) for f in fields(self))
+
+
+def solve(problem: Problem, settings: Settings | None = None) -> Solution:
+    """Solve the problem. The same problem and settings give the same numbers on the same machine."""
+    check_problem(problem)
+    settings = Settings() if settings is None else settings
+    if not isinstance(settings, Settings):
+        raise InputError(f"The settings must be a Settings, such as Settings(n=24), not {shown(settings)}.")
+    return solve_together(problem, [settings])[0]
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"The problem must be a Problem, such as example('1.1'), not {shown(problem)}.")
+
+
+def solve_together(problem: Problem, runs: Sequence[Settings]) -> list[Solution]:
+    """Solve runs that differ in `method` and `m` alone, with shared features and one factorisation a method.
+
+    Where work is shared, `seconds` is the run's share of the measured time: assembly goes as M, factoring as M².
+    """
+    start, widest = clock(), max(runs, key=lambda run: run.m)
+    check_size(problem, widest)
+    forms = {lifted: Trial(problem, lifted) for lifted in {run.method == "bp" for run in runs}}
+    trials = {run.method: forms[run.method == "bp"] for run in runs}
+    systems = assemble(trials, Network(widest, problem.domain), widest)
+    assembling = (clock() - start) / len(forms)
+    solutions = {}
+    for method in trials:
+        start, mine = clock(), [run for run in runs if run.method == method]
+        coefficients, residuals = least_squares(systems.pop(method), widest.solver, [run.m for run in mine])
+        factoring = clock() - start
+        if not math.isfinite(coefficients.sum()):
+            raise InputError("The coefficients overflow. Scale the data down, or change rm.")
+        for run, row, residual in zip(mine, coefficients, residuals, strict=True):
+            share = run.m / widest.m
+            seconds = assembling * share + factoring * share**2
+            solutions[run] = Solution(problem, run, row[: run.m].copy(), float(residual), seconds)
+    return [solutions[run] for run in runs]
+
+
+def network_of(settings: Settings) -> Settings:
+    """Equal for settings whose networks agree in the neurons that both have."""
+    return replace(settings, method="bp", n=2, m=1, points="uniform", solver="qr")
+
+
+def values_together(solutions: Sequence[Solution]) -> Array:
+    """(solutions, test points): the values of solutions with one problem and `network_of`, from one evaluation."""
+    widest = max(solutions, key=lambda solution: solution.settings.m)
+    points = widest.problem.domain.test_points()
+    coefficients = np.zeros((len(solutions), widest.settings.m))
+    for row, solution in zip(coefficients, solutions, strict=True):
+        row[: solution.settings.m] = solution.coefficients
+    values = widest.network.combine(points, IDENTITY, coefficients)
+    forms = {}
+    for row, solution in zip(values, solutions, strict=True):
+        if (lifted := solution.settings.method == "bp") not in forms:
+            trial = solution.trial
+            known = trial.lifted(IDENTITY, points) + trial.singular(IDENTITY, points)
+            forms[lifted] = points.flat(trial.on_network(IDENTITY, points)[0, 0]), points.flat(known)
+        row *= forms[lifted][0]
+        row += forms[lifted][1]
+    return values
+
+
+def exact_values(problem: Problem) -> Array | None:
+    """The exact solution on the test points."""
+    if problem.exact is None:
+        return None
+    points = problem.domain.test_points()
+    return points.flat(problem.exact(points.x, points.y))
