@@ -1,0 +1,73 @@
+"""What every figure shares: the methods' colours and marks, logarithmic axes, and legible type.
+
+Figures are built without Plotly's validation, which costs more than a solve. The tests validate them.
+"""
+
+import html
+import math
+from typing import Any
+
+import plotly.graph_objects as go
+
+Spec = dict[str, Any]
+
+# Okabe and Ito's colour-blind-safe palette. The dash and the marker tell the methods apart without colour.
+COLOURS = {"rnn": "#D55E00", "scaling": "#0072B2", "bp": "#009E73"}
+DASHES = {"rnn": "dot", "scaling": "dash", "bp": "solid"}
+MARKERS = {"rnn": "circle", "scaling": "square", "bp": "diamond"}
+GLYPHS = {"rnn": "●", "scaling": "■", "bp": "◆"}
+NEUTRAL = "#858585"  # reads on light and on dark
+GRID = "rgba(133, 133, 133, 0.25)"
+
+FLOOR = 1e-17  # logarithmic scales draw anything smaller, zero included, at this value
+FONT = 14
+
+# For st.plotly_chart and exported HTML: the toolbar saves SVG, and offers nothing that leaves the machine.
+CONFIG = {"displaylogo": False, "showSendToCloud": False, "toImageButtonOptions": {"format": "svg"}}
+
+
+def figure(traces: list[Spec], height: int, **layout: Any) -> go.Figure:
+    """A figure with the shared layout, to which `layout` adds."""
+    shared = {
+        "template": {},
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "font": {"size": FONT},
+        "hoverlabel": {"font": {"size": FONT}},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": FONT}},
+    }
+    return go.Figure({"data": traces, "layout": shared | layout}, _validate=False)
+
+
+def axis(title: str = "", log: bool = False, **more: Any) -> Spec:
+    spec = {
+        "title": {"text": title, "font": {"size": FONT + 1}},
+        "tickfont": {"size": FONT},
+        "exponentformat": "power",
+        "gridcolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+    }
+    return spec | ({"type": "log"} if log else {}) | more
+
+
+def method_line(method: str) -> Spec:
+    """The look of a method's curve, to merge into a scatter trace."""
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "line": {"color": COLOURS[method], "dash": DASHES[method], "width": 2.5},
+        "marker": {"color": COLOURS[method], "symbol": MARKERS[method], "size": 8},
+    }
+
+
+def decades(low: float, high: float, most: int = 5) -> Spec:
+    """Ticks such as 10⁻⁸ for a colour bar that runs over log10 values from `low` to `high`."""
+    step = max(1, math.ceil((high - low) / most))
+    powers = list(range(math.floor(high), math.ceil(low) - 1, -step))
+    return {"tickvals": powers, "ticktext": [f"10<sup>{power}</sup>".replace("-", "−") for power in powers]}
+
+
+def plain(text: str) -> str:
+    """A user's text, safe to put in a title or a label: Plotly reads those as HTML."""
+    return html.escape(text, quote=False)
