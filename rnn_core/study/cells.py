@@ -1,0 +1,65 @@
+"""Cells of a CSV file that a spreadsheet neither runs nor changes, and numbers as spreadsheets write them back."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from rnn_core.problem.errors import InputError, shown
+
+# Starts a formula, or might be taken for a date, a fraction or a number to round. A short whole number is harmless.
+_RISKY = re.compile(r"[=+\-@'\s].*|(?!\d{1,11}$)[\d(.][\d\s.,/:()eE+\-%]*", re.DOTALL)
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*")
+_FRACTIONAL = re.compile(r"[+-]?\d*([.,])\d+(?:e[+-]?\d+)?", re.IGNORECASE)
+_BLANKS = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
+
+
+def safe_cell(text: str) -> str:
+    """Text that stays text in a spreadsheet: an apostrophe goes before `-x^2`, `=1` or `1/2`."""
+    return "'" + text if _RISKY.fullmatch(text) else text
+
+
+def cell_text(cell: str) -> str:
+    """The inverse of `safe_cell`."""
+    return cell.removeprefix("'")
+
+
+def whole_number(cell: str) -> int:
+    """A whole number, which may have thousands separators or zeros after its decimal mark."""
+    cell = _plain(cell)
+    if re.fullmatch(r"-?[1-9]\d{0,2}[.,]000", cell):
+        raise InputError(f"{shown(cell)} could have a thousands separator or a decimal mark. Write only its digits.")
+    if _GROUPED.fullmatch(cell):
+        return int(re.sub(r"[^-\d]", "", cell))
+    if match := re.fullmatch(r"([+-]?\d{1,30})(?:[.,]0+)?", cell):
+        return int(match[1])
+    if re.fullmatch(r"-?[\d.,]+e\+?\d+", cell, re.IGNORECASE):
+        raise InputError(f"{shown(cell)} may have lost digits in a spreadsheet. Write the whole number in full.")
+    raise InputError(f"{shown(cell)} is not a whole number.")
+
+
+def decimal_mark(cells: Iterable[str]) -> str:
+    """The mark of the first number in which it cannot be a thousands separator, or else a point."""
+    matches = (_FRACTIONAL.fullmatch(cell) for cell in map(_plain, cells) if not _GROUPED.fullmatch(cell))
+    return next((match[1] for match in matches if match), ".")
+
+
+def real_number(cell: str, mark: str) -> float:
+    """A number from a file with this decimal mark. A blank is NaN."""
+    cell = _plain(cell)
+    if cell.lower() in _BLANKS:
+        return math.nan
+    if (grouped := _GROUPED.fullmatch(cell)) and grouped[1] != mark:
+        raise InputError(
+            f"{shown(cell)} could have a thousands separator or a decimal mark. "
+            f"Write it with no separator, and with {mark!r} before any decimals, as the rest of the file does."
+        )
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        raise InputError(
+            f"{shown(cell)} is not a number. If a spreadsheet made it a date or added separators, type it again."
+        ) from None
+
+
+def _plain(cell: str) -> str:
+    return " ".join(cell.replace("−", "-").split())
