@@ -1,0 +1,76 @@
+"""`rnn-lab serve`: hand this process over to Streamlit, which rnn_core itself never imports."""
+
+import errno
+import ipaddress
+import os
+import socket
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rnn_core.problem.errors import InputError, shown, whole
+
+HOST = "127.0.0.1"
+PORT = 8501
+
+Host = Annotated[str, typer.Option(help="The address to listen on. 0.0.0.0 opens the dashboard to the network.")]
+Port = Annotated[int, typer.Option(help="The port to listen on.")]
+
+
+def serve(host: Host = HOST, port: Port = PORT) -> None:
+    """Serve the dashboard."""
+    if not (host := host.strip().strip("[]")):
+        raise InputError(f"--host is empty. Give an address, such as {HOST}.")
+    _check_free(host, whole("--port", port, 1, 65535))
+    os.execv(sys.executable, streamlit_command(host, port))
+
+
+def streamlit_command(host: str, port: int) -> list[str]:
+    try:
+        address = ipaddress.ip_address(host)
+        loopback, everywhere = address.is_loopback, address.is_unspecified
+    except ValueError:
+        loopback, everywhere = host.lower() == "localhost", False
+    options = {
+        "server.address": host,
+        "server.port": port,
+        "server.headless": "false" if loopback and _has_display() else "true",
+        "server.showEmailPrompt": "false",
+        "server.fileWatcherType": "none",
+        # Left unset, Streamlit would ask a service on the internet for this machine's public address.
+        "browser.serverAddress": "localhost" if everywhere else host,
+        "browser.gatherUsageStats": "false",
+    }
+    # -P keeps files in the current folder from being imported in place of packages.
+    flags = (f"--{name}={value}" for name, value in options.items())
+    return [sys.executable, "-P", "-m", "streamlit", "run", str(_app()), *flags]
+
+
+def _app() -> Path:
+    """A wheel carries the dashboard inside the package. In a checkout it is beside the package."""
+    package = Path(__file__).resolve().parents[1]
+    inside = package / "dashboard" / "app.py"
+    return inside if inside.exists() else package.parent / "app.py"
+
+
+def _has_display() -> bool:
+    if sys.platform in ("win32", "darwin"):
+        return "SSH_CONNECTION" not in os.environ
+    return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def _check_free(host: str, port: int) -> None:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except (OSError, TypeError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise InputError(
+                f"Port {port} is in use, perhaps by another RNN Lab. "
+                f"Stop that program, or choose another port: rnn-lab serve --port {port + 1 if port < 65535 else PORT}"
+            ) from None
+        raise InputError(
+            f"Cannot listen on {shown(host)}, port {port}: {error}. "
+            f"Give an address of this machine, such as {HOST}, and a port above 1023."
+        ) from None

@@ -1,0 +1,69 @@
+"""`rnn-lab sweep`: run a study into a runs file, from wherever it was last stopped."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from rnn_core.commands.terminal import plain_console, read_study
+from rnn_core.problem.errors import InputError, whole
+from rnn_core.study.cluster import Cluster
+from rnn_core.study.executors import InProcess, Processes, Workers, WorkersError, run_batches
+from rnn_core.study.journal import Journal, open_journal
+
+MAX_WORKERS = 256
+
+_RESUME = "Finished rows are saved: run the same command to resume."
+
+
+def sweep(
+    study: Annotated[Path, typer.Argument(help="A study file (TOML), or a runs file (CSV) to repeat.")],
+    out: Annotated[Path, typer.Option(help="The runs file to write, or to resume.")],
+    workers: Annotated[int | None, typer.Option(help="Use this many local processes.")] = None,
+    scheduler: Annotated[str | None, typer.Option(help="Use the Dask cluster at this address.")] = None,
+) -> None:
+    """Run a study, saving each row as it finishes."""
+    if scheduler is not None and (workers is not None or not scheduler.strip()):
+        raise InputError("Give --workers for local processes, or --scheduler with a cluster's address, but not both.")
+    count = 1 if workers is None else whole("--workers", workers, 1, MAX_WORKERS)
+    plan, console = read_study(study), plain_console(stderr=True)
+    try:
+        with _workers(count, scheduler, console) as pool, open_journal(out, plan) as journal:
+            _run(journal, pool, console)
+    except KeyboardInterrupt:
+        console.print(f"Stopped. {_RESUME}")
+        raise typer.Exit(130) from None
+    except (WorkersError, OSError) as error:
+        console.print(f"Error: {error}\n{_RESUME}")
+        raise typer.Exit(1) from None
+    failed = f" {journal.failed:,} failed: the status column says why." if journal.failed else ""
+    print(f"{out} holds all {plan.count:,} runs, {journal.saved - len(journal.done):,} of them new.{failed}")
+
+
+@contextmanager
+def _workers(count: int, scheduler: str | None, console: Console) -> Iterator[Workers]:
+    if scheduler is not None:
+        with closing(Cluster(scheduler)) as cluster:
+            if not cluster.threads():
+                console.print("The scheduler has no workers yet. The study starts when one joins.")
+            yield cluster
+    elif count > 1:
+        with closing(Processes(count)) as processes:
+            yield processes
+    else:
+        yield InProcess()
+
+
+def _run(journal: Journal, workers: Workers, console: Console) -> None:
+    study = journal.study
+    for note in journal.notes:
+        console.print(note)
+    with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console) as progress:
+        task = progress.add_task("Solving", total=study.count, completed=journal.saved)
+        for rows in run_batches(study.problem, study.batches(journal.done), workers):
+            journal.add(rows)
+            progress.advance(task, len(rows))
