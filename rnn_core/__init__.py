@@ -10,3 +10,5 @@ from rnn_core.problem.examples import example
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import solve
+from rnn_core.study.sweep import sweep
+from rnn_core.study.tune import tune

@@ -10,6 +10,7 @@ import shapely
 
 from rnn_core.problem.domains import Disk, Domain, Points, Polygon, Rectangle
 from rnn_core.problem.operators import Array
+from rnn_core.solver.settings import Settings
 
 _STREAM = 2**32  # keeps the points' random numbers apart from every layer's
 
@@ -62,6 +63,12 @@ def boundary(domain: Domain, kind: str, n: int, seed: int) -> list[EdgePoints]:
             fraction = (np.arange(count) + 0.5) / count
         result.append(EdgePoints(*edge.at(fraction), share))
     return result
+
+
+def all_points(domain: Domain, settings: Settings) -> list[Points]:
+    """Every point that a solve uses. RNN-BP has no boundary rows."""
+    where = (domain, settings.points, settings.n, settings.seed)
+    return [interior(*where)[0], *(edge.points for edge in boundary(*where) if settings.method != "bp")]
 
 
 def depth(domain: Domain, points: Points) -> Array:

@@ -75,7 +75,7 @@ class Solution:
     @cached_property
     def values(self) -> Array:
         """û on the test points."""
-        return self.apply(IDENTITY, self.problem.domain.test_points())
+        return values_together([self])[0]
 
     @cached_property
     def network(self) -> Network:
@@ -89,6 +89,10 @@ class Solution:
         """The operator applied to û, a value a point."""
         (fitted,) = self.network.combine(points, self.trial.on_network(operator, points), self.coefficients[None])
         return fitted + points.flat(self.trial.lifted(operator, points) + self.trial.singular(operator, points))
+
+    def bare(self) -> "Solution":
+        """An equal solution without what this one has computed since, to keep in little memory."""
+        return replace(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solution, tuple(getattr(self, f.name) for f in fields(self))
