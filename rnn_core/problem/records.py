@@ -6,7 +6,7 @@ equation = "poisson", source = "1", boundary = "bottom: dirichlet(5); top: robin
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from functools import lru_cache
 
@@ -37,9 +37,7 @@ def to_record(problem: Problem) -> dict[str, str]:
     if problem.exact is not None:
         return record | {"solution": problem.exact.text}
     assert isinstance(problem.source, Formula)
-    texts = [_condition_text(condition) for condition in problem.conditions]
-    named = (f"{edge.name}: {text}" for edge, text in zip(problem.domain.edges, texts, strict=True))
-    return record | {"source": problem.source.text, "boundary": texts[0] if len(set(texts)) == 1 else "; ".join(named)}
+    return record | {"source": problem.source.text, "boundary": boundary_text(problem.domain, problem.conditions)}
 
 
 def from_record(record: Mapping[str, object]) -> Problem:
@@ -117,6 +115,12 @@ def read_point(text: str, what: str) -> tuple[float, float]:
     if len(parts) != 2:
         raise InputError(f"{what} must be two numbers with a comma between, such as 0.5, 1, not {shown(text)}.")
     return constant(parts[0], what), constant(parts[1], what)
+
+
+def boundary_text(domain: Domain, conditions: Sequence[Condition]) -> str:
+    texts = [_condition_text(condition) for condition in conditions]
+    named = (f"{edge.name}: {text}" for edge, text in zip(domain.edges, texts, strict=True))
+    return texts[0] if len(set(texts)) == 1 else "; ".join(named)
 
 
 def _condition_text(condition: Condition) -> str:

@@ -1,0 +1,52 @@
+"""What surrounds every page: configuration, navigation, style, and the handling of bad input."""
+
+import threading
+from pathlib import Path
+
+import streamlit as st
+
+from pages.parts import compute, messages
+from rnn_core import InputError
+
+_PAGES = {
+    "compare": ("Compare", "compare", "The three methods side by side, on one problem."),
+    "study": ("Study", "query_stats", "Sweep any settings, and take away the figures and the table."),
+    "paper": ("Paper", "article", "The published tables and figures, computed here."),
+    "solve": ("Solve", "calculate", "Your own problem, tuned, with an estimate of the error."),
+    "learn": ("Learn", "school", "Seven short live lessons on the method."),
+}
+_HERE = Path(__file__).parent
+_STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
+_running = threading.local()
+
+
+def show() -> None:
+    """Draw the frame, and in it the page that the address names."""
+    st.set_page_config(page_icon=_HERE / "icon.svg", layout="wide", initial_sidebar_state="auto")
+    pages = [
+        st.Page(_HERE.parent / f"{name}.py", title=title, icon=f":material/{icon}:", help=about, default=i == 0)
+        for i, (name, (title, icon, about)) in enumerate(_PAGES.items())
+    ]
+    page = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{page.title} · RNN Lab")
+    st.logo(_HERE / "logo.svg", size="large", icon_image=_HERE / "icon.svg")
+    st.html(_STYLE)
+    _running.inside = True
+    try:
+        with compute.status_area():
+            page.run()
+    except InputError as error:
+        messages.error(str(error))
+    finally:
+        _running.inside = False
+
+
+def enter() -> None:
+    """Every page calls this first.
+
+    Until someone has opened `/`, Streamlit answers a link to a page by running that page without app.py, because the
+    folder is named `pages`. The page then draws the frame, which runs the page again inside it.
+    """
+    if not getattr(_running, "inside", False):
+        show()
+        st.stop()

@@ -1,0 +1,110 @@
+"""One bounded queue for all the solves of a process.
+
+Equal requests share a job. A job that nobody waits for is dropped. Short jobs go first, and a long job runs them on
+its own thread whenever the solver pauses, so nothing starves and the cores are never oversubscribed.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from rnn_core import InputError
+from rnn_core.solver.pause import on_pause
+
+_MUCH_SHORTER = 3  # a job gives way to those this many times shorter, which bounds how deep jobs nest
+
+
+class _AbandonedError(Exception):
+    pass
+
+
+@dataclass(eq=False)
+class Job:
+    key: Hashable
+    work: Callable[[], Any]
+    seconds: float  # expected
+    due: float  # the earliest goes first
+    future: Future[Any] = field(default_factory=Future)
+    waiters: int = 0
+    kept_until: float = 0.0
+    started: bool = False
+
+    @property
+    def wanted(self) -> bool:
+        return self.waiters > 0 or time.monotonic() < self.kept_until
+
+
+class WorkQueue:
+    def __init__(self, workers: int, capacity: int) -> None:
+        self._capacity = capacity
+        self._jobs: dict[Hashable, Job] = {}
+        self._changed = threading.Condition()
+        for _ in range(workers):
+            threading.Thread(target=self._serve, name="solver", daemon=True).start()
+
+    @contextmanager
+    def request(self, key: Hashable, work: Callable[[], Any], seconds: float, grace: float = 0.0) -> Iterator[Job]:
+        """The job with this key, new or already there. It is wanted inside the block, and `grace` seconds longer."""
+        with self._changed:
+            if key not in self._jobs:
+                if len(self._waiting()) >= self._capacity:
+                    raise InputError("The server has too many solves waiting. Try again in a moment.")
+                self._jobs[key] = Job(key, work, seconds, time.monotonic() + seconds)
+            job = self._jobs[key]
+            job.waiters += 1
+            self._changed.notify()
+        try:
+            yield job
+        finally:
+            with self._changed:
+                job.waiters -= 1
+                job.kept_until = max(job.kept_until, time.monotonic() + grace)
+
+    def ahead_of(self, job: Job) -> int:
+        """How many jobs run or wait before this one. 0 once it has started."""
+        with self._changed:
+            return 0 if job.started else sum(other.started or other.due < job.due for other in self._jobs.values())
+
+    def _waiting(self) -> list[Job]:
+        """The jobs not yet started, in their order. Those that nobody wants are dropped."""
+        self._jobs = {key: job for key, job in self._jobs.items() if job.started or job.wanted}
+        return sorted((job for job in self._jobs.values() if not job.started), key=lambda job: job.due)
+
+    def _serve(self) -> None:
+        while True:
+            with self._changed:
+                job = self._changed.wait_for(self._waiting)[0]
+            self._run(job)
+            del job  # an idle worker must not hold on to the last result
+
+    def _run(self, job: Job) -> None:
+        with self._changed:
+            if job.started:
+                return
+            job.started = True
+        try:
+            with on_pause(lambda: self._give_way(job)):
+                job.future.set_result(job.work())
+        except _AbandonedError:
+            pass
+        except Exception as error:
+            job.future.set_exception(error)
+        with self._changed:
+            self._forget(job)
+
+    def _give_way(self, job: Job) -> None:
+        with self._changed:
+            if not job.wanted:
+                self._forget(job)  # at once, so that a new request for it starts afresh
+                raise _AbandonedError
+            shorter = [other for other in self._waiting() if other.seconds * _MUCH_SHORTER < job.seconds]
+        for other in shorter:
+            self._run(other)
+
+    def _forget(self, job: Job) -> None:
+        if self._jobs.get(job.key) is job:
+            del self._jobs[job.key]

@@ -1,0 +1,136 @@
+"""Fields over a domain: heatmaps, contours and surfaces. Values are given on the domain's test points."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.colors import make_colorscale, sequential
+
+from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, decades, figure, plain
+from rnn_core.problem.domains import Circle, Domain, Points
+from rnn_core.problem.operators import Array
+
+Range = tuple[float, float]
+
+# Inferno starts at #000004, which Streamlit takes for a placeholder and replaces with a theme colour.
+ERROR_COLOURS = make_colorscale(["#050508", *sequential.Inferno[1:]])
+FIELD_COLOURS = make_colorscale(sequential.Viridis)
+_DEPTH = 1e-4  # a logarithmic scale reaches at most this far below each field's largest value
+
+
+def colour_range(fields: Iterable[Array], log: bool) -> Range:
+    """One range for the fields. A logarithmic one stops short of zeros, such as RNN-BP's error on the boundary."""
+    ranges = []
+    for values in fields:
+        finite = values[np.isfinite(values)]
+        low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
+        if log:
+            floor = FLOOR * min(1.0, high / 1e-16) or FLOOR  # a field in tiny units lies below the usual floor
+            low, high = max(high * _DEPTH, floor), max(high, 10 * floor)
+        ranges.append((low, high))
+    low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
+    return low, high if high > low else low + max(abs(low) * 1e-6, FLOOR)
+
+
+def heatmap(
+    domain: Domain,
+    values: Array,
+    name: str,
+    limits: Range,
+    log: bool = False,
+    colours: Any = FIELD_COLOURS,
+    marks: Sequence[Points] = (),
+    height: int = 350,
+) -> go.Figure:
+    """Values below a logarithmic range take its lowest colour. Hovering always shows the true value."""
+    trace = {"type": "heatmap", "hoverongaps": False} | _field(domain, values, name, limits, log, colours)
+    traces = [trace, *(_dots(points) for points in marks)]
+    return figure(traces, height, **_plane(domain))
+
+
+def contours(domain: Domain, values: Array, name: str, line: Array | None = None, height: int = 420) -> go.Figure:
+    """Filled contours, with a `line` (2, 2) from one point to another drawn over them."""
+    field = _field(domain, values, name, colour_range([values], log=False), False, FIELD_COLOURS)
+    style = {"type": "contour", "ncontours": 14, "line": {"width": 0.6, "color": "white"}, "hoverongaps": False}
+    traces = [style | field]
+    if line is not None:
+        dashed = {"mode": "lines", "line": {"color": "#E4572E", "width": 2, "dash": "dash"}, "hoverinfo": "skip"}
+        traces.append({"type": "scatter", "x": line[:, 0].tolist(), "y": line[:, 1].tolist()} | dashed)
+    return figure(traces, height, **_plane(domain))
+
+
+def surface(domain: Domain, values: Array, name: str, height: int = 420) -> go.Figure:
+    field = _field(domain, values, name, colour_range([values], log=False), False, FIELD_COLOURS)
+    trace = {"type": "surface", "showscale": False, "cmin": field.pop("zmin"), "cmax": field.pop("zmax")} | field
+    longest = max(domain.half)
+    scene = {
+        f"{a}axis": {"title": {"text": t}, "exponentformat": "power"}
+        for a, t in zip("xyz", ("x", "y", name), strict=True)
+    }
+    shape = {"x": domain.half[0] / longest, "y": domain.half[1] / longest, "z": 0.55}
+    camera = {"eye": {"x": -1.15, "y": -1.45, "z": 0.85}, "center": {"x": 0, "y": 0, "z": -0.15}}
+    return figure([trace], height, scene=scene | {"aspectratio": shape, "camera": camera})
+
+
+def sketch(domain: Domain, notes: Sequence[str], height: int = 340) -> go.Figure:
+    """The domain, with each edge's name and its note beside it."""
+    labels = []
+    for edge, note in zip(domain.edges, notes, strict=True):
+        point, normal = edge.at(np.array([0.25 if isinstance(edge, Circle) else 0.5]))
+        nx, ny = (float(np.ravel(v)[0]) for v in normal)
+        angle = (90 - math.degrees(math.atan2(ny, nx)) + 90) % 180 - 90
+        text = f"<b>{edge.name}</b><br>{plain(note)}" if note else f"<b>{edge.name}</b>"
+        away = 22 if note else 12
+        place = {"x": float(point.x[0]), "y": float(point.y[0]), "xshift": away * nx, "yshift": away * ny}
+        labels.append(place | {"text": text, "textangle": angle, "showarrow": False, "font": {"size": FONT - 1}})
+    layout = _plane(domain, pad=0.22)
+    layout["shapes"][0] |= {"fillcolor": "rgba(133, 119, 230, 0.18)", "line": {"color": NEUTRAL, "width": 2.5}}
+    return figure([{"type": "scatter", "x": [], "y": []}], height, annotations=labels, **layout)
+
+
+def _field(domain: Domain, values: Array, name: str, limits: Range, log: bool, colours: Any) -> Spec:
+    grid, inside = domain.test_grid()
+    table = np.full(inside.shape, np.nan)
+    table[inside] = values
+    # Single precision halves what is sent, where it can hold the values and tell them apart.
+    largest = max(map(abs, limits))
+    small = 1e-25 < largest < 1e30 and (log or limits[1] - limits[0] > 1e-3 * largest)
+    table = np.ascontiguousarray(table.T, dtype=np.float32 if small else np.float64)
+    bar = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "thickness": 12, "ypad": 2}
+    bar |= {"exponentformat": "power", "tickfont": {"size": FONT}, "outlinewidth": 0, "nticks": 4, "tickangle": 0}
+    trace = {"x": grid.x.ravel(), "y": grid.y.ravel(), "z": table, "colorscale": colours}
+    if log:
+        trace |= {"z": np.log10(np.maximum(table, limits[0])).astype(np.float32), "customdata": table}
+        limits = math.log10(limits[0]), math.log10(limits[1])
+        bar |= decades(*limits)
+    hover = (
+        f"x = %{{x:.6~g}}<br>y = %{{y:.6~g}}<br>{name} = %{{{'customdata:.3e' if log else 'z:.6~g'}}}<extra></extra>"
+    )
+    return trace | {"zmin": limits[0], "zmax": limits[1], "colorbar": bar, "hovertemplate": hover}
+
+
+def _dots(points: Points) -> Spec:
+    """Past a few thousand points SVG is slow."""
+    size = 4 if points.size < 1500 else 2
+    marker = {"size": size, "color": "white", "line": {"color": "black", "width": size / 8}}
+    trace = {"x": points.flat(points.x), "y": points.flat(points.y), "marker": marker, "hoverinfo": "skip"}
+    return trace | {"type": "scatter" if points.size < 4000 else "scattergl", "mode": "markers"}
+
+
+def _plane(domain: Domain, pad: float = 0.005) -> Spec:
+    """Axes of true aspect, and the domain's outline."""
+    (x0, x1), (y0, y1) = domain.box
+    margin = 2 * pad * max(domain.half)
+    outline: Spec = {"type": "circle", "x0": x0, "x1": x1, "y0": y0, "y1": y1}
+    if domain.corners:
+        path = "L".join("{},{}".format(*map(np.format_float_positional, corner.place)) for corner in domain.corners)
+        outline = {"type": "path", "path": f"M{path}Z"}
+    shared = {"constrain": "domain", "showgrid": False, "nticks": 4, "ticks": ""}
+    return {
+        "xaxis": axis(range=[x0 - margin, x1 + margin], **shared),
+        "yaxis": axis(range=[y0 - margin, y1 + margin], scaleanchor="x", **shared),
+        "shapes": [outline | {"line": {"color": NEUTRAL, "width": 1 if domain.fill > 0.999 else 2.5}}],
+        "showlegend": False,
+    }
