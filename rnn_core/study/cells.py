@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from rnn_core.problem.errors import InputError, shown
@@ -23,12 +24,12 @@ def cell_text(cell: str) -> str:
     return cell.removeprefix("'")
 
 
-def whole_number(cell: str) -> int:
-    """A whole number, which may have thousands separators or zeros after its decimal mark."""
+def whole_number(cell: str, mark: str) -> int:
+    """A whole number from a file with this decimal mark. It may have thousands separators, or zeros as decimals."""
     cell = _plain(cell)
-    if re.fullmatch(r"-?[1-9]\d{0,2}[.,]000", cell):
+    if (grouped := _GROUPED.fullmatch(cell)) and grouped[1] == mark:
         raise InputError(f"{shown(cell)} could have a thousands separator or a decimal mark. Write only its digits.")
-    if _GROUPED.fullmatch(cell):
+    if grouped:
         return int(re.sub(r"[^-\d]", "", cell))
     if match := re.fullmatch(r"([+-]?\d{1,30})(?:[.,]0+)?", cell):
         return int(match[1])
@@ -62,4 +63,4 @@ def real_number(cell: str, mark: str) -> float:
 
 
 def _plain(cell: str) -> str:
-    return " ".join(cell.replace("−", "-").split())
+    return " ".join(unicodedata.normalize("NFKC", cell).replace("−", "-").split())

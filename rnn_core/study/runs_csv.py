@@ -83,19 +83,19 @@ def read_runs_csv(text: str) -> Runs:
     if (found := find_header(text)) is None:
         raise InputError(f"The file is not a runs file: it has no header such as {HEADER[:30]}….")
     (_, header), *lines = _lines(text, *found)
-    names = [name.lower() for name in header]
-    if "format" in names and lines and (given := dict(zip(names, lines[0][1], strict=False)).get("format")):
+    names = ["_".join(name.lower().split()) for name in header]
+    if lines and (given := dict(zip(names, lines[0][1], strict=False)).get("format", "")).isdigit():
         check_format(given, FORMAT)  # before the columns are checked: a newer format may have others
     notes = _check_columns(names)
     records = [(number, dict(zip(names, cells, strict=False))) for number, cells in lines if cells != header]
     if records and not records[-1][1].get("format") and not text.endswith("\n"):
         notes.append(f"Line {records.pop()[0]} was cut short, and is left out.")
-    mark = decimal_mark(cells.get(name, "") for _, cells in records for name in (*RESULTS, "rm"))
+    marks = {name: _mark(name, records) for name in (*FIELDS, *RESULTS)}
     problem: Problem | None = None
     rows: dict[Settings, Row] = {}
     for number, cells in records:
         try:
-            own, row = _read_row(cells, mark)
+            own, row = _read_row(cells, marks)
         except InputError as error:
             raise InputError(f"Line {number} of the runs file: {error}") from None
         if (problem := problem or own) != own:
@@ -109,14 +109,15 @@ def read_runs_csv(text: str) -> Runs:
 
 
 def _lines(text: str, start: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """From the header on, the line number and the cells of each row that holds anything."""
+    """From the header on, the line number and the cells of each row that is not empty or a comment."""
     reader = csv.reader(io.StringIO(text.split("\n", start)[-1]), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
             # A spreadsheet that expects another delimiter takes a line for one cell, and saves it in quotes.
             if len(cells) == 1 and "\n" not in cells[0]:
                 cells = next(csv.reader(cells, delimiter=delimiter))
-            if any(cells := [cell_text(cell.strip()) for cell in cells]) and not cells[0].startswith("#"):
+            cells = [cell_text(cell.strip()) for cell in cells]
+            if any(cells[1:]) or (any(cells) and not cells[0].startswith("#")):
                 yield start + reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"Line {start + reader.line_num} of the runs file: {error}. Is a quote left open?") from None
@@ -136,19 +137,25 @@ def _check_columns(names: list[str]) -> list[str]:
     return [f"These columns are not read: {', '.join(map(shown, extra))}."] if extra else []
 
 
-def _read_row(cells: dict[str, str], mark: str) -> tuple[Problem, Row]:
+def _mark(name: str, records: list[tuple[int, dict[str, str]]]) -> str:
+    """The decimal mark of a column. A spreadsheet converts some columns and not others, so its own cells come first."""
+    columns = ("rm", *RESULTS) if name not in RESULTS else (name, *RESULTS, "rm")
+    return decimal_mark(cells.get(column, "") for column in columns for _, cells in records)
+
+
+def _read_row(cells: dict[str, str], marks: dict[str, str]) -> tuple[Problem, Row]:
     if missing := [name for name in _REQUIRED if name not in cells]:
         raise InputError(f"it ends before the column {missing[0]}. Delete the line if it is not a whole run.")
     row: Row = {}
     for name in (*FIELDS, *RESULTS):
         try:
-            row[name] = _value(name, check_decoded(cells[name]), mark)
+            row[name] = _value(name, check_decoded(cells[name]), marks[name])
         except InputError as error:
             raise InputError(f"in column {name}, {error}") from None
     check_format(cells["format"], FORMAT)
     status = " ".join(cells["status"].split())
     row["status"] = OK if status.lower() == OK else status
-    if not status or (row["status"] == OK and math.isnan(row["error"]) and math.isnan(row["estimate"])):
+    if not status or (row["status"] == OK and all(math.isnan(row[name]) for name in RESULTS)):
         raise InputError("it has neither a result nor a reason in its status. Delete the line to run it again.")
     row["version"] = cells.get("version", "").lower().removeprefix("rnn-lab").strip() or "unknown"
     return _problem(cells), row
@@ -162,9 +169,9 @@ def _value(name: str, cell: str, mark: str) -> Any:
     if name == "rm":
         return checked(name, real_number(cell, mark))
     if name in RANGES:
-        return checked(name, whole_number(cell))
+        return checked(name, whole_number(cell, mark))
     if name == "hidden" and re.fullmatch(r"[\d.,]+", cell):  # 100,00 is a width, not two
-        return checked(name, [whole_number(cell)])
+        return checked(name, [whole_number(cell, mark)])
     return from_text(name, cell)
 
 
