@@ -20,7 +20,8 @@ _METRICS = {
     "seconds": "Time in seconds",
 }
 _LABELS = LABELS | {"n": "$N$", "m": "$M$", "rm": "$R_m$"}
-_COLUMNS = 7  # that fit the page; more go into further tables
+_PAGE = 96  # characters across; columns that do not fit go into further tables
+_NUMBER = 14  # characters that a cell takes, with its margins
 _TYPESET = 100  # characters: a longer formula might not break across lines, and is given as text
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
@@ -47,14 +48,23 @@ def latex_table(study: Study, rows: Iterable[Row], metric: str | None = None) ->
         heads = {value: prefix + _value(across, value) for value in study.values[across]}
     seeds = len(study.values["seed"])
     caption = _METRICS[metric] + (f", median of {seeds} seeds." if seeds > 1 else ".") + _legend(study, summaries)
-    width, columns = max(1, _COLUMNS - len(down)), list(heads)
+    room = _PAGE - sum(_width(study, name) for name in down)
+    width, columns = max(1, room // max(_NUMBER, _width(study, across) + 5 if across else 0)), list(heads)
     tables = [
-        _table(caption if start == 0 else "Continued.", down, {c: heads[c] for c in columns[start:][:width]}, lines)
+        _table(
+            caption if start == 0 else "Continued.", down, {c: heads[c] for c in columns[start : start + width]}, lines
+        )
         for start in range(0, len(columns), width)
     ]
     fixed = (f"{_LABELS[name]}: {_value(name, v[0])}" for name, v in study.values.items() if len(v) == 1)
     about = f"{_problem(study.problem)} {'; '.join([*fixed, f'computed with RNN Lab {__version__}'])}."
     return "\n\n".join([_PREAMBLE, rf"{{\raggedright {about}\par}}", *tables, "\\end{document}\n"])
+
+
+def _width(study: Study, name: str) -> int:
+    """About how many characters a setting's column takes, with its margins."""
+    texts = (CHOICES[name][value] if name in CHOICES else to_text(name, value) for value in study.values[name])
+    return 3 + max(len(LABELS[name]), *map(len, texts))
 
 
 def _table(caption: str, down: Sequence[str], heads: dict[Any, str], lines: dict[Any, dict[Any, str]]) -> str:
