@@ -21,7 +21,8 @@ class Cluster:
         except ImportError:
             raise InputError("A scheduler needs Dask. Install it with: pip install 'rnn-lab[cluster]'") from None
         # Every failure is reported once, in plain words, instead of as Dask's logged tracebacks.
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
