@@ -26,6 +26,7 @@ _ABOUT = {
     "activation": "The function that each neuron applies. The paper uses sin.",
     "points": "The paper's grid, weighted Gauss points, or random points.",
     "solver": "Damped QR is faster, and mostly more accurate. The truncated SVD gives the paper's tables.",
+    "corners": "Our extension: add each corner's singular functions to the neurons. RNN-BP ignores it.",
 }
 
 
@@ -79,7 +80,7 @@ def show(swept: Collection[str] = ()) -> None:
     right.text_input(**options("seed"))
     with st.expander("More settings"):
         st.text_input(**options("hidden"))
-        for name in ("activation", "points", "solver"):
+        for name in ("activation", "points", "solver", "corners"):
             choice(name)
 
 

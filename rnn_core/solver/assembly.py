@@ -47,7 +47,8 @@ class Block:
 class System:
     """`columns[j, :rows]` is column j of the weighted matrix, and the last is the right-hand side.
 
-    That is LAPACK's layout, with room after each column for the damping rows, so it is factored where it lies.
+    Corner modes come first, so that the leading columns are the system of each smaller M.
+    This is LAPACK's layout, with room after each column for the damping rows, so it is factored where it lies.
     """
 
     columns: torch.Tensor
@@ -71,15 +72,21 @@ def check_size(problem: Problem, settings: Settings, limit: int = MAX_ENTRIES) -
         )
 
 
-def interior_blocks(trials: Sequence[Trial], kind: str, n: int, seed: int) -> list[Block]:
-    """The equation's block for each trial form, all at the same points."""
-    problem = trials[0].problem
+def interior_points(problem: Problem, kind: str, n: int, seed: int) -> tuple[Points, Array]:
+    """The interior points and their rows' weights."""
     points, share = collocation.interior(problem.domain, kind, n, seed)
-    if kind == "gauss":
-        # A residual near the boundary moves the solution little, and near a corner it is large. Left at full weight
-        # it would rule the fit.
-        share = share * collocation.depth(problem.domain, points) ** (problem.order // 2 + 1)
-    weight, operator = _weight(points.flat(share)), problem.interior.operator
+    return points, _weight(points.flat(share * influence(problem, points) if kind == "gauss" else share))
+
+
+def influence(problem: Problem, points: Points) -> Array:
+    """A residual near the boundary moves the solution little. Near a corner it is large, and would rule the fit."""
+    return collocation.depth(problem.domain, points) ** (problem.order // 2 + 1)
+
+
+def interior_blocks(trials: Sequence[Trial], points: Points, weight: Array) -> list[Block]:
+    """The equation's block for each trial form."""
+    problem = trials[0].problem
+    operator = problem.interior.operator
     source = finite(problem.interior.values(points.x, points.y)[0], points, "The source f")
     blocks = []
     for trial in trials:
@@ -112,7 +119,7 @@ def assemble(trials: dict[str, Trial], network: Network, settings: Settings) -> 
     """The system of each method in `trials`. Methods that share a trial form share its rows; all share the features."""
     forms = list(dict.fromkeys(trials.values()))
     problem, where = forms[0].problem, (settings.points, settings.n, settings.seed)
-    interior = dict(zip(forms, interior_blocks(forms, *where), strict=True))
+    interior = dict(zip(forms, interior_blocks(forms, *interior_points(problem, *where)), strict=True))
     boundary = {form: boundary_block(form, *where) for form in forms if form.lifting is None}
     h = collocation.spacing(problem.domain, settings.n)
     systems, weights = {}, {}
@@ -120,7 +127,14 @@ def assemble(trials: dict[str, Trial], network: Network, settings: Settings) -> 
         blocks = [group[form] for group in (interior, boundary) if form in group]
         weight = np.concatenate([block.scaled(h) if method == "scaling" else block.weight for block in blocks])
         target, given = (np.concatenate([getattr(b, name) for b in blocks]) * weight for name in ("target", "given"))
-        columns = np.empty((settings.m + 1, len(weight) + settings.m))
+        unknowns = len(form.modes) + settings.m
+        columns = np.empty((unknowns + 1, len(weight) + unknowns))
+        if form.modes:  # they solve the equation, so only their boundary rows are not zero
+            edges, inner = boundary[form], interior[form].points.size
+            columns[: len(form.modes), :inner] = 0
+            columns[: len(form.modes), inner : len(weight)] = (
+                form.on_modes(edges.operator, edges.points) * weight[inner:]
+            )
         columns[-1, : len(weight)] = target
         size = max(float(np.linalg.norm(target)), float(np.linalg.norm(given)))
         systems[method], weights[method] = (
@@ -135,7 +149,8 @@ def assemble(trials: dict[str, Trial], network: Network, settings: Settings) -> 
                 place, by_form = slice(start + part.start, start + part.stop), dict(zip(group, rows, strict=True))
                 for method, form in trials.items():
                     if form in by_form:
-                        torch.mul(by_form[form], weights[method][place], out=systems[method].columns[:-1, place])
+                        neurons = systems[method].columns[len(form.modes) : -1, place]
+                        torch.mul(by_form[form], weights[method][place], out=neurons)
             start += points.size
     return systems
 

@@ -15,6 +15,7 @@ CHOICES = {
     "activation": {"sin": "sin", "tanh": "tanh"},
     "points": {"uniform": "Uniform", "gauss": "Gauss", "random": "Random"},
     "solver": {"qr": "Damped QR", "svd": "Truncated SVD"},
+    "corners": {"off": "Off", "on": "On"},
 }
 METHODS = CHOICES["method"]
 LABELS = {
@@ -28,6 +29,7 @@ LABELS = {
     "points": "Points",
     "solver": "Solver",
     "seed": "Seed",
+    "corners": "Corner modes",
 }
 RANGES = {"n": (2, 10_000), "m": (1, 20_000), "seed": (-(2**63), 2**63 - 1)}
 MAX_RM = 1000.0
@@ -47,6 +49,7 @@ class Settings:
     points: "uniform" (the paper's), "gauss" (weighted) or "random".
     solver: "qr" (damped) or "svd" (truncated, which gives the paper's tables).
     seed: fixes the weights, and random points.
+    corners: "on" adds each corner's singular functions to the neurons. It is our extension; RNN-BP ignores it.
     """
 
     method: str = "bp"
@@ -59,6 +62,7 @@ class Settings:
     points: str = "uniform"
     solver: str = "qr"
     seed: int = 0
+    corners: str = "off"
 
     def __post_init__(self) -> None:
         for name in FIELDS:

@@ -36,12 +36,12 @@ class Solution:
 
     problem: Problem = field(repr=False)
     settings: Settings
-    coefficients: Array = field(repr=False)
+    coefficients: Array = field(repr=False)  # of the corner modes, if any, and then of the M neurons
     residual: float
     seconds: float
 
     def __call__(self, x: ArrayLike, y: ArrayLike, dx: int = 0, dy: int = 0) -> Any:
-        """∂^(dx+dy) û / ∂x^dx ∂y^dy, up to fourth order: a float, or an array if x or y is one. NaN outside the domain."""
+        """∂^(dx+dy) û / ∂x^dx ∂y^dy up to fourth order, as a float or an array. It is NaN outside the domain."""
         order = whole("dx", dx, 0, MAX_DERIVATIVE), whole("dy", dy, 0, MAX_DERIVATIVE)
         if sum(order) > MAX_DERIVATIVE:
             raise InputError(f"dx + dy may be at most {MAX_DERIVATIVE}, not {sum(order)}.")
@@ -83,12 +83,14 @@ class Solution:
 
     @cached_property
     def trial(self) -> Trial:
-        return Trial(self.problem, self.settings.method == "bp")
+        return Trial(self.problem, self.settings.method == "bp", self.settings.corners == "on")
 
     def apply(self, operator: Operator, points: Points) -> Array:
         """The operator applied to û, a value a point."""
-        (fitted,) = self.network.combine(points, self.trial.on_network(operator, points), self.coefficients[None])
-        return fitted + points.flat(self.trial.lifted(operator, points) + self.trial.singular(operator, points))
+        trial, m = self.trial, self.settings.m
+        (fitted,) = self.network.combine(points, trial.on_network(operator, points), self.coefficients[None, -m:])
+        known = trial.lifted(operator, points) + trial.singular(operator, points)
+        return fitted + points.flat(known) + self.coefficients[:-m] @ trial.on_modes(operator, points)
 
     def bare(self) -> "Solution":
         """An equal solution without what this one has computed since, to keep in little memory."""
@@ -119,27 +121,28 @@ def solve_together(problem: Problem, runs: Sequence[Settings]) -> list[Solution]
     """
     start, widest = clock(), max(runs, key=lambda run: run.m)
     check_size(problem, widest)
-    forms = {lifted: Trial(problem, lifted) for lifted in {run.method == "bp" for run in runs}}
+    forms = {lifted: Trial(problem, lifted, widest.corners == "on") for lifted in {run.method == "bp" for run in runs}}
     trials = {run.method: forms[run.method == "bp"] for run in runs}
     systems = assemble(trials, Network(widest, problem.domain), widest)
     assembling = (clock() - start) / len(forms)
     solutions = {}
-    for method in trials:
+    for method, trial in trials.items():
         start, mine = clock(), [run for run in runs if run.method == method]
-        coefficients, residuals = least_squares(systems.pop(method), widest.solver, [run.m for run in mine])
+        widths = [len(trial.modes) + run.m for run in mine]
+        coefficients, residuals = least_squares(systems.pop(method), widest.solver, widths)
         factoring = clock() - start
         if not math.isfinite(coefficients.sum()):
             raise InputError("The coefficients overflow. Scale the data down, or change rm.")
-        for run, row, residual in zip(mine, coefficients, residuals, strict=True):
+        for run, width, row, residual in zip(mine, widths, coefficients, residuals, strict=True):
             share = run.m / widest.m
             seconds = assembling * share + factoring * share**2
-            solutions[run] = Solution(problem, run, row[: run.m].copy(), float(residual), seconds)
+            solutions[run] = Solution(problem, run, row[:width].copy(), float(residual), seconds)
     return [solutions[run] for run in runs]
 
 
 def network_of(settings: Settings) -> Settings:
     """Equal for settings whose networks agree in the neurons that both have."""
-    return replace(settings, method="bp", n=2, m=1, points="uniform", solver="qr")
+    return replace(settings, method="bp", n=2, m=1, points="uniform", solver="qr", corners="off")
 
 
 def values_together(solutions: Sequence[Solution]) -> Array:
@@ -148,16 +151,19 @@ def values_together(solutions: Sequence[Solution]) -> Array:
     points = widest.problem.domain.test_points()
     coefficients = np.zeros((len(solutions), widest.settings.m))
     for row, solution in zip(coefficients, solutions, strict=True):
-        row[: solution.settings.m] = solution.coefficients
+        row[: solution.settings.m] = solution.coefficients[-solution.settings.m :]
     values = widest.network.combine(points, IDENTITY, coefficients)
     forms = {}
     for row, solution in zip(values, solutions, strict=True):
-        if (lifted := solution.settings.method == "bp") not in forms:
+        settings = solution.settings
+        if (form := (settings.method == "bp", settings.corners)) not in forms:
             trial = solution.trial
-            known = trial.lifted(IDENTITY, points) + trial.singular(IDENTITY, points)
-            forms[lifted] = points.flat(trial.on_network(IDENTITY, points)[0, 0]), points.flat(known)
-        row *= forms[lifted][0]
-        row += forms[lifted][1]
+            bubble = points.flat(trial.on_network(IDENTITY, points)[0, 0])
+            known = points.flat(trial.lifted(IDENTITY, points) + trial.singular(IDENTITY, points))
+            forms[form] = bubble, known, trial.on_modes(IDENTITY, points)
+        bubble, known, modes = forms[form]
+        row *= bubble
+        row += known + solution.coefficients[: -settings.m] @ modes if len(modes) else known
     return values
 
 

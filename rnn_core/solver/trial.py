@@ -1,6 +1,7 @@
-"""The form of a solution: û = S + g + B Σ wⱼ φⱼ.
+"""The form of a solution: û = S + g + B Σ wⱼ φⱼ + Σ cₖ ψₖ.
 
-S holds the corners' singular terms, if the data forces any. Only RNN-BP has a lifting g and a bubble B.
+S holds the corners' singular terms, if the data forces any. Only RNN-BP has a lifting g and a bubble B. Only the other
+methods can have corner modes ψ, since those do not vanish on the far edges.
 """
 
 from collections.abc import Sequence
@@ -12,13 +13,15 @@ from rnn_core.problem.domains import Disk, Points
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.operators import Array, Operator, after_multiplying, compose, order_of
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.corners import singularities
+from rnn_core.solver.corners.forced import singularities
+from rnn_core.solver.corners.modes import modes
 from rnn_core.solver.lifting import DiskLifting, RectangleLifting, why_no_lifting
 
 
 class Trial:
-    def __init__(self, problem: Problem, lifted: bool) -> None:
+    def __init__(self, problem: Problem, lifted: bool, with_modes: bool = False) -> None:
         self.problem, self.singularities = problem, singularities(problem)
+        self.modes = modes(problem) if with_modes and not lifted else ()
         self.lifting: DiskLifting | RectangleLifting | None = None
         if lifted:
             if reason := why_no_lifting(problem):
@@ -41,7 +44,11 @@ class Trial:
 
     def singular(self, operator: Operator, points: Points, edge: int | None = None) -> Any:
         """The operator applied to S."""
-        return sum(term.apply(operator, points, self.problem.domain, edge) for term in self.singularities)
+        return sum(term.apply(operator, points, edge) for term in self.singularities)
+
+    def on_modes(self, operator: Operator, points: Points) -> Array:
+        """(modes, points): the operator applied to each ψ."""
+        return np.array([points.flat(mode.apply(operator, points)) for mode in self.modes]).reshape(-1, points.size)
 
     def edge_data(
         self, edge: int, points: Points, normal: tuple[Any, Any], outer: Sequence[Operator]

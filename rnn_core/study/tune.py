@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 from rnn_core.problem.errors import InputError, real, shown
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.estimate import misfit, points_for
-from rnn_core.solver.lifting import why_no_lifting
+from rnn_core.solver.corners.modes import modes
+from rnn_core.solver.estimate import points_for
+from rnn_core.solver.held_out import misfit
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import Solution, check_problem, solve
@@ -16,7 +17,12 @@ from rnn_core.solver.solution import Solution, check_problem, solve
 SIZES = (200, 400, 800, 2000)
 _SEARCHED = 800  # up to this M several values of rm are tried; above it one solve is all that time allows
 _STEP = 1.3  # between neighbouring values of rm
-_CONVERGED = 4e-15
+_FINEST = 1.2  # the largest rm / √M: M neurons resolve frequencies up to about √M
+
+# Relative held-out residuals
+_CONVERGED = 4e-15  # only rounding is left
+_GOOD = 1e-13  # not worth the largest size
+_UNRESOLVED = 1e-3  # says little, except that finer waves are needed
 
 
 @dataclass(frozen=True)
@@ -62,24 +68,26 @@ def search(
     progress: Callable[[Step], object] | None = None,
     allowed: Callable[[Settings], bool] = lambda settings: True,
 ) -> Solution:
-    """Climb through the sizes. At each, walk rm downhill from where the last size left it."""
+    """Climb through the sizes. At each, walk rm downhill from where the last size left it, and let rivals try."""
     trials = _Trials(problem, tolerance, time_budget, progress, allowed)
-    method = "scaling" if why_no_lifting(problem) else "bp"
-    lead = Settings(method, points_for(SIZES[0]), SIZES[0], rm=4.2, hidden=(), points="gauss")
+    lead = Settings("bp", points_for(problem, SIZES[0]), SIZES[0], rm=4.2, hidden=(), points="gauss")
     try:
+        if trials.score(lead) == math.inf:
+            lead = replace(lead, method="scaling")
         for m in SIZES:
-            before = trials.residual
-            lead = _resized(lead, m, unresolved=1e-3 < before < math.inf)
+            if m > _SEARCHED and trials.residual < _GOOD:
+                break
+            lead = _resized(problem, lead, m, unresolved=m > SIZES[0] and trials.residual > _UNRESOLVED)
             trials.score(lead)
             if m <= _SEARCHED:
                 lead = trials.walk(lead)
-            if m == SIZES[1]:
-                lead = min([lead, *_rivals(lead)], key=trials.score)
-            if trials.residual < 1e-12 and trials.residual > before / 5:
-                break  # only rounding is left
+                for rival in _rivals(problem, lead):
+                    if trials.score(rival) < trials.score(lead) / 2:
+                        lead = trials.walk(rival)
     except _Finished:
         pass
-    assert trials.best is not None
+    if trials.best is None:
+        raise trials.refusals[-1]
     return trials.best
 
 
@@ -101,6 +109,7 @@ class _Trials:
         self.problem, self.tolerance, self.progress, self.allowed = problem, tolerance, progress, allowed
         self.start, self.time_budget = clock(), time_budget or math.inf
         self.scores: dict[Settings, float] = {}
+        self.refusals: list[InputError] = []
         self.best: Solution | None = None
         self.residual = math.inf  # the best one's, relative
         self.pace = 0.0  # seconds / M^2.5 in the last solve
@@ -113,13 +122,21 @@ class _Trials:
         late = began - self.start + self.pace * settings.m**2.5 > self.time_budget
         if self.best and (late or not self.allowed(settings)):
             raise _Finished
-        solution = solve(self.problem, settings)
-        found = misfit(solution, settings.n + 5, self.problem.domain.width / 20)
+        n, length = settings.n + 5, self.problem.domain.width / 20
+        try:
+            solution = solve(self.problem, settings)
+            found = misfit(solution, n, length)
+        except InputError as refusal:  # such as RNN-BP where it does not apply
+            self.refusals.append(refusal)
+            return self.scores.setdefault(settings, math.inf)
         residual = found.total / (found.size or 1.0)
         self.pace = (clock() - began) / settings.m**2.5
         self.scores[settings] = found.total
         if self.progress:
             self.progress(Step(settings, residual, clock() - self.start))
+        if self.best and self.best.settings.m < settings.m and self.scores[self.best.settings] <= found.total:
+            # A smaller solve may only look better because its own check missed something.
+            self.scores[self.best.settings] = misfit(self.best, n, length).total
         if self.best is None or found.total < self.scores[self.best.settings]:
             self.best, self.residual = solution, residual
             if residual <= _CONVERGED or (self.tolerance and residual < self.tolerance > solution.estimate):
@@ -132,7 +149,7 @@ class _Trials:
         for step in (_STEP, 1 / _STEP):
             for _ in range(4):
                 candidate = replace(lead, rm=_rounded(lead.rm * step))
-                if self.score(candidate) >= self.score(lead):
+                if candidate.rm > _FINEST * math.sqrt(lead.m) or self.score(candidate) >= self.score(lead):
                     break
                 lead = candidate
             if lead != start:
@@ -140,17 +157,25 @@ class _Trials:
         return lead
 
 
-def _resized(lead: Settings, m: int, unresolved: bool) -> Settings:
-    """The lead at another size. M neurons resolve frequencies up to about √M, so rm grows with that."""
+def _resized(problem: Problem, lead: Settings, m: int, unresolved: bool) -> Settings:
     rm = lead.rm * (m / lead.m) ** (0.25 if lead.hidden else 0.5)
-    if unresolved and not lead.hidden:  # the residual has said nothing yet, except that finer waves are needed
-        rm = 0.85 * math.sqrt(m)
-    return replace(lead, m=m, n=points_for(m), rm=_rounded(rm))
+    if unresolved and not lead.hidden:
+        rm = max(rm, math.sqrt(m))
+    return replace(lead, m=m, n=points_for(problem, m), rm=_rounded(rm))
 
 
-def _rivals(lead: Settings) -> list[Settings]:
-    """The lead with one choice changed."""
-    return [replace(lead, method="scaling"), replace(lead, hidden=(100,), rm=0.8), replace(lead, points="uniform")]
+def _rivals(problem: Problem, lead: Settings) -> list[Settings]:
+    """The lead with other choices. The smallest size is too soon to tell, and only corner modes win later than the next."""
+    rivals = []
+    if lead.m == SIZES[1]:
+        rivals += [
+            replace(lead, method="scaling"),
+            replace(lead, hidden=(100,), rm=0.8),
+            replace(lead, points="uniform"),
+        ]
+    if lead.m > SIZES[0] and modes(problem):
+        rivals.append(replace(lead, method="scaling", corners="on"))
+    return rivals
 
 
 def _rounded(rm: float) -> float:

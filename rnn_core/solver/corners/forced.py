@@ -3,8 +3,7 @@
 Where the Taylor series of the source and of the two edges' data fit no polynomial, the solution holds terms
 Re(c z̄ᵃ zᵇ log z), with z measured from the corner and a = 0, or 1 for the biharmonic equation. Degree a + b = 0 is
 jump × angle / corner angle; torsion has degree 2, and a simply supported plate degree 4. Each term solves the
-homogeneous equation, so subtracting it changes only the boundary data. Singular terms whose size the data at the
-corner does not fix, such as r^(2/3) at a re-entrant corner, are not found here.
+homogeneous equation, so subtracting it changes only the boundary data.
 """
 
 import math
@@ -13,45 +12,33 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import shapely
 
 from rnn_core.problem.conditions import Derived
-from rnn_core.problem.domains import Corner, Domain, Points, Polygon
+from rnn_core.problem.domains import Corner, Points
 from rnn_core.problem.operators import Array, Operator, along, apply, order_of
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.corners.terms import Chart, Term, chart, logarithms
 from rnn_core.solver.pause import pause
 from rnn_core.solver.wirtinger import in_z
 
 DEGREE = 4
 _NEGLIGIBLE = 1e-11  # relative to the largest Taylor coefficient
-_OFF_CORNER = 1e-30  # where a term is read when asked at the corner itself
 
 
 @dataclass(frozen=True)
 class Singularity:
-    """Σ Re(c z̄ᵃ zᵇ log z) over `terms` (a, b, c), with z = rho (x + iy − corner).
+    """Σ Re(c z̄ᵃ zᵇ log z). If the chart's cut must end, log z − log(z − end) stands for log z."""
 
-    The real axis bisects the corner, so the logarithm's cut points away from the domain. If the cut would run into
-    the domain again, it is ended at z = `end` by taking log z − log(z − end).
-    """
+    chart: Chart
+    terms: tuple[Term, ...]
 
-    corner: Corner
-    rho: complex
-    terms: tuple[tuple[int, int, complex], ...]
-    end: float | None
-
-    def apply(self, operator: Operator, points: Points, domain: Domain, edge: int | None = None) -> Array:
+    def apply(self, operator: Operator, points: Points, edge: int | None = None) -> Array:
         """The operator applied to the terms. On an `edge`, it must be a row of that edge, differentiated along it."""
-        (s, t), (hx, hy) = self.corner.mapped, domain.half
-        z = self.rho * ((points.s - s) * hx + 1j * (points.t - t) * hy)
-        own = edge in self.corner.edges
-        turn = (self.corner.edges.index(edge) - 0.5) * self.corner.angle if own else 0.0
-        z = np.where(z == 0, _OFF_CORNER * np.exp(1j * turn), z)
+        z, table, end = self.chart.z(points, edge), in_z(operator, self.chart.rho), self.chart.end
         # On its own edges a term is a polynomial. Its higher derivatives are zero, and would be rounding over zero.
-        terms = [term for term in self.terms if not own or term[0] + term[1] >= order_of(operator)]
-        table = in_z(operator, self.rho)
-        total = _log_terms(terms, table, z, 0.0)
-        return total if self.end is None else total - _log_terms(self.terms, table, z, self.end)
+        least = order_of(operator) if edge in self.chart.corner.edges else 0
+        total = logarithms([term for term in self.terms if term[0] + term[1] >= least], table, z)
+        return total if end is None else total - logarithms(self.terms, table, z, end)
 
 
 @lru_cache(maxsize=32)
@@ -61,32 +48,13 @@ def singularities(problem: Problem) -> tuple[Singularity, ...]:
     return tuple(found for corner in problem.domain.corners if (found := _singularity(problem, corner)))
 
 
-def _log_terms(terms: Any, table: dict[tuple[int, int], Any], z: Any, center: float) -> Array:
-    """An operator from `in_z` applied to Σ Re(c z̄ᵃ zᵇ log(z − center))."""
-    total = np.zeros(np.shape(z), dtype=complex)
-    if not terms:
-        return total.real
-    logs = [np.log(z - center), 1 / (z - center)]  # its derivatives
-    for n in range(1, max(p for p, _ in table)):
-        logs.append(-n * logs[-1] * logs[1])
-    for a, b, c in terms:
-        for (p, q), coefficient in table.items():
-            if q <= a:
-                inner = sum(
-                    math.comb(p, n) * math.perm(b, n) * z ** (b - n) * logs[p - n] for n in range(min(p, b) + 1)
-                )
-                total = total + c * coefficient * inner * (np.conj(z) if a > q else 1)
-    return total.real
-
-
 def _singularity(problem: Problem, corner: Corner) -> Singularity | None:
     pause()
-    unit = problem.domain.width
-    rho = complex(*corner.directions[0]).conjugate() * complex(np.exp(-0.5j * corner.angle)) / unit
+    place = chart(problem.domain, corner)
     candidates = [
         (a, k - a, c) for k in range(DEGREE + 1) for a in range(min(problem.order // 2, k + 1)) for c in (1, 1j)
     ]
-    polynomials, logs, data, degrees = _taylor_system(problem, corner, rho * unit, candidates)
+    polynomials, logs, data, degrees = _taylor_system(problem, corner, place.rho * problem.domain.width, candidates)
     # Data such as sqrt(x) has a Taylor series only up to some degree.
     known = degrees < degrees[~np.isfinite(data + polynomials.sum(axis=1))].min(initial=DEGREE + 1)
     if not known.any():
@@ -104,7 +72,7 @@ def _singularity(problem: Problem, corner: Corner) -> Singularity | None:
             terms[a, b] = terms.get((a, b), 0) + c * size
     if not terms:
         return None
-    return Singularity(corner, rho, tuple((a, b, c) for (a, b), c in terms.items()), _end(problem.domain, corner, rho))
+    return Singularity(place, tuple((a, b, c) for (a, b), c in terms.items()))
 
 
 def _taylor_system(problem: Problem, corner: Corner, turn: complex, candidates: Any) -> tuple[Array, ...]:
@@ -142,7 +110,7 @@ def _taylor_system(problem: Problem, corner: Corner, turn: complex, candidates: 
             data = [0.0] * m + [value * unit**m for value in row.values(x, y, series[: DEGREE + 1 - m])]
             # At distance r along the edge a term of degree k gives r^(k − m) (plain + logarithmic · log r).
             z, table = turn * complex(*direction) * np.array([1.0, math.e]), in_z(row.operator, turn)
-            plain, far = np.array([_log_terms([term], table, z, 0.0) for term in candidates]).T
+            plain, far = np.array([logarithms([term], table, z) for term in candidates]).T
             logarithmic = far / math.e ** (candidate_degree - m) - plain
             leading, values = monomials(row.operator, *direction), monomials({(0, 0): 1.0}, *direction)
             alpha = [0.0] * DEGREE
@@ -156,16 +124,3 @@ def _taylor_system(problem: Problem, corner: Corner, turn: complex, candidates: 
                 equations.append(((leading * (degree == k) + lower) / size, plain * mine / size, data[k] / size, k))
                 equations.append((np.zeros(len(orders)), logarithmic * mine, 0.0, k))
     return tuple(np.array(column, dtype=float) for column in zip(*equations, strict=True))
-
-
-def _end(domain: Domain, corner: Corner, rho: complex) -> float | None:
-    """Half way to where the cut meets the domain again, if it does."""
-    if not isinstance(domain, Polygon):
-        return None
-    outward = -1 / rho
-    step = np.array([outward.real, outward.imag]) / domain.half  # z = −1, in (s, t)
-    reach = 3 / np.linalg.norm(step)
-    ray = shapely.LineString([corner.mapped + step * reach * 1e-9, corner.mapped + step * reach])
-    if (hit := ray.intersection(domain.shape)).is_empty:
-        return None
-    return -float(hit.distance(shapely.Point(corner.mapped)) / np.linalg.norm(step)) / 2

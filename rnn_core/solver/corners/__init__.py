@@ -1,0 +1,1 @@
+"""Corner singularities in closed form, which smooth features cannot fit."""
