@@ -1,3 +1,152 @@
-from pages.parts import frame
+"""Solve: the user's own problem, tuned, with an estimate of the error."""
+
+import math
+from dataclasses import fields as dataclass_fields
+from urllib.parse import urlencode
+
+import numpy as np
+import streamlit as st
+
+from pages.parts import compute, frame, link, messages, problem_controls, problem_state, settings_controls, views
+from pages.parts.problem_controls import kept, one_of
+from pages.parts.tuning import tuned
+from rnn_core import InputError, Problem
+from rnn_core.figures import curves, fields
+from rnn_core.problem.records import read_point, to_record
+from rnn_core.solver.settings import METHODS
+from rnn_core.study import inspection
+from rnn_core.study.gallery import GALLERY
+from rnn_core.study.scripts import solve_script
+
+FIELDS = {
+    "contours": "Contours",
+    "surface": "Surface",
+    "gradient": "Gradient",
+    "laplacian": "Laplacian",
+    "residual": "Residual",
+}
+NAMES = {"u": "u", "gradient": "|∇u|", "laplacian": "Δu", "residual": "|Lû − f|"}
+ENTRIES = {entry.title: entry for entry in GALLERY}
+
+
+def edge_notes(problem: Problem) -> list[str]:
+    """Each edge's condition in a few characters."""
+    notes = []
+    for condition in problem.conditions:
+        texts = [getattr(getattr(condition, f.name), "text", "exact") for f in dataclass_fields(condition)]
+        parts = (f"{s} = {t if len(t) < 10 else '…'}" for s, t in zip(condition.symbols, texts, strict=True))
+        notes.append(", ".join(parts) if len(problem.conditions) <= 4 else "")
+    return notes
+
+
+def typed_point(label: str, key: str, about: str, default: tuple[float, float]) -> tuple[float, float]:
+    text = st.text_input(label, placeholder=f"{default[0]:.12g}, {default[1]:.12g}", **kept(key, about))
+    return read_point(text, label) if text.strip() else default
+
 
 frame.enter()
+params = [link.choice("field", FIELDS), *(link.Param(name, "") for name in ("at", "from", "to"))]
+link.sync("solve", params, to_record(GALLERY[0].problem))
+state = st.session_state
+
+with st.sidebar:
+    record = problem_state.link_record()
+    entry = next((entry for entry in GALLERY if problem_state.spaceless(to_record(entry.problem)) == record), None)
+    state["gallery"] = entry and entry.title
+    st.selectbox(
+        "Gallery",
+        ENTRIES,
+        index=None,
+        key="gallery",
+        placeholder="Your own problem",
+        help="Textbook problems with known values. Pick one, then edit it below.",
+        on_change=lambda: state["gallery"] and problem_state.load(ENTRIES[state["gallery"]].problem),
+    )
+    problem_controls.show()
+
+if entry and not entry.references:
+    st.caption(f"Reference: {entry.origin}.")
+problem = problem_state.problem()
+domain = problem.domain
+views.formulas(problem)
+solution, assessment = tuned(problem)
+settings = solution.settings
+
+# How far to trust it
+digits = inspection.digits(assessment.estimate)
+estimate = f"The estimated relative L² error is {views.scientific(assessment.estimate, 0)}."
+trust = f"Trust about {digits} digit{'s' * (digits > 1)}." if digits else "Do not trust any digit of this solution."
+if digits >= inspection.FEW_DIGITS:
+    st.success(f"**{trust}** {estimate}", icon=":material/verified:")
+else:
+    messages.warning(f"{trust} {estimate} {inspection.why_few(problem, assessment)}")
+
+# The domain and the reference, beside the field
+left, right = st.columns([2, 3], gap="medium")
+with left:
+    views.chart(fields.sketch(domain, edge_notes(problem), height=300), "The domain, with its edges labelled")
+    if entry:
+        for (x, y), reference in entry.references.items():
+            ours = compute.result(("value", problem, x, y), lambda x=x, y=y: solution(x, y))  # type: ignore[misc]
+            numbers = {f"Our u({x:g}, {y:g})": f"{ours:.11g}", "Reference": f"{reference:.11g}"}
+            views.figures(numbers)
+        st.caption(f"The reference comes from {entry.origin}.")
+    layers = "one sine layer" if not settings.hidden else "two sine layers"
+    modes = ", with corner modes" if settings.corners == "on" else ""
+    st.caption(
+        f"Tuned to {METHODS[settings.method]}: {layers}, M = {settings.m}, Rₘ = {settings.rm:g}, "
+        f"N = {settings.n} on {settings.points.replace('gauss', 'Gauss')} points{modes}."
+    )
+with right:
+    about = "The solution u, the size of its gradient, its Laplacian, or how far the equation is from being met."
+    view = one_of("Field", "field", FIELDS, about, label_visibility="collapsed")
+    field_place = st.container()
+
+# A point and a line
+left, right = st.columns([2, 3], gap="medium")
+middle, line = inspection.middle(domain), None
+with left:
+    st.subheader("Value at a point", anchor=False)
+    try:
+        x, y = typed_point("Point", "at", "Its x and y, such as `0.25, 0.5`.", middle)
+        value = compute.result(("value", problem, x, y), lambda: solution(x, y))
+        if math.isnan(value):
+            raise InputError(f"The point ({x:g}, {y:g}) lies outside the domain.")
+        views.figures({f"u({x:.12g}, {y:.12g})": f"{value:.{max(digits, 2)}g}"})
+    except InputError as error:
+        messages.error(str(error))
+    st.subheader("Take it with you", anchor=False)
+    with st.container(horizontal=True):
+        table = lambda: compute.result(("csv", problem), lambda: inspection.field_csv(solution), 0.5)  # noqa: E731
+        st.download_button("Field (CSV)", table, "field.csv", "text/csv", on_click="ignore", icon=":material/download:")
+        script = solve_script(problem, settings)
+        st.download_button("Script", script, "solve.py", "text/x-python", on_click="ignore", icon=":material/code:")
+    st.code(f"{st.context.url or ''}?{urlencode(st.query_params.to_dict())}", language=None)
+    query = settings_controls.link_to(problem, settings)
+    st.page_link("pages/compare.py", label="Compare the methods on it", icon=":material/compare:", query_params=query)
+with right:
+    st.subheader("Profile along a line", anchor=False)
+    try:
+        ends = []
+        for column, key, default in zip(st.columns(2), ("from", "to"), domain.box[0], strict=True):
+            with column:
+                ends.append(typed_point(key.title(), key, "One end of the line: its x and y.", (default, middle[1])))
+        line = np.array(ends)
+        distance, along = compute.result(("profile", problem, *ends), lambda: inspection.profile(solution, line))
+        if np.isnan(along).all():
+            raise InputError("The line lies outside the domain. Move one of its ends.")
+        views.chart(curves.profile(distance, along, "u"), "The solution along the line")
+    except InputError as error:
+        messages.error(str(error))
+
+with field_place:  # drawn last, since it shows the line
+    kind = view if view in NAMES else "u"
+    values = compute.result(("field", problem, kind), lambda: inspection.field(solution, kind), 0.2)
+    if view == "surface":
+        figure = fields.surface(domain, values, "u", height=440)
+    elif view == "residual":
+        scale = fields.colour_range([values], log=True)
+        figure = fields.heatmap(domain, values, NAMES[kind], scale, True, fields.ERROR_COLOURS, height=440)
+    else:
+        figure = fields.contours(domain, values, NAMES[kind], line, height=440)
+    views.chart(figure, f"{NAMES[kind]} over the domain")

@@ -12,3 +12,22 @@ from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import solve
 from rnn_core.study.sweep import sweep
 from rnn_core.study.tune import tune
+from rnn_core.version import __version__ as __version__
+
+__all__ = [
+    "Clamped",
+    "Dirichlet",
+    "Disk",
+    "InputError",
+    "Neumann",
+    "Polygon",
+    "Problem",
+    "Rectangle",
+    "Robin",
+    "Settings",
+    "SimplySupported",
+    "example",
+    "solve",
+    "sweep",
+    "tune",
+]

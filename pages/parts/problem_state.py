@@ -78,19 +78,21 @@ def condition_keys(edge: str) -> tuple[str, dict[str, str]]:
 
 
 def link_record() -> dict[str, str]:
-    """The problem as a link spells it: without spaces, since a + in a link arrives as one.
-
-    While a control holds text that cannot be read, this is the last problem that could be.
-    """
+    """The problem for the link. While a control holds text that cannot be read, it is the last one that could be."""
     with suppress(InputError):
-        st.session_state["_record"] = {key: text.replace(" ", "") for key, text in _record().items()}
+        st.session_state["_record"] = spaceless(_record())
     return dict(st.session_state.get("_record", {}))
+
+
+def spaceless(record: Mapping[str, str]) -> dict[str, str]:
+    """A record as our links spell it. A + in a link arrives as a space, so a space there is worth a warning."""
+    return {key: text.replace(" ", "") for key, text in record.items()}
 
 
 def load_link(record: Mapping[str, str], default: Mapping[str, str]) -> list[str]:
     """Set the controls from a link's record, and say what in it cannot be used."""
     faults = [
-        f"The link's {key} holds a space, which is also how a + arrives. Check the formula below; a link spells + as %2B."
+        f"The link's {key} holds a space, which is also how a + arrives. Check the formula: in a link, + is %2B."
         for key in ("solution", "source", "boundary")
         if " " in record.get(key, "").strip()
     ]

@@ -9,6 +9,7 @@ import streamlit as st
 
 from pages.parts import limits, link
 from pages.parts.problem_controls import kept, one_of
+from pages.parts.problem_state import spaceless
 from rnn_core import InputError, Problem, Settings
 from rnn_core.problem.records import to_record
 from rnn_core.solver.settings import CHOICES, FIELDS, LABELS, MAX_RM, METHODS, from_text, settings_text, to_text
@@ -103,5 +104,4 @@ def runs() -> list[Settings]:
 
 def link_to(problem: Problem, chosen: Settings, with_methods: Iterable[str] = METHODS) -> dict[str, str]:
     """The query parameters that open this problem and these settings on Compare or Study."""
-    record = {key: text.replace(" ", "") for key, text in to_record(problem).items()}
-    return record | settings_text(chosen) | {"method": ",".join(with_methods)}
+    return spaceless(to_record(problem)) | settings_text(chosen) | {"method": ",".join(with_methods)}

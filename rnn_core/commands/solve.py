@@ -60,6 +60,7 @@ def solve(
     points: Annotated[str | None, _setting("points", "uniform, gauss or random.")] = None,
     solver: Annotated[str | None, _setting("solver", "qr or svd.")] = None,
     seed: Annotated[str | None, _setting("seed", "Fixes the weights, and random points.")] = None,
+    corners: Annotated[str | None, _setting("corners", "on adds the corners' singular functions.")] = None,
     at: Annotated[list[str] | None, _text("Also print the solution at this point. May be repeated.", "X,Y")] = None,
     tune: Annotated[bool, typer.Option("--tune", help="Choose the method and the settings automatically.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,

@@ -86,6 +86,8 @@ def sketch(domain: Domain, notes: Sequence[str], height: int = 340) -> go.Figure
         place = {"x": float(point.x[0]), "y": float(point.y[0]), "xshift": away * nx, "yshift": away * ny}
         labels.append(place | {"text": text, "textangle": angle, "showarrow": False, "font": {"size": FONT - 1}})
     layout = _plane(domain, pad=0.22)
+    for name in ("xaxis", "yaxis"):  # only the box's corners, clear of the labels
+        layout[name]["tickvals"] = list(domain.box["xy".index(name[0])])
     layout["shapes"][0] |= {"fillcolor": "rgba(133, 119, 230, 0.18)", "line": {"color": NEUTRAL, "width": 2.5}}
     return figure([{"type": "scatter", "x": [], "y": []}], height, annotations=labels, **layout)
 

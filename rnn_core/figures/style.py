@@ -31,7 +31,7 @@ def figure(traces: list[Spec], height: int, **layout: Any) -> go.Figure:
     shared = {
         "template": {},
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 10, "b": 10, "pad": 0},
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 10, "pad": 3},
         "font": {"size": FONT},
         "hoverlabel": {"font": {"size": FONT}},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": FONT}},

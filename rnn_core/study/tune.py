@@ -22,6 +22,7 @@ _FINEST = 1.2  # the largest rm / √M: M neurons resolve frequencies up to abou
 # Relative held-out residuals
 _CONVERGED = 4e-15  # only rounding is left
 _GOOD = 1e-13  # not worth the largest size
+_STALLED = 1e-10  # nor is this, if the last size gained little
 _UNRESOLVED = 1e-3  # says little, except that finer waves are needed
 
 
@@ -74,9 +75,12 @@ def search(
     try:
         if trials.score(lead) == math.inf:
             lead = replace(lead, method="scaling")
+        before = math.inf
         for m in SIZES:
-            if m > _SEARCHED and trials.residual < _GOOD:
+            stalled = trials.residual < _STALLED and before < 100 * trials.residual
+            if m > _SEARCHED and (trials.residual < _GOOD or stalled):
                 break
+            before = trials.residual
             lead = _resized(problem, lead, m, unresolved=m > SIZES[0] and trials.residual > _UNRESOLVED)
             trials.score(lead)
             if m <= _SEARCHED:
@@ -165,7 +169,7 @@ def _resized(problem: Problem, lead: Settings, m: int, unresolved: bool) -> Sett
 
 
 def _rivals(problem: Problem, lead: Settings) -> list[Settings]:
-    """The lead with other choices. The smallest size is too soon to tell, and only corner modes win later than the next."""
+    """The lead with other choices. Each is tried once it can win, and corner modes until they do."""
     rivals = []
     if lead.m == SIZES[1]:
         rivals += [
