@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rnn_core.problem.domains import Disk
+from rnn_core.problem.domains import Disk, Polygon
 from rnn_core.problem.operators import along
 from rnn_core.problem.problem import Problem
 from rnn_core.solver import points as collocation
-from rnn_core.solver.assembly import boundary_block
+from rnn_core.solver.assembly import boundary_block, influence
 from rnn_core.solver.corners.modes import modes
 from rnn_core.solver.held_out import FINE, load, misfit
 from rnn_core.solver.norms import rms
@@ -70,7 +70,7 @@ def assess(solution: "Solution", companion: "Solution") -> Assessment:
         other_error = max(100 * misfit(companion, n, length).total, missed)
         other_size = rms(companion.values)
         size = other_size if other_error < other_size else _size_from_data(solution.problem)
-        error = min(error, _GAP_SAFETY * (rms(solution.values) + size))
+        error = min(error, 1.5 * (rms(solution.values) + size))
     size = size or error or 1.0
     return Assessment(max(error / size, ROUNDING), gap / size, interior / size, boundary / size, missed / size)
 
@@ -82,12 +82,14 @@ def _compliance(problem: Problem) -> float:
 
 def _missed_load(solution: "Solution") -> float:
     """How far û would move under the part of the total load that the fit's points do not see."""
-    totals = []
-    for n in (solution.settings.n, points_for(solution.problem, FINE**2 // 2)):
-        points, share = collocation.interior(solution.problem.domain, "gauss", n, 0)
+    problem, totals = solution.problem, []
+    for n in (solution.settings.n, points_for(problem, FINE**2 // 2)):
+        points, share = collocation.interior(problem.domain, "gauss", n, 0)
+        if not isinstance(problem.domain, Polygon):  # there the influence has ridges, which would spoil the rule
+            share = share * influence(problem, points)
         left = load(solution.trial, points) * points.flat(share)
         totals.append(left.sum())
-    return max(abs(totals[1] - totals[0]) - 1e-13 * abs(left).sum(), 0.0) * _compliance(solution.problem)
+    return max(abs(totals[1] - totals[0]) - 1e-13 * abs(left).sum(), 0.0) * _compliance(problem)
 
 
 def _size_from_data(problem: Problem) -> float:

@@ -40,7 +40,7 @@ def why_no_lifting(problem: Problem) -> str | None:
         for formula in (getattr(condition, field.name) for field in fields(condition)):
             # The lifting would carry a kink across the domain, where no residual sees it.
             if isinstance(formula, Formula) and formula.constant is None and trouble_on(edge, formula, smooth=True):
-                return f"RNN-BP needs smooth data along each edge, and the {edge.name} edge has a kink or a jump. {instead}"
+                return f"RNN-BP needs smooth data along each edge, and finds a kink or a jump ({edge.name}). {instead}"
     return None
 
 

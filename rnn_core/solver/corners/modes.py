@@ -88,8 +88,11 @@ def _exponents(angle: float, rows: Rows) -> list[complex]:
             new = determinant(mu)
             step = np.where(abs(mu - before) > 1e-14, new * (mu - before) / (new - old), 0)
             before, old, mu = mu, new, mu - step
+    mu = mu[(abs(step) < 1e-12) & (abs(mu) < 2 * _HIGHEST)]
+    # A step is also small just after a wild one, at no root.
+    values = np.linalg.svd(_conditions(mu, (-angle / 2, angle / 2), rows), compute_uv=False)
     roots: list[complex] = []
-    for root in mu[abs(step) < 1e-12]:
+    for root in mu[values[:, -1] < 1e-11 * values[:, 0]]:
         root = complex(root.real, abs(root.imag) if abs(root.imag) > 1e-9 else 0.0)
         # A whole μ is a polynomial.
         if lowest < root.real < _HIGHEST and all(abs(root - other) > 1e-5 for other in [round(root.real), *roots]):

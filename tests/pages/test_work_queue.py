@@ -1,0 +1,89 @@
+"""The queue's order and sharing. Events, not the clock, decide what happens when."""
+
+import threading
+
+import pytest
+
+from pages.parts.work_queue import WorkQueue
+from rnn_core import InputError
+from rnn_core.solver.pause import pause
+
+PATIENCE = 60
+
+
+class Blocker:
+    """Work that lasts until it is released, pausing all the while if asked to."""
+
+    def __init__(self, pausing=False):
+        self.started, self.release, self.ended, self.pausing = *(threading.Event() for _ in range(3)), pausing
+
+    def __call__(self):
+        self.started.set()
+        try:
+            while not self.release.wait(0.002):
+                if self.pausing:
+                    pause()
+        finally:
+            self.ended.set()
+        return "finished"
+
+
+def test_equal_requests_share_short_ones_go_first_and_stale_ones_are_dropped():
+    queue, blocker, ran = WorkQueue(1, 10), Blocker(), []
+    with queue.request("first", blocker, 1):
+        assert blocker.started.wait(PATIENCE)
+        for value in range(50):  # a slider being dragged
+            with queue.request(value, lambda: ran.append("stale"), 0):
+                pass
+        with (
+            queue.request("long", lambda: ran.append("long"), 500) as long,
+            queue.request("short", lambda: ran.append("short"), 0) as short,
+            queue.request("short", lambda: ran.append("again"), 0) as again,
+        ):
+            assert again is short
+            assert (queue.ahead_of(short), queue.ahead_of(long)) == (1, 2)
+            blocker.release.set()
+            long.future.result(PATIENCE)
+    assert ran == ["short", "long"]
+
+
+def test_a_long_job_lets_a_short_one_through_on_its_own_thread():
+    queue, blocker = WorkQueue(1, 10), Blocker(pausing=True)
+    with queue.request("long", lambda: (blocker(), threading.get_ident())[1], 10) as long:
+        assert blocker.started.wait(PATIENCE)
+        with queue.request("short", threading.get_ident, 0.1) as short:
+            thread = short.future.result(PATIENCE)
+        assert not long.future.done()
+        blocker.release.set()
+        assert long.future.result(PATIENCE) == thread
+
+
+def test_a_running_job_stops_when_nobody_waits():
+    queue, blocker = WorkQueue(1, 10), Blocker(pausing=True)
+    with queue.request("job", blocker, 1):
+        assert blocker.started.wait(PATIENCE)
+    assert blocker.ended.wait(PATIENCE)
+    with queue.request("job", lambda: "afresh", 1) as job:
+        assert job.future.result(PATIENCE) == "afresh"
+
+
+def test_grace_keeps_a_job_for_the_next_run():
+    queue, blocker = WorkQueue(1, 10), Blocker(pausing=True)
+    with queue.request("job", blocker, 1, grace=PATIENCE):
+        assert blocker.started.wait(PATIENCE)
+    with queue.request("tick", lambda: None, 0) as tick:  # so the job has paused since
+        tick.future.result(PATIENCE)
+    with queue.request("job", lambda: "afresh", 1) as job:
+        blocker.release.set()
+        assert job.future.result(PATIENCE) == "finished"
+
+
+def test_a_full_queue_refuses_and_a_failure_reaches_the_waiter():
+    queue, blocker = WorkQueue(1, 1), Blocker()
+    with queue.request("running", blocker, 1):
+        assert blocker.started.wait(PATIENCE)
+        with queue.request("waiting", lambda: 1 / 0, 1) as failing:
+            with pytest.raises(InputError, match="too many"), queue.request("more", print, 1):
+                pass
+            blocker.release.set()
+            assert isinstance(failing.future.exception(PATIENCE), ZeroDivisionError)
