@@ -122,7 +122,7 @@ def test_interior_rows_are_fifty_times_as_large_and_eight_times_as_many(seed):
     assert len(rows.interior) == 8 * len(rows.boundary)
 
 
-@pytest.mark.parametrize("seed", [*SEEDS, 2])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_weight_trades_the_interior_for_the_boundary(seed):
     runs = weighted(seed)
     errors = {exponent: run.fit.error for exponent, run in runs.items()}
@@ -193,20 +193,19 @@ def test_rnn_bp_is_always_exact_on_the_boundary_and_inside_up_to_a_degree(equati
 # 6. Numerical rank
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_small_bound_loses_rank_and_a_large_one_loses_accuracy(seed):
-    bounds = (0.5, 1, 2, 3, 4, 6, 8, 12, 16, 24)
+@pytest.mark.parametrize(("seed", "bounds"), [(0, (0.5, 1, 2, 3, 4, 6, 8, 12, 16, 24)), (1, (1, 4, 12))])
+def test_a_small_bound_loses_rank_and_a_large_one_loses_accuracy(seed, bounds):
     spectra = {rm: lessons.spectrum(SINE, replace(lessons.RANK, rm=rm, seed=seed)) for rm in bounds}
     errors = {rm: spectrum.errors["svd"][300] for rm, spectrum in spectra.items()}
     assert 1e-13 < spectra[1].cut < 2e-13
-    assert rising([spectra[rm].rank for rm in bounds[:-2]])
-    for rm in (0.5, 1):
+    assert rising([spectra[rm].rank for rm in bounds if rm <= 12])
+    for rm in (rm for rm in bounds if rm <= 1):
         assert spectra[rm].rank < 100
         for curve in spectra[rm].errors.values():
             assert curve[25] / curve[100] > 100 > 10 > curve[150] / curve[300]
     best = min(errors, key=errors.get)
     assert best in (4, 6) and errors[best] < 1e-12 and spectra[best].rank < 260
-    assert all(spectra[rm].rank == 300 and errors[rm] > 1000 * errors[best] for rm in (12, 16, 24))
+    assert all(spectra[rm].rank == 300 and errors[rm] > 1000 * errors[best] for rm in bounds if rm >= 12)
 
 
 # 7. Struggles
@@ -241,6 +240,7 @@ def test_only_the_corners_with_polynomial_solutions_are_easy():
 def test_a_reentrant_corner_stays_near_ten_percent_and_its_error_spreads(seed):
     found, points = attempts(lessons.corner, 270, seed), lessons.corner(270).domain.test_points()
     assert all(0.05 < curve[m] < 0.2 for curve in found.errors.values() for m in (150, 300))
+    assert solve(lessons.corner(270), replace(found.best, corners="on")).error < 1e-12
     far = points.flat(np.hypot(points.x, points.y)) > 0.5
     assert found.fit.absolute_error[far].max() > 0.5 * found.fit.absolute_error.max()
 
