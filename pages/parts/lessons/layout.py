@@ -1,0 +1,71 @@
+"""What the lessons share on screen, and their way to the queue."""
+
+import re
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+import streamlit as st
+
+from pages.parts import compute, views
+from pages.parts.lessons.lesson import Control
+from pages.parts.problem_controls import kept, one_of
+from rnn_core import Problem
+from rnn_core.figures import fields
+from rnn_core.problem.domains import Points
+from rnn_core.problem.operators import Array
+
+T = TypeVar("T")
+
+HEIGHT = 370  # of a figure: with the controls above and the question below, it fills a screen of 720 pixels
+TITLED_HEIGHT = HEIGHT - 25
+ERROR = "Relative L² error"
+
+_SECONDS = 0.2  # about what the slowest lesson takes
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+
+
+def style() -> None:
+    st.html(_STYLE)
+
+
+def prose(text: str) -> str:
+    """Markdown in which no line breaks within a formula, or between it and the punctuation that follows."""
+    return re.sub(r"\$([^$]+)\$([.,:?]?)", r"${\1\\text{\2}}$", text)
+
+
+def computed(function: Callable[..., T], *arguments: Hashable) -> T:
+    return compute.result((function, arguments), lambda: function(*arguments), _SECONDS)
+
+
+def controls(every: Sequence[Control]) -> list[str]:
+    """Draw the controls that apply, and return their values."""
+    shown = [control for control in every if control.only_for in (None, st.session_state[every[0].name])]
+    for column, control in zip(st.columns(len(shown), gap="medium"), shown, strict=True):
+        with column:
+            if control.slider:
+                options, session = control.options, kept(control.name, control.about)
+                st.select_slider(control.label, list(options), format_func=options.__getitem__, **session)
+            else:
+                one_of(control.label, control.name, dict(control.options), control.about, width="stretch")
+    return [st.session_state[control.name] for control in shown]
+
+
+def numbers(values: Mapping[str, float | str]) -> None:
+    """A row of results. All of this text is ours, never a user's."""
+    texts = {label: value if isinstance(value, str) else views.scientific(value, 1) for label, value in values.items()}
+    cells = "".join(f"<div><small>{label}</small><b>{text}</b></div>" for label, text in texts.items())
+    st.html(f'<div class="rnn-figures rnn-lesson">{cells}</div>')
+
+
+def error_map(problem: Problem, errors: Array, marks: Sequence[Points] = (), least: float = 0.0) -> None:
+    """|û − u| on a linear scale, which shows where the error sits. The scale reaches at least as far as `least`."""
+    scale = (0.0, max(float(errors.max()), least))
+    figure = fields.heatmap(problem.domain, errors, "|û − u|", scale, False, fields.ERROR_COLOURS, marks, TITLED_HEIGHT)
+    title("Error |û − u|" + (" and points" if marks else ""))
+    views.chart(figure, "The absolute error over the domain")
+
+
+def title(text: str) -> None:
+    """A line over a figure, which then takes `TITLED_HEIGHT`."""
+    st.html(f'<div class="rnn-title">{text}</div>')

@@ -1,0 +1,43 @@
+"""The lessons in order, and moving between them. The address decides which one is open."""
+
+import streamlit as st
+
+from pages.parts import link
+from pages.parts.lessons import collocation, exactness, features, parts, rank, struggles, weights
+from pages.parts.lessons.lesson import Lesson
+from pages.parts.problem_controls import one_of
+
+LESSONS = {
+    module.LESSON.slug: module.LESSON for module in (features, collocation, weights, parts, exactness, rank, struggles)
+}
+_PARAM = link.choice("lesson", LESSONS)
+
+
+def open_lesson() -> Lesson:
+    """The lesson that the address names, or without an address the one last open. Its link is loaded and rewritten."""
+    slug = st.query_params.get("lesson", "").lower() if st.query_params else st.session_state.get("lesson")
+    lesson = LESSONS.get(slug or "", LESSONS[_PARAM.default])
+    link.sync(f"learn/{lesson.slug}", [_PARAM, *(control.param for control in lesson.controls)])
+    return lesson
+
+
+def show(lesson: Lesson) -> None:
+    slugs = list(LESSONS)
+    place = slugs.index(lesson.slug)
+
+    def step(label: str, to: int, icon: str) -> None:
+        st.button(label, icon=icon, disabled=not 0 <= to < len(slugs), on_click=lambda: _go(slugs[to]))
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        labels = {slug: f"{i} · {each.short_title}" for i, (slug, each) in enumerate(LESSONS.items(), start=1)}
+        chosen = {"label_visibility": "collapsed", "on_change": lambda: _go(st.session_state["lesson"])}
+        one_of("Lesson", "lesson", labels, "The lessons build on each other.", **chosen)
+        with st.container(horizontal=True, horizontal_alignment="right"):
+            step("Previous", place - 1, ":material/arrow_back:")
+            step("Next", place + 1, ":material/arrow_forward:")
+
+
+def _go(slug: str) -> None:
+    """Put a lesson's link in the address, with its controls as the user left them."""
+    values = {control.name: st.session_state.get(control.name, control.default) for control in LESSONS[slug].controls}
+    st.query_params.from_dict({"lesson": slug} | values)

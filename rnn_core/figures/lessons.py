@@ -1,0 +1,128 @@
+"""Figures that only the lessons need: small maps in a grid, a matrix by blocks, and labelled curves."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.colors import diverging, make_colorscale
+
+from rnn_core.figures.fields import FIELD_COLOURS
+from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, decades, figure
+from rnn_core.problem.domains import Domain
+from rnn_core.problem.operators import Array
+
+_SIGNED_COLOURS = make_colorscale(diverging.RdBu_r)
+# These curves are not methods, so they keep clear of the methods' colours and marks.
+_LOOKS = (
+    ("#8577E6", "solid", "triangle-up"),
+    ("#C98A00", "dash", "x"),
+    ("#CC79A7", "dot", "star"),
+)
+_COLUMNS = 3
+_MATRIX_DECADES = (-1, 3)
+
+
+def small_maps(domain: Domain, fields: Mapping[str, Array], limit: float, height: int) -> go.Figure:
+    """Titled fields on a rectangle, three to a row. They share one scale, from −limit to limit."""
+    grid, inside = domain.test_grid()
+    rows = math.ceil(len(fields) / _COLUMNS)
+    traces, titles, layout = [], [], {}
+    bar = {"thickness": 12, "len": 0.7, "xpad": 8, "outlinewidth": 0, "tickfont": {"size": FONT}}
+    for i, (title, values) in enumerate(fields.items()):
+        (row, column), tag = divmod(i, _COLUMNS), str(i + 1) if i else ""
+        across = [(column + 0.03) / _COLUMNS, (column + 0.97) / _COLUMNS]
+        up = [1 - (row + 1) / rows, 1 - (row + 0.16) / rows]
+        bare = {"visible": False, "constrain": "domain", "fixedrange": True}
+        layout[f"xaxis{tag}"] = bare | {"domain": across, "anchor": f"y{tag}"}
+        layout[f"yaxis{tag}"] = bare | {"domain": up, "anchor": f"x{tag}", "scaleanchor": f"x{tag}"}
+        traces.append(
+            {
+                "type": "heatmap",
+                "xaxis": f"x{tag}",
+                "yaxis": f"y{tag}",
+                "x": grid.x.ravel(),
+                "y": grid.y.ravel(),
+                "z": np.ascontiguousarray(values.reshape(inside.shape).T, dtype=np.float32),
+                "zmin": -limit,
+                "zmax": limit,
+                "colorscale": _SIGNED_COLOURS,
+                "showscale": i == 0,
+                "colorbar": bar | {"tickvals": [-limit, 0, limit]},
+                "hovertemplate": "x = %{x:.2f}<br>y = %{y:.2f}<br>value = %{z:.4~g}<extra></extra>",
+            }
+        )
+        place = {"xref": f"x{tag} domain", "yref": f"y{tag} domain", "x": 0.5, "y": 1, "yanchor": "bottom"}
+        titles.append(place | {"text": title, "showarrow": False, "font": {"size": FONT}})
+    return figure(traces, height, annotations=titles, margin={"l": 0, "r": 0, "t": 0, "b": 0}, **layout)
+
+
+def matrix_blocks(blocks: Mapping[str, Array], height: int) -> go.Figure:
+    """The sizes of a matrix's entries, with its blocks of rows ruled off and named."""
+    low, high = _MATRIX_DECADES
+    sizes = np.log10(np.clip(abs(np.vstack(list(blocks.values()))), 10.0**low, 10.0**high))
+    # A byte an entry, in twentieths of a decade, is a quarter of what single precision would send.
+    ticks = decades(low, high, most=2)
+    bar = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "thickness": 12, "ypad": 2}
+    bar |= ticks | {"tickvals": [20 * v for v in ticks["tickvals"]], "tickfont": {"size": FONT}, "outlinewidth": 0}
+    trace = {"type": "heatmap", "z": np.round(20 * sizes).astype(np.int8), "zmin": 20 * low, "zmax": 20 * high}
+    trace |= {"x0": 1, "y0": 1, "colorscale": FIELD_COLOURS, "colorbar": bar, "hoverinfo": "skip"}
+    ends = np.cumsum([0, *map(len, blocks.values())]) + 0.5
+    names = {"tickvals": ((ends[:-1] + ends[1:]) / 2).tolist(), "ticktext": list(blocks), "tickangle": -90}
+    return figure(
+        [trace],
+        height,
+        xaxis=axis(showgrid=False, nticks=3, tickprefix="j = ", tickangle=0),
+        yaxis=axis(autorange="reversed", showgrid=False, **names),
+        shapes=[_rule("y", float(end), "white", 3) for end in ends[1:-1]],
+    )
+
+
+def log_curves(
+    x: Sequence[float],
+    curves: Mapping[str, Sequence[float]],
+    x_title: str,
+    height: int,
+    current: float | None = None,
+    levels: Mapping[str, float] | None = None,
+    span: tuple[float, float] | None = None,
+    ticks: Mapping[float, str] | None = None,
+) -> go.Figure:
+    """Named curves on a logarithmic axis, which `span` holds still while a control moves.
+
+    The `current` x is marked, and each of `levels` is a named horizontal line.
+    """
+    traces = []
+    for (name, values), (colour, dash, symbol) in zip(curves.items(), cycle(_LOOKS)):
+        marker = {"symbol": symbol, "size": [16 if v == current else 9 for v in x], "opacity": 1, "line": {"width": 0}}
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines+markers" if len(x) < 30 else "lines",
+                "name": name,
+                "x": list(x),
+                "y": np.maximum(values, FLOOR).tolist(),
+                "customdata": list(values),
+                "hovertemplate": "%{customdata:.2e}",
+                "line": {"color": colour, "dash": dash, "width": 3},
+                "marker": marker | {"color": colour},
+            }
+        )
+    shapes, labels = [] if current is None else [_rule("x", current, NEUTRAL, 1.5) | {"layer": "below"}], []
+    for name, level in (levels or {}).items():
+        shapes.append(_rule("y", level, NEUTRAL, 2) | {"layer": "below"})
+        place = {"xref": "paper", "x": 0.2, "xanchor": "left", "y": math.log10(level), "yanchor": "top"}
+        labels.append(place | {"text": name, "showarrow": False, "font": {"size": FONT}})
+    named: Spec = {"tickvals": list(ticks), "ticktext": list(ticks.values()), "tickangle": 0} if ticks else {}
+    held: Spec = {"range": [math.log10(end) for end in span]} if span else {}
+    axes = {"xaxis": axis(x_title, **named), "yaxis": axis(log=True, **held)}
+    axes["xaxis"]["title"]["standoff"] = 6
+    return figure(traces, height, hovermode="x unified", showlegend=True, shapes=shapes, annotations=labels, **axes)
+
+
+def _rule(name: str, at: float, colour: str, width: float) -> Spec:
+    """A line across the whole plot, where the coordinate `name` equals `at`."""
+    other = "y" if name == "x" else "x"
+    ends = {f"{name}0": at, f"{name}1": at, f"{other}ref": f"{other} domain", f"{other}0": 0, f"{other}1": 1}
+    return ends | {"type": "line", "line": {"color": colour, "width": width}}
