@@ -26,6 +26,9 @@ T = TypeVar("T")
 
 _POLL = 0.05  # seconds between looks at whether the user has moved on
 _QUIET = 0.4  # seconds before the page says that it waits
+_GRACE = 0.75  # seconds: long enough for a rerun to take up a batch, and short enough for Stop
+_REDRAW = (0.5, 2.0)  # seconds between redraws of a running study: at first, and later
+_REDRAW_SHARE = 0.15
 _ENTRY_BYTES = 2000  # what a cached entry's key and Python objects take, beyond its pickled size
 
 _queue = WorkQueue(limits.WORKERS, limits.QUEUE)
@@ -75,10 +78,13 @@ def outcomes(problem: Problem, runs: Sequence[Settings]) -> list[Outcome | str]:
     )
 
 
-def rows(problem: Problem, runs: Iterable[Settings], grace: float = 0.0) -> Iterator[dict[Settings, Row]]:
+def rows(
+    problem: Problem, runs: Iterable[Settings], grace: float = 0.0, doing: str = "Solving…"
+) -> Iterator[dict[Settings, Row]]:
     """The table rows of the runs, a batch at a time and the cached ones first. A run past a limit is a failed row.
 
     If the page is interrupted, the batch in hand goes on for `grace` seconds, in which a rerun can take it up again.
+    A page with a progress bar of its own gives an empty `doing`.
     """
     known, missing = {}, []
     for run in runs:
@@ -99,8 +105,24 @@ def rows(problem: Problem, runs: Iterable[Settings], grace: float = 0.0) -> Iter
 
     for batch in batching.batches(problem, missing):
         work, seconds = partial(on_runs, batching.run_batch), partial(on_runs, batching.expected_seconds)
-        done = _results([("row", problem, run) for run in batch], work, seconds, lambda: "Solving…", grace)
+        done = _results([("row", problem, run) for run in batch], work, seconds, lambda: doing, grace)
         yield dict(zip(batch, done, strict=True))
+
+
+def drive(work: Iterable[tuple[Problem, Sequence[Settings], dict[Settings, Row]]], redraw: Callable[[], None]) -> None:
+    """Compute each batch into the dictionary that comes with it, and call `redraw` as rows arrive.
+
+    Redrawing takes a bounded share of the time however many rows there are, so the whole cost stays linear. It also
+    slows as the work goes on, which lets a slow browser keep up.
+    """
+    due, (pause, longest) = 0.0, _REDRAW
+    for problem, batch, done in work:
+        for arrived in rows(problem, batch, _GRACE, doing=""):
+            done.update(arrived)
+        if (start := time.monotonic()) >= due:
+            redraw()
+            due = start + max(pause, (time.monotonic() - start) / _REDRAW_SHARE)
+            pause = min(1.2 * pause, longest)
 
 
 def _results(
@@ -125,7 +147,7 @@ def _results(
 
 
 def _await(key: Hashable, work: Callable[[], T], seconds: float, doing: Callable[[], str], grace: float) -> T:
-    start, said = time.monotonic(), None
+    start, said = time.monotonic(), ""
     with _queue.request(key, work, seconds, grace) as job:
         while not wait([job.future], _POLL).done:
             # Reading the session is where Streamlit ends a run whose user has moved on, which releases the job.
@@ -133,8 +155,11 @@ def _await(key: Hashable, work: Callable[[], T], seconds: float, doing: Callable
             if time.monotonic() - start > _QUIET and hasattr(_page, "status"):
                 ahead = _queue.ahead_of(job)
                 text = f"Waiting for the server: {ahead} ahead of you…" if ahead else doing()
-                if text != said:
-                    _page.status.info(said := text, icon="spinner")
+                if text and text != said:
+                    _page.status.info(text, icon="spinner")
+                elif said and not text:
+                    _page.status.empty()
+                said = text
     if said:
         _page.status.empty()
     return job.future.result()  # type: ignore[no-any-return]

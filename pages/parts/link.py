@@ -25,6 +25,7 @@ class Param:
     default: Any
     read: Callable[[str], Any] = str  # raises InputError
     write: Callable[[Any], str] = str
+    used: Callable[[], bool] = lambda: True  # a value that has no effect at present is left out of the address
 
 
 def choice(name: str, options: Collection[str], default: str | None = None) -> Param:
@@ -58,11 +59,11 @@ def number(name: str, default: float, low: float, high: float) -> Param:
     return Param(name, default, read, number_text)
 
 
-def sync(page: str, params: Sequence[Param], problem: Mapping[str, str] | None = None) -> None:
+def sync(page: str, params: Sequence[Param], problem: Mapping[str, str] | None = None) -> bool:
     """Load a link that has just arrived into the session, then write the session to the address bar.
 
     Call it before any widget. Pages with a `problem`, their default record, share the user's problem. Parameters with
-    one name are shared too, and so follow the user from page to page.
+    one name are shared too, and so follow the user from page to page. Returns whether a link has arrived.
     """
     state, address = st.session_state, st.query_params.to_dict()
     last_page, last_written = state.get("_link", (None, None))
@@ -72,21 +73,28 @@ def sync(page: str, params: Sequence[Param], problem: Mapping[str, str] | None =
         problem_state.start(problem)
     # After a quick change of a control the browser may still send the older address. The control wins.
     touched = page == last_page and _written(params, problem) != last_written
-    faults = _load(address, params, problem) if address and address != last_written and not touched else []
-    written = _written(params, problem)
-    if address != written:
-        st.query_params.from_dict(written)
-    if faults or written != last_written:
+    arrived = bool(address) and address != last_written and not touched
+    faults = _load(address, params, problem) if arrived else []
+    if write(page, params, problem) != last_written or faults:
         state["_link_faults"] = faults
-    state["_link"] = (page, written)
     with st.container():
         for fault in state["_link_faults"]:
             messages.warning(fault)
+    return arrived
+
+
+def write(page: str, params: Sequence[Param], problem: Mapping[str, str] | None = None) -> dict[str, str]:
+    """Write the session to the address bar. A page that changes a parameter after `sync` calls this."""
+    written = _written(params, problem)
+    if st.query_params.to_dict() != written:
+        st.query_params.from_dict(written)
+    st.session_state["_link"] = (page, written)
+    return written
 
 
 def _written(params: Sequence[Param], problem: Mapping[str, str] | None) -> dict[str, str]:
     record = {} if problem is None else problem_state.link_record()
-    return record | {param.name: param.write(st.session_state[param.name]) for param in params}
+    return record | {param.name: param.write(st.session_state[param.name]) for param in params if param.used()}
 
 
 def _load(address: Mapping[str, str], params: Sequence[Param], problem: Mapping[str, str] | None) -> list[str]:
