@@ -1,0 +1,30 @@
+"""Figures for use outside the dashboard, where no theme gives them colours."""
+
+import plotly.graph_objects as go
+
+from rnn_core.figures.style import CONFIG, FONT
+
+WIDTH, HEIGHT = 960, 540
+
+_INK = "#222222"
+_AXIS = {"showline": True, "linecolor": _INK, "ticks": "outside", "tickcolor": _INK}
+_LOOK = {
+    "paper_bgcolor": "white",
+    "plot_bgcolor": "white",
+    "font": {"color": _INK, "size": FONT, "family": "Helvetica, Arial, sans-serif"},
+    "xaxis": _AXIS,
+    "yaxis": _AXIS,
+}
+
+
+def on_paper(figure: go.Figure) -> go.Figure:
+    """A copy that is dark on white, at a fixed size."""
+    spec = figure.to_dict()
+    spec["layout"] |= {"template": {"layout": _LOOK}, "width": WIDTH, "height": HEIGHT}
+    spec["layout"]["margin"]["t"] = max(spec["layout"]["margin"]["t"], 40)  # for the legend and the toolbar
+    return go.Figure(spec, _validate=False)
+
+
+def offline_html(figure: go.Figure) -> str:
+    """A page that holds Plotly itself, and so needs no network."""
+    return str(on_paper(figure).to_html(config=CONFIG, include_plotlyjs=True, validate=False))
