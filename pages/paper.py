@@ -1,3 +1,89 @@
-from pages.parts import frame
+"""Paper: the published tables, figures and claims, computed here."""
+
+import streamlit as st
+
+from pages.parts import compute, frame, link, paper_claims, paper_presets, paper_tables
+from pages.parts.paper_runs import MAX_SEEDS, Reproduction
+from pages.parts.problem_controls import kept, one_of
+from rnn_core.solver.settings import CHOICES
+from rnn_core.study.paper.tables import SEEDS, TABLES
+
+SECTIONS = {"tables": "Tables", "figures": "Figures", "claims": "Claims"}
+SHOWN = {str(number): str(number) for number in TABLES} | {"all": "All"}
+PARAMS = [
+    link.choice("section", SECTIONS),
+    link.choice("table", SHOWN),
+    link.choice("tables_solver", CHOICES["solver"], "svd"),
+    link.integer("seeds", len(SEEDS), 1, MAX_SEEDS),
+    link.choice("compute", ("shown", "all", "none")),
+]
 
 frame.enter()
+link.sync("paper", PARAMS)
+state = st.session_state
+
+
+def ask_for(tables: str) -> None:
+    state["compute"] = tables
+
+
+def resume() -> None:
+    """After Stop, choosing a table computes it again."""
+    if state["compute"] == "none":
+        ask_for("shown")
+
+
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    about = "The eight tables beside ours, the figures as links, or the claims put to the test."
+    section = one_of("Section", "section", SECTIONS, about, label_visibility="collapsed")
+    st.markdown("Huifang Zhou and Zhiqiang Sheng, arXiv:2407.18457, computed again on this server.")
+
+if section == "figures":
+    paper_presets.show()
+    st.stop()
+
+# What to compute
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    if section == "tables":
+        one_of("Table", "table", SHOWN, "The table on screen is computed at once.", on_change=resume)
+    about = "The paper names no solver. The truncated SVD gives its tables; damped QR is often more accurate."
+    one_of("Solver", "tables_solver", CHOICES["solver"], about, on_change=ask_for, args=("shown",))
+    about = "Each of our cells is the median over this many seeds, counted from 0."
+    st.number_input("Seeds", 1, MAX_SEEDS, width=125, on_change=ask_for, args=("shown",), **kept("seeds", about))
+
+    shown = [] if section == "claims" else list(TABLES) if state["table"] == "all" else [int(state["table"])]
+    reproduction = Reproduction.of_session(state["tables_solver"], state["seeds"])
+    work = reproduction.missing({"none": [], "shown": shown, "all": [*shown, *TABLES]}[state["compute"]])
+    left = reproduction.missing(TABLES)
+    st.button(
+        "Compute all eight tables",
+        type="primary",
+        icon=":material/play_arrow:",
+        disabled=len(work) == len(left),
+        on_click=ask_for,
+        args=("all",),
+    )
+    if work:
+        st.button("Stop", key="stop", icon=":material/stop:", on_click=ask_for, args=("none",))
+    progress = st.container(width="stretch", key="progress").empty()
+
+# The results, as they arrive
+results = st.empty()
+findings = paper_claims.from_own_runs() if section == "claims" else {}
+
+
+def draw() -> None:
+    cells = reproduction.cells()
+    with progress:
+        reproduction.show_progress(work)
+    with results.container():
+        if section == "claims":
+            paper_claims.show(findings, cells[cells["seeds"] == state["seeds"]])
+        else:
+            paper_tables.show(cells, shown)
+
+
+draw()
+if work:
+    compute.drive(work, draw)
+    st.rerun()
