@@ -27,6 +27,10 @@ def ask_for(tables: str) -> None:
     state["compute"] = tables
 
 
+def show_all() -> None:
+    state.update(compute="all", table="all")
+
+
 def resume() -> None:
     """After Stop, choosing a table computes it again."""
     if state["compute"] == "none":
@@ -60,8 +64,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         type="primary",
         icon=":material/play_arrow:",
         disabled=len(work) == len(left),
-        on_click=ask_for,
-        args=("all",),
+        on_click=show_all,
     )
     if work:
         st.button("Stop", key="stop", icon=":material/stop:", on_click=ask_for, args=("none",))

@@ -1,5 +1,6 @@
 """Study: sweep any settings, and take away the figures and the table."""
 
+import time
 from functools import partial
 
 import streamlit as st
@@ -64,12 +65,16 @@ study_files.downloads(plot, held, has_rows=bool(done) or running)
 study_files.provenance(held, done)
 if done and not running:
     study_table.show(study, done.values())
+started = time.monotonic()
 
 
 def draw() -> None:
     rows = study_runs.done(study, held)
     with progress:
-        study_runs.show_progress(study, rows, running)
+        if running:
+            study_runs.show_progress(study, rows, len(rows) - len(done), time.monotonic() - started)
+        else:
+            study_runs.show_cost(study, rows)
     with results.container():
         if rows:
             study_plot.show(plot, rows.values())

@@ -27,7 +27,7 @@ T = TypeVar("T")
 _POLL = 0.05  # seconds between looks at whether the user has moved on
 _QUIET = 0.4  # seconds before the page says that it waits
 _GRACE = 0.75  # seconds: long enough for a rerun to take up a batch, and short enough for Stop
-_REDRAW = (0.5, 2.0)  # seconds between redraws of a running study: at first, and later
+_REDRAW = (0.75, 3.0)  # seconds between redraws of a running study: at first, and later
 _REDRAW_SHARE = 0.15
 _ENTRY_BYTES = 2000  # what a cached entry's key and Python objects take, beyond its pickled size
 
@@ -122,7 +122,7 @@ def drive(work: Iterable[tuple[Problem, Sequence[Settings], dict[Settings, Row]]
         if (start := time.monotonic()) >= due:
             redraw()
             due = start + max(pause, (time.monotonic() - start) / _REDRAW_SHARE)
-            pause = min(1.2 * pause, longest)
+            pause = min(1.3 * pause, longest)
 
 
 def _results(
@@ -150,9 +150,11 @@ def _await(key: Hashable, work: Callable[[], T], seconds: float, doing: Callable
     start, said = time.monotonic(), ""
     with _queue.request(key, work, seconds, grace) as job:
         while not wait([job.future], _POLL).done:
+            if not hasattr(_page, "status"):  # a download, which is made outside any run of the page
+                continue
             # Reading the session is where Streamlit ends a run whose user has moved on, which releases the job.
             st.session_state.get("anything")
-            if time.monotonic() - start > _QUIET and hasattr(_page, "status"):
+            if time.monotonic() - start > _QUIET:
                 ahead = _queue.ahead_of(job)
                 text = f"Waiting for the server: {ahead} ahead of you…" if ahead else doing()
                 if text and text != said:
@@ -162,7 +164,7 @@ def _await(key: Hashable, work: Callable[[], T], seconds: float, doing: Callable
                 said = text
     if said:
         _page.status.empty()
-    return job.future.result()  # type: ignore[no-any-return]
+    return job.future.result()
 
 
 def _cached(key: Hashable) -> tuple[Any, int] | None:

@@ -26,6 +26,7 @@ def show(known: Mapping[str, Finding], cells: pd.DataFrame) -> None:
     findings = {name: claim.judge(cells) for name, claim in CLAIMS.items() if claim.tables and claim.ready(cells)}
     findings |= known
     waiting = [claim for name, claim in CLAIMS.items() if name not in findings]
+    st.caption("The paper's claims are in bold, in our words. Under each is what our runs show.")
     if waiting:
         with st.expander(f"{len(waiting)} more claims are tested once their tables are computed"):
             st.markdown("\n".join(f"- {claim.statement}" for claim in waiting))

@@ -16,9 +16,9 @@ _CLOSE = 3
 # The largest ratio of ours to published in each band, its style, its mark, and its words in the key.
 _BANDS = (
     (1 / FACTOR, "far-smaller", "▼", f"over {FACTOR}× smaller"),
-    (1 / _CLOSE, "smaller", "▿", f"{_CLOSE}–{FACTOR}× smaller"),
+    (1 / _CLOSE, "smaller", "↓", f"{_CLOSE}–{FACTOR}× smaller"),
     (_CLOSE, "close", "", f"within {_CLOSE}×"),
-    (FACTOR, "larger", "▵", f"{_CLOSE}–{FACTOR}× larger"),
+    (FACTOR, "larger", "↑", f"{_CLOSE}–{FACTOR}× larger"),
     (math.inf, "far-larger", "▲", f"over {FACTOR}× larger"),
 )
 _KEY = "".join(f'<span class="rnn-{style}">{mark} {words}</span>' for _, style, mark, words in _BANDS)
@@ -37,7 +37,7 @@ def show(cells: pd.DataFrame, tables: Sequence[int]) -> None:
     with right:
         if not cells.empty:
             _shares(cells)
-            figure = against_published(cells, FACTOR).update_layout(height=440)
+            figure = against_published(cells, FACTOR).update_layout(height=420)
             views.chart(figure, "Our errors against the published ones", key=views.fresh_key())
         for reason, count in cells.loc[cells["status"] != OK, "status"].value_counts().head(3).items():
             messages.warning(f"Failed in {count} cells: {reason}")
@@ -78,8 +78,8 @@ def _shares(cells: pd.DataFrame) -> None:
     shares = agreement(cells)
     numbers = {
         f"Within {FACTOR}×": f"{shares.within:.1%}",
-        f"Within {FACTOR}× or better": f"{shares.no_worse:.1%}",
-        "Better": f"{shares.better:.1%}",
+        f"Over {FACTOR}× smaller": f"{shares.better:.1%}",
+        "Either of these": f"{shares.no_worse:.1%}",
     }
     st.markdown(f"Ours against the paper's, in **{shares.cells} of {len(_PUBLISHED)} cells**:")
     views.figures(numbers)

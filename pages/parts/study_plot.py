@@ -86,7 +86,7 @@ def choose(study: Study) -> Plot:
     metrics = {"error": TITLES[error]} | {name: TITLES[name] for name in ("max_error", "residual", "seconds")}
     if error == "estimate":
         del metrics["max_error"]
-    metric = _select("Plot", "metric", metrics | {_AGAINST_TIME: "Error against time"}, "The result to plot.", 185)
+    metric = _select("Plot", "metric", metrics | {_AGAINST_TIME: "Error against time"}, "The result to plot.")
     if metric == _AGAINST_TIME:
         return Plot(study, error, (), {})
     free = {name: LABELS[name] for name in ("m", *_AXES) if name in study.swept}
@@ -142,9 +142,10 @@ def _chart(plot: Plot, points: Sequence[Point], method: str | None = None) -> No
     views.chart(plot.figure(points, method), about, key=key, on_select=clicked, selection_mode="points")
 
 
-def _select(label: str, key: str, options: Mapping[str, str], about: str, width: int = 115) -> str:
+def _select(label: str, key: str, options: Mapping[str, str], about: str) -> str:
     if st.session_state[key] not in options:
         st.session_state[key] = next(iter(options))
+    width = 60 + 7 * max(len(label), *map(len, options.values()))  # pixels
     return str(st.selectbox(label, options, format_func=options.__getitem__, width=width, **kept(key, about)))
 
 

@@ -16,6 +16,7 @@ from rnn_core.study.study import Study
 Rows = dict[Settings, Row]
 
 _SAMPLE = 600  # about this many runs are priced, however large the study
+_SETTLED = 2.0  # seconds after which the pace so far says something
 _SYSTEM = tuple(name for name in FIELDS if name not in ("method", "m"))  # runs equal in these share their solve
 
 
@@ -36,17 +37,22 @@ def done(study: Study, rows: Rows) -> Rows:
     return {run: row for run, row in rows.copy().items() if all(row[name] in values for name, values in allowed)}
 
 
-def show_progress(study: Study, finished: Rows, running: bool) -> None:
+def show_cost(study: Study, finished: Rows) -> None:
+    """For a study at rest."""
     count, left = len(finished), study.count - len(finished)
-    if not left:
-        st.markdown(f"**{count:,} {'runs' if count > 1 else 'run'}**, all done")
-        return
-    time = views.roughly(seconds_left(study, finished))
-    if running:
-        st.progress(count / study.count, f"{count:,} of {study.count:,} runs done, about {time} left")
+    if left:
+        about = views.roughly(seconds_left(study, finished))
+        st.markdown(f"**{_runs(left)}** to do in about **{about}**" + (f", {count:,} done" if count else ""))
     else:
-        done_already = f", {count:,} done" if count else ""
-        st.markdown(f"**{left:,} {'runs' if left > 1 else 'run'}** to do in about **{time}**{done_already}")
+        st.markdown(f"**{_runs(count)}**, all done")
+
+
+def show_progress(study: Study, finished: Rows, new: int, elapsed: float) -> None:
+    """For a running study, whose last `new` runs took `elapsed` seconds. A busy server is slower than the estimate."""
+    count, seconds = len(finished), seconds_left(study, finished)
+    if new > 0 and elapsed > _SETTLED:
+        seconds = max(seconds, elapsed / new * (study.count - count))
+    st.progress(count / study.count, f"{count:,} of {_runs(study.count)} done, about {views.roughly(seconds)} left")
 
 
 def seconds_left(study: Study, finished: Mapping[Settings, Row]) -> float:
@@ -64,3 +70,7 @@ def seconds_left(study: Study, finished: Mapping[Settings, Row]) -> float:
     missing = [run for run in runs if run not in finished and limits.allows(study.problem, run)]
     seconds = sum(expected_seconds(study.problem, batch) for batch in batches(study.problem, missing))
     return seconds * len(systems) / len(sample)
+
+
+def _runs(count: int) -> str:
+    return "1 run" if count == 1 else f"{count:,} runs"

@@ -17,9 +17,9 @@ SWEEPS = {
     "n": "8 to 32 step 4",
     "m": "50 to 300 step 50",
     "rm": "0.25 to 4 in 9 log",
-    "seed": "0, 1, 2",
     "hidden": "none, 100, 100x100",
     **{name: ", ".join(choices) for name, choices in CHOICES.items() if name != "method"},
+    "seed": "0, 1, 2",
 }
 _RANGES = "A list such as `8, 16, 32`, or a range: `50 to 300 step 50`, `0.1 to 2 in 20`, `0.1 to 10 in 9 log`."
 _NUMBERS = ("n", "m", "rm", "seed")
@@ -50,15 +50,21 @@ def show() -> None:
     """Draw the controls. `study` is what they describe."""
     with st.container(horizontal=True, key="sweeps"):
         about = "The settings to vary; the sidebar fixes the others. Over seeds, figures show the median and the range."
-        more: dict[str, Any] = {"placeholder": "Choose settings", "select_all": False, **kept("sweep", about)}
+        more: dict[str, Any] = {
+            "placeholder": "Choose settings",
+            "select_all": False,
+            "wrap": True,
+            **kept("sweep", about),
+        }
         st.multiselect("Sweep", SWEEPS, format_func=LABELS.__getitem__, **more)
         for name in swept():
             about = _RANGES if name in _NUMBERS else f"A list such as `{SWEEPS[name]}`."
-            st.text_input("Seeds" if name == "seed" else f"{LABELS[name]} values", **kept(f"{name}_values", about))
+            label = "Seeds" if name == "seed" else f"{LABELS[name]} values" if name in _NUMBERS else LABELS[name]
+            st.text_input(label, **kept(f"{name}_values", about))
 
 
 def study(problem: Problem) -> Study:
-    values = {name: read_values(name, st.session_state[f"{name}_values"]) for name in swept()}
+    values = {name: _values(name) for name in swept()}
     return _checked(Study.of(problem, values | {"method": settings_controls.methods()}, settings_controls.settings()))
 
 
@@ -86,6 +92,13 @@ def link_to(chosen: Study) -> dict[str, str]:
     return query | {"sweep": ",".join(names), "run": "on"}
 
 
+def _values(name: str) -> tuple[Any, ...]:
+    values = read_values(name, st.session_state[f"{name}_values"])
+    if len(values) > limits.MAX_RUNS:
+        raise _too_large(f"{LABELS[name]} has {len(values):,} values")
+    return values
+
+
 def _for_sidebar(param: link.Param, values: tuple[Any, ...]) -> Any:
     """What the sidebar's control would hold, or None if it cannot: several values, or one past this server's limit."""
     try:
@@ -97,8 +110,10 @@ def _for_sidebar(param: link.Param, values: tuple[Any, ...]) -> Any:
 def _checked(chosen: Study) -> Study:
     if chosen.count > limits.MAX_RUNS:
         sizes = " × ".join(f"{len(chosen.values[name]):,} of {LABELS[name]}" for name in chosen.swept)
-        raise InputError(
-            f"The study has {chosen.count:,} runs ({sizes}), and this server's limit is {limits.MAX_RUNS:,}. "
-            "Take fewer values, or use the command rnn-lab sweep."
-        )
+        raise _too_large(f"The study has {chosen.count:,} runs ({sizes})")
     return chosen
+
+
+def _too_large(fact: str) -> InputError:
+    remedy = "Take fewer values, or use the command rnn-lab sweep."
+    return InputError(f"{fact}, and this server's limit is {limits.MAX_RUNS:,} runs. {remedy}")

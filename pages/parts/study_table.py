@@ -29,10 +29,9 @@ def show(study: Study, rows: Collection[Row]) -> None:
     settings = list(dict.fromkeys(["method", *study.swept]))
     unused = ("error", "max_error") if study.problem.exact is None else ("estimate",)
     results = [name for name in TITLES if name not in unused]
-    table = pd.DataFrame(rows, columns=[*settings, *results, "status"])
-    table = table.sort_values(
-        ["status", *settings], key=lambda column: column == OK if column.name == "status" else column
-    )
+    places = {name: {value: i for i, value in enumerate(study.values[name])} for name in settings}
+    ordered = sorted(rows, key=lambda row: (row["status"] == OK, *(places[name][row[name]] for name in settings)))
+    table = pd.DataFrame(ordered, columns=[*settings, *results, "status"])
     for name in settings:
         if name in CHOICES or name in ("hidden", "seed"):  # a browser's numbers cannot hold every seed
             table[name] = [value_label(name, value) for value in table[name]]

@@ -93,16 +93,8 @@ def maps(
         layout[f"xaxis{suffix}"] = _side(across, columns) | {"domain": span, "anchor": y}
         layout[f"yaxis{suffix}"] = _side(up, rows) | {"anchor": x} | ({"visible": False} if i else {})
         place = {"xref": f"{x} domain", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom"}
-        layout["annotations"].append(
-            place
-            | {
-                "text": _heading(method, own, sides),
-                "showarrow": False,
-                "align": "left",
-                "font": {"size": FONT + 1},
-                "opacity": 1,
-            }
-        )
+        heading = {"text": _heading(method, own, sides), "showarrow": False, "align": "left", "font": {"size": FONT}}
+        layout["annotations"].append(place | heading)
     bar = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "thickness": 12, "outlinewidth": 0}
     bar |= {"title": {"text": title, "side": "bottom", "font": {"size": FONT}}, "tickfont": {"size": FONT}}
     bar |= {"len": 1 if len(groups) == 1 else 0.5, "tickangle": 0} | decades(*limits, most=4)
@@ -184,10 +176,11 @@ def _power(point: Point) -> float:
 
 
 def _result_axis(title: str, values: Sequence[float]) -> Spec:
-    """Ticks at powers of ten alone, once the values span enough of them."""
+    """Ticks at powers of ten, with 2 and 5 between them if the values span few."""
     powers = [math.log10(max(value, FLOOR)) for value in values if math.isfinite(value)]
     span = max(powers, default=0) - min(powers, default=0)
-    return axis(title, log=True, minorloglabels="complete", **({"dtick": math.ceil(span / 7)} if span > 2 else {}))
+    ticks = {"dtick": math.ceil(span / 7)} if span > 2 else {"dtick": "D2"} if span > 0.7 else {"nticks": 5}
+    return axis(title, log=True, minorloglabels="complete", **ticks)
 
 
 def _ends(points: Sequence[Point]) -> list[float]:

@@ -90,6 +90,7 @@ def test_a_link_starts_only_if_it_asks_to(solved):
     ("link", "message"),
     [
         ({"seed_values": f"1 to {limits.MAX_RUNS}"}, "this server's limit is"),
+        ({"seed_values": f"0 to {limits.MAX_RUNS}"}, "Seed has"),
         ({"m_values": "![x](y)"}, "` Cannot read '![x](y)' as values of m"),
         ({"method": ""}, "at least one method"),
     ],
