@@ -17,6 +17,7 @@ from benchmarks.peers.cases import CASES, Case
 from benchmarks.peers.chebyshev import CHEBYSHEV
 from benchmarks.peers.ours import OURS
 from benchmarks.peers.search import TARGET, Effort, Trial, front, run, search
+from benchmarks.report import ms, table
 from benchmarks.timing import median_seconds, settle
 
 try:
@@ -58,7 +59,7 @@ def times_table(results: Mapping[str, Results]) -> str:
         random = _best([best[peer.name] for peer in CONTESTANTS if peer.random and peer is not OURS])
         ratios = [_ratio(peer, best[OURS.name]) for peer in (random, best[CHEBYSHEV.name])]
         rows.append([title, *(_outcome(best[name]) for name in names), *ratios])
-    return _markdown(rows)
+    return table(rows)
 
 
 def settings_table(results: Mapping[str, Results]) -> str:
@@ -69,7 +70,7 @@ def settings_table(results: Mapping[str, Results]) -> str:
             best = _best(trials)
             knobs = ", ".join(f"{knob} {value}" for knob, value in best.knobs.items())
             rows.append([title, name, str(best.size), knobs, f"{best.error:.1e}"])
-    return _markdown(rows)
+    return table(rows)
 
 
 def main() -> None:
@@ -114,7 +115,7 @@ def _best(trials: Sequence[Trial]) -> Trial:
 
 
 def _outcome(trial: Trial) -> str:
-    time = f"{1e3 * trial.seconds:,.{1 if trial.seconds < 0.1 else 0}f} ms"
+    time = ms(trial.seconds)
     return time if trial.error <= TARGET else f"not reached ({trial.error:.0e} in {time})"
 
 
@@ -124,11 +125,6 @@ def _ratio(peer: Trial, ours: Trial) -> str:
     if ours.error <= TARGET:
         return "only ours reaches it"
     return "only the peer reaches it" if peer.error <= TARGET else "neither reaches it"
-
-
-def _markdown(rows: Sequence[Sequence[str]]) -> str:
-    lines = [f"| {' | '.join(row)} |" for row in rows]
-    return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import fields as dataclass_fields
+from functools import partial
 from urllib.parse import urlencode
 
 import numpy as np
@@ -14,6 +15,7 @@ from rnn_core import InputError, Problem
 from rnn_core.figures import curves, fields
 from rnn_core.problem.records import read_point, to_record
 from rnn_core.solver.settings import METHODS
+from rnn_core.solver.solution import Solution
 from rnn_core.study import inspection
 from rnn_core.study.gallery import GALLERY
 from rnn_core.study.scripts import solve_script
@@ -39,6 +41,19 @@ def edge_notes(problem: Problem) -> list[str]:
     return notes
 
 
+def load_entry() -> None:
+    if title := st.session_state["gallery"]:
+        problem_state.load(ENTRIES[title].problem)
+
+
+def value_at(solution: Solution, x: float, y: float) -> float:
+    return compute.result(("value", solution.problem, x, y), lambda: float(solution(x, y)))
+
+
+def field_csv(solution: Solution) -> str:
+    return compute.result(("csv", solution.problem), partial(inspection.field_csv, solution), 0.5)
+
+
 def typed_point(label: str, key: str, about: str, default: tuple[float, float]) -> tuple[float, float]:
     text = st.text_input(label, placeholder=f"{default[0]:.12g}, {default[1]:.12g}", **kept(key, about))
     return read_point(text, label) if text.strip() else default
@@ -60,7 +75,7 @@ with st.sidebar:
         key="gallery",
         placeholder="Your own problem",
         help="Textbook problems with known values. Pick one, then edit it below.",
-        on_change=lambda: state["gallery"] and problem_state.load(ENTRIES[state["gallery"]].problem),
+        on_change=load_entry,
     )
     problem_controls.show()
 
@@ -87,7 +102,7 @@ with left:
     views.chart(fields.sketch(domain, edge_notes(problem), height=300), "The domain, with its edges labelled")
     if entry:
         for (x, y), reference in entry.references.items():
-            ours = compute.result(("value", problem, x, y), lambda x=x, y=y: solution(x, y))  # type: ignore[misc]
+            ours = value_at(solution, x, y)
             numbers = {f"Our u({x:g}, {y:g})": f"{ours:.11g}", "Reference": f"{reference:.11g}"}
             views.figures(numbers)
         st.caption(f"The reference comes from {entry.origin}.")
@@ -109,7 +124,7 @@ with left:
     st.subheader("Value at a point", anchor=False)
     try:
         x, y = typed_point("Point", "at", "Its x and y, such as `0.25, 0.5`.", middle)
-        value = compute.result(("value", problem, x, y), lambda: solution(x, y))
+        value = value_at(solution, x, y)
         if math.isnan(value):
             raise InputError(f"The point ({x:g}, {y:g}) lies outside the domain.")
         views.figures({f"u({x:.12g}, {y:.12g})": f"{value:.{max(digits, 2)}g}"})
@@ -117,7 +132,7 @@ with left:
         messages.error(str(error))
     st.subheader("Take it with you", anchor=False)
     with st.container(horizontal=True):
-        table = lambda: compute.result(("csv", problem), lambda: inspection.field_csv(solution), 0.5)  # noqa: E731
+        table = partial(field_csv, solution)
         st.download_button("Field (CSV)", table, "field.csv", "text/csv", on_click="ignore", icon=":material/download:")
         script = solve_script(problem, settings)
         st.download_button("Script", script, "solve.py", "text/x-python", on_click="ignore", icon=":material/code:")
@@ -132,7 +147,7 @@ with right:
             with column:
                 ends.append(typed_point(key.title(), key, "One end of the line: its x and y.", (default, middle[1])))
         line = np.array(ends)
-        distance, along = compute.result(("profile", problem, *ends), lambda: inspection.profile(solution, line))
+        distance, along = compute.result(("profile", problem, *ends), partial(inspection.profile, solution, line))
         if np.isnan(along).all():
             raise InputError("The line lies outside the domain. Move one of its ends.")
         views.chart(curves.profile(distance, along, "u"), "The solution along the line")

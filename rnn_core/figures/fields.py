@@ -129,7 +129,7 @@ def _plane(domain: Domain, pad: float = 0.005) -> Spec:
     if domain.corners:
         path = "L".join("{},{}".format(*map(np.format_float_positional, corner.place)) for corner in domain.corners)
         outline = {"type": "path", "path": f"M{path}Z"}
-    shared = {"constrain": "domain", "showgrid": False, "nticks": 4, "ticks": ""}
+    shared: Spec = {"constrain": "domain", "showgrid": False, "nticks": 4, "ticks": ""}
     return {
         "xaxis": axis(range=[x0 - margin, x1 + margin], **shared),
         "yaxis": axis(range=[y0 - margin, y1 + margin], scaleanchor="x", **shared),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rnn_core.problem.conditions import Condition, Derived, Neumann, Robin, Row, SimplySupported
-from rnn_core.problem.domains import Circle, Corner, Domain, Edge, Points
+from rnn_core.problem.domains import Circle, Corner, Domain, Edge, Points, Polygon
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.formula import Formula
@@ -63,7 +63,9 @@ def well_posed(equation: Equation, domain: Domain, source: Formula, conditions: 
 
 def _inside(formula: Formula, domain: Domain, smooth: bool) -> Points:
     grid, inside = domain.cells(64)
-    if trouble := formula.trouble(grid.x, grid.y, inside, smooth):
+    # Samples on both sides of a notch must not count as neighbours, so those next to a polygon's edges are left out.
+    clear = domain.covers(grid.s, grid.t, -1.5 / len(inside)) if isinstance(domain, Polygon) else inside
+    if trouble := formula.trouble(grid.x, grid.y, clear, smooth):
         raise InputError(trouble)
     return grid if inside.all() else grid.where(inside)
 

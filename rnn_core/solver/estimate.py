@@ -100,7 +100,7 @@ def _size_from_data(problem: Problem) -> float:
     share = points.flat(share)
     size, *steep = (rms(v * np.sqrt(share * len(share))) for v in (source, *slopes))
     wavenumber = max(math.hypot(*steep) / (size or 1.0), 6 / problem.domain.width)
-    total = abs(source @ (share * points.flat(collocation.depth(problem.domain, points)) ** 4))
+    total = abs(float(source @ (share * points.flat(collocation.depth(problem.domain, points)) ** 4)))
     edges = boundary_block(Trial(problem, False), "gauss", 100, 0)
     on_edges = rms(edges.given * edges.scaled(problem.domain.width / 20))
     return max(size / wavenumber**problem.order, total * _compliance(problem), on_edges / 3)

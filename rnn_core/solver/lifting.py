@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from rnn_core.problem.checks import finite, trouble_on
-from rnn_core.problem.domains import Disk, Points, Rectangle
+from rnn_core.problem.domains import Points, Polygon
 from rnn_core.problem.equations import EQUATIONS
 from rnn_core.problem.formula import Formula
 from rnn_core.problem.operators import IDENTITY, Array, Operator, Order, order_of
@@ -30,7 +30,7 @@ def why_no_lifting(problem: Problem) -> str | None:
     """Why RNN-BP does not apply to the problem, or None if it does."""
     built_in = EQUATIONS[problem.equation].conditions[0]
     instead = "Use RNN-Scaling."
-    if not isinstance(problem.domain, Rectangle | Disk):
+    if isinstance(problem.domain, Polygon):
         return f"RNN-BP needs a rectangle or a disk: a polygon has no bubble or lifting here. {instead}"
     for edge, condition in zip(problem.domain.edges, problem.conditions, strict=True):
         if not isinstance(condition, built_in):
@@ -115,7 +115,7 @@ class DiskLifting:
         q = (np.arange(len(h)) * h - slope[0]) / 2 if slope else np.zeros(1)
         self._plain, self._with_conjugate = polynomial.polyadd(h, q), -polynomial.polymulx(q)
 
-    def bubble(self, points: Points, order: int) -> dict[Order, Array]:
+    def bubble(self, points: Points, order: int) -> dict[Order, Any]:
         s, t, r = points.s, points.t, self._r
         # (1 − s² − t²)ʳ as a table of coefficients of sⁱ tʲ
         table = np.zeros((2 * r + 1, 2 * r + 1))

@@ -20,7 +20,7 @@ _RM = (0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
 
 @dataclass(frozen=True)
 class Outcome:
-    """`error` is the relative L² error, or its estimate if there is no exact solution. Arrays are on the test points."""
+    """`error` is the relative L² error, or without an exact solution its estimate. Arrays are on the test points."""
 
     error: float
     seconds: float
@@ -42,8 +42,8 @@ def compare(problem: Problem, runs: Sequence[Settings]) -> list[Outcome | str]:
                 results[run] = Outcome(solution.estimate, solution.seconds, solution.values, None)
             else:
                 solutions.append(solution)
-        except InputError as error:
-            results[run] = str(error)
+        except InputError as refusal:
+            results[run] = str(refusal)
     if solutions and (exact := exact_values(problem)) is not None:
         for solution, values in zip(solutions, values_together(solutions), strict=True):
             error = values - exact

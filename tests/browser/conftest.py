@@ -32,7 +32,7 @@ def server(browser):
 
 @pytest.fixture
 def new_page(browser):
-    """Opens a page in a browser profile of its own. A request that leaves the machine is stopped, and fails the test."""
+    """Opens a page in a profile of its own. A request that leaves the machine is stopped, and fails the test."""
     contexts, strays = [], []
 
     def elsewhere(url):

@@ -92,6 +92,14 @@ def test_a_record_gives_the_problem_back(problem):
     assert from_record({key: text.replace(" ", "") for key, text in record.items()}) == problem
 
 
+@pytest.mark.parametrize("slope", [0.1, 0.3, 0.41421356, 0.577, 1, 2.41421356])
+def test_a_branch_cut_may_run_down_a_notch(slope):
+    notched = Polygon([(0, 0), (-1, -slope), (-1, -3), (3, -3), (3, 3), (-1, 3), (-1, slope)])
+    assert Problem.from_solution("poisson", "hypot(x, y)^0.6 cos(0.6 atan2(y, x))", notched).exact(1, 0) == 1
+    with pytest.raises(InputError, match="branch cut"):
+        Problem.from_solution("poisson", "atan2(y, -x)", notched)
+
+
 def test_a_closed_list_of_vertices_is_the_same_polygon():
     assert Polygon([(0, 0), (1, 0), (0, 1), (0, 0)]) == TRIANGLE
 

@@ -1,0 +1,9 @@
+"""Every benchmark, one after another: `make bench`. Each also runs alone, as `python -m benchmarks.NAME`."""
+
+import subprocess
+import sys
+
+# Each has a process of its own, so that none inherits another's threads or memory.
+for name in ("race", "solver", "studies", "tuning", "latency", "load"):
+    print(f"\n## {name}\n", flush=True)
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
