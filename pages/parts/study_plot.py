@@ -12,6 +12,7 @@ import streamlit as st
 from pages.parts import link, settings_controls, views
 from pages.parts.problem_controls import kept
 from pages.parts.study_state import SWEEPS
+from rnn_core import InputError
 from rnn_core.figures import study as figures
 from rnn_core.figures.study import Point, value_label
 from rnn_core.solver.settings import LABELS, METHODS, to_text
@@ -123,9 +124,17 @@ def show(plot: Plot, rows: Collection[Row]) -> None:
 
 
 def open_clicked() -> None:
-    """Go to Compare if a point has just been clicked."""
+    """Go to Compare if a point has just been clicked.
+
+    The settings travel in the session. Streamlit would first add a link's parameters to this page's address, and the
+    browser's Back would then open them as another study.
+    """
     if query := st.session_state.pop("_study_clicked", None):
-        st.switch_page("pages/compare.py", query_params=query)
+        try:
+            st.session_state.update({param.name: param.read(query[param.name]) for param in settings_controls.PARAMS})
+        except InputError:  # a run past the server's limits: given the link, Compare says so
+            st.switch_page("pages/compare.py", query_params=query)
+        st.switch_page("pages/compare.py")
 
 
 def _chart(plot: Plot, points: Sequence[Point], method: str | None = None) -> None:
