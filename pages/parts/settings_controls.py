@@ -76,7 +76,7 @@ def show(swept: Collection[str] = ()) -> None:
     right.number_input(min_value=1, max_value=limits.MAX_M, step=50, **options("m"))
     unused = choice("init") == "default" and "init" not in swept
     left, right = st.columns(2)
-    rm = options("rm") | {"disabled": unused or "rm" in swept}
+    rm: dict[str, Any] = options("rm") | {"disabled": unused or "rm" in swept}
     left.number_input(min_value=0.0, max_value=MAX_RM, step=0.1, format="%g", **rm)
     right.text_input(**options("seed"))
     with st.expander("More settings"):

@@ -6,6 +6,7 @@ scaling   interior, boundary    hᵏ, for the mesh size h
 bp        interior              1
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -33,7 +34,7 @@ class Block:
     points: Points
     operator: Operator
     target: Array
-    given: Array  # the data before any known part of û was taken from it
+    given: Array  # the size of the data, which stays when û's known parts leave only rounding as the target
     weight: Array  # of the point set: its mean square is 1
     order: Any
     alpha: Any = 0.0
@@ -90,8 +91,10 @@ def interior_blocks(trials: Sequence[Trial], points: Points, weight: Array) -> l
     source = finite(problem.interior.values(points.x, points.y)[0], points, "The source f")
     blocks = []
     for trial in trials:
-        lifted = finite(trial.lifted(operator, points), points, "The boundary data's derivative, which RNN-BP needs,")
-        blocks.append(Block(points, trial.on_network(operator, points), source - lifted, source, weight, problem.order))
+        lifted, lifting = trial.lifted([operator, IDENTITY], points)
+        target = source - finite(lifted, points, "The boundary data's derivative, which RNN-BP needs,")
+        given = abs(source) + points.flat(abs(lifting)) / problem.domain.width**problem.order
+        blocks.append(Block(points, trial.on_network(operator, points), target, given, weight, problem.order))
     return blocks
 
 
@@ -106,7 +109,7 @@ def boundary_block(trial: Trial, kind: str, n: int, seed: int) -> Block:
             operator = row.operator_at(points.x, points.y)
             alpha = 0.0 if row.alpha is None else abs(finite(operator[0, 0], points, what))
             data = finite(data, points, what)
-            target = data - trial.lifted(operator, points)
+            target = data - trial.lifted([operator], points)[0]
             columns = (points.x, points.y, points.s, points.t, target, data, edge.share, order_of(operator), alpha)
             pieces.append((points, trial.on_network(operator, points), [points.flat(v) for v in columns]))
     x, y, s, t, target, given, share, order, alpha = np.hstack([columns for _, _, columns in pieces])
@@ -126,21 +129,7 @@ def assemble(trials: dict[str, Trial], network: Network, settings: Settings) -> 
     for method, form in trials.items():
         blocks = [group[form] for group in (interior, boundary) if form in group]
         weight = np.concatenate([block.scaled(h) if method == "scaling" else block.weight for block in blocks])
-        target, given = (np.concatenate([getattr(b, name) for b in blocks]) * weight for name in ("target", "given"))
-        unknowns = len(form.modes) + settings.m
-        columns = np.empty((unknowns + 1, len(weight) + unknowns))
-        if form.modes:  # they solve the equation, so only their boundary rows are not zero
-            edges, inner = boundary[form], interior[form].points.size
-            columns[: len(form.modes), :inner] = 0
-            columns[: len(form.modes), inner : len(weight)] = (
-                form.on_modes(edges.operator, edges.points) * weight[inner:]
-            )
-        columns[-1, : len(weight)] = target
-        size = max(float(np.linalg.norm(target)), float(np.linalg.norm(given)))
-        systems[method], weights[method] = (
-            System(torch.from_numpy(columns), len(weight), size),
-            torch.from_numpy(weight),
-        )
+        systems[method], weights[method] = _without_neurons(form, blocks, weight, settings.m), torch.from_numpy(weight)
     start = 0
     for group in (interior, boundary):
         if group:
@@ -153,6 +142,19 @@ def assemble(trials: dict[str, Trial], network: Network, settings: Settings) -> 
                         torch.mul(by_form[form], weights[method][place], out=neurons)
             start += points.size
     return systems
+
+
+def _without_neurons(trial: Trial, blocks: Sequence[Block], weight: Array, m: int) -> System:
+    """A system with its right-hand side and corner modes in place, and room for M neurons."""
+    rows, modes = len(weight), len(trial.modes)
+    columns = np.empty((modes + m + 1, rows + modes + m))
+    columns[-1, :rows] = target = np.concatenate([block.target for block in blocks]) * weight
+    if modes:  # they solve the equation, so only their boundary rows are not zero
+        inner, edges = blocks[0].points.size, blocks[1]
+        columns[:modes, :inner] = 0
+        columns[:modes, inner:rows] = trial.on_modes(edges.operator, edges.points) * weight[inner:]
+    given = np.concatenate([block.given for block in blocks]) * weight
+    return System(torch.from_numpy(columns), rows, max(math.sqrt(v @ v) for v in (target, given)))
 
 
 def _weight(share: Array) -> Array:

@@ -55,7 +55,7 @@ def misfit(solution: "Solution", n: int, length: float) -> Misfit:
 def load(trial: Trial, points: Points) -> Array:
     """The part of the source that is left to the network, with 0 where it is not finite."""
     row = trial.problem.interior
-    left = points.flat(row.values(points.x, points.y)[0] - trial.lifted(row.operator, points))
+    left = points.flat(row.values(points.x, points.y)[0] - trial.lifted([row.operator], points)[0])
     return np.nan_to_num(left, posinf=0, neginf=0)
 
 

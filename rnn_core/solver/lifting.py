@@ -5,7 +5,7 @@ With r = 1 for Dirichlet data and r = 2 for clamped data, B vanishes to order r.
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields
-from functools import cache
+from functools import lru_cache
 from math import comb, perm
 from typing import Any
 
@@ -16,7 +16,7 @@ from rnn_core.problem.checks import finite, trouble_on
 from rnn_core.problem.domains import Points, Polygon
 from rnn_core.problem.equations import EQUATIONS
 from rnn_core.problem.formula import Formula
-from rnn_core.problem.operators import IDENTITY, Array, Operator, Order, order_of
+from rnn_core.problem.operators import IDENTITY, Array, Operator, Order, apply, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.wirtinger import in_z
 
@@ -53,34 +53,35 @@ class RectangleLifting:
     def bubble(self, points: Points, order: int) -> dict[Order, Array]:
         """The derivatives of B up to this order."""
         top = min(order, 2 * self._r)
-        in_x, in_y = (self._basis(axis, v, top)[:, -1] for axis, v in enumerate((points.s, points.t)))
+        in_x, in_y = (basis[:, -1] for basis in self._bases(points, top))
         return {(i, j): in_x[i] * in_y[j] for i in range(top + 1) for j in range(min(top, order - i) + 1)}
 
-    def apply(self, operator: Operator, points: Points) -> Array:
-        return self.parts(operator, points, corners=False)[0]
+    def apply(self, operators: Sequence[Operator], points: Points) -> list[Array]:
+        """Each operator applied to g."""
+        hs, ht, across_s, across_t, corner = self._factors(points, max(map(order_of, operators)))
+        in_s, in_t = np.concatenate([hs, across_t], axis=1), np.concatenate([across_s - corner, ht], axis=1)
+        return [apply(op, {(i, j): np.vecdot(in_s[i], in_t[j], axis=0) for i, j in op}) for op in operators]
 
-    def parts(self, operator: Operator, points: Points, corners: bool = True) -> list[Array]:
-        """The operator applied to g and, with `corners`, to the corner interpolant PₛPₜ within it."""
-        order, r = order_of(operator), self._r
-        hs, ht = (self._basis(axis, v, order)[:, :-1] for axis, v in enumerate((points.s, points.t)))
+    def corner_interpolant(self, points: Points) -> Array:
+        """PₛPₜ, the part of g that the corners fix."""
+        hs, *_, corner = self._factors(points, 0)
+        return np.vecdot(hs[0], corner[0], axis=0)
+
+    def _factors(self, points: Points, order: int) -> tuple[Array, ...]:
+        """Functions of s or of t, each [derivative, basis function, …], whose products make up g."""
+        r = self._r
+        hs, ht = (basis[:, :-1] for basis in self._bases(points, order))
         across_s, at_ends = self._traces(0, points.t, points.y, max(order, r - 1))
         across_t, _ = self._traces(1, points.s, points.x, order)
         # Entry [a, b] is what multiplies basis function a of s and basis function b of t.
         at_corners = at_ends[:r].transpose(1, 2, 0).reshape(2 * r, 2 * r)
-        corner = np.einsum("ab,jb...->ja...", at_corners, ht)
-        left, right = (
-            np.concatenate([hs, across_t], axis=1),
-            np.concatenate([across_s[: order + 1] - corner, ht], axis=1),
-        )
-        pairs = [(left, right), (hs, corner)] if corners else [(left, right)]
-        return [sum(c * np.einsum("a...,a...->...", a[i], b[j]) for (i, j), c in operator.items()) for a, b in pairs]
+        return hs, ht, across_s[: order + 1], across_t, np.einsum("ab,jb...->ja...", at_corners, ht)
 
-    def _basis(self, axis: int, v: Array, order: int) -> Array:
-        """[derivative in x or y, function, *v.shape]: the Hermite basis by (end, derivative), then the bubble."""
-        r, half = self._r, self._domain.half[axis]
-        powers = np.vander(v.reshape(-1), 2 * r + 1, increasing=True).T
-        scale = half ** (np.array([*range(r), *range(r), 0]) - np.arange(order + 1)[:, None])
-        return ((_hermite(r, order) * scale[:, :, None]) @ powers).reshape(order + 1, 2 * r + 1, *v.shape)
+    def _bases(self, points: Points, order: int) -> list[Array]:
+        """In s and in t, [derivative, function, …]: the Hermite basis by (end, derivative), then the bubble."""
+        powers = ((np.vander(v.reshape(-1), 2 * self._r + 1, increasing=True).T, v.shape) for v in (points.s, points.t))
+        tables = (_hermite(self._r, order, half) for half in self._domain.half)
+        return [(table @ v).reshape(*table.shape[:2], *shape) for table, (v, shape) in zip(tables, powers, strict=True)]
 
     def _traces(self, axis: int, mapped: Array, place: Array, order: int) -> tuple[Array, Array]:
         """Data on the two edges that cross `axis`: [derivative along, (edge, derivative across), *mapped.shape].
@@ -127,7 +128,10 @@ class DiskLifting:
         derivatives = {(i, j): polynomial.polyder(polynomial.polyder(table, i), j, axis=1) for i, j in orders}
         return {o: polynomial.polyval2d(s, t, c) / self._radius ** sum(o) for o, c in derivatives.items() if c.any()}
 
-    def apply(self, operator: Operator, points: Points) -> Array:
+    def apply(self, operators: Sequence[Operator], points: Points) -> list[Array]:
+        return [self._apply(operator, points) for operator in operators]
+
+    def _apply(self, operator: Operator, points: Points) -> Array:
         z = points.s + 1j * points.t
         total = np.zeros(points.shape, dtype=complex)
         for (p, q), c in in_z(operator, complex(1 / self._radius)).items():
@@ -150,13 +154,16 @@ class DiskLifting:
         return (series * large)[:, : 1 + int(np.flatnonzero(large.any(axis=0)).max(initial=0))]
 
 
-@cache
-def _hermite(r: int, order: int) -> Array:
-    """[derivative, function, power]: the Hermite basis on [-1, 1] with r conditions an end, then (1 − s²)ʳ."""
+@lru_cache(maxsize=64)
+def _hermite(r: int, order: int, half: float) -> Array:
+    """[derivative, function, power]: the Hermite basis on [-1, 1] with r conditions an end, then (1 − s²)ʳ.
+
+    Derivatives, and the slopes that the basis interpolates, are in x = half · s.
+    """
     conditions = [[perm(p, d) * end ** max(p - d, 0) for p in range(2 * r)] for end in (-1.0, 1.0) for d in range(r)]
     table = np.zeros((order + 1, 2 * r + 1, 2 * r + 1))
     table[0, :-1, :-1] = np.round(np.linalg.inv(conditions).T * 2**20) / 2**20  # they are exact in binary
     table[0, -1] = polynomial.polypow([1, 0, -1], r)
     for k in range(order):
         table[k + 1, :, :-1] = table[k, :, 1:] * np.arange(1, 2 * r + 1)
-    return table
+    return table * half ** (np.array([*range(r), *range(r), 0]) - np.arange(order + 1)[:, None])[:, :, None]

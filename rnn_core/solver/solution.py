@@ -89,8 +89,7 @@ class Solution:
         """The operator applied to û, a value a point."""
         trial, m = self.trial, self.settings.m
         (fitted,) = self.network.combine(points, trial.on_network(operator, points), self.coefficients[None, -m:])
-        known = trial.lifted(operator, points) + trial.singular(operator, points)
-        return fitted + points.flat(known) + self.coefficients[:-m] @ trial.on_modes(operator, points)
+        return fitted + trial.known(operator, points) + self.coefficients[:-m] @ trial.on_modes(operator, points)
 
     def bare(self) -> "Solution":
         """An equal solution without what this one has computed since, to keep in little memory."""
@@ -159,8 +158,7 @@ def values_together(solutions: Sequence[Solution]) -> Array:
         if (form := (settings.method == "bp", settings.corners)) not in forms:
             trial = solution.trial
             bubble = points.flat(trial.on_network(IDENTITY, points)[0, 0])
-            known = points.flat(trial.lifted(IDENTITY, points) + trial.singular(IDENTITY, points))
-            forms[form] = bubble, known, trial.on_modes(IDENTITY, points)
+            forms[form] = bubble, trial.known(IDENTITY, points), trial.on_modes(IDENTITY, points)
         bubble, known, modes = forms[form]
         row *= bubble
         row += known + solution.coefficients[: -settings.m] @ modes if len(modes) else known

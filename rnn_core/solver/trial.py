@@ -35,12 +35,16 @@ class Trial:
             return operator
         return after_multiplying(operator, self.lifting.bubble(points, order_of(operator)))
 
-    def lifted(self, operator: Operator, points: Points) -> Any:
-        """The operator applied to g."""
+    def lifted(self, operators: Sequence[Operator], points: Points) -> Sequence[Any]:
+        """Each operator applied to g."""
         if self.lifting is None:
-            return 0.0
+            return [0.0] * len(operators)
         with np.errstate(all="ignore"):
-            return self.lifting.apply(operator, points)
+            return self.lifting.apply(operators, points)
+
+    def known(self, operator: Operator, points: Points) -> Array:
+        """The operator applied to S + g, a value a point."""
+        return points.flat(self.lifted([operator], points)[0] + self.singular(operator, points))
 
     def singular(self, operator: Operator, points: Points, edge: int | None = None) -> Any:
         """The operator applied to S."""

@@ -181,7 +181,7 @@ def parts(problem: Problem, settings: Settings) -> Parts:
     solution, points = solve(problem, settings), problem.domain.test_points()
     lifting = solution.trial.lifting
     assert isinstance(lifting, RectangleLifting)
-    whole, corners = map(points.flat, lifting.parts(IDENTITY, points))
+    whole, corners = solution.trial.known(IDENTITY, points), points.flat(lifting.corner_interpolant(points))
     bubble = points.flat(lifting.bubble(points, 0)[0, 0])
     (network,) = solution.network.combine(points, IDENTITY, solution.coefficients[None])
     fit = _fits([solution])[0]
