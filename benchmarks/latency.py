@@ -10,7 +10,8 @@ from benchmarks.serving import CHROMIUM_FLAGS, served
 
 # Timed inside the page: from the key that commits the value to the frame after all four figures have changed.
 _WATCH = """() => {
-    const drawn = () => [...document.querySelectorAll('.js-plotly-plot')].map(plot =>
+    const shown = plot => plot.checkVisibility({visibilityProperty: true});
+    const drawn = () => [...document.querySelectorAll('.js-plotly-plot')].filter(shown).map(plot =>
         plot.querySelector('.heatmaplayer image')?.getAttribute('href')
         ?? plot.querySelector('.scatterlayer .js-line')?.getAttribute('d'));
     const before = drawn();

@@ -101,9 +101,13 @@ if against == "rm" and runs[0].init == "default":
 elif solved:
     current = getattr(runs[0], against)
     errors = {run.method: {current: outcome.error} for run, outcome in solved.items()}
-    others = [other for run in solved for other in curve_through(run, against) if other != run]
+    if against == "m":
+        for run, outcome in solved.items():
+            errors[run.method] |= outcome.by_m
+    others = [run for first in solved for run in curve_through(first, against)]
+    others = [run for run in others if getattr(run, against) not in errors[run.method] and limits.allows(problem, run)]
     failures = set()
-    for batch in compute.rows(problem, [run for run in others if limits.allows(problem, run)]):
+    for batch in compute.rows(problem, others):
         for run, row in batch.items():
             if row["status"] == OK:
                 errors[run.method][getattr(run, against)] = row["estimate" if exact is None else "error"]

@@ -24,6 +24,8 @@ def serve(host: Host = HOST, port: Port = PORT) -> None:
     if not (host := host.strip().strip("[]")):
         raise InputError(f"--host is empty. Give an address, such as {HOST}.")
     _check_free(host, whole("--port", port, 1, 65535))
+    # By default torch's idle threads spin, and take the cores from pages that are being drawn.
+    os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
     os.execv(sys.executable, streamlit_command(host, port))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
-from rnn_core.figures.style import COLOURS, FLOOR, MARKERS, NEUTRAL, axis, figure, method_line
+from rnn_core.figures.style import COLOURS, FLOOR, MARKERS, NEUTRAL, axis, figure, margins, method_line
 from rnn_core.problem.operators import Array
 from rnn_core.solver.settings import METHODS
 
@@ -41,7 +41,8 @@ def error_curves(
             "shapes": [line | {"line": {"color": NEUTRAL, "width": 1.5}}],
             "annotations": [label | {"text": f"{x_title} = {current:g} "}],
         }
-    axes = {"xaxis": axis(x_title), "yaxis": axis(y_title, log=True)}
+    axes = {"xaxis": axis(x_title, automargin=False), "yaxis": axis(y_title, log=True, automargin=False)}
+    axes["margin"] = margins(left=84, bottom=62, top=36)
     return figure(traces, height, hovermode="x unified", showlegend=True, **axes, **marks)
 
 

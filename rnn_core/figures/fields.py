@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import make_colorscale, sequential
 
-from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, decades, figure, plain
+from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, decades, figure, margins, plain
 from rnn_core.problem.domains import Circle, Domain, Points
 from rnn_core.problem.operators import Array
 
@@ -86,6 +86,7 @@ def sketch(domain: Domain, notes: Sequence[str], height: int = 340) -> go.Figure
         place = {"x": float(point.x[0]), "y": float(point.y[0]), "xshift": away * nx, "yshift": away * ny}
         labels.append(place | {"text": text, "textangle": angle, "showarrow": False, "font": {"size": FONT - 1}})
     layout = _plane(domain, pad=0.22)
+    layout["margin"]["b"] = 28  # there is no colour bar
     for name in ("xaxis", "yaxis"):  # only the box's corners, clear of the labels
         layout[name]["tickvals"] = list(domain.box["xy".index(name[0])])
     layout["shapes"][0] |= {"fillcolor": "rgba(133, 119, 230, 0.18)", "line": {"color": NEUTRAL, "width": 2.5}}
@@ -129,10 +130,12 @@ def _plane(domain: Domain, pad: float = 0.005) -> Spec:
     if domain.corners:
         path = "L".join("{},{}".format(*map(np.format_float_positional, corner.place)) for corner in domain.corners)
         outline = {"type": "path", "path": f"M{path}Z"}
-    shared: Spec = {"constrain": "domain", "showgrid": False, "nticks": 4, "ticks": ""}
+    widest = max(len(f"{y0:.6g}"), len(f"{y1:.6g}"), len(f"{(y0 + y1) / 2:.3g}"))  # of the tick labels, in digits
+    shared: Spec = {"constrain": "domain", "showgrid": False, "nticks": 4, "ticks": "", "automargin": False}
     return {
         "xaxis": axis(range=[x0 - margin, x1 + margin], **shared),
         "yaxis": axis(range=[y0 - margin, y1 + margin], scaleanchor="x", **shared),
         "shapes": [outline | {"line": {"color": NEUTRAL, "width": 1 if domain.fill > 0.999 else 2.5}}],
         "showlegend": False,
+        "margin": margins(left=14 + 8 * widest, bottom=72, right=14),
     }

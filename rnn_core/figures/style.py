@@ -51,6 +51,11 @@ def axis(title: str = "", log: bool = False, **more: Any) -> Spec:
     return spec | ({"type": "log"} if log else {}) | more
 
 
+def margins(left: int, bottom: int, right: int = 10, top: int = 10) -> Spec:
+    """Fixed margins, for figures that are redrawn often: to fit its own, Plotly draws a figure two or three times."""
+    return {"l": left, "r": right, "t": top, "b": bottom, "pad": 3, "autoexpand": False}
+
+
 def method_line(method: str) -> Spec:
     """The look of a method's curve, to merge into a scatter trace."""
     return {

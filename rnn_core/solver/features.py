@@ -8,6 +8,7 @@ product with W: the bilaplacian takes 9 products where all its Taylor coefficien
 Tensors are float64, with a row a neuron and a column a point.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
@@ -23,7 +24,7 @@ from rnn_core.problem.operators import Array, Operator, Order, order_of
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 
-BLOCK = 2**17  # entries in one tensor: large enough for all threads to work, small enough to stay in cache
+BLOCK = 2**18  # entries in one tensor: large enough for all threads to work, small enough to stay in cache
 
 
 class Network:
@@ -37,7 +38,7 @@ class Network:
             random = np.random.default_rng([depth, settings.seed % 2**64])
             bound = settings.rm if settings.init == "uniform" else widths[depth] ** -0.5
             drawn = torch.from_numpy(random.uniform(-bound, bound, (widths[depth + 1], widths[depth] + 1)))
-            self.layers.append((drawn[:, :-1], drawn[:, -1:]))
+            self.layers.append((drawn[:, :-1].contiguous(), drawn[:, -1:].contiguous()))
         self.block = max(BLOCK // max(widths), 32)
         self._powers: dict[tuple[tuple[Order, int], ...], Tensor] = {}
 
@@ -45,24 +46,27 @@ class Network:
         """Each operator applied to every neuron of the last layer, a block of points at a time."""
         inputs = torch.from_numpy(np.array([points.flat(points.s), points.flat(points.t)]))
         flat = [{o: points.flat(c) if isinstance(c, np.ndarray) else c for o, c in op.items()} for op in operators]
-        count = -(-points.size // self.block)
-        for i in range(count):
+        # Equal blocks, of a multiple of 16 points: matrix products are a fifth faster on those.
+        step = 16 * math.ceil(points.size / math.ceil(points.size / self.block) / 16)
+        for start in range(0, points.size, step):
             pause()
-            part = slice(points.size * i // count, points.size * (i + 1) // count)
+            part = slice(start, min(start + step, points.size))
             layer: _First | _Later = _First(self, inputs[:, part])
             for weight, bias in self.layers[1:]:
                 layer = _Later(self.activation, weight, bias, layer)
             cut = [{o: c[part] if isinstance(c, np.ndarray) else c for o, c in op.items()} for op in flat]
             yield part, [layer.apply(operator) for operator in cut]
 
-    def combine(self, points: Points, operator: Operator, coefficients: Array) -> Array:
-        """The operator applied to Σⱼ wⱼ φⱼ, for each row w of `coefficients` (K, M). The result is (K, points)."""
+    def combine(self, points: Points, operator: Operator, coefficients: Array, apart: int = 1) -> Array:
+        """The operator applied to Σⱼ wⱼ φⱼ, for each row w of `coefficients` (K, M). The result is (K, points).
+
+        Rows round differently together, so the first `apart` are taken one by one, and get the digits they get alone.
+        """
         result = np.empty((len(coefficients), points.size))
         weights = torch.from_numpy(coefficients)
+        groups = [*weights[:apart, None], weights[apart:]]
         for part, (rows,) in self.rows(points, [operator]):
-            # One product rounds differently from several. The three methods must each get the digits they get alone.
-            products = [w[None] @ rows for w in weights] if len(weights) <= 3 else [weights @ rows]
-            result[:, part] = torch.cat(products).numpy()
+            result[:, part] = torch.cat([group @ rows for group in groups]).numpy()
         return result
 
     def powers(self, terms: tuple[tuple[Order, int], ...]) -> Tensor:

@@ -36,7 +36,11 @@ def least_squares(system: System, solver: str, widths: Sequence[int]) -> tuple[A
     left = np.sqrt(np.cumsum(projected[::-1] ** 2))[::-1][list(widths)]
     if solver == "qr":
         sides = torch.from_numpy(projected[:m] * (np.arange(m) < np.array(widths)[:, None]))
-        coefficients = torch.linalg.solve_triangular(matrix[:m, :m], sides.T, upper=True).T.numpy()
+        # The first goes alone, and so gets the digits that it gets in a solve of its own.
+        solved = [
+            torch.linalg.solve_triangular(matrix[:m, :m], part.T, upper=True).T for part in (sides[:1], sides[1:])
+        ]
+        coefficients = torch.cat(solved).numpy()
     else:
         coefficients = np.zeros((len(widths), m))
         for i, width in enumerate(widths):

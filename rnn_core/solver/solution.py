@@ -144,14 +144,17 @@ def network_of(settings: Settings) -> Settings:
     return replace(settings, method="bp", n=2, m=1, points="uniform", solver="qr", corners="off")
 
 
-def values_together(solutions: Sequence[Solution]) -> Array:
-    """(solutions, test points): the values of solutions with one problem and `network_of`, from one evaluation."""
+def values_together(solutions: Sequence[Solution], apart: int = 1) -> Array:
+    """(solutions, test points): the values of solutions with one problem and `network_of`, from one evaluation.
+
+    The first `apart` get exactly their own `values`, if they are the widest.
+    """
     widest = max(solutions, key=lambda solution: solution.settings.m)
     points = widest.problem.domain.test_points()
     coefficients = np.zeros((len(solutions), widest.settings.m))
     for row, solution in zip(coefficients, solutions, strict=True):
         row[: solution.settings.m] = solution.coefficients[-solution.settings.m :]
-    values = widest.network.combine(points, IDENTITY, coefficients)
+    values = widest.network.combine(points, IDENTITY, coefficients, apart)
     forms = {}
     for row, solution in zip(values, solutions, strict=True):
         settings = solution.settings

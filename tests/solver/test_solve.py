@@ -179,7 +179,9 @@ def test_threads_get_the_numbers_of_a_solve_alone():
 
 def test_a_comparison_has_the_numbers_of_solve():
     runs = [Settings(method) for method in METHODS]
-    assert [o.error for o in compare(example("1.3"), runs)] == [solve(example("1.3"), run).error for run in runs]
+    outcomes = compare(example("1.1"), runs)
+    assert [outcome.error for outcome in outcomes] == [solve(example("1.1"), run).error for run in runs]
+    assert outcomes[1].by_m[100] == pytest.approx(solve(example("1.1"), Settings("scaling", m=100)).error, rel=1e-6)
 
 
 def test_no_global_state_changes():

@@ -74,8 +74,7 @@ class Formula:
 
     def derived_latex(self, operator: Mapping[Order, float]) -> str | None:
         """Σ c ∂^(i+j)/∂x^i ∂y^j of the formula over the entries (i, j): c, or None if that is too long to show."""
-        node = derived(self._tree, operator)
-        return _latex(node) if node else None
+        return _derived_latex(self._tree, tuple(operator.items()))
 
 
 def constant(text: str | float, role: str = "The number") -> float:
@@ -105,6 +104,13 @@ def _read(text: object, role: str) -> tree.Node:
     return tree.number(value)
 
 
+@functools.lru_cache(maxsize=256)
+def _derived_latex(node: tree.Node, terms: tuple[tuple[Order, float], ...]) -> str | None:
+    result = derived(node, dict(terms))
+    return _latex(result) if result else None
+
+
+@functools.lru_cache(maxsize=256)
 def _latex(node: tree.Node) -> str:
     from .latex import latex  # SymPy is slow to import, and solving does not need it
 
