@@ -64,7 +64,7 @@ def show() -> None:
 
 
 def study(problem: Problem) -> Study:
-    values = {name: _values(name) for name in swept()}
+    values = {name: read_values(name, st.session_state[f"{name}_values"]) for name in swept()}
     return _checked(Study.of(problem, values | {"method": settings_controls.methods()}, settings_controls.settings()))
 
 
@@ -92,13 +92,6 @@ def link_to(chosen: Study) -> dict[str, str]:
     return query | {"sweep": ",".join(names), "run": "on"}
 
 
-def _values(name: str) -> tuple[Any, ...]:
-    values = read_values(name, st.session_state[f"{name}_values"])
-    if len(values) > limits.MAX_RUNS:
-        raise _too_large(f"{LABELS[name]} has {len(values):,} values")
-    return values
-
-
 def _for_sidebar(param: link.Param, values: tuple[Any, ...]) -> Any:
     """What the sidebar's control would hold, or None if it cannot: several values, or one past this server's limit."""
     try:
@@ -110,10 +103,8 @@ def _for_sidebar(param: link.Param, values: tuple[Any, ...]) -> Any:
 def _checked(chosen: Study) -> Study:
     if chosen.count > limits.MAX_RUNS:
         sizes = " × ".join(f"{len(chosen.values[name]):,} of {LABELS[name]}" for name in chosen.swept)
-        raise _too_large(f"The study has {chosen.count:,} runs ({sizes})")
+        raise InputError(
+            f"The study has {chosen.count:,} runs ({sizes}), and this server's limit is {limits.MAX_RUNS:,} runs. "
+            "Take fewer values, or use the command rnn-lab sweep."
+        )
     return chosen
-
-
-def _too_large(fact: str) -> InputError:
-    remedy = "Take fewer values, or use the command rnn-lab sweep."
-    return InputError(f"{fact}, and this server's limit is {limits.MAX_RUNS:,} runs. {remedy}")

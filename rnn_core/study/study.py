@@ -79,7 +79,7 @@ def settings_of(row: Row) -> Settings:
     return Settings(**{name: row[name] for name in FIELDS})
 
 
-def too_many(name: str) -> InputError:
+def _too_many(name: str) -> InputError:
     return InputError(f"{name} has more than {MAX_RUNS:,} values, the limit on the runs of a study. Take fewer.")
 
 
@@ -95,7 +95,7 @@ def _axis(name: str, given: Any) -> tuple[Any, ...]:
         hint = " For no hidden layer, write ()." if name == "hidden" else ""
         raise InputError(f"{name} has no values. Give it at least one, or leave it out.{hint}")
     if len(values) > MAX_RUNS:
-        raise too_many(name)
+        raise _too_many(name)
     if name == "hidden" and not any(map(_several, values)):
         if isinstance(given, range):
             raise InputError("A range for hidden could be one network or many. To sweep, write [(50,), (100,)].")

@@ -12,7 +12,7 @@ from rnn_core.problem.records import KEYS, from_record, to_record
 from rnn_core.solver.settings import FIELDS, checked
 from rnn_core.study.decoding import check_decoded, check_format
 from rnn_core.study.study import Study
-from rnn_core.study.values import read_values
+from rnn_core.study.values import MAX_RANGE, read_values, too_many
 
 FORMAT = 1
 
@@ -102,6 +102,9 @@ def _values(name: str, given: object) -> list[Any]:
     if name == "hidden" and all(isinstance(item, int | float) for item in items):
         return [items]
     values: list[Any] = []
+    room = MAX_RANGE + sum(len(item) if isinstance(item, str) else 1 for item in items)
     for item in items:
         values += read_values(name, check_decoded(item)) if isinstance(item, str) else [checked(name, item)]
+        if len(values) > room:
+            raise too_many(name)
     return values

@@ -10,8 +10,8 @@ from typing import Any
 from rnn_core.problem.errors import InputError, shown, unknown, whole
 from rnn_core.problem.records import number_text
 from rnn_core.solver.settings import CHOICES, FIELDS, checked, from_text, to_text
-from rnn_core.study.study import MAX_RUNS, too_many
 
+MAX_RANGE = 10_000  # values that ranges may add to a setting: a few characters must not cost seconds
 _SHORTEST_RANGE = 5  # fewer values are clearer as a list
 _DIGITS = 4  # of a value between the ends of a logarithmic range, unless more are needed to tell two apart
 
@@ -33,7 +33,7 @@ def read_values(name: str, text: str) -> tuple[Any, ...]:
     values: list[Any] = []
     for item in _items(name, " ".join(text.lower().replace("−", "-").split())):
         values += _item(name, item)
-        if len(values) > MAX_RUNS:
+        if len(values) > MAX_RANGE + len(text):
             raise too_many(name)
     if not values:
         raise InputError(f"{name} has no values. Give it at least one.")
@@ -50,6 +50,10 @@ def values_text(name: str, values: Sequence[Any]) -> str:
             if _gives(name, text := f"{first} to {last}{ending}", values):
                 return text
     return ", ".join(to_text(name, value) for value in values)
+
+
+def too_many(name: str) -> InputError:
+    return InputError(f"The ranges of {name} give more than {MAX_RANGE:,} values, which is the limit. Take fewer.")
 
 
 def _gives(name: str, text: str, values: Sequence[Any]) -> bool:
@@ -155,7 +159,7 @@ def _stepped(name: str, first: Fraction, last: Fraction, step: Fraction) -> list
     """Exact arithmetic, so three steps of 0.1 are 0.3."""
     if step == 0:
         raise InputError(f"The step of {name} must not be 0.")
-    if (steps := (last - first) // step) >= MAX_RUNS:
+    if (steps := (last - first) // step) >= MAX_RANGE:
         raise too_many(name)
     return [first + i * step for i in range(steps + 1)]
 
@@ -163,14 +167,14 @@ def _stepped(name: str, first: Fraction, last: Fraction, step: Fraction) -> list
 def _multiplied(name: str, first: Fraction, last: Fraction, factor: float) -> list[Fraction]:
     if not (0 < first <= last and factor > 1):
         raise InputError(f"A range of {name} with times must rise from above 0, as in 8 to 64 times 2.")
-    if (steps := math.floor(math.log(last / first, factor) + 1e-9)) >= MAX_RUNS:
+    if (steps := math.floor(math.log(last / first, factor) + 1e-9)) >= MAX_RANGE:
         raise too_many(name)
     numbers = (Fraction(f"{float(first) * factor**i:.12g}") for i in range(steps + 1))
     return [number if name == "rm" else Fraction(round(number)) for number in numbers]
 
 
 def _spaced(name: str, first: Fraction, last: Fraction, how_many: Fraction, log: bool) -> list[Fraction]:
-    count = whole(f"The count of values of {name}", float(how_many), 2, MAX_RUNS)
+    count = whole(f"The count of values of {name}", float(how_many), 2, MAX_RANGE)
     if log and min(first, last) <= 0:
         raise InputError(f"A logarithmic range of {name} must have both ends above 0.")
     shares = (Fraction(i, count - 1) for i in range(1, count - 1))

@@ -89,8 +89,8 @@ def test_a_link_starts_only_if_it_asks_to(solved):
 @pytest.mark.parametrize(
     ("link", "message"),
     [
-        ({"seed_values": f"1 to {limits.MAX_RUNS}"}, "this server's limit is"),
-        ({"seed_values": f"0 to {limits.MAX_RUNS}"}, "Seed has"),
+        ({"seed_values": "1 to 10000"}, "this server's limit is"),
+        ({"seed_values": "0 to 999998"}, "more than 10,000 values"),
         ({"m_values": "![x](y)"}, "` Cannot read '![x](y)' as values of m"),
         ({"method": ""}, "at least one method"),
     ],

@@ -70,7 +70,7 @@ def test_text_means_what_its_writer_meant(name, text, expected):
         ("m", "1 to 3 step 0.5", "whole number"),
         ("m", "1 to 9 in 1", "count"),
         ("m", "50 to", "Cannot read"),
-        ("seed", "0 to 1e18", "more than 1,000,000"),
+        ("seed", "0 to 1e18", "more than 10,000"),
         ("hidden", "100 50", "networks such as"),
         ("method", "rnn, scalling", "Did you mean 'scaling'"),
     ],

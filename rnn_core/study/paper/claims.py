@@ -52,7 +52,7 @@ CLAIMS = {
         (2, 3, 5, 7, 8),
     ),
     "scaling_gain_default": Claim(
-        "Implied by the summary: those 4 to 5 orders do not depend on the initialization.",
+        "Implied by the summary: RNN-Scaling's gain of 4 to 5 orders does not depend on the initialization.",
         from_tables.scaling_gain_by_default,
         (4, 6),
     ),
@@ -66,7 +66,9 @@ CLAIMS = {
     "disk_qr": Claim(
         "On the disk RNN-Scaling can be about 100 times more accurate than RNN.", from_runs.disk_gain_at_best
     ),
-    "disk": Claim("In Example 1.4 that gain is typical as M varies.", from_runs.disk_gain_typically),
+    "disk": Claim(
+        "In Example 1.4 RNN-Scaling typically gains 100-fold on RNN as M varies.", from_runs.disk_gain_typically
+    ),
     "best_1.2": Claim("The best error for Example 1.2 is 4.75e-10.", from_runs.best_poisson_waves),
     "best_1.4": Claim("The best error for Example 1.4 is about 1e-9.", from_runs.best_disk),
     "best_2.5": Claim("The best error for Example 2.5 is about 1e-10.", from_runs.best_plate_waves),
