@@ -20,15 +20,16 @@ _VARIABLES = r"\s*[xy]_?\s*(?:,\s*[xy]_?\s*)?"
 # "xy = 1" and "sin(x) = 0" are equations, not labelled formulas.
 _LABEL = rf"(?!\\?(?:[xy]+|{'|'.join(SPELLINGS)})\b)" + r"\\?[^\W\d]\w*(?:\{[\w\\{} ]*\}|(?<=_)\(\w+\))?"
 # What may stand before the formula: $, \[, u(x, y) =, u[x_, y_] :=, @(x, y), lambda x, y:
+# No repeat here may be possessive: Python 3.11.2 matches those wrongly, and would drop the formula's first function.
 _OPENING = re.compile(
     rf"""(?:\s|\$|\\[\[(]
     |{_LABEL}\s*(?:(?:\\left)?[(\[]{_VARIABLES}(?:\\right)?[)\]]\s*)?&?:?=
     |@\s*\({_VARIABLES}\)
-    |lambda\s{_VARIABLES}:)*+""",
+    |lambda\s{_VARIABLES}:)*""",
     re.VERBOSE,
 )
 # What may stand after it, matched on the reversed text: $, \], and the punctuation of a statement or a sentence.
-_CLOSING = re.compile(r"(?:[\]),;]\\|[\s$;,.])*+")
+_CLOSING = re.compile(r"(?:[\]),;]\\|[\s$;,.])*")
 
 
 class MistakeError(Exception):
