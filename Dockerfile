@@ -17,6 +17,6 @@ EXPOSE 8501
 
 # This route runs the first page. /_stcore/health would answer even if the app could not start.
 HEALTHCHECK --interval=30s --timeout=30s --start-period=60s \
-    CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8501/_stcore/script-health-check', timeout=25)"]
+    CMD ["python", "-c", "import urllib.request as r; assert r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8501/_stcore/script-health-check', timeout=25).read() == b'ok'"]
 
 CMD ["rnn-lab", "serve", "--host", "0.0.0.0"]

@@ -1,0 +1,36 @@
+"""The wheel, unpacked away from the checkout."""
+
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+RUN_THE_APP = """
+import os
+from streamlit.testing.v1 import AppTest
+from rnn_core.commands.serve import streamlit_command
+
+(script,) = [word for word in streamlit_command("127.0.0.1", 8501) if word.endswith("app.py")]
+folder = os.path.dirname(script)
+assert folder == os.path.abspath("rnn_core/dashboard") and os.path.exists(folder + "/.streamlit/config.toml")
+app = AppTest.from_file(script, default_timeout=120).run()
+assert not app.exception and len(app.get("plotly_chart")) == 4
+
+import pages.parts
+assert pages.parts.__file__.startswith(folder)
+"""
+
+
+def test_the_wheel_installs_one_name_and_runs_the_dashboard(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path / "dist"]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next((tmp_path / "dist").glob("*.whl"))) as wheel:
+        assert {name.split("/")[0] for name in wheel.namelist() if ".dist-info" not in name} == {"rnn_core"}
+        wheel.extractall(tmp_path)
+    # Streamlit puts the script's folder first on the path.
+    subprocess.run(
+        [sys.executable, "-c", f"import sys; sys.path[:0] = ['{tmp_path}/rnn_core/dashboard']\n{RUN_THE_APP}"],
+        cwd=tmp_path,
+        check=True,
+    )
