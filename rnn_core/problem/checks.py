@@ -8,12 +8,14 @@ import numpy as np
 
 from rnn_core.problem.conditions import Condition, Derived, Neumann, Robin, Row, SimplySupported
 from rnn_core.problem.domains import Circle, Corner, Domain, Edge, Points, Polygon
+from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.formula import Formula
 from rnn_core.problem.operators import IDENTITY, Array, along, order_of
 
-_ALONG = (np.arange(256) + 0.5) / 256
+_NEAR_END = np.geomspace(1e-8, 1e-3, 6)  # anything nearer counts as being at the corner
+_ALONG = np.concatenate([_NEAR_END, (np.arange(256) + 0.5) / 256, 1 - _NEAR_END[::-1]])
 _LARGEST = 1e150  # squares of anything larger overflow
 _AGREEMENT = 1e-9  # relative to the size of the data
 
@@ -31,8 +33,28 @@ def finite(values: Any, points: Points, what: str) -> Array:
 
 def trouble_on(edge: Edge, formula: Formula, smooth: bool) -> str | None:
     """A sentence on a pole of the formula along the edge or, if it must be `smooth`, on a kink or a jump."""
-    points, _ = edge.at(_ALONG[:, None])
-    return formula.trouble(points.x, points.y, np.ones(points.shape, dtype=bool), smooth)
+
+    def place(fraction: Array) -> tuple[Array, Array]:
+        points, _ = edge.at(fraction)
+        return points.x, points.y
+
+    return formula.trouble_along(place, _ALONG, smooth)
+
+
+def smooth_at_corners(formula: Formula, domain: Domain) -> bool:
+    """Whether it has four derivatives at each corner, and no jump there. In doubt it has not."""
+    orders = [(i, k - i) for k in range(5) for i in range(k + 1)]
+    steps = 1e-6 * domain.width * np.arange(4)
+    for corner in domain.corners:
+        for dx, dy in corner.directions:
+            found = formula.derivatives(corner.place[0] + dx * steps, corner.place[1] + dy * steps, orders)
+            table = np.array([np.broadcast_to(values, steps.shape) for values in found.values()])
+            if not np.isfinite(table).all():
+                return False
+            first, *later = abs(np.diff(table)).T
+            if (first > 10 * sum(later) + 1e-9 * abs(table).max()).any():
+                return False
+    return True
 
 
 def exact_solution(exact: Formula, equation: Equation, domain: Domain) -> None:
@@ -51,7 +73,7 @@ def well_posed(equation: Equation, domain: Domain, source: Formula, conditions: 
     if all(_is_flux(edge, condition) for edge, condition in zip(domain.edges, conditions, strict=True)):
         raise InputError(
             "Every edge has a flux (Neumann) condition, so the solution either does not exist or is not unique. "
-            "Give at least one edge a Dirichlet condition, or a Robin condition with alpha above 0."
+            "Give at least one edge a Dirichlet condition, or a Robin condition with alpha well above 0."
         )
     if equation.order == 4 and domain.corners:
         size = max(_size(edge, c, domain.width) for edge, c in zip(domain.edges, conditions, strict=True))
@@ -115,13 +137,13 @@ def _plate_corner(domain: Domain, corner: Corner, conditions: Sequence[Condition
     for index, direction in zip(corner.edges, corner.directions, strict=True):
         _, normal = domain.edges[index].at(np.zeros(1))
         first, second = conditions[index].rows(normal)
-        value, slope = first.values(x, y, [IDENTITY, along(direction)])
+        value, slope = edge_values(first, domain.edges[index], x, y, [IDENTITY, along(direction)])
         values.append(float(value))
         directions.append(direction)
         slopes.append(float(slope))
         if order_of(second.operator) == 1:
             directions.append(normal)
-            slopes.append(float(second.values(x, y)[0]))
+            slopes.append(float(edge_values(second, domain.edges[index], x, y, [IDENTITY])[0]))
     a, b = (f"{domain.edges[i].name} ({conditions[i].label})" for i in corner.edges)
     start = f"The data on {a} and {b} disagrees at the corner ({corner.place[0]:g}, {corner.place[1]:g})"
     if not abs(values[0] - values[1]) <= tolerance:

@@ -15,6 +15,7 @@ class Derived:
     """Data that is whatever its operator gives when applied to this formula."""
 
     formula: Formula
+    smooth: bool = False  # known to be so at every corner, which spares the solver a search for singular terms
 
 
 Data = Formula | Derived
@@ -53,6 +54,11 @@ class Condition:
         for field in fields(self):
             if not isinstance(value := getattr(self, field.name), Data):
                 object.__setattr__(self, field.name, Formula(value, f"The {self.label} {field.name}"))
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """Each formula, by what it stands for."""
+        return {symbol: getattr(self, field.name) for symbol, field in zip(self.symbols, fields(self), strict=True)}
 
     def rows(self, normal: tuple[Any, Any]) -> list[Row]:
         """The rows, lowest order first."""

@@ -1,7 +1,7 @@
 """Rectangles, disks and simple polygons, and points on them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -47,6 +47,12 @@ class Points:
         result = np.empty(self.shape)
         result[...] = values
         return result.reshape(-1)
+
+    def parts(self, size: int) -> Iterator["Points"]:
+        """The points in their order, about `size` at a time."""
+        step = max(1, size * self.shape[0] // self.size)
+        for start in range(0, self.shape[0], step):
+            yield Points(*(v[start : start + step] if len(v) > 1 else v for v in (self.x, self.y, self.s, self.t)))
 
     def where(self, mask: Mask) -> "Points":
         return Points(*(self.flat(v)[mask.reshape(-1)] for v in (self.x, self.y, self.s, self.t)))

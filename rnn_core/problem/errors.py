@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 from collections.abc import Iterable
+from contextlib import suppress
 
 
 class InputError(ValueError):
@@ -28,8 +29,10 @@ def unknown(what: str, value: object, allowed: Iterable[str]) -> InputError:
 
 def real(what: str, value: object) -> float:
     """`value` as a finite float."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < 1e300:  # type: ignore[operator]
-        return float(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        with suppress(OverflowError):
+            if abs(number := float(value)) < 1e300:
+                return number
     raise InputError(f"{what} must be a finite number, not {shown(value)}.")
 
 

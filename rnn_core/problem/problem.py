@@ -31,8 +31,9 @@ class Problem:
         exact = Formula(solution, "The exact solution")
         checks.exact_solution(exact, EQUATIONS[equation], domain)
         kind = EQUATIONS[equation].conditions[0]
-        condition = kind(*(Derived(exact) for _ in fields(kind)))
-        return cls(equation, domain, Derived(exact), (condition,) * len(domain.edges), exact)
+        derived = Derived(exact, checks.smooth_at_corners(exact, domain))
+        condition = kind(*(derived for _ in fields(kind)))
+        return cls(equation, domain, derived, (condition,) * len(domain.edges), exact)
 
     @classmethod
     def from_data(

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rnn_core.problem.domains import Disk, Polygon
-from rnn_core.problem.operators import along
+from rnn_core.problem.operators import IDENTITY, along
 from rnn_core.problem.problem import Problem
 from rnn_core.solver import points as collocation
 from rnn_core.solver.assembly import boundary_block, influence
 from rnn_core.solver.corners.modes import modes
-from rnn_core.solver.held_out import FINE, load, misfit
+from rnn_core.solver.held_out import FINE, load, misfit, sampled
 from rnn_core.solver.norms import rms
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.trial import Trial
@@ -29,8 +29,8 @@ if TYPE_CHECKING:
 
 ROUNDING = 1e-15  # no estimate is smaller
 
-_GAP_SAFETY = 3.0
-_RESIDUAL_SAFETY = 10.0
+_SAFETY = 3.0
+_BOUNDARY_SAFETY = 10.0
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,8 @@ def assess(solution: "Solution", companion: "Solution") -> Assessment:
     # What a fit leaves varies over about the shortest wave that M neurons resolve.
     length = min(2 * max(domain.half) / math.sqrt(companion.settings.m), domain.width / 6)
     own = misfit(solution, n, length)
-    gap, missed = _GAP_SAFETY * rms(solution.values - companion.values), _missed_load(companion)
-    interior, boundary = _RESIDUAL_SAFETY * own.interior, _RESIDUAL_SAFETY * own.boundary
+    gap, missed = _SAFETY * rms(solution.values - companion.values), _missed_load(companion)
+    interior, boundary = _SAFETY * own.interior, _BOUNDARY_SAFETY * own.boundary
     error, size = max(gap, interior, boundary, missed), rms(solution.values)
     if error > size / 2:  # û says nothing about ‖u‖
         other_error = max(100 * misfit(companion, n, length).total, missed)
@@ -95,8 +95,8 @@ def _missed_load(solution: "Solution") -> float:
 def _size_from_data(problem: Problem) -> float:
     """‖u‖ to within an order of magnitude or two: from the source's wavelength, its total, or the boundary data."""
     points, share = collocation.interior(problem.domain, "gauss", points_for(problem, FINE**2 // 2), 0)
-    derivatives = problem.interior.values(points.x, points.y, [{(0, 0): 1.0}, along((1, 0)), along((0, 1))])
-    source, *slopes = (np.nan_to_num(points.flat(v), posinf=0, neginf=0) for v in derivatives)
+    outer = [IDENTITY, along((1, 0)), along((0, 1))]
+    source, *slopes = sampled(lambda at: problem.interior.values(at.x, at.y, outer), points)
     share = points.flat(share)
     size, *steep = (rms(v * np.sqrt(share * len(share))) for v in (source, *slopes))
     wavenumber = max(math.hypot(*steep) / (size or 1.0), 6 / problem.domain.width)

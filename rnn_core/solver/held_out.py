@@ -1,9 +1,10 @@
 """What a solution leaves unmet at points that its fit never saw."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver import points as collocation
 from rnn_core.solver.assembly import Block, boundary_block, influence, interior_blocks, interior_points
 from rnn_core.solver.norms import rms
+from rnn_core.solver.pause import pause
 from rnn_core.solver.trial import Trial
 
 if TYPE_CHECKING:
@@ -52,11 +54,22 @@ def misfit(solution: "Solution", n: int, length: float) -> Misfit:
     return Misfit(interior, boundary, rms(solution.apply(IDENTITY, coarse)))
 
 
+def sampled(function: Callable[[Points], Sequence[Any]], points: Points) -> Array:
+    """A row for each result of the function, with 0 where it is not finite.
+
+    It goes a part at a time, since a long formula on a fine grid would hold much memory and keep others waiting.
+    """
+    parts = []
+    for part in points.parts(20_000):
+        pause()
+        parts.append([part.flat(values) for values in function(part)])
+    return np.nan_to_num(np.hstack(parts), posinf=0, neginf=0)
+
+
 def load(trial: Trial, points: Points) -> Array:
-    """The part of the source that is left to the network, with 0 where it is not finite."""
+    """The part of the source that is left to the network."""
     row = trial.problem.interior
-    left = points.flat(row.values(points.x, points.y)[0] - trial.lifted([row.operator], points)[0])
-    return np.nan_to_num(left, posinf=0, neginf=0)
+    return sampled(lambda at: [row.values(at.x, at.y)[0] - trial.lifted([row.operator], at)[0]], points)[0]
 
 
 @lru_cache(maxsize=8)

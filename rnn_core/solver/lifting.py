@@ -4,7 +4,6 @@ With r = 1 for Dirichlet data and r = 2 for clamped data, B vanishes to order r.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import fields
 from functools import lru_cache
 from math import comb, perm
 from typing import Any
@@ -24,6 +23,7 @@ from rnn_core.solver.wirtinger import in_z
 EdgeData = Callable[[int, Points, tuple[Any, Any], Sequence[Operator]], list[list[Array]]]
 
 _MAX_MODES = 4096
+_PAIRED = "a...,a...->..."  # the sum over basis functions of a factor in s times one in t
 
 
 def why_no_lifting(problem: Problem) -> str | None:
@@ -37,7 +37,7 @@ def why_no_lifting(problem: Problem) -> str | None:
             return (
                 f"RNN-BP builds in {built_in.label} data only, and the {edge.name} edge is {condition.label}. {instead}"
             )
-        for formula in (getattr(condition, field.name) for field in fields(condition)):
+        for formula in condition.given.values():
             # The lifting would carry a kink across the domain, where no residual sees it.
             if isinstance(formula, Formula) and formula.constant is None and trouble_on(edge, formula, smooth=True):
                 return f"RNN-BP needs smooth data along each edge, and finds a kink or a jump ({edge.name}). {instead}"
@@ -60,12 +60,12 @@ class RectangleLifting:
         """Each operator applied to g."""
         hs, ht, across_s, across_t, corner = self._factors(points, max(map(order_of, operators)))
         in_s, in_t = np.concatenate([hs, across_t], axis=1), np.concatenate([across_s - corner, ht], axis=1)
-        return [apply(op, {(i, j): np.vecdot(in_s[i], in_t[j], axis=0) for i, j in op}) for op in operators]
+        return [apply(op, {(i, j): np.einsum(_PAIRED, in_s[i], in_t[j]) for i, j in op}) for op in operators]
 
     def corner_interpolant(self, points: Points) -> Array:
         """PₛPₜ, the part of g that the corners fix."""
         hs, *_, corner = self._factors(points, 0)
-        return np.vecdot(hs[0], corner[0], axis=0)
+        return np.einsum(_PAIRED, hs[0], corner[0])
 
     def _factors(self, points: Points, order: int) -> tuple[Array, ...]:
         """Functions of s or of t, each [derivative, basis function, …], whose products make up g."""

@@ -46,11 +46,12 @@ class Solution:
         if sum(order) > MAX_DERIVATIVE:
             raise InputError(f"dx + dy may be at most {MAX_DERIVATIVE}, not {sum(order)}.")
         try:
-            grid = self.problem.domain.from_xy(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+            with np.errstate(all="ignore"):
+                grid = self.problem.domain.from_xy(*(np.asarray(v).astype(float, casting="same_kind") for v in (x, y)))
             result = np.full(grid.shape, np.nan)
         except (TypeError, ValueError):
             raise InputError(
-                f"x and y must be numbers, or arrays that broadcast, not {shown(x)} and {shown(y)}."
+                f"x and y must be real numbers, or arrays that broadcast, not {shown(x)} and {shown(y)}."
             ) from None
         inside = self.problem.domain.covers(grid.s, grid.t, MARGIN)
         if inside.any():

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from rnn_core.problem.domains import Disk, Points
+from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.operators import Array, Operator, after_multiplying, compose, order_of
 from rnn_core.problem.problem import Problem
@@ -60,7 +61,7 @@ class Trial:
         """For each row of the edge, each `outer` operator applied to the data that S leaves."""
         result = []
         for row in self.problem.conditions[edge].rows(normal):
-            values = row.values(points.x, points.y, outer)
+            values = edge_values(row, self.problem.domain.edges[edge], points.x, points.y, outer)
             if self.singularities:
                 operator = row.operator_at(points.x, points.y)
                 values = [

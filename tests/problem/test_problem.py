@@ -51,6 +51,8 @@ REFUSALS = {
     r"not real and finite at \(x, y\) = \(-1, 0\)": lambda: Problem.from_solution(
         "poisson", "sqrt(x)", Rectangle((-1, 1))
     ),
+    r"pole on the boundary, near \(x, y\) = \(0.3, 0\)": lambda: data("poisson", "0", Dirichlet("1/(x - 0.3 + y)^2")),
+    "clamped.* disagrees": lambda: data("biharmonic", "0", but_top(Clamped("sign(x (1 - x))"), Clamped())),
     "kink": lambda: Problem.from_solution("poisson", "abs(x - 0.3)"),
     "too large": lambda: Problem.from_solution("poisson", "exp(400 x)"),
     "low to high": lambda: Rectangle((1, 0)),

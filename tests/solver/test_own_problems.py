@@ -92,6 +92,29 @@ def test_a_jump_on_a_straight_side_of_a_polygon():
     assert worst(solve(problem, GOOD), lambda x, y: np.arctan2(y, x)) < 1e-11
 
 
+@pytest.mark.parametrize("change", [{}, {"method": "bp"}, {"points": "uniform"}, {"method": "bp", "points": "uniform"}])
+def test_a_formula_that_jumps_exactly_at_a_corner(change):
+    """Its value at the corner itself belongs to neither edge."""
+    for problem, centre in [
+        (Problem.from_data("poisson", "0", Dirichlet("atan2(y, x)")), np.pi / 4),
+        (Problem.from_data("poisson", "0", Dirichlet("sign(y)")), 0.75),
+        (Problem.from_data("poisson", "0", Dirichlet("y/(x + y)")), 0.5),
+        (Problem.from_data("poisson", "0", Dirichlet("step(y - 1001)"), Rectangle((0, 1), (1000, 1001))), None),
+    ]:
+        centre = problem.conditions[2].value(0.5, 1001) / 4 if centre is None else centre
+        middle = np.mean(problem.domain.box, axis=1)
+        assert solve(problem, replace(GOOD, **change))(*middle) == pytest.approx(centre, abs=1e-6)
+
+
+def test_an_exact_solution_that_jumps_at_a_corner():
+    assert solve(Problem.from_solution("poisson", "atan2(y, x) + x^3"), replace(GOOD, method="bp"))(
+        0.01, 0.01
+    ) == pytest.approx(np.pi / 4 + 1e-6, abs=1e-10)
+    wide = Polygon([(0, 0), (1, 0), (1, 1), (-1, 1), (-1, 0)])
+    problem = Problem.from_data("poisson", "0", Dirichlet("atan2(y, x)"), wide)
+    assert worst(solve(problem, GOOD), lambda x, y: np.arctan2(y, x)) < 1e-11
+
+
 def test_a_jump_whose_cut_has_no_way_out():
     """The corner (1, 1) faces a cave. By the maximum principle the solution lies between its boundary values."""
     cave = [(0, 0), (3, 0), (3, 1), (1, 1), (1, 3), (3, 3), (3, 2), (2, 2), (2, 1.5), (3.5, 1.5), (3.5, 0), (4, 0)]
@@ -140,6 +163,7 @@ def test_the_published_method_is_wrong_on_the_plate_and_the_estimate_says_so():
         (Dirichlet(), Polygon(L_SHAPE), "rectangle or a disk"),
         (Robin(1), Rectangle(), "Dirichlet data only"),
         (Dirichlet("abs(x - 0.3)"), Rectangle(), "kink"),
+        (Dirichlet("step(x - 0.0002)"), Rectangle(), "jump"),
         (Dirichlet("sign(y - 0.2)"), Disk(), "jump"),
     ],
 )

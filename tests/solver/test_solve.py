@@ -219,7 +219,7 @@ def test_bad_settings(values, words):
 
 
 def test_settings_are_plain_and_hashable():
-    assert {Settings(n=np.int64(32), m=300.0, rm=1, hidden=[100])} == {Settings()}
+    assert {Settings(n=np.int64(32), m=300.0, rm=np.float32(1), hidden=[100])} == {Settings()}
 
 
 def test_a_huge_solve_is_refused():

@@ -19,7 +19,7 @@ from .parser import parse
 from .phrases import MAX_LENGTH
 from .taylor import Order
 from .trouble import trouble
-from .zeros import Grid
+from .zeros import Band, Curve, Grid
 
 _PLAIN_NUMBER = re.compile(r"\s*[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?\s*", re.ASCII)
 # A page reads the same few formulas again on every interaction.
@@ -67,6 +67,10 @@ class Formula:
         x (n, 1) and y (1, n) are an increasing grid, and `inside` (n, n) marks its samples in the domain.
         """
         return trouble(self._tree, Grid(x, y, inside), smooth)
+
+    def trouble_along(self, curve: Curve, parameters: Array, smooth: bool) -> str | None:
+        """As `trouble`, for the points (x, y) = curve(parameter) of an edge."""
+        return trouble(self._tree, Band(curve, parameters), smooth)
 
     def latex(self) -> str:
         """The formula as it was read."""

@@ -34,7 +34,7 @@ def trouble(root: Node, grid: Grid, smooth: bool) -> str | None:
         place = grid.crossing(test, provided) or (grid.touch(test) if touching else None)
         if place:
             name = shown("1" + part.text if part.op == "/" else part.text)
-            return f"{name} {fault} inside the domain, near {grid.describe(place)}."
+            return f"{name} {fault} {grid.describe(place)}."
     return None
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from .taylor import evaluate
 from .tree import Node
 
 Place = tuple[float, float]
+Curve = Callable[[Array], tuple[Array, Array]]
 
 _NOISE = 1e-9  # a sample this much smaller than a neighbour is a zero, whatever sign rounding gave it
 _CANDIDATES = 24
@@ -36,7 +38,7 @@ class Grid:
             round(value, 2 - math.floor(math.log10(np.ptp(axis) or 1.0))) + 0.0
             for value, axis in zip(place, (self._xs, self._ys), strict=True)
         )
-        return f"(x, y) = ({x:.12g}, {y:.12g})"
+        return f"inside the domain, near (x, y) = ({x:.12g}, {y:.12g})"
 
     @np.errstate(all="ignore")
     def crossing(self, node: Node, provided: Node | None) -> Place | None:
@@ -77,7 +79,7 @@ class Grid:
         for zoom in range(_ZOOMS):
             if not x.size:
                 return None
-            near = np.abs(evaluate(node, (x[:, None] + dx)[:, :, None], (y[:, None] + dy)[:, None, :]))
+            near = np.abs(self._evaluate(node, (x[:, None] + dx)[:, :, None], (y[:, None] + dy)[:, None, :]))
             near = near.reshape(x.size, -1)
             if zoom == _REFERENCE_ZOOM:
                 reference = np.fmax.reduce(near, axis=1)
@@ -86,8 +88,11 @@ class Grid:
         (zeros,) = np.nonzero((np.fmin.reduce(near, axis=1) <= _DEPTH * reference) & self._encloses(x, y))
         return (float(x[zeros[0]]), float(y[zeros[0]])) if zeros.size else None
 
+    def _evaluate(self, node: Node, x: Array, y: Array) -> Array:
+        return evaluate(node, x, y)
+
     def _sampled(self, node: Node) -> Array:
-        return np.where(self.inside, evaluate(node, self.x, self.y), np.nan)
+        return np.where(self.inside, self._evaluate(node, self.x, self.y), np.nan)
 
     def _encloses(self, x: Array, y: Array) -> NDArray[np.bool_]:
         """Whether all the cells at these points have their four corners in the domain."""
@@ -96,6 +101,22 @@ class Grid:
             for axis, at in ((self._xs, x), (self._ys, y))
         )
         return np.all([self._cells[i, j] for i, j in itertools.product(rows, columns)], axis=0)
+
+
+class Band(Grid):
+    """A curve as a grid: its parameter runs along x, and nothing changes along y."""
+
+    def __init__(self, curve: Curve, parameters: Array) -> None:
+        across = np.linspace(-1.0, 1.0, 3)[None, :]
+        super().__init__(parameters[:, None], across, np.ones((len(parameters), across.size), dtype=bool))
+        self._curve = curve
+
+    def describe(self, place: Place) -> str:
+        x, y = self._curve(np.array(place[0]))
+        return f"on the boundary, near (x, y) = ({float(x):.4g}, {float(y):.4g})"
+
+    def _evaluate(self, node: Node, x: Array, y: Array) -> Array:
+        return evaluate(node, *self._curve(x)) + 0 * y
 
 
 def _around(combine: np.ufunc, values: NDArray) -> NDArray:

@@ -15,6 +15,7 @@ import numpy as np
 
 from rnn_core.problem.conditions import Derived
 from rnn_core.problem.domains import Corner, Points
+from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.operators import Array, Operator, along, apply, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.corners.terms import Chart, Term, chart, logarithms
@@ -43,7 +44,7 @@ class Singularity:
 
 @lru_cache(maxsize=32)
 def singularities(problem: Problem) -> tuple[Singularity, ...]:
-    if isinstance(problem.source, Derived):  # data that comes from one smooth function fits its Taylor series
+    if isinstance(problem.source, Derived) and problem.source.smooth:  # then its own Taylor series fits
         return ()
     return tuple(found for corner in problem.domain.corners if (found := _singularity(problem, corner)))
 
@@ -105,9 +106,10 @@ def _taylor_system(problem: Problem, corner: Corner, turn: complex, candidates: 
         series = [
             {o: c * unit**p / math.factorial(p) for o, c in along(direction, p).items()} for p in range(DEGREE + 1)
         ]
-        for row in problem.conditions[index].rows(problem.domain.edges[index].at(np.zeros(1))[1]):
+        edge = problem.domain.edges[index]
+        for row in problem.conditions[index].rows(edge.at(np.zeros(1))[1]):
             m = order_of(row.operator)
-            data = [0.0] * m + [value * unit**m for value in row.values(x, y, series[: DEGREE + 1 - m])]
+            data = [0.0] * m + [value * unit**m for value in edge_values(row, edge, x, y, series[: DEGREE + 1 - m])]
             # At distance r along the edge a term of degree k gives r^(k − m) (plain + logarithmic · log r).
             z, table = turn * complex(*direction) * np.array([1.0, math.e]), in_z(row.operator, turn)
             plain, far = np.array([logarithms([term], table, z) for term in candidates]).T
