@@ -39,17 +39,8 @@ state = st.session_state
 with st.sidebar:
     problem_controls.show()
     settings_controls.show()
-    about = "Search for the best settings for this problem, without looking at the exact solution."
-    tune = st.button("Tune", icon=":material/auto_fix_high:", help=about, width="stretch")
 
 problem = problem_state.problem()
-if tune:
-    best = tuned(problem)[0].settings
-    st.switch_page(
-        "pages/compare.py",
-        query_params=st.query_params.to_dict()
-        | settings_controls.link_to(problem, best, {*state["method"], best.method}),
-    )
 runs = settings_controls.runs()
 views.formulas(problem)
 
@@ -84,11 +75,21 @@ for column, (run, outcome) in zip(st.columns(len(runs)), outcomes.items(), stric
 
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     about = "The absolute error |û − u|, the computed solution û, or the exact solution u."
-    one_of("Show", "view", VIEWS, about, label_visibility="collapsed", disabled=exact is None)
+    if exact is not None:
+        one_of("Show", "view", VIEWS, about, label_visibility="collapsed")
     st.toggle("Shared scale", **kept("shared", "One colour scale for all methods, or one for each."))
     about = "Errors below the scale, zero included, take its darkest colour. Hover for the true value."
     st.toggle("Log scale", disabled=view != "error", **kept("log", about))
     st.toggle("Collocation points", **kept("overlay", "Draw the points at which the equations are imposed."))
+    about = "Search for the best settings for this problem, without looking at the exact solution."
+    tune = st.button("Tune", icon=":material/auto_fix_high:", help=about)
+if tune:
+    state["_tuned"] = problem, (best := tuned(problem)[0].settings)
+    query = settings_controls.link_to(problem, best, dict.fromkeys([*state["method"], best.method]))
+    st.switch_page("pages/compare.py", query_params=st.query_params.to_dict() | query)
+for run in runs:
+    if state.get("_tuned") == (problem, run):
+        st.success(f"Tuned to {views.settings_in_words(run)}. Some of these are under More settings.")
 if exact is None:
     st.caption("This problem has no exact solution, so the maps show the computed one and the errors are estimates.")
 

@@ -1,7 +1,6 @@
 """Solve: the user's own problem, tuned, with an estimate of the error."""
 
 import math
-from dataclasses import fields as dataclass_fields
 from functools import partial
 from urllib.parse import urlencode
 
@@ -14,7 +13,6 @@ from pages.parts.tuning import tuned
 from rnn_core import InputError, Problem
 from rnn_core.figures import curves, fields
 from rnn_core.problem.records import read_point, to_record
-from rnn_core.solver.settings import METHODS
 from rnn_core.solver.solution import Solution
 from rnn_core.study import inspection
 from rnn_core.study.gallery import GALLERY
@@ -33,11 +31,11 @@ ENTRIES = {entry.title: entry for entry in GALLERY}
 
 def edge_notes(problem: Problem) -> list[str]:
     """Each edge's condition in a few characters."""
-    notes = []
+    notes, several = [], len({condition.label for condition in problem.conditions}) > 1
     for condition in problem.conditions:
-        texts = [getattr(getattr(condition, f.name), "text", "exact") for f in dataclass_fields(condition)]
-        parts = (f"{s} = {t if len(t) < 10 else '…'}" for s, t in zip(condition.symbols, texts, strict=True))
-        notes.append(", ".join(parts) if len(problem.conditions) <= 4 else "")
+        texts = {symbol: getattr(data, "text", "exact") for symbol, data in condition.given.items()}
+        parts = (f"{symbol} = {text if len(text) * len(texts) < 20 else '…'}" for symbol, text in texts.items())
+        notes.append(", ".join(parts) if len(problem.conditions) <= 4 else condition.label * several)
     return notes
 
 
@@ -106,15 +104,10 @@ with left:
             numbers = {f"Our u({x:g}, {y:g})": f"{ours:.11g}", "Reference": f"{reference:.11g}"}
             views.figures(numbers)
         st.caption(f"The reference comes from {entry.origin}.")
-    layers = "one sine layer" if not settings.hidden else "two sine layers"
-    modes = ", with corner modes" if settings.corners == "on" else ""
-    st.caption(
-        f"Tuned to {METHODS[settings.method]}: {layers}, M = {settings.m}, Rₘ = {settings.rm:g}, "
-        f"N = {settings.n} on {settings.points.replace('gauss', 'Gauss')} points{modes}."
-    )
+    st.caption(f"Tuned to {views.settings_in_words(settings)}.")
 with right:
     about = "The solution u, the size of its gradient, its Laplacian, or how far the equation is from being met."
-    view = one_of("Field", "field", FIELDS, about, label_visibility="collapsed")
+    view = one_of("Field", "field", FIELDS, about, label_visibility="collapsed", wrap=True)
     field_place = st.container()
 
 # A point and a line
@@ -130,15 +123,6 @@ with left:
         views.figures({f"u({x:.12g}, {y:.12g})": f"{value:.{max(digits, 2)}g}"})
     except InputError as error:
         messages.error(str(error))
-    st.subheader("Take it with you", anchor=False)
-    with st.container(horizontal=True):
-        table = partial(field_csv, solution)
-        st.download_button("Field (CSV)", table, "field.csv", "text/csv", on_click="ignore", icon=":material/download:")
-        script = solve_script(problem, settings)
-        st.download_button("Script", script, "solve.py", "text/x-python", on_click="ignore", icon=":material/code:")
-    st.code(f"{st.context.url or ''}?{urlencode(st.query_params.to_dict())}", language=None)
-    query = settings_controls.link_to(problem, settings)
-    st.page_link("pages/compare.py", label="Compare the methods on it", icon=":material/compare:", query_params=query)
 with right:
     st.subheader("Profile along a line", anchor=False)
     try:
@@ -154,14 +138,25 @@ with right:
     except InputError as error:
         messages.error(str(error))
 
+st.subheader("Take it with you", anchor=False)
+with st.container(horizontal=True):
+    table = partial(field_csv, solution)
+    st.download_button("Field (CSV)", table, "field.csv", "text/csv", on_click="ignore", icon=":material/download:")
+    script = solve_script(problem, settings)
+    st.download_button("Script", script, "solve.py", "text/x-python", on_click="ignore", icon=":material/code:")
+    query = settings_controls.link_to(problem, settings)
+    st.page_link("pages/compare.py", label="Compare the methods on it", icon=":material/compare:", query_params=query)
+st.code(f"{st.context.url or ''}?{urlencode(st.query_params.to_dict())}", language=None)
+
 with field_place:  # drawn last, since it shows the line
     kind = view if view in NAMES else "u"
     values = compute.result(("field", problem, kind), lambda: inspection.field(solution, kind), 0.2)
+    least = compute.result(("span", problem, kind), lambda: inspection.least_span(solution.bare(), kind), 0.2)
     if view == "surface":
         figure = fields.surface(domain, values, "u", height=440)
     elif view == "residual":
         scale = fields.colour_range([values], log=True)
         figure = fields.heatmap(domain, values, NAMES[kind], scale, True, fields.ERROR_COLOURS, height=440)
     else:
-        figure = fields.contours(domain, values, NAMES[kind], line, height=440)
+        figure = fields.contours(domain, values, NAMES[kind], least, line, height=440)
     views.chart(figure, f"{NAMES[kind]} over the domain")

@@ -27,7 +27,7 @@ _PUBLISHED = published()
 
 def show(cells: pd.DataFrame, tables: Sequence[int]) -> None:
     """`cells` is from `compare`. All the text sent as HTML here is ours."""
-    left, right = st.columns([2.8, 1])
+    left, right = st.columns([3.3, 1])
     with left:
         st.html(f'<div class="rnn-key"><div>In each cell <b>ours</b>, then the paper\'s. Ours is</div>{_KEY}</div>')
         for number in tables:

@@ -8,12 +8,20 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from rnn_core import Disk, Problem
+from rnn_core import Disk, Problem, Settings
 from rnn_core.figures.style import COLOURS, CONFIG, GLYPHS
 from rnn_core.problem.formula import Formula
 from rnn_core.solver.settings import METHODS
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_ONE_LINE = 300  # characters of LaTeX
+_SYMBOLS = {
+    "u": "u",
+    "∂u/∂n": r"\partial_n u",
+    "α": r"\alpha",
+    "αu + ∂u/∂n": r"\alpha u + \partial_n u",
+    "Δu": r"\Delta u",
+}
 _OPERATORS = {"poisson": r"-\Delta u", "biharmonic": r"\Delta^2 u"}
 _drawn = itertools.count()
 
@@ -50,16 +58,35 @@ def roughly(seconds: float) -> str:
 
 
 def formulas(problem: Problem) -> None:
-    """The problem's formulas as they were read, and the derived source."""
-    left = f"{_OPERATORS[problem.equation]} = f"
+    """The problem's formulas as they were read, and the derived source. What would take several lines is folded."""
+    equation, used = f"{_OPERATORS[problem.equation]} = f", 0
     with st.container(key="formulas", horizontal=True, gap="medium", vertical_alignment="center"):
         if problem.exact is not None:
-            st.latex(f"u = {problem.exact.latex()}", width="content")
-            source = problem.exact.derived_latex(problem.interior.operator)
+            st.latex(exact := f"u = {problem.exact.latex()}", width="content")
+            source, used = problem.exact.derived_latex(problem.interior.operator), len(exact)
         else:
             assert isinstance(problem.source, Formula)
             source = problem.source.latex()
-        st.latex(f"{left} = {source}" if source else left + r"\quad\text{(too long to show)}", width="content")
+        if source is None:
+            st.latex(equation + r"\quad\text{(too long to show)}", width="content")
+        elif used + len(source) > _ONE_LINE:
+            st.popover("The source f", type="tertiary").latex(f"{equation} = {source}")
+        else:
+            st.latex(f"{equation} = {source}", width="content")
+        if problem.exact is None:
+            with st.popover("Boundary conditions", type="tertiary"):
+                for edge, condition in zip(problem.domain.edges, problem.conditions, strict=True):
+                    parts = (f"{_SYMBOLS[symbol]} = {data.latex()}" for symbol, data in condition.given.items())
+                    st.latex(rf"\text{{{edge.name}:}}\quad " + r",\quad ".join(parts))
+
+
+def settings_in_words(settings: Settings) -> str:
+    """What `tune` chooses."""
+    layers = "two sine layers" if settings.hidden else "one sine layer"
+    points = f"{settings.points.replace('gauss', 'Gauss')} points"
+    modes = ", with corner modes" if settings.corners == "on" else ""
+    sizes = f"M = {settings.m}, Rₘ = {settings.rm:g}, N = {settings.n}"
+    return f"{METHODS[settings.method]}: {layers}, {sizes} on {points}{modes}"
 
 
 def method_heading(problem: Problem, method: str, numbers: Mapping[str, str]) -> None:

@@ -50,14 +50,20 @@ def heatmap(
     return figure(traces, height, **_plane(domain))
 
 
-def contours(domain: Domain, values: Array, name: str, line: Array | None = None, height: int = 420) -> go.Figure:
-    """Filled contours, with a `line` (2, 2) from one point to another drawn over them."""
-    field = _field(domain, values, name, colour_range([values], log=False), False, FIELD_COLOURS)
-    style = {"type": "contour", "ncontours": 14, "line": {"width": 0.6, "color": "white"}, "hoverongaps": False}
-    traces = [style | field]
+def contours(domain: Domain, values: Array, name: str, least_span: float, line: Array | None, height: int) -> go.Figure:
+    """Filled contours, with the profile's `line` (2, 2) drawn over them."""
+    low, high = colour_range([values], log=False)
+    spare = max(least_span - (high - low), 0) / 2
+    low, high = low - spare, high + spare
+    step = (high - low) / 13  # no level lies at an end, or in the middle, where a flat field would flicker across it
+    levels = {"start": low + step, "end": high - step / 2, "size": step}
+    style = {"type": "contour", "contours": levels, "line": {"width": 0.6, "color": "white"}, "hoverongaps": False}
+    traces = [style | _field(domain, values, name, (low, high), False, FIELD_COLOURS)]
     if line is not None:
-        dashed = {"mode": "lines", "line": {"color": "#E4572E", "width": 2, "dash": "dash"}, "hoverinfo": "skip"}
-        traces.append({"type": "scatter", "x": line[:, 0].tolist(), "y": line[:, 1].tolist()} | dashed)
+        look = {"color": "#E4572E", "width": 2, "dash": "dash"}
+        label = {"text": ["  profile", ""], "textposition": "top right", "textfont": {"color": look["color"]}}
+        ends = {"type": "scatter", "x": line[:, 0].tolist(), "y": line[:, 1].tolist(), "hoverinfo": "skip"}
+        traces.append(ends | label | {"mode": "lines+text", "line": look})
     return figure(traces, height, **_plane(domain))
 
 
@@ -132,6 +138,7 @@ def _plane(domain: Domain, pad: float = 0.005) -> Spec:
         outline = {"type": "path", "path": f"M{path}Z"}
     widest = max(len(f"{y0:.6g}"), len(f"{y1:.6g}"), len(f"{(y0 + y1) / 2:.3g}"))  # of the tick labels, in digits
     shared: Spec = {"constrain": "domain", "showgrid": False, "nticks": 4, "ticks": "", "automargin": False}
+    shared["separatethousands"] = True
     return {
         "xaxis": axis(range=[x0 - margin, x1 + margin], **shared),
         "yaxis": axis(range=[y0 - margin, y1 + margin], scaleanchor="x", **shared),

@@ -1,7 +1,6 @@
 """What the Solve page shows of a solution: fields, a profile, a table, and how far to trust it."""
 
 import math
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -39,6 +38,12 @@ def field(solution: Solution, name: str) -> Array:
     return values
 
 
+def least_span(solution: Solution, name: str) -> float:
+    """The narrowest colour range for a field, so that the rounding in a constant one is not drawn as a pattern."""
+    order = {"gradient": 1, "laplacian": 2}.get(name, 0)
+    return 1e-4 * float(np.ptp(solution.values)) / solution.problem.domain.width**order
+
+
 def field_csv(solution: Solution) -> str:
     points = solution.problem.domain.test_points()
     columns = {name: field(solution, name) for name in ("u", "gradient", "laplacian", "residual")}
@@ -70,7 +75,7 @@ def why_few(problem: Problem, assessment: Assessment) -> str:
     """The likeliest reason for a large estimate."""
     domain = problem.domain
     for edge, condition in zip(domain.edges, problem.conditions, strict=True):
-        for data in (getattr(condition, part.name) for part in fields(condition)):
+        for data in condition.given.values():
             if isinstance(data, Formula) and trouble_on(edge, data, smooth=True):
                 return f"The boundary data ({edge.name}) has a kink or a jump, which smooth neurons cannot follow."
     grid, inside = domain.cells(64)
