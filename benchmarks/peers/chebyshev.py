@@ -12,7 +12,7 @@ from numpy.polynomial.chebyshev import chebder, chebvander
 
 from benchmarks.peers.contestant import Contestant, Field, boundary_derivatives, source
 from rnn_core import Problem
-from rnn_core.problem.domains import Points
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array
 
 

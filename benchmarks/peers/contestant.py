@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rnn_core import Problem
-from rnn_core.problem.domains import Points
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array, Order
 
 Field = Callable[[Points], Array]  # a computed solution: a value for each point of a tensor grid

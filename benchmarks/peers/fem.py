@@ -10,7 +10,7 @@ from skfem.models.poisson import laplace
 
 from benchmarks.peers.contestant import Contestant, Field, boundary_derivatives, source
 from rnn_core import Problem
-from rnn_core.problem.domains import Points
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array
 
 _ARGYRIS = {"u": (0, 0), "u_x": (1, 0), "u_y": (0, 1), "u_xx": (2, 0), "u_xy": (1, 1), "u_yy": (0, 2)}

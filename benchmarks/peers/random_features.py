@@ -10,7 +10,7 @@ import torch
 
 from benchmarks.peers.contestant import Field, boundary_derivatives, source
 from rnn_core import Problem
-from rnn_core.problem.domains import Points
+from rnn_core.problem.geometry import Points
 from rnn_core.solver.points import gauss_rule
 
 

@@ -12,7 +12,6 @@ from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
-import torch
 from cachetools import LRUCache
 
 from pages.parts import limits
@@ -20,6 +19,7 @@ from pages.parts.work_queue import WorkQueue
 from rnn_core import InputError, Problem, Settings, example, solve
 from rnn_core.study import runs as batching
 from rnn_core.study.comparison import Outcome, compare
+from rnn_core.study.executors import divide_threads
 from rnn_core.study.runs import Row
 
 T = TypeVar("T")
@@ -37,7 +37,7 @@ _cache_lock = threading.Lock()
 _page = threading.local()
 
 if limits.WORKERS > 1:
-    torch.set_num_threads(max(1, torch.get_num_threads() // limits.WORKERS))
+    divide_threads(limits.WORKERS)
 # A solve gives up the GIL in each of its many short torch calls, and by default waits 5 ms to get it back from a page.
 sys.setswitchinterval(2e-4)
 gc.freeze()

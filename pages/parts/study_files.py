@@ -3,7 +3,6 @@
 import uuid
 from collections.abc import Callable
 
-import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts import messages, study_runs, study_state
@@ -11,6 +10,7 @@ from pages.parts.study_plot import Plot
 from pages.parts.study_runs import Rows
 from rnn_core import InputError
 from rnn_core.figures import export
+from rnn_core.figures.style import Figure
 from rnn_core.study.files import open_study
 from rnn_core.study.latex import latex_table
 from rnn_core.study.runs import Row
@@ -28,7 +28,7 @@ def downloads(plot: Plot, held: Rows, has_rows: bool) -> None:
     def rows() -> list[Row]:
         return list(study_runs.done(study, held).values())
 
-    def figure() -> go.Figure:
+    def figure() -> Figure:
         return plot.figure(plot.points(rows()))
 
     def offer(label: str, name: str, make: Callable[[], str], about: str, ready: bool = True) -> None:
@@ -90,7 +90,7 @@ def _open() -> None:
     state["_study_file_notes"] = opened.notes
 
 
-def _save_svg(figure: go.Figure) -> None:
+def _save_svg(figure: Figure) -> None:
     """The Plotly that drew the page's figure draws the file, so the server needs no browser of its own.
 
     The figure holds only our names and numbers, and `to_json` escapes what could end a script. The comment makes each

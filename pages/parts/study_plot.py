@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts import link, settings_controls, views
@@ -15,6 +14,7 @@ from pages.parts.study_state import SWEEPS
 from rnn_core import InputError
 from rnn_core.figures import study as figures
 from rnn_core.figures.study import Point, value_label
+from rnn_core.figures.style import Figure
 from rnn_core.solver.settings import LABELS, METHODS, to_text
 from rnn_core.study.runs import Row
 from rnn_core.study.study import Study
@@ -70,7 +70,7 @@ class Plot:
             for i, (own, time) in enumerate(zip(summaries, times, strict=True))
         ]
 
-    def figure(self, points: Sequence[Point], method: str | None = None) -> go.Figure:
+    def figure(self, points: Sequence[Point], method: str | None = None) -> Figure:
         """The whole figure, or one method's map on the colour scale of all."""
         title, axes = TITLES[self.metric], {name: self.study.values[name] for name in self.axes}
         if len(axes) == 2:

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from html import escape
 from typing import Any
 
-import plotly.graph_objects as go
 import streamlit as st
 
 from rnn_core import Disk, Problem, Settings
-from rnn_core.figures.style import COLOURS, CONFIG, GLYPHS
+from rnn_core.figures.style import COLOURS, CONFIG, GLYPHS, Figure
 from rnn_core.problem.formula import Formula
 from rnn_core.solver.settings import METHODS
 
@@ -26,7 +25,7 @@ _OPERATORS = {"poisson": r"-\Delta u", "biharmonic": r"\Delta^2 u"}
 _drawn = itertools.count()
 
 
-def chart(figure: go.Figure, about: str, **more: Any) -> Any:
+def chart(figure: Figure, about: str, **more: Any) -> Any:
     """Draw a figure. `about` is what a screen reader says, and tells equal figures apart."""
     return st.plotly_chart(figure, config=CONFIG, alt=about, **more)
 

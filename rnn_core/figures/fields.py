@@ -9,7 +9,8 @@ import plotly.graph_objects as go
 from plotly.colors import make_colorscale, sequential
 
 from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, decades, figure, margins, plain
-from rnn_core.problem.domains import Circle, Domain, Points
+from rnn_core.problem.domains import Domain
+from rnn_core.problem.geometry import Circle, Points
 from rnn_core.problem.operators import Array
 
 Range = tuple[float, float]

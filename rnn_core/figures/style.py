@@ -9,6 +9,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+Figure = go.Figure
 Spec = dict[str, Any]
 
 # Okabe and Ito's colour-blind-safe palette. The dash and the marker tell the methods apart without colour.

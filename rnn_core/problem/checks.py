@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from rnn_core.problem.conditions import Condition, Derived, Neumann, Robin, Row, SimplySupported
-from rnn_core.problem.domains import Circle, Corner, Domain, Edge, Points, Polygon
+from rnn_core.problem.domains import Domain, Polygon
 from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.formula import Formula
+from rnn_core.problem.geometry import Circle, Corner, Edge, Points
 from rnn_core.problem.operators import IDENTITY, Array, along, order_of
 
 _NEAR_END = np.geomspace(1e-8, 1e-3, 6)  # anything nearer counts as being at the corner

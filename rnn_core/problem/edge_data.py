@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rnn_core.problem.conditions import Derived, Row
-from rnn_core.problem.domains import Edge, Segment
+from rnn_core.problem.geometry import Edge, Segment
 from rnn_core.problem.operators import Array, Operator, order_of
 
 _NEAR = np.array([0.0, 1.0, 2.0])  # steps from the end

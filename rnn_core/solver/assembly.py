@@ -15,8 +15,8 @@ import numpy as np
 import torch
 
 from rnn_core.problem.checks import finite
-from rnn_core.problem.domains import Points
 from rnn_core.problem.errors import InputError
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import IDENTITY, Array, Operator, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver import points as collocation

@@ -19,7 +19,8 @@ import torch
 from numpy.polynomial import Polynomial
 from torch import Tensor
 
-from rnn_core.problem.domains import Domain, Points
+from rnn_core.problem.domains import Domain
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array, Operator, Order, order_of
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings

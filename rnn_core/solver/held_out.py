@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rnn_core.problem.domains import Points
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver import points as collocation

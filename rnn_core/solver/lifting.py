@@ -12,9 +12,10 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from rnn_core.problem.checks import finite, trouble_on
-from rnn_core.problem.domains import Points, Polygon
+from rnn_core.problem.domains import Polygon
 from rnn_core.problem.equations import EQUATIONS
 from rnn_core.problem.formula import Formula
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import IDENTITY, Array, Operator, Order, apply, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.wirtinger import in_z

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from rnn_core.problem.domains import Disk, Domain, Points, Polygon, Rectangle
+from rnn_core.problem.domains import Disk, Domain, Polygon, Rectangle
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array
 from rnn_core.solver.settings import Settings
 

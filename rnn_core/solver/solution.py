@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rnn_core.problem.domains import Points
 from rnn_core.problem.errors import InputError, shown, whole
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import IDENTITY, Array, Operator
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.assembly import assemble, check_size

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.domains import Disk, Points
+from rnn_core.problem.domains import Disk
 from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.errors import InputError
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array, Operator, after_multiplying, compose, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.corners.forced import singularities

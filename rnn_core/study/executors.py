@@ -99,18 +99,22 @@ class Processes:
         self._their_end.close()
 
     def _start(self) -> ProcessPoolExecutor:
-        threads = max(1, torch.get_num_threads() // self._count)
-        return ProcessPoolExecutor(self._count, self._context, _prepare_worker, (threads, self._their_end))
+        return ProcessPoolExecutor(self._count, self._context, _prepare_worker, (self._count, self._their_end))
 
 
-def _prepare_worker(threads: int, lifeline: Any) -> None:
+def divide_threads(workers: int) -> None:
+    """Leave each of this many workers its share of the cores."""
+    torch.set_num_threads(max(1, torch.get_num_threads() // workers))
+
+
+def _prepare_worker(workers: int, lifeline: Any) -> None:
     def end_with_parent() -> None:
         with suppress(EOFError, OSError):
             lifeline.recv()
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    torch.set_num_threads(threads)
+    divide_threads(workers)
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 

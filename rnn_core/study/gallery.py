@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from rnn_core.problem.conditions import Clamped, Condition, Dirichlet, Neumann, SimplySupported
-from rnn_core.problem.domains import Disk, Domain, Pair, Polygon, Rectangle
+from rnn_core.problem.domains import Disk, Domain, Polygon, Rectangle
 from rnn_core.problem.formula import Formula
+from rnn_core.problem.geometry import Pair
 from rnn_core.problem.problem import Problem
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from rnn_core.problem.checks import trouble_on
-from rnn_core.problem.domains import Domain, Pair
+from rnn_core.problem.domains import Domain
 from rnn_core.problem.formula import Formula
+from rnn_core.problem.geometry import Pair
 from rnn_core.problem.operators import LAPLACIAN, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.estimate import Assessment
@@ -83,7 +84,7 @@ def why_few(problem: Problem, assessment: Assessment) -> str:
         return "The source has a kink or a jump, which smooth neurons cannot follow."
     if max(domain.half) > 4 * domain.width:
         return "The domain is so long or so thin that the neurons cannot resolve what happens across its width."
-    if assessment.boundary < max(assessment.interior, assessment.missed_load) / 10 or not domain.corners:
+    if assessment.boundary < max(assessment.interior, assessment.missed_load) or not domain.corners:
         return "The data has a peak, a front or waves too fine for the neurons. The residual map shows where."
     inner = [corner.place for corner in domain.corners if corner.angle > math.pi + 1e-9]
     where = f"the inner corner at ({inner[0][0]:g}, {inner[0][1]:g})" if inner else "a corner"

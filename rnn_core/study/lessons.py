@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import torch
 
-from rnn_core.problem.domains import Points, Polygon
+from rnn_core.problem.domains import Polygon
 from rnn_core.problem.examples import example
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver import points as collocation

@@ -1,12 +1,13 @@
 """`sweep`: every combination of some settings, as a table."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import FIELDS, Settings
-from rnn_core.study.runs import COLUMNS, RESULTS, run_batch
+from rnn_core.study.runs import COLUMNS, OK, RESULTS, run_batch
 from rnn_core.study.study import Study
 
 if TYPE_CHECKING:
@@ -28,12 +29,23 @@ def sweep(problem: Problem, settings: Settings | None = None, **values: Any) -> 
     axes = {name: study.values[name] for name in (*values, *FIELDS)}
     places = {name: {value: i for i, value in enumerate(axis)} for name, axis in axes.items()}
     shape = tuple(map(len, axes.values()))
-    columns = {name: np.empty(shape) for name in RESULTS} | {"status": np.empty(shape, dtype=object)}
+    results, statuses = {name: np.empty(shape) for name in RESULTS}, {OK: 0}
+    status = np.empty(shape, dtype=np.int32)
     for batch in study.batches():
         for row in run_batch(problem, batch):
             place = tuple(places[name][row[name]] for name in axes)
-            for name, column in columns.items():
+            status[place] = statuses.setdefault(row["status"], len(statuses))
+            for name, column in results.items():
                 column[place] = row[name]
-    for (name, axis), place_on_axis in zip(axes.items(), np.indices(shape, sparse=True), strict=True):
-        columns[name] = np.broadcast_to(pd.Series(axis).to_numpy()[place_on_axis], shape).flatten()
-    return pd.DataFrame({name: columns.pop(name).ravel() for name in COLUMNS}, copy=False)
+
+    def spelt_out(distinct: Sequence[Any], codes: Any) -> Any:
+        """Straight into pandas' own storage, with no Python object a row on the way."""
+        return pd.Series(distinct).array.take(np.broadcast_to(codes, shape).ravel())
+
+    columns = {
+        name: spelt_out(axes[name], on_axis) for name, on_axis in zip(axes, np.indices(shape, sparse=True), strict=True)
+    }
+    columns |= {name: column.ravel() for name, column in results.items()} | {
+        "status": spelt_out(list(statuses), status)
+    }
+    return pd.DataFrame({name: columns[name] for name in COLUMNS}, copy=False)

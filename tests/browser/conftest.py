@@ -10,6 +10,10 @@ from playwright.sync_api import expect, sync_playwright
 from benchmarks.serving import CHROMIUM_FLAGS, served
 
 PATIENCE = 90_000  # ms
+# Plotly's code loads late, and each figure is first drawn hidden, at the wrong width.
+DRAWN = """() => !document.querySelector('[data-testid=stSkeleton]')
+    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(chart =>
+        Math.abs(chart.querySelector('.main-svg')?.clientWidth - chart.clientWidth) < 2)"""
 
 expect.set_options(timeout=PATIENCE)
 
@@ -65,6 +69,7 @@ def settle():
         for _ in range(2):  # a run that a click has asked for may not have begun yet
             page.wait_for_timeout(300)
             page.wait_for_selector("[data-test-script-state=notRunning]")
+        page.wait_for_function(DRAWN)
         assert page.get_by_test_id("stException").count() == 0
 
     return wait

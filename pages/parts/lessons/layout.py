@@ -12,7 +12,7 @@ from pages.parts.lessons.lesson import Control
 from pages.parts.problem_controls import kept, one_of
 from rnn_core import Problem
 from rnn_core.figures import fields
-from rnn_core.problem.domains import Points
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array
 
 T = TypeVar("T")

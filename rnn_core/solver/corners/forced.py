@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from rnn_core.problem.conditions import Derived
-from rnn_core.problem.domains import Corner, Points
 from rnn_core.problem.edge_data import edge_values
+from rnn_core.problem.geometry import Corner, Points
 from rnn_core.problem.operators import Array, Operator, along, apply, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.corners.terms import Chart, Term, chart, logarithms

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.domains import Points
+from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array, Operator, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.corners.terms import Chart, Term, chart, powers

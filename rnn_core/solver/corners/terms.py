@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from rnn_core.problem.domains import Corner, Domain, Points, Polygon
+from rnn_core.problem.domains import Domain, Polygon
+from rnn_core.problem.geometry import Corner, Points
 from rnn_core.problem.operators import Array
 
 Term = tuple[int, Any, complex]  # (a, b, c) stands for Re(c z̄ᵃ zᵇ), or for that with a factor log z
