@@ -1,28 +1,31 @@
-"""RNN-BP with one sine layer, through the public `solve`."""
+"""One sine layer through the public `solve`: RNN-BP, or RNN-Scaling with corner modes."""
 
 import math
 
 from benchmarks.peers.contestant import DENSITIES, WIDTHS, Contestant, Field, bandwidths
 from rnn_core import Problem, Settings, solve
 from rnn_core.solver.corners.forced import singularities
+from rnn_core.solver.corners.modes import modes
 
 
-def _solve(problem: Problem, size: int, seed: int, bandwidth: float, density: float, points: str) -> Field:
-    singularities.cache_clear()  # the one result that a solve keeps for the next
+def _solve(problem: Problem, size: int, seed: int, bandwidth: float, density: float, points: str, method: str) -> Field:
+    for kept in (singularities, modes):  # what a solve keeps of its problem for the next
+        kept.cache_clear()
     root = math.sqrt(size)
-    settings = Settings(n=round(density * root), m=size, rm=bandwidth * root, hidden=(), points=points, seed=seed)
-    solution = solve(problem, settings)
+    n, rm = round(density * root), bandwidth * root
+    solution = solve(problem, Settings(method, n, size, rm=rm, hidden=(), points=points, seed=seed, corners="on"))
     return lambda grid: solution(grid.x, grid.y)
 
 
 OURS = Contestant(
-    "RNN-BP",
+    "RNN Lab",
     _solve,
     WIDTHS,
     {
         "bandwidth": bandwidths(0.35),
         "density": DENSITIES,
-        "points": ("uniform", "gauss"),
+        "points": ("gauss", "uniform"),
+        "method": ("bp", "scaling"),
     },
     random=True,
 )

@@ -62,7 +62,11 @@ def contours(domain: Domain, values: Array, name: str, least_span: float, line: 
     traces = [style | _field(domain, values, name, (low, high), False, FIELD_COLOURS)]
     if line is not None:
         look = {"color": "#E4572E", "width": 2, "dash": "dash"}
-        label = {"text": ["  profile", ""], "textposition": "top right", "textfont": {"color": look["color"]}}
+        label = {
+            "text": ["  profile", ""],
+            "textposition": "top right",
+            "textfont": {"color": "white", "shadow": "auto"},
+        }
         ends = {"type": "scatter", "x": line[:, 0].tolist(), "y": line[:, 1].tolist(), "hoverinfo": "skip"}
         traces.append(ends | label | {"mode": "lines+text", "line": look})
     return figure(traces, height, **_plane(domain))
