@@ -1,4 +1,4 @@
-"""Race RNN-BP against other solvers to an error of 1e-12: `python -m benchmarks.race [--quick] [--only PROBLEM]`.
+"""Race RNN Lab against other solvers to an error of 1e-12: `python -m benchmarks.race [--quick] [--only PROBLEM]`.
 
 Each solver gets the same search for its settings. The best are then timed side by side, from a defined problem to
 coefficients. Errors are medians over seeds, on the same test points. Needs the `bench` extra.

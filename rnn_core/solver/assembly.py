@@ -147,16 +147,24 @@ def assemble(trials: dict[str, Trial], network: Network, settings: Settings) -> 
 def _without_neurons(trial: Trial, blocks: Sequence[Block], weight: Array, m: int) -> System:
     """A system with its right-hand side and corner modes in place, and room for M neurons."""
     rows, modes = len(weight), len(trial.modes)
-    # LAPACK's rounding may depend on where the array starts, and torch, unlike NumPy, always aligns that alike.
-    storage = torch.empty((modes + m + 1, rows + modes + m), dtype=torch.float64)
-    columns = storage.numpy()
+    columns = _aligned(modes + m + 1, rows + modes + m)
     columns[-1, :rows] = target = np.concatenate([block.target for block in blocks]) * weight
     if modes:  # they solve the equation, so only their boundary rows are not zero
         inner, edges = blocks[0].points.size, blocks[1]
         columns[:modes, :inner] = 0
         columns[:modes, inner:rows] = trial.on_modes(edges.operator, edges.points) * weight[inner:]
     given = np.concatenate([block.given for block in blocks]) * weight
-    return System(storage, rows, max(math.sqrt(v @ v) for v in (target, given)))
+    return System(torch.from_numpy(columns), rows, max(math.sqrt(v @ v) for v in (target, given)))
+
+
+def _aligned(rows: int, columns: int) -> Array:
+    """An empty array that starts on a cache line, since LAPACK's rounding may depend on where it starts.
+
+    NumPy allocates it because, unlike torch, it asks for huge pages, which are much faster to fill.
+    """
+    room = np.empty(rows * columns + 8)
+    start = -room.ctypes.data % 64 // 8
+    return room[start : start + rows * columns].reshape(rows, columns)
 
 
 def _weight(share: Array) -> Array:
