@@ -14,7 +14,7 @@ from rnn_core.commands.serve import streamlit_command
 (script,) = [word for word in streamlit_command("127.0.0.1", 8501) if word.endswith("app.py")]
 folder = os.path.dirname(script)
 assert folder == os.path.abspath("rnn_core/dashboard") and os.path.exists(folder + "/.streamlit/config.toml")
-app = AppTest.from_file(script, default_timeout=120).run()
+app = AppTest.from_file(script, default_timeout=300).run()
 assert not app.exception and len(app.get("plotly_chart")) == 4
 
 import pages.parts

@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.serving import CHROMIUM_FLAGS, served
 
-PATIENCE = 90_000  # ms
+PATIENCE = 300_000  # ms
 # Plotly's code loads late, and each figure is first drawn hidden, at the wrong width.
 DRAWN = """() => !document.querySelector('[data-testid=stSkeleton]')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(chart =>

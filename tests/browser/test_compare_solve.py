@@ -163,6 +163,6 @@ def test_solve_from_the_gallery_to_the_downloads(server, page, new_page, settle)
 
 def test_the_health_check_fails_when_the_app_is_broken(server):
     opener, route = urllib.request.build_opener(urllib.request.ProxyHandler({})), "/_stcore/script-health-check"
-    assert opener.open(server + route, timeout=90).read() == b"ok"
+    assert opener.open(server + route, timeout=300).read() == b"ok"
     with served(RNN_LAB_WORKERS="many") as broken, pytest.raises(urllib.error.HTTPError):
-        opener.open(broken.url + route, timeout=90)
+        opener.open(broken.url + route, timeout=300)

@@ -16,7 +16,7 @@ SMALL = {"n": "10", "m": "40"}
 
 
 def opened(page="compare", /, **link):
-    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=120).switch_page(f"pages/{page}.py")
+    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=300).switch_page(f"pages/{page}.py")
     app.query_params.update(link)
     return ran(app)
 

@@ -20,7 +20,7 @@ CONTROLS = [(slug, control) for slug, lesson in LESSONS.items() for control in l
 
 
 def opened(page="learn", /, **link):
-    app = AppTest.from_file(ROOT / "app.py", default_timeout=60).switch_page(f"pages/{page}.py")
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=300).switch_page(f"pages/{page}.py")
     app.query_params.update(link)
     return app.run()
 

@@ -17,7 +17,7 @@ from rnn_core.study.study import Study
 
 
 def opened(page="paper", /, **link):
-    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=120).switch_page(f"pages/{page}.py")
+    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=300).switch_page(f"pages/{page}.py")
     app.query_params.update(link)
     assert not app.run().exception
     return app

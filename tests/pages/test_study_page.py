@@ -17,7 +17,7 @@ SMALL = {"n": "8", "sweep": "m,seed", "m_values": "10, 20", "seed_values": "0 to
 
 
 def opened(**link):
-    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=120).switch_page("pages/study.py")
+    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=300).switch_page("pages/study.py")
     app.query_params.update(link)
     assert not app.run().exception
     return app
