@@ -4,6 +4,7 @@ import argparse
 import asyncio
 import itertools
 import random
+import sys
 import time
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
@@ -115,6 +116,7 @@ def main() -> None:
         unlike = sum(page.errors != alone[seed] for seed, page in pages.items())
         quarters = ", ".join(f"{part.max():.0f}" for part in np.array_split(memory, 4))
         rows.append([name, str(len(pages)), *(f"{t:.2f} s" for t in times), str(errors), str(unlike), quarters])
+        print(*rows[-1], sep=" | ", file=sys.stderr)  # each scene takes minutes
     print(table(rows))
 
 
