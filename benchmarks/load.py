@@ -75,7 +75,10 @@ async def student(url: str, number: int, seconds: float) -> dict[int, Finished]:
         while due < end:
             await asyncio.sleep(due - time.monotonic())
             seed = 1000 * (number + 1) + len(pages)
-            pages[seed] = await asyncio.wait_for(browser.type("Seed", str(seed)), _PATIENCE)
+            try:
+                pages[seed] = await asyncio.wait_for(browser.type("Seed", str(seed)), _PATIENCE)
+            except TimeoutError:  # counts as an error, and this student leaves
+                return pages | {seed: Finished(_PATIENCE)}
             due += clock.uniform(7, 13)
     return pages
 
