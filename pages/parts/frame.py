@@ -1,5 +1,6 @@
 """What surrounds every page: configuration, navigation, style, and the handling of bad input."""
 
+import importlib
 import threading
 from pathlib import Path
 
@@ -18,6 +19,10 @@ _PAGES = {
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
 _running = threading.local()
+
+# Plotly uses these whenever they are in sys.modules, even while another user's page is half way through importing them.
+for _name in ("pandas", "PIL.Image"):
+    importlib.import_module(_name)
 
 
 def show() -> None:
