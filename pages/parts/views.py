@@ -27,7 +27,7 @@ _drawn = itertools.count()
 
 def chart(figure: Figure, about: str, **more: Any) -> Any:
     """Draw a figure. `about` is what a screen reader says, and tells equal figures apart."""
-    return st.plotly_chart(figure, config=CONFIG, alt=about, **more)
+    return st.plotly_chart(figure, theme=None, config=CONFIG, alt=about, **more)
 
 
 def fresh_key() -> str:

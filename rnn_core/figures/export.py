@@ -1,4 +1,4 @@
-"""Figures for use outside the dashboard, where no theme gives them colours."""
+"""Figures for use outside the dashboard."""
 
 import plotly.graph_objects as go
 
@@ -12,15 +12,13 @@ _LOOK = {
     "paper_bgcolor": "white",
     "plot_bgcolor": "white",
     "font": {"color": _INK, "size": FONT, "family": "Helvetica, Arial, sans-serif"},
-    "xaxis": _AXIS,
-    "yaxis": _AXIS,
 }
 
 
 def on_paper(figure: go.Figure) -> go.Figure:
     """A copy that is dark on white, at a fixed size."""
     spec = figure.to_dict()
-    spec["layout"] |= {"template": {"layout": _LOOK}, "width": WIDTH, "height": HEIGHT}
+    spec["layout"] |= _LOOK | {"template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS}}, "width": WIDTH, "height": HEIGHT}
     spec["layout"]["margin"]["t"] = max(spec["layout"]["margin"]["t"], 40)  # for the legend and the toolbar
     return go.Figure(spec, _validate=False)
 

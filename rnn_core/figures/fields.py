@@ -77,7 +77,7 @@ def surface(domain: Domain, values: Array, name: str, height: int = 420) -> go.F
     trace = {"type": "surface", "showscale": False, "cmin": field.pop("zmin"), "cmax": field.pop("zmax")} | field
     longest = max(domain.half)
     scene = {
-        f"{a}axis": {"title": {"text": t}, "exponentformat": "power"}
+        f"{a}axis": {"title": {"text": t}, "exponentformat": "power", "gridcolor": NEUTRAL, "zeroline": False}
         for a, t in zip("xyz", ("x", "y", name), strict=True)
     }
     shape = {"x": domain.half[0] / longest, "y": domain.half[1] / longest, "z": 0.55}
@@ -114,7 +114,8 @@ def _field(domain: Domain, values: Array, name: str, limits: Range, log: bool, c
     table = np.ascontiguousarray(table.T, dtype=np.float32 if small else np.float64)
     bar = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "thickness": 12, "ypad": 2}
     bar |= {"exponentformat": "power", "tickfont": {"size": FONT}, "outlinewidth": 0, "nticks": 4, "tickangle": 0}
-    trace = {"x": grid.x.ravel(), "y": grid.y.ravel(), "z": table, "colorscale": colours}
+    # x and y are lists, since Plotly takes every copy of a typed array for new data, and draws it again.
+    trace = {"x": grid.x.ravel().tolist(), "y": grid.y.ravel().tolist(), "z": table, "colorscale": colours}
     if log:
         trace |= {"z": np.log10(np.maximum(table, limits[0])).astype(np.float32), "customdata": table}
         limits = math.log10(limits[0]), math.log10(limits[1])
@@ -143,7 +144,7 @@ def _plane(domain: Domain, pad: float = 0.005) -> Spec:
         outline = {"type": "path", "path": f"M{path}Z"}
     widest = max(len(f"{y0:.6g}"), len(f"{y1:.6g}"), len(f"{(y0 + y1) / 2:.3g}"))  # of the tick labels, in digits
     shared: Spec = {"constrain": "domain", "showgrid": False, "nticks": 4, "ticks": "", "automargin": False}
-    shared["separatethousands"] = True
+    shared |= {"separatethousands": True, "tickangle": 0}
     return {
         "xaxis": axis(range=[x0 - margin, x1 + margin], **shared),
         "yaxis": axis(range=[y0 - margin, y1 + margin], scaleanchor="x", **shared),

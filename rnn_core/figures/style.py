@@ -19,30 +19,44 @@ MARKERS = {"rnn": "circle", "scaling": "square", "bp": "diamond"}
 GLYPHS = {"rnn": "●", "scaling": "■", "bp": "◆"}
 NEUTRAL = "#858585"  # reads on light and on dark
 GRID = "rgba(133, 133, 133, 0.25)"
+INK = "rgb(124, 126, 138)"  # so does this. The dashboard's style.css gives text in it the theme's own colour
+CLEAR = "rgba(0, 0, 0, 0)"
 
 FLOOR = 1e-17  # logarithmic scales draw anything smaller, zero included, at this value
 FONT = 14
+_FAMILY = "Source Sans, sans-serif"
 
 # For st.plotly_chart and exported HTML: the toolbar saves SVG, and offers nothing that leaves the machine.
 CONFIG = {"displaylogo": False, "showSendToCloud": False, "toImageButtonOptions": {"format": "svg"}}
 
 
 def figure(traces: list[Spec], height: int, **layout: Any) -> go.Figure:
-    """A figure with the shared layout, to which `layout` adds."""
+    """A figure with the shared layout, to which `layout` adds.
+
+    Streamlit draws a figure, then measures its width and hands Plotly a copy. Plotly skips that second drawing if the
+    first had the right width (`autosize`), the data is declared the same (`datarevision`) and there is no template.
+    """
     shared = {
-        "template": {},
+        "template": {},  # or Plotly would first copy in its default
+        "autosize": True,
+        "datarevision": 0,
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
+        "modebar": {"bgcolor": CLEAR, "color": NEUTRAL, "activecolor": "#8577E6"},
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 10, "b": 10, "pad": 3},
-        "font": {"size": FONT},
-        "hoverlabel": {"font": {"size": FONT}},
+        "font": {"size": FONT, "color": INK, "family": _FAMILY},
+        "hoverlabel": {"bgcolor": "#262730", "font": {"size": FONT, "color": "white", "family": _FAMILY}},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": FONT}},
     }
-    return go.Figure({"data": traces, "layout": shared | layout}, _validate=False)
+    result = go.Figure({"data": traces, "layout": shared | layout}, _validate=False)
+    result.layout.template = None
+    return result
 
 
 def axis(title: str = "", log: bool = False, **more: Any) -> Spec:
     spec = {
-        "title": {"text": title, "font": {"size": FONT + 1}},
+        "title": {"text": title, "font": {"size": FONT + 1}, "standoff": 14},
         "tickfont": {"size": FONT},
         "exponentformat": "power",
         "gridcolor": GRID,

@@ -94,7 +94,7 @@ def test_an_export_has_colours_of_its_own_and_leaves_the_figure_alone():
     figure = grid_maps()
     before = figure.to_json()
     exported = validated(export.on_paper(figure))
-    assert exported.layout.template.layout.paper_bgcolor == "white"
+    assert exported.layout.paper_bgcolor == "white"
     assert not re.search("#0000[0-4]", exported.to_json())  # Streamlit's placeholders
     assert figure.to_json() == before
 
