@@ -5,7 +5,7 @@ The entry `(i, j): c` stands for c ∂^(i+j)/∂x^i ∂y^j. A coefficient is a n
 
 from collections.abc import Mapping
 from math import comb
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +23,12 @@ def order_of(operator: Operator) -> int:
 
 
 def apply(operator: Operator, derivatives: Mapping[Order, Any]) -> Array:
-    """Σ c ∂u, from the derivatives of u."""
-    first, *rest = (c * derivatives[order] for order, c in operator.items())
-    return sum(rest, first)
+    """Σ c ∂u, from the derivatives of u. The result may be one of them, not a copy."""
+    total = None
+    for order, c in operator.items():
+        term = derivatives[order] if isinstance(c, float) and c == 1 else c * derivatives[order]
+        total = term if total is None else total + term
+    return cast(Array, total)
 
 
 def along(direction: tuple[Any, Any], times: int = 1) -> Operator:

@@ -26,6 +26,7 @@ from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 
 BLOCK = 2**18  # entries in one tensor: large enough for all threads to work, small enough to stay in cache
+_SHORTEST_LINE = 4  # of a grid on which the sines separate: below this nothing is saved
 
 
 class Network:
@@ -38,21 +39,17 @@ class Network:
         for depth in range(len(widths) - 1):
             random = np.random.default_rng([depth, settings.seed % 2**64])
             bound = settings.rm if settings.init == "uniform" else widths[depth] ** -0.5
-            drawn = torch.from_numpy(random.uniform(-bound, bound, (widths[depth + 1], widths[depth] + 1)))
-            self.layers.append((drawn[:, :-1].contiguous(), drawn[:, -1:].contiguous()))
+            drawn = random.uniform(-bound, bound, (widths[depth + 1], widths[depth] + 1))
+            self.layers.append((torch.from_numpy(drawn[:, :-1].copy()), torch.from_numpy(drawn[:, -1:].copy())))
         self.block = max(BLOCK // max(widths), 32)
         self._powers: dict[tuple[tuple[Order, int], ...], Tensor] = {}
 
     def rows(self, points: Points, operators: Sequence[Operator]) -> Iterator[tuple[slice, list[Tensor]]]:
         """Each operator applied to every neuron of the last layer, a block of points at a time."""
-        inputs = torch.from_numpy(np.array([points.flat(points.s), points.flat(points.t)]))
         flat = [{o: points.flat(c) if isinstance(c, np.ndarray) else c for o, c in op.items()} for op in operators]
-        # Equal blocks, of a multiple of 16 points: matrix products are a fifth faster on those.
-        step = 16 * math.ceil(points.size / math.ceil(points.size / self.block) / 16)
-        for start in range(0, points.size, step):
+        for part, first in self._first_layers(points):
             pause()
-            part = slice(start, min(start + step, points.size))
-            layer: _First | _Later = _First(self, inputs[:, part])
+            layer: _First | _Later = first
             for weight, bias in self.layers[1:]:
                 layer = _Later(self.activation, weight, bias, layer)
             cut = [{o: c[part] if isinstance(c, np.ndarray) else c for o, c in op.items()} for op in flat]
@@ -73,10 +70,35 @@ class Network:
     def powers(self, terms: tuple[tuple[Order, int], ...]) -> Tensor:
         """± (∂z/∂x)^i (∂z/∂y)^j in the first layer, a column for each ((i, j), sign)."""
         if terms not in self._powers:
-            a, b = (self.layers[0][0].numpy() / self.half).T
-            table = np.array([sign * _power(a, i) * _power(b, j) for (i, j), sign in terms])
-            self._powers[terms] = torch.from_numpy(table).T
+            i, j, signs = np.array([(*order, sign) for order, sign in terms]).T
+            table = np.ones((max(i.max(), j.max()) + 1, 2, len(self.layers[0][0])))
+            slopes = (self.layers[0][0].numpy() / self.half).T
+            for k in range(1, len(table)):  # many times faster than NumPy's power of negative numbers
+                table[k] = table[k - 1] * slopes
+            self._powers[terms] = torch.from_numpy(signs[:, None] * table[i, 0] * table[j, 1]).T
         return self._powers[terms]
+
+    def _first_layers(self, points: Points) -> Iterator[tuple[slice, "_First"]]:
+        """The first layer on each block of points. A block of a tensor grid is made of whole lines."""
+        weight, bias = self.layers[0]
+        line = points.t.size
+        tensor_grid = points.s.shape[1:] == points.t.shape[:-1] == (1,)
+        if self.activation == "sin" and tensor_grid and _SHORTEST_LINE <= line <= 2 * self.block:
+            (a, b), c = weight.numpy().T[:, :, None, None], bias.numpy()[:, None]
+            waves = torch.sin(along := torch.from_numpy(b * points.t)), torch.cos(along)
+            for part in self._blocks(points.size, line):
+                z = a * points.s[part.start // line : part.stop // line] + c
+                yield part, _OnGrid(self, torch.from_numpy(z), waves)
+        else:
+            inputs = torch.from_numpy(np.array([points.flat(points.s), points.flat(points.t)]))
+            for part in self._blocks(points.size, 1):
+                yield part, _First(self, torch.addmm(bias, weight, inputs[:, part]))
+
+    def _blocks(self, size: int, line: int) -> Iterator[slice]:
+        """Equal blocks, if possible of a multiple of 16 points: matrix products are a fifth faster on those."""
+        unit = math.lcm(line, 16) if math.lcm(line, 16) <= self.block else line
+        step = unit * math.ceil(size / math.ceil(size / self.block) / unit)
+        return (slice(start, min(start + step, size)) for start in range(0, size, step))
 
 
 class _Layer:
@@ -106,9 +128,8 @@ class _Layer:
 class _First(_Layer):
     """z is linear in the inputs, so ∂φ is a power of the weights times a derivative of σ."""
 
-    def __init__(self, network: Network, inputs: Tensor) -> None:
-        weight, bias = network.layers[0]
-        super().__init__(network.activation, torch.addmm(bias, weight, inputs))
+    def __init__(self, network: Network, z: Tensor) -> None:
+        super().__init__(network.activation, z)
         self._network = network
 
     def apply(self, operator: Operator) -> Tensor:
@@ -121,12 +142,29 @@ class _First(_Layer):
         total = None
         for index, terms in groups.items():
             values = [operator[order] for order, _ in terms]
-            table = np.empty((len(values), max(np.size(value) for value in values)))
-            for row, value in zip(table, values, strict=True):
-                row[:] = value
+            table = np.empty((len(values), max(getattr(value, "size", 1) for value in values)))
+            for row, value in enumerate(values):
+                table[row] = value
             total = _add(total, self.factor(index), self._network.powers(tuple(terms)) @ torch.from_numpy(table))
         assert total is not None
         return total
+
+
+class _OnGrid(_First):
+    """Sines on a tensor grid, by the addition formulas: two products an entry cost a fifth of a sine.
+
+    z is (neurons, lines, 1), the part in s. `waves` are the sine and cosine of the part in t, (neurons, 1, points).
+    """
+
+    def __init__(self, network: Network, z: Tensor, waves: tuple[Tensor, Tensor]) -> None:
+        super().__init__(network, z)
+        self._in_s, self._in_t = (torch.sin(z), torch.cos(z)), waves
+
+    def factor(self, index: int) -> Tensor:
+        if index not in self._factors:
+            (sin_t, cos_t), own, other = self._in_t, self._in_s[index], self._in_s[1 - index]
+            self._factors[index] = (own * cos_t).addcmul_(other, sin_t, value=-1 if index else 1).flatten(1)
+        return self._factors[index]
 
 
 class _Later(_Layer):
@@ -179,11 +217,6 @@ def _add(total: Tensor | None, a: Tensor, b: Any) -> Tensor:
 
 def _is_identity(operator: Operator) -> bool:
     return len(operator) == 1 and isinstance(c := operator.get((0, 0)), float) and c == 1
-
-
-def _power(values: Array, exponent: int) -> Array:
-    """Repeated products are many times faster than NumPy's power of negative numbers."""
-    return np.ones_like(values) if exponent == 0 else values * _power(values, exponent - 1)
 
 
 @cache

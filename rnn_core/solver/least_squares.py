@@ -37,10 +37,9 @@ def least_squares(system: System, solver: str, widths: Sequence[int]) -> tuple[A
     if solver == "qr":
         sides = torch.from_numpy(projected[:m] * (np.arange(m) < np.array(widths)[:, None]))
         # The first goes alone, and so gets the digits that it gets in a solve of its own.
-        solved = [
-            torch.linalg.solve_triangular(matrix[:m, :m], part.T, upper=True).T for part in (sides[:1], sides[1:])
-        ]
-        coefficients = torch.cat(solved).numpy()
+        parts = [part for part in (sides[:1], sides[1:]) if len(part)]
+        solved = [torch.linalg.solve_triangular(matrix[:m, :m], part.T, upper=True).numpy().T for part in parts]
+        coefficients = np.concatenate(solved)
     else:
         coefficients = np.zeros((len(widths), m))
         for i, width in enumerate(widths):

@@ -50,6 +50,20 @@ def test_derivatives_and_operators_agree_with_autograd(activation, hidden, monke
         np.testing.assert_allclose(forward(network, points, operator), expected, atol=1e-12 * abs(expected).max())
 
 
+@pytest.mark.parametrize("hidden", DEPTHS[:2])
+@pytest.mark.parametrize("shape", [(23, 5), (9, 16), (1, 40), (3, 70), (50, 1)])
+def test_a_tensor_grid_agrees_with_autograd(hidden, shape, monkeypatch):
+    monkeypatch.setattr(features, "BLOCK", 1)
+    random = np.random.default_rng(2)
+    grid = DOMAIN.from_xy(random.uniform(-1, 2, (shape[0], 1)), random.uniform(3, 3.5, (1, shape[1])))
+    network = Network(Settings(m=4, hidden=hidden, rm=3), DOMAIN)
+    truth = by_autograd(network, grid.flat(grid.x), grid.flat(grid.y))
+    operator = {order: random.normal(size=shape) for order in ORDERS}
+    for terms in ({(0, 0): 1.0}, {(1, 0): 1.0}, operator):
+        expected = sum(grid.flat(c) * truth[order] for order, c in terms.items())
+        np.testing.assert_allclose(forward(network, grid, terms), expected, atol=1e-12 * abs(expected).max())
+
+
 @pytest.mark.parametrize("hidden", DEPTHS)
 def test_a_neuron_does_not_depend_on_m(hidden):
     small, large = (Network(Settings(m=m, hidden=hidden), DOMAIN).layers[-1] for m in (5, 40))
