@@ -11,7 +11,7 @@ from rnn_core.problem.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.norms import relative
 from rnn_core.solver.settings import MAX_RM, Settings
-from rnn_core.solver.solution import Solution, exact_values, solve, solve_together, values_together
+from rnn_core.solver.solution import exact_values, solve_together, values_together
 
 _M_POINTS = 12
 _N = (4, 8, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96)
@@ -32,32 +32,30 @@ class Outcome:
 def compare(problem: Problem, runs: Sequence[Settings]) -> list[Outcome | str]:
     """For runs that differ in method alone: each outcome, or why there is none.
 
-    Each is solved by itself, so its numbers are those of `solve` and its time is its own.
+    The methods share their features, and each has exactly the numbers that `solve` gives.
     """
-    results: dict[Settings, Outcome | str] = {}
+    try:
+        return [*_together(problem, runs)]
+    except InputError as refusal:
+        if len(runs) == 1:
+            return [str(refusal)]
+    return [outcome for run in runs for outcome in compare(problem, [run])]
+
+
+def _together(problem: Problem, runs: Sequence[Settings]) -> list[Outcome]:
     exact = exact_values(problem)
-    solved: list[Solution] = []
-    smaller: list[Solution] = []
-    for run in runs:
-        try:
-            if exact is None:
-                solution = solve(problem, run)
-                results[run] = Outcome(solution.estimate, solution.seconds, solution.values)
-                continue
-            free = [other for other in curve_through(run, "m") if other.m < run.m and run.solver == "qr"]
-            solution, *others = solve_together(problem, [run, *free])
-            solved.append(solution)
-            smaller += others
-        except InputError as refusal:
-            results[run] = str(refusal)
-    if solved and exact is not None:
-        values = values_together(solved + smaller, apart=len(solved))
-        errors = {s.settings: relative(row - exact, exact) for s, row in zip(solved + smaller, values, strict=True)}
-        for solution, row in zip(solved, values, strict=False):
-            run = solution.settings
-            by_m = {other.m: error for other, error in errors.items() if other.method == run.method}
-            results[run] = Outcome(errors[run], solution.seconds, row.copy(), abs(row - exact), by_m)
-    return [results[run] for run in runs]
+    if exact is None:
+        return [Outcome(s.estimate, s.seconds, s.values) for s in solve_together(problem, runs)]
+    free = [other for run in runs for other in curve_through(run, "m") if other.m < run.m and run.solver == "qr"]
+    solutions = solve_together(problem, [*runs, *free])
+    values = values_together(solutions, apart=len(runs))
+    errors: dict[str, dict[int, float]] = {run.method: {} for run in runs}
+    for solution, row in zip(solutions, values, strict=True):
+        errors[solution.settings.method][solution.settings.m] = relative(row - exact, exact)
+    return [
+        Outcome(errors[run.method][run.m], solution.seconds, row.copy(), abs(row - exact), errors[run.method])
+        for run, solution, row in zip(runs, solutions, values, strict=False)
+    ]
 
 
 def curve_through(run: Settings, name: str) -> list[Settings]:

@@ -177,11 +177,15 @@ def test_threads_get_the_numbers_of_a_solve_alone():
         assert list(pool.map(lambda run: solve(example("2.2"), run).error, runs)) == alone
 
 
-def test_a_comparison_has_the_numbers_of_solve():
-    runs = [Settings(method) for method in METHODS]
-    outcomes = compare(example("1.1"), runs)
-    assert [outcome.error for outcome in outcomes] == [solve(example("1.1"), run).error for run in runs]
-    assert outcomes[1].by_m[100] == pytest.approx(solve(example("1.1"), Settings("scaling", m=100)).error, rel=1e-6)
+@pytest.mark.parametrize(
+    ("name", "chosen"),
+    [("1.1", {}), ("2.2", {"n": 21, "corners": "on"}), ("2.6", {"n": 12}), ("1.2", {"hidden": (), "rm": 8})],
+)
+def test_a_comparison_has_the_numbers_of_solve(name, chosen):
+    problem, runs = example(name), [Settings(method, **chosen) for method in METHODS]
+    outcomes = compare(problem, runs)
+    assert [outcome.error for outcome in outcomes] == [solve(problem, run).error for run in runs]
+    assert outcomes[1].by_m[50] == pytest.approx(solve(problem, Settings("scaling", m=50, **chosen)).error, rel=1e-6)
 
 
 def test_no_global_state_changes():
