@@ -70,7 +70,8 @@ async def student(url: str, number: int, seconds: float) -> dict[int, Finished]:
     clock = random.Random(number)
     pages: dict[int, Finished] = {}
     async with client(url) as browser:
-        await asyncio.wait_for(browser.open({}), _PATIENCE)
+        if (await asyncio.wait_for(browser.open({}), _PATIENCE)).crashes:
+            raise RuntimeError("A student's first page crashed.")
         end, due = time.monotonic() + seconds, time.monotonic() + clock.uniform(0, 10)
         while due < end:
             await asyncio.sleep(due - time.monotonic())
@@ -106,19 +107,23 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, default=120, choices=range(10, 601), metavar="10..600")
     parser.add_argument("--only", choices=scenes, action="append")
     options = parser.parse_args()
-    rows = [["Scene", "Pages", "Median", "95th percentile", "Errors", "Unlike a solve alone", "Peak MB by quarter"]]
+    header = "Scene, Pages, Median, 95th percentile, Errors, Unlike a solve alone, Peak MB by quarter, Stolen time"
+    rows = [header.split(", ")]
     problem = example("1.1")
     alone: dict[int, list[str]] = {}
     for name in options.only or scenes:
         with served() as server:
+            psutil.cpu_times_percent()
             pages, memory, crashes = asyncio.run(lecture(server, scenes[name], options.clients, options.seconds))
+            stolen = getattr(psutil.cpu_times_percent(), "steal", 0)  # by the host of a virtual machine
         for seed in pages.keys() - alone.keys():
             alone[seed] = [scientific(solve(problem, Settings(method, seed=seed)).error or 0) for method in METHODS]
         times = np.percentile([page.seconds for page in pages.values()], [50, 95])
         errors = crashes + sum(bool(page.crashes or page.refusals or page.charts != 4) for page in pages.values())
         unlike = sum(page.errors != alone[seed] for seed, page in pages.items())
         quarters = ", ".join(f"{part.max():.0f}" for part in np.array_split(memory, 4))
-        rows.append([name, str(len(pages)), *(f"{t:.2f} s" for t in times), str(errors), str(unlike), quarters])
+        counts = [str(errors), str(unlike)]
+        rows.append([name, str(len(pages)), *(f"{t:.2f} s" for t in times), *counts, quarters, f"{stolen:.0f}%"])
         print(*rows[-1], sep=" | ", file=sys.stderr)  # each scene takes minutes
     print(table(rows))
 

@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -40,6 +42,12 @@ def test_library_imports(path):
 def test_pages_leave_mathematics_and_drawing_to_the_library():
     found = {name.split(".")[0] for path in (ROOT / "pages").rglob("*.py") for name in imports(path)}
     assert not found & {"torch", "sympy", "shapely", "plotly"}
+
+
+def test_no_page_is_the_first_to_import_what_plotly_looks_for():
+    """Plotly would use the half-imported module while it draws another user's page, and crash."""
+    code = "import sys, pages.parts.frame; assert {'numpy', 'pandas', 'PIL.Image'} <= sys.modules.keys()"
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
 
 
 def test_the_public_interface():

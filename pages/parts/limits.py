@@ -20,7 +20,7 @@ MAX_M = _setting("MAX_M", 2000, least=300)
 MAX_ENTRIES = _setting("MAX_ENTRIES", 20_000_000, least=1_000_000)
 MAX_HIDDEN = _setting("MAX_HIDDEN", 600, least=100)
 MAX_RUNS = _setting("MAX_RUNS", 20_000)
-CACHE_MB = _setting("CACHE_MB", 128, least=0)
+CACHE_MB = _setting("CACHE_MB", 64, least=0)
 WORKERS = _setting("WORKERS", 1)
 QUEUE = _setting("QUEUE", 200)
 

@@ -71,7 +71,8 @@ class WorkQueue:
 
     def _waiting(self) -> list[Job]:
         """The jobs not yet started, in their order. Those that nobody wants are dropped."""
-        self._jobs = {key: job for key, job in self._jobs.items() if job.started or job.wanted}
+        for job in [job for job in self._jobs.values() if not (job.started or job.wanted)]:
+            self._forget(job)
         return sorted((job for job in self._jobs.values() if not job.started), key=lambda job: job.due)
 
     def _serve(self) -> None:
