@@ -14,6 +14,8 @@ from rnn_core.solver.assembly import System
 from rnn_core.solver.pause import pause
 
 DAMPING = 1e-15
+ONE_CALL = 5e8  # rows × columns² up to which one call of LAPACK is faster, and takes under a tenth of a second
+_PANEL = 48
 
 
 def least_squares(system: System, solver: str, widths: Sequence[int]) -> tuple[Array, Array]:
@@ -29,9 +31,8 @@ def least_squares(system: System, solver: str, widths: Sequence[int]) -> tuple[A
     damping[:] = 0
     if solver == "qr":
         np.fill_diagonal(damping, np.where(norms > 0, DAMPING * norms, 1.0))
-    pause()
+    _factor(columns, rows)
     matrix = columns.T
-    torch.geqrf(matrix, out=(matrix, torch.empty(m + 1, dtype=torch.float64)))
     projected = columns.numpy()[-1, : m + 1]
     left = np.sqrt(np.cumsum(projected[::-1] ** 2))[::-1][list(widths)]
     if solver == "qr":
@@ -47,6 +48,29 @@ def least_squares(system: System, solver: str, widths: Sequence[int]) -> tuple[A
             coefficients[i, :width], dropped = _truncated(matrix[: min(rows, width)], width, max(rows, width))
             left[i] = np.hypot(left[i], dropped)
     return coefficients, left / (system.size or 1.0)
+
+
+def _factor(columns: torch.Tensor, rows: int) -> None:
+    """Householder QR where the matrix lies, leaving R in its upper triangle.
+
+    A large one goes panel by panel. It can pause between them, and skips the damping rows that a panel does not reach.
+    """
+    count = len(columns)
+    if rows * count**2 <= ONE_CALL:
+        pause()
+        torch.geqrf(columns.T, out=(columns.T, torch.empty(count, dtype=torch.float64)))
+        return
+    for start in range(0, count, _PANEL):
+        pause()
+        end = min(start + _PANEL, count)
+        panel, rest = columns[start:end, start : rows + end], columns[end:, start : rows + end]
+        v, tau = torch.geqrf(panel.T)
+        top = v[: end - start]
+        panel[:, : end - start] = top.T
+        top.tril_(-1).fill_diagonal_(1)
+        # The panel's reflectors multiply to I − V T Vᵀ, with T = diag(τ) (I + strictly upper(VᵀV) diag(τ))⁻¹.
+        w = torch.linalg.solve_triangular(v.T @ v * tau, rest @ v * tau, upper=True, left=False, unitriangular=True)
+        rest.addmm_(w, v.T, alpha=-1)
 
 
 def _truncated(factor: torch.Tensor, width: int, longer_side: int) -> tuple[Array, float]:
