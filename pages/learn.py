@@ -14,7 +14,7 @@ words, live = st.columns([5, 9], gap="medium")
 with words.container(key="lesson_text"):
     st.subheader(lesson.title, anchor=False)
     st.markdown(layout.prose(lesson.text))
-with live:
+with live.container(key="lesson_live"):
     problem, settings = lesson.draw(*layout.controls(lesson.controls))
 words.page_link(
     "pages/compare.py",

@@ -42,7 +42,7 @@ def error_curves(
             "annotations": [label | {"text": f"{x_title} = {current:g} "}],
         }
     axes = {"xaxis": axis(x_title, automargin=False), "yaxis": axis(y_title, log=True, automargin=False)}
-    axes["margin"] = margins(left=84, bottom=62, top=36)
+    axes["margin"] = margins(left=84, bottom=62, top=52)  # on a phone the legend takes two rows
     return figure(traces, height, hovermode="x unified", showlegend=True, **axes, **marks)
 
 

@@ -18,7 +18,11 @@ _LOOK = {
 def on_paper(figure: go.Figure) -> go.Figure:
     """A copy that is dark on white, at a fixed size."""
     spec = figure.to_dict()
-    spec["layout"] |= _LOOK | {"template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS}}, "width": WIDTH, "height": HEIGHT}
+    spec["layout"] |= _LOOK | {
+        "template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS}},
+        "width": WIDTH,
+        "height": HEIGHT,
+    }
     spec["layout"]["margin"]["t"] = max(spec["layout"]["margin"]["t"], 40)  # for the legend and the toolbar
     return go.Figure(spec, _validate=False)
 

@@ -48,7 +48,7 @@ def heatmap(
     """Values below a logarithmic range take its lowest colour. Hovering always shows the true value."""
     trace = {"type": "heatmap", "hoverongaps": False} | _field(domain, values, name, limits, log, colours)
     traces = [trace, *(_dots(points) for points in marks)]
-    return figure(traces, height, **_plane(domain))
+    return figure(traces, _fitted(domain, height), **_plane(domain))
 
 
 def contours(domain: Domain, values: Array, name: str, least_span: float, line: Array | None, height: int) -> go.Figure:
@@ -60,6 +60,7 @@ def contours(domain: Domain, values: Array, name: str, least_span: float, line: 
     levels = {"start": low + step, "end": high - step / 2, "size": step}
     style = {"type": "contour", "contours": levels, "line": {"width": 0.6, "color": "white"}, "hoverongaps": False}
     traces = [style | _field(domain, values, name, (low, high), False, FIELD_COLOURS)]
+    traces[0]["colorbar"]["tickvals"] = _round_numbers(low, high)  # by default they would be at the levels
     if line is not None:
         look = {"color": "#E4572E", "width": 2, "dash": "dash"}
         label = {
@@ -69,7 +70,7 @@ def contours(domain: Domain, values: Array, name: str, least_span: float, line: 
         }
         ends = {"type": "scatter", "x": line[:, 0].tolist(), "y": line[:, 1].tolist(), "hoverinfo": "skip"}
         traces.append(ends | label | {"mode": "lines+text", "line": look})
-    return figure(traces, height, **_plane(domain))
+    return figure(traces, _fitted(domain, height), **_plane(domain))
 
 
 def surface(domain: Domain, values: Array, name: str, height: int = 420) -> go.Figure:
@@ -124,6 +125,18 @@ def _field(domain: Domain, values: Array, name: str, limits: Range, log: bool, c
         f"x = %{{x:.6~g}}<br>y = %{{y:.6~g}}<br>{name} = %{{{'customdata:.3e' if log else 'z:.6~g'}}}<extra></extra>"
     )
     return trace | {"zmin": limits[0], "zmax": limits[1], "colorbar": bar, "hovertemplate": hover}
+
+
+def _round_numbers(low: float, high: float) -> list[float]:
+    """Two to five multiples of 1, 2 or 5 times a power of ten, within the range."""
+    unit = 10.0 ** math.floor(math.log10((high - low) / 4))
+    step = next(unit * factor for factor in (1, 2, 5, 10) if high - low < 5 * unit * factor)
+    return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _fitted(domain: Domain, height: int) -> int:
+    """A flat domain takes less height, which keeps the colour bar near it. A figure is seldom over twice as wide."""
+    return min(height, 130 + round(2 * height * domain.half[1] / domain.half[0]))
 
 
 def _dots(points: Points) -> Spec:

@@ -27,7 +27,12 @@ FONT = 14
 _FAMILY = "Source Sans, sans-serif"
 
 # For st.plotly_chart and exported HTML: the toolbar saves SVG, and offers nothing that leaves the machine.
-CONFIG = {"displaylogo": False, "showSendToCloud": False, "toImageButtonOptions": {"format": "svg"}}
+CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "toImageButtonOptions": {"format": "svg"},
+    "modeBarButtonsToRemove": ["zoomIn2d", "zoomOut2d", "autoScale2d"],  # so that it fits over a small map
+}
 
 
 def figure(traces: list[Spec], height: int, **layout: Any) -> go.Figure:
@@ -61,6 +66,7 @@ def axis(title: str = "", log: bool = False, **more: Any) -> Spec:
         "exponentformat": "power",
         "gridcolor": GRID,
         "zeroline": False,
+        "showspikes": False,
         "automargin": True,
     }
     return spec | ({"type": "log"} if log else {}) | more
