@@ -121,7 +121,7 @@ def test_a_missing_dask_names_the_extra(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     code, _, err = command("sweep", "study.toml", "--out", "runs.csv", "--scheduler", f"127.0.0.1:{closed_port()}")
     assert code == 2
-    assert "rnn-lab[cluster]" in err
+    assert ".[cluster]" in err
 
 
 def test_an_unreachable_scheduler_is_a_message(command, monkeypatch):

@@ -8,11 +8,11 @@ from typing import Annotated
 import pandas as pd
 import typer
 from rich import box
-from rich.console import Console
 from rich.progress import track
 from rich.table import Table
 from rich.text import Text
 
+from rnn_core.commands.terminal import plain_console, print_whole
 from rnn_core.problem.errors import InputError, shown, whole
 from rnn_core.solver.settings import Settings, from_text
 from rnn_core.study.paper import tables as paper
@@ -35,17 +35,14 @@ def reproduce(
     work = paper.plan(numbers, from_text("solver", solver), range(whole("--seeds", seeds, 1, MAX_SEEDS)))
     if out is not None:
         _check_writable(out)  # a bad path is refused before the work, not after it
-    steps = track(work, "Solving", console=Console(stderr=True), transient=True)
+    steps = track(work, "Solving", console=plain_console(stderr=True), transient=True)
     cells = paper.compare((problem, run_batch(problem, batch)) for problem, batch in steps)
     if out is not None:
         cells.assign(version=__version__).to_csv(out, index=False)
 
-    console = Console(highlight=False, markup=False)
     for number in numbers:
-        table = _table(cells, number)
-        # Rich would cut digits off to fit a narrow terminal.
-        console.width = max(console.width, console.measure(table, options=console.options.update_width(200)).maximum)
-        console.print(table)
+        print_whole(_table(cells, number))
+    console = plain_console()
     if cells["misprint"].any():
         console.print(f"* {paper.MISPRINT}")
     failures = cells.loc[cells["status"] != OK, "status"]

@@ -13,7 +13,7 @@ import typer
 from rich import box
 from rich.table import Table
 
-from rnn_core.commands.terminal import plain_console, read_study
+from rnn_core.commands.terminal import plain_console, print_whole, read_study
 from rnn_core.problem.errors import InputError, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import KEYS, domain_text, from_record, number_text, read_point, to_record
@@ -150,12 +150,10 @@ def _print_table(problem: Problem, results: Sequence[Result], places: Sequence[P
         values = (cell(place["u"], ".12g") for place in result["at"])
         table.add_row(METHODS[result["method"]], *errors, cell(result["seconds"], ".3f"), *values)
     console = plain_console()
-    # Rich would cut digits off to fit a narrow terminal.
-    console.width = max(console.width, console.measure(table, options=console.options.update_width(10_000)).maximum)
     texts = settings_text(Settings(**{name: results[0][name] for name in FIELDS}))
     console.print("Problem: ", "; ".join(f"{key} {text}" for key, text in to_record(problem).items()))
     console.print("Settings:", " ".join(f"--{name} {text}" for name, text in texts.items() if name != "method"))
-    console.print(table)
+    print_whole(table)
     for result in results:
         if result["status"] != OK:
             console.print(f"{METHODS[result['method']]}: {result['status']}")

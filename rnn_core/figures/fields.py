@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import make_colorscale, sequential
 
-from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, decades, figure, margins, plain
+from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, colour_bar, decades, figure, margins, plain
 from rnn_core.problem.domains import Domain
 from rnn_core.problem.geometry import Circle, Points
 from rnn_core.problem.operators import Array
@@ -59,8 +59,9 @@ def contours(domain: Domain, values: Array, name: str, least_span: float, line: 
     step = (high - low) / 13  # no level lies at an end, or in the middle, where a flat field would flicker across it
     levels = {"start": low + step, "end": high - step / 2, "size": step}
     style = {"type": "contour", "contours": levels, "line": {"width": 0.6, "color": "white"}, "hoverongaps": False}
-    traces = [style | _field(domain, values, name, (low, high), False, FIELD_COLOURS)]
-    traces[0]["colorbar"]["tickvals"] = _round_numbers(low, high)  # by default they would be at the levels
+    field = _field(domain, values, name, (low, high), False, FIELD_COLOURS)
+    field["colorbar"]["tickvals"] = _round_numbers(low, high)  # by default they would be at the levels
+    traces = [style | field]
     if line is not None:
         look = {"color": "#E4572E", "width": 2, "dash": "dash"}
         label = {
@@ -113,8 +114,7 @@ def _field(domain: Domain, values: Array, name: str, limits: Range, log: bool, c
     largest = max(map(abs, limits))
     small = 1e-25 < largest < 1e30 and (log or limits[1] - limits[0] > 1e-3 * largest)
     table = np.ascontiguousarray(table.T, dtype=np.float32 if small else np.float64)
-    bar = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "thickness": 12, "ypad": 2}
-    bar |= {"exponentformat": "power", "tickfont": {"size": FONT}, "outlinewidth": 0, "nticks": 4, "tickangle": 0}
+    bar = colour_bar(exponentformat="power", nticks=4)
     # x and y are lists, since Plotly takes every copy of a typed array for new data, and draws it again.
     trace = {"x": grid.x.ravel().tolist(), "y": grid.y.ravel().tolist(), "z": table, "colorscale": colours}
     if log:

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from plotly.colors import diverging, make_colorscale
 
 from rnn_core.figures.fields import FIELD_COLOURS
-from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, decades, figure
+from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, colour_bar, decades, figure
 from rnn_core.problem.domains import Domain
 from rnn_core.problem.operators import Array
 
@@ -64,8 +64,7 @@ def matrix_blocks(blocks: Mapping[str, Array], height: int) -> go.Figure:
     sizes = np.log10(np.clip(abs(np.vstack(list(blocks.values()))), 10.0**low, 10.0**high))
     # A byte an entry, in twentieths of a decade, is a quarter of what single precision would send.
     ticks = decades(low, high, most=2)
-    bar = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "thickness": 12, "ypad": 2}
-    bar |= ticks | {"tickvals": [20 * v for v in ticks["tickvals"]], "tickfont": {"size": FONT}, "outlinewidth": 0}
+    bar = colour_bar(tickvals=[20 * v for v in ticks["tickvals"]], ticktext=ticks["ticktext"])
     trace = {"type": "heatmap", "z": np.round(20 * sizes).astype(np.int8), "zmin": 20 * low, "zmax": 20 * high}
     trace |= {"x0": 1, "y0": 1, "colorscale": FIELD_COLOURS, "colorbar": bar, "hoverinfo": "skip"}
     ends = np.cumsum([0, *map(len, blocks.values())]) + 0.5

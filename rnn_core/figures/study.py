@@ -9,7 +9,19 @@ from typing import Any
 import plotly.graph_objects as go
 
 from rnn_core.figures.fields import ERROR_COLOURS, Range
-from rnn_core.figures.style import COLOURS, FLOOR, FONT, GLYPHS, NEUTRAL, Spec, axis, decades, figure, method_line
+from rnn_core.figures.style import (
+    COLOURS,
+    FLOOR,
+    FONT,
+    GLYPHS,
+    NEUTRAL,
+    Spec,
+    axis,
+    colour_bar,
+    decades,
+    figure,
+    method_line,
+)
 from rnn_core.solver.settings import CHOICES, LABELS, METHODS, Settings, to_text
 
 _NUMBERS = ("n", "m", "rm")
@@ -95,9 +107,8 @@ def maps(
         place = {"xref": f"{x} domain", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom"}
         heading = {"text": _heading(method, own, sides), "showarrow": False, "align": "left", "font": {"size": FONT}}
         layout["annotations"].append(place | heading)
-    bar = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "thickness": 12, "outlinewidth": 0}
-    bar |= {"title": {"text": title, "side": "bottom", "font": {"size": FONT}}, "tickfont": {"size": FONT}}
-    bar |= {"len": 1 if len(groups) == 1 else 0.5, "tickangle": 0} | decades(*limits, most=4)
+    bar = colour_bar(title={"text": title, "side": "bottom", "font": {"size": FONT}}, **decades(*limits, most=4))
+    bar |= {"len": 1 if len(groups) == 1 else 0.5, "ypad": 10}
     scale = {"colorscale": ERROR_COLOURS, "cmin": limits[0], "cmax": limits[1], "colorbar": bar}
     layout |= {"coloraxis": scale, "margin": {"l": 10, "r": 10, "t": 48, "b": 120}, "showlegend": False}
     # With no limit on the distance, the nearest centre is that of the cell under the pointer.

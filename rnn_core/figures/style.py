@@ -87,6 +87,12 @@ def method_line(method: str) -> Spec:
     }
 
 
+def colour_bar(**more: Any) -> Spec:
+    """A thin bar along the foot of the figure."""
+    place = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "thickness": 12, "ypad": 2}
+    return place | {"outlinewidth": 0, "tickfont": {"size": FONT}, "tickangle": 0} | more
+
+
 def decades(low: float, high: float, most: int = 5) -> Spec:
     """Ticks such as 10⁻⁸ for a colour bar that runs over log10 values from `low` to `high`."""
     step = max(1, math.ceil((high - low) / most))

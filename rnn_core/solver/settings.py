@@ -1,7 +1,7 @@
 """The settings of one solve, and their spelling as text."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -114,10 +114,6 @@ def from_text(name: str, text: str) -> Any:
 
 def settings_text(settings: Settings) -> dict[str, str]:
     return {name: to_text(name, getattr(settings, name)) for name in FIELDS}
-
-
-def read_settings(texts: Mapping[str, str]) -> Settings:
-    return Settings(**{name: from_text(name, text) for name, text in texts.items()})
 
 
 def _number(text: str) -> object:

@@ -19,7 +19,7 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("A scheduler needs Dask. Install it with: pip install 'rnn-lab[cluster]'") from None
+            raise InputError("A scheduler needs Dask. In RNN Lab's folder, run: pip install '.[cluster]'") from None
         # Every failure is reported once, in plain words, instead of as Dask's logged tracebacks.
         for name in ("distributed", "distributed.client"):
             logging.getLogger(name).setLevel(logging.CRITICAL)

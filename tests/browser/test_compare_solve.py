@@ -69,6 +69,26 @@ def test_errors_and_heatmaps_are_above_the_fold(server, new_page, settle, scheme
         box = image.bounding_box()
         assert box["y"] + box["height"] < 720
         assert box["width"] == pytest.approx(box["height"], abs=2)
+    ink, text = page.locator(".xtick text").first.evaluate("e => ['fill', 'color'].map(p => getComputedStyle(e)[p])")
+    assert ink == text
+
+
+def test_a_changed_figure_is_drawn_once(server, page, settle):
+    page.goto(server)
+    settle(page)
+    page.evaluate("""() => {
+        const react = Plotly.react;
+        window.drawings = 0;
+        Plotly.react = (plot, ...more) => {
+            const before = plot.calcdata, result = react(plot, ...more);
+            window.drawings += plot.calcdata !== before;
+            return result;
+        };
+    }""")
+    enter(page, "Seed", "77")
+    page.wait_for_function("drawings >= 4")
+    settle(page)
+    assert page.evaluate("drawings") == 4
 
 
 def test_every_main_control_changes_the_page_and_the_link_reopens_it(server, page, new_page, settle):

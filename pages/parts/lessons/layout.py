@@ -52,10 +52,8 @@ def controls(every: Sequence[Control]) -> list[str]:
 
 
 def numbers(values: Mapping[str, float | str]) -> None:
-    """A row of results. All of this text is ours, never a user's."""
-    texts = {label: value if isinstance(value, str) else views.scientific(value, 1) for label, value in values.items()}
-    cells = "".join(f"<div><small>{label}</small><b>{text}</b></div>" for label, text in texts.items())
-    st.html(f'<div class="rnn-figures rnn-lesson">{cells}</div>')
+    """A row of results."""
+    views.figures({label: v if isinstance(v, str) else views.scientific(v, 1) for label, v in values.items()})
 
 
 def error_map(problem: Problem, errors: Array, marks: Sequence[Points] = (), least: float = 0.0) -> None:

@@ -11,13 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, shown
+from ..operators import Array, Order
 from . import taylor, tree
 from .characters import MistakeError
 from .derived import derived
-from .functions import Array
 from .parser import parse
 from .phrases import MAX_LENGTH
-from .taylor import Order
 from .trouble import trouble
 from .zeros import Band, Curve, Grid
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .functions import Array
+from ..operators import Array
 
 Step = tuple[Callable[..., Any], tuple[int, ...]]
 

@@ -12,13 +12,13 @@ import math
 
 import numpy as np
 
+from ..operators import Array, Order
 from . import tree
 from .calculus import partial
-from .functions import FUNCTIONS, Array
+from .functions import FUNCTIONS
 from .program import ONE, X_TERM, Y_TERM, ZERO, Program, Recorder, Term
 from .tree import Node
 
-Order = tuple[int, int]
 VALUE = (0, 0)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from .functions import Array
+from ..operators import Array
 from .taylor import evaluate
 from .tree import Node
 

@@ -7,20 +7,16 @@ from statistics import median
 
 import numpy as np
 
-from rnn_core.problem.conditions import Clamped
 from rnn_core.problem.examples import example
 from rnn_core.problem.operators import Array
-from rnn_core.problem.problem import Problem
 from rnn_core.solver.norms import relative
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import solve
+from rnn_core.study.gallery import GALLERY
 from rnn_core.study.paper.finding import Finding, Verdict, holds
 from rnn_core.study.paper.from_tables import ROUNDING
 from rnn_core.study.paper.tables import FACTOR, SEEDS
 from rnn_core.study.runs import batches, run_batch
-
-# Δ²u = 1 on the clamped unit square, at its centre, by a Legendre–Galerkin solve.
-PLATE_CENTRE = 1.26531908748e-3
 
 _DISK = Settings(n=64, init="default", hidden=(100, 100))
 _DISK_WIDTHS = (50, 100, 150, 200, 250, 300)
@@ -97,9 +93,10 @@ def unstated_choices() -> Finding:
 
 
 def loaded_plate() -> Finding:
-    problem = Problem.from_data("biharmonic", "1", Clamped())
+    plate = next(entry for entry in GALLERY if entry.title == "Clamped plate")
+    ((centre, deflection),) = plate.references.items()
     lifted, scaled, weighted = (
-        median(abs(solve(problem, replace(run, seed=seed))(0.5, 0.5) / PLATE_CENTRE - 1) for seed in SEEDS)
+        median(abs(solve(plate.problem, replace(run, seed=seed))(*centre) / deflection - 1) for seed in SEEDS)
         for run in (Settings(), Settings("scaling"), Settings(points="gauss"))
     )
     return holds(
