@@ -70,12 +70,12 @@ class Network:
     def powers(self, terms: tuple[tuple[Order, int], ...]) -> Tensor:
         """± (∂z/∂x)^i (∂z/∂y)^j in the first layer, a column for each ((i, j), sign)."""
         if terms not in self._powers:
-            i, j, signs = np.array([(*order, sign) for order, sign in terms]).T
-            table = np.ones((max(i.max(), j.max()) + 1, 2, len(self.layers[0][0])))
             slopes = (self.layers[0][0].numpy() / self.half).T
-            for k in range(1, len(table)):  # many times faster than NumPy's power of negative numbers
-                table[k] = table[k - 1] * slopes
-            self._powers[terms] = torch.from_numpy(signs[:, None] * table[i, 0] * table[j, 1]).T
+            raised = [np.ones_like(slopes), slopes]
+            while len(raised) <= max(max(order) for order, _ in terms):  # NumPy's power of negative numbers is slow
+                raised.append(raised[-1] * slopes)
+            table = np.array([raised[i][0] * raised[j][1] * sign for (i, j), sign in terms])
+            self._powers[terms] = torch.from_numpy(table.T)
         return self._powers[terms]
 
     def _first_layers(self, points: Points) -> Iterator[tuple[slice, "_First"]]:
