@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import compute, frame, link, paper_claims, paper_presets, paper_tables
+from pages.parts import compute, frame, link, paper_claims, paper_presets, paper_tables, views
 from pages.parts.paper_runs import MAX_SEEDS, Reproduction
 from pages.parts.problem_controls import kept, one_of
 from rnn_core.solver.settings import CHOICES
@@ -67,7 +67,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         on_click=show_all,
     )
     if work:
-        st.button("Stop", key="stop", icon=":material/stop:", on_click=ask_for, args=("none",))
+        views.stop_button(lambda: ask_for("none"))
     progress = st.container(width="stretch", key="progress").empty()
 
 # The results, as they arrive

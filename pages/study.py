@@ -50,7 +50,7 @@ running = state["run"] and len(done) < study.count
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     if running:
-        st.button("Stop", key="stop", icon=":material/stop:", width=90, on_click=partial(state.update, run=False))
+        views.stop_button(partial(state.update, run=False))
     else:
         icon, finished = ":material/play_arrow:", len(done) == study.count
         st.button(

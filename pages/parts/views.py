@@ -1,7 +1,7 @@
 """Small pieces of display that several pages use."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any
 
@@ -28,6 +28,15 @@ _drawn = itertools.count()
 def chart(figure: Figure, about: str, **more: Any) -> Any:
     """Draw a figure. `about` is what a screen reader says, and tells equal figures apart."""
     return st.plotly_chart(figure, theme=None, config=CONFIG, alt=about, **more)
+
+
+def stop_button(stop: Callable[[], None]) -> None:
+    """It replaces Streamlit's own Stop, which would not tell the page, so the work would start again at the next click.
+
+    The rule is not in style.css, since a :has() on the whole app slows every redraw of every page by a tenth.
+    """
+    st.html('<style>[data-testid="stStatusWidget"] button { display: none; }</style>')
+    st.button("Stop", key="stop", icon=":material/stop:", width=90, on_click=stop)
 
 
 def fresh_key() -> str:

@@ -54,6 +54,7 @@ def test_a_study_goes_on_through_other_controls_and_stop_keeps_its_rows(server, 
     page.get_by_role("option", name="Maximum error").click()
     expect(page.locator(".ytitle")).to_have_text("Maximum error")
     before = open_study(download(page, "CSV", tmp_path).read_bytes()).rows
+    expect(page.get_by_role("button", name="Stop").filter(visible=True)).to_have_count(1)
     button(page, "Stop").click()
     settle(page)
 
