@@ -117,7 +117,8 @@ def check_problem(problem: object) -> None:
 def solve_together(problem: Problem, runs: Sequence[Settings]) -> list[Solution]:
     """Solve runs that differ in `method` and `m` alone, with shared features and one factorisation a method.
 
-    Where work is shared, `seconds` is the run's share of the measured time: assembly goes as M, factoring as M².
+    Where work is shared, `seconds` is the run's share of the measured time: assembly goes as M, and factoring as the
+    rows times M². The methods' factorisations are timed as one, so a busy moment makes none look slower than another.
     """
     start, widest = clock(), max(runs, key=lambda run: run.m)
     check_size(problem, widest)
@@ -125,19 +126,22 @@ def solve_together(problem: Problem, runs: Sequence[Settings]) -> list[Solution]
     trials = {run.method: forms[run.method == "bp"] for run in runs}
     systems = assemble(trials, Network(widest, problem.domain), widest)
     assembling = (clock() - start) / len(forms)
-    solutions = {}
+    start, rows, fits = clock(), {method: system.rows for method, system in systems.items()}, {}
     for method, trial in trials.items():
-        start, mine = clock(), [run for run in runs if run.method == method]
+        mine = [run for run in runs if run.method == method]
         widths = [len(trial.modes) + run.m for run in mine]
         coefficients, residuals = least_squares(systems.pop(method), widest.solver, widths)
-        factoring = clock() - start
         if not math.isfinite(coefficients.sum()):
             raise InputError("The coefficients overflow. Scale the data down, or change rm.")
         for run, width, row, residual in zip(mine, widths, coefficients, residuals, strict=True):
-            share = run.m / widest.m
-            seconds = assembling * share + factoring * share**2
-            solutions[run] = Solution(problem, run, row[:width].copy(), float(residual), seconds)
-    return [solutions[run] for run in runs]
+            fits[run] = row[:width].copy(), float(residual)
+    a_row = (clock() - start) / sum(rows.values())
+
+    def seconds(run: Settings) -> float:
+        share = run.m / widest.m
+        return assembling * share + a_row * rows[run.method] * share**2
+
+    return [Solution(problem, run, *fits[run], seconds(run)) for run in runs]
 
 
 def network_of(settings: Settings) -> Settings:

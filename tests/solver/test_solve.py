@@ -185,6 +185,7 @@ def test_a_comparison_has_the_numbers_of_solve(name, chosen):
     problem, runs = example(name), [Settings(method, **chosen) for method in METHODS]
     outcomes = compare(problem, runs)
     assert [outcome.error for outcome in outcomes] == [solve(problem, run).error for run in runs]
+    assert outcomes[0].seconds == outcomes[1].seconds > 0  # they do the same work
     assert outcomes[1].by_m[50] == pytest.approx(solve(problem, Settings("scaling", m=50, **chosen)).error, rel=1e-6)
 
 
