@@ -14,7 +14,7 @@ from rnn_core.solver.assembly import System
 from rnn_core.solver.pause import pause
 
 DAMPING = 1e-15
-ONE_CALL = 5e8  # rows × columns² up to which one call of LAPACK is faster, and takes under a tenth of a second
+ONE_CALL = 1000  # rows and columns up to which one call of LAPACK is clearly faster
 _PANEL = 48
 
 
@@ -54,9 +54,10 @@ def _factor(columns: torch.Tensor, rows: int) -> None:
     """Householder QR where the matrix lies, leaving R in its upper triangle.
 
     A large one goes panel by panel. It can pause between them, and skips the damping rows that a panel does not reach.
+    It also keeps its pace when another program, such as the user's browser, takes a core: one call of MKL does not.
     """
     count = len(columns)
-    if rows * count**2 <= ONE_CALL:
+    if max(rows, count) <= ONE_CALL:
         pause()
         torch.geqrf(columns.T, out=(columns.T, torch.empty(count, dtype=torch.float64)))
         return
