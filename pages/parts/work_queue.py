@@ -16,6 +16,7 @@ from rnn_core import InputError
 from rnn_core.solver.pause import on_pause
 
 _MUCH_SHORTER = 3  # a job gives way to those this many times shorter, which bounds how deep jobs nest
+_ROUNDS = 8  # of shorter jobs in one pause, after which the long one takes a step however many wait
 
 
 class _AbandonedError(Exception):
@@ -98,13 +99,17 @@ class WorkQueue:
             self._forget(job)
 
     def _give_way(self, job: Job) -> None:
-        with self._changed:
-            if not job.wanted:
-                self._forget(job)  # at once, so that a new request for it starts afresh
-                raise _AbandonedError
-            shorter = [other for other in self._waiting() if other.seconds * _MUCH_SHORTER < job.seconds]
-        for other in shorter:
-            self._run(other)
+        """Those that arrive meanwhile go first too: the job's next step may be an SVD, which cannot pause."""
+        for _ in range(_ROUNDS):
+            with self._changed:
+                if not job.wanted:
+                    self._forget(job)  # at once, so that a new request for it starts afresh
+                    raise _AbandonedError
+                shorter = [other for other in self._waiting() if other.seconds * _MUCH_SHORTER < job.seconds]
+            if not shorter:
+                return
+            for other in shorter:
+                self._run(other)
 
     def _forget(self, job: Job) -> None:
         if self._jobs.get(job.key) is job:

@@ -87,3 +87,22 @@ def test_a_full_queue_refuses_and_a_failure_reaches_the_waiter():
                 pass
             blocker.release.set()
             assert isinstance(failing.future.exception(PATIENCE), ZeroDivisionError)
+
+
+def test_short_jobs_that_arrive_during_a_pause_go_first_but_not_for_ever():
+    queue, ran = WorkQueue(1, 10), []
+
+    def short():
+        ran.append("short")
+        if "long" not in ran and len(ran) < 100:
+            with queue.request(len(ran), short, 0, grace=PATIENCE):
+                pass
+
+    def long():
+        short()
+        pause()
+        ran.append("long")
+
+    with queue.request("long", long, 500) as job:
+        job.future.result(PATIENCE)
+    assert 3 < ran.index("long") < 20
