@@ -1,0 +1,37 @@
+"""Problems and solutions that release 43bb81f pickled open whole, with the same values. Never rewrite those files."""
+
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from rnn_core import solve
+
+PICKLES = Path(__file__).parents[1] / "study" / "released" / "pickles"
+VALUES = json.loads((PICKLES / "values.json").read_text(encoding="utf-8"))
+
+
+def opened(name):
+    return pickle.loads((PICKLES / f"{name}.pickle").read_bytes())
+
+
+def assert_same(found, expected, tolerance):
+    assert np.abs(found - np.array(expected)).max() <= tolerance * np.abs(expected).max()
+
+
+@pytest.mark.parametrize("name", VALUES)
+def test_a_stored_solution_has_its_values(name):
+    stored, expected = opened(name), VALUES[name]
+    solution = stored["solution"]
+    assert (solution.problem, solution.settings) == (stored["problem"], stored["settings"])
+    assert solution.residual == pytest.approx(expected["residual"], rel=1e-3)
+    assert_same(solution(expected["x"], expected["y"]), expected["u"], 1e-6)
+    assert_same(solution(expected["x"], expected["y"], dx=1), expected["u_x"], 1e-5)
+
+
+@pytest.mark.parametrize("name", VALUES)
+def test_a_stored_problem_solves_as_it_did(name):
+    stored, expected = opened(name), VALUES[name]
+    assert_same(solve(stored["problem"], stored["settings"])(expected["x"], expected["y"]), expected["u"], 1e-5)
