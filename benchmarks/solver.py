@@ -16,10 +16,10 @@ from benchmarks.report import against, ms, table
 from benchmarks.timing import median_seconds
 from rnn_core import Problem, Settings, example, solve
 from rnn_core.problem.operators import IDENTITY, Operator
-from rnn_core.solver.assembly import boundary_block
 from rnn_core.solver.features import Network
+from rnn_core.solver.network.assembly import boundary_block
+from rnn_core.solver.network.trial import Trial
 from rnn_core.solver.solution import Solution
-from rnn_core.solver.trial import Trial
 
 Function = Callable[[Tensor, Tensor], Tensor]
 

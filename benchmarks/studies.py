@@ -7,7 +7,7 @@ from functools import partial
 from benchmarks.report import against, ms, table
 from benchmarks.timing import median_seconds
 from rnn_core import Settings, example, solve, sweep
-from rnn_core.study.paper import tables
+from rnn_core.reports.paper import tables
 from rnn_core.study.runs import run_batch
 
 

@@ -5,9 +5,9 @@ import time
 from benchmarks.report import table
 from rnn_core import Polygon, Problem, example, tune
 from rnn_core.problem.examples import EXAMPLES
-from rnn_core.solver.corners.forced import singularities
-from rnn_core.solver.corners.modes import modes
-from rnn_core.study.gallery import GALLERY
+from rnn_core.problem.gallery import GALLERY
+from rnn_core.solver.singular.forced import singularities
+from rnn_core.solver.singular.modes import modes
 
 _L_SHAPE = Polygon(((0, 0), (1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)))
 _HARD = {

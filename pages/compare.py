@@ -2,24 +2,16 @@
 
 import streamlit as st
 
-from pages.parts import (
-    compute,
-    frame,
-    limits,
-    link,
-    messages,
-    problem_controls,
-    problem_state,
-    settings_controls,
-    views,
-)
-from pages.parts.problem_controls import kept, one_of
-from pages.parts.tuning import tuned
+from pages.parts import frame, link, messages, views
+from pages.parts.controls import problem_controls, problem_state, settings_controls
+from pages.parts.controls.problem_controls import kept, one_of
+from pages.parts.server import compute, limits
+from pages.parts.server.tuning import tuned
 from rnn_core.figures import curves, fields
-from rnn_core.solver.points import all_points
+from rnn_core.reports.comparison import Outcome, curve_through
+from rnn_core.solver.network.points import all_points
 from rnn_core.solver.settings import LABELS, METHODS
 from rnn_core.solver.solution import exact_values
-from rnn_core.study.comparison import Outcome, curve_through
 from rnn_core.study.runs import OK
 
 VIEWS = {"error": "Error", "computed": "Computed", "exact": "Exact"}

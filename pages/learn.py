@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from pages.parts import frame, settings_controls
+from pages.parts import frame
+from pages.parts.controls import settings_controls
 from pages.parts.lessons import layout, navigation
 
 frame.enter()

@@ -2,11 +2,13 @@
 
 import streamlit as st
 
-from pages.parts import compute, frame, link, paper_claims, paper_presets, paper_tables, views
-from pages.parts.paper_runs import MAX_SEEDS, Reproduction
-from pages.parts.problem_controls import kept, one_of
+from pages.parts import frame, link, views
+from pages.parts.controls.problem_controls import kept, one_of
+from pages.parts.paper import paper_claims, paper_presets, paper_tables
+from pages.parts.paper.paper_runs import MAX_SEEDS, Reproduction
+from pages.parts.server import compute
+from rnn_core.reports.paper.tables import SEEDS, TABLES
 from rnn_core.solver.settings import CHOICES
-from rnn_core.study.paper.tables import SEEDS, TABLES
 
 SECTIONS = {"tables": "Tables", "figures": "Figures", "claims": "Claims"}
 SHOWN = {str(number): str(number) for number in TABLES} | {"all": "All"}

@@ -7,16 +7,18 @@ from urllib.parse import urlencode
 import numpy as np
 import streamlit as st
 
-from pages.parts import compute, frame, link, messages, problem_controls, problem_state, settings_controls, views
-from pages.parts.problem_controls import kept, one_of
-from pages.parts.tuning import tuned
+from pages.parts import frame, link, messages, views
+from pages.parts.controls import problem_controls, problem_state, settings_controls
+from pages.parts.controls.problem_controls import kept, one_of
+from pages.parts.server import compute
+from pages.parts.server.tuning import tuned
 from rnn_core import InputError, Problem
 from rnn_core.figures import curves, fields
+from rnn_core.problem.gallery import GALLERY
 from rnn_core.problem.records import read_point, to_record
+from rnn_core.reports import inspection
 from rnn_core.solver.solution import Solution
-from rnn_core.study import inspection
-from rnn_core.study.gallery import GALLERY
-from rnn_core.study.scripts import solve_script
+from rnn_core.study.files.scripts import solve_script
 
 FIELDS = {
     "contours": "Contours",

@@ -5,20 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import (
-    compute,
-    frame,
-    link,
-    problem_controls,
-    problem_state,
-    settings_controls,
-    study_files,
-    study_plot,
-    study_runs,
-    study_state,
-    study_table,
-    views,
-)
+from pages.parts import frame, link, views
+from pages.parts.controls import problem_controls, problem_state, settings_controls
+from pages.parts.server import compute
+from pages.parts.study import study_files, study_plot, study_runs, study_state, study_table
 
 PARAMS = study_state.PARAMS + study_plot.PARAMS
 QUICK = 3.0  # seconds: a session's first study starts unasked if it takes no longer

@@ -10,8 +10,8 @@ from rnn_core.problem.examples import example
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import solve
+from rnn_core.solver.tune import tune
 from rnn_core.study.sweep import sweep
-from rnn_core.study.tune import tune
 from rnn_core.version import __version__ as __version__
 
 __all__ = [

@@ -4,8 +4,8 @@ import math
 
 from benchmarks.peers.contestant import DENSITIES, WIDTHS, Contestant, Field, bandwidths
 from rnn_core import Problem, Settings, solve
-from rnn_core.solver.corners.forced import singularities
-from rnn_core.solver.corners.modes import modes
+from rnn_core.solver.singular.forced import singularities
+from rnn_core.solver.singular.modes import modes
 
 
 def _solve(problem: Problem, size: int, seed: int, bandwidth: float, density: float, points: str, method: str) -> Field:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.parts import compute, messages
+from pages.parts import messages
+from pages.parts.server import compute
 from rnn_core import InputError
 
 _PAGES = {

@@ -10,7 +10,8 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import messages, problem_state
+from pages.parts import messages
+from pages.parts.controls import problem_state
 from rnn_core import InputError
 from rnn_core.problem.errors import shown, unknown, whole
 from rnn_core.problem.formula import constant

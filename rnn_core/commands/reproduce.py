@@ -14,8 +14,8 @@ from rich.text import Text
 
 from rnn_core.commands.terminal import plain_console, print_whole
 from rnn_core.problem.errors import InputError, shown, whole
+from rnn_core.reports.paper import tables as paper
 from rnn_core.solver.settings import Settings, from_text
-from rnn_core.study.paper import tables as paper
 from rnn_core.study.runs import OK, run_batch
 from rnn_core.version import __version__
 

@@ -20,8 +20,8 @@ from rnn_core.problem.records import KEYS, domain_text, from_record, number_text
 from rnn_core.solver.settings import FIELDS, METHODS, Settings, from_text, settings_text, to_text
 from rnn_core.solver.solution import MARGIN, Solution, exact_values
 from rnn_core.solver.solution import solve as solved
+from rnn_core.solver.tune import tune as tuned
 from rnn_core.study.runs import OK, RESULTS
-from rnn_core.study.tune import tune as tuned
 from rnn_core.study.values import read_values
 from rnn_core.version import __version__
 

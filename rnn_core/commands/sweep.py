@@ -13,7 +13,7 @@ from rnn_core.commands.terminal import plain_console, read_study
 from rnn_core.problem.errors import InputError, whole
 from rnn_core.study.cluster import Cluster
 from rnn_core.study.executors import InProcess, Processes, Workers, WorkersError, run_batches
-from rnn_core.study.journal import Journal, open_journal
+from rnn_core.study.files.journal import Journal, open_journal
 
 MAX_WORKERS = 256
 

@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.table import Table
 
 from rnn_core.problem.errors import InputError
-from rnn_core.study.files import open_study
+from rnn_core.study.files.opening import open_study
 from rnn_core.study.study import Study
 
 

@@ -16,13 +16,13 @@ import numpy as np
 from rnn_core.problem.domains import Disk, Polygon
 from rnn_core.problem.operators import IDENTITY, along
 from rnn_core.problem.problem import Problem
-from rnn_core.solver import points as collocation
-from rnn_core.solver.assembly import boundary_block, influence
-from rnn_core.solver.corners.modes import modes
-from rnn_core.solver.held_out import FINE, load, misfit, sampled
+from rnn_core.solver.network import points as collocation
+from rnn_core.solver.network.assembly import boundary_block, influence
+from rnn_core.solver.network.held_out import FINE, load, misfit, sampled
+from rnn_core.solver.network.trial import Trial
 from rnn_core.solver.norms import rms
 from rnn_core.solver.settings import Settings
-from rnn_core.solver.trial import Trial
+from rnn_core.solver.singular.modes import modes
 
 if TYPE_CHECKING:
     from rnn_core.solver.solution import Solution

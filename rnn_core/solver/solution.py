@@ -13,14 +13,14 @@ from rnn_core.problem.errors import InputError, shown, whole
 from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import IDENTITY, Array, Operator
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.assembly import assemble, check_size
 from rnn_core.solver.estimate import Assessment, assess, companion_settings
 from rnn_core.solver.features import Network
-from rnn_core.solver.least_squares import least_squares
+from rnn_core.solver.network.assembly import assemble, check_size
+from rnn_core.solver.network.least_squares import least_squares
+from rnn_core.solver.network.trial import Trial
 from rnn_core.solver.norms import relative
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings
-from rnn_core.solver.trial import Trial
 
 MAX_DERIVATIVE = 4
 MARGIN = 1e-3  # of the domain's half width: a boundary point typed to a few digits still counts as inside

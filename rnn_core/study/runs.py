@@ -10,7 +10,7 @@ import numpy as np
 from rnn_core.problem.domains import TEST_SIDE
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.assembly import entries
+from rnn_core.solver.network.assembly import entries
 from rnn_core.solver.norms import relative
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.solution import Solution, exact_values, network_of, solve_together, values_together

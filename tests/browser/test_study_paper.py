@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from rnn_core import Settings, example, solve
-from rnn_core.study.files import open_study
+from rnn_core.study.files.opening import open_study
 
 SMALL = "/study?example=1.1&n=12&sweep=m,seed&m_values=20,40,60&seed_values=0,1,2&run=on"
 

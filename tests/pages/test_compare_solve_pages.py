@@ -8,9 +8,9 @@ import pytest
 from cachetools import LRUCache
 from streamlit.testing.v1 import AppTest
 
-from pages.parts import compute
+from pages.parts.server import compute
+from rnn_core.problem.gallery import GALLERY
 from rnn_core.solver import solution
-from rnn_core.study.gallery import GALLERY
 
 SMALL = {"n": "10", "m": "40"}
 

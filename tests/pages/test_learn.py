@@ -9,7 +9,8 @@ import plotly.graph_objects as go
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts import settings_controls, views
+from pages.parts import views
+from pages.parts.controls import settings_controls
 from pages.parts.lessons import layout
 from pages.parts.lessons.navigation import LESSONS
 from rnn_core import Settings, example, solve

@@ -6,13 +6,14 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts import compute, paper_presets, paper_tables
+from pages.parts.paper import paper_presets, paper_tables
+from pages.parts.server import compute
 from rnn_core import Settings, example, solve
 from rnn_core.problem.records import from_record
+from rnn_core.reports.paper.claims import CLAIMS
+from rnn_core.reports.paper.presets import PRESETS
+from rnn_core.reports.paper.tables import compare, published
 from rnn_core.study import runs as batching
-from rnn_core.study.paper.claims import CLAIMS
-from rnn_core.study.paper.presets import PRESETS
-from rnn_core.study.paper.tables import compare, published
 from rnn_core.study.study import Study
 
 

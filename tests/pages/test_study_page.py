@@ -6,11 +6,12 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts import compute, limits, study_runs, study_state
+from pages.parts.server import compute, limits
+from pages.parts.study import study_runs, study_state
 from rnn_core import Settings, example, solve, sweep
 from rnn_core.solver.settings import FIELDS
 from rnn_core.study import runs as batching
-from rnn_core.study.runs_csv import runs_csv
+from rnn_core.study.files.runs_csv import runs_csv
 from rnn_core.study.study import Study
 
 SMALL = {"n": "8", "sweep": "m,seed", "m_values": "10, 20", "seed_values": "0 to 2", "run": "on"}

@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from pages.parts.work_queue import WorkQueue
+from pages.parts.server.work_queue import WorkQueue
 from rnn_core import InputError
 from rnn_core.solver.pause import pause
 

@@ -5,9 +5,9 @@ import pytest
 import torch
 
 from rnn_core import Settings, example, solve
-from rnn_core.solver import least_squares as module
-from rnn_core.solver.assembly import System
-from rnn_core.solver.least_squares import least_squares
+from rnn_core.solver.network import least_squares as module
+from rnn_core.solver.network.assembly import System
+from rnn_core.solver.network.least_squares import least_squares
 from rnn_core.solver.pause import on_pause
 
 

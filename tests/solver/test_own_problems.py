@@ -19,8 +19,8 @@ from rnn_core import (
     SimplySupported,
     solve,
 )
-from rnn_core.solver.corners.forced import singularities
-from rnn_core.solver.corners.modes import modes
+from rnn_core.solver.singular.forced import singularities
+from rnn_core.solver.singular.modes import modes
 from tests import references
 
 GOOD = Settings("scaling", n=30, m=400, rm=6, hidden=(), points="gauss")

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from rnn_core import Disk, InputError, Polygon, Problem, Rectangle, Settings, example, solve
 from rnn_core.problem.examples import EXAMPLES
-from rnn_core.study.comparison import compare
+from rnn_core.reports.comparison import compare
 
 METHODS = ("rnn", "scaling", "bp")
 U = "exp(x/3) sin(y + 0.3) + cos(x y/4)"

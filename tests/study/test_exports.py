@@ -8,9 +8,9 @@ import pytest
 
 import rnn_core
 from rnn_core import Clamped, Dirichlet, Disk, Neumann, Polygon, Problem, Rectangle, Robin, Settings, example, solve
-from rnn_core.study.latex import latex_table
+from rnn_core.study.files.latex import latex_table
+from rnn_core.study.files.scripts import import_line, problem_code, solve_script, study_script
 from rnn_core.study.runs import failed_row
-from rnn_core.study.scripts import import_line, problem_code, solve_script, study_script
 from rnn_core.study.study import Study
 from rnn_core.study.summary import summarise
 

@@ -8,12 +8,12 @@ import pytest
 
 from rnn_core import Dirichlet, Disk, InputError, Neumann, Polygon, Problem, Robin, Settings, example
 from rnn_core.solver.settings import FIELDS
-from rnn_core.study.cells import cell_text, safe_cell
-from rnn_core.study.files import open_study
+from rnn_core.study.files.cells import cell_text, safe_cell
+from rnn_core.study.files.opening import open_study
+from rnn_core.study.files.runs_csv import runs_csv
+from rnn_core.study.files.study_toml import study_toml
 from rnn_core.study.runs import COLUMNS, failed_row
-from rnn_core.study.runs_csv import runs_csv
 from rnn_core.study.study import Study
-from rnn_core.study.study_toml import study_toml
 from rnn_core.version import __version__
 
 TRIANGLE = Polygon([(0, 0), (1, 0), (0, 1.5)])

@@ -4,10 +4,10 @@ import io
 import pytest
 
 from rnn_core import InputError, example
-from rnn_core.study.files import open_study
-from rnn_core.study.journal import open_journal
+from rnn_core.study.files.journal import open_journal
+from rnn_core.study.files.opening import open_study
+from rnn_core.study.files.runs_csv import runs_csv
 from rnn_core.study.runs import failed_row
-from rnn_core.study.runs_csv import runs_csv
 from rnn_core.study.study import Study
 
 VALUES = {"rm": [10**-0.75, 2.0], "seed": [0, 2**60]}

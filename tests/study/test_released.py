@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from rnn_core import Dirichlet, Neumann, Problem, Rectangle, Robin, Settings, solve
-from rnn_core.study.files import open_study
+from rnn_core.study.files.opening import open_study
 
 RELEASED = Path(__file__).with_name("released")
 EDGES = {"bottom": Dirichlet("1/2"), "top": Robin("2", "x"), "left": Neumann(), "right": Neumann("y")}

@@ -9,7 +9,7 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import log_curves, matrix_blocks
-from rnn_core.study import lessons
+from rnn_core.reports import lessons
 
 GRIDS = (3, 4, 5, 6, 8, 10, 12, 14, 16, 20, 24)
 

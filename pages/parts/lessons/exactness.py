@@ -7,7 +7,7 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson, equation_control, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import log_curves
-from rnn_core.study import lessons
+from rnn_core.reports import lessons
 
 DEGREES = tuple(range(7))
 _ROUNDING = 1e-14  # a map of nothing but rounding should look empty

@@ -7,7 +7,7 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson, equation_control, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import small_maps
-from rnn_core.study import lessons
+from rnn_core.reports import lessons
 
 _LIMIT = 2.0  # of the colour scale: no part exceeds it
 

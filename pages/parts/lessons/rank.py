@@ -9,8 +9,8 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import log_curves
+from rnn_core.reports import lessons
 from rnn_core.solver.settings import CHOICES
-from rnn_core.study import lessons
 
 _SPAN = (3e-18, 10)
 

@@ -8,7 +8,7 @@ from pages.parts.lessons.lesson import Control, Lesson, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures import fields
 from rnn_core.figures.lessons import log_curves
-from rnn_core.study import lessons
+from rnn_core.reports import lessons
 
 BOUNDS = (4.0, 8.0, 12.0)
 _PROBLEMS = {"corner": lessons.corner, "peak": lessons.peak, "waves": lessons.waves}

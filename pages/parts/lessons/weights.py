@@ -9,7 +9,7 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import log_curves
-from rnn_core.study import lessons
+from rnn_core.reports import lessons
 
 POWERS: dict[float, str] = {-1: "1/N", 0: "1", 1: "N", 2: "N²", 3: "N³", 4: "N⁴", 5: "N⁵", 6: "N⁶"}
 _METHODS: dict[float, str] = {0: " (RNN)", 2: " (RNN-Scaling)"}

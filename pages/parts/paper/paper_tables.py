@@ -1,0 +1,85 @@
+"""The paper's tables with our errors beside the published ones, and how well the two agree."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts import messages, views
+from rnn_core.figures.paper import against_published
+from rnn_core.reports.paper.tables import FACTOR, MISPRINT, TABLES, agreement, layout, published
+from rnn_core.study.runs import OK
+
+_CLOSE = 3
+# The largest ratio of ours to published in each band, its style, its mark, and its words in the key.
+_BANDS = (
+    (1 / FACTOR, "far-smaller", "▼", f"over {FACTOR}× smaller"),
+    (1 / _CLOSE, "smaller", "↓", f"{_CLOSE}–{FACTOR}× smaller"),
+    (_CLOSE, "close", "", f"within {_CLOSE}×"),
+    (FACTOR, "larger", "↑", f"{_CLOSE}–{FACTOR}× larger"),
+    (math.inf, "far-larger", "▲", f"over {FACTOR}× larger"),
+)
+_KEY = "".join(f'<span class="rnn-{style}">{mark} {words}</span>' for _, style, mark, words in _BANDS)
+_PUBLISHED = published()
+
+
+def show(cells: pd.DataFrame, tables: Sequence[int]) -> None:
+    """`cells` is from `compare`. All the text sent as HTML here is ours."""
+    left, right = st.columns([3.3, 1])
+    with left:
+        st.html(f'<div class="rnn-key"><div>In each cell <b>ours</b>, then the paper\'s. Ours is</div>{_KEY}</div>')
+        for number in tables:
+            st.html(table_html(cells, number))
+            if _PUBLISHED.loc[_PUBLISHED["table"] == number, "misprint"].any():
+                st.caption(f"\\* Misprinted. {MISPRINT}")
+    with right:
+        if not cells.empty:
+            _shares(cells)
+            figure = against_published(cells, FACTOR).update_layout(height=420)
+            views.chart(figure, "Our errors against the published ones", key=views.fresh_key())
+        for reason, count in cells.loc[cells["status"] != OK, "status"].value_counts().head(3).items():
+            messages.warning(f"Failed in {count} cells: {reason}")
+
+
+def table_html(cells: pd.DataFrame, number: int) -> str:
+    """A table in the paper's layout. Cells that are not computed yet show the published error alone."""
+    theirs, misprints = (layout(_PUBLISHED, number, column) for column in ("published", "misprint"))
+    ours, statuses = (layout(cells, number, column) for column in ("ours", "status"))
+    heads = [*theirs.index.names, *(f"{theirs.columns.name} = {value}" for value in theirs.columns)]
+    lines = zip(theirs.index, ours.values, theirs.values, misprints.values, statuses.notna().values, strict=True)
+    body = ""
+    for outer, group in itertools.groupby(lines, key=lambda line: line[0][0]):
+        rows = [f'<th scope="row">{inner}</th>{"".join(map(_cell, *line))}</tr>' for (_, inner), *line in group]
+        body += f'<tbody><tr><th scope="rowgroup" rowspan="{len(rows)}">{outer}</th>{"<tr>".join(rows)}</tbody>'
+    head = "".join(f'<th scope="col">{text}</th>' for text in heads)
+    caption = f"<caption><b>Table {number}.</b> Relative L² error in {TABLES[number]}.</caption>"
+    return f'<div class="rnn-table"><table>{caption}<thead><tr>{head}</tr></thead>{body}</table></div>'
+
+
+def _cell(ours: float, theirs: float, misprint: bool, computed: bool) -> str:
+    printed = f"<small><s>{_short(theirs)}</s>*</small>" if misprint else f"<small>{_short(theirs)}</small>"
+    if math.isnan(ours):
+        return f"<td>{'failed' if computed else '…'} {printed}</td>"
+    ratio = ours / theirs
+    style, mark = ("misprint", "") if misprint else next(band[1:3] for band in _BANDS if ratio <= band[0])
+    about = f"Ours is {_short(ours)}, {ratio:.3g} times the published error"
+    return f'<td class="rnn-{style}" title="{about}"><b>{mark}{_short(ours, 1)}</b> {printed}</td>'
+
+
+def _short(error: float, decimals: int = 2) -> str:
+    """As the paper prints it: 4.56e-7."""
+    digits, _, power = f"{error:.{decimals}e}".partition("e")
+    return f"{digits}e{int(power or 0)}"
+
+
+def _shares(cells: pd.DataFrame) -> None:
+    shares = agreement(cells)
+    numbers = {
+        f"Within {FACTOR}×": f"{shares.within:.1%}",
+        f"Over {FACTOR}× smaller": f"{shares.better:.1%}",
+        "Either of these": f"{shares.no_worse:.1%}",
+    }
+    st.markdown(f"Ours against the paper's, in **{shares.cells} of {len(_PUBLISHED)} cells**:")
+    views.figures(numbers)

@@ -1,0 +1,50 @@
+"""The server's limits, which environment variables set. docs/serving.md lists them."""
+
+import os
+
+from rnn_core import InputError, Problem, Settings
+from rnn_core.problem.errors import shown
+from rnn_core.solver.network.assembly import check_size
+
+
+def _setting(name: str, default: int, least: int = 1) -> int:
+    text = os.environ.get(f"RNN_LAB_{name}", "").strip() or str(default)
+    if not (text.isascii() and text.isdecimal() and len(text) < 15 and int(text) >= least):
+        raise InputError(f"RNN_LAB_{name} must be a whole number of at least {least}, not {shown(text)}.")
+    return int(text)
+
+
+# The least values let every page open at its defaults.
+MAX_N = _setting("MAX_N", 128, least=32)
+MAX_M = _setting("MAX_M", 2000, least=300)
+MAX_ENTRIES = _setting("MAX_ENTRIES", 20_000_000, least=1_000_000)
+MAX_HIDDEN = _setting("MAX_HIDDEN", 600, least=100)
+MAX_RUNS = _setting("MAX_RUNS", 20_000)
+CACHE_MB = _setting("CACHE_MB", 64, least=0)
+WORKERS = _setting("WORKERS", 1)
+QUEUE = _setting("QUEUE", 200)
+
+MAX_LAYERS = 6
+MAX_SVD_M = max(MAX_M // 2, 300)  # an SVD cannot give way to others, and takes seconds at twice this
+
+
+def check(problem: Problem, settings: Settings) -> None:
+    """Refuse a run that is too large for this server, before anything is allocated."""
+    for name, value, limit in (
+        ("N", settings.n, MAX_N),
+        ("M", settings.m, MAX_M),
+        ("M with the SVD solver", settings.m if settings.solver == "svd" else 0, MAX_SVD_M),
+        ("The number of hidden layers", len(settings.hidden), MAX_LAYERS),
+        ("The sum of the hidden layers' widths", sum(settings.hidden), MAX_HIDDEN),
+    ):
+        if value > limit:
+            raise InputError(f"{name} is {value}, and this server's limit is {limit}. Lower it, or use the library.")
+    check_size(problem, settings, MAX_ENTRIES)
+
+
+def allows(problem: Problem, settings: Settings) -> bool:
+    try:
+        check(problem, settings)
+    except InputError:
+        return False
+    return True
