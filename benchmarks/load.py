@@ -17,7 +17,7 @@ from benchmarks.report import table
 from benchmarks.serving import Server, served
 from pages.parts.views import scientific
 from rnn_core import Settings, example, solve
-from rnn_core.solver.settings import METHODS
+from rnn_core.solver.settings import PAPER_METHODS
 
 _PATIENCE = 60  # seconds for one page
 
@@ -117,7 +117,9 @@ def main() -> None:
             pages, memory, crashes = asyncio.run(lecture(server, scenes[name], options.clients, options.seconds))
             stolen = getattr(psutil.cpu_times_percent(), "steal", 0)  # by the host of a virtual machine
         for seed in pages.keys() - alone.keys():
-            alone[seed] = [scientific(solve(problem, Settings(method, seed=seed)).error or 0) for method in METHODS]
+            alone[seed] = [
+                scientific(solve(problem, Settings(method, seed=seed)).error or 0) for method in PAPER_METHODS
+            ]
         times = np.percentile([page.seconds for page in pages.values()], [50, 95])
         errors = crashes + sum(bool(page.crashes or page.refusals or page.charts != 4) for page in pages.values())
         unlike = sum(page.errors != alone[seed] for seed, page in pages.items())

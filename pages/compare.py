@@ -10,12 +10,12 @@ from pages.parts.server.tuning import tuned
 from rnn_core.figures import curves, fields
 from rnn_core.reports.comparison import Outcome, curve_through
 from rnn_core.solver.network.points import all_points
-from rnn_core.solver.settings import LABELS, METHODS
+from rnn_core.solver.settings import FIELDS, METHODS
 from rnn_core.solver.solution import exact_values
 from rnn_core.study.runs import OK
 
 VIEWS = {"error": "Error", "computed": "Computed", "exact": "Exact"}
-AXES = {name: LABELS[name] for name in ("m", "n", "rm")}
+AXES = {name: FIELDS[name].label for name in ("m", "n", "rm")}
 DISPLAY = [
     link.choice("view", VIEWS),
     link.flag("shared", True),

@@ -8,14 +8,14 @@ from pages.parts.paper import paper_claims, paper_presets, paper_tables
 from pages.parts.paper.paper_runs import MAX_SEEDS, Reproduction
 from pages.parts.server import compute
 from rnn_core.reports.paper.tables import SEEDS, TABLES
-from rnn_core.solver.settings import CHOICES
+from rnn_core.solver.settings import FIELDS
 
 SECTIONS = {"tables": "Tables", "figures": "Figures", "claims": "Claims"}
 SHOWN = {str(number): str(number) for number in TABLES} | {"all": "All"}
 PARAMS = [
     link.choice("section", SECTIONS),
     link.choice("table", SHOWN),
-    link.choice("tables_solver", CHOICES["solver"], "svd"),
+    link.choice("tables_solver", FIELDS["solver"].choices, "svd"),
     link.integer("seeds", len(SEEDS), 1, MAX_SEEDS),
     link.choice("compute", ("shown", "all", "none")),
 ]
@@ -53,7 +53,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     if section == "tables":
         one_of("Table", "table", SHOWN, "The table on screen is computed at once.", on_change=resume)
     about = "The paper names no solver. The truncated SVD gives its tables; damped QR is often more accurate."
-    one_of("Solver", "tables_solver", CHOICES["solver"], about, on_change=ask_for, args=("shown",))
+    one_of("Solver", "tables_solver", FIELDS["solver"].choices, about, on_change=ask_for, args=("shown",))
     about = "Each of our cells is the median over this many seeds, counted from 0."
     st.number_input("Seeds", 1, MAX_SEEDS, width=125, on_change=ask_for, args=("shown",), **kept("seeds", about))
 

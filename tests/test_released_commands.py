@@ -24,4 +24,4 @@ def test_the_json(released, capsys):
             assert place == pytest.approx(expected_place, rel=1e-6)
         if "--tune" not in released["arguments"]:  # tuning may come to choose better settings
             assert all(found[key] == expected[key] for key in expected if key not in MEASURED)
-            assert found["error"] == pytest.approx(expected["error"], rel=0.1, abs=1e-11)
+            assert (found["error"] or 0) == pytest.approx(expected["error"] or 0, rel=0.1, abs=1e-11)

@@ -17,7 +17,7 @@ from rnn_core.commands.terminal import plain_console, print_whole, read_study
 from rnn_core.problem.errors import InputError, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import KEYS, domain_text, from_record, number_text, read_point, to_record
-from rnn_core.solver.settings import FIELDS, METHODS, Settings, from_text, settings_text, to_text
+from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, Settings, from_text, settings_text, to_text
 from rnn_core.solver.solution import MARGIN, Solution, exact_values
 from rnn_core.solver.solution import solve as solved
 from rnn_core.solver.tune import tune as tuned
@@ -61,6 +61,8 @@ def solve(
     solver: Annotated[str | None, _setting("solver", "qr or svd.")] = None,
     seed: Annotated[str | None, _setting("seed", "Fixes the weights, and random points.")] = None,
     corners: Annotated[str | None, _setting("corners", "on adds the corners' singular functions.")] = None,
+    tolerance: Annotated[str | None, _setting("tolerance", FIELDS["tolerance"].help)] = None,
+    max_patches: Annotated[str | None, _setting("max_patches", FIELDS["max_patches"].help)] = None,
     at: Annotated[list[str] | None, _text("Also print the solution at this point. May be repeated.", "X,Y")] = None,
     tune: Annotated[bool, typer.Option("--tune", help="Choose the method and the settings automatically.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
@@ -75,7 +77,7 @@ def solve(
     if tune:
         results = [_tuned(problem, places)]
     else:
-        methods = read_values("method", ",".join(method)) if method else METHODS
+        methods = read_values("method", ",".join(method)) if method else PAPER_METHODS
         results = [_attempt(problem, replace(settings, method=name, **changes), places) for name in methods]
     if all(result["status"] != OK for result in results):
         raise InputError(" ".join(dict.fromkeys(result["status"] for result in results)))

@@ -6,7 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from rnn_core.figures.style import COLOURS, FLOOR, GRID, MARKERS, NEUTRAL, Spec, axis, figure
-from rnn_core.solver.settings import METHODS
+from rnn_core.solver.settings import METHODS, PAPER_METHODS
 
 _HOVER = "%{text}<br>published %{x:.2e}<br>ours %{y:.2e}<extra>%{fullData.name}</extra>"
 
@@ -33,7 +33,8 @@ def against_published(cells: pd.DataFrame, factor: float) -> go.Figure:
         },
         guide | {"x": [low, high], "y": [low, high], "line": {"color": NEUTRAL, "width": 1}, "showlegend": False},
     ]
-    for method, name in METHODS.items():
+    for method in PAPER_METHODS:
+        name = METHODS[method]
         marker = {"color": COLOURS[method], "symbol": MARKERS[method], "size": 7, "opacity": 0.75}
         traces += _points(cells[(cells["method"] == method) & ~cells["misprint"]], name, marker)
     traces += _points(cells[cells["misprint"]], "Misprinted", {"color": NEUTRAL, "symbol": "x", "size": 10})

@@ -22,7 +22,7 @@ from rnn_core.figures.style import (
     figure,
     method_line,
 )
-from rnn_core.solver.settings import CHOICES, LABELS, METHODS, Settings, to_text
+from rnn_core.solver.settings import FIELDS, METHODS, Settings, to_text
 
 _NUMBERS = ("n", "m", "rm")
 _MANY = 4000  # past this many points SVG is slow
@@ -47,7 +47,7 @@ class Point:
 
 
 def value_label(name: str, value: Any) -> str:
-    return CHOICES[name][value] if name in CHOICES else to_text(name, value)
+    return FIELDS[name].choices[value] if FIELDS[name].kind == "choice" else to_text(name, value)
 
 
 def curves(points: Sequence[Point], name: str, values: Sequence[Any], title: str, height: int = 420) -> go.Figure:
@@ -59,7 +59,7 @@ def curves(points: Sequence[Point], name: str, values: Sequence[Any], title: str
         for i, (method, own) in enumerate(groups.items()):
             aside = 0.0 if name == "method" else 0.14 * (i - (len(groups) - 1) / 2)
             traces.append(_with_bars(method, own) | {"x": [places[getattr(p.settings, name)] + aside for p in own]})
-        x_axis = axis(LABELS[name], range=[-0.5, len(values) - 0.5], showgrid=False, **_ticks(name, values, 20))
+        x_axis = axis(FIELDS[name].label, range=[-0.5, len(values) - 0.5], showgrid=False, **_ticks(name, values, 20))
     else:
         for method, own in groups.items():
             own.sort(key=lambda point: getattr(point.settings, name))
@@ -67,7 +67,7 @@ def curves(points: Sequence[Point], name: str, values: Sequence[Any], title: str
             if any(point.low < point.high for point in own):
                 traces.insert(0, _band(method, x, own))
             traces.append(_medians(method, own) | {"x": x})
-        x_axis = _number_axis(LABELS[name], sorted(values))
+        x_axis = _number_axis(FIELDS[name].label, sorted(values))
     y_axis = _result_axis(title, _ends(points))
     return figure(traces, height, xaxis=x_axis, yaxis=y_axis, showlegend=True, hovermode="closest")
 
@@ -140,7 +140,7 @@ def _heading(method: str, points: Sequence[Point], sides: Mapping[str, Sequence[
     note = "No run succeeded"
     for best in _best(points):
         where = (
-            (f"{LABELS[name]} = " if name in _NUMBERS else "") + value_label(name, getattr(best.settings, name))
+            (f"{FIELDS[name].label} = " if name in _NUMBERS else "") + value_label(name, getattr(best.settings, name))
             for name in sides
         )
         note = f"★ {best.median:.1e} at {', '.join(where)}"
@@ -213,7 +213,7 @@ def _number_axis(title: str, values: Sequence[float]) -> Spec:
 
 def _side(name: str, values: Sequence[Any]) -> Spec:
     ticks = _ticks(name, values, _MOST_TICKS)
-    return axis(LABELS[name], range=[-0.5, len(values) - 0.5], showgrid=False, fixedrange=True, **ticks)
+    return axis(FIELDS[name].label, range=[-0.5, len(values) - 0.5], showgrid=False, fixedrange=True, **ticks)
 
 
 def _ticks(name: str, values: Sequence[Any], most: int) -> Spec:

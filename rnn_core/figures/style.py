@@ -13,10 +13,10 @@ Figure = go.Figure
 Spec = dict[str, Any]
 
 # Okabe and Ito's colour-blind-safe palette. The dash and the marker tell the methods apart without colour.
-COLOURS = {"rnn": "#D55E00", "scaling": "#0072B2", "bp": "#009E73"}
-DASHES = {"rnn": "dot", "scaling": "dash", "bp": "solid"}
-MARKERS = {"rnn": "circle", "scaling": "square", "bp": "diamond"}
-GLYPHS = {"rnn": "●", "scaling": "■", "bp": "◆"}
+COLOURS = {"rnn": "#D55E00", "scaling": "#0072B2", "bp": "#009E73", "patches": "#CC79A7"}
+DASHES = {"rnn": "dot", "scaling": "dash", "bp": "solid", "patches": "dashdot"}
+MARKERS = {"rnn": "circle", "scaling": "square", "bp": "diamond", "patches": "triangle-up"}
+GLYPHS = {"rnn": "●", "scaling": "■", "bp": "◆", "patches": "▲"}
 NEUTRAL = "#858585"  # reads on light and on dark
 GRID = "rgba(133, 133, 133, 0.25)"
 INK = "rgb(124, 126, 138)"  # so does this. The dashboard's style.css gives text in it the theme's own colour

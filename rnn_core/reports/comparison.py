@@ -10,7 +10,7 @@ from rnn_core.problem.errors import InputError
 from rnn_core.problem.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.norms import relative
-from rnn_core.solver.settings import MAX_RM, Settings
+from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.solution import exact_values, solve_together, values_together
 
 _M_POINTS = 12
@@ -68,5 +68,5 @@ def curve_through(run: Settings, name: str) -> list[Settings]:
         values = [n for n in _N if n <= max(48, run.n)]
     else:
         scale = 2.0 ** max(0 if run.hidden else 3, math.ceil(np.log2(run.rm / 1.5)))
-        values = [rm * scale for rm in _RM if rm * scale <= MAX_RM]
+        values = [rm * scale for rm in _RM if rm * scale <= FIELDS["rm"].bounds[1]]
     return [replace(run, **{name: value}) for value in values]  # type: ignore[arg-type]

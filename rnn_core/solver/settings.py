@@ -1,48 +1,110 @@
-"""The settings of one solve, and their spelling as text."""
+"""The settings of one solve: the one table that describes them, their checks, and their spelling as text."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from rnn_core.problem.errors import InputError, real, shown, unknown, whole
 from rnn_core.problem.records import number_text
 
-# The values of each setting that is a choice, with the names that people see.
-CHOICES = {
-    "method": {"rnn": "RNN", "scaling": "RNN-Scaling", "bp": "RNN-BP"},
-    "init": {"uniform": "Uniform", "default": "PyTorch default"},
-    "activation": {"sin": "sin", "tanh": "tanh"},
-    "points": {"uniform": "Uniform", "gauss": "Gauss", "random": "Random"},
-    "solver": {"qr": "Damped QR", "svd": "Truncated SVD"},
-    "corners": {"off": "Off", "on": "On"},
-}
-METHODS = CHOICES["method"]
-LABELS = {
-    "method": "Method",
-    "n": "N",
-    "m": "M",
-    "init": "Initialization",
-    "rm": "Rₘ",
-    "hidden": "Hidden layers",
-    "activation": "Activation",
-    "points": "Points",
-    "solver": "Solver",
-    "seed": "Seed",
-    "corners": "Corner modes",
-}
-RANGES = {"n": (2, 10_000), "m": (1, 20_000), "seed": (-(2**63), 2**63 - 1)}
-MAX_RM = 1000.0
 MAX_DEPTH = 32
-MAX_WIDTH = 5000
+
+
+@dataclass(frozen=True)
+class Field:
+    """One setting. Controls, flags, links and files are all made from these entries.
+
+    kind: a "choice" among `choices`, a "whole" number within `bounds`, a "real" number above the lower bound and up to
+        the upper, or "layers", a tuple of whole widths within `bounds`.
+    default: also what a stored file or pickle means if it lacks the setting, so it must never change.
+    """
+
+    name: str
+    label: str
+    kind: Literal["choice", "whole", "real", "layers"]
+    default: Any
+    help: str
+    bounds: tuple[Any, Any] = (None, None)
+    choices: Mapping[str, str] = field(default_factory=dict)  # each value, with the name that people see
+
+
+_ENTRIES = (
+    Field(
+        "method",
+        "Method",
+        "choice",
+        "bp",
+        "RNN-Scaling weights the boundary rows more, RNN-BP builds the boundary data in exactly, "
+        "and RNN-Patches refines a tree of small networks.",
+        choices={"rnn": "RNN", "scaling": "RNN-Scaling", "bp": "RNN-BP", "patches": "RNN-Patches"},
+    ),
+    Field("n", "N", "whole", 32, "Collocation points a direction. RNN-Patches has as many in each patch.", (2, 10_000)),
+    Field("m", "M", "whole", 300, "Neurons in the last layer. RNN-Patches has as many in each patch.", (1, 20_000)),
+    Field(
+        "init",
+        "Initialization",
+        "choice",
+        "uniform",
+        "Weights and biases are uniform on ±Rₘ, or on ±1/√(inputs) by PyTorch's rule.",
+        choices={"uniform": "Uniform", "default": "PyTorch default"},
+    ),
+    Field("rm", "Rₘ", "real", 1.0, "The bound on the random weights. A larger one gives shorter waves.", (0.0, 1000.0)),
+    Field(
+        "hidden",
+        "Hidden layers",
+        "layers",
+        (100,),
+        "Widths of the layers before the last, such as 100 or 100x100, or none.",
+        (1, 5000),
+    ),
+    Field(
+        "activation",
+        "Activation",
+        "choice",
+        "sin",
+        "The function that each neuron applies. The paper uses sin.",
+        choices={"sin": "sin", "tanh": "tanh"},
+    ),
+    Field(
+        "points",
+        "Points",
+        "choice",
+        "uniform",
+        "The paper's grid, weighted Gauss points, or random points.",
+        choices={"uniform": "Uniform", "gauss": "Gauss", "random": "Random"},
+    ),
+    Field(
+        "solver",
+        "Solver",
+        "choice",
+        "qr",
+        "Damped QR is faster, and mostly more accurate. The truncated SVD gives the paper's tables.",
+        choices={"qr": "Damped QR", "svd": "Truncated SVD"},
+    ),
+    Field("seed", "Seed", "whole", 0, "A whole number that fixes the random weights.", (-(2**63), 2**63 - 1)),
+    Field(
+        "corners",
+        "Corner modes",
+        "choice",
+        "off",
+        "Our extension: add each corner's singular functions to the neurons of RNN and RNN-Scaling.",
+        choices={"off": "Off", "on": "On"},
+    ),
+    Field("tolerance", "Tolerance", "real", 1e-10, "RNN-Patches refines until its residual is this small.", (0.0, 1.0)),
+    Field("max_patches", "Most patches", "whole", 2000, "RNN-Patches stops refining at this many.", (1, 100_000)),
+)
+FIELDS = {entry.name: entry for entry in _ENTRIES}
+METHODS = FIELDS["method"].choices
+PAPER_METHODS = ("rnn", "scaling", "bp")
 
 
 @dataclass(frozen=True)
 class Settings:
     """How to solve. docs/methods.md explains each choice.
 
-    method: "rnn", "scaling" or "bp".
-    n, m: collocation points a direction, and neurons in the last layer.
+    method: "rnn", "scaling", "bp" or "patches".
+    n, m: collocation points a direction, and neurons in the last layer. With "patches", both are for each patch.
     init, rm: "uniform" draws weights and biases from [-rm, rm]; "default" from ±1/√fan_in, and ignores rm.
     hidden: widths of the layers before the last; () is a single layer.
     activation: "sin" or "tanh".
@@ -50,63 +112,87 @@ class Settings:
     solver: "qr" (damped) or "svd" (truncated, which gives the paper's tables).
     seed: fixes the weights, and random points.
     corners: "on" adds each corner's singular functions to the neurons. It is our extension; RNN-BP ignores it.
+    tolerance, max_patches: where "patches" stops refining. Of the other settings it reads n, m, rm and seed.
     """
 
-    method: str = "bp"
-    n: int = 32
-    m: int = 300
-    init: str = "uniform"
-    rm: float = 1.0
-    hidden: tuple[int, ...] = (100,)
-    activation: str = "sin"
-    points: str = "uniform"
-    solver: str = "qr"
-    seed: int = 0
-    corners: str = "off"
+    # A pickle that lacks a field reads the class's default.
+    method: str = FIELDS["method"].default
+    n: int = FIELDS["n"].default
+    m: int = FIELDS["m"].default
+    init: str = FIELDS["init"].default
+    rm: float = FIELDS["rm"].default
+    hidden: tuple[int, ...] = FIELDS["hidden"].default
+    activation: str = FIELDS["activation"].default
+    points: str = FIELDS["points"].default
+    solver: str = FIELDS["solver"].default
+    seed: int = FIELDS["seed"].default
+    corners: str = FIELDS["corners"].default
+    tolerance: float = FIELDS["tolerance"].default
+    max_patches: int = FIELDS["max_patches"].default
 
     def __post_init__(self) -> None:
         for name in FIELDS:
             object.__setattr__(self, name, checked(name, getattr(self, name)))
 
 
-FIELDS = tuple(field.name for field in fields(Settings))
+def field_named(name: str) -> Field:
+    if name not in FIELDS:
+        raise unknown("setting", name, FIELDS)
+    return FIELDS[name]
 
 
 def checked(name: str, value: Any) -> Any:
     """The value of one setting in its plain Python type, or an error."""
-    if name in CHOICES:
-        if not isinstance(value, str) or value not in CHOICES[name]:
-            raise unknown(name, value, CHOICES[name])
-        return str(value)
-    if name in RANGES:
-        return whole(name, value, *RANGES[name])
-    if name == "rm":
-        if not 0 < (rm := real(name, value)) <= MAX_RM:
-            raise InputError(f"rm must be above 0 and at most {MAX_RM:g}, not {rm:g}. Try 1.")
-        return rm
-    if name != "hidden":
-        raise unknown("setting", name, FIELDS)
+    entry = field_named(name)
+    match entry.kind:
+        case "choice":
+            if not isinstance(value, str) or value not in entry.choices:
+                raise unknown(name, value, entry.choices)
+            return str(value)
+        case "whole":
+            return whole(name, value, *entry.bounds)
+        case "real":
+            return _checked_real(entry, value)
+        case "layers":
+            return _checked_layers(entry, value)
+
+
+def _checked_real(entry: Field, value: Any) -> float:
+    low, high = entry.bounds
+    number = real(entry.name, value)
+    if not low < number <= high:
+        raise InputError(
+            f"{entry.name} must be above {low:g} and at most {high:g}, not {number:g}. Try {entry.default:g}."
+        )
+    return number
+
+
+def _checked_layers(entry: Field, value: Any) -> tuple[int, ...]:
+    name = entry.name
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
-        raise InputError(f"hidden must list layer widths, such as (100,), or () for none, not {shown(value)}.")
+        raise InputError(f"{name} must list layer widths, such as (100,), or () for none, not {shown(value)}.")
     widths = tuple(value)
     if len(widths) > MAX_DEPTH:
-        raise InputError(f"hidden may list at most {MAX_DEPTH} layers, not {len(widths)}.")
-    return tuple(whole("A width in hidden", width, 1, MAX_WIDTH) for width in widths)
+        raise InputError(f"{name} may list at most {MAX_DEPTH} layers, not {len(widths)}.")
+    return tuple(whole(f"A width in {name}", width, *entry.bounds) for width in widths)
 
 
 def to_text(name: str, value: Any) -> str:
     """One setting as links, tables and flags spell it. Layers are `100x50`, or `none`."""
-    if name == "hidden":
+    kind = FIELDS[name].kind
+    if kind == "layers":
         return "x".join(map(str, value)) or "none"
-    return number_text(value) if name == "rm" else str(value)
+    return number_text(value) if kind == "real" else str(value)
 
 
 def from_text(name: str, text: str) -> Any:
     """The checked value of one setting from text, in any letter case. A choice may be given by its shown name."""
+    entry = field_named(name)
     text = text.strip().lower()
-    if name in CHOICES:
-        return checked(name, {label.lower(): key for key, label in CHOICES[name].items()}.get(text, text))
-    if name == "hidden":
+    if entry.kind == "choice":
+        by_label = {label.lower(): value for value, label in entry.choices.items()}
+        return checked(name, by_label.get(text, text))
+    if entry.kind == "layers":
         widths = [] if text == "none" else re.findall(r"[^\sx×,;()\[\]]+", text)
         return checked(name, [_number(width) for width in widths])
     return checked(name, _number(text))

@@ -9,7 +9,7 @@ from typing import Any
 
 from rnn_core.problem.errors import InputError, shown, unknown, whole
 from rnn_core.problem.records import number_text
-from rnn_core.solver.settings import CHOICES, FIELDS, checked, from_text, to_text
+from rnn_core.solver.settings import FIELDS, checked, from_text, to_text
 
 MAX_RANGE = 10_000  # values that ranges may add to a setting: a few characters must not cost seconds
 _SHORTEST_RANGE = 5  # fewer values are clearer as a list
@@ -42,7 +42,7 @@ def read_values(name: str, text: str) -> tuple[Any, ...]:
 
 def values_text(name: str, values: Sequence[Any]) -> str:
     """Text that `read_values` reads as exactly these values: a range where one gives them, or else a list."""
-    if name not in CHOICES and name != "hidden" and len(values) >= _SHORTEST_RANGE:
+    if FIELDS[name].kind != "choice" and name != "hidden" and len(values) >= _SHORTEST_RANGE:
         first, second, last = (to_text(name, values[i]) for i in (0, 1, -1))
         step = abs(Fraction(second) - Fraction(first))
         plain = [""] if step == 1 and name != "rm" else []
@@ -92,8 +92,8 @@ def _check_commas(name: str, text: str) -> None:
 
 
 def _item(name: str, item: str) -> list[Any]:
-    if name in CHOICES:
-        labels = [label.lower() for label in CHOICES[name].values()]
+    if FIELDS[name].kind == "choice":
+        labels = [label.lower() for label in FIELDS[name].choices.values()]
         return [from_text(name, word) for word in ([item] if item in labels else item.split())]
     if match := _RANGE.fullmatch(item):
         numbers = _range(name, match)

@@ -143,7 +143,7 @@ def test_rows_keep_the_version_that_computed_them():
         ("seed,", "", "lacks these columns: seed"),
         (",k,", ",m,", "more than one column named m"),
         (",1\n", ",2\n", "format 2, from a newer"),
-        (",0,off,3.14", ",9.22337E+18,off,3.14", "Line 2.*seed.*lost digits"),
+        (",0,off,1e-10", ",9.22337E+18,off,1e-10", "Line 2.*seed.*lost digits"),
         (",300,", ",1.000,", "Line 2.*thousands"),
         (",uniform,1,", ',uniform,"1,125",', "Line 2.*rm.*thousands"),
         (",uniform,1,", ",uniform,01. Mai,", "Line 2.*rm.*date"),

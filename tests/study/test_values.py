@@ -103,7 +103,7 @@ def test_any_list_reads_back(values):
 
 @settings(deadline=None, max_examples=200)
 @given(
-    st.sampled_from(FIELDS),
+    st.sampled_from(list(FIELDS)),
     st.lists(st.sampled_from([*"012.,:;-()[]x ", " to ", " in ", " log", " times ", "range", "logspace"]), max_size=9),
 )
 def test_any_text_gives_values_or_a_message(name, pieces):

@@ -1,5 +1,6 @@
 """The controls that choose a problem, in working order."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
@@ -21,7 +22,7 @@ def kept(key: str, about: str) -> dict[str, Any]:
     return {"key": key, "help": about, "persist_state": "session"}
 
 
-def one_of(label: str, key: str, options: dict[str, str], about: str, **more: Any) -> str:
+def one_of(label: str, key: str, options: Mapping[str, str], about: str, **more: Any) -> str:
     """A row of buttons, of which one is always chosen."""
     st.segmented_control(label, options, format_func=options.__getitem__, required=True, **kept(key, about), **more)
     return str(st.session_state[key])

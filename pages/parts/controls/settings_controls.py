@@ -13,7 +13,7 @@ from pages.parts.controls.problem_state import spaceless
 from pages.parts.server import limits
 from rnn_core import InputError, Problem, Settings
 from rnn_core.problem.records import to_record
-from rnn_core.solver.settings import CHOICES, FIELDS, LABELS, MAX_RM, METHODS, from_text, settings_text, to_text
+from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, from_text, settings_text, to_text
 
 _NAMES = [name for name in FIELDS if name != "method"]
 _TYPED = ("hidden", "seed")  # text boxes: a browser's numbers cannot hold every seed
@@ -39,7 +39,7 @@ def _widget_value(name: str, value: Any) -> Any:
 def _read(name: str, text: str) -> Any:
     value = from_text(name, text)
     if name in _LARGEST and value > _LARGEST[name]:
-        raise InputError(f"This server's limit for {LABELS[name]} is {_LARGEST[name]}.")
+        raise InputError(f"This server's limit for {FIELDS[name].label} is {_LARGEST[name]}.")
     return _widget_value(name, value)
 
 
@@ -48,7 +48,7 @@ def _read_methods(text: str) -> list[str]:
 
 
 PARAMS = [
-    link.Param("method", list(METHODS), _read_methods, ",".join),
+    link.Param("method", list(PAPER_METHODS), _read_methods, ",".join),
     *(
         link.Param(
             name,
@@ -65,10 +65,12 @@ def show(swept: Collection[str] = ()) -> None:
     """Draw the controls. Those of `swept` settings are greyed out."""
 
     def options(name: str) -> dict[str, Any]:
-        return {"label": LABELS[name], "disabled": name in swept, **kept(name, _ABOUT[name])}
+        return {"label": FIELDS[name].label, "disabled": name in swept, **kept(name, _ABOUT[name])}
 
     def choice(name: str) -> str:
-        return one_of(LABELS[name], name, CHOICES[name], _ABOUT[name], disabled=name in swept, width="stretch")
+        return one_of(
+            FIELDS[name].label, name, FIELDS[name].choices, _ABOUT[name], disabled=name in swept, width="stretch"
+        )
 
     about = "RNN-Scaling weights the boundary rows more; RNN-BP builds the boundary data in exactly."
     st.pills("Methods", METHODS, selection_mode="multi", format_func=METHODS.__getitem__, **kept("method", about))
@@ -78,7 +80,7 @@ def show(swept: Collection[str] = ()) -> None:
     unused = choice("init") == "default" and "init" not in swept
     left, right = st.columns(2)
     rm: dict[str, Any] = options("rm") | {"disabled": unused or "rm" in swept}
-    left.number_input(min_value=0.0, max_value=MAX_RM, step=0.1, format="%g", **rm)
+    left.number_input(min_value=0.0, max_value=FIELDS["rm"].bounds[1], step=0.1, format="%g", **rm)
     right.text_input(**options("seed"))
     with st.expander("More settings"):
         st.text_input(**options("hidden"))
@@ -103,6 +105,6 @@ def runs() -> list[Settings]:
     return [replace(settings(), method=method) for method in methods()]
 
 
-def link_to(problem: Problem, chosen: Settings, with_methods: Iterable[str] = METHODS) -> dict[str, str]:
+def link_to(problem: Problem, chosen: Settings, with_methods: Iterable[str] = PAPER_METHODS) -> dict[str, str]:
     """The query parameters that open this problem and these settings on Compare or Study."""
     return spaceless(to_record(problem)) | settings_text(chosen) | {"method": ",".join(with_methods)}

@@ -10,7 +10,7 @@ from pages.parts.lessons.lesson import Control, Lesson, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import log_curves
 from rnn_core.reports import lessons
-from rnn_core.solver.settings import CHOICES
+from rnn_core.solver.settings import FIELDS
 
 _SPAN = (3e-18, 10)
 
@@ -33,7 +33,7 @@ def _draw(spread: str) -> tuple[Problem, Settings]:
         views.chart(figure, "The singular values of the matrix, and the level at which they are cut")
     with right:
         layout.title(f"{layout.ERROR}, with the rank marked")
-        curves = {CHOICES["solver"][name]: list(errors.values()) for name, errors in spectrum.errors.items()}
+        curves = {FIELDS["solver"].choices[name]: list(errors.values()) for name, errors in spectrum.errors.items()}
         figure = log_curves(lessons.WIDTHS, curves, "M", layout.TITLED_HEIGHT, spectrum.rank, span=_SPAN)
         views.chart(figure, "The error against M, for both solvers")
     return problem, settings

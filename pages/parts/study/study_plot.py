@@ -16,7 +16,7 @@ from rnn_core import InputError
 from rnn_core.figures import study as figures
 from rnn_core.figures.study import Point, value_label
 from rnn_core.figures.style import Figure
-from rnn_core.solver.settings import LABELS, METHODS, to_text
+from rnn_core.solver.settings import FIELDS, METHODS, to_text
 from rnn_core.study.runs import Row
 from rnn_core.study.study import Study
 from rnn_core.study.summary import Summary, main_metric, summarise
@@ -91,7 +91,7 @@ def choose(study: Study) -> Plot:
     metric = _select("Plot", "metric", metrics | {_AGAINST_TIME: "Error against time"}, "The result to plot.")
     if metric == _AGAINST_TIME:
         return Plot(study, error, (), {})
-    free = {name: LABELS[name] for name in ("m", *_AXES) if name in study.swept}
+    free = {name: FIELDS[name].label for name in ("m", *_AXES) if name in study.swept}
     axes = list(free) or ["method"]
     if len(free) > 1:
         axes = [_select("Across", "across", free, "The setting on the horizontal axis.")]
@@ -104,7 +104,9 @@ def choose(study: Study) -> Plot:
         if name not in axes:
             values = {to_text(name, value): value for value in study.values[name]}
             labels = {text: value_label(name, value) for text, value in values.items()}
-            fixed[name] = values[_select(f"At {LABELS[name]}", f"{name}_at", labels, "The value that the plot shows.")]
+            fixed[name] = values[
+                _select(f"At {FIELDS[name].label}", f"{name}_at", labels, "The value that the plot shows.")
+            ]
     return Plot(study, error if metric == "error" else metric, tuple(axes), fixed)
 
 
@@ -147,7 +149,7 @@ def _chart(plot: Plot, points: Sequence[Point], method: str | None = None) -> No
                 run, methods = points[mark["customdata"]].settings, plot.study.values["method"]
                 st.session_state["_study_clicked"] = settings_controls.link_to(plot.study.problem, run, methods)
 
-    against = " and ".join(LABELS[name] for name in plot.axes) or "time"
+    against = " and ".join(FIELDS[name].label for name in plot.axes) or "time"
     about = f"{METHODS[method] + ': ' if method else ''}{TITLES[plot.metric]} against {against}"
     views.chart(plot.figure(points, method), about, key=key, on_select=clicked, selection_mode="points")
 
@@ -162,7 +164,10 @@ def _select(label: str, key: str, options: Mapping[str, str], about: str) -> str
 def _about(summary: Summary, swept: Sequence[str]) -> str:
     """Only names and numbers: a failure's reason may quote a user's text, and Plotly reads this as HTML."""
     run = summary.settings
-    lines = [f"<b>{METHODS[run.method]}</b>", *(f"{LABELS[n]} = {value_label(n, getattr(run, n))}" for n in swept)]
+    lines = [
+        f"<b>{METHODS[run.method]}</b>",
+        *(f"{FIELDS[n].label} = {value_label(n, getattr(run, n))}" for n in swept),
+    ]
     if (good := summary.runs - summary.failed) > 1:
         lines += [f"<b>{summary.median:.2e}</b>, median of {good}", f"from {summary.min:.2e} to {summary.max:.2e}"]
     elif good:

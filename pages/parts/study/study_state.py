@@ -10,7 +10,7 @@ from pages.parts.controls import problem_state, settings_controls
 from pages.parts.controls.problem_controls import kept
 from pages.parts.server import limits
 from rnn_core import InputError, Problem
-from rnn_core.solver.settings import CHOICES, LABELS, to_text
+from rnn_core.solver.settings import FIELDS, to_text
 from rnn_core.study.study import Study
 from rnn_core.study.values import read_values, values_text
 
@@ -20,7 +20,7 @@ SWEEPS = {
     "m": "50 to 300 step 50",
     "rm": "0.25 to 4 in 9 log",
     "hidden": "none, 100, 100x100",
-    **{name: ", ".join(choices) for name, choices in CHOICES.items() if name != "method"},
+    **{name: ", ".join(entry.choices) for name, entry in FIELDS.items() if entry.choices and name != "method"},
     "seed": "0, 1, 2",
 }
 _RANGES = "A list such as `8, 16, 32`, or a range: `50 to 300 step 50`, `0.1 to 2 in 20`, `0.1 to 10 in 9 log`."
@@ -58,10 +58,16 @@ def show() -> None:
             "wrap": True,
             **kept("sweep", about),
         }
-        st.multiselect("Sweep", SWEEPS, format_func=LABELS.__getitem__, **more)
+        st.multiselect("Sweep", SWEEPS, format_func=lambda name: FIELDS[name].label, **more)
         for name in swept():
             about = _RANGES if name in _NUMBERS else f"A list such as `{SWEEPS[name]}`."
-            label = "Seeds" if name == "seed" else f"{LABELS[name]} values" if name in _NUMBERS else LABELS[name]
+            label = (
+                "Seeds"
+                if name == "seed"
+                else f"{FIELDS[name].label} values"
+                if name in _NUMBERS
+                else FIELDS[name].label
+            )
             st.text_input(label, **kept(f"{name}_values", about))
 
 
@@ -104,7 +110,7 @@ def _for_sidebar(param: link.Param, values: tuple[Any, ...]) -> Any:
 
 def _checked(chosen: Study) -> Study:
     if chosen.count > limits.MAX_RUNS:
-        sizes = " × ".join(f"{len(chosen.values[name]):,} of {LABELS[name]}" for name in chosen.swept)
+        sizes = " × ".join(f"{len(chosen.values[name]):,} of {FIELDS[name].label}" for name in chosen.swept)
         raise InputError(
             f"The study has {chosen.count:,} runs ({sizes}), and this server's limit is {limits.MAX_RUNS:,} runs. "
             "Take fewer values, or use the command rnn-lab sweep."

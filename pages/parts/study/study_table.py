@@ -9,7 +9,7 @@ import streamlit as st
 from pages.parts import messages
 from pages.parts.study.study_plot import TITLES
 from rnn_core.figures.study import value_label
-from rnn_core.solver.settings import CHOICES, LABELS
+from rnn_core.solver.settings import FIELDS
 from rnn_core.study.runs import OK, Row
 from rnn_core.study.study import Study
 
@@ -33,9 +33,9 @@ def show(study: Study, rows: Collection[Row]) -> None:
     ordered = sorted(rows, key=lambda row: (row["status"] == OK, *(places[name][row[name]] for name in settings)))
     table = pd.DataFrame(ordered, columns=[*settings, *results, "status"])
     for name in settings:
-        if name in CHOICES or name in ("hidden", "seed"):  # a browser's numbers cannot hold every seed
+        if FIELDS[name].kind == "choice" or name in ("hidden", "seed"):  # a browser's numbers cannot hold every seed
             table[name] = [value_label(name, value) for value in table[name]]
-    columns = {name: st.column_config.Column(LABELS[name]) for name in settings}
+    columns = {name: st.column_config.Column(FIELDS[name].label) for name in settings}
     for name in results:
         columns[name] = st.column_config.NumberColumn(TITLES[name], format="%.4f" if name == "seconds" else "%.2e")
     columns["status"] = st.column_config.TextColumn("Status")

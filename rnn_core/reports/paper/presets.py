@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, Literal
 
-from rnn_core.solver.settings import FIELDS, LABELS, METHODS, Settings
+from rnn_core.solver.settings import FIELDS, PAPER_METHODS, Settings
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Preset:
     @property
     def note(self) -> str:
         """A sentence that says which settings are ours."""
-        return f"Not stated in the paper, so chosen by us: {', '.join(LABELS[name] for name in self.chosen)}."
+        return f"Not stated in the paper, so chosen by us: {', '.join(FIELDS[name].label for name in self.chosen)}."
 
     def runs(self) -> list[Settings]:
         return [Settings(*values) for values in product(*(self.values[name] for name in FIELDS))]
@@ -38,7 +38,9 @@ class Preset:
 
 def _preset(label: str, example: str, caption: str, chosen: str = "", k: int | None = None, **given: Any) -> Preset:
     """A list in `given` sweeps. The defaults of `Settings` are the paper's usual network and points."""
-    settings = {name: getattr(Settings, name) for name in FIELDS} | {"method": list(METHODS), "solver": "svd"} | given
+    settings = (
+        {name: getattr(Settings, name) for name in FIELDS} | {"method": list(PAPER_METHODS), "solver": "svd"} | given
+    )
     values = {name: tuple(value) if isinstance(value, list) else (value,) for name, value in settings.items()}
     swept = any(len(values[name]) > 1 for name in FIELDS if name != "method")
     record = {"example": example} if k is None else {"example": example, "k": str(k)}

@@ -6,7 +6,7 @@ from typing import Any
 
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import to_record
-from rnn_core.solver.settings import CHOICES, LABELS, to_text
+from rnn_core.solver.settings import FIELDS, to_text
 from rnn_core.study.runs import Row
 from rnn_core.study.study import Study
 from rnn_core.study.summary import Summary, main_metric, summarise
@@ -19,7 +19,7 @@ _METRICS = {
     "residual": "Relative residual",
     "seconds": "Time in seconds",
 }
-_LABELS = LABELS | {"n": "$N$", "m": "$M$", "rm": "$R_m$"}
+_LABELS = {name: entry.label for name, entry in FIELDS.items()} | {"n": "$N$", "m": "$M$", "rm": "$R_m$"}
 _PAGE = 96  # characters across; columns that do not fit go into further tables
 _NUMBER = 14  # characters that a cell takes, with its margins
 _TYPESET = 100  # characters: a longer formula might not break across lines, and is given as text
@@ -63,8 +63,11 @@ def latex_table(study: Study, rows: Iterable[Row], metric: str | None = None) ->
 
 def _width(study: Study, name: str) -> int:
     """About how many characters a setting's column takes, with its margins."""
-    texts = (CHOICES[name][value] if name in CHOICES else to_text(name, value) for value in study.values[name])
-    return 3 + max(len(LABELS[name]), *map(len, texts))
+    texts = (
+        FIELDS[name].choices[value] if FIELDS[name].kind == "choice" else to_text(name, value)
+        for value in study.values[name]
+    )
+    return 3 + max(len(FIELDS[name].label), *map(len, texts))
 
 
 def _table(caption: str, down: Sequence[str], heads: dict[Any, str], lines: dict[Any, dict[Any, str]]) -> str:
@@ -103,8 +106,8 @@ def _legend(study: Study, summaries: Sequence[Summary]) -> str:
 
 
 def _value(name: str, value: Any) -> str:
-    if name in CHOICES:
-        return CHOICES[name][value]
+    if FIELDS[name].kind == "choice":
+        return FIELDS[name].choices[value]
     return to_text(name, value).replace("x", r"$\times$").replace("-", "$-$")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rnn_core.problem.errors import InputError
-from rnn_core.solver.settings import CHOICES, FIELDS, Settings
+from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.study.files.decoding import decode
 from rnn_core.study.files.runs_csv import find_header, read_runs_csv
 from rnn_core.study.files.study_toml import read_study_toml
@@ -42,4 +42,8 @@ def open_study(data: bytes) -> Opened:
 
 def _in_order(name: str, values: Collection[Any]) -> list[Any]:
     """Rows come in any order: workers finish in turn, and spreadsheets sort."""
-    return [choice for choice in CHOICES[name] if choice in values] if name in CHOICES else sorted(values)
+    return (
+        [choice for choice in FIELDS[name].choices if choice in values]
+        if FIELDS[name].kind == "choice"
+        else sorted(values)
+    )

@@ -12,7 +12,7 @@ from typing import Any
 from rnn_core.problem.errors import InputError, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import KEYS, from_record, to_record
-from rnn_core.solver.settings import FIELDS, RANGES, Settings, checked, from_text, to_text
+from rnn_core.solver.settings import FIELDS, Settings, checked, from_text, to_text
 from rnn_core.study.files.cells import cell_text, decimal_mark, real_number, safe_cell, whole_number
 from rnn_core.study.files.decoding import check_decoded, check_format
 from rnn_core.study.runs import COLUMNS, OK, RESULTS, Row
@@ -25,7 +25,9 @@ FORMAT = 1
 NAMES = (*COLUMNS, *KEYS, "version", "format")
 HEADER = ",".join(NAMES) + "\n"
 
-_REQUIRED = (*COLUMNS, "format")
+# A file from before a setting existed lacks its column, and means its default.
+_LATER_SETTINGS = ("tolerance", "max_patches")
+_REQUIRED = tuple(name for name in (*COLUMNS, "format") if name not in _LATER_SETTINGS)
 _TITLE_LINES = 50  # how far down the header is looked for
 _SHOWN_DIGITS = 11  # a spreadsheet shows and saves longer whole numbers rounded
 
@@ -148,6 +150,9 @@ def _read_row(cells: dict[str, str], marks: dict[str, str]) -> tuple[Problem, Ro
         raise InputError(f"it ends before the column {missing[0]}. Delete the line if it is not a whole run.")
     row: Row = {}
     for name in (*FIELDS, *RESULTS):
+        if name not in cells:
+            row[name] = FIELDS[name].default
+            continue
         try:
             row[name] = _value(name, check_decoded(cells[name]), marks[name])
         except InputError as error:
@@ -166,9 +171,9 @@ def _value(name: str, cell: str, mark: str) -> Any:
         return real_number(cell, mark)
     if not cell:
         raise InputError("the cell is empty. Every row needs every setting.")
-    if name == "rm":
+    if FIELDS[name].kind == "real":
         return checked(name, real_number(cell, mark))
-    if name in RANGES:
+    if FIELDS[name].kind == "whole":
         return checked(name, whole_number(cell, mark))
     if name == "hidden" and re.fullmatch(r"[\d.,]+", cell):  # 100,00 is a width, not two
         return checked(name, [whole_number(cell, mark)])
