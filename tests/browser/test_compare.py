@@ -1,22 +1,14 @@
-"""Compare and Solve in Chromium."""
+"""Compare in Chromium."""
 
-import io
 import re
-import subprocess
-import sys
-import urllib.error
-import urllib.request
 from urllib.parse import urlencode
 
-import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.serving import served
 from pages.parts.views import scientific
 from rnn_core import Settings, example, solve
-
-TITLES = {"": "Compare", "study": "Study", "paper": "Paper", "solve": "Solve", "learn": "Learn"}
+from tests.browser.actions import enter, pick, press
 
 
 def errors(page):
@@ -29,33 +21,6 @@ def images(page):
 
 def curve(page):
     return page.locator(".scatterlayer .js-line").first.get_attribute("d")
-
-
-def enter(page, label, text):
-    box = page.get_by_label(label, exact=True).and_(page.locator("input, textarea"))
-    box.fill(text)
-    box.blur()
-
-
-def press(page, name):
-    page.get_by_test_id("stButtonGroup").get_by_text(name, exact=True).click()
-
-
-def pick(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option).click()
-
-
-@pytest.mark.parametrize("path", TITLES)
-def test_each_page_as_the_first_request(path, page, settle):
-    with served() as fresh:
-        page.goto(f"{fresh.url}/{path}")
-        settle(page)
-        expect(page).to_have_title(f"{TITLES[path]} · RNN Lab")
-        expect(page.get_by_test_id("stTopNavLink")).to_have_count(5)
-        expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
-        expect(page.locator(".js-plotly-plot").first).to_be_attached()
-        assert page.get_by_test_id("stAlertContentError").count() == 0
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -148,41 +113,3 @@ def test_tune_then_the_problem_and_settings_follow(server, page, settle):
         page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
         settle(page)
         assert "example=2.3" in page.url and kept in page.url
-
-
-def test_solve_from_the_gallery_to_the_downloads(server, page, new_page, settle):
-    page.goto(f"{server}/solve")
-    settle(page)
-    expect(page.get_by_text("0.0012653190875").first).to_be_visible()
-    pick(page, "Gallery", "Insulated sides")
-    settle(page)
-    enter(page, "Source f(x, y)", "2")  # adds y (1 − y)
-    enter(page, "Point", "0.3, 0.5")
-    settle(page)
-    expect(page.locator(".rnn-figures b")).to_have_text("7.75")
-    for view in ("Surface", "Gradient", "Laplacian", "Residual"):
-        press(page, view)
-        settle(page)
-
-    def download(name):
-        with page.expect_download() as started:
-            page.get_by_role("button", name=name).click()
-        return started.value.path().read_text(encoding="utf-8")
-
-    field = pd.read_csv(io.StringIO(download("Field (CSV)")))
-    assert (field.u - (5 + 6 * field.y - field.y**2)).abs().max() < 1e-10
-    assert (field.laplacian + 2).abs().max() < 1e-7
-    printed = subprocess.run([sys.executable, "-c", download("Script")], capture_output=True, text=True, check=True)
-    assert float(printed.stdout.split()[-1]) < 1e-10
-
-    other = new_page()
-    other.goto(page.get_by_test_id("stCode").inner_text().strip())
-    settle(other)
-    expect(other.locator(".rnn-figures b")).to_have_text("7.75")
-
-
-def test_the_health_check_fails_when_the_app_is_broken(server):
-    opener, route = urllib.request.build_opener(urllib.request.ProxyHandler({})), "/_stcore/script-health-check"
-    assert opener.open(server + route, timeout=300).read() == b"ok"
-    with served(RNN_LAB_WORKERS="many") as broken, pytest.raises(urllib.error.HTTPError):
-        opener.open(broken.url + route, timeout=300)

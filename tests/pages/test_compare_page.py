@@ -1,35 +1,13 @@
-"""Compare and Solve without a browser: what they solve, refuse and report."""
+"""Compare without a browser: what it solves, refuses and reports."""
 
-import json
-from pathlib import Path
-
-import plotly.graph_objects as go
 import pytest
 from cachetools import LRUCache
-from streamlit.testing.v1 import AppTest
 
 from pages.parts.server import compute
-from rnn_core.problem.gallery import GALLERY
 from rnn_core.solver import solution
+from tests.pages.apps import figures, opened, ran
 
 SMALL = {"n": "10", "m": "40"}
-
-
-def opened(page="compare", /, **link):
-    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=300).switch_page(f"pages/{page}.py")
-    app.query_params.update(link)
-    return ran(app)
-
-
-def ran(app):
-    app = app.run()
-    assert not app.exception
-    return app
-
-
-def figures(app):
-    """Plotly validates each one here."""
-    return [go.Figure(json.loads(chart.proto.spec)) for chart in app.get("plotly_chart")]
 
 
 @pytest.fixture
@@ -114,25 +92,3 @@ def test_a_polygon_a_zero_solution_and_a_problem_without_an_answer():
     assert len(figures(opened(equation="biharmonic", solution="0", **SMALL))) == 4
     loaded = figures(opened(equation="poisson", source="1", boundary="dirichlet(0)", method="bp", **SMALL))
     assert loaded[-1].layout.yaxis.title.text == "Estimated L² error"
-
-
-def test_the_gallery_and_its_fields():
-    app = opened("solve")
-    for entry in GALLERY:
-        ran(app.selectbox(key="gallery").select(entry.title))
-        assert app.selectbox(key="gallery").value == entry.title
-        if entry.references:
-            assert "Trust about 1" in app.success[0].value
-        else:
-            assert "flux" in app.error[0].value
-    ran(app.selectbox(key="gallery").select("Hot side"))
-    for view in ("surface", "gradient", "laplacian", "residual"):
-        app.session_state["field"] = view
-        assert len(figures(ran(app))) == 3
-    ran(app.text_input(key="at").set_value("2, 2"))
-    assert "outside the domain" in app.error[0].value
-
-
-def test_few_digits_come_with_the_reason():
-    (warning,) = opened("solve", equation="poisson", source="step(x-0.3)", boundary="dirichlet(0)").warning
-    assert "The source has a kink or a jump" in warning.value

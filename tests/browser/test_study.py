@@ -1,9 +1,9 @@
-"""The Study and Paper pages, in a real browser."""
+"""Study in Chromium."""
 
 import re
 import subprocess
 import sys
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import urlsplit
 from xml.etree import ElementTree
 
 import pytest
@@ -11,16 +11,9 @@ from playwright.sync_api import expect
 
 from rnn_core import Settings, example, solve
 from rnn_core.study.files.opening import open_study
+from tests.browser.actions import button, query
 
 SMALL = "/study?example=1.1&n=12&sweep=m,seed&m_values=20,40,60&seed_values=0,1,2&run=on"
-
-
-def query(page):
-    return dict(parse_qsl(urlsplit(page.url).query))
-
-
-def button(page, name):
-    return page.get_by_test_id("stMain").get_by_role("button", name=re.compile(rf"\b{name}$")).locator("visible=true")
 
 
 def download(page, name, folder):
@@ -139,24 +132,3 @@ def test_a_link_holds_the_whole_study(small_study, new_page, settle):
     expect(other.get_by_text("36 runs, all done")).to_be_visible()
     expect(other.get_by_role("textbox", name="M values")).to_have_value("10 to 80 in 4 log")
     assert query(other) == query(page)
-
-
-def test_presets_open_with_the_papers_settings(server, page):
-    page.goto(f"{server}/paper?section=figures")
-    page.get_by_role("link", name="Table 8, k = 3").click()
-    expect(page.get_by_text("21 runs, all done")).to_be_visible()
-    assert [query(page)[name] for name in ("example", "k", "solver", "sweep")] == ["2.4", "3", "svd", "n"]
-
-    page.get_by_role("link", name="Paper").click()
-    page.get_by_role("link", name="Figure 7(a)").click()
-    expect(page.get_by_text("Collocation points", exact=True)).to_be_visible()
-    assert [query(page)[name] for name in ("example", "hidden", "overlay")] == ["1.4", "100x100", "on"]
-
-
-def test_stop_keeps_the_papers_cells(server, page, settle):
-    page.goto(f"{server}/paper?table=8&seeds=9&tables_solver=qr&compute=all")
-    expect(page.locator(".rnn-table td b").first).to_be_visible()
-    button(page, "Stop").click()
-    settle(page)
-    expect(page.get_by_text(re.compile("runs to do"))).to_be_visible()
-    assert page.locator(".rnn-table td b").count() > 0
