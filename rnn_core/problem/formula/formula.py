@@ -13,10 +13,15 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError, shown
 from ..operators import Array, Order
 from . import taylor, tree
+from .breaks import breaks
 from .characters import MistakeError
 from .derived import derived
+from .levels import Box
+from .narrow import NarrowPlace, narrow_places
 from .parser import parse
 from .phrases import MAX_LENGTH
+from .sides import on_side
+from .switches import Switches, switches
 from .trouble import trouble
 from .zeros import Band, Curve, Grid
 
@@ -71,6 +76,28 @@ class Formula:
         """As `trouble`, for the points (x, y) = curve(parameter) of an edge."""
         return trouble(self._tree, Band(curve, parameters), smooth)
 
+    def switches(self, box: Box) -> Switches:
+        """The lines and circles through the box ((x0, x1), (y0, y1)) across which the formula jumps or kinks."""
+        return switches(self._tree, _hashable(box))
+
+    def on_side(self, x: float, y: float, box: Box | None = None) -> "Formula":
+        """The formula with its switches on lines and circles set as they are at (x, y).
+
+        It equals this one in the part of the box that `switches` cuts out around the point, and holds the limits from
+        within on that part's outline. If the switches in `box` are too many to list, none is set.
+        """
+        if box is not None and self.switches(box).crowded:
+            return self
+        return _of(on_side(self._tree, float(x), float(y)))
+
+    def breaks_along(self, curve: Curve) -> tuple[float, ...]:
+        """The rising fractions in (0, 1) at which it jumps, kinks or has a cusp on (x, y) = curve(fraction)."""
+        return breaks(self._tree, curve)
+
+    def narrow_places(self, box: Box) -> tuple[NarrowPlace, ...]:
+        """The peaks, fronts, near-poles and cone tips in the box that samples could miss, narrowest first."""
+        return narrow_places(self._tree, _hashable(box))
+
     def latex(self) -> str:
         """The formula as it was read."""
         return _latex(self._tree)
@@ -86,6 +113,17 @@ def constant(text: str | float, role: str = "The number") -> float:
     if node.constant is None:
         raise InputError(f"{role} must be a number such as 0.5 or 2pi, but {shown(text)} uses x or y.")
     return node.constant
+
+
+def _of(node: tree.Node) -> Formula:
+    formula = object.__new__(Formula)
+    object.__setattr__(formula, "_tree", node)
+    return formula
+
+
+def _hashable(box: Box) -> Box:
+    (x0, x1), (y0, y1) = box
+    return (float(x0), float(x1)), (float(y0), float(y1))
 
 
 def _read(text: object, role: str) -> tree.Node:

@@ -60,6 +60,10 @@ def total(terms: Iterable[Node]) -> Node:
     return _node(flat[0].text + "".join(rest), "+", flat)
 
 
+def difference(left: Node, right: Node) -> Node:
+    return total([left, negative(right)])
+
+
 def divisor(node: Node) -> Node:
     return _node("/" + _within(node, _POWER), "/", [node])
 
@@ -88,7 +92,11 @@ def substituted(node: Node, values: tuple[Node, ...]) -> Node:
         return node
     if not node.args:
         return values[0] if node == X else values[-1]
-    args = [substituted(arg, values) for arg in node.args]
+    return rebuilt(node, [substituted(arg, values) for arg in node.args])
+
+
+def rebuilt(node: Node, args: list[Node]) -> Node:
+    """The operation of `node` on other arguments."""
     match node.op:
         case "+":
             return total(args)

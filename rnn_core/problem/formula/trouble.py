@@ -9,10 +9,7 @@ from . import tree
 from .functions import FUNCTIONS
 from .parser import filled
 from .tree import Node
-from .zeros import Grid
-
-# These vanish wherever their argument does.
-_KEEP_ZEROS = ("-", "abs", "sqrt", "cbrt")
+from .zeros import Grid, factors
 
 
 class _Suspect(NamedTuple):
@@ -46,7 +43,7 @@ def _poles(root: Node) -> Iterator[_Suspect]:
             vanishing = filled(pole, node.args)
         else:
             continue
-        yield from (_Suspect(node, "has a pole", factor, touching=True) for factor in _factors(vanishing))
+        yield from (_Suspect(node, "has a pole", factor, touching=True) for factor in factors(vanishing))
 
 
 def _kinks(node: Node, wrapped: bool = False) -> Iterator[_Suspect]:
@@ -71,15 +68,4 @@ def _kinks(node: Node, wrapped: bool = False) -> Iterator[_Suspect]:
 
 
 def _cusps(node: Node, vanishing: Node) -> Iterator[_Suspect]:
-    return (_Suspect(node, "has a kink", factor, touching=True) for factor in _factors(vanishing))
-
-
-def _factors(node: Node) -> Iterator[Node]:
-    """Simpler trees that between them have the zeros of `node`: (x - 1)^2 y gives x - 1 and y."""
-    if node.op == "*":
-        for arg in node.args:
-            yield from _factors(arg)
-    elif node.op in _KEEP_ZEROS or (node.op == "^" and (node.args[1].constant or 0) > 0):
-        yield from _factors(node.args[0])
-    elif node.op not in ("/", "exp", "cosh") and not (node.op == "^" and node.args[0].constant):
-        yield node
+    return (_Suspect(node, "has a kink", factor, touching=True) for factor in factors(vanishing))

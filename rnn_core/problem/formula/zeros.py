@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ _ZOOMS = 14  # each narrows the window to a quarter
 _REFERENCE_ZOOM = 5
 _DEPTH = 1e-4  # a zero lies this far below the values around it at the reference zoom, a mere dip does not
 _MARGIN = 0.01  # of a cell: a zero nearer to the edge than this is on the boundary
+# These vanish wherever their argument does.
+_KEEP_ZEROS = ("-", "abs", "sqrt", "cbrt")
 
 
 class Grid:
@@ -45,7 +47,7 @@ class Grid:
         """A place at which `node` changes sign and `provided` is positive."""
         values = self._sampled(node)
         sizes = np.abs(values)
-        signs = np.where(sizes < _NOISE * _around(np.fmax, sizes), 0.0, np.sign(values))
+        signs = np.where(sizes < _NOISE * around(np.fmax, sizes), 0.0, np.sign(values))
         if not ((signs > 0).any() and (signs < 0).any()):
             return None
         allowed = np.ones_like(self.inside) if provided is None else self._sampled(provided) > 0
@@ -55,7 +57,7 @@ class Grid:
             crossed &= allowed[:rows, :columns] & allowed[di:, dj:]
             if di + dj == 2:  # the zero falls on the sample between, which must not be on a re-entrant edge
                 i, j = di // 2, dj // 2
-                crossed &= ((signs == 0) & _around(np.minimum, self.inside))[i : i + rows, j : j + columns]
+                crossed &= ((signs == 0) & around(np.minimum, self.inside))[i : i + rows, j : j + columns]
             if crossed.any():
                 found = np.argwhere(crossed)
                 i, j = found[len(found) // 2]
@@ -69,8 +71,8 @@ class Grid:
     def touch(self, node: Node) -> Place | None:
         """A place at which `node` reaches zero without changing sign, found by zooming in on its dips."""
         sizes = np.abs(self._sampled(node))
-        depths = sizes / _around(np.fmax, sizes)
-        i, j = np.nonzero((sizes <= _around(np.fmin, sizes)) & (depths < 0.9))
+        depths = sizes / around(np.fmax, sizes)
+        i, j = np.nonzero((sizes <= around(np.fmin, sizes)) & (depths < 0.9))
         x, y = self._xs[i], self._ys[j]
         # Zeros along the boundary must not crowd out the dips inside.
         best = np.lexsort((depths[i, j], ~self._encloses(x, y)))[:_CANDIDATES]
@@ -119,8 +121,19 @@ class Band(Grid):
         return evaluate(node, *self._curve(x)) + 0 * y
 
 
-def _around(combine: np.ufunc, values: NDArray) -> NDArray:
+def around(combine: np.ufunc, values: NDArray) -> NDArray:
     """Each sample combined with its eight neighbours."""
     padded = np.pad(values, 1, mode="edge")
     rows = combine(combine(padded[:-2], padded[1:-1]), padded[2:])
     return combine(combine(rows[:, :-2], rows[:, 1:-1]), rows[:, 2:])
+
+
+def factors(node: Node) -> Iterator[Node]:
+    """Simpler trees that between them have the zeros of `node`: (x - 1)^2 y gives x - 1 and y."""
+    if node.op == "*":
+        for arg in node.args:
+            yield from factors(arg)
+    elif node.op in _KEEP_ZEROS or (node.op == "^" and (node.args[1].constant or 0) > 0):
+        yield from factors(node.args[0])
+    elif node.op not in ("/", "exp", "cosh") and not (node.op == "^" and node.args[0].constant):
+        yield node
