@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
-from rnn_core.figures.style import COLOURS, FLOOR, MARKERS, NEUTRAL, axis, figure, margins, method_line
+from rnn_core.figures.style import COLOURS, FLOOR, MARKERS, NEUTRAL, axis, figure, log_axis, margins, method_line
 from rnn_core.problem.operators import Array
 from rnn_core.solver.settings import METHODS
 
@@ -44,6 +44,17 @@ def error_curves(
     axes = {"xaxis": axis(x_title, automargin=False), "yaxis": axis(y_title, log=True, automargin=False)}
     axes["margin"] = margins(left=84, bottom=62, top=52)  # on a phone the legend takes two rows
     return figure(traces, height, hovermode="x unified", showlegend=True, **axes, **marks)
+
+
+def refinement(errors: Mapping[int, float], y_title: str, height: int = 300) -> go.Figure:
+    """An error, an estimate or a residual of RNN-Patches by the number of unknowns, as it refines."""
+    drawn = [max(error, FLOOR) for error in errors.values()]
+    trace = method_line("patches")
+    trace["x"] = list(errors)
+    trace["y"] = drawn
+    trace["customdata"] = list(errors.values())
+    trace["hovertemplate"] = "%{x:,} unknowns<br>%{customdata:.2e}<extra></extra>"
+    return figure([trace], height, xaxis=log_axis("Unknowns", errors, most=5), yaxis=log_axis(y_title, drawn))
 
 
 def profile(distance: Array, values: Array, name: str, height: int = 300) -> go.Figure:

@@ -5,9 +5,12 @@ Figures are built without Plotly's validation, which costs more than a solve. Th
 
 import html
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import plotly.graph_objects as go
+
+from rnn_core.figures.ticks import log_range, log_ticks
 
 Figure = go.Figure
 Spec = dict[str, Any]
@@ -70,6 +73,15 @@ def axis(title: str = "", log: bool = False, **more: Any) -> Spec:
         "automargin": True,
     }
     return spec | ({"type": "log"} if log else {}) | more
+
+
+def log_axis(title: str, values: Iterable[float], most: int = 7, **more: Any) -> Spec:
+    """A logarithmic axis that holds the positive ones of these values, with at most `most` labels."""
+    positive = [value for value in values if 0 < value < math.inf] or [1.0]
+    low, high = log_range(min(positive), max(positive))
+    ticks = log_ticks(low, high, most)
+    placed = {"range": [math.log10(low), math.log10(high)], "tickvals": list(ticks), "ticktext": list(ticks.values())}
+    return axis(title, log=True, **placed | more)
 
 
 def margins(left: int, bottom: int, right: int = 10, top: int = 10) -> Spec:
