@@ -4,9 +4,9 @@ import streamlit as st
 
 from pages.parts import frame, link, messages, views
 from pages.parts.controls import problem_controls, problem_state, settings_controls
-from pages.parts.controls.problem_controls import kept, one_of
 from pages.parts.server import compute, limits
 from pages.parts.server.tuning import tuned
+from pages.parts.widgets.choices import kept, one_of
 from rnn_core.figures import curves, fields
 from rnn_core.reports.comparison import Outcome, curve_through
 from rnn_core.solver.network.points import all_points

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.parts import messages
+from pages.parts import messages, views
 from pages.parts.server import compute
 from rnn_core import InputError
 
@@ -18,7 +18,6 @@ _PAGES = {
     "learn": ("Learn", "school", "Seven short live lessons on the method."),
 }
 _HERE = Path(__file__).parent
-_STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
 _running = threading.local()
 
 # Plotly uses these whenever they are in sys.modules, even while another user's page is half way through importing them.
@@ -36,7 +35,7 @@ def show() -> None:
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · RNN Lab")
     st.logo(_HERE / "logo.svg", size="large", icon_image=_HERE / "icon.svg")
-    st.html(_STYLE)
+    views.style(_HERE / "style.css")
     _running.inside = True
     try:
         with compute.status_area():

@@ -9,13 +9,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import messages
 from pages.parts.controls import problem_state
+from pages.parts.widgets import address
 from rnn_core import InputError
 from rnn_core.problem.errors import shown, unknown, whole
 from rnn_core.problem.formula import constant
-from rnn_core.problem.records import KEYS, number_text
+from rnn_core.problem.records import KEYS
+
+_MOST_FAULTS = 10
 
 
 @dataclass(frozen=True)
@@ -38,9 +42,14 @@ def choice(name: str, options: Collection[str], default: str | None = None) -> P
     return Param(name, default or next(iter(options)), read)
 
 
-def flag(name: str, default: bool = False) -> Param:
-    read = choice(name, ("on", "off")).read
-    return Param(name, default, lambda text: read(text) == "on", lambda value: "on" if value else "off")
+def flag(name: str, default: bool = False, used: Callable[[], bool] = lambda: True) -> Param:
+    def read(text: str) -> bool:
+        return choice(name, ("on", "off")).read(text) == "on"
+
+    def write(value: bool) -> str:
+        return "on" if value else "off"
+
+    return Param(name, default, read, write, used)
 
 
 def integer(name: str, default: int, low: int, high: int) -> Param:
@@ -51,67 +60,118 @@ def integer(name: str, default: int, low: int, high: int) -> Param:
     return Param(name, default, read)
 
 
-def number(name: str, default: float, low: float, high: float) -> Param:
-    def read(text: str) -> float:
-        if not low <= (value := constant(text, name)) <= high:
-            raise InputError(f"{name} must be from {low:g} to {high:g}, not {value:g}.")
-        return value
+@dataclass
+class _Visit:
+    """What the last run of a page did with the address.
 
-    return Param(name, default, read, number_text)
+    Streamlit writes an address as a new entry in the browser's history, until the script of `address` has loaded and
+    stops that. So a session's first run leaves Streamlit's copy, `unwritten`, as it came, and has that script write.
+    """
+
+    page: str
+    button_place: DeltaGenerator
+    unwritten: dict[str, str] | None
+    written: dict[str, str] | None = None
 
 
 def sync(page: str, params: Sequence[Param], problem: Mapping[str, str] | None = None) -> bool:
-    """Load a link that has just arrived into the session, then write the session to the address bar.
+    """Load a link that has just arrived into the session, write the session to the address bar, and offer to copy it.
 
     Call it before any widget. Pages with a `problem`, their default record, share the user's problem. Parameters with
     one name are shared too, and so follow the user from page to page. Returns whether a link has arrived.
     """
-    state, address = st.session_state, st.query_params.to_dict()
-    last_page, last_written = state.get("_link", (None, None))
+    state = st.session_state
+    query = st.query_params.to_dict()
+    last: _Visit | None = state.get("_visit")
     for param in params:
         state.setdefault(param.name, param.default)
     if problem is not None:
         problem_state.start(problem)
-    # After a quick change of a control the browser may still send the older address. The control wins.
-    touched = page == last_page and _written(params, problem) != last_written
-    arrived = bool(address) and address != last_written and not touched
-    faults = _load(address, params, problem) if arrived else []
-    if write(page, params, problem) != last_written or faults:
+
+    arrived = _is_new_link(query, last, page, _query_of_session(params, problem))
+    faults = _load(query, params, problem) if arrived else []
+
+    first_in_a_browser = last is None and bool(st.context.url)
+    button_place = st.container(key="copy_link").empty()
+    state["_visit"] = _Visit(page, button_place, query if first_in_a_browser else None)
+    if not first_in_a_browser:
+        with button_place:
+            address.show()
+    written = write(page, params, problem)
+
+    # The faults of a link stay up until something changes.
+    if faults or last is None or written != last.written:
         state["_link_faults"] = faults
     with st.container():
-        for fault in state["_link_faults"]:
+        for fault in state.get("_link_faults", []):
             messages.warning(fault)
     return arrived
 
 
 def write(page: str, params: Sequence[Param], problem: Mapping[str, str] | None = None) -> dict[str, str]:
     """Write the session to the address bar. A page that changes a parameter after `sync` calls this."""
-    written = _written(params, problem)
-    if st.query_params.to_dict() != written:
-        st.query_params.from_dict(written)
-    st.session_state["_link"] = (page, written)
-    return written
+    visit: _Visit = st.session_state["_visit"]
+    query = _query_of_session(params, problem)
+    if visit.unwritten is None:
+        if st.query_params.to_dict() != query:
+            st.query_params.from_dict(query)
+    elif visit.written != query:
+        with visit.button_place:
+            address.show(query)
+    visit.page = page
+    visit.written = query
+    return query
 
 
-def _written(params: Sequence[Param], problem: Mapping[str, str] | None) -> dict[str, str]:
-    record = {} if problem is None else problem_state.link_record()
-    return record | {param.name: param.write(st.session_state[param.name]) for param in params if param.used()}
+def _is_new_link(query: dict[str, str], last: _Visit | None, page: str, session: dict[str, str]) -> bool:
+    if not query:
+        return False
+    if last is None:
+        return True
+    if query == last.written:
+        return False
+    if page != last.page:
+        return True
+    # After a quick change of a control the browser may still send the older address. The control wins.
+    control_changed = session != last.written
+    return not control_changed and query != last.unwritten
 
 
-def _load(address: Mapping[str, str], params: Sequence[Param], problem: Mapping[str, str] | None) -> list[str]:
+def _query_of_session(params: Sequence[Param], problem: Mapping[str, str] | None) -> dict[str, str]:
+    query = {} if problem is None else problem_state.link_record()
+    for param in params:
+        if param.used():
+            query[param.name] = param.write(st.session_state[param.name])
+    return query
+
+
+def _load(query: Mapping[str, str], params: Sequence[Param], problem: Mapping[str, str] | None) -> list[str]:
     """Set the session from a link, and say what in it cannot be used. What it leaves out takes its default."""
-    names = [param.name for param in params] + ([] if problem is None else list(KEYS))
-    faults = [f"The link is partly ignored. {unknown('name', name, names)}" for name in address if name not in names]
-    repeated = [name for name in names if len(set(st.query_params.get_all(name))) > 1]
-    faults += [f"The link gives {name} more than once. The last value is used." for name in repeated]
+    names = [param.name for param in params]
+    if problem is not None:
+        names += KEYS
+    faults = _faults_in_names(query, names)
     for param in params:
         st.session_state[param.name] = param.default
-        if param.name in address:
-            try:
-                st.session_state[param.name] = param.read(address[param.name])
-            except InputError as error:
-                given, instead = shown(address[param.name]), param.write(param.default) or "nothing"
-                faults.append(f"The link's {param.name} = {given} cannot be used, so {instead} stands in. {error}")
+        if param.name not in query:
+            continue
+        try:
+            st.session_state[param.name] = param.read(query[param.name])
+        except InputError as error:
+            given = shown(query[param.name])
+            instead = param.write(param.default) or "nothing"
+            faults.append(f"The link's {param.name} = {given} cannot be used, so {instead} stands in. {error}")
     if problem is not None:
-        faults += problem_state.load_link({key: address[key] for key in KEYS if key in address}, problem)
-    return faults[:10]
+        record = {key: query[key] for key in KEYS if key in query}
+        faults += problem_state.load_link(record, problem)
+    return faults[:_MOST_FAULTS]
+
+
+def _faults_in_names(query: Mapping[str, str], names: Sequence[str]) -> list[str]:
+    faults = []
+    for name in query:
+        if name not in names:
+            faults.append(f"The link is partly ignored. {unknown('name', name, names)}")
+        elif len(set(st.query_params.get_all(name))) > 1:
+            faults.append(f"The link gives {name} more than once. The last value is used.")
+    return faults

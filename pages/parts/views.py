@@ -2,7 +2,9 @@
 
 import itertools
 from collections.abc import Callable, Mapping
+from functools import cache
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -28,6 +30,16 @@ _drawn = itertools.count()
 def chart(figure: Figure, about: str, **more: Any) -> Any:
     """Draw a figure. `about` is what a screen reader says, and tells equal figures apart."""
     return st.plotly_chart(figure, theme=None, config=CONFIG, alt=about, **more)
+
+
+def style(sheet: Path) -> None:
+    """Apply a page's own style sheet."""
+    st.html(_style_element(sheet))
+
+
+@cache
+def _style_element(sheet: Path) -> str:
+    return f"<style>{sheet.read_text(encoding='utf-8')}</style>"
 
 
 def stop_button(stop: Callable[[], None]) -> None:

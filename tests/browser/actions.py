@@ -3,6 +3,9 @@
 import re
 from urllib.parse import parse_qsl, urlsplit
 
+# Options of `new_page`. A phone is 844 pixels high, of which its browser leaves these to the page.
+PHONE = {"viewport": {"width": 390, "height": 664}, "is_mobile": True, "has_touch": True}
+
 
 def enter(page, label, text):
     box = page.get_by_label(label, exact=True).and_(page.locator("input, textarea"))
@@ -25,3 +28,15 @@ def query(page):
 
 def button(page, name):
     return page.get_by_test_id("stMain").get_by_role("button", name=re.compile(rf"\b{name}$")).locator("visible=true")
+
+
+def on_first_screen(locator):
+    """Whether there is a match, and every match is whole in the window, with nothing scrolled."""
+    screen = locator.page.viewport_size
+    boxes = [match.bounding_box() for match in locator.all()]
+    for box in boxes:
+        if box is None or box["x"] < 0 or box["y"] < 0:
+            return False
+        if box["x"] + box["width"] > screen["width"] + 1 or box["y"] + box["height"] > screen["height"] + 1:
+            return False
+    return bool(boxes)

@@ -1,91 +1,127 @@
-"""The controls of the methods and the settings, and their parameters in links."""
+"""The controls of the methods and the settings, and their parameters in links. All are made from the table of settings.
 
-from collections.abc import Collection, Iterable
-from dataclasses import replace
+The session holds each setting as its text, so that a value that cannot be used stays in its box, beside the reason.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
 from pages.parts import link
-from pages.parts.controls.problem_controls import kept, one_of
 from pages.parts.controls.problem_state import spaceless
 from pages.parts.server import limits
+from pages.parts.widgets.choices import kept, one_of
+from pages.parts.widgets.sliders import slider
 from rnn_core import InputError, Problem, Settings
+from rnn_core.problem.errors import shown
 from rnn_core.problem.records import to_record
 from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, from_text, settings_text, to_text
 
-_NAMES = [name for name in FIELDS if name != "method"]
-_TYPED = ("hidden", "seed")  # text boxes: a browser's numbers cannot hold every seed
-_LARGEST = {"n": limits.MAX_N, "m": limits.MAX_M}
-_ABOUT = {
-    "n": f"Collocation points a direction: N² inside a rectangle, and N on each edge. At most {limits.MAX_N}.",
-    "m": f"Neurons in the last layer, which is the number of unknowns. At most {limits.MAX_M}.",
-    "init": "Weights and biases are uniform on ±Rₘ, or on ±1/√(inputs) by PyTorch's rule.",
-    "rm": "The bound on the random weights. A larger one gives neurons with shorter waves.",
-    "seed": "A whole number that fixes the random weights.",
-    "hidden": "Widths of the layers before the last, such as `100` or `100x100`, or `none`.",
-    "activation": "The function that each neuron applies. The paper uses sin.",
-    "points": "The paper's grid, weighted Gauss points, or random points.",
-    "solver": "Damped QR is faster, and mostly more accurate. The truncated SVD gives the paper's tables.",
-    "corners": "Our extension: add each corner's singular functions to the neurons. RNN-BP ignores it.",
+
+@dataclass(frozen=True)
+class _Slider:
+    meaning: str
+    stops: tuple[float, ...]
+
+
+_SLIDERS = {
+    "n": _Slider("points a direction", (2, 3, 4, 6, *range(8, 33, 2), 36, 40, 48, 56, 64, 80, 96, 112, 128)),
+    "m": _Slider("neurons", (1, 5, 10, *range(25, 301, 25), 350, 400, 500, 600, 800, 1000, 1500, 2000)),
+    "rm": _Slider("bound on the weights", (0.1, 0.2, 0.3, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32)),
+    "tolerance": _Slider("of RNN-Patches", tuple(10.0**power for power in range(-13, -1))),
+    "max_patches": _Slider("", (1, 4, 10, 25, 50, 100, 200, 400, 1000, 2000)),
 }
+_LIMITS = {"n": limits.MAX_N, "m": limits.MAX_M, "max_patches": limits.MAX_PATCHES}
+
+_NAMES = [name for name in FIELDS if name != "method"]
+_OF_PATCHES = ("tolerance", "max_patches")  # they show, and count, only while RNN-Patches is chosen
+_MAIN = ("n", "m", "rm", *_OF_PATCHES, "seed")
 
 
-def _widget_value(name: str, value: Any) -> Any:
-    return to_text(name, value) if name in _TYPED else value
+def _has_patches() -> bool:
+    return "patches" in st.session_state["method"]
 
 
-def _read(name: str, text: str) -> Any:
-    value = from_text(name, text)
-    if name in _LARGEST and value > _LARGEST[name]:
-        raise InputError(f"This server's limit for {FIELDS[name].label} is {_LARGEST[name]}.")
-    return _widget_value(name, value)
+def _is_used(name: str) -> bool:
+    return name not in _OF_PATCHES or _has_patches()
+
+
+def _read(name: str, text: str) -> str:
+    """A setting's text in its usual spelling, if this server can use it."""
+    if name in _LIMITS:
+        _check_size(name, text)
+    return to_text(name, from_text(name, text))
+
+
+def _check_size(name: str, text: str) -> None:
+    """The library's own bounds are wider, so its message would name a range that this server refuses."""
+    label = FIELDS[name].label
+    least = FIELDS[name].bounds[0]
+    most = _LIMITS[name]
+    try:
+        number = float(text)
+    except ValueError:
+        raise InputError(f"{label} must be a whole number from {least} to {most}, not {shown(text)}.") from None
+    if number > most:
+        raise InputError(f"{label} is {number:g}, and this server's limit for {label} is {most}. Lower it.")
+    if not (number >= least and number.is_integer()):
+        raise InputError(f"{label} must be a whole number from {least} to {most}, not {number:g}.")
 
 
 def _read_methods(text: str) -> list[str]:
-    return list(dict.fromkeys(from_text("method", part) for part in text.split(",") if part.strip()))
+    named = [from_text("method", part) for part in text.split(",") if part.strip()]
+    return list(dict.fromkeys(named))
 
 
-PARAMS = [
-    link.Param("method", list(PAPER_METHODS), _read_methods, ",".join),
-    *(
-        link.Param(
-            name,
-            _widget_value(name, getattr(Settings(), name)),
-            partial(_read, name),
-            str if name in _TYPED else partial(to_text, name),
-        )
-        for name in _NAMES
-    ),
-]
+def _param(name: str) -> link.Param:
+    default = FIELDS[name].default
+    if name in _LIMITS:
+        default = min(default, _LIMITS[name])
+    return link.Param(name, to_text(name, default), partial(_read, name), used=partial(_is_used, name))
 
 
-def show(swept: Collection[str] = ()) -> None:
-    """Draw the controls. Those of `swept` settings are greyed out."""
+PARAMS = [link.Param("method", list(PAPER_METHODS), _read_methods, ",".join), *map(_param, _NAMES)]
 
-    def options(name: str) -> dict[str, Any]:
-        return {"label": FIELDS[name].label, "disabled": name in swept, **kept(name, _ABOUT[name])}
 
-    def choice(name: str) -> str:
-        return one_of(
-            FIELDS[name].label, name, FIELDS[name].choices, _ABOUT[name], disabled=name in swept, width="stretch"
-        )
+def show(swept: Collection[str] = (), on_methods: Callable[[], None] | None = None) -> None:
+    """Draw the controls. Those of `swept` settings are greyed out. `on_methods` is called when the methods change."""
+    st.pills(
+        "Methods",
+        METHODS,
+        selection_mode="multi",
+        format_func=METHODS.__getitem__,
+        on_change=on_methods,
+        wrap=True,
+        **kept("method", FIELDS["method"].help),
+    )
+    idle = set(swept)
+    if st.session_state["init"] == "default" and "init" not in swept and not _has_patches():
+        idle.add("rm")
+    for name in filter(_is_used, _MAIN):
+        _control(name, name in idle)
+    more = st.expander("More settings", key="more_settings", on_change="rerun")
+    if more.open:  # folded controls would still cost every run its time, on the server and in the browser
+        with more:
+            for name in _NAMES:
+                if name not in _MAIN:
+                    _control(name, name in idle)
 
-    about = "RNN-Scaling weights the boundary rows more; RNN-BP builds the boundary data in exactly."
-    st.pills("Methods", METHODS, selection_mode="multi", format_func=METHODS.__getitem__, **kept("method", about))
-    left, right = st.columns(2)
-    left.number_input(min_value=2, max_value=limits.MAX_N, step=4, **options("n"))
-    right.number_input(min_value=1, max_value=limits.MAX_M, step=50, **options("m"))
-    unused = choice("init") == "default" and "init" not in swept
-    left, right = st.columns(2)
-    rm: dict[str, Any] = options("rm") | {"disabled": unused or "rm" in swept}
-    left.number_input(min_value=0.0, max_value=FIELDS["rm"].bounds[1], step=0.1, format="%g", **rm)
-    right.text_input(**options("seed"))
-    with st.expander("More settings"):
-        st.text_input(**options("hidden"))
-        for name in ("activation", "points", "solver", "corners"):
-            choice(name)
+
+def _control(name: str, disabled: bool) -> None:
+    entry = FIELDS[name]
+    if entry.kind == "choice":
+        one_of(entry.label, name, entry.choices, entry.help, disabled=disabled, width="stretch")
+    elif name in _SLIDERS:
+        stops = _SLIDERS[name].stops
+        about = entry.help
+        if name in _LIMITS:
+            stops = (*(stop for stop in stops if stop < _LIMITS[name]), _LIMITS[name])
+            about += f" At most {_LIMITS[name]}."
+        slider(entry.label, name, stops, about, _SLIDERS[name].meaning, disabled)
+    else:
+        st.text_input(entry.label, disabled=disabled, **kept(name, entry.help))
 
 
 def methods() -> list[str]:
@@ -97,14 +133,37 @@ def methods() -> list[str]:
 
 def settings() -> Settings:
     """What the controls describe, with the default method."""
-    values = {name: st.session_state[name] for name in _NAMES}
-    return Settings(**values | {name: from_text(name, values[name]) for name in _TYPED})
+    values = {}
+    for name in filter(_is_used, _NAMES):
+        values[name] = from_text(name, _read(name, st.session_state[name]))
+    return Settings(**values)
 
 
 def runs() -> list[Settings]:
-    return [replace(settings(), method=method) for method in methods()]
+    """A run for each chosen method. The networks' runs are the same with and without RNN-Patches beside them."""
+    chosen = settings()
+    for_networks = replace(chosen, tolerance=Settings.tolerance, max_patches=Settings.max_patches)
+    return [replace(chosen if method == "patches" else for_networks, method=method) for method in methods()]
 
 
-def link_to(problem: Problem, chosen: Settings, with_methods: Iterable[str] = PAPER_METHODS) -> dict[str, str]:
-    """The query parameters that open this problem and these settings on Compare or Study."""
-    return spaceless(to_record(problem)) | settings_text(chosen) | {"method": ",".join(with_methods)}
+def load(chosen: Settings) -> None:
+    """Set the controls to these settings, and add their method. Call it before they are drawn, or from a callback."""
+    state = st.session_state
+    state["method"] = list(dict.fromkeys([*state["method"], chosen.method]))
+    for name in _NAMES:
+        if chosen.method == "patches" or name not in _OF_PATCHES:
+            state[name] = to_text(name, getattr(chosen, name))
+
+
+def link_to(problem: Problem, chosen: Settings, with_methods: Iterable[str] | None = None) -> dict[str, str]:
+    """The query parameters that open this problem and these settings on Compare or Study.
+
+    By default the methods are the paper's, and that of the settings.
+    """
+    listed = list(dict.fromkeys([*PAPER_METHODS, chosen.method] if with_methods is None else with_methods))
+    query = spaceless(to_record(problem)) | settings_text(chosen)
+    query["method"] = ",".join(listed)
+    if "patches" not in listed:
+        for name in _OF_PATCHES:
+            del query[name]
+    return query

@@ -8,9 +8,9 @@ from typing import TypeVar
 import streamlit as st
 
 from pages.parts import views
-from pages.parts.controls.problem_controls import kept, one_of
 from pages.parts.lessons.lesson import Control
 from pages.parts.server import compute
+from pages.parts.widgets.choices import kept, one_of
 from rnn_core import Problem
 from rnn_core.figures import fields
 from rnn_core.problem.geometry import Points

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from pages.parts import link
-from pages.parts.controls.problem_controls import one_of
 from pages.parts.lessons import collocation, exactness, features, parts, rank, struggles, weights
 from pages.parts.lessons.lesson import Lesson
+from pages.parts.widgets.choices import one_of
 
 LESSONS = {
     module.LESSON.slug: module.LESSON for module in (features, collocation, weights, parts, exactness, rank, struggles)

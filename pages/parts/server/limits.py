@@ -19,6 +19,8 @@ MAX_N = _setting("MAX_N", 128, least=32)
 MAX_M = _setting("MAX_M", 2000, least=300)
 MAX_ENTRIES = _setting("MAX_ENTRIES", 20_000_000, least=1_000_000)
 MAX_HIDDEN = _setting("MAX_HIDDEN", 600, least=100)
+MAX_PATCHES = _setting("MAX_PATCHES", 400)
+MAX_SECONDS = _setting("MAX_SECONDS", 30)
 MAX_RUNS = _setting("MAX_RUNS", 20_000)
 CACHE_MB = _setting("CACHE_MB", 64, least=0)
 WORKERS = _setting("WORKERS", 1)
@@ -34,6 +36,7 @@ def check(problem: Problem, settings: Settings) -> None:
         ("N", settings.n, MAX_N),
         ("M", settings.m, MAX_M),
         ("M with the SVD solver", settings.m if settings.solver == "svd" else 0, MAX_SVD_M),
+        ("The most patches", settings.max_patches if settings.method == "patches" else 0, MAX_PATCHES),
         ("The number of hidden layers", len(settings.hidden), MAX_LAYERS),
         ("The sum of the hidden layers' widths", sum(settings.hidden), MAX_HIDDEN),
     ):

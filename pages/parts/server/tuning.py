@@ -13,7 +13,7 @@ def tuned(problem: Problem) -> tuple[Solution, Assessment]:
     steps: list[Step] = []
 
     def work() -> tuple[Solution, Assessment]:
-        solution = search(problem, progress=steps.append, allowed=partial(limits.allows, problem))
+        solution = search(problem, None, limits.MAX_SECONDS, steps.append, partial(limits.allows, problem))
         return solution.bare(), solution.assessment
 
     def doing() -> str:

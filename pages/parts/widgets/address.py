@@ -1,0 +1,13 @@
+"""The Copy link button in every page's header. Its script also keeps the browser's history to one entry an action."""
+
+from collections.abc import Mapping
+from urllib.parse import urlencode
+
+from pages.parts.widgets.component import from_files
+
+_draw = from_files(__file__)
+
+
+def show(replacement: Mapping[str, str] | None = None) -> None:
+    """A `replacement` becomes the query of the address, with no new entry in the history."""
+    _draw(data={"query": None if replacement is None else urlencode(replacement)}, width="content")
