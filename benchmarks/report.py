@@ -17,3 +17,28 @@ def against(value: float, target: float, at_least: bool = False, unit: str = "×
     """The cells for a measured value, its target, and whether that is met."""
     met = value >= target if at_least else value <= target
     return [f"{value:.3g}{unit}", f"{'≥' if at_least else '≤'} {target:g}{unit}", "yes" if met else "**no**"]
+
+
+class Targets:
+    """The targets of one benchmark. They stay out of its tables, which go into the docs, and are summed up after."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.missed: list[str] = []
+
+    def at_most(self, what: str, value: float, limit: float) -> None:
+        self.require(value <= limit, f"{what}: {value:.3g}, above {limit:.3g}")
+
+    def at_least(self, what: str, value: float, limit: float) -> None:
+        self.require(value >= limit, f"{what}: {value:.3g}, below {limit:.3g}")
+
+    def require(self, met: bool, complaint: str) -> None:
+        self.count += 1
+        if not met:
+            self.missed.append(complaint)
+
+    def summary(self) -> str:
+        lines = [f"Targets met: {self.count - len(self.missed)} of {self.count}."]
+        for complaint in self.missed:
+            lines.append(f"- Missed. {complaint}")
+        return "\n".join(lines)
