@@ -1,43 +1,105 @@
-"""`tune` with its defaults: its time, estimate included, and how honest the estimate is."""
+"""`tune` on the paper's examples and on the named problems: its error, its estimate and its time, estimate included.
 
+The examples get tune's defaults. Each named problem gets its target as the tolerance, and its time as the budget.
+"""
+
+import argparse
+import sys
 import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fnmatch import fnmatch
+from functools import partial
 
-from benchmarks.report import table
-from rnn_core import Polygon, Problem, example, tune
+from benchmarks.problems.named import NAMED
+from benchmarks.problems.truth import AtPoints, Truth
+from benchmarks.report import Targets, table
+from benchmarks.solvers import Solver, add_solver_options, clear_caches, size_of
+from rnn_core import InputError, Problem, example, tune
 from rnn_core.problem.examples import EXAMPLES
 from rnn_core.problem.gallery import GALLERY
-from rnn_core.solver.singular.forced import singularities
-from rnn_core.solver.singular.modes import modes
 
-_L_SHAPE = Polygon(((0, 0), (1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)))
-_HARD = {
-    "Narrow peak": ("poisson", "exp(-1000((x - 0.43)^2 + (y - 0.57)^2))", None),
-    "Steep front": ("poisson", "tanh(20(x + y - 1))", None),
-    "sin 20πx sin 20πy": ("poisson", "sin(20 pi x) sin(20 pi y)", None),
-    "sin 30πx sin 30πy, biharmonic": ("biharmonic", "sin(30 pi x) sin(30 pi y)", None),
-    "Singular L-shape": ("poisson", "(x^2 + y^2)^(1/3) sin(2 mod(atan2(y, x), 2pi)/3)", _L_SHAPE),
-    "L-shape with r^0.4, which is no mode": ("poisson", "(x^2 + y^2)^0.2 cos(0.4 mod(atan2(y, x), 2pi))", _L_SHAPE),
-}
-_SMOOTH = {"1.1", "1.3", "2.1", "2.2", "2.3", "2.4"}  # on the unit square
+_SMOOTH_EXAMPLES = {"1.1", "1.3", "2.1", "2.2", "2.3", "2.4"}  # on the unit square
+_EXAMPLE_TARGET = 1e-13
+_POINT_MARGIN = 10  # the error at one point may be this many times the L² error
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A problem, the error to reach and the seconds allowed. Without a `truth`, the solution tells its own error."""
+
+    title: str
+    problem: Callable[[], Problem]
+    truth: Truth | None
+    target: float | None
+    seconds: float
+    tolerance: float | None = None
+
+
+def all_trials() -> dict[str, Trial]:
+    trials = {}
+    for name in EXAMPLES:
+        seconds = 0.5 if name in _SMOOTH_EXAMPLES else 5
+        trials[name] = Trial(f"Example {name}", partial(example, name), None, _EXAMPLE_TARGET, seconds)
+    for entry in GALLERY:
+        if entry.references:
+            name = "gallery-" + entry.title.lower().replace(" ", "-")
+            problem = partial(getattr, entry, "problem")
+            trials[name] = Trial(f"Gallery: {entry.title}", problem, AtPoints(entry.references), None, 5)
+    for name, named in NAMED.items():
+        tolerance = named.target / _POINT_MARGIN if isinstance(named.truth, AtPoints) else named.target
+        trials[name] = Trial(
+            named.title, named.description.problem, named.truth, named.target, named.seconds, tolerance
+        )
+    return trials
+
+
+def run(trial: Trial, solver: Solver, targets: Targets) -> list[str]:
+    """The trial's row of the table."""
+    if trial.tolerance:
+        solver = replace(solver, tolerance=solver.tolerance or trial.tolerance, budget=solver.budget or trial.seconds)
+    clear_caches()
+    try:
+        problem = trial.problem()
+        start = time.perf_counter()
+        solution = solver(problem)
+    except InputError as refusal:
+        targets.require(False, f"{trial.title} is refused: {refusal}")
+        return [trial.title, "refused", "", "", ""]
+    estimate = solution.estimate
+    seconds = time.perf_counter() - start
+    error = trial.truth.error(solution) if trial.truth else solution.error
+    assert error is not None
+    if trial.target:
+        targets.at_most(f"{trial.title}, error", error, trial.target)
+    targets.at_most(f"{trial.title}, seconds", seconds, trial.seconds)
+    return [trial.title, f"{error:.0e}", f"{estimate:.0e}", size_of(solution), f"{seconds:.2f} s"]
 
 
 def main() -> None:
-    cases: list[tuple[str, Problem, dict[tuple[float, float], float], float]]
-    cases = [(f"Example {name}", example(name), {}, 0.5 if name in _SMOOTH else 5) for name in EXAMPLES]
-    cases += [(entry.title, entry.problem, entry.references, 5) for entry in GALLERY if entry.references]
-    cases += [(title, Problem.from_solution(*given), {}, 5) for title, given in _HARD.items()]
-    tune(Problem.from_solution("biharmonic", "sin(5x + y)")).assessment  # noqa: B018 - warms the process
-    rows = [["Problem", "Error", "Estimate", "M", "Time", "Target", "Met"]]
-    for title, problem, references, limit in cases:
-        singularities.cache_clear()
-        modes.cache_clear()
-        start = time.perf_counter()
-        solution = tune(problem)
-        estimate, seconds = solution.estimate, time.perf_counter() - start
-        error = max((abs(solution(*at) / value - 1) for at, value in references.items()), default=solution.error)
-        figures = [f"{error:.0e}", f"{estimate:.0e}", str(solution.settings.m), f"{seconds:.2f} s", f"{limit:g} s"]
-        rows.append([title, *figures, "yes" if seconds <= limit else "**no**"])
-    print(table(rows))
+    trials = all_trials()
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks.tuning", description=__doc__, epilog=f"Problems: {', '.join(trials)}."
+    )
+    parser.add_argument("names", nargs="*", default=["*"], help="problems, or patterns such as 'nist*'; default: all")
+    parser.add_argument("--solver", choices=("tune", "patches", "scaling"), default="tune")
+    add_solver_options(parser)
+    options = parser.parse_args()
+    chosen = {}
+    for pattern in options.names:
+        matches = {name: trial for name, trial in trials.items() if fnmatch(name, pattern)}
+        if not matches:
+            parser.error(f"no problem is named {pattern}; --help lists them")
+        chosen.update(matches)
+
+    solver = Solver(options.solver, dict(options.set), options.tolerance, options.budget)
+    tune(Problem.from_solution("biharmonic", "sin(x + y)"), tolerance=1e-6)  # warms the process
+    targets = Targets()
+    rows = [["Problem", "Error", "Estimate", "Solved by", "Time"]]
+    for name, trial in chosen.items():
+        rows.append(run(trial, solver, targets))
+        print(f"{name:18}", *rows[-1][1:], sep="  ", file=sys.stderr)
+    print(table(rows), targets.summary(), sep="\n\n")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""The benchmarks' problems, described in plain data so that RNN Lab and its judges each read them for themselves."""

@@ -1,0 +1,60 @@
+"""RNN Lab's solvers as the benchmarks run them, and the options that choose one."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from rnn_core import Problem, Settings, solve, tune
+from rnn_core.solver.settings import from_text
+from rnn_core.solver.solution import Solution
+
+
+@dataclass(frozen=True)
+class Solver:
+    """`tune` with a tolerance and a time budget, or one solve by the method `name` with these settings."""
+
+    name: str
+    settings: Mapping[str, Any]
+    tolerance: float | None = None
+    budget: float | None = None
+
+    def __call__(self, problem: Problem) -> Solution:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # a missed tolerance shows in the results
+            if self.name == "tune":
+                return tune(problem, self.tolerance, self.budget)
+            settings = dict(self.settings)
+            if self.tolerance:
+                settings.setdefault("tolerance", self.tolerance)
+            return solve(problem, Settings(self.name, **settings))
+
+
+def add_solver_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--set", nargs="+", type=_setting, default=[], metavar="NAME=VALUE", help="a method's settings")
+    parser.add_argument("--tolerance", type=float, help="for tune and for patches")
+    parser.add_argument("--budget", type=float, metavar="SECONDS", help="tune's time for each problem")
+
+
+def size_of(solution: Solution) -> str:
+    """The method that gave a solution, and how large it is."""
+    settings = solution.settings
+    if settings.method == "patches":
+        return f"{len(solution.fit.boxes):,} patches, M = {settings.m}"
+    return f"One network, M = {settings.m}"
+
+
+def clear_caches() -> None:
+    """Forget all that the solver has kept from earlier solves."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("rnn_core.solver"):
+            for member in list(vars(module).values()):
+                if getattr(member, "__module__", None) == name and hasattr(member, "cache_clear"):
+                    member.cache_clear()
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    name, _, value = text.partition("=")
+    return name, from_text(name, value)
