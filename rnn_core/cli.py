@@ -10,7 +10,9 @@ from rnn_core.commands.reproduce import reproduce
 from rnn_core.commands.serve import HOST, PORT, Host, Port, serve
 from rnn_core.commands.solve import solve
 from rnn_core.commands.sweep import sweep
+from rnn_core.commands.terminal import print_in_any_encoding
 from rnn_core.problem.errors import InputError
+from rnn_core.study.cores import divide_threads
 from rnn_core.version import __version__
 
 # Messages quote what the user typed, so none of them passes through Rich's markup.
@@ -42,8 +44,13 @@ def _without_command(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    print_in_any_encoding()
+    divide_threads(1)
     try:
         app(arguments, prog_name="rnn-lab")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except OSError as error:  # such as a full disk
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -4,13 +4,16 @@ import errno
 import ipaddress
 import os
 import socket
+import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from rnn_core.problem.errors import InputError, shown, whole
+from rnn_core.study.cores import usable_threads
 
 HOST = "127.0.0.1"
 PORT = 8501
@@ -21,20 +24,35 @@ Port = Annotated[int, typer.Option(help="The port to listen on.")]
 
 def serve(host: Host = HOST, port: Port = PORT) -> None:
     """Serve the dashboard."""
-    if not (host := host.strip().strip("[]")):
+    host = host.strip().strip("[]")
+    if not host:
         raise InputError(f"--host is empty. Give an address, such as {HOST}.")
     _check_free(host, whole("--port", port, 1, 65535))
     # By default torch's idle threads spin, and take the cores from pages that are being drawn.
     os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
-    os.execv(sys.executable, streamlit_command(host, port))
+    os.environ.setdefault("OMP_NUM_THREADS", str(usable_threads()))
+    command = streamlit_command(host, port)
+    if sys.platform == "win32":  # there execv starts another process and ends this one, so the shell would not wait
+        raise typer.Exit(_wait_for(command))
+    os.execv(sys.executable, command)
+
+
+def _wait_for(command: list[str]) -> int:
+    """The command's exit code. Ctrl-C reaches it too, and it is given the time to stop by itself."""
+    with subprocess.Popen(command) as server:
+        while True:
+            with suppress(KeyboardInterrupt):
+                return server.wait()
 
 
 def streamlit_command(host: str, port: int) -> list[str]:
     try:
         address = ipaddress.ip_address(host)
-        loopback, everywhere = address.is_loopback, address.is_unspecified
+        loopback = address.is_loopback
+        everywhere = address.is_unspecified
     except ValueError:
-        loopback, everywhere = host.lower() == "localhost", False
+        loopback = host.lower() == "localhost"
+        everywhere = False
     options = {
         "server.address": host,
         "server.port": port,
@@ -45,9 +63,10 @@ def streamlit_command(host: str, port: int) -> list[str]:
         "browser.serverAddress": "localhost" if everywhere else host,
         "browser.gatherUsageStats": "false",
     }
-    # -P keeps files in the current folder from being imported in place of packages.
-    flags = (f"--{name}={value}" for name, value in options.items())
-    return [sys.executable, "-P", "-m", "streamlit", "run", str(_app()), *flags]
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    app = _app()
+    # -P keeps files beside the script from being imported in place of packages.
+    return [sys.executable, "-P", str(app.with_name("launch.py")), "run", str(app), *flags]
 
 
 def _app() -> Path:

@@ -1,5 +1,9 @@
 """What commands share: plain output, and study files from a path."""
 
+import codecs
+import io
+import sys
+import unicodedata
 from pathlib import Path
 
 from rich.console import Console
@@ -8,6 +12,8 @@ from rich.table import Table
 from rnn_core.problem.errors import InputError
 from rnn_core.study.files.opening import open_study
 from rnn_core.study.study import Study
+
+_STAND_INS = {"−": "-", "–": "-", "√": "sqrt", "×": "x", "±": "+-", "≤": "<=", "≥": ">=", "∂": "d", "∇": "grad"}
 
 
 def plain_console(stderr: bool = False) -> Console:
@@ -18,8 +24,31 @@ def plain_console(stderr: bool = False) -> Console:
 def print_whole(table: Table) -> None:
     """Rich would cut digits off to fit a narrow terminal."""
     console = plain_console()
-    console.width = max(console.width, console.measure(table, options=console.options.update_width(10_000)).maximum)
+    needed = console.measure(table, options=console.options.update_width(10_000)).maximum
+    console.width = max(console.width, needed)
     console.print(table)
+
+
+def print_in_any_encoding() -> None:
+    """On Windows, output to a file or a pipe has a legacy code page. What it lacks is spelt in ASCII: Rm for Rₘ."""
+    codecs.register_error("rnn-lab", _in_ascii)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="rnn-lab")
+
+
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(map(_stand_in, error.object[error.start : error.end])), error.end
+
+
+def _stand_in(character: str) -> str:
+    name = unicodedata.name(character, "")
+    if name.startswith("GREEK"):
+        letter = name.split()[-1].replace("LAMDA", "LAMBDA")
+        return letter.capitalize() if character.isupper() else letter.lower()
+    plainer = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _STAND_INS.get(character) or plainer or "?"
 
 
 def read_study(path: Path) -> Study:
