@@ -2,8 +2,11 @@
 
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
+
+from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[1]
 RUN_THE_APP = """
@@ -14,6 +17,7 @@ from rnn_core.commands.serve import streamlit_command
 (script,) = [word for word in streamlit_command("127.0.0.1", 8501) if word.endswith("app.py")]
 folder = os.path.dirname(script)
 assert folder == os.path.abspath("rnn_core/dashboard") and os.path.exists(folder + "/.streamlit/config.toml")
+assert os.path.exists(folder + "/launch.py")
 app = AppTest.from_file(script, default_timeout=300).run()
 assert not app.exception and len(app.get("plotly_chart")) == 4
 
@@ -27,6 +31,8 @@ def test_the_wheel_installs_one_name_and_runs_the_dashboard(tmp_path):
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(next((tmp_path / "dist").glob("*.whl"))) as wheel:
         assert {name.split("/")[0] for name in wheel.namelist() if ".dist-info" not in name} == {"rnn_core"}
+        (metadata,) = [wheel.read(name).decode() for name in wheel.namelist() if name.endswith("METADATA")]
+        assert "Requires-Dist: torch<3,>=" in metadata
         wheel.extractall(tmp_path)
     # Streamlit puts the script's folder first on the path.
     subprocess.run(
@@ -34,3 +40,11 @@ def test_the_wheel_installs_one_name_and_runs_the_dashboard(tmp_path):
         cwd=tmp_path,
         check=True,
     )
+
+
+def test_requirements_txt_pins_torch_and_otherwise_asks_what_the_wheel_does():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    torch_range, *others = project["dependencies"]
+    torch_pin, *pinned_others = (ROOT / "requirements.txt").read_text(encoding="utf-8").split()
+    assert pinned_others == others
+    assert Requirement(torch_range).specifier.contains(torch_pin.removeprefix("torch=="))
