@@ -1,45 +1,25 @@
-"""Boundary conditions. Each one lists its rows: an operator, and the data that it must equal."""
+"""Boundary conditions. Each lists its constraints on an edge under an equation: an operator, and what it equals."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Any, ClassVar
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, Protocol, Self
 
-import numpy as np
-
+from rnn_core.problem.constraints import Constraint, Data, Derived, Expression
 from rnn_core.problem.formula import Formula
-from rnn_core.problem.operators import IDENTITY, LAPLACIAN, Array, Operator, along, apply, compose
+from rnn_core.problem.geometry import Vector
+from rnn_core.problem.operators import IDENTITY, LAPLACIAN, along
+
+__all__ = ["Clamped", "Condition", "Data", "Derived", "Dirichlet", "Free", "Neumann", "Robin", "SimplySupported"]
+
+ZERO = Formula(0)
+_VALUE = Expression(IDENTITY)
 
 
-@dataclass(frozen=True)
-class Derived:
-    """Data that is whatever its operator gives when applied to this formula."""
+class Medium(Protocol):
+    """What a condition asks of an equation."""
 
-    formula: Formula
-    smooth: bool = False  # known to be so at every corner, which spares the solver a search for singular terms
-
-
-Data = Formula | Derived
-
-
-@dataclass(frozen=True)
-class Row:
-    """The equation (operator + alpha) u = data."""
-
-    operator: Operator
-    data: Data
-    alpha: Formula | None = None
-
-    def operator_at(self, x: Array, y: Array) -> Operator:
-        return self.operator if self.alpha is None else {**self.operator, (0, 0): self.alpha(x, y)}
-
-    def values(self, x: Array, y: Array, outer: Sequence[Operator] = (IDENTITY,)) -> list[Array]:
-        """Each of the `outer` operators applied to the data. The results broadcast against x and y."""
-        formula = self.data
-        if isinstance(formula, Derived):
-            formula, outer = formula.formula, [compose(operator, self.operator) for operator in outer]
-        derivatives = formula.derivatives(x, y, tuple({order: None for operator in outer for order in operator}))
-        with np.errstate(all="ignore"):
-            return [apply(operator, derivatives) for operator in outer]
+    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
+        """What prescribing the "flux", "moment" or "shear" fixes under this equation, and the operator."""
 
 
 @dataclass(frozen=True)
@@ -56,13 +36,35 @@ class Condition:
                 object.__setattr__(self, field.name, Formula(value, f"The {self.label} {field.name}"))
 
     @property
+    def formulas(self) -> dict[str, Any]:
+        """Each formula, by the name of its field."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
     def given(self) -> dict[str, Any]:
         """Each formula, by what it stands for."""
-        return {symbol: getattr(self, field.name) for symbol, field in zip(self.symbols, fields(self), strict=True)}
+        return dict(zip(self.symbols, self.formulas.values(), strict=True))
 
-    def rows(self, normal: tuple[Any, Any]) -> list[Row]:
-        """The rows, lowest order first."""
+    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+        """The constraints on an edge with this normal and curvature, lowest order first."""
         raise NotImplementedError
+
+    def rows(self, normal: Vector) -> list[Constraint]:
+        """The constraints under "poisson" or "biharmonic"."""
+        return self.constraints(_Released(), normal)
+
+    def map_formulas(self, change: Callable[[Any], Any]) -> Self:
+        """The same kind of condition, with `change` applied to each formula."""
+        return replace(self, **{name: change(formula) for name, formula in self.formulas.items()})
+
+    def without_data(self) -> Self:
+        """The condition with zero on the right of each constraint."""
+        return self.map_formulas(lambda _: ZERO)
+
+
+class _Released:
+    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
+        return ("slope", Expression(along(normal))) if quantity == "flux" else ("laplacian", Expression(LAPLACIAN))
 
 
 @dataclass(frozen=True)
@@ -72,31 +74,34 @@ class Dirichlet(Condition):
     name, label, symbols = "dirichlet", "Dirichlet", ("u",)
     value: Any = "0"
 
-    def rows(self, normal: tuple[Any, Any]) -> list[Row]:
-        return [Row(IDENTITY, self.value)]
+    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+        return [Constraint("value", _VALUE, self.value)]
 
 
 @dataclass(frozen=True)
 class Neumann(Condition):
-    """∂u/∂n = flux."""
+    """a ∂u/∂n = flux, where a is the diffusion: 1 under "poisson"."""
 
     name, label, symbols = "neumann", "Neumann", ("∂u/∂n",)
     flux: Any = "0"
 
-    def rows(self, normal: tuple[Any, Any]) -> list[Row]:
-        return [Row(along(normal), self.flux)]
+    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+        return [Constraint(*equation.on_edge("flux", normal, curvature), self.flux)]
 
 
 @dataclass(frozen=True)
 class Robin(Condition):
-    """alpha u + ∂u/∂n = value, with alpha ≥ 0."""
+    """alpha u + a ∂u/∂n = value, with alpha ≥ 0. a is the diffusion: 1 under "poisson"."""
 
     name, label, symbols = "robin", "Robin", ("α", "αu + ∂u/∂n")
     alpha: Any = "0"
     value: Any = "0"
 
-    def rows(self, normal: tuple[Any, Any]) -> list[Row]:
-        return [Row(along(normal), self.value, self.alpha)]
+    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+        return [Constraint(*equation.on_edge("flux", normal, curvature), self.value, self.alpha)]
+
+    def without_data(self) -> Self:
+        return replace(self, value=ZERO)
 
 
 @dataclass(frozen=True)
@@ -107,17 +112,28 @@ class Clamped(Condition):
     value: Any = "0"
     slope: Any = "0"
 
-    def rows(self, normal: tuple[Any, Any]) -> list[Row]:
-        return [Row(IDENTITY, self.value), Row(along(normal), self.slope)]
+    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+        return [Constraint("value", _VALUE, self.value), Constraint("slope", Expression(along(normal)), self.slope)]
 
 
 @dataclass(frozen=True)
 class SimplySupported(Condition):
-    """u = value and Δu = laplacian, on a straight edge."""
+    """u = value, and −Mₙ/D = laplacian under `Plate`. Under "biharmonic", Δu = laplacian, on a straight edge."""
 
     name, label, symbols = "simply_supported", "simply supported", ("u", "Δu")
     value: Any = "0"
     laplacian: Any = "0"
 
-    def rows(self, normal: tuple[Any, Any]) -> list[Row]:
-        return [Row(IDENTITY, self.value), Row(LAPLACIAN, self.laplacian)]
+    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+        moment = Constraint(*equation.on_edge("moment", normal, curvature), self.laplacian)
+        return [Constraint("value", _VALUE, self.value), moment]
+
+
+@dataclass(frozen=True)
+class Free(Condition):
+    """The edge of a `Plate` that nothing holds: no moment, no Kirchhoff shear, and no force at a free corner."""
+
+    name, label, symbols = "free", "free", ()
+
+    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+        return [Constraint(*equation.on_edge(quantity, normal, curvature), ZERO) for quantity in ("moment", "shear")]

@@ -5,30 +5,45 @@ would hide a jump from the solver and from every residual.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from rnn_core.problem.conditions import Derived, Row
-from rnn_core.problem.geometry import Edge, Segment
+from rnn_core.problem.constraints import Constraint, Derived, Expression
+from rnn_core.problem.geometry import Edge, Mask
 from rnn_core.problem.operators import Array, Operator, order_of
 
 _NEAR = np.array([0.0, 1.0, 2.0])  # steps from the end
 
 
-def edge_values(row: Row, edge: Edge, x: Array, y: Array, outer: Sequence[Operator]) -> list[Array]:
-    """`row.values` at points of the edge. At an end where a value has no limit, it is NaN."""
-    values = row.values(x, y, outer)
-    harmless = row.data.smooth if isinstance(row.data, Derived) else row.data.constant is not None
-    if harmless or not isinstance(edge, Segment):
+def edge_values(constraint: Constraint, edge: Edge, x: Array, y: Array, outer: Sequence[Operator]) -> list[Array]:
+    """`constraint.values` at points of the edge. At an end where a value has no limit, it is NaN."""
+    values = constraint.values(x, y, outer)
+    data = constraint.data
+    harmless = data.smooth if isinstance(data, Derived) else data.constant is not None
+    if harmless or edge.closed:
         return values
-    for end, sign in zip(edge.ends, (1, -1), strict=True):
-        if (here := (x == end[0]) & (y == end[1])).any():
+    for end, fraction, sign in zip(edge.ends, (0.0, 1.0), (1, -1), strict=True):
+        if (here := np.asarray((x == end[0]) & (y == end[1]))).any():
             step = sign * max(1e-8 * edge.length, 1e-14 * max(map(abs, end)))
-            near_x, near_y = (end[i] + step * edge.tangent[i] * _NEAR for i in (0, 1))
-            near = row.values(near_x, near_y, outer)
+            tangent = edge.tangent_at(fraction)
+            near_x = end[0] + step * tangent[0] * _NEAR
+            near_y = end[1] + step * tangent[1] * _NEAR
+            near = _at_end(constraint, here).values(near_x, near_y, [_picked(o, here) for o in outer])
             limits = (_limit(v, order_of(o)) for v, o in zip(near, outer, strict=True))
             values = [np.where(here, limit, value) for limit, value in zip(limits, values, strict=True)]
     return values
+
+
+def _at_end(constraint: Constraint, here: Mask) -> Constraint:
+    """The constraint with the normal that it has at one end of an arc."""
+    expression = constraint.expression
+    varying = tuple(replace(term, operator=_picked(term.operator, here)) for term in expression.varying)
+    return replace(constraint, expression=Expression(_picked(expression.fixed, here), varying))
+
+
+def _picked(operator: Operator, here: Mask) -> Operator:
+    return {order: np.broadcast_to(c, here.shape)[here][0] if np.ndim(c) else c for order, c in operator.items()}
 
 
 def _limit(values: Array, order: int) -> float:

@@ -1,27 +1,350 @@
-"""The equations. A new one is one entry of `EQUATIONS`."""
+"""Equations as values: −∇·(a∇u) + b·∇u + cu = f and D Δ²u + ku = f, with "poisson" and "biharmonic" as cases.
 
+A coefficient may be a mapping by region. The questions about operators are for an equation without one, such as
+that of each material in a problem's layout.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
-from rnn_core.problem.conditions import Clamped, Condition, Dirichlet, Neumann, Robin, SimplySupported
-from rnn_core.problem.operators import LAPLACIAN, Operator, compose, order_of
+from rnn_core.problem.caching import PicklesFields, cached
+from rnn_core.problem.conditions import ZERO, Clamped, Condition, Dirichlet, Free, Neumann, Robin, SimplySupported
+from rnn_core.problem.constraints import Expression, Term
+from rnn_core.problem.errors import InputError, shown, unknown
+from rnn_core.problem.formula import Formula
+from rnn_core.problem.geometry import Vector
+from rnn_core.problem.keyed import Keyed, by_region, map_values, values_of
+from rnn_core.problem.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
+
+ONE = Formula(1)
+_D_X: Operator = {(1, 0): 1.0}
+_D_Y: Operator = {(0, 1): 1.0}
+
+
+class Equation:
+    """L u = f. A new equation gives what raises NotImplementedError here."""
+
+    name: ClassVar[str]  # in a typed spelling
+    label: ClassVar[str]
+    order: ClassVar[int]
+    conditions: ClassVar[tuple[type[Condition], ...]]  # the first is the paper's, which RNN-BP builds in
+    numbers: ClassVar[tuple[str, ...]] = ()  # the coefficients that may not vary within a region
+    poisson_ratio: Any = 1.0  # of a plate
+
+    @property
+    def coefficients(self) -> dict[str, Any]:
+        """Each coefficient by name: a formula, a number, or a `Keyed` of them. The named equations have none."""
+        raise NotImplementedError
+
+    def with_coefficients(self, coefficients: Mapping[str, Any]) -> "Equation":
+        """The same kind of equation with other `coefficients`."""
+        raise NotImplementedError
+
+    @property
+    def text(self) -> str:
+        """The equation in symbols, without the terms that are zero."""
+        raise NotImplementedError
+
+    @property
+    def latex(self) -> str:
+        """The left side in symbols, without the terms that are zero."""
+        raise NotImplementedError
+
+    @property
+    def expression(self) -> Expression:
+        """L."""
+        raise NotImplementedError
+
+    def stiffness(self, x: Any, y: Any) -> Any:
+        """The factor of the highest derivatives: a or D. A plain number where it is constant."""
+        raise NotImplementedError
+
+    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
+        """What prescribing the "flux", "moment" or "shear" fixes under this equation, and the operator."""
+        raise NotImplementedError
+
+    def transmitted(self, normal: Vector, curvature: float, x: Any, y: Any) -> list[Operator]:
+        """The operators that are continuous across a material's outline, in rising order."""
+        raise NotImplementedError
+
+    def twisting(self, normal: Vector) -> Operator:
+        """For a plate, D (1 − ν) u_nt, with t the normal turned anticlockwise. Its jump at a corner is a force."""
+        raise NotImplementedError
+
+    @property
+    def operator(self) -> Operator:
+        """L, where its coefficients are constant."""
+        if not self.constant:
+            raise ValueError("The coefficients vary, so the operator depends on the point.")
+        return self.expression.fixed
+
+    def operator_at(self, x: Array, y: Array) -> Operator:
+        return self.expression.at(x, y)
+
+    @property
+    def by_region(self) -> bool:
+        return any(isinstance(value, Keyed) for value in self.coefficients.values())
+
+    @property
+    def constant(self) -> bool:
+        return not self.by_region and not self.expression.varying
+
+    @property
+    def pure(self) -> bool:
+        """Whether L is a constant multiple of Δ or Δ², so that the known singular terms solve L u = 0."""
+        return self.constant and all(i + j == self.order for i, j in self.expression.fixed)
+
+    def map_formulas(self, change: Callable[[Formula], Formula]) -> "Equation":
+        """The equation with `change` applied to each of its formulas."""
+
+        def changed(value: Any) -> Any:
+            return change(value) if isinstance(value, Formula) else value
+
+        return self.with_coefficients({name: map_values(value, changed) for name, value in self.coefficients.items()})
+
+
+class _SecondOrder(Equation):
+    order = 2
+    conditions = (Dirichlet, Neumann, Robin)
+    diffusion: Any
+    convection: Any
+    reaction: Any
+
+    @property
+    def text(self) -> str:
+        return self._written("−Δu", "−∇·(a∇u)", " + b·∇u", " + cu") + " = f"
+
+    @property
+    def latex(self) -> str:
+        return self._written(r"-\Delta u", r"-\nabla\cdot(a\nabla u)", r" + b\cdot\nabla u", " + c\\,u")
+
+    def _written(self, laplacian: str, diffusion: str, convection: str, reaction: str) -> str:
+        written = laplacian if self.diffusion == ONE else diffusion
+        if self.convection != (ZERO, ZERO):
+            written += convection
+        if self.reaction != ZERO:
+            written += reaction
+        return written
+
+    @cached
+    def expression(self) -> Expression:  # type: ignore[override]
+        return Expression.of(
+            Term(self.diffusion, {(2, 0): -1.0, (0, 2): -1.0}),
+            Term(self.diffusion, {(1, 0): -1.0}, derivative=(1, 0)),
+            Term(self.diffusion, {(0, 1): -1.0}, derivative=(0, 1)),
+            Term(self.convection[0], _D_X),
+            Term(self.convection[1], _D_Y),
+            Term(self.reaction, IDENTITY),
+        )
+
+    def stiffness(self, x: Any, y: Any) -> Any:
+        return self.diffusion(x, y) if self.diffusion.constant is None else self.diffusion.constant
+
+    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
+        return "slope", Expression.of(Term(self.diffusion, along(normal)))
+
+    def transmitted(self, normal: Vector, curvature: float, x: Any, y: Any) -> list[Operator]:
+        """u and a ∂u/∂n."""
+        return [IDENTITY, combination((self.stiffness(x, y), along(normal)))]
+
+
+class _FourthOrder(Equation):
+    order = 4
+    rigidity: Any
+    foundation: Any
+
+    @property
+    def text(self) -> str:
+        return self._written("Δ²u", "D ", " + ku") + " = f"
+
+    @property
+    def latex(self) -> str:
+        return self._written(r"\Delta^2 u", "D\\,", " + k\\,u")
+
+    def _written(self, bending: str, rigidity: str, foundation: str) -> str:
+        written = bending if self.rigidity == 1 else rigidity + bending
+        return written if self.foundation == ZERO else written + foundation
+
+    @cached
+    def expression(self) -> Expression:  # type: ignore[override]
+        bending = Term(Formula(self.rigidity), compose(LAPLACIAN, LAPLACIAN))
+        return Expression.of(bending, Term(self.foundation, IDENTITY))
+
+    def stiffness(self, x: Any, y: Any) -> Any:
+        return self.rigidity
+
+    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
+        """−Mₙ/D or −Vₙ/D."""
+        return quantity, Expression(self._moment(normal) if quantity == "moment" else self._shear(normal, curvature))
+
+    def transmitted(self, normal: Vector, curvature: float, x: Any, y: Any) -> list[Operator]:
+        """u, ∂u/∂n, −Mₙ and −Vₙ."""
+        moment = combination((self.rigidity, self._moment(normal)))
+        shear = combination((self.rigidity, self._shear(normal, curvature)))
+        return [IDENTITY, along(normal), moment, shear]
+
+    def twisting(self, normal: Vector) -> Operator:
+        factor = self.rigidity * (1 - self.poisson_ratio)
+        mixed = compose(along(normal), along(_turned(normal)))
+        return {order: factor * c for order, c in mixed.items()}
+
+    def _moment(self, normal: Vector) -> Operator:
+        """−Mₙ/D = u_nn + ν u_tt = Δu − (1 − ν) u_tt, where t is a fixed direction: that of the tangent."""
+        if self.poisson_ratio == 1:
+            return LAPLACIAN
+        return combination((1.0, LAPLACIAN), (self.poisson_ratio - 1, along(_turned(normal), 2)))
+
+    def _shear(self, normal: Vector, curvature: float) -> Operator:
+        """−Vₙ/D = ∂(Δu)/∂n + (1 − ν) d(u_nt)/ds. As n and t turn along an arc, d(u_nt)/ds = u_ntt + κ (u_tt − u_nn)."""
+        twist = 1 - self.poisson_ratio
+        u_tt = along(_turned(normal), 2)
+        terms = [(1.0, compose(along(normal), LAPLACIAN))]
+        if twist:
+            terms.append((twist, compose(along(normal), u_tt)))
+        if twist and curvature:
+            terms += [(twist * curvature, u_tt), (-twist * curvature, along(normal, 2))]
+        return combination(*terms)
 
 
 @dataclass(frozen=True)
-class Equation:
-    """operator u = f. The first of the conditions is the paper's, which RNN-BP builds in."""
+class Elliptic(PicklesFields, _SecondOrder):
+    """−∇·(a∇u) + b·∇u + cu = f, with diffusion a > 0, convection b = (b_x, b_y) and reaction c.
 
-    label: str
-    text: str
-    operator: Operator
-    conditions: tuple[type[Condition], ...]
+    Each is a formula, or a mapping to formulas from shapes and "rest". Helmholtz's equation has c = −k².
+    """
+
+    name, label = "elliptic", "Elliptic"
+    diffusion: Any = "1"
+    convection: Any = ("0", "0")
+    reaction: Any = "0"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "diffusion", by_region(self.diffusion, "The diffusion", _formula))
+        object.__setattr__(self, "convection", _convection(self.convection))
+        object.__setattr__(self, "reaction", by_region(self.reaction, "The reaction", _formula))
 
     @property
-    def order(self) -> int:
-        return order_of(self.operator)
+    def coefficients(self) -> dict[str, Any]:
+        return {
+            "diffusion": self.diffusion,
+            "convection along x": self.convection[0],
+            "convection along y": self.convection[1],
+            "reaction": self.reaction,
+        }
+
+    def with_coefficients(self, coefficients: Mapping[str, Any]) -> Equation:
+        diffusion, along_x, along_y, reaction = coefficients.values()
+        return Elliptic(diffusion, (along_x, along_y), reaction)
 
 
-EQUATIONS = {
-    "poisson": Equation("Poisson", "−Δu = f", {(2, 0): -1.0, (0, 2): -1.0}, (Dirichlet, Neumann, Robin)),
-    "biharmonic": Equation("Biharmonic", "Δ²u = f", compose(LAPLACIAN, LAPLACIAN), (Clamped, SimplySupported)),
-}
-CONDITIONS = {kind.name: kind for equation in EQUATIONS.values() for kind in equation.conditions}
+@dataclass(frozen=True)
+class Plate(PicklesFields, _FourthOrder):
+    """Kirchhoff's plate, D Δ²u + ku = f, with rigidity D > 0, Poisson's ratio ν and a foundation of stiffness k.
+
+    D and ν are numbers and k is a formula. Each may be a mapping from shapes and "rest".
+    """
+
+    name, label = "plate", "Plate"
+    conditions = (Clamped, SimplySupported, Free)
+    numbers = ("rigidity", "Poisson's ratio")
+    rigidity: Any = 1
+    poisson_ratio: Any = 0.3
+    foundation: Any = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rigidity", by_region(self.rigidity, "The rigidity", _number))
+        object.__setattr__(self, "poisson_ratio", by_region(self.poisson_ratio, "Poisson's ratio", _number))
+        object.__setattr__(self, "foundation", by_region(self.foundation, "The foundation", _formula))
+        for rigidity in values_of(self.rigidity):
+            if isinstance(rigidity, float) and rigidity <= 0:
+                raise InputError(f"The rigidity must be positive, not {rigidity:g}.")
+        for ratio in values_of(self.poisson_ratio):
+            if isinstance(ratio, float) and not -1 < ratio <= 0.5:
+                raise InputError(f"Poisson's ratio must be above -1 and at most 0.5, not {ratio:g}. Steel has 0.3.")
+
+    @property
+    def coefficients(self) -> dict[str, Any]:
+        return {"rigidity": self.rigidity, "Poisson's ratio": self.poisson_ratio, "foundation": self.foundation}
+
+    def with_coefficients(self, coefficients: Mapping[str, Any]) -> Equation:
+        return Plate(*coefficients.values())
+
+
+class _Named(str, Equation):
+    """One of the paper's two equations. It is also its name, as text, wherever it is compared, shown or stored."""
+
+    @property
+    def coefficients(self) -> dict[str, Any]:
+        return {}
+
+    def with_coefficients(self, coefficients: Mapping[str, Any]) -> Equation:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return read_equation, (self.name,)
+
+
+class _Poisson(_Named, _SecondOrder):
+    name, label = "poisson", "Poisson"
+    diffusion = ONE
+    convection = (ZERO, ZERO)
+    reaction = ZERO
+
+
+class _Biharmonic(_Named, _FourthOrder):
+    """The plate with D = 1 and ν = 1, whose moment is Δu."""
+
+    name, label = "biharmonic", "Biharmonic"
+    conditions = (Clamped, SimplySupported)
+    rigidity = 1.0
+    foundation = ZERO
+
+    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
+        return "laplacian", Expression(LAPLACIAN)
+
+
+EQUATIONS: dict[str, Equation] = {kind.name: kind(kind.name) for kind in (_Poisson, _Biharmonic)}
+CONDITIONS = {kind.name: kind for equation in (Elliptic, Plate) for kind in equation.conditions}
+
+
+def read_equation(given: object) -> Equation:
+    """An equation, or the one with this name."""
+    if isinstance(given, Equation):
+        return given
+    if isinstance(given, str) and given.strip().lower() in EQUATIONS:
+        return EQUATIONS[given.strip().lower()]
+    raise InputError(f"{unknown('equation', given, EQUATIONS)} Others are written Elliptic(…) or Plate(…).")
+
+
+def _formula(given: Any, what: str) -> Formula:
+    return given if isinstance(given, Formula) else Formula(given, what)
+
+
+def _number(given: Any, what: str) -> float | Formula:
+    """It stays a formula while it holds a parameter. The problem refuses one that varies in space."""
+    formula = _formula(given, what)
+    return formula if formula.constant is None else formula.constant
+
+
+def _convection(given: Any) -> tuple[Any, Any]:
+    """The two components, from a pair or from a mapping to pairs."""
+    if isinstance(given, Mapping):
+        pairs = by_region(given, "The convection", _two)
+        given = (map_values(pairs, lambda both: both[0]), map_values(pairs, lambda both: both[1]))
+    along_x, along_y = _two(given, "The convection")
+    return by_region(along_x, "The convection along x", _formula), by_region(
+        along_y, "The convection along y", _formula
+    )
+
+
+def _two(given: Any, what: str) -> Sequence[Any]:
+    if isinstance(given, str | Mapping) or not hasattr(given, "__len__") or len(given) != 2:
+        raise InputError(
+            f"{what} must be a pair of formulas, along x and along y, such as ('1', '0'), not {shown(given)}."
+        )
+    return tuple(given)
+
+
+def _turned(normal: Vector) -> Vector:
+    return -normal[1], normal[0]

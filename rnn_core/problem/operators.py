@@ -55,3 +55,12 @@ def after_multiplying(operator: Operator, factor: Mapping[Order, Any]) -> Operat
                 term, order = c * comb(i, k) * comb(j, m) * derivative, (i - k, j - m)
                 result[order] = result[order] + term if order in result else term
     return result
+
+
+def combination(*terms: tuple[Any, Operator]) -> Operator:
+    """Σ factor · operator. Terms that are plainly zero are left out."""
+    result: dict[Order, Any] = {}
+    for factor, operator in terms:
+        for order, c in operator.items():
+            result[order] = result[order] + factor * c if order in result else factor * c
+    return {order: c for order, c in result.items() if isinstance(c, np.ndarray) or c != 0}

@@ -1,102 +1,150 @@
 """A boundary value problem, made from an exact solution or from a source and boundary data."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 from rnn_core.problem import checks
-from rnn_core.problem.conditions import Condition, Data, Derived, Row
-from rnn_core.problem.domains import Domain, Polygon, Rectangle
-from rnn_core.problem.equations import EQUATIONS
-from rnn_core.problem.errors import InputError, shown, unknown
+from rnn_core.problem.caching import PicklesFields, cached
+from rnn_core.problem.conditions import ZERO, Condition
+from rnn_core.problem.constraints import Constraint, Derived
+from rnn_core.problem.domains import Domain, Rectangle
+from rnn_core.problem.equations import Equation, read_equation
+from rnn_core.problem.errors import InputError, shown
 from rnn_core.problem.formula import Formula
+from rnn_core.problem.geometry import Corner, Edge, Pair, corners_of
+from rnn_core.problem.keyed import REST, Key, Keyed, by_region
+from rnn_core.problem.layout import Border, Layout, lay_out
+from rnn_core.problem.loads import Load, read_loads
+from rnn_core.problem.selection import assign, read_boundary, read_key, selected_parts, selects_nothing
 
-Boundary = Condition | Mapping[str, Condition] | Sequence[Condition]
+Boundary = Condition | Mapping[Any, Condition] | Sequence[Condition]
+Source = str | float | Mapping[Any, str | float]
 
 
 @dataclass(frozen=True)
-class Problem:
-    """−Δu = f ("poisson") or Δ²u = f ("biharmonic") on a domain. Make one with `from_solution` or `from_data`."""
+class Problem(PicklesFields):
+    """An equation on a domain, with its source and conditions. Make one with `from_solution` or `from_data`."""
 
-    equation: str
+    equation: Equation
     domain: Domain
-    source: Data
-    conditions: tuple[Condition, ...]  # one an edge
+    source: Any  # a Formula, Derived, or a Keyed of formulas
+    conditions: tuple[Condition, ...]  # one for each of `edges`
     exact: Formula | None = None  # only errors are measured with it
     example: tuple[str, int | None] | None = field(default=None, compare=False)  # its name and k
+    point_loads: tuple[Load, ...] = ()
+    split_edges: tuple[Edge, ...] | None = None  # `edges`, if a condition changes along an edge of the domain
+    boundary: Keyed | None = field(default=None, compare=False)  # as it was given, if a key is a shape or "rest"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "equation", read_equation(self.equation))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state | {"equation": read_equation(state["equation"])})
 
     @classmethod
-    def from_solution(cls, equation: str, solution: str | float, domain: Domain | None = None) -> "Problem":
+    def from_solution(cls, equation: str | Equation, solution: str | float, domain: Domain | None = None) -> "Problem":
         """The problem with this exact solution: its source, and Dirichlet or clamped data, are derived from it."""
-        equation, domain = _equation(equation), _domain(domain)
+        equation = read_equation(equation)
+        domain = _domain(domain)
         exact = Formula(solution, "The exact solution")
-        checks.exact_solution(exact, EQUATIONS[equation], domain)
-        kind = EQUATIONS[equation].conditions[0]
         derived = Derived(exact, checks.smooth_at_corners(exact, domain))
+        kind = equation.conditions[0]
         condition = kind(*(derived for _ in fields(kind)))
-        return cls(equation, domain, derived, (condition,) * len(domain.edges), exact)
+        problem = cls(equation, domain, derived, (condition,) * len(domain.edges), exact)
+        checks.exact_solution(exact, domain, problem.layout)
+        return problem
 
     @classmethod
     def from_data(
-        cls, equation: str, source: str | float = "0", boundary: Boundary | None = None, domain: Domain | None = None
+        cls,
+        equation: str | Equation,
+        source: Source = "0",
+        boundary: Boundary | None = None,
+        domain: Domain | None = None,
+        point_loads: Mapping[Pair, float] | None = None,
     ) -> "Problem":
         """The problem with this source f and these conditions. The domain defaults to the unit square.
 
-        `boundary` is one condition for all edges, a mapping by edge name (rectangle) or a list by edge (polygon).
+        `boundary` is one condition for all edges, a list by edge (polygon), or a mapping from edge names, shapes and
+        "rest". `source` may be a mapping from shapes and "rest". In a mapping the first match wins. `point_loads`
+        maps places (x, y) to sizes.
         """
-        equation, domain = _equation(equation), _domain(domain)
-        formula, conditions = Formula(source, "The source"), _by_edge(boundary, domain)
-        checks.well_posed(EQUATIONS[equation], domain, formula, conditions)
-        return cls(equation, domain, formula, conditions)
-
-    @property
-    def interior(self) -> Row:
-        """The equation itself, as a row."""
-        return Row(EQUATIONS[self.equation].operator, self.source)
+        equation = read_equation(equation)
+        domain = _domain(domain)
+        formulas = by_region(source, "The source", Formula)
+        keyed = read_boundary(boundary, domain)
+        edges, conditions = assign(keyed, domain)
+        problem = cls(
+            equation,
+            domain,
+            formulas,
+            conditions,
+            point_loads=read_loads(point_loads),
+            split_edges=None if edges is domain.edges else edges,
+            boundary=keyed if len(keyed) > 1 and (keyed.shapes or REST in keyed) else None,
+        )
+        checks.well_posed(domain, problem.layout)
+        return problem
 
     @property
     def order(self) -> int:
-        return EQUATIONS[self.equation].order
+        return self.equation.order
 
+    @property
+    def interior(self) -> Constraint:
+        """The equation itself, if nothing is given by region. Each material of the layout has its own."""
+        if self.equation.by_region or isinstance(self.source, Keyed):
+            raise ValueError("The equation or its source is given by region, so each material has its own.")
+        return Constraint("equation", self.equation.expression, self.source)
 
-def _equation(name: object) -> str:
-    if not isinstance(name, str) or name.strip().lower() not in EQUATIONS:
-        raise unknown("equation", name, EQUATIONS)
-    return name.strip().lower()
+    @property
+    def edges(self) -> tuple[Edge, ...]:
+        """The boundary, split at corners and where the condition changes."""
+        return self.split_edges or self.domain.edges
+
+    @cached
+    def corners(self) -> tuple[Corner, ...]:
+        """Where `edges` meet."""
+        return corners_of(self.split_edges) if self.split_edges else self.domain.corners
+
+    @cached
+    def layout(self) -> Layout:
+        boundary = list(zip(self.edges, self.conditions, strict=True))
+        return lay_out(self.domain, self.equation, self.source, boundary, self.point_loads)
+
+    @cached
+    def floating(self) -> bool:
+        """Whether every edge has a flux and there is no reaction. The solution is then the one of zero mean."""
+        return checks.floating(self.domain, self.layout)
+
+    def select(self, key: Key | int) -> tuple[Border, ...]:
+        """The parts of the boundary that an edge's name or a shape selects.
+
+        "rest" selects those that took their condition from it, and all of them if the boundary has no such key.
+        """
+        key = read_key(key, self.domain)
+        keys = list(self.boundary) if key == REST and self.boundary and REST in self.boundary else [key]
+        borders = self.layout.boundary
+        parts = selected_parts([border.edge for border in borders], keys, self.domain)
+        selected = tuple(replace(borders[index], edge=edge) for index, edge, matching in parts if matching[:1] == [key])
+        if not selected:
+            raise selects_nothing(key)
+        return selected
+
+    def without_data(self) -> "Problem":
+        """The problem with no source, loads of size 0 and boundary values of 0. Robin's alpha stays."""
+        conditions = tuple(condition.without_data() for condition in self.conditions)
+        loads = tuple((place, 0.0) for place, _ in self.point_loads)
+        return Problem(self.equation, self.domain, ZERO, conditions, point_loads=loads, split_edges=self.split_edges)
 
 
 def _domain(domain: object) -> Domain:
     if domain is None:
         return Rectangle()
     if not isinstance(domain, Domain):
-        raise InputError(f"The domain must be a Rectangle, a Disk or a Polygon, not {shown(domain)}.")
-    return domain
-
-
-def _by_edge(boundary: object, domain: Domain) -> tuple[Condition, ...]:
-    names = [edge.name for edge in domain.edges]
-    if isinstance(boundary, Condition):
-        return (boundary,) * len(names)
-    if isinstance(boundary, Mapping):
-        given = {f"edge {key}" if isinstance(key, int) else key: value for key, value in boundary.items()}
-        for name in given:
-            if name not in names:
-                raise unknown("edge", name, names)
-        if missing := [name for name in names if name not in given]:
-            raise InputError(f"A boundary condition is missing for: {', '.join(missing)}. Every edge needs one.")
-        conditions = [given[name] for name in names]
-    elif isinstance(boundary, list | tuple) and isinstance(domain, Polygon):
-        if len(boundary) != len(names):
-            raise InputError(
-                f"The polygon has {len(names)} edges but the list has {len(boundary)} conditions. "
-                "Give one an edge, with none missing: edge i leaves vertex i."
-            )
-        conditions = list(boundary)
-    else:
-        several = "a list with one an edge" if isinstance(domain, Polygon) else f"a mapping from {', '.join(names)}"
         raise InputError(
-            f"The boundary must be a condition such as Dirichlet('0'), or {several}, not {shown(boundary)}."
+            f"The domain must be a Rectangle, a Disk or a Polygon, or these combined with -, | and &, not {shown(domain)}."
         )
-    for name, condition in zip(names, conditions, strict=True):
-        if not isinstance(condition, Condition):
-            raise InputError(f"The condition for {name} must be one such as Dirichlet('0'), not {shown(condition)}.")
-    return tuple(conditions)
+    domain.check_whole()
+    return domain

@@ -1,3 +1,11 @@
-from rnn_core.problem.domains.domain import TEST_SIDE, Disk, Domain, Polygon, Rectangle
+"""Shapes. Each answers for itself, so nothing outside this package needs to ask which one it has."""
 
-__all__ = ["TEST_SIDE", "Disk", "Domain", "Polygon", "Rectangle"]
+from rnn_core.problem.domains.combined import MAX_SHAPES, check_count, combine
+from rnn_core.problem.domains.disk import Disk
+from rnn_core.problem.domains.domain import TEST_SIDE, Domain, EdgePoints
+from rnn_core.problem.domains.polygon import Polygon
+from rnn_core.problem.domains.rectangle import Rectangle
+
+Domain.combine = staticmethod(combine)
+
+__all__ = ["MAX_SHAPES", "TEST_SIDE", "Disk", "Domain", "EdgePoints", "Polygon", "Rectangle", "check_count"]

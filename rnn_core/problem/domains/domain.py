@@ -1,94 +1,305 @@
-"""Rectangles, disks and simple polygons."""
+"""What every domain answers, worked out from its loops of edges. A shape overrides what it knows better."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 import shapely
 
+from rnn_core.problem.caching import PicklesFields, cached
+from rnn_core.problem.enclosure import Strand, enclosed_area, encloses, gauss_rule, strands_of, trapezoids
 from rnn_core.problem.errors import InputError, real, shown
-from rnn_core.problem.geometry import Circle, Corner, Edge, Mask, Pair, Points, Segment, between
+from rnn_core.problem.geometry import (
+    Box,
+    Corner,
+    Edge,
+    Mask,
+    Pair,
+    Points,
+    Segment,
+    Vector,
+    between,
+    corners_of,
+    place_text,
+)
 from rnn_core.problem.operators import Array
 
-MAX_VERTICES = 100
-MIN_FILL = 0.01  # of the bounding box; in a thinner polygon a grid has too few points
 TEST_SIDE = 100
+_SPARSEST = 0.01  # a grid misses too much of a domain that fills less of its bounding box
+_STREAM = 2**32  # keeps the points' random numbers apart from every layer's
+_CHORD_ANGLE = math.radians(1)  # of the chords that stand for an arc in an outline
 
 
-class Domain:
-    """What all domains share."""
+@dataclass(frozen=True)
+class EdgePoints:
+    points: Points
+    normal: Vector
+    share: Array  # of the whole boundary's length, for each point
+
+
+class Domain(PicklesFields):
+    """A part of the plane, bounded by segments and arcs. Shapes combine with -, | and &.
+
+    A new shape gives `box`, `loops`, `text` and `code`.
+    """
+
+    # Set by the package, since a combination is itself a domain.
+    combine: ClassVar[Callable[[str, "Domain", "Domain"], "Domain"]]
 
     @property
-    def box(self) -> tuple[Pair, Pair]:
+    def box(self) -> Box:
         """The ranges of x and of y."""
         raise NotImplementedError
 
     @property
-    def edges(self) -> Sequence[Edge]:
+    def loops(self) -> tuple[tuple[Edge, ...], ...]:
+        """The closed chains of edges, outermost first. Each edge starts where the one before it ends."""
         raise NotImplementedError
 
     @property
-    def area(self) -> float:
+    def text(self) -> str:
+        """The spelling in links, study files and flags."""
         raise NotImplementedError
 
-    def covers(self, s: Array, t: Array, margin: float) -> Mask:
-        """Whether (s, t) lies in the domain grown by `margin`, or shrunk if that is negative."""
+    @property
+    def code(self) -> str:
+        """The Python that makes it."""
         raise NotImplementedError
 
-    @cached_property
+    @property
+    def shapes(self) -> tuple["Domain", ...]:
+        """The plain shapes that it is made of, from left to right."""
+        return (self,)
+
+    def __sub__(self, other: "Domain") -> "Domain":
+        return Domain.combine("-", self, other)
+
+    def __or__(self, other: "Domain") -> "Domain":
+        return Domain.combine("|", self, other)
+
+    def __and__(self, other: "Domain") -> "Domain":
+        return Domain.combine("&", self, other)
+
+    # Size and outline
+
+    @cached
+    def edges(self) -> tuple[Edge, ...]:
+        return tuple(edge for loop in self.loops for edge in loop)
+
+    @cached
+    def corners(self) -> tuple[Corner, ...]:
+        return corners_of(self.edges)
+
+    @cached
     def half(self) -> Pair:
         (x0, x1), (y0, y1) = self.box
         return (x1 - x0) / 2, (y1 - y0) / 2
+
+    @cached
+    def area(self) -> float:
+        return enclosed_area(self.edges)
 
     @property
     def fill(self) -> float:
         """The share of the bounding box that the domain takes."""
         return self.area / (4 * self.half[0] * self.half[1])
 
-    @cached_property
+    @cached
+    def perimeter(self) -> float:
+        return sum(edge.length for edge in self.edges)
+
+    @cached
     def width(self) -> float:
         """4 · area / perimeter: the side of a square, the diameter of a disk."""
-        return 4 * self.area / sum(edge.length for edge in self.edges)
+        return 4 * self.area / self.perimeter
 
-    @cached_property
-    def corners(self) -> tuple[Corner, ...]:
-        edges = [edge for edge in self.edges if isinstance(edge, Segment)]
-        corners = []
-        for i, edge in enumerate(edges):
-            before = (i - 1) % len(edges)
-            sides = [(i, edge.tangent), (before, (-edges[before].tangent[0], -edges[before].tangent[1]))]
-            if edge.tangent[0] * edge.normal[1] - edge.tangent[1] * edge.normal[0] > 0:  # clockwise
-                sides.reverse()
-            (first, a), (second, b) = sides
-            angle = math.atan2(a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]) % (2 * math.pi)
-            corners.append(Corner(edge.ends[0], edge.mapped[0], (first, second), (a, b), angle))
-        return tuple(corners)
+    def outline(self) -> list[Points]:
+        """Each loop as a closed polyline, for drawing."""
+        lines = []
+        for loop in self.loops:
+            stretches = [polyline(edge) for edge in loop]
+            tables = [np.array([at.x, at.y, at.s, at.t])[:, :-1] for at in stretches]
+            lines.append(Points(*np.hstack([*tables, tables[0][:, :1]])))
+        return lines
+
+    @cached
+    def shape(self) -> Any:
+        """The domain in (s, t) for Shapely, with arcs flattened."""
+        shell, *holes = (np.column_stack([line.s, line.t]) for line in self.outline())
+        return shapely.Polygon(shell, holes)
+
+    def check_whole(self) -> None:
+        """Refuse a shape that can select a region, but on which no problem can be solved."""
+        starts = set()
+        for edge in self.edges:
+            if edge.ends[0] in starts:
+                raise InputError(
+                    f"The domain touches itself at {place_text(edge.ends[0])}, where it has no thickness. "
+                    "Move or resize a shape, so that the outlines cross there or stay apart."
+                )
+            starts.add(edge.ends[0])
+        parts = [loop for loop in self.loops if enclosed_area(loop) > 0]
+        if len(parts) > 1:
+            first, second = (place_text(loop[0].ends[0]) for loop in parts[:2])
+            raise InputError(
+                f"The domain is disconnected: it falls into {len(parts)} separate parts, such as those at {first} and "
+                f"{second}. Join them, or solve on each part by itself."
+            )
+
+    # Coordinates, and what lies inside
 
     def from_mapped(self, s: Array, t: Array) -> Points:
         (x0, x1), (y0, y1) = self.box
         return Points(between(x0, x1, (s + 1) / 2), between(y0, y1, (t + 1) / 2), s, t)
 
-    def from_xy(self, x: Array, y: Array) -> Points:
+    def from_xy(self, x: Any, y: Any) -> Points:
         (x0, x1), (y0, y1) = self.box
         return Points(x, y, ((x - x0) - (x1 - x)) / (x1 - x0), ((y - y0) - (y1 - y)) / (y1 - y0))
 
+    def framed(self, edge: Edge) -> Edge:
+        """Any edge, with its (s, t) taken in this domain's bounding box."""
+        start, end = (self.from_xy(*place) for place in edge.ends)
+        return edge.in_frame(((float(start.s), float(start.t)), (float(end.s), float(end.t))), self.half)
+
+    def contains(self, x: Any, y: Any) -> Mask:
+        """Whether (x, y) lies inside. A point on the boundary may count either way."""
+        return encloses(self._strands, x, y)
+
+    def covers(self, s: Array, t: Array, margin: float) -> Mask:
+        """Whether (s, t) lies in the domain grown by `margin`, or shrunk if that is negative."""
+        points = self.from_mapped(np.asarray(s), np.asarray(t))
+        inside = self.contains(points.x, points.y)
+        rounding = 4e-16 * np.abs(self.box).max() / min(self.half)
+        near = self._gap(points) <= abs(margin) + rounding
+        return inside | near if margin >= 0 else inside & ~near
+
+    def clear_of_notches(self, grid: Points, inside: Mask) -> Mask:
+        """The points of a grid from `cells` whose neighbours, if inside too, are not across a notch."""
+        return self.covers(grid.s, grid.t, -1.5 / len(inside))
+
+    def depth(self, points: Points) -> Array:
+        """A measure of distance from the boundary: 0 on it, and about 1 in the middle of the domain."""
+        return self._gap(points) * self.shape.length / (2 * self.shape.area)
+
+    # Points for measuring
+
     def cells(self, side: int) -> tuple[Points, Mask]:
         """A grid of cell centres over the bounding box with about side² of them inside, and which those are."""
-        count = math.ceil(side / math.sqrt(self.fill) - 1e-9)
+        count = math.ceil(side / math.sqrt(max(self.fill, _SPARSEST)) - 1e-9)
         line = (2 * np.arange(count) + 1) / count - 1
         grid = self.from_mapped(line[:, None], line[None, :])
         return grid, self.covers(grid.s, grid.t, -1e-9)
 
     def test_grid(self) -> tuple[Points, Mask]:
         """The grid on which errors are measured and fields are drawn, and which of its points are inside."""
-        return self.cells(TEST_SIDE)
+        return self._test_cells
 
     def test_points(self) -> Points:
         grid, inside = self.test_grid()
+        if self.fill < _SPARSEST:
+            return self.gauss_points(TEST_SIDE)[0]
         return grid if inside.all() else grid.where(inside)
+
+    # Points for fitting one network: uniform (the paper's), Gauss or random
+
+    def mesh_size(self, n: int) -> float:
+        """h: 1/N on the unit square and the unit disk, and in proportion on other domains."""
+        return self.width / n
+
+    def interior_count(self, n: int) -> int:
+        """About how many interior points N gives, found without making them."""
+        return n * n
+
+    def edge_count(self, edge: Edge, n: int) -> int:
+        """How many points N gives an edge, or a part of one."""
+        # The network resolves a wave in proportion to the bounding box, whatever part of it an edge takes.
+        reach = math.dist(*edge.mapped)
+        if edge.curvature:
+            line = polyline(edge)
+            reach = float(np.hypot(np.diff(line.s), np.diff(line.t)).sum())
+        return math.ceil(n * (0.25 + 0.5 * reach))
+
+    def interior_points(self, kind: str, n: int, seed: int) -> tuple[Points, Array | float]:
+        """The points, and the share of the area that each stands for."""
+        if kind == "gauss":
+            return self.gauss_points(n)
+        points = self._uniform_points(n) if kind == "uniform" else self._random_points(n, seed)
+        return points, 1 / points.size
+
+    def edge_points(self, edges: Sequence[Edge], kind: str, n: int, seed: int) -> list[EdgePoints]:
+        """The points on each of `edges`: the domain's own, or their parts where a condition changes along one."""
+        counts = [self.edge_count(edge, n) for edge in edges]
+        result = []
+        for index, (edge, count) in enumerate(zip(edges, counts, strict=True)):
+            share = np.full(count, 1 / sum(counts))
+            if kind == "random":
+                fractions = np.random.default_rng([_STREAM + 1 + index, seed % 2**64]).random(count)
+            elif edge.closed:  # even spacing is the Gauss rule of a circle
+                fractions = np.arange(count) / count
+                if kind == "gauss":
+                    share = np.full(count, edge.length / self.perimeter / count)
+            elif kind == "gauss":
+                fractions, weights = gauss_rule(count)
+                share = weights * edge.length / self.perimeter
+            else:
+                fractions = self._uniform_fractions(edge, count)
+            points, normal = edge.at(fractions)
+            result.append(EdgePoints(points, normal, share))
+        return result
+
+    def gauss_points(self, n: int) -> tuple[Points, Array]:
+        """About N² points of a rule that is accurate for smooth functions, and each one's share of the area."""
+        cells = trapezoids(self._strands)
+        sides = np.array([cell.sides for cell in cells]).clip(0) / self.half
+        density = n / math.sqrt(sides.prod(axis=1).sum())
+        tables = []
+        for cell, (width, height) in zip(cells, sides, strict=True):
+            u, u_weights = gauss_rule(min(math.ceil(density * width), 4 * n) + 1)
+            v, v_weights = gauss_rule(min(math.ceil(density * height), 4 * n) + 1)
+            x, y, jacobian = cell.spread(u[:, None], v[None, :])
+            tables.append([x.ravel(), y.ravel(), (np.outer(u_weights, v_weights) * jacobian).ravel()])
+        x, y, weights = np.hstack(tables)
+        real_cell = weights > 1e-14 * weights.max()  # ends that differ by rounding leave slivers between them
+        return self.from_xy(x[real_cell], y[real_cell]), weights[real_cell] / self.area
+
+    def _uniform_points(self, n: int) -> Points:
+        grid, inside = self.cells(n)
+        return grid.where(inside) if inside.any() and self.fill >= _SPARSEST else self.gauss_points(n)[0]
+
+    def _uniform_fractions(self, edge: Edge, count: int) -> Array:
+        """Corners are left out, since solutions are often singular there."""
+        return (np.arange(count) + 0.5) / count
+
+    def _random_points(self, n: int, seed: int) -> Points:
+        random = np.random.default_rng([_STREAM, seed % 2**64])
+        count = self.interior_count(n)
+        if self.fill < _SPARSEST:  # nearly every draw from the box would miss
+            points, share = self.gauss_points(4 * n)
+            chosen = random.choice(points.size, min(count, points.size), replace=False, p=share / share.sum())
+            return points.where(np.isin(np.arange(points.size), chosen))
+        found = np.empty((2, 0))
+        while found.shape[1] < count:
+            drawn = random.uniform(-1, 1, (2, 2 * count))
+            found = np.hstack([found, drawn[:, self.covers(drawn[0], drawn[1], -1e-12)]])
+        return self.from_mapped(*found[:, :count])
+
+    @cached
+    def _strands(self) -> list[Strand]:
+        return strands_of(self.edges)
+
+    @cached
+    def _test_cells(self) -> tuple[Points, Mask]:
+        return self.cells(TEST_SIDE)
+
+    def _gap(self, points: Points) -> Array:
+        """How far each point is from the nearest point of the boundary, measured in (s, t)."""
+        gap = np.full(points.shape, np.inf)
+        for edge in self.edges:
+            x, y = edge.place(edge.nearest(points.x, points.y))
+            gap = np.minimum(gap, ((points.x - x) / self.half[0]) ** 2 + ((points.y - y) / self.half[1]) ** 2)
+        return np.sqrt(gap)
 
     def _check_size(self) -> None:
         for name, (low, high) in zip("xy", self.box, strict=True):
@@ -97,149 +308,37 @@ class Domain:
             if high - low < 1e-12 * max(abs(low), abs(high)):
                 raise InputError(f"The domain is too small in {name} for its distance from 0. Move it nearer to 0.")
 
-    def _segments(self, names: Iterable[str], vertices: Sequence[Pair]) -> tuple[Segment, ...]:
+    def _straight_loop(self, names: Iterable[str], vertices: Sequence[Pair]) -> tuple[Edge, ...]:
+        """The edges from each vertex to the next, in either orientation."""
         points = self.from_xy(*np.array(vertices).T)
         mapped = list(zip(points.s.tolist(), points.t.tolist(), strict=True))
-        turn = 1 if shapely.LinearRing(mapped).is_ccw else -1
+        anticlockwise = shapely.LinearRing(mapped).is_ccw
         segments = []
         for i, name in enumerate(names):
             j = (i + 1) % len(vertices)
-            dx, dy = vertices[j][0] - vertices[i][0], vertices[j][1] - vertices[i][1]
-            length = math.hypot(dx, dy)
-            tangent, normal = (dx / length, dy / length), (turn * dy / length, -turn * dx / length)
-            segments.append(Segment(name, (vertices[i], vertices[j]), (mapped[i], mapped[j]), tangent, normal, length))
+            segment = replace(Segment.joining(vertices[i], vertices[j], name), mapped=(mapped[i], mapped[j]))
+            segments.append(segment if anticlockwise else segment.flipped())
         return tuple(segments)
 
 
-@dataclass(frozen=True)
-class Rectangle(Domain):
-    """The rectangle x[0] ≤ x ≤ x[1], y[0] ≤ y ≤ y[1], with edges bottom, right, top and left."""
-
-    x: Pair = (0.0, 1.0)
-    y: Pair = (0.0, 1.0)
-
-    def __post_init__(self) -> None:
-        for name in "xy":
-            low, high = _pair(f"The range of {name}", getattr(self, name))
-            if not low < high:
-                raise InputError(f"The range of {name} must go from low to high, not from {low:g} to {high:g}.")
-            object.__setattr__(self, name, (low, high))
-        self._check_size()
-
-    @property
-    def box(self) -> tuple[Pair, Pair]:
-        return self.x, self.y
-
-    @cached_property
-    def edges(self) -> tuple[Segment, ...]:
-        (x0, x1), (y0, y1) = self.box
-        return self._segments(("bottom", "right", "top", "left"), [(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
-
-    @property
-    def area(self) -> float:
-        return 4 * self.half[0] * self.half[1]
-
-    def covers(self, s: Array, t: Array, margin: float) -> Mask:
-        return (abs(s) <= 1 + margin) & (abs(t) <= 1 + margin)
-
-    def test_grid(self) -> tuple[Points, Mask]:
-        line = np.linspace(-1.0, 1.0, TEST_SIDE)
-        return self.from_mapped(line[:, None], line[None, :]), np.ones((TEST_SIDE, TEST_SIDE), dtype=bool)
+def polyline(edge: Edge) -> Points:
+    """Points along an edge, with both ends, close enough to draw it."""
+    chords = max(1, math.ceil(abs(edge.curvature) * edge.length / _CHORD_ANGLE))
+    return edge.at(np.linspace(0.0, 1.0, chords + 1))[0]
 
 
-@dataclass(frozen=True)
-class Disk(Domain):
-    """The disk with this centre and radius. Its one edge is named circle."""
-
-    center: Pair = (0.0, 0.0)
-    radius: float = 1.0
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "center", _pair("The centre of the disk", self.center))
-        object.__setattr__(self, "radius", real("The radius", self.radius))
-        if self.radius <= 0:
-            raise InputError(f"The radius must be above 0, not {self.radius:g}.")
-        self._check_size()
-
-    @property
-    def box(self) -> tuple[Pair, Pair]:
-        (x, y), r = self.center, self.radius
-        return (x - r, x + r), (y - r, y + r)
-
-    @cached_property
-    def half(self) -> Pair:
-        return self.radius, self.radius
-
-    @property
-    def edges(self) -> tuple[Circle]:
-        return (Circle(self.center, self.radius, 2 * math.pi * self.radius),)
-
-    @property
-    def area(self) -> float:
-        return math.pi * self.radius**2
-
-    def covers(self, s: Array, t: Array, margin: float) -> Mask:
-        return np.hypot(s, t) <= 1 + margin
-
-    def from_xy(self, x: Array, y: Array) -> Points:
-        return Points(x, y, (x - self.center[0]) / self.radius, (y - self.center[1]) / self.radius)
-
-
-@dataclass(frozen=True)
-class Polygon(Domain):
-    """A simple polygon, in either orientation. Edge i leaves vertex i. The first vertex may be repeated last."""
-
-    vertices: tuple[Pair, ...]
-
-    def __post_init__(self) -> None:
-        if isinstance(self.vertices, str) or not isinstance(self.vertices, Iterable):
-            raise InputError(f"A polygon takes a list of (x, y) vertices, not {shown(self.vertices)}.")
-        vertices = [_pair(f"Vertex {i}", vertex) for i, vertex in enumerate(self.vertices)]
-        if len(vertices) > 1 and vertices[0] == vertices[-1]:
-            vertices.pop()
-        if not 3 <= len(vertices) <= MAX_VERTICES:
-            raise InputError(f"A polygon needs from 3 to {MAX_VERTICES} vertices, not {len(vertices)}.")
-        for i, vertex in enumerate(vertices):
-            if (first := vertices.index(vertex)) < i:
-                raise InputError(f"Vertices {first} and {i} are both {vertex}: the polygon touches itself there.")
-        object.__setattr__(self, "vertices", tuple(vertices))
-        if shapely.MultiPoint(vertices).convex_hull.area == 0:
-            raise InputError("The vertices lie on one line, so the polygon has no area.")
-        self._check_size()
-        if not self.shape.is_valid:
-            place = shapely.is_valid_reason(shapely.Polygon(vertices)).partition("[")[2].rstrip("]").replace(" ", ", ")
-            raise InputError(f"The polygon crosses itself near ({place}). List the vertices in order around it.")
-        if self.fill < MIN_FILL:
-            raise InputError(
-                f"The polygon fills {self.fill:.2%} of its bounding box, and must fill {MIN_FILL:.0%}. "
-                "Turn it so that its long side lies along an axis."
-            )
-
-    @cached_property
-    def box(self) -> tuple[Pair, Pair]:
-        xs, ys = zip(*self.vertices, strict=True)
-        return (min(xs), max(xs)), (min(ys), max(ys))
-
-    @cached_property
-    def edges(self) -> tuple[Segment, ...]:
-        return self._segments((f"edge {i}" for i in range(len(self.vertices))), self.vertices)
-
-    @cached_property
-    def shape(self) -> Any:
-        """The polygon in (s, t), for Shapely."""
-        return shapely.Polygon([edge.mapped[0] for edge in self.edges])
-
-    @property
-    def area(self) -> float:
-        return self.shape.area * self.half[0] * self.half[1]
-
-    def covers(self, s: Array, t: Array, margin: float) -> Mask:
-        return np.asarray(shapely.intersects_xy(self.shape.buffer(margin, join_style="mitre"), s, t))
-
-
-def _pair(what: str, value: Any) -> Pair:
+def read_pair(what: str, value: Any) -> Pair:
     try:
         a, b = value
     except (TypeError, ValueError):
         raise InputError(f"{what} must be a pair of numbers such as (0, 1), not {shown(value)}.") from None
     return real(what, a) + 0.0, real(what, b) + 0.0
+
+
+def number_text(value: float) -> str:
+    """The shortest text that reads back as exactly this number."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def listed(*values: float) -> str:
+    return f"({', '.join(map(number_text, values))})"

@@ -1,0 +1,117 @@
+"""One equation that u must meet at a set of points: the differential equation, or a part of a boundary condition."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rnn_core.problem.formula import Formula
+from rnn_core.problem.operators import (
+    IDENTITY,
+    Array,
+    Operator,
+    Order,
+    after_multiplying,
+    apply,
+    combination,
+    compose,
+    order_of,
+)
+
+
+@dataclass(frozen=True)
+class Derived:
+    """Data that is whatever its operator gives when applied to this formula."""
+
+    formula: Formula
+    smooth: bool = False  # known to be so at every corner, which spares the solver a search for singular terms
+
+
+Data = Formula | Derived
+
+
+@dataclass(frozen=True)
+class Term:
+    """An operator times a coefficient, or times a derivative of that coefficient."""
+
+    coefficient: Formula
+    operator: Operator
+    derivative: Order = (0, 0)
+
+    def inside(self, outer: Operator, x: Array, y: Array) -> Operator:
+        """`outer` applied after this term, by Leibniz's rule."""
+        i, j = self.derivative
+        highest = order_of(outer)
+        orders = [(k, total - k) for total in range(highest + 1) for k in range(total + 1)]
+        found = self.coefficient.derivatives(x, y, [(i + k, j + m) for k, m in orders])
+        factor = dict(zip(orders, found.values(), strict=True))
+        return compose(after_multiplying(outer, factor), self.operator)
+
+
+@dataclass(frozen=True)
+class Expression:
+    """A linear operator whose coefficients may be formulas: a part with constant ones, and terms that vary."""
+
+    fixed: Operator
+    varying: tuple[Term, ...] = ()
+
+    @classmethod
+    def of(cls, *terms: Term) -> "Expression":
+        constant = [term for term in terms if term.coefficient.constant is not None and term.derivative == (0, 0)]
+        fixed = combination(*((term.coefficient.constant, term.operator) for term in constant))
+        return cls(fixed, tuple(term for term in terms if term.coefficient.constant is None))
+
+    @property
+    def order(self) -> int:
+        return order_of({**self.fixed, **{order: 1.0 for term in self.varying for order in term.operator}})
+
+    def at(self, x: Array, y: Array) -> Operator:
+        """The operator at these points. Coefficients that do not vary are plain numbers."""
+        return self.inside(IDENTITY, x, y) if self.varying else self.fixed
+
+    def inside(self, outer: Operator, x: Array, y: Array) -> Operator:
+        """`outer` applied after the expression, at these points."""
+        result = compose(outer, self.fixed)
+        if not self.varying:
+            return result
+        with np.errstate(all="ignore"):
+            return combination((1.0, result), *((1.0, term.inside(outer, x, y)) for term in self.varying))
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """(expression + alpha) u = data.
+
+    On an edge it `fixes` the "value", "slope" (a flux too), "laplacian", "moment" or "shear". Inside, the "equation".
+    """
+
+    fixes: str
+    expression: Expression
+    data: Data
+    alpha: Formula | None = None
+
+    @property
+    def order(self) -> int:
+        return self.expression.order
+
+    @property
+    def operator(self) -> Operator:
+        """The operator without alpha, where its coefficients are constant. `operator_at` serves in every case."""
+        if self.expression.varying:
+            raise ValueError("The coefficients vary, so the operator depends on the point.")
+        return self.expression.fixed
+
+    def operator_at(self, x: Array, y: Array) -> Operator:
+        operator = self.expression.at(x, y)
+        return operator if self.alpha is None else {**operator, (0, 0): self.alpha(x, y)}
+
+    def values(self, x: Array, y: Array, outer: Sequence[Operator] = (IDENTITY,)) -> list[Array]:
+        """Each of the `outer` operators applied to the data. The results broadcast against x and y."""
+        formula = self.data
+        if isinstance(formula, Derived):
+            formula = formula.formula
+            outer = [self.expression.inside(operator, x, y) for operator in outer]
+        orders = {order: None for operator in outer for order in operator}
+        derivatives = formula.derivatives(x, y, tuple(orders))
+        with np.errstate(all="ignore"):
+            return [apply(operator, derivatives) for operator in outer]
