@@ -1,4 +1,4 @@
-"""A problem as materials and the borders between them: a subdivision of the domain with nothing abrupt inside a part."""
+"""A problem as materials and the borders between them: a subdivision with nothing abrupt inside a part."""
 
 import math
 from collections.abc import Sequence

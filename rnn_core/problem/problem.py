@@ -144,7 +144,7 @@ def _domain(domain: object) -> Domain:
         return Rectangle()
     if not isinstance(domain, Domain):
         raise InputError(
-            f"The domain must be a Rectangle, a Disk or a Polygon, or these combined with -, | and &, not {shown(domain)}."
+            f"The domain must be a Rectangle, a Disk or a Polygon, or such shapes combined, not {shown(domain)}."
         )
     domain.check_whole()
     return domain

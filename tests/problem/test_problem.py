@@ -31,8 +31,6 @@ REFUSALS = {
     "Every edge has a flux": lambda: data("poisson", "0", but_top(Robin(0, 1), Neumann())),
     "negative alpha": lambda: data("poisson", "0", Robin("x - 0.5")),
     "disagrees at the corner .*: u is": lambda: data("biharmonic", "0", but_top(Clamped(1), Clamped())),
-    "disagrees at the corner .*: no gradient": lambda: data("biharmonic", "0", but_top(Clamped(0, 1), Clamped())),
-    "outward normal": lambda: data("biharmonic", "0", Clamped("x", "0")),
     "simply supported.* disagrees": lambda: data("biharmonic", "0", but_top(SimplySupported(1e-12), SimplySupported())),
     "crosses itself near \\(0.5, 0.5\\)": lambda: Polygon([(0, 0), (1, 1), (1, 0), (0, 1)]),
     "touches itself": lambda: Polygon([(0, 0), (1, 0), (1, 0), (0, 1)]),

@@ -115,7 +115,7 @@ def _check_fit(equation: Equation, edge: Edge, condition: Condition) -> None:
     use_plate = "Use Plate(poisson_ratio=0.3) as the equation"
     if isinstance(condition, Free) and equation == "biharmonic":
         raise InputError(
-            f"A free edge ({edge.name}) needs Poisson's ratio, which the biharmonic equation does not have. {use_plate}."
+            f"A free edge ({edge.name}) needs Poisson's ratio, which the biharmonic equation lacks. {use_plate}."
         )
     if not isinstance(condition, equation.conditions):
         raise InputError(
