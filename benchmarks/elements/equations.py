@@ -11,7 +11,7 @@ from benchmarks.problems.description import Description, Elliptic, Plate
 from benchmarks.problems.shapes import Array
 
 _EXTRA_ORDER = 6  # of the quadrature, for data that is no polynomial
-_PLATE_CORRECTIONS = 2
+_NEGLIGIBLE = 1e-7  # a correction of this relative size leaves about its square
 
 
 def source_of(description: Description) -> Any:
@@ -31,13 +31,16 @@ def source_of(description: Description) -> Any:
     return source.Compile()
 
 
-def solve_on(geometry: Geometry, mesh: Any, order: int, source: Any = None) -> Any:
-    """u in continuous elements of this order. A `source` takes the place of the description's."""
+def solve_on(geometry: Geometry, mesh: Any, order: int, source: Any = None, corrections: int = 0) -> Any:
+    """u in continuous elements of this order. A `source` takes the place of the description's.
+
+    A plate on a deeply graded mesh needs some `corrections` of rounding.
+    """
     description = geometry.description
     if source is None:
         source = geometry.coefficient(mesh, description.source or "0")
     if isinstance(description.equation, Plate):
-        return _plate(geometry, description.equation, mesh, order, source)
+        return _plate(geometry, description.equation, mesh, order, source, corrections)
     return _elliptic(geometry, description.equation, mesh, order, source)
 
 
@@ -81,7 +84,7 @@ def _elliptic(geometry: Geometry, equation: Elliptic, mesh: Any, order: int, sou
     return solution
 
 
-def _plate(geometry: Geometry, equation: Plate, mesh: Any, order: int, source: Any) -> Any:
+def _plate(geometry: Geometry, equation: Plate, mesh: Any, order: int, source: Any, corrections: int) -> Any:
     """The Hellan-Herrmann-Johnson method in hybrid form. Its unknowns are u, the moments, and the slope across edges.
 
     It converges to the plate's deflection at re-entrant corners and on curved supports, where a split into two Poisson
@@ -127,7 +130,7 @@ def _plate(geometry: Geometry, equation: Plate, mesh: Any, order: int, source: A
         _set_on_boundary(solution.components[0], values)
     if slopes:
         _set_on_boundary(solution.components[2], slopes)
-    _solve_condensed(form, load, solution, space.FreeDofs(True), symmetric=True, corrections=_PLATE_CORRECTIONS)
+    _solve_condensed(form, load, solution, space.FreeDofs(True), symmetric=True, corrections=corrections)
     return solution.components[0]
 
 
@@ -166,6 +169,8 @@ def _solve_condensed(form: Any, load: Any, solution: Any, unknown: Any, symmetri
         correction[:] = 0
         complete(correction, (load.vec - applied).Evaluate())
         solution.vec.data += correction
+        if correction.Norm() < _NEGLIGIBLE * solution.vec.Norm():
+            break
 
 
 def _measure(coefficient: object) -> Any:

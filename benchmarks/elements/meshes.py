@@ -35,12 +35,16 @@ _NGSOLVE = {
 class Grading:
     """Geometric refinement toward each vertex, in layers of elements that shrink by `factor`.
 
-    Second-order problems get `layers` everywhere. A plate gets them at wide corners that are held, where its moments
-    are most singular, and `mild_layers` elsewhere: rounding keeps a tiny element from moving freely.
+    Second-order problems get `layers` everywhere. A plate gets them only at wide corners that are held, where its
+    moments are most singular. Rounding keeps a tiny element from turning or moving freely, so the plate gets
+    `hinged_layers` where a held edge meets a free one, and `loose_layers` at other wide vertices. Narrow corners need
+    only `narrow_layers`.
     """
 
     layers: int
-    mild_layers: int
+    hinged_layers: int = 0
+    loose_layers: int = 0
+    narrow_layers: int = 0
     factor: float = 0.25
 
 
@@ -56,6 +60,12 @@ class Geometry:
             face.name = f"face{index}"
         for edge in _boundary_edges(self.faces):
             edge.name = self._name_for(edge)
+
+    @property
+    def width(self) -> float:
+        """4 · area / perimeter: the side of a square, or twice the width of a strip."""
+        area = sum(face.mass for face in self.faces.faces)
+        return 4 * area / sum(edge.mass for edge in _boundary_edges(self.faces))
 
     def mesh(self, largest: float, grading: Grading | None = None) -> Any:
         """A mesh with straight edges: call its `Curve` before use. `largest` bounds the size of elements."""
@@ -106,17 +116,27 @@ class Geometry:
         return key == "rest" or shapely.LineString(shape.sides[key]).distance(shapely.Point(point)) < reach
 
     def _mark_vertices(self, grading: Grading) -> None:
-        held = self.parts("Clamped", "SimplySupported")
-        second_order = isinstance(self.description.equation, Elliptic)
         edges_at = defaultdict(set)
         for edge in self.faces.edges:
             for vertex in edge.vertices:
                 edges_at[vertex].add(edge)
-        for vertex, edges in edges_at.items():
-            if len(edges) == 1:
+        for vertex in self.faces.vertices:
+            if len(edges_at[vertex]) == 1:
                 continue  # where a full circle starts
-            deep = second_order or (any(edge.name in held for edge in edges) and self._angle_at(vertex) > _WIDE)
-            vertex.hpref = 1 if deep else (grading.mild_layers + 0.01) / grading.layers  # netgen rounds down
+            kinds = {self.conditions[edge.name].kind for edge in edges_at[vertex] if edge.name in self.conditions}
+            layers = self._layers_at(vertex, kinds, grading)
+            vertex.hpref = (layers + 0.01) / grading.layers  # netgen rounds down
+
+    def _layers_at(self, vertex: Any, kinds: set[str], grading: Grading) -> int:
+        """`kinds` are those of the conditions that meet at the vertex."""
+        if isinstance(self.description.equation, Elliptic):
+            return grading.layers
+        angle = self._angle_at(vertex)
+        if angle < _WIDE:
+            return grading.narrow_layers
+        if kinds <= {"Free"} or (len(kinds) == 1 and abs(angle - 180) <= 1):
+            return grading.loose_layers
+        return grading.hinged_layers if "Free" in kinds else grading.layers
 
     def _angle_at(self, vertex: Any) -> float:
         """The domain's inner angle there, in degrees."""
@@ -152,7 +172,8 @@ def _cut(description: Description) -> Any:
         for piece in pieces:
             halves += [*(piece * tool).faces, *(piece - tool).faces]
         pieces = [half for half in halves if half.mass > least_area]
-    return occ.Glue(pieces)
+    loads = [occ.Vertex(occ.Pnt(x, y, 0)) for x, y in description.point_loads]
+    return occ.Glue(pieces + loads)
 
 
 def _cutting_shapes(description: Description) -> list[Shape]:
@@ -160,9 +181,6 @@ def _cutting_shapes(description: Description) -> list[Shape]:
     for by_key in (description.source, description.boundary, *vars(description.equation).values()):
         if isinstance(by_key, Mapping):
             shapes += [key for key in by_key if isinstance(key, Shape)]
-    reach = description.shape.size / 29  # no round number, so that this box misses other vertices
-    for x, y in description.point_loads:
-        shapes.append(Box((x, x + reach), (y, y + reach)))  # puts a vertex under the load
     return list(dict.fromkeys(shapes))
 
 

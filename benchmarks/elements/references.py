@@ -20,6 +20,7 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rnn-
 _POINTS = 500
 _MARGIN = 1e-5  # of the shape's size; it keeps the points inside curved elements
 _ELEMENTS_ACROSS = 4
+_CORRECTIONS = 4
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,8 @@ class Resolution:
 
 
 # Both the order and the depth rise, so that the gap shows a smooth error and a singular one alike.
-_ELLIPTIC = Resolution(10, Grading(13, 13)), Resolution(13, Grading(17, 17))
-_PLATE = Resolution(7, Grading(14, 4)), Resolution(9, Grading(17, 5))
+_ELLIPTIC = Resolution(10, Grading(13)), Resolution(13, Grading(17))
+_PLATE = Resolution(7, Grading(13, 10, 5, 3)), Resolution(9, Grading(16, 12, 6, 4))
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,11 @@ def resolutions(description: Description) -> tuple[Resolution, Resolution]:
 def solve_graded(description: Description, resolution: Resolution) -> Any:
     """u as a function of arrays x and y."""
     ngsolve.SetNumThreads(1)
-    largest = min(description.shape.size / _ELEMENTS_ACROSS, (description.wavelength or np.inf) / 2)
     geometry = Geometry(description)
+    largest = min(description.shape.size / _ELEMENTS_ACROSS, geometry.width, (description.wavelength or np.inf) / 2)
     mesh = geometry.mesh(largest, resolution.grading)
     mesh.Curve(resolution.order)
-    return partial(values_at, solve_on(geometry, mesh, resolution.order))
+    return partial(values_at, solve_on(geometry, mesh, resolution.order, corrections=_CORRECTIONS))
 
 
 def reference(description: Description) -> Reference:
@@ -67,5 +68,7 @@ def reference(description: Description) -> Reference:
         unfinished = path.with_suffix(f".{os.getpid()}.npy")
         np.save(unfinished, [x, y, *solutions])
         unfinished.replace(path)
-    x, y, coarse, fine = np.load(path)
+    saved = np.load(path)
+    located = np.isfinite(saved).all(axis=0)  # now and then NGSolve fails to find a point in a curved element
+    x, y, coarse, fine = saved[:, located]
     return Reference(Sampled(x, y, fine), float(np.linalg.norm(coarse - fine) / np.linalg.norm(fine)))

@@ -7,6 +7,8 @@ import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+import sympy
+
 from benchmarks.problems.description import (
     BIHARMONIC,
     FREE,
@@ -102,6 +104,21 @@ def _checkerboard() -> Named:
     return _closed("NIST 11, four materials", Description(equation, _SQUARE, "0", boundary), solution, 1e-4)
 
 
+def _ring_plate() -> Named:
+    """A uniform load on a ring that is clamped at r = 1 and free at its hole. D = 1."""
+    hole = Circle((0, 0), 0.4)
+    plate = Plate()
+    r = sympy.Symbol("r", positive=True)
+    unknowns = a, b, c, d = sympy.symbols("a b c d")
+    u = r**4 / 64 + a + b * r**2 + c * sympy.log(r) + d * r**2 * sympy.log(r)
+    moment = u.diff(r, 2) + plate.poisson_ratio * u.diff(r) / r
+    shear = (u.diff(r, 2) + u.diff(r) / r).diff(r)
+    conditions = [u.subs(r, 1), u.diff(r).subs(r, 1), moment.subs(r, hole.radius), shear.subs(r, hole.radius)]
+    solution = u.subs(sympy.solve(conditions, unknowns)).subs(r, sympy.sympify("sqrt(x**2 + y**2)"))
+    description = Description(plate, Circle() - hole, "1", {hole: FREE, "rest": clamped()})
+    return _closed("A ring plate with a free hole", description, str(solution))
+
+
 _SQUARE = Box((-1, 1), (-1, 1))
 _NIST_L = Outline(((0, 0), (1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)))
 _L = Outline(((0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)))
@@ -188,7 +205,7 @@ CLOSED_FORMS = {
         ),
         {_CORE: "2/101*x", "rest": "x - 99/101*0.25*x/(x**2 + y**2)"},
     ),
-    "all-flux": _closed(
+    "insulated": _closed(
         "No flux on any edge",
         Description(POISSON, source="4*pi**2*cos(2*pi*x)", boundary={"rest": neumann()}),
         "cos(2*pi*x)",
@@ -202,6 +219,7 @@ CLOSED_FORMS = {
         ),
         "2*atan2(y, x)/pi",
     ),
+    "ring-plate": _ring_plate(),
     "loaded-disk": _closed(
         "A clamped disk with a point load",
         Description(Plate(), Circle(), boundary={"rest": clamped()}, point_loads={(0, 0): 1}),

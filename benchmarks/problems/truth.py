@@ -12,8 +12,6 @@ from benchmarks.problems.shapes import Array, Box, Pair, Shape
 
 Function = Callable[[Array, Array], Any]
 
-_POINTS = 20_000
-_FOCUS_POINTS = 4_000
 _MARGIN = 1e-7  # of the shape's size: a curved finite element ends about this far from the true arc
 
 
@@ -44,18 +42,19 @@ class ClosedForm:
     formula: ByRegion
     shape: Shape
     focus: Box | None = None
+    points: int = 20_000
 
     @cached_property
     def sampled(self) -> Sampled:
-        x, y = self.shape.sample(_POINTS, _MARGIN)
-        weights = np.ones(_POINTS)
+        x, y = self.shape.sample(self.points, _MARGIN)
+        weights = np.ones(self.points)
         if self.focus:
             outside = self.focus.depth(x, y) < 0
-            focus_x, focus_y = self.focus.sample(_FOCUS_POINTS)
-            focus_weight = np.count_nonzero(~outside) / _FOCUS_POINTS
+            focus_x, focus_y = self.focus.sample(self.points // 4)
+            focus_weight = np.count_nonzero(~outside) / len(focus_x)
             x = np.concatenate([x[outside], focus_x])
             y = np.concatenate([y[outside], focus_y])
-            weights = np.concatenate([weights[outside], np.full(_FOCUS_POINTS, focus_weight)])
+            weights = np.concatenate([weights[outside], np.full(len(focus_x), focus_weight)])
         return Sampled(x, y, values_of(self.formula, x, y), weights)
 
     def error(self, solution: Function) -> float:
