@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.formula import Formula
-from rnn_core.problem.formula.functions import FUNCTIONS
+from rnn_core.problem.formula.functions import COMPARISONS, FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -68,7 +68,7 @@ def autograd(function, top):
 
 
 def test_every_function_has_a_truth():
-    assert FUNCTIONS.keys() <= UNARY.keys() | BINARY.keys()
+    assert FUNCTIONS.keys() <= {*UNARY, *BINARY, *COMPARISONS, "where"}
 
 
 @pytest.mark.parametrize("text", TRUTHS)

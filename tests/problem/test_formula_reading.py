@@ -124,7 +124,6 @@ REFUSALS = [
     ("x^k", "Put a number in place of k."),
     ("x_1", "subscript"),
     ("x²\u200b + ?", "'?' has no meaning at character 7"),
-    ("x > 0", "step"),
     ("sin(x) = 0", "'=' has no meaning"),
     ("y = x", "'=' has no meaning"),
     ("sin(2(x+1)", "'(' is left open at character 4"),

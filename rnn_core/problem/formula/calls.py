@@ -3,11 +3,27 @@
 import functools
 from typing import NamedTuple
 
-from . import tree
+from . import logic, tree
 from .characters import MistakeError
-from .functions import FUNCTIONS, SHORTHANDS
+from .functions import FUNCTIONS
 from .phrases import Phrase, checked
 from .tree import Node
+
+_MANY = 30
+_LOGICAL = ("and", "or", "piecewise")
+# The least and the most arguments of the functions that are neither in the table nor shorthands.
+_COUNTS = {
+    **dict.fromkeys(_LOGICAL, (2, _MANY)),
+    **dict.fromkeys(("heavisidetheta", "unitstep"), (1, _MANY)),
+    **dict.fromkeys(("clip", "ifpos"), (3, 3)),
+    "heaviside": (1, 2),
+    "not": (1, 1),
+}
+_OTHER_FORMS = {
+    "atan": ", or atan2(y, x) for an angle",
+    "ln": ", or ln(a)/ln(b) for the base b",
+    "step": ", as in step(x - 0.5), or heaviside(a, b) for the value b at 0",
+}
 
 
 class Head(NamedTuple):
@@ -18,11 +34,13 @@ class Head(NamedTuple):
     stop: int
     base: Phrase | None
     exponent: Phrase | None
+    shorthand: Node | None  # the formula that it stands for, in x and y
 
 
 def applied(head: Head, argument: Phrase) -> Phrase:
     """`head` of `argument`, which is a bracket of arguments or one bare value."""
-    name, exponent = head.name, head.exponent
+    name = head.name
+    exponent = head.exponent
 
     def finished(node: Node) -> Phrase:
         return checked(Phrase(node, argument.source, head.start, argument.stop, "call"))
@@ -46,7 +64,7 @@ def applied(head: Head, argument: Phrase) -> Phrase:
             node = tree.product([top, finished(tree.divisor(bottom)).node])
     elif name == "atan" and square and len(args) == 2:
         node = tree.call("atan2", *reversed(args))  # Mathematica's ArcTan[x, y]
-    elif name == "step" and len(args) == 2:
+    elif name == "step" and len(args) == 2 and args[0].varies:  # a shader's step(edge, x) is left to be refused
         argument.refuse_decimal_comma()
         node = _step(*args)
     elif name in ("min", "max") and len(args) > 2:
@@ -54,31 +72,46 @@ def applied(head: Head, argument: Phrase) -> Phrase:
         node = functools.reduce(lambda a, b: finished(tree.call(name, a, b)).node, args)
     else:
         _check_count(name, len(args), head, argument)
-        node = _call(name, args)
+        node = tree.substituted(head.shorthand, tuple(args)) if head.shorthand else _call(name, args, head, argument)
     result = finished(node)
     return finished(tree.power(node, exponent.node)) if exponent else result
 
 
 def _check_count(name: str, count: int, head: Head, argument: Phrase) -> None:
-    wanted = SHORTHANDS.get(name) or len(FUNCTIONS[name].partials)
-    if count != wanted:
+    if head.shorthand:
+        least = most = 2 if tree.Y in tree.varying(head.shorthand) else 1
+    else:
+        least, most = _COUNTS.get(name) or (len(FUNCTIONS[name].partials),) * 2
+    if count > least and name not in _LOGICAL:
         argument.refuse_decimal_comma()
-        others = {"atan": ", or atan2(y, x) for an angle", "ln": ", or ln(a)/ln(b) for the base b"}
-        remedy = f"Write {name}({'a' if wanted == 1 else 'a, b'}){others.get(name, '')}."
+    if not least <= count <= most:
+        remedy = f"Write {name}({', '.join('abc'[:least])}){_OTHER_FORMS.get(name, '')}."
         given = "1 argument" if count == 1 else f"{count} arguments"
         raise MistakeError(f"{name} is given {given}", head.start, remedy)
 
 
-def _call(name: str, args: list[Node]) -> Node:
+def _call(name: str, args: list[Node], head: Head, argument: Phrase) -> Node:
     match name:
-        case "pow":
-            return tree.power(*args)
-        case "square":
-            return tree.power(args[0], tree.number(2.0))
-        case "ceil":
-            return tree.negative(tree.call("floor", tree.negative(args[0])))
+        case "heaviside":
+            return _step(args[0], args[1] if args[1:] else tree.number(0.5))
+        case "heavisidetheta":  # of several arguments, Mathematica's steps are products
+            return tree.product(tree.call("step", arg) for arg in args)
         case "unitstep":
-            return _step(args[0], tree.number(1.0))
+            return tree.product(_step(arg, tree.number(1.0)) for arg in args)
+        case "clip":
+            return tree.call("min", tree.call("max", args[0], args[1]), args[2])
+        case "where":
+            return logic.where(args[0], args[1], args[2], head.start)
+        case "ifpos":
+            return tree.call("where", tree.call(">", args[0], tree.number(0.0)), *args[1:])
+        case "piecewise":
+            return logic.piecewise(args, argument.kind == "square", head.start)
+        case "and":
+            return logic.both(args, head.start)
+        case "or":
+            return logic.either(args, head.start)
+        case "not":
+            return logic.denied(args[0], head.start)
     return tree.call(name, *args)
 
 

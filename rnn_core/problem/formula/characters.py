@@ -1,4 +1,4 @@
-"""Pasted text to plain lower-case characters, each remembering where it was typed."""
+"""Pasted text to plain characters, each remembering where it was typed."""
 
 import itertools
 import re
@@ -12,6 +12,8 @@ _LOOKALIKES = {
     **dict.fromkeys("÷∕⁄", "/"),
     **dict.fromkeys("∣│", "|"),
     "ˆ": "^",
+    "⩽": "≤",
+    "⩾": "≥",
     "\u2062": " ",  # the invisible times sign of MathML
 }
 _SCRIPTS = {"<super>": "^", "<sub>": "_"}
@@ -23,13 +25,20 @@ _LABEL = rf"(?!\\?(?:[xy]+|{'|'.join(SPELLINGS)})\b)" + r"\\?[^\W\d]\w*(?:\{[\w\
 # No repeat here may be possessive: Python 3.11.2 matches those wrongly, and would drop the formula's first function.
 _OPENING = re.compile(
     rf"""(?:\s|\$|\\[\[(]
-    |{_LABEL}\s*(?:(?:\\left)?[(\[]{_VARIABLES}(?:\\right)?[)\]]\s*)?&?:?=
-    |@\s*\({_VARIABLES}\)
+    |{_LABEL}\s*(?:(?:\\left)?[(\[]{_VARIABLES}(?:\\right)?[)\]]\s*)?&?:?=(?!=)
+    |return\b
+    |@\s*\((?:{_VARIABLES}|\s*(?:location|region)\s*,\s*state\s*)\)
     |lambda\s{_VARIABLES}:)*""",
-    re.VERBOSE,
+    re.VERBOSE | re.IGNORECASE,
 )
 # What may stand after it, matched on the reversed text: $, \], and the punctuation of a statement or a sentence.
 _CLOSING = re.compile(r"(?:[\]),;]\\|[\s$;,.])*")
+# The text of a FEniCS expression, in its call or only in its quotes.
+_QUOTED = re.compile(
+    r"""(?P<call>(?:\w+\.)?Expression\( *)?(?P<quote>["'])(?P<text>[^"']*)(?P=quote)"""
+    r"""(?(call) *(?:, *degree *= *\d+ *)?\))"""
+)
+_LAPLACIAN_LABEL = re.compile(r"(?:[Δ∆]|lap(?:lacian)?_?)u *=", re.IGNORECASE)
 
 
 class MistakeError(Exception):
@@ -38,6 +47,8 @@ class MistakeError(Exception):
     def __init__(self, cause: str, index: int | None, remedy: str) -> None:
         place = "" if index is None else f" at character {index + 1}"
         super().__init__(f"{cause}{place}. {remedy}")
+        self.cause = cause
+        self.names: tuple[str, ...] = ()  # those that would mend it if they were declared
 
 
 def plain(text: str) -> tuple[str, list[int]]:
@@ -53,7 +64,13 @@ def plain(text: str) -> tuple[str, list[int]]:
         pieces += run
     chars = "".join(piece for piece, _ in pieces)
     places = [index for piece, index in pieces for _ in piece]
-    start, stop = _reach(_OPENING, chars), len(chars) - _reach(_CLOSING, chars[::-1])
+    start = _reach(_OPENING, chars)
+    stop = len(chars) - _reach(_CLOSING, chars[::-1])
+    if (label := _LAPLACIAN_LABEL.search(chars, 0, start)) and chars[start:stop] != "0":
+        remedy = "Leave the label out, and mind the sign: Poisson's equation is −Δu = f here, so Δu = 1 has f = −1."
+        raise MistakeError(f"{label[0]!r} states an equation", places[label.start()], remedy)
+    if quoted := _QUOTED.fullmatch(chars, start, stop):
+        start, stop = quoted.span("text")
     return chars[start:stop], places[start:stop]
 
 
@@ -79,4 +96,4 @@ def _simplified(char: str) -> str:
     # Other compatibility forms would change the meaning: a circled digit is not that digit.
     if tag in ("<font>", "<wide>", "<small>", *_SCRIPTS):
         char = unicodedata.normalize("NFKC", char)
-    return _LOOKALIKES.get(char, char).lower()
+    return _LOOKALIKES.get(char, char)

@@ -1,59 +1,68 @@
 """The formula that the rest of the package sees."""
 
 import functools
-import math
-import numbers
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, shown
 from ..operators import Array, Order
-from . import taylor, tree
+from . import reading, taylor, tree
 from .breaks import breaks
-from .characters import MistakeError
 from .derived import derived
 from .levels import Box
 from .narrow import NarrowPlace, narrow_places
-from .parser import parse
-from .phrases import MAX_LENGTH
+from .reading import Values
 from .sides import on_side
 from .switches import Switches, switches
 from .trouble import trouble
+from .words import Scope
 from .zeros import Band, Curve, Grid
-
-_PLAIN_NUMBER = re.compile(r"\s*[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?\s*", re.ASCII)
-# A page reads the same few formulas again on every interaction.
-_parse = functools.lru_cache(maxsize=256)(parse)
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Formula:
-    """A real function of x and y, from text or a number. `role` names it in messages, as in "The source"."""
+    """A real function of x and y, from text or a number. `role` names it in messages, as in "The source".
+
+    The names of `parameters` may stand in the text, and are replaced by their numbers at once.
+    """
 
     _tree: tree.Node
 
-    def __init__(self, text: str | float, role: str = "The formula") -> None:
-        object.__setattr__(self, "_tree", _read(text, role))
+    def __init__(self, text: str | float, role: str = "The formula", parameters: Values | None = None) -> None:
+        object.__setattr__(self, "_tree", _numeric(text, role, parameters or {}))
 
     def __repr__(self) -> str:
         return f"Formula({self.text!r})"
 
-    def __reduce__(self) -> tuple[type["Formula"], tuple[str]]:
+    def __reduce__(self) -> tuple[Any, ...]:
         return Formula, (self.text,)
 
     @property
     def text(self) -> str:
-        """The canonical spelling: one line of ASCII that reads back as an equal formula."""
+        """The canonical spelling: one line that reads back as an equal formula."""
         return self._tree.text
 
     @property
     def constant(self) -> float | None:
         """The value, if the formula uses neither x nor y."""
         return self._tree.constant
+
+    @property
+    def names(self) -> frozenset[str]:
+        """The parameters that it uses."""
+        return frozenset()
+
+    def among(self, declared: tuple[str, ...], lone_e: bool = True) -> "Formula":
+        """The formula as it reads with these parameters declared. It stays open only if it uses one of them."""
+        return self
+
+    def closed(self, parameters: Values) -> "Formula":
+        """The formula with each parameter's number in its place."""
+        return self
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Array:
         """The values, in the shape that x and y broadcast to. They are NaN or infinite where the formula is."""
@@ -107,12 +116,81 @@ class Formula:
         return _derived_latex(self._tree, tuple(operator.items()))
 
 
-def constant(text: str | float, role: str = "The number") -> float:
-    """A typed number such as 2pi, 1/3 or 1e-3."""
-    node = _read(text, role)
-    if node.constant is None:
-        raise InputError(f"{role} must be a number such as 0.5 or 2pi, but {shown(text)} uses x or y.")
-    return node.constant
+class OpenFormula(Formula):
+    """Text whose meaning waits on the parameters, as that of Dirichlet("q") does until the problem is made."""
+
+    _typed: str
+    _role: str
+    _declared: tuple[str, ...]  # the parameters that it uses, once they are known
+
+    def __init__(self, text: str, role: str, declared: tuple[str, ...] = ()) -> None:
+        self.__dict__.update(_typed=text, _role=role, _declared=declared)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, OpenFormula) and (self._typed, self._declared) == (other._typed, other._declared)
+
+    def __hash__(self) -> int:
+        return hash(self._typed)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return OpenFormula, (self._typed, self._role, self._declared)
+
+    @property
+    def _tree(self) -> tree.Node:
+        """Asked for values before a problem closes it, it has no parameters."""
+        return _numeric(self._typed, self._role, {})
+
+    @property
+    def text(self) -> str:
+        return self._typed
+
+    @property
+    def constant(self) -> None:
+        return None
+
+    @property
+    def names(self) -> frozenset[str]:
+        return frozenset(self._declared)
+
+    @property
+    def named_tree(self) -> tree.Node:
+        return reading.read(self._typed, self._role, Scope(self._declared))
+
+    def among(self, declared: tuple[str, ...], lone_e: bool = True) -> Formula:
+        node = reading.read(self._typed, self._role, Scope(declared, lone_e))
+        used = reading.parameters_in(node)
+        return OpenFormula(node.text, self._role, used) if used else _of(node)
+
+    def closed(self, parameters: Values) -> Formula:
+        if self._declared:
+            return _of(reading.with_numbers(self.named_tree, self._role, parameters))
+        return Formula(self._typed, self._role, parameters)
+
+    def latex(self) -> str:
+        return _latex(self.named_tree)
+
+
+def stated(given: Any, role: str) -> Formula:
+    """A formula that may use parameters which are not declared yet. What no parameter could mend is refused now."""
+    if isinstance(given, Formula):
+        return given
+    if isinstance(given, str) and reading.waits_on_parameters(given, role):
+        return OpenFormula(given, role)
+    return Formula(given, role)
+
+
+def constant(text: str | float | Formula, role: str = "The number", parameters: Values | None = None) -> float:
+    """A typed number such as 2pi, 1/3 or 1e-3, which may use the names of `parameters`."""
+    formula = text.closed(parameters or {}) if isinstance(text, Formula) else Formula(text, role, parameters)
+    if formula.constant is None:
+        typed = text.text if isinstance(text, Formula) else text
+        raise InputError(f"{role} must be a number such as 0.5 or 2pi, but {shown(typed)} uses x or y.")
+    return formula.constant
+
+
+def _numeric(text: object, role: str, parameters: Values) -> tree.Node:
+    node = reading.read(text, role, Scope(tuple(parameters)))
+    return reading.with_numbers(node, role, parameters) if parameters else node
 
 
 def _of(node: tree.Node) -> Formula:
@@ -124,25 +202,6 @@ def _of(node: tree.Node) -> Formula:
 def _hashable(box: Box) -> Box:
     (x0, x1), (y0, y1) = box
     return (float(x0), float(x1)), (float(y0), float(y1))
-
-
-def _read(text: object, role: str) -> tree.Node:
-    if isinstance(text, str):
-        if len(text) <= MAX_LENGTH and _PLAIN_NUMBER.fullmatch(text) and math.isfinite(value := float(text)):
-            return tree.number(value)
-        try:
-            return _parse(text)
-        except MistakeError as mistake:
-            raise InputError(f"{role} cannot be read: {mistake}") from None
-    if not isinstance(text, numbers.Real) or isinstance(text, bool):
-        raise InputError(f"{role} must be text such as 'sin(pi x)' or a real number, not {shown(text)}.")
-    try:
-        value = float(text)
-    except OverflowError:
-        value = math.inf
-    if not math.isfinite(value):
-        raise InputError(f"{role} must be finite, not {shown(text)}.")
-    return tree.number(value)
 
 
 @functools.lru_cache(maxsize=256)

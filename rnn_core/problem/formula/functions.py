@@ -17,6 +17,13 @@ class Function(NamedTuple):
     cusp: str | None = None  # it has no derivative where this is zero, with or without a change of sign
 
 
+def _as_number(test: np.ufunc) -> Callable[..., Any]:
+    """A comparison as 1 or 0. It has no value where either side has none."""
+    return lambda left, right: np.where(np.isnan(left) | np.isnan(right), np.nan, test(left, right))
+
+
+COMPARISONS: dict[str, np.ufunc] = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+
 # 1 - x^2 is written as a product, and tanh' through sech, so that neither cancels.
 FUNCTIONS = {
     "sin": Function(np.sin, ("cos(x)",)),
@@ -53,14 +60,37 @@ FUNCTIONS = {
     "hypot": Function(np.hypot, ("x/hypot(x, y)", "y/hypot(x, y)"), cusp="x^2 + y^2"),
     "atan2": Function(np.arctan2, ("y/(x^2 + y^2)", "-x/(x^2 + y^2)")),
     "mod": Function(np.mod, ("1", "-floor(x/y)"), pole="y"),
+    "where": Function(np.where, ("0", "x", "1 - x")),
+    **{sign: Function(_as_number(test), ("0", "0"), kink="x - y") for sign, test in COMPARISONS.items()},
 }
 
-# Functions that are read as a formula in the ones above, with the number of their arguments.
-SHORTHANDS = {"pow": 2, "square": 1, "ceil": 1, "unitstep": 1}
+# Functions that are read as a formula in the ones above, in which x is the first argument and y the second.
+SHORTHANDS = {
+    "pow": "x^y",
+    "square": "x^2",
+    "ceil": "-floor(-x)",
+    "rational": "x/y",
+    "sinpi": "sin(pi*x)",
+    "cospi": "cos(pi*x)",
+    "exp2": "2^x",
+    "expm1": "2*exp(x/2)*sinh(x/2)",
+    "log1p": "ln(1 + x)",
+    "erfc": "1 - erf(x)",
+    "relu": "max(x, 0)",
+    "sigmoid": "(1 + tanh(x/2))/2",
+    "float": "x",
+    "zeros_like": "0",
+    "ones_like": "1",
+    "lt": "x < y",
+    "le": "x <= y",
+    "gt": "x > y",
+    "ge": "x >= y",
+}
 
 # What NumPy, MATLAB, Mathematica and LaTeX call them, in lower case.
 SPELLINGS = {
-    **{name: name for name in (*FUNCTIONS, *SHORTHANDS)},
+    **{name: name for name in filter(str.isalnum, FUNCTIONS)},
+    **{name: name for name in ("pow", "square", "ceil", "unitstep", "heaviside", "heavisidetheta")},
     **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")},
     **{f"ar{name}": f"a{name}" for name in ("sinh", "cosh", "tanh")},
     "log": "ln",
@@ -69,10 +99,22 @@ SPELLINGS = {
     "fabs": "abs",
     "absolute": "abs",
     "sgn": "sign",
-    "heaviside": "step",
-    "heavisidetheta": "step",
     "minimum": "min",
     "maximum": "max",
     "ceiling": "ceil",
     "power": "pow",
 }
+
+# Names from programming languages, which count only as a whole word before a bracket.
+FOREIGN_CALLS = {
+    **{name: name for name in SHORTHANDS if name not in SPELLINGS},
+    **{name: name for name in ("and", "or", "not", "piecewise", "ifpos", "clip")},
+    **{f"logical_{name}": name for name in ("and", "or", "not")},
+    **dict.fromkeys(("if", "ifelse", "conditional"), "where"),
+    **dict.fromkeys(("double", "constant", "boole"), "float"),
+    **dict.fromkeys(("fmin", "min_value"), "min"),
+    **dict.fromkeys(("fmax", "max_value"), "max"),
+    "clamp": "clip",
+    "atan_2": "atan2",
+}
+FOREIGN_CONSTANTS = {"M_PI": "pi", "DOLFIN_PI": "pi", "M_E": "e", "DOLFIN_EPS": "3e-16", "True": "1", "False": "0"}

@@ -9,7 +9,8 @@ import re
 import sympy
 from sympy.printing.latex import LatexPrinter
 
-from .functions import FUNCTIONS
+from .functions import COMPARISONS, FUNCTIONS
+from .names import name_latex
 from .tree import Node
 
 _ROOTS = {"sqrt": 2, "cbrt": 3}
@@ -28,11 +29,34 @@ class _Bracketed(sympy.Function):
         return rf"\left({printer._print(self.args[0])}\right)^{{{exp}}}"
 
 
+class _Ready(sympy.Symbol):
+    """A piece whose name is its LaTeX."""
+
+    def _latex(self, printer: LatexPrinter) -> str:
+        return self.name
+
+
 def latex(node: Node) -> str:
     text = sympy.latex(_expression(node), order="none", inv_trig_style="full")
     # SymPy sets the digits in a name as a subscript, which suits log10 but not atan2, and x*2 as "x 2".
     text = re.sub(r"\\operatorname\{log\}_\{(\d+)\}", r"\\log_{\1}", text).replace("{atan}_{2}", "{atan2}")
-    return re.sub(r"(?<!\\cdot)(?<=[\w})|]) (?=\d|\\frac)", r" \\cdot ", text)
+    return re.sub(r"(?<!\\cdot)(?<!\\le)(?<!\\ge)(?<=[\w})|]) (?=\d|\\frac)", r" \\cdot ", text)
+
+
+def _comparison(node: Node) -> str:
+    if node.op not in COMPARISONS:
+        return latex(node)
+    sign = {"<=": r"\le", ">=": r"\ge"}.get(node.op, node.op)
+    return f" {sign} ".join(map(latex, node.args))
+
+
+def _cases(node: Node) -> str:
+    rows = []
+    while node.op == "where":
+        test, value, node = node.args
+        rows.append(f"{latex(value)} & {_comparison(test)}")
+    rows.append(rf"{latex(node)} & \text{{otherwise}}")
+    return r"\left\{\begin{array}{ll}" + r" \\ ".join(rows) + r"\end{array}\right."
 
 
 def _expression(node: Node) -> sympy.Expr:
@@ -40,6 +64,12 @@ def _expression(node: Node) -> sympy.Expr:
         digits, exponent = map(sympy.Symbol, node.text.split("e"))
         scale = sympy.Pow(sympy.Symbol("10"), exponent, evaluate=False)
         return scale if digits.name == "1" else sympy.Mul(digits, scale, evaluate=False)
+    if node.op == "parameter":
+        return _Ready(name_latex(node.text))
+    if node.op in COMPARISONS:
+        return _Ready(rf"\left[{_comparison(node)}\right]")
+    if node.op == "where":
+        return _Ready(_cases(node))
     if not node.args:
         return sympy.Symbol(node.text)
     args = [_expression(arg) for arg in node.args]

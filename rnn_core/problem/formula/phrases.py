@@ -40,7 +40,7 @@ class Phrase(NamedTuple):
         """The phrase as one value, exponent included."""
         if self.commas:
             self.refuse_decimal_comma()
-            remedy = "Commas only separate the arguments of min, max, atan2, hypot and mod."
+            remedy = "Commas only separate the arguments of min, max, atan2, hypot, mod and where."
             raise MistakeError("a comma is out of place", self.commas[0], remedy)
         if self.exponent:
             return checked(self._replace(node=tree.power(self.node, self.exponent.node))).node

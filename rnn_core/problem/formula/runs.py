@@ -10,6 +10,7 @@ from ..errors import shown
 from . import tree
 from .calls import Head, applied
 from .characters import MistakeError
+from .functions import SPELLINGS
 from .phrases import Phrase, checked, spanning
 
 _ROOTS = ("sqrt", "cbrt")
@@ -23,7 +24,7 @@ class Run(NamedTuple):
 
 def is_mathematica(text: str) -> bool:
     """Whether `text` has a call such as Sin[x]. In Mathematica a space is exactly a *, so less is ambiguous."""
-    return re.search(r"[A-Z][a-z]{2,14}\[", text) is not None
+    return any(name.lower() in SPELLINGS for name in re.findall(r"((?:[A-Z][a-z]{2,14}){1,2}\d*)\[", text))
 
 
 def joined(parts: list[Head | Phrase], mathematica: bool) -> Run:
@@ -57,7 +58,7 @@ def multiplied(first: Run, rest: list[tuple[Token, Run]], mathematica: bool) -> 
         dividing = operator.type == "OVER"
         if previous.open_call and lead.kind != "call":
             head, argument = previous.open_call
-            if dividing or (argument.node.constant is not None and head.name not in _ROOTS):
+            if dividing or (not argument.node.varies and head.name not in _ROOTS):
                 _refuse_open_call(head, argument, "/" if dividing else "*", lead)
         if dividing and others and not (mathematica and lead.stop < others[0].start):
             top, after = factors[-1], others[0].typed
@@ -95,7 +96,7 @@ def _bare_count(head: Head, values: list[Phrase]) -> int:
             if not touching:
                 return 1
             clear = False
-        elif all(value.node.constant is not None for value in values[:count]):
+        elif not any(value.node.varies for value in values[:count]):
             # sin2(x) may be sin²(x) that lost its superscript, and log3(x) a logarithm to the base 3.
             clear = not (left.kind == "number" and left.start == head.stop and right.bracketed)
         elif right.node == tree.E and right.exponent:  # e^y is a function like exp(y), and ends the argument
@@ -118,8 +119,10 @@ def _check_neighbours(left: Phrase, right: Phrase, mathematica: bool) -> None:
         raise _ambiguous(both, right.start, times, f"{left.typed} + {right.typed}")
     exponent = left.exponent
     if exponent and not exponent.bracketed and not (mathematica and not touching):
-        if exponent.node.constant is None:  # e^xy, but not e^x y or e^x(1 - y)
+        if exponent.node.varies:  # e^xy, but not e^x y or e^x(1 - y)
             unclear = touching and not right.bracketed
+        elif exponent.node.constant is None:  # x^ny and e^k x, but not x^n y
+            unclear = left.node == tree.E or (touching and not right.bracketed)
         else:  # e^2x and 2^3x, but not x^2y or pi^2x
             unclear = left.node == tree.E or (touching and left.kind == "number")
         if unclear:

@@ -7,11 +7,13 @@ import numpy as np
 
 from ..operators import along, apply
 from . import tree
+from .functions import COMPARISONS
 from .levels import Box, CrowdedError, outlines
 from .taylor import evaluate, plan
 from .tree import Node
 
-TWO_WAY = ("abs", "sign", "step", "min", "max")  # branch 0 where the selector is positive, and -1 where it is negative
+# These take branch 0 where the selector is positive, and -1 where it is negative.
+TWO_WAY = ("abs", "sign", "step", "min", "max", *COMPARISONS)
 STAIRS = ("floor", "mod")  # branch n where the selector lies between n and n + 1
 _ZERO = tree.number(0.0)
 _ONE = tree.number(1.0)
@@ -29,7 +31,7 @@ def is_switch(node: Node) -> bool:
 
 def selector(node: Node) -> Node:
     """The tree whose value picks the branch of `node`."""
-    if node.op in ("min", "max"):
+    if node.op in ("min", "max", *COMPARISONS):
         return tree.difference(*node.args)
     if node.op == "mod":
         return tree.product([node.args[0], tree.divisor(node.args[1])])
@@ -61,6 +63,8 @@ def branch(node: Node, index: int) -> Node:
         "step": (_ONE, _ZERO),
         "max": (first, last),
         "min": (last, first),
+        **dict.fromkeys((">", ">="), (_ONE, _ZERO)),
+        **dict.fromkeys(("<", "<="), (_ZERO, _ONE)),
     }[node.op]
     return above if index == 0 else below
 
@@ -91,13 +95,27 @@ def with_args(node: Node, args: list[Node]) -> Node:
     """`node` on arguments whose switches were set, and tidied if that changed them."""
     if tuple(args) == node.args:
         return node
-    is_root = node.op == "sqrt" or (node.op == "^" and (args[1].constant or 0) % 1 != 0)
-    if is_root and args[0].constant is None and args[0] != node.args[0]:
-        # The base may vanish on the switch, where rounding must not make it negative.
-        args = [tree.call("abs", args[0]), *args[1:]]
-    if node.op == "*" and args[0].op == "/":
-        args = [_ONE, *args]
-    return tidy(tree.rebuilt(node, args))
+    if node.op == "where" and args[0].constant is not None:
+        return _with_safe_roots(args[1] if args[0].constant else args[2])
+    changed = tidy(tree.rebuilt(node, args))
+    return _safe_root(changed) if _is_root(node) else changed
+
+
+def _is_root(node: Node) -> bool:
+    return node.op == "sqrt" or (node.op == "^" and (node.args[1].constant or 0) % 1 != 0)
+
+
+def _safe_root(node: Node) -> Node:
+    """A root's base may vanish on the switch, where rounding must not make it negative."""
+    if node.constant is not None or not _is_root(node) or node.args[0].op == "abs":
+        return node
+    return tree.rebuilt(node, [tree.call("abs", node.args[0]), *node.args[1:]])
+
+
+def _with_safe_roots(node: Node) -> Node:
+    if node.constant is not None or not node.args:
+        return node
+    return _safe_root(tree.rebuilt(node, [_with_safe_roots(arg) for arg in node.args]))
 
 
 def tidy(node: Node) -> Node:

@@ -87,7 +87,17 @@ class _Expansion:
                 return ONE if args[1] == ZERO else args[0]
             case "^":
                 return apply(np.square, args[0]) if args[1] == Term(2.0) else apply(np.power, *args)
+            case "where":
+                return self._chosen(node, VALUE)
         return apply(FUNCTIONS[node.op].evaluate, *args)
+
+    def _chosen(self, node: Node, order: Order) -> Term:
+        """A derivative of where(test, a, b). What is not chosen may have no value, so it is left out, not times 0."""
+        test, first, second = node.args
+        holds = self.derivative(test, VALUE)
+        chosen = self.recorder.apply(_if_true, holds, self.derivative(first, order))
+        otherwise = self.recorder.apply(_if_false, holds, self.derivative(second, order))
+        return self.recorder.apply(np.add, chosen, otherwise)
 
     def _product_value(self, factors: tuple[Node, ...], values: list[Term]) -> Term:
         result = values[0]
@@ -106,6 +116,8 @@ class _Expansion:
                 return ZERO
             case "-":
                 return self.recorder.times(Term(-1.0), self.derivative(node.args[0], order))
+            case "where":
+                return self._chosen(node, order)
             case "+":
                 terms = [self.derivative(arg, order) for arg in node.args]
             case "*":
@@ -128,6 +140,14 @@ class _Expansion:
                     outer = self.derivative(self._partial(node, index), (i, j))
                     terms.append(self.recorder.times(outer, inner, weight))
         return terms
+
+
+def _if_true(test: Array, values: Array) -> Array:
+    return np.where(test == 1, values, 0 * test)
+
+
+def _if_false(test: Array, values: Array) -> Array:
+    return np.where(test == 0, values, 0 * test)
 
 
 def _halves(node: Node) -> tuple[Node, Node]:

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .functions import FUNCTIONS
+from .functions import COMPARISONS, FUNCTIONS
 
 # How tightly each operation binds. Names, numbers and function calls bind tightest.
-_SUM, _SIGN, _PRODUCT, _POWER, _ATOM = range(5)
-_BINDING = {"+": _SUM, "-": _SIGN, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
+_COMPARISON, _SUM, _SIGN, _PRODUCT, _POWER, _ATOM = range(6)
+_BINDING = {"+": _SUM, "-": _SIGN, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER} | dict.fromkeys(COMPARISONS, _COMPARISON)
 
 # What a function, or a power other than x^n, adds to the size of a tree: its derivatives cost more.
 CALL_SIZE = 5
@@ -19,7 +19,7 @@ CALL_SIZE = 5
 
 @dataclass(frozen=True)
 class Node:
-    """A leaf ("number", "name"), a function, or one of + - * / ^.
+    """A leaf ("number", "name", "parameter"), a function, a comparison, or one of + - * / ^.
 
     "+" and "*" take any number of arguments. "-" (the negative) and "/" (a divisor within a product) take one.
     """
@@ -30,10 +30,13 @@ class Node:
     constant: float | None = field(default=None, compare=False)
     size: int = field(default=1, compare=False)
     depth: int = field(default=1, compare=False)
+    varies: bool = field(default=False, compare=False)  # with x or y. A parameter neither varies nor has a `constant`
 
 
-X, Y = Node("x", "name"), Node("y", "name")
-PI, E = Node("pi", "name", constant=math.pi), Node("e", "name", constant=math.e)
+X = Node("x", "name", varies=True)
+Y = Node("y", "name", varies=True)
+PI = Node("pi", "name", constant=math.pi)
+E = Node("e", "name", constant=math.e)
 NAMES = {node.text: node for node in (X, Y, PI, E)}
 
 
@@ -42,6 +45,10 @@ def number(value: float) -> Node:
     digits = re.sub(r"e\+?(-?)0*", r"e\1", repr(abs(value)).removesuffix(".0"))
     node = Node(digits, "number", constant=abs(value))
     return negative(node) if value < 0 else node
+
+
+def parameter(name: str) -> Node:
+    return Node(name, "parameter")
 
 
 def negative(node: Node) -> Node:
@@ -56,8 +63,8 @@ def total(terms: Iterable[Node]) -> Node:
     flat = _flattened("+", terms)
     if len(flat) == 1:
         return flat[0]
-    rest = (f" - {term.text[1:]}" if term.op == "-" else f" + {term.text}" for term in flat[1:])
-    return _node(flat[0].text + "".join(rest), "+", flat)
+    rest = (f" - {term.text[1:]}" if term.op == "-" else f" + {_within(term, _SUM)}" for term in flat[1:])
+    return _node(_within(flat[0], _SUM) + "".join(rest), "+", flat)
 
 
 def difference(left: Node, right: Node) -> Node:
@@ -83,6 +90,8 @@ def power(base: Node, exponent: Node) -> Node:
 
 
 def call(name: str, *args: Node) -> Node:
+    if name in COMPARISONS:
+        return _node(f" {name} ".join(_within(arg, _SUM) for arg in args), name, list(args))
     return _node(f"{name}({', '.join(arg.text for arg in args)})", name, list(args))
 
 
@@ -112,7 +121,7 @@ def rebuilt(node: Node, args: list[Node]) -> Node:
 
 
 def varying(node: Node) -> Iterator[Node]:
-    """Every part of `node` that uses x or y, arguments before what uses them."""
+    """Every part of `node` that has no constant value, arguments before what uses them."""
     if node.constant is None:
         for arg in node.args:
             yield from varying(arg)
@@ -129,9 +138,10 @@ def _within(node: Node, binding: int) -> str:
 
 def _node(text: str, op: str, args: list[Node]) -> Node:
     constant = None if any(arg.constant is None for arg in args) else _folded(op, args)
-    size, depth = sum(arg.size for arg in args), max(arg.depth for arg in args)
     is_call = op in FUNCTIONS or (op == "^" and not args[1].text.isdigit())
-    return Node(text, op, tuple(args), constant, size + (CALL_SIZE if is_call else 1), depth + 1)
+    size = sum(arg.size for arg in args) + (CALL_SIZE if is_call else 1)
+    depth = max(arg.depth for arg in args) + 1
+    return Node(text, op, tuple(args), constant, size, depth, any(arg.varies for arg in args))
 
 
 @np.errstate(all="ignore")

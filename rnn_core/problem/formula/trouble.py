@@ -59,7 +59,7 @@ def _kinks(node: Node, wrapped: bool = False) -> Iterator[_Suspect]:
     elif node.op == "mod":
         yield _Suspect(node, "jumps", filled("sin(2*pi*x/y)", node.args), provided=filled("cos(2*pi*x/y)", node.args))
     elif function and function.kink:
-        fault = "jumps" if function.partials == ("0",) else "has a kink"
+        fault = "jumps" if set(function.partials) == {"0"} else "has a kink"
         yield _Suspect(node, fault, filled(function.kink, node.args))
     elif function and function.cusp:
         yield from _cusps(node, filled(function.cusp, node.args))

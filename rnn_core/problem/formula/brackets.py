@@ -1,0 +1,101 @@
+"""Brackets among tokens: their pairs, the bar that is no bracket, and those that only get in the grammar's way."""
+
+from lark import Token
+
+from .characters import MistakeError
+
+_PARTNERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
+_OPERAND_ENDS = ("NUMBER", "NAME", "PARAMETER", "CLOSE")
+_COMPARING = ("lt", "le", "gt", "ge")
+
+
+def shape(bracket: Token) -> str:
+    """The one character that a bracket stands for, without LaTeX's sizing."""
+    return "|" if bracket.endswith("vert") else bracket[-1]
+
+
+def paired(found: list[Token]) -> list[Token]:
+    """The tokens with each bar marked as opening, closing or "or", and without idle brackets."""
+    partners = _partners(found)
+    idle = {index for index, token in enumerate(found) if token.type == "IDLE"}
+    for start, stop in partners.items():
+        wraps = shape(found[start + 1]) if partners.get(start + 1) == stop - 1 else ""
+        # SymPy, and so our own LaTeX, writes f{(a, b)}, where the braces would hide the arguments from f.
+        if found[start] == "{" and wraps == "(":
+            idle |= {start, stop}
+        if shape(found[start]) == wraps == "|" and stop - start == 4 and found[start + 2] == "x":
+            remedy = "Write hypot(x, y) for the length of the position, or abs(x)."
+            raise MistakeError("'||x||' is ambiguous", found[start].start_pos, remedy)
+        if start and found[start - 1].type == "FUNCTION" and found[start - 1] == "piecewise":
+            idle |= _list_brackets(found, partners, start)
+    return [token for index, token in enumerate(found) if index not in idle]
+
+
+def _list_brackets(found: list[Token], partners: dict[int, int], start: int) -> set[int]:
+    """The brackets of the lists within the bracket at `start`: those of {{a, b}, {c, d}} or of (a, b), (c, d)."""
+    inner: set[int] = set()
+    for item in _item_starts(found, partners, start):
+        if item in partners and found[partners[item] + 1].type in ("COMMA", "CLOSE"):
+            nested = _list_brackets(found, partners, item) if item - start < 2 and found[item] == "{" else set()
+            if nested or len(_item_starts(found, partners, item)) == 2:
+                inner |= {item, partners[item], *nested}
+    return inner
+
+
+def _item_starts(found: list[Token], partners: dict[int, int], start: int) -> list[int]:
+    starts = [start + 1]
+    index = start + 1
+    while index < partners[start]:
+        if found[index].type == "COMMA":
+            starts.append(index + 1)
+        index = partners.get(index, index) + 1
+    return starts
+
+
+def _partners(found: list[Token]) -> dict[int, int]:
+    """For each opening bracket the index of its closing one."""
+    opened: list[int] = []
+    partners = {}
+    for index, token in enumerate(found):
+        if token.type == "BAR":
+            _mark_bar(found, index, within_bars=bool(opened) and shape(found[opened[-1]]) == "|")
+        if token.type == "OPEN":
+            opened.append(index)
+        elif token.type == "CLOSE":
+            if not opened:
+                cause = f"the bracket {shape(token)!r} closes nothing"
+                raise MistakeError(cause, token.start_pos, "Remove it, or open it earlier.")
+            partners[opened[-1]] = index
+            opening = shape(found[opened.pop()])
+            if shape(token) != _PARTNERS[opening]:
+                cause = f"the bracket {opening!r} is closed by {shape(token)!r}"
+                raise MistakeError(cause, token.start_pos, f"Close it with {_PARTNERS[opening]!r}.")
+    if opened:
+        opening = shape(found[opened[-1]])
+        cause = f"the bracket {opening!r} is left open"
+        raise MistakeError(cause, found[opened[-1]].start_pos, f"Close it with {_PARTNERS[opening]!r}.")
+    return partners
+
+
+def _mark_bar(found: list[Token], index: int, within_bars: bool) -> None:
+    token = found[index]
+    after_operand = index > 0 and found[index - 1].type in _OPERAND_ENDS
+    if token.startswith(("\\right", "\\rvert")) or (within_bars and after_operand and not token.startswith("\\l")):
+        token.type = "CLOSE"
+        return
+    token.type = "OPEN"
+    if after_operand and token.strip() == "|" and any(map(_compares, found[:index])):
+        following = found[index + 1 :]
+        doubled = bool(following) and following[0] == "|"
+        for later in following[doubled:]:
+            if later.type == "BAR" and not doubled:
+                return
+            if _compares(later):
+                token.type = "OR"
+                if doubled:
+                    following[0].type = "IDLE"
+                return
+
+
+def _compares(token: Token) -> bool:
+    return token.type == "COMPARE" or (token.type == "FUNCTION" and token in _COMPARING)
