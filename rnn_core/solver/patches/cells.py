@@ -1,0 +1,202 @@
+"""Where the patches lie: a cell is a piece of the domain, with the frame on which its neurons are laid."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rnn_core.solver.patches.curves import coordinate
+from rnn_core.solver.patches.cutting import Piece, split, unseen_direction
+from rnn_core.solver.patches.families import Enrichment
+from rnn_core.solver.patches.scene import Scene
+from rnn_core.solver.patches.singularities import Singularity
+from rnn_core.solver.pause import pause
+
+BOTH = (0, 1)
+
+_NEAR = 1.9  # half sides. From a singularity further off, the neurons converge to rounding
+_MOST_SINGULARITIES = 3  # in one patch
+_ROUNDING = 1e-15
+_SMALLEST = 1e-12  # of the domain's size
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Cell:
+    """The frame has the centre `center` and the half sides `half`. It is within a factor 2 of `stretch` times as wide
+    as it is high, so a sliver lies in a frame much larger than itself, and is then as well conditioned as any piece.
+    """
+
+    piece: Piece
+    center: complex
+    half: complex
+    stretch: float
+    fills_frame: bool
+
+    @classmethod
+    def around(cls, piece: Piece, stretch: float = 1.0, parent: "Cell | None" = None) -> "Cell":
+        own = (piece.high - piece.low) / 2
+        if parent:  # equal cells get equal frames to the last bit, and so share their factorisation
+            rounding = _ROUNDING * max(abs(piece.low), abs(piece.high))
+            own = complex(_tidy(own.real, parent.half.real, rounding), _tidy(own.imag, parent.half.imag, rounding))
+        half = complex(max(own.real, own.imag * stretch / 2.01), max(own.imag, own.real / stretch / 2.01))
+        return cls(piece, (piece.low + piece.high) / 2, half, stretch, piece.is_rectangle and half == own)
+
+    @property
+    def longer(self) -> float:
+        return max(self.half.real, self.half.imag)
+
+    @property
+    def shorter(self) -> float:
+        return min(self.half.real, self.half.imag)
+
+    def is_smallest(self, scene: Scene) -> bool:
+        """Whether its coordinates have too few digits left for another split."""
+        return self.shorter < _SMALLEST * scene.size
+
+    def reach(self, places: Any) -> Any:
+        """How far each place lies outside the piece's box, in half sides."""
+        piece = self.piece
+        beyond_x = np.maximum(piece.low.real - places.real, places.real - piece.high.real) / self.half.real
+        beyond_y = np.maximum(piece.low.imag - places.imag, places.imag - piece.high.imag) / self.half.imag
+        return np.maximum(np.maximum(beyond_x, beyond_y), 0.0)
+
+
+def _tidy(half: float, parents: float, rounding: float) -> float:
+    return next((exact for exact in (parents, parents / 2) if abs(half - exact) <= rounding), half)
+
+
+def children(scene: Scene, cell: Cell, axes: tuple[int, ...] = BOTH) -> list[Cell]:
+    """The cell, halved across these axes. With both, a side much shorter than the other is left whole."""
+    sides = cell.piece.high - cell.piece.low
+    stretch = cell.stretch
+    if axes == BOTH:
+        lengths = (sides.real, sides.imag * stretch)
+        axes = tuple(axis for axis in BOTH if lengths[axis] > 0.6 * max(lengths))
+    else:
+        stretch *= 2 if axes == (1,) else 0.5
+    touching = scene.junction_places[cell.reach(scene.junction_places) == 0]
+    pieces = [cell.piece]
+    for axis in axes:
+        level = _level(cell, axis, touching)
+        pieces = [part for piece in pieces for half in split(piece, axis, level) for part in half]
+    return [Cell.around(piece, stretch, cell) for piece in pieces]
+
+
+def _level(cell: Cell, axis: int, junction_places: Any) -> float:
+    """Where to split: through a junction near the middle, so that no patch wraps around it, or else in the middle."""
+    middle = coordinate(cell.center, axis)
+    if len(junction_places):
+        levels = coordinate(junction_places, axis)
+        nearest = float(levels[abs(levels - middle).argmin()])
+        if abs(nearest - middle) <= 0.3 * coordinate(cell.piece.high - cell.piece.low, axis):
+            return nearest
+    return middle
+
+
+def enrichments(scene: Scene, cell: Cell) -> tuple[Enrichment, ...]:
+    """The families of the singularities near the cell. The first cells leave no patch with more than a few."""
+    found = []
+    for singularity in _near(scene, cell)[:_MOST_SINGULARITIES]:
+        place = singularity.place
+        if singularity.radius:
+            nearest = float(cell.piece.distance(np.array(place)))
+            if nearest > singularity.radius / 2:
+                found.append(Enrichment(singularity.family, place - cell.center, complex(nearest)))
+            continue
+        away = 1.0 if singularity.family.single_valued else unseen_direction(cell.piece, place)
+        if away is not None:
+            furthest = max(abs(curve.start - place) for curve in cell.piece.curves)
+            found.append(Enrichment(singularity.family, place - cell.center, -away * complex(furthest)))
+    return tuple(found)
+
+
+def _near(scene: Scene, cell: Cell) -> list[Singularity]:
+    """The nearest first."""
+    if not scene.singularities:
+        return []
+    reaches = cell.reach(scene.singular_places)
+    indices = np.flatnonzero(reaches < _NEAR)
+    return [scene.singularities[index] for index in sorted(indices, key=reaches.__getitem__)]
+
+
+def first_cells(scene: Scene, frequency: float, limit: int) -> tuple[list[Cell], bool]:
+    """Cells that are fine enough for the residual to be believed, and whether the limit on their number allowed that.
+
+    `frequency` is the highest that a patch resolves, for a half side of 1.
+    """
+    waiting = deque(Cell.around(piece) for piece in scene.faces)
+    done: list[Cell] = []
+    while waiting:
+        pause()
+        parts = children(scene, waiting[0]) if _is_too_coarse(scene, waiting[0], frequency) else []
+        if not parts:
+            done.append(waiting.popleft())
+        elif len(done) + len(waiting) - 1 + len(parts) > limit:
+            return done + list(waiting), False
+        else:
+            waiting.popleft()
+            waiting += parts
+    return done, True
+
+
+def _is_too_coarse(scene: Scene, cell: Cell, frequency: float) -> bool:
+    return not cell.is_smallest(scene) and (
+        _hides_a_feature(scene, cell)
+        or _is_crowded(scene, cell)
+        or _wraps_a_junction(scene, cell)
+        or _wraps_a_hole(scene, cell)
+        or _wavenumber(scene, cell) * cell.longer > frequency
+    )
+
+
+def _hides_a_feature(scene: Scene, cell: Cell) -> bool:
+    """Whether a narrow feature, or its flanks, could fall between the cell's points."""
+    if not len(scene.narrow_places):
+        return False
+    widths = scene.narrow_widths
+    return bool(((cell.piece.box_distance(scene.narrow_places) < 6 * widths) & (cell.longer > 6 * widths)).any())
+
+
+def _is_crowded(scene: Scene, cell: Cell) -> bool:
+    """From afar, two singular points close together look like a pole, which is in neither's family."""
+    near = _near(scene, cell)
+    if len(near) > _MOST_SINGULARITIES:
+        return True
+    for count, one in enumerate(near):
+        for other in near[:count]:
+            if abs(one.place - other.place) < cell.longer and not (one.radius or other.radius):
+                return True
+    return False
+
+
+def _wraps_a_junction(scene: Scene, cell: Cell) -> bool:
+    """Neurons would have to carry on smoothly across the outside of a corner, from one of its edges to the other."""
+    piece = cell.piece
+    for index in np.flatnonzero(cell.reach(scene.junction_places) == 0):
+        junction = scene.junctions[index]
+        place = junction.place
+        inside = piece.low.real < place.real < piece.high.real and piece.low.imag < place.imag < piece.high.imag
+        if inside and any(wedge.angle > 1.2 * math.pi and wedge.first for wedge in junction.wedges):
+            if any(curve.start == place for curve in piece.curves):
+                return True
+    return False
+
+
+def _wraps_a_hole(scene: Scene, cell: Cell) -> bool:
+    """Without poles for its centre, a hole must be about as large as the cells around it."""
+    if cell.piece.is_rectangle or scene.layout.materials[cell.piece.material].equation.pure:
+        return False
+    return any(curve.sense * curve.track.curvature * cell.longer < -1 for curve in cell.piece.curves)
+
+
+def _wavenumber(scene: Scene, cell: Cell) -> float:
+    """Of the waves that the equation itself makes, at a few places of the cell."""
+    equation = scene.layout.materials[cell.piece.material].equation
+    if equation.pure:
+        return 0.0
+    x, y = scene.xy(np.array([curve.track.at(curve.middle) for curve in cell.piece.curves]))
+    with np.errstate(all="ignore"):
+        ratios = -np.asarray(equation.operator_at(x, y).get((0, 0), 0.0)) / equation.stiffness(x, y)
+    return float(np.max(ratios, initial=0.0, where=np.isfinite(ratios))) ** (1 / scene.order)

@@ -1,0 +1,80 @@
+"""The error of a patch fit, estimated without the exact solution. docs/accuracy.md gives the method and its record.
+
+A small residual is not a small error, so the estimate rests on a second solve: on a finer tree, with more neurons, other
+weights and other points. Its factors also tell how much the problem itself magnifies a residual, which near a resonance
+is all that shows the danger.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rnn_core.problem.operators import IDENTITY
+from rnn_core.solver.norms import rms
+from rnn_core.solver.patches.cells import Cell, children
+from rnn_core.solver.patches.fit import PatchFit
+from rnn_core.solver.patches.joining import Joined, Joiner, over_domain, patch_sizes
+from rnn_core.solver.patches.patch import Patch, Workshop
+from rnn_core.solver.patches.scene import Scene
+from rnn_core.solver.patches.threads import one_blas_thread
+from rnn_core.solver.settings import Settings
+from rnn_core.solver.space import ROUNDING, Assessment
+
+_SAFETY = 3.0
+_RESIDUAL_SHARE = 0.01  # of the second solve's residual, below which no estimate falls
+
+
+def second_settings(settings: Settings) -> Settings:
+    m = max(round(1.1 * settings.m) + 10, 100)
+    return replace(settings, m=m, n=settings.n + 1, rm=min(settings.rm, 2.0), seed=settings.seed ^ 0x5EED)
+
+
+def assess(fit: PatchFit, settings: Settings) -> Assessment:
+    with one_blas_thread():
+        scene = Scene.of(fit.problem)
+        workshop = Workshop(scene, second_settings(settings))
+        patches = workshop.patches(_finer_cells(scene, fit))
+        second = Joiner(workshop).solve(patches)
+        magnified = _magnification(second, patches) if _may_resonate(scene) else 0.0
+        points = fit.problem.domain.test_points()
+        values = second.fit.apply(IDENTITY, points)
+        difference = rms(fit.apply(IDENTITY, points) - values)
+
+    # Where neither solve is near the truth, the smaller is the safer guess at its size.
+    size = min(rms(values), rms(fit.apply(IDENTITY, points))) if difference > rms(values) / 10 else rms(values)
+    gap = _SAFETY * difference / (size or difference or 1.0)
+    unresolved = float(np.linalg.norm([patch.unresolved for patch in patches])) / (second.fit.size or 1.0)
+    interior = _RESIDUAL_SHARE * min(unresolved, second.removable)
+    boundary = _RESIDUAL_SHARE * second.removable
+    resonance = magnified * max(second.residual, ROUNDING)
+    return Assessment(max(gap, interior, boundary, resonance, ROUNDING), gap, interior, boundary, 0.0)
+
+
+def _finer_cells(scene: Scene, fit: PatchFit) -> list[Cell]:
+    """The fit's cells, with those split that touch a singular point or left the largest residuals."""
+    residuals = np.array([local.residual for local in fit.locals])
+    large = max(np.quantile(residuals, 0.95), residuals.max() / 30)
+    cells = []
+    for local in fit.locals:
+        cell = local.cell
+        touches = (cell.reach(scene.singular_places) == 0).any()
+        is_suspect = (touches or local.residual >= large) and not cell.is_smallest(scene)
+        cells += children(scene, cell) if is_suspect else [cell]
+    return cells
+
+
+def _may_resonate(scene: Scene) -> bool:
+    """Whether the problem may be close to one with many solutions, as under a negative reaction or foundation."""
+    return not all(material.equation.pure for material in scene.layout.materials)
+
+
+def _magnification(joined: Joined, patches: list[Patch]) -> float:
+    """The largest size of û that a residual of 1 can hide, by inverse iteration on the least-squares problem."""
+    system = joined.system
+    y = np.random.default_rng(0).standard_normal(system.size)
+    for _ in range(3):
+        before = y / np.linalg.norm(y)
+        y = system.solve_normal(before)
+    residual = np.sqrt(abs(y @ before))  # ‖Ay‖² = y · AᵀAy
+    coefficients = [patch.template.reduction.free @ y[span] for patch, span in zip(patches, system.spans, strict=True)]
+    return over_domain(patches, patch_sizes(patches, coefficients)) / residual

@@ -1,0 +1,108 @@
+"""The fitted function of RNN-Patches."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rnn_core.problem.caching import PicklesFields, cached
+from rnn_core.problem.geometry import Points
+from rnn_core.problem.operators import Array, Operator, order_of
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.basis import Basis
+from rnn_core.solver.patches.cells import Cell
+from rnn_core.solver.patches.locating import Locator
+from rnn_core.solver.patches.patch import collocation, scaled
+from rnn_core.solver.patches.trapezoids import gauss
+from rnn_core.solver.pause import pause
+
+_CHUNK = 1024  # points whose rows are held at once
+_NOISE = 1e-7  # of a patch's values: a singular function with less is not there
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Local:
+    """û on one cell, and the weighted residual that the fit left there."""
+
+    cell: Cell
+    basis: Basis
+    coefficients: Array
+    residual: float
+
+
+@dataclass(frozen=True, eq=False)
+class PatchFit(PicklesFields):
+    """û = `offset` + the local function of the patch that holds the point. Places are measured from `origin`."""
+
+    problem: Problem
+    origin: complex
+    locals: tuple[Local, ...]
+    offset: float
+    size: float  # about the root mean square of û
+    points_a_side: int
+    jump: float
+
+    @property
+    def coefficients(self) -> Array:
+        return np.concatenate([local.coefficients for local in self.locals])
+
+    @property
+    def unknowns(self) -> int:
+        return sum(len(local.coefficients) for local in self.locals)
+
+    @property
+    def boxes(self) -> Array:
+        lows = self.origin + np.array([local.cell.piece.low for local in self.locals])
+        highs = self.origin + np.array([local.cell.piece.high for local in self.locals])
+        return np.column_stack([lows.real, highs.real, lows.imag, highs.imag])
+
+    def jumps(self) -> float:
+        return self.jump
+
+    def apply(self, operator: Operator, points: Points) -> Array:
+        places = (points.flat(points.x) - self.origin.real) + 1j * (points.flat(points.y) - self.origin.imag)
+        layout = self.problem.layout
+        owners = self._locator.find(places, layout.material_at(points) if layout.interfaces else None)
+        flat = {order: points.flat(c) if np.ndim(c) else c for order, c in operator.items()}
+        result = np.empty(len(places))
+        by_owner = np.argsort(owners, kind="stable")
+        for group in np.split(by_owner, np.flatnonzero(np.diff(owners[by_owner])) + 1):
+            for start in range(0, len(group), _CHUNK):
+                pause()
+                chosen = group[start : start + _CHUNK]
+                part = {order: c[chosen] if np.ndim(c) else c for order, c in flat.items()}
+                result[chosen] = self._on_patch(self.locals[owners[chosen[0]]], part, places[chosen])
+        return result + self.offset * flat.get((0, 0), 0.0)
+
+    def fitted_points(self) -> list[Points]:
+        """Those of the equation, and Gauss points of about the fit's density on the boundary."""
+        inside = []
+        on_edges = []
+        nodes, _ = gauss(self.points_a_side)
+        for local in self.locals:
+            cell = local.cell
+            inside.append(cell.center + scaled(collocation(cell, self.points_a_side)[0], cell.half))
+            for curve in cell.piece.curves:
+                if curve.is_on_boundary:
+                    on_edges.append(curve.track.at(curve.first + nodes * (curve.last - curve.first)))
+        groups = (self.origin + np.concatenate(group) for group in (inside, on_edges))
+        return [self.problem.domain.from_xy(places.real, places.imag) for places in groups]
+
+    @cached
+    def _locator(self) -> Locator:
+        return Locator([local.cell.piece for local in self.locals])
+
+    def _on_patch(self, local: Local, operator: Operator, places: Array) -> Array:
+        basis = local.basis
+        offsets = places - local.cell.center
+        with np.errstate(all="ignore"):
+            (rows,) = basis.rows(offsets, [operator])
+            # At a singular point itself a derivative can be infinite. One that only rounding makes so is left out.
+            start = basis.neurons.size
+            for enrichment in basis.enrichments:
+                own = slice(start, start + enrichment.family.size)
+                start = own.stop
+                if (at_center := offsets == enrichment.center).any():
+                    absent = abs(local.coefficients[own]) < _NOISE * self.size
+                    absent &= enrichment.family.degrees <= order_of(operator)
+                    rows[np.ix_(at_center, own.start + np.flatnonzero(absent))] = 0
+            return rows @ local.coefficients

@@ -1,0 +1,64 @@
+"""Solving the equation on one patch, as far as it can be solved without the neighbours.
+
+The equation's rows A leave some combinations of the basis nearly free: about 40 for second order and 80 for plates.
+They approximate the solutions of L u = 0. So the patch's coefficients are particular + free · y, and only y is left
+for the joins and the boundary conditions to find.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from rnn_core.problem.errors import InputError
+from rnn_core.problem.operators import Array
+
+DAMPING = 1e-15  # of the largest column, among the equation's rows and the traces
+_FREE = 100.0  # a combination is free if its traces are this many times its residual
+_PANEL = 32
+
+
+@dataclass(eq=False)
+class Reduction:
+    """The factored equation of a patch, or of all patches with the same rows.
+
+    free: (functions, combinations), each with traces of about unit size.
+    penalties: the residual that each of those combinations leaves in the equation. Those residuals are orthogonal.
+    """
+
+    triangle: Array  # R in the QR of the damped rows
+    reflectors: tuple[Array, Array]  # Q, in LAPACK's form
+    scales: Array  # that each function was multiplied by
+    free: Array
+    penalties: Array
+    traces: dict[Any, tuple[Array, Array]] = field(default_factory=dict)  # rows on sides, kept for shared reductions
+
+    @classmethod
+    def of(cls, equation: Array, traces: Array, neurons: int) -> "Reduction":
+        """From the equation's rows, and rows for the value and slope around the patch. The neurons' columns come first."""
+        count = equation.shape[1]
+        norms = np.sqrt(np.maximum(np.einsum("ij,ij->j", equation, equation), np.einsum("ij,ij->j", traces, traces)))
+        if not np.isfinite(norms).all():
+            raise InputError("The equation's coefficients are not finite on a patch, or overflow. Scale them down.")
+        largest = norms[:neurons].max()
+        scales = np.ones(count)
+        scales[neurons:] = largest / np.maximum(norms[neurons:], 1e-300)
+
+        damping = np.diag(np.full(count, DAMPING * largest)).T
+        triangle, reflectors, panels, _ = lapack.dtpqrt(0, min(_PANEL, count), damping, equation * scales, 1, 1)
+        # Where the residual R c has norm 1, the traces are T R⁻¹ (R c): pivoting finds where those are large.
+        amplified = blas.dtrsm(1.0, triangle, (traces * scales).T, trans_a=1, overwrite_b=1)
+        factored, _, tau, _, _ = lapack.dgeqp3(amplified, overwrite_a=1)
+        gains = abs(factored.diagonal())
+        kept = max(1, int((gains > _FREE).sum()))
+        directions = lapack.dorgqr(factored[:, :kept], tau[:kept])[0]
+        free = blas.dtrsm(1.0, triangle, directions / gains[:kept], overwrite_b=1)
+        return cls(triangle, (reflectors, panels), scales, free * scales[:, None], 1 / gains[:kept])
+
+    def particular(self, sources: Array) -> tuple[Array, Array]:
+        """For each column of weighted source values: the damped least-squares coefficients, and the residual's norm."""
+        top = np.zeros((len(self.scales), sources.shape[1]), order="F")
+        top, rest, _ = lapack.dtpmqrt(0, *self.reflectors, top, sources, trans="T", overwrite_a=1)
+        coefficients = blas.dtrsm(1.0, self.triangle, top, overwrite_b=1)
+        return coefficients * self.scales[:, None], np.linalg.norm(rest, axis=0)

@@ -1,0 +1,199 @@
+"""Solve, split the patches whose residual is large, and solve again."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from rnn_core.problem.operators import IDENTITY, Array
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.basis import weight_bound
+from rnn_core.solver.patches.cells import BOTH, Cell, children, first_cells
+from rnn_core.solver.patches.fit import Local
+from rnn_core.solver.patches.joining import Joined, Joiner
+from rnn_core.solver.patches.patch import Patch, Workshop, scaled
+from rnn_core.solver.patches.scene import Scene
+from rnn_core.solver.patches.threads import one_blas_thread
+from rnn_core.solver.patches.trapezoids import gauss
+from rnn_core.solver.pause import clock
+from rnn_core.solver.settings import Settings
+from rnn_core.solver.space import Fitted, Stage
+
+GROWTH = (3, 150)  # a round ends with at most this many times the patches, and this many more
+
+_MARKED = 30.0  # a patch is split if its residual is within this factor of the largest
+_LOOK_AHEAD = 1e8  # a round follows the source until it leaves this many times less than the largest residual
+_SLOW = 20.0  # a split that gained less than this is near a singularity
+_MOST_STRETCHED = {2: 1024.0, 4: 1.0}  # by order
+_ONE_WAY = 30.0  # a patch is split one way if what it leaves varies this much more that way
+_PATIENCE = 5  # rounds without a gain
+
+
+def stages(problem: Problem, settings: Settings) -> Iterator[Fitted]:
+    """The fit after each round. A round never depends on `max_patches` unless it reaches it, so a solve that was
+    stopped after some round is repeated by setting `max_patches` to that round's count.
+    """
+    spent = 0.0
+    history: list[Stage] = []
+    refinement = None
+    while refinement is None or refinement.goes_on:
+        began = clock()
+        with one_blas_thread():
+            refinement = refinement or _Refinement(problem, settings)
+            joined = refinement.round()
+        if joined is None:
+            return
+        spent += clock() - began
+        history.append(Stage(len(joined.fit.locals), joined.fit.unknowns, joined.residual, spent))
+        fitted = Fitted(joined.fit, joined.residual, spent, refinement.limit, tuple(history))
+        del joined  # its factors are as large as the next round's
+        yield fitted
+
+
+class _Refinement:
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self._settings = settings
+        self._scene = Scene.of(problem)
+        self._workshop = Workshop(self._scene, settings)
+        self._joiner = Joiner(self._workshop)
+        frequency = 1.5 * weight_bound(settings)
+        cells, self._fine_enough = first_cells(self._scene, frequency, settings.max_patches)
+        self._patches = self._workshop.patches(cells)
+        self._urgencies: dict[Patch, float] = {}  # of the patches to split next
+        self._axes: dict[Patch, tuple[int, ...]] = {}
+        self._inherited: dict[Patch, float] = {}  # the residual of each new patch's parent
+        self._enough = 0.0  # a source that leaves less needs no split
+        self._residuals: list[float] = []
+        self.goes_on = True
+        self.limit: str | None = None
+
+    def round(self) -> Joined | None:
+        if self._urgencies:
+            self._split()
+        joined = self._joiner.solve(self._patches)
+        self._residuals.append(joined.removable)
+        self._mark(joined)
+        self._decide(joined)
+        return joined
+
+    def _decide(self, joined: Joined) -> None:
+        settings = self._settings
+        reached = joined.removable <= settings.tolerance and self._fine_enough
+        worst = max(self._urgencies, key=self._urgencies.__getitem__, default=None)
+        if reached:
+            self.goes_on = False
+        elif not self._fine_enough or (worst and self._count_after(worst) > settings.max_patches):
+            self.goes_on = False
+            self.limit = (
+                f"RNN-Patches stopped at its limit of {settings.max_patches:,} patches, with a residual of "
+                f"{joined.residual:.0e} against a tolerance of {settings.tolerance:g}. Raise max_patches."
+            )
+        elif worst is None or self._has_stalled():
+            self.goes_on = False
+            self.limit = (
+                f"RNN-Patches stopped because more patches no longer lower its residual, which is "
+                f"{joined.residual:.0e} against a tolerance of {settings.tolerance:g}."
+            )
+
+    def _count_after(self, patch: Patch) -> int:
+        return len(self._patches) - 1 + len(self._children(patch))
+
+    def _children(self, patch: Patch) -> list[Cell]:
+        return children(self._scene, patch.cell, self._axes.get(patch) or self._way(patch, patch.source))
+
+    def _has_stalled(self) -> bool:
+        """Far from the answer the residual may rise for many rounds, as refinement uncovers what points had missed."""
+        best = min(self._residuals)
+        patience = 2 if best < 1e-11 else _PATIENCE if best < 1e-4 else 4 * _PATIENCE
+        before = self._residuals[:-patience]
+        return bool(before) and best > 0.7 * min(before)
+
+    def _mark(self, joined: Joined) -> None:
+        """Choose the patches to split next: those with a large residual, and those that cannot fit their source."""
+        residuals = np.where(joined.residuals > joined.noises, joined.residuals, 0.0)
+        share = self._settings.tolerance * joined.fit.size / math.sqrt(len(residuals))
+        self._marked = max(residuals.max() / _MARKED, share)
+        self._enough = max(residuals.max() / _LOOK_AHEAD, share, 1e-15 * joined.fit.size)
+        self._urgencies = {}
+        self._axes = {}
+        for patch, local, residual in zip(self._patches, joined.fit.locals, residuals.tolist(), strict=True):
+            if patch.cell.is_smallest(self._scene):
+                continue
+            if residual > self._marked:
+                self._urgencies[patch] = residual
+                if patch.unresolved < residual / 3:
+                    self._axes[patch] = self._way(patch, local)
+            elif self._misses_source(patch):
+                self._urgencies[patch] = patch.unresolved
+
+    def _misses_source(self, patch: Patch) -> bool:
+        return patch.unresolved > max(self._enough, patch.noise)
+
+    def _split(self) -> None:
+        """The most urgent first. What a new patch leaves of the source shows at once, so it may be split in turn."""
+        factor, more = GROWTH
+        room = min(self._settings.max_patches, factor * len(self._patches) + more)
+        patches = dict.fromkeys(self._patches)
+        urgencies = self._urgencies
+        slow = {patch for patch in urgencies if self._inherited.get(patch, math.inf) < _SLOW * urgencies[patch]}
+        count = len(patches)
+        while urgencies:
+            least = max(urgencies.values()) / _MARKED
+            parents: dict[Cell, Patch] = {}
+            for patch in sorted((patch for patch in urgencies if urgencies[patch] >= least), key=urgencies.get)[::-1]:
+                cells = self._children(patch)
+                if count - 1 + len(cells) > room:
+                    room = 0
+                    break
+                count += len(cells) - 1
+                parents |= dict.fromkeys(cells, patch)
+            for child in self._workshop.patches(list(parents)):
+                parent = parents[child.cell]
+                patches[child] = None
+                self._inherited[child] = urgencies[parent]
+                if child.cell.is_smallest(self._scene):
+                    continue
+                if parent in slow and urgencies[parent] / 3 > self._marked and self._touches_junction(child):
+                    slow.add(child)
+                    urgencies[child] = urgencies[parent] / 3
+                elif self._misses_source(child):
+                    urgencies[child] = child.unresolved
+            for parent in dict.fromkeys(parents.values()):
+                del patches[parent], urgencies[parent]
+                self._inherited.pop(parent, None)
+            if not room:
+                break
+        self._patches = list(patches)
+
+    def _touches_junction(self, patch: Patch) -> bool:
+        return bool((patch.cell.reach(self._scene.junction_places) < 0.1).any())
+
+    def _way(self, patch: Patch, rough: Local | Array) -> tuple[int, ...]:
+        """The axes across which to split, from the high Legendre coefficients of the patch's û or weighted source."""
+        cell = patch.cell
+        most = _MOST_STRETCHED[self._scene.order]
+        if not cell.fills_frame or patch.basis.enrichments or most == 1:
+            return BOTH
+        template = patch.template
+        if isinstance(rough, Local):
+            (rows,) = patch.basis.rows(scaled(template.places, cell.half), [IDENTITY])
+            rough = template.row_weights * (rows @ rough.coefficients)
+        count = self._workshop.count
+        high = _legendre(count)[round(0.9 * math.sqrt(self._settings.m)) :]
+        table = rough.reshape(count, count)
+        along_x = np.linalg.norm(high @ table)
+        along_y = np.linalg.norm(table @ high.T)
+        if along_x > _ONE_WAY * along_y and cell.stretch > 1 / most:
+            return (0,)
+        if along_y > _ONE_WAY * along_x and cell.stretch < most:
+            return (1,)
+        return BOTH
+
+
+@lru_cache(maxsize=8)
+def _legendre(count: int) -> Array:
+    """The orthogonal matrix from values at Gauss points, times the roots of their weights, to Legendre coefficients."""
+    nodes, weights = gauss(count)
+    values = np.polynomial.legendre.legvander(2 * nodes - 1, count - 1)
+    return values.T * np.sqrt(weights) * np.sqrt(2 * np.arange(count) + 1)[:, None]

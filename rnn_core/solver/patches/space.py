@@ -1,0 +1,84 @@
+"""RNN-Patches as a `Space`. Each problem and each run has a tree of its own, so no work is shared between them."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rnn_core.problem.errors import InputError
+from rnn_core.problem.geometry import Points
+from rnn_core.problem.operators import IDENTITY, Array
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.estimate import assess
+from rnn_core.solver.patches.fit import PatchFit
+from rnn_core.solver.patches.patch import points_a_side
+from rnn_core.solver.patches.refinement import stages
+from rnn_core.solver.patches.threads import one_blas_thread
+from rnn_core.solver.settings import Settings
+from rnn_core.solver.space import MAX_ENTRIES, Assessment, Fit, Fitted
+
+_MOST_NEURONS = 1000  # in a patch: past this, more patches are always the cheaper way
+_MOST_POINTS = 128  # a direction
+_TYPICAL_PATCHES = 10  # for each border, over all rounds
+
+
+class PatchSpace:
+    free_in_system: tuple[str, ...] = ()
+    free_in_features: tuple[str, ...] = ()
+
+    def refusal(self, problem: Problem, settings: Settings) -> str | None:
+        return None
+
+    def check_size(self, problem: Problem, settings: Settings, limit: int = MAX_ENTRIES) -> None:
+        """Of one patch. Their number is bounded by `max_patches`."""
+        for name, value, most in (("M", settings.m, _MOST_NEURONS), ("N", settings.n, _MOST_POINTS)):
+            if value > most:
+                raise InputError(
+                    f"RNN-Patches takes {name} for each patch, and at most {most}, not {value}. "
+                    "It refines by itself: try M = 200 and N = 19."
+                )
+        needed = _rows(settings) * settings.m
+        if needed > limit:
+            raise InputError(
+                f"N = {settings.n} with M = {settings.m} needs {needed / 1e6:,.1f} million matrix entries a patch. "
+                f"The limit is {limit / 1e6:,.1f} million: lower N or M."
+            )
+
+    def solving_seconds(self, problem: Problem, runs: Sequence[Settings]) -> float:
+        """A guess, since only the solve tells how far it must refine."""
+        seconds = 0.0
+        for run in runs:
+            patches = min(_TYPICAL_PATCHES * len(problem.edges), 2 * run.max_patches)
+            seconds += patches * problem.order / 2 * (2e-3 + _rows(run) * run.m**2 / 1e10)
+        return seconds
+
+    def evaluating_seconds(self, runs: Sequence[Settings], points: int) -> float:
+        return sum(0.01 + 1e-8 * points * run.m for run in runs)
+
+    def assessing_seconds(self, problem: Problem, settings: Settings) -> float:
+        return 1.5 * self.solving_seconds(problem, [settings])
+
+    def solve(self, problems: Sequence[Problem], runs: Sequence[Settings]) -> list[list[Fitted]]:
+        return [[deque(self.stages(problem, run), maxlen=1)[0] for run in runs] for problem in problems]
+
+    def stages(self, problem: Problem, settings: Settings) -> Iterator[Fitted]:
+        self.check_size(problem, settings)
+        return stages(problem, settings)
+
+    def values(self, fits: Sequence[Fit], points: Points, apart: int = 1) -> Array:
+        with one_blas_thread():
+            return np.array([fit.apply(IDENTITY, points) for fit in fits])
+
+    def assess(self, problems: Sequence[Problem], settings: Settings, fits: Sequence[Fit]) -> list[Assessment]:
+        assessments = []
+        for fit in fits:
+            assert isinstance(fit, PatchFit)
+            assessments.append(assess(fit, settings))
+        return assessments
+
+
+def _rows(settings: Settings) -> int:
+    return points_a_side(settings) ** 2 + settings.m
+
+
+PATCHES = PatchSpace()
