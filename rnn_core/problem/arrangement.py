@@ -40,14 +40,15 @@ def tolerance_for(box: Box, others: Iterable[Box] = ()) -> float:
 def arrange(groups: Sequence[Sequence[Edge]], tolerance: float, marks: Sequence[Pair] = ()) -> list[Piece]:
     """The pieces of all curves, which are numbered through the groups. Curves of one group do not cross each other.
 
-    Curves are also cut at any of the `marks` that lie on them. Of points that snap together the earliest is kept.
+    Curves are also cut at any of the `marks` that lie on them. Of points that snap together the earliest is kept,
+    so the ends of the first group stay as they are.
     """
     curves = [curve for group in groups for curve in group]
-    vertices = _Vertices(tolerance)
-    for curve in curves:
+    vertices = _Vertices(tolerance, curves)
+    for index, curve in enumerate(curves):
         if not curve.closed:
-            vertices.add(curve.ends[0])
-            vertices.add(curve.ends[1])
+            for end in curve.ends:
+                vertices.add(end, ruled=index >= len(groups[0]))
     for mark in marks:
         vertices.add(mark)
     for first, second in _neighbours(groups, tolerance):
@@ -102,27 +103,36 @@ def joined(labelled: Sequence[tuple[Edge, Label]], kept: Iterable[Pair] = ()) ->
 
 
 class _Vertices:
-    """Points of which no two are within the tolerance."""
+    """Points of which no two are within the tolerance. One beside a line along an axis is put exactly on it."""
 
-    def __init__(self, tolerance: float) -> None:
+    def __init__(self, tolerance: float, curves: Sequence[Edge]) -> None:
         self.tolerance = tolerance
         self.places: list[Pair] = []
         self._table = np.empty((2, 64))
         self._snapped: dict[Pair, Pair] = {}
+        lines = [curve.ends for curve in curves if isinstance(curve, Segment)]
+        self._verticals = np.array([start[0] for start, end in lines if start[0] == end[0]])
+        self._horizontals = np.array([start[1] for start, end in lines if start[1] == end[1]])
 
     @property
     def coordinates(self) -> np.ndarray:
         return self._table[:, : len(self.places)]
 
-    def add(self, place: Pair) -> Pair:
-        """The vertex that stands for this point."""
+    def add(self, place: Pair, ruled: bool = True) -> Pair:
+        """The vertex that stands for this point. Unless it is `ruled`, a new one is the point itself."""
         if place not in self._snapped:
             x, y = self.coordinates
             near = np.flatnonzero(np.hypot(x - place[0], y - place[1]) <= 2 * self.tolerance)
-            self._snapped[place] = self.places[near[0]] if near.size else self._append(place)
+            self._snapped[place] = self.places[near[0]] if near.size else self._append(place, ruled)
         return self._snapped[place]
 
-    def _append(self, place: Pair) -> Pair:
+    def _ruled(self, coordinate: float, rules: np.ndarray) -> float:
+        near = rules[abs(rules - coordinate) <= self.tolerance]
+        return float(near[0]) if near.size else coordinate
+
+    def _append(self, place: Pair, ruled: bool) -> Pair:
+        if ruled:
+            place = (self._ruled(place[0], self._verticals), self._ruled(place[1], self._horizontals))
         if len(self.places) == self._table.shape[1]:
             self._table = np.hstack([self._table, self._table])
         self._table[:, len(self.places)] = place
@@ -212,7 +222,7 @@ def _line_line(first: Segment, second: Segment) -> list[Pair]:
     x, y = first.ends[0]
     gap = (second.ends[0][0] - x) * second.normal[0] + (second.ends[0][1] - y) * second.normal[1]
     travel = gap / approach
-    return [_aligned((x + travel * first.tangent[0], y + travel * first.tangent[1]), second)]
+    return [(x + travel * first.tangent[0], y + travel * first.tangent[1])]
 
 
 def _line_circle(line: Segment, arc: Arc, tolerance: float) -> list[Pair]:
@@ -221,11 +231,11 @@ def _line_circle(line: Segment, arc: Arc, tolerance: float) -> list[Pair]:
     foot = (x + offset * line.normal[0], y + offset * line.normal[1])
     depth = arc.radius - abs(offset)
     if abs(depth) <= _reach(arc, tolerance):
-        return [_aligned(foot, line)]
+        return [foot]
     if depth < 0:
         return []
     half_chord = math.sqrt(depth * (arc.radius + abs(offset)))
-    return [_aligned(place, line) for place in _either_side(foot, line.tangent, half_chord)]
+    return _either_side(foot, line.tangent, half_chord)
 
 
 def _circle_circle(first: Arc, second: Arc, tolerance: float) -> list[Pair]:
@@ -249,9 +259,3 @@ def _circle_circle(first: Arc, second: Arc, tolerance: float) -> list[Pair]:
 
 def _either_side(foot: Pair, direction: Pair, step: float) -> list[Pair]:
     return [(foot[0] + sign * step * direction[0], foot[1] + sign * step * direction[1]) for sign in (-1, 1)]
-
-
-def _aligned(place: Pair, line: Segment) -> Pair:
-    """The point, exactly on the line if that runs along an axis."""
-    (x0, y0), (x1, y1) = line.ends
-    return (x0 if x0 == x1 else place[0]), (y0 if y0 == y1 else place[1])

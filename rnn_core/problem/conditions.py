@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Protocol, Self
 
 from rnn_core.problem.constraints import Constraint, Data, Derived, Expression
-from rnn_core.problem.formula import Formula
+from rnn_core.problem.formula import Formula, stated
 from rnn_core.problem.geometry import Vector
 from rnn_core.problem.operators import IDENTITY, LAPLACIAN, along
 
@@ -33,7 +33,7 @@ class Condition:
     def __post_init__(self) -> None:
         for field in fields(self):
             if not isinstance(value := getattr(self, field.name), Data):
-                object.__setattr__(self, field.name, Formula(value, f"The {self.label} {field.name}"))
+                object.__setattr__(self, field.name, stated(value, f"The {self.label} {field.name}"))
 
     @property
     def formulas(self) -> dict[str, Any]:

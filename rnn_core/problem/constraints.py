@@ -18,6 +18,8 @@ from rnn_core.problem.operators import (
     order_of,
 )
 
+_AROUND = np.exp(1j * (0.3 + np.pi / 2 * np.arange(4)))  # directions from which a limit is taken
+
 
 @dataclass(frozen=True)
 class Derived:
@@ -107,6 +109,30 @@ class Constraint:
 
     def values(self, x: Array, y: Array, outer: Sequence[Operator] = (IDENTITY,)) -> list[Array]:
         """Each of the `outer` operators applied to the data. The results broadcast against x and y."""
+        results = self._evaluated(x, y, outer)
+        if self.fixes == "equation" and isinstance(self.data, Derived) and list(outer) == [IDENTITY]:
+            return [self._with_limits(results[0], x, y)]
+        return results
+
+    def _with_limits(self, values: Array, x: Array, y: Array) -> Array:
+        """The chain rule gives 0 · ∞ at the tip of (x² + y²)^1.5, where the derived source still has a limit."""
+        if np.isfinite(values).all():
+            return values
+        values, x, y = (np.array(each, dtype=float) for each in np.broadcast_arrays(values, x, y))
+        gaps = ~np.isfinite(values)
+        step = np.maximum(1e-12 * np.hypot(x[gaps], y[gaps]), 1e-30)
+        offsets = step * np.array([1.0, 100.0])[:, None, None] * _AROUND[:, None]
+        (around,) = self._evaluated(x[gaps] + offsets.real, y[gaps] + offsets.imag, [IDENTITY])
+        near, far = np.broadcast_to(around, offsets.shape)
+        with np.errstate(all="ignore"):  # fmax and fmin skip the directions in which the formula has no value
+            both = np.concatenate([near, far])
+            highest = np.fmax.reduce(both)
+            settled = highest - np.fmin.reduce(both) < 1e-6 * abs(highest)
+            fading = np.fmax.reduce(abs(near)) <= 0.99 * np.fmax.reduce(abs(far))
+        values[gaps] = np.select([settled, fading], [np.fmax.reduce(near), 0.0], np.nan)
+        return values
+
+    def _evaluated(self, x: Array, y: Array, outer: Sequence[Operator]) -> list[Array]:
         formula = self.data
         if isinstance(formula, Derived):
             formula = formula.formula

@@ -44,6 +44,10 @@ class Trapezoid:
     ceiling: Strand
 
     @property
+    def curved(self) -> bool:
+        return self.floor.arc is not None or self.ceiling.arc is not None
+
+    @property
     def sides(self) -> Pair:
         """Its width, and about its greatest height."""
         x = np.linspace(self.left, self.right, 5)
@@ -52,7 +56,7 @@ class Trapezoid:
     def spread(self, u: Array, v: Array) -> tuple[Array, Array, Array]:
         """x, y and the Jacobian at the points (u, v) of the unit square."""
         stretch: Any = 1.0
-        if self.floor.arc or self.ceiling.arc:
+        if self.curved:
             # Beside a vertical tangent the height goes as a square root of x, but is smooth in this variable.
             stretch = np.pi / 2 * np.sin(np.pi * u)
             u = np.sin(np.pi / 2 * u) ** 2

@@ -12,7 +12,7 @@ from rnn_core.problem.caching import PicklesFields, cached
 from rnn_core.problem.conditions import ZERO, Clamped, Condition, Dirichlet, Free, Neumann, Robin, SimplySupported
 from rnn_core.problem.constraints import Expression, Term
 from rnn_core.problem.errors import InputError, shown, unknown
-from rnn_core.problem.formula import Formula
+from rnn_core.problem.formula import Formula, stated
 from rnn_core.problem.geometry import Vector
 from rnn_core.problem.keyed import Keyed, by_region, map_values, values_of
 from rnn_core.problem.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
@@ -128,7 +128,7 @@ class _SecondOrder(Equation):
         return written
 
     @cached
-    def expression(self) -> Expression:  # type: ignore[override]
+    def expression(self) -> Expression:
         return Expression.of(
             Term(self.diffusion, {(2, 0): -1.0, (0, 2): -1.0}),
             Term(self.diffusion, {(1, 0): -1.0}, derivative=(1, 0)),
@@ -167,7 +167,7 @@ class _FourthOrder(Equation):
         return written if self.foundation == ZERO else written + foundation
 
     @cached
-    def expression(self) -> Expression:  # type: ignore[override]
+    def expression(self) -> Expression:
         bending = Term(Formula(self.rigidity), compose(LAPLACIAN, LAPLACIAN))
         return Expression.of(bending, Term(self.foundation, IDENTITY))
 
@@ -318,7 +318,7 @@ def read_equation(given: object) -> Equation:
 
 
 def _formula(given: Any, what: str) -> Formula:
-    return given if isinstance(given, Formula) else Formula(given, what)
+    return given if isinstance(given, Formula) else stated(given, what)
 
 
 def _number(given: Any, what: str) -> float | Formula:

@@ -43,7 +43,7 @@ class Keyed(Mapping[Key, Any]):
 
     def key_at(self, place: Pair) -> Key | None:
         """The first key whose region holds the point."""
-        return next((key for key in self if isinstance(key, str) or key.contains(*place)), None)
+        return next((key for key in self if isinstance(key, str) or key.holds(place)), None)
 
 
 def by_region(given: Any, what: str, read: Callable[[Any, str], Any]) -> Any:

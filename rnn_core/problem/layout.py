@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,8 @@ from rnn_core.problem.formula import Formula
 from rnn_core.problem.geometry import Arc, Edge, Pair, Points, Segment, distance, middle, pair, place_text
 from rnn_core.problem.keyed import Keyed, key_text, values_of
 from rnn_core.problem.loads import Load
+
+_MAX_CROSSINGS = 1000  # between the switches of formulas; with more, they are left to the solver
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def lay_out(
 ) -> Layout:
     """The layout for an equation and a source that may be given by region, and a condition on each edge."""
     filling = _Filling(domain, equation, source)
-    outlines = [shape.edges for shape in filling.shapes] + [[switch] for switch in filling.switches()]
+    outlines = [shape.edges for shape in filling.shapes] + [[switch] for switch in filling.switches]
     tolerance = tolerance_for(domain.box, [shape.box for shape in (*domain.shapes, *filling.shapes)])
     if outlines or loads:
         places = [place for place, _ in loads]
@@ -136,8 +138,11 @@ class _Filling:
         self.shapes = list(dict.fromkeys(shape for keyed in self._mappings.values() for shape in keyed.shapes))
         check_count(list({plain for shape in self.shapes for plain in shape.shapes}), "The set of regions")
         self._unseen = list(self.shapes)
+        switches = self._all_switches()
+        self._crowded = sum(_may_cross(*both) for both in combinations(switches, 2)) > _MAX_CROSSINGS
+        self.switches = [] if self._crowded else switches
 
-    def switches(self) -> list[Edge]:
+    def _all_switches(self) -> list[Edge]:
         """The lines and circles across which a formula jumps or kinks. Lines reach beyond the domain."""
         found: dict[Edge, None] = {}
         for given in self._given.values():
@@ -151,7 +156,7 @@ class _Filling:
         return list(found)
 
     def material(self, place: Pair) -> int:
-        self._unseen = [shape for shape in self._unseen if not shape.contains(*place)]
+        self._unseen = [shape for shape in self._unseen if not shape.holds(place)]
         values = {name: self._value(name, place) for name in self._given}
         source = values.pop("source")
         material = Material(self._equation.with_coefficients(values), source)
@@ -175,6 +180,8 @@ class _Filling:
                     "for all that no shape selects."
                 )
             value = value[key]
+        if self._crowded:
+            return value
         if isinstance(value, Derived):
             return replace(value, formula=value.formula.on_side(*place, self.domain.box))
         return value.on_side(*place, self.domain.box) if isinstance(value, Formula) else value
@@ -188,6 +195,14 @@ class _Filling:
             for travel in (nearest - reach, nearest + reach)
         )
         return Segment.joining(start, end)
+
+
+def _may_cross(first: Edge, second: Edge) -> bool:
+    if isinstance(first, Segment) and isinstance(second, Segment):
+        return abs(np.dot(first.tangent, second.normal)) > 1e-12
+    if isinstance(first, Arc) and isinstance(second, Arc):
+        return abs(first.radius - second.radius) < math.dist(first.center, second.center) < first.radius + second.radius
+    return True
 
 
 def _labelled(
@@ -232,18 +247,21 @@ def _load_place(place: Pair, pieces: Sequence[Piece], domain: Domain, tolerance:
     vertex = min((end for piece in pieces for end in piece.edge.ends), key=lambda end: math.dist(end, place))
     if math.dist(vertex, place) <= 2 * tolerance:
         place = vertex
-    if domain.contains(*place) or any(distance(edge, *place) <= 4 * tolerance for edge in domain.edges):
+    if domain.holds(place) or any(distance(edge, *place) <= 4 * tolerance for edge in domain.edges):
         return place
     raise InputError(f"The point load at {place_text(place)} is outside the domain. Move it inside, or onto an edge.")
 
 
 def _between_breaks(edge: Edge, condition: Condition, tolerance: float) -> list[Edge]:
     """The edge, split where its data jumps or kinks."""
-    found = set()
+    found: set[float] = set()
     for data in condition.formulas.values():
         formula = data.formula if isinstance(data, Derived) else data
         if formula.constant is None:
             found.update(formula.breaks_along(edge.place))
+            # A circle whose only break is where its ends meet is halved, so that a closed border is always smooth.
+            if edge.closed and not found and formula.breaks_along(edge.part(0.5, 1.5).place):
+                found.add(0.5)
     least = 2 * tolerance / edge.length
     fractions = [0.0]
     for fraction in sorted(found):

@@ -15,7 +15,7 @@ def read_key(given: object, domain: Domain) -> Key:
     """A shape, "rest" or the name of one of the domain's edges. The number i stands for a polygon's "edge i"."""
     key = f"edge {given}" if isinstance(given, Integral) else given
     if isinstance(key, Domain) or key == REST:
-        return key  # type: ignore[return-value]
+        return key
     names = _names(domain)
     if isinstance(key, str) and key in names:
         return key
@@ -91,7 +91,7 @@ def selected_parts(edges: Sequence[Edge], keys: Sequence[Key], domain: Domain) -
         place = middle(piece.edge)
         matching = []
         for key in keys:
-            if key in (piece.edge.name, REST) if isinstance(key, str) else key in outlines or key.contains(*place):
+            if key in (piece.edge.name, REST) if isinstance(key, str) else key in outlines or key.holds(place):
                 matching.append(key)
         parts.append((index, domain.framed(piece.edge), matching))
     return parts

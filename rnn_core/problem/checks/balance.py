@@ -1,13 +1,10 @@
 """With a flux on every edge and no reaction, what the sources put in must leave through the boundary."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from rnn_core.problem.checks.data import ALONG, samples
-from rnn_core.problem.domains import Domain
+from rnn_core.problem.checks.survey import ALONG, Survey
 from rnn_core.problem.enclosure import trapezoids
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.formula import Formula
@@ -17,20 +14,23 @@ from rnn_core.problem.quadrature import Integral, over_edge, over_trapezoid
 _BALANCED = 1e-9  # of all that comes in and goes out
 
 
-def floating(domain: Domain, layout: Layout) -> bool:
+def is_floating(survey: Survey) -> bool:
     """Whether adding a constant to a solution gives another."""
+    layout = survey.layout
     if not all(_is_flux(layout, border) for border in layout.boundary):
         return False
     for index, material in enumerate(layout.materials):
         reaction = material.equation.coefficients.get("reaction")
-        if reaction is not None and not _vanishes(reaction, domain, layout, index):
+        if reaction is not None and not survey.vanishes(reaction, index):
             return False
     return True
 
 
-def check_balance(domain: Domain, layout: Layout) -> None:
+def check_balance(survey: Survey) -> None:
     """Refuse a floating problem unless ∫ f + Σ loads + ∮ a ∂u/∂n = 0."""
-    _check_convection(domain, layout)
+    _check_convection(survey)
+    domain = survey.domain
+    layout = survey.layout
     sources = [Integral(size, abs(size), 0.0) for _, size in layout.point_loads]
     for material, strands in zip(layout.materials, layout.strands, strict=True):
         assert isinstance(material.source, Formula)
@@ -48,8 +48,7 @@ def check_balance(domain: Domain, layout: Layout) -> None:
     entering = math.fsum(part.value for part in fluxes)
     size = sum(part.size for part in sources + fluxes)
     doubt = sum(part.error for part in sources + fluxes)
-    rounding = 1e-14 * float(np.abs(domain.box).max()) / domain.width
-    if not abs(supplied + entering) <= (_BALANCED + rounding) * size + doubt:
+    if not abs(supplied + entering) <= (_BALANCED + survey.rounding) * size + doubt:
         supplied, entering = (0.0 if abs(total) < 1e-13 * size else total for total in (supplied, entering))
         raise InputError(
             "Every edge has a flux (Neumann) condition, and the data is not compatible: the integral of the source"
@@ -70,26 +69,20 @@ def _is_flux(layout: Layout, border: Border) -> bool:
     return bool((first.alpha(x, y) * border.edge.length <= 1e-14 * stiffness).all())
 
 
-def _vanishes(formula: Formula, domain: Domain, layout: Layout, material: int) -> bool:
-    if formula.constant is not None:
-        return formula.constant == 0
-    points = samples(formula, domain, layout, material)
-    return not formula(points.x, points.y).any() and not formula.narrow_places(domain.box)
-
-
-def _check_convection(domain: Domain, layout: Layout) -> None:
+def _check_convection(survey: Survey) -> None:
     """The plain balance holds if the flow has no sources and crosses no edge, since then ∫ b·∇u = 0."""
+    layout = survey.layout
     flows = [_flow(material.equation.coefficients) for material in layout.materials]
     speed = 0.0
     leak = 0.0
     for index, flow in enumerate(flows):
         if all(component.constant == 0 for component in flow):
             continue
-        points = samples(flow[0], domain, layout, index)
+        points = survey.points(flow[0], index)
         speed = max(speed, *(float(abs(component(points.x, points.y)).max()) for component in flow))
         divergence = flow[0].derivatives(points.x, points.y, [(1, 0)])[1, 0]
         divergence = divergence + flow[1].derivatives(points.x, points.y, [(0, 1)])[0, 1]
-        leak = max(leak, float(abs(divergence).max()) * domain.width)
+        leak = max(leak, float(abs(divergence).max()) * survey.domain.width)
     if not speed:
         return
     for border in layout.borders:
@@ -109,7 +102,7 @@ def _flow(coefficients: dict[str, Any]) -> list[Formula]:
     return [coefficients.get(f"convection along {axis}", Formula(0)) for axis in "xy"]
 
 
-def _across(flow: Sequence[Callable[[Any, Any], Any]], border: Border) -> Any:
+def _across(flow: Sequence[Formula], border: Border) -> Any:
     x, y = border.edge.place(ALONG)
     normal = border.edge.normal_at(ALONG)
     return flow[0](x, y) * normal[0] + flow[1](x, y) * normal[1]

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from rnn_core.problem.checks.survey import ALONG, Survey
 from rnn_core.problem.conditions import Condition, Free, SimplySupported
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.enclosure import trapezoids
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.formula import Formula
@@ -14,10 +13,7 @@ from rnn_core.problem.geometry import Edge, Points, place_text
 from rnn_core.problem.layout import Layout
 from rnn_core.problem.operators import Array
 
-_NEAR_END = np.geomspace(1e-8, 1e-3, 6)  # anything nearer counts as being at the corner
-ALONG = np.concatenate([_NEAR_END, (np.arange(256) + 0.5) / 256, 1 - _NEAR_END[::-1]])
 _LARGEST = 1e150  # squares of anything larger overflow
-_GRID_SIDE = 64
 
 
 def finite(values: Any, points: Points, what: str) -> Array:
@@ -26,12 +22,9 @@ def finite(values: Any, points: Points, what: str) -> Array:
     if not (good := abs(flat) < _LARGEST).all():
         i = int(good.argmin())
         cause = f"is too large (above {_LARGEST:g})" if np.isfinite(flat[i]) else "is not real and finite"
-        raise InputError(f"{what} {cause} at (x, y) = {place_of(points, i)}. Change the formula or the domain.")
+        place = place_text((points.flat(points.x)[i], points.flat(points.y)[i]))
+        raise InputError(f"{what} {cause} at (x, y) = {place}. Change the formula or the domain.")
     return flat
-
-
-def place_of(points: Points, index: int) -> str:
-    return place_text((points.flat(points.x)[index], points.flat(points.y)[index]))
 
 
 def trouble_on(edge: Edge, formula: Formula, smooth: bool) -> str | None:
@@ -39,69 +32,12 @@ def trouble_on(edge: Edge, formula: Formula, smooth: bool) -> str | None:
     return formula.trouble_along(edge.place, ALONG, smooth)
 
 
-def samples(formula: Formula, domain: Domain, layout: Layout, material: int, smooth: bool = False) -> Points:
-    """Points all over a material, once the formula is found to have no pole there, nor a kink if it must be smooth."""
-    grid, inside = domain.cells(_GRID_SIDE)
-    clear = domain.clear_of_notches(grid, inside)
-    several = len(layout.materials) > 1
-    if several:
-        own = (layout.material_at(grid) == material).reshape(grid.shape)
-        inside = inside & own
-        clear = clear & own
-    if clear.any() and (trouble := formula.trouble(grid.x, grid.y, clear, smooth)):
-        raise InputError(trouble)
-    if inside.all():
-        return grid
-    on_grid = grid.where(inside)
-    if not several and on_grid.size > _GRID_SIDE:
-        return on_grid
-    # A small material can fall between the points of the grid.
-    line = np.linspace(0.1, 0.9, 5)
-    x, y = [on_grid.x], [on_grid.y]
-    for cell in trapezoids(layout.strands[material]):
-        if min(cell.sides) > 1e-9 * domain.width:
-            cell_x, cell_y, _ = cell.spread(line[:, None], line[None, :])
-            x.append(cell_x.ravel())
-            y.append(cell_y.ravel())
-    return domain.from_xy(np.concatenate(x), np.concatenate(y))
-
-
-def check_sources(domain: Domain, layout: Layout) -> None:
-    for index, material in enumerate(layout.materials):
+def check_sources(survey: Survey) -> None:
+    for index, material in enumerate(survey.layout.materials):
         assert isinstance(material.source, Formula)
         if material.source.constant is None or abs(material.source.constant) >= _LARGEST:
-            points = samples(material.source, domain, layout, index)
+            points = survey.points(material.source, index)
             finite(material.source(points.x, points.y), points, "The source")
-
-
-def check_coefficients(domain: Domain, layout: Layout) -> None:
-    for index, material in enumerate(layout.materials):
-        equation = material.equation
-        for name, formula in equation.coefficients.items():
-            if not isinstance(formula, Formula) or formula.constant is not None:
-                continue
-            if name in equation.numbers:
-                raise InputError(
-                    f"The plate's {name} must be a number, but {formula.text!r} varies with x or y. "
-                    "Give one number for each region, as in {Disk((0, 0), 0.5): 2, 'rest': 1}."
-                )
-            points = samples(formula, domain, layout, index)
-            finite(formula(points.x, points.y), points, f"The {name}")
-        if "diffusion" in equation.coefficients:
-            _check_diffusion(equation.coefficients["diffusion"], domain, layout, index)
-
-
-def _check_diffusion(diffusion: Formula, domain: Domain, layout: Layout, material: int) -> None:
-    if diffusion.constant is not None:
-        if diffusion.constant <= 0:
-            raise InputError(f"The diffusion must be positive, not {diffusion.constant:g}.")
-        return
-    points = samples(diffusion, domain, layout, material)
-    values = points.flat(diffusion(points.x, points.y))
-    if values.min() <= 0:
-        raise InputError(
-            f"The diffusion must be positive, but is {values.min():g} at {place_of(points, values.argmin())}."
-        )
 
 
 def check_conditions(layout: Layout) -> None:

@@ -4,8 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from rnn_core.problem.checks.data import ALONG, samples
-from rnn_core.problem.domains import Domain
+from rnn_core.problem.checks.survey import ALONG, Survey
 from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.geometry import Pair, place_text
@@ -15,8 +14,9 @@ from rnn_core.problem.operators import IDENTITY
 _AGREEMENT = 1e-9  # relative to the size of the data
 
 
-def check_held(domain: Domain, layout: Layout) -> None:
+def check_held(survey: Survey) -> None:
     """No rigid motion, u = α + βx + γy, may be left free."""
+    layout = survey.layout
     supported = []
     for border in layout.boundary:
         fixed = [constraint.fixes for constraint in layout.constraints(border, 0.5)]
@@ -28,10 +28,9 @@ def check_held(domain: Domain, layout: Layout) -> None:
     if supported:
         places = np.vstack(supported)
         along, across = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)
-        rounding = 1e-14 * float(np.abs(domain.box).max()) / min(domain.half)
-        if across > _AGREEMENT * along + rounding:
+        if across > (_AGREEMENT + survey.rounding) * along:
             return
-    if any(_has_foundation(domain, layout, index) for index in range(len(layout.materials))):
+    if any(_has_foundation(survey, index) for index in range(len(layout.materials))):
         return
     motion = "its supports lie on one line, about which it can turn" if supported else "every edge is free"
     raise InputError(
@@ -40,20 +39,19 @@ def check_held(domain: Domain, layout: Layout) -> None:
     )
 
 
-def check_joints(domain: Domain, layout: Layout) -> None:
+def check_joints(survey: Survey) -> None:
     """Where two held edges meet, they must give u one value. The slope may jump, as in the driven cavity."""
+    layout = survey.layout
     held = [border for border in layout.boundary if layout.constraints(border, 0.5)[0].fixes == "value"]
-    size = max((_size(layout, border, domain.width) for border in held), default=0.0)
+    size = max((_size(layout, border, survey.domain.width) for border in held), default=0.0)
     if size == 0:
         return
-    # Coordinates far from the origin are rounded, and so is the data that is read at them.
-    rounding = 1e-14 * float(np.abs(domain.box).max()) / domain.width
     meeting: dict[Pair, list[tuple[Border, float]]] = defaultdict(list)
     for border in held:
         for fraction, place in zip((0.0, 1.0), border.edge.ends, strict=True):
             meeting[place].append((border, _value_at_end(layout, border, fraction)))
     for place, sides in meeting.items():
-        if len(sides) < 2 or abs(sides[0][1] - sides[1][1]) <= size * (_AGREEMENT + rounding):
+        if len(sides) < 2 or abs(sides[0][1] - sides[1][1]) <= size * (_AGREEMENT + survey.rounding):
             continue
         (first, first_value), (second, second_value) = sides
         where = (
@@ -65,12 +63,9 @@ def check_joints(domain: Domain, layout: Layout) -> None:
         )
 
 
-def _has_foundation(domain: Domain, layout: Layout, material: int) -> bool:
-    foundation = layout.materials[material].equation.coefficients.get("foundation")
-    if foundation is None or foundation.constant is not None:
-        return foundation is not None and foundation.constant != 0
-    points = samples(foundation, domain, layout, material)
-    return bool(foundation(points.x, points.y).any() or foundation.narrow_places(domain.box))
+def _has_foundation(survey: Survey, material: int) -> bool:
+    foundation = survey.layout.materials[material].equation.coefficients.get("foundation")
+    return foundation is not None and not survey.vanishes(foundation, material)
 
 
 def _size(layout: Layout, border: Border, length: float) -> float:
@@ -81,12 +76,9 @@ def _size(layout: Layout, border: Border, length: float) -> float:
 
 
 def _value_at_end(layout: Layout, border: Border, fraction: float) -> float:
-    """The limit along the edge. A full circle is opened first, since its data may jump where its ends meet."""
-    edge = border.edge
-    if edge.closed:
-        edge = edge.part(fraction / 2, (fraction + 1) / 2)
-    x, y = edge.place(np.array(fraction))
-    return float(edge_values(layout.constraints(border, fraction)[0], edge, x, y, [IDENTITY])[0])
+    """The limit along the edge."""
+    x, y = border.edge.place(np.array(fraction))
+    return float(edge_values(layout.constraints(border, fraction)[0], border.edge, x, y, [IDENTITY])[0])
 
 
 def _named(border: Border) -> str:

@@ -40,15 +40,15 @@ class Combined(Domain):
         return self.code
 
     @cached
-    def shapes(self) -> tuple[Domain, ...]:  # type: ignore[override]
+    def shapes(self) -> tuple[Domain, ...]:
         return self.left.shapes + self.right.shapes
 
     @cached
-    def box(self) -> Box:  # type: ignore[override]
+    def box(self) -> Box:
         return _box_of([edge.box for edge in self._boundary])
 
     @cached
-    def loops(self) -> tuple[tuple[Edge, ...], ...]:  # type: ignore[override]
+    def loops(self) -> tuple[tuple[Edge, ...], ...]:
         loops = _chained([self.framed(edge) for edge in self._boundary])
         return tuple(sorted(loops, key=lambda loop: -max(enclosed_area(loop), 0.0)))
 

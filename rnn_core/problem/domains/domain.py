@@ -27,7 +27,8 @@ from rnn_core.problem.geometry import (
 from rnn_core.problem.operators import Array
 
 TEST_SIDE = 100
-_SPARSEST = 0.01  # a grid misses too much of a domain that fills less of its bounding box
+MIN_FILL = 0.001  # of the bounding box; the test grid has too few points in a thinner domain
+_SPARSE = 0.01  # grids get no finer for a domain that fills less
 _STREAM = 2**32  # keeps the points' random numbers apart from every layer's
 _CHORD_ANGLE = math.radians(1)  # of the chords that stand for an arc in an outline
 
@@ -147,6 +148,11 @@ class Domain(PicklesFields):
                 f"The domain is disconnected: it falls into {len(parts)} separate parts, such as those at {first} and "
                 f"{second}. Join them, or solve on each part by itself."
             )
+        if self.fill < MIN_FILL:
+            raise InputError(
+                f"The domain fills {self.fill:.3%} of its bounding box, and must fill {MIN_FILL:.1%}. "
+                "If it is long and thin, turn it so that it lies along an axis."
+            )
 
     # Coordinates, and what lies inside
 
@@ -167,12 +173,17 @@ class Domain(PicklesFields):
         """Whether (x, y) lies inside. A point on the boundary may count either way."""
         return encloses(self._strands, x, y)
 
+    def holds(self, place: Pair) -> bool:
+        """`contains` for one point."""
+        (x0, x1), (y0, y1) = self.box
+        return x0 <= place[0] <= x1 and y0 <= place[1] <= y1 and bool(self.contains(*place))
+
     def covers(self, s: Array, t: Array, margin: float) -> Mask:
         """Whether (s, t) lies in the domain grown by `margin`, or shrunk if that is negative."""
         points = self.from_mapped(np.asarray(s), np.asarray(t))
         inside = self.contains(points.x, points.y)
         rounding = 4e-16 * np.abs(self.box).max() / min(self.half)
-        near = self._gap(points) <= abs(margin) + rounding
+        near = self._near_boundary(points, abs(margin) + rounding)
         return inside | near if margin >= 0 else inside & ~near
 
     def clear_of_notches(self, grid: Points, inside: Mask) -> Mask:
@@ -187,7 +198,7 @@ class Domain(PicklesFields):
 
     def cells(self, side: int) -> tuple[Points, Mask]:
         """A grid of cell centres over the bounding box with about side² of them inside, and which those are."""
-        count = math.ceil(side / math.sqrt(max(self.fill, _SPARSEST)) - 1e-9)
+        count = math.ceil(side / math.sqrt(max(self.fill, _SPARSE)) - 1e-9)
         line = (2 * np.arange(count) + 1) / count - 1
         grid = self.from_mapped(line[:, None], line[None, :])
         return grid, self.covers(grid.s, grid.t, -1e-9)
@@ -198,8 +209,6 @@ class Domain(PicklesFields):
 
     def test_points(self) -> Points:
         grid, inside = self.test_grid()
-        if self.fill < _SPARSEST:
-            return self.gauss_points(TEST_SIDE)[0]
         return grid if inside.all() else grid.where(inside)
 
     # Points for fitting one network: uniform (the paper's), Gauss or random
@@ -253,11 +262,15 @@ class Domain(PicklesFields):
         """About N² points of a rule that is accurate for smooth functions, and each one's share of the area."""
         cells = trapezoids(self._strands)
         sides = np.array([cell.sides for cell in cells]).clip(0) / self.half
+        least = np.array([(4 if cell.curved else 1, 1) for cell in cells])
         density = n / math.sqrt(sides.prod(axis=1).sum())
+        for _ in range(3):  # rounding up adds points to every cell, which a lower density takes back
+            counts = np.minimum(np.ceil(density * sides), 4 * n).astype(int) + least
+            density *= n / math.sqrt(counts.prod(axis=1).sum())
         tables = []
-        for cell, (width, height) in zip(cells, sides, strict=True):
-            u, u_weights = gauss_rule(min(math.ceil(density * width), 4 * n) + 1)
-            v, v_weights = gauss_rule(min(math.ceil(density * height), 4 * n) + 1)
+        for cell, (across, upward) in zip(cells, counts.tolist(), strict=True):
+            u, u_weights = gauss_rule(across)
+            v, v_weights = gauss_rule(upward)
             x, y, jacobian = cell.spread(u[:, None], v[None, :])
             tables.append([x.ravel(), y.ravel(), (np.outer(u_weights, v_weights) * jacobian).ravel()])
         x, y, weights = np.hstack(tables)
@@ -266,7 +279,7 @@ class Domain(PicklesFields):
 
     def _uniform_points(self, n: int) -> Points:
         grid, inside = self.cells(n)
-        return grid.where(inside) if inside.any() and self.fill >= _SPARSEST else self.gauss_points(n)[0]
+        return grid.where(inside) if inside.any() and self.fill >= _SPARSE else self.gauss_points(n)[0]
 
     def _uniform_fractions(self, edge: Edge, count: int) -> Array:
         """Corners are left out, since solutions are often singular there."""
@@ -275,10 +288,6 @@ class Domain(PicklesFields):
     def _random_points(self, n: int, seed: int) -> Points:
         random = np.random.default_rng([_STREAM, seed % 2**64])
         count = self.interior_count(n)
-        if self.fill < _SPARSEST:  # nearly every draw from the box would miss
-            points, share = self.gauss_points(4 * n)
-            chosen = random.choice(points.size, min(count, points.size), replace=False, p=share / share.sum())
-            return points.where(np.isin(np.arange(points.size), chosen))
         found = np.empty((2, 0))
         while found.shape[1] < count:
             drawn = random.uniform(-1, 1, (2, 2 * count))
@@ -297,9 +306,24 @@ class Domain(PicklesFields):
         """How far each point is from the nearest point of the boundary, measured in (s, t)."""
         gap = np.full(points.shape, np.inf)
         for edge in self.edges:
-            x, y = edge.place(edge.nearest(points.x, points.y))
-            gap = np.minimum(gap, ((points.x - x) / self.half[0]) ** 2 + ((points.y - y) / self.half[1]) ** 2)
-        return np.sqrt(gap)
+            gap = np.minimum(gap, self._gap_to(edge, points.x, points.y))
+        return gap
+
+    def _gap_to(self, edge: Edge, x: Array, y: Array) -> Array:
+        near_x, near_y = edge.place(edge.nearest(x, y))
+        return np.hypot((x - near_x) / self.half[0], (y - near_y) / self.half[1])
+
+    def _near_boundary(self, points: Points, reach: float) -> Mask:
+        """Whether the gap is within `reach`. Each edge looks only at the points around its own bounding box."""
+        near = np.zeros(points.shape, dtype=bool)
+        x, y = np.broadcast_arrays(points.x, points.y)
+        for edge in self.edges:
+            (x0, x1), (y0, y1) = edge.box
+            around = (points.x >= x0 - reach * self.half[0]) & (points.x <= x1 + reach * self.half[0])
+            around = around & ((points.y >= y0 - reach * self.half[1]) & (points.y <= y1 + reach * self.half[1]))
+            if around.any():
+                near[around] |= self._gap_to(edge, x[around], y[around]) <= reach
+        return near
 
     def _check_size(self) -> None:
         for name, (low, high) in zip("xy", self.box, strict=True):

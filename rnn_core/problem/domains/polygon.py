@@ -35,11 +35,11 @@ class Polygon(Domain):
             raise InputError(f"The polygon crosses itself near ({place}). List the vertices in order around it.")
 
     @cached
-    def box(self) -> Box:  # type: ignore[override]
+    def box(self) -> Box:
         return box_around(self.vertices)
 
     @cached
-    def loops(self) -> tuple[tuple[Edge, ...], ...]:  # type: ignore[override]
+    def loops(self) -> tuple[tuple[Edge, ...], ...]:
         return (self._straight_loop((f"edge {i}" for i in range(len(self.vertices))), self.vertices),)
 
     @property

@@ -32,7 +32,7 @@ class Rectangle(Domain):
         return self.x, self.y
 
     @cached
-    def loops(self) -> tuple[tuple[Edge, ...], ...]:  # type: ignore[override]
+    def loops(self) -> tuple[tuple[Edge, ...], ...]:
         (x0, x1), (y0, y1) = self.box
         return (self._straight_loop(("bottom", "right", "top", "left"), [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]),)
 

@@ -1,0 +1,69 @@
+"""Refusals of coefficients that cannot be evaluated, and of diffusion under which the equation has no meaning."""
+
+import numpy as np
+
+from rnn_core.problem.checks.data import finite
+from rnn_core.problem.checks.survey import ALONG, Survey
+from rnn_core.problem.errors import InputError
+from rnn_core.problem.formula import Formula
+from rnn_core.problem.geometry import place_text
+
+_BESIDE = 1e-9  # of the domain's width: where the two sides of a break are read
+
+
+def check_coefficients(survey: Survey) -> None:
+    for index, material in enumerate(survey.layout.materials):
+        equation = material.equation
+        for name, formula in equation.coefficients.items():
+            if not isinstance(formula, Formula) or formula.constant is not None:
+                continue
+            if name in equation.numbers:
+                raise InputError(
+                    f"A plate takes a number as its {name}, but {formula.text!r} varies with x or y. "
+                    "Give one number for each region, as in {Disk((0, 0), 0.5): 2, 'rest': 1}."
+                )
+            points = survey.points(formula, index)
+            finite(formula(points.x, points.y), points, f"The {name}")
+        if diffusion := equation.coefficients.get("diffusion"):
+            _check_positive(survey, diffusion, index)
+            _check_continuous(survey, diffusion, index)
+
+
+def _check_positive(survey: Survey, diffusion: Formula, material: int) -> None:
+    """On the material's outline too: where diffusion vanishes, no condition can be imposed."""
+    if diffusion.constant is not None:
+        if diffusion.constant <= 0:
+            raise InputError(f"The diffusion must be positive, not {diffusion.constant:g}.")
+        return
+    inner = survey.points(diffusion, material)
+    places = [(inner.flat(inner.x), inner.flat(inner.y)), survey.peaks(diffusion, material)]
+    edges = [border.edge for border in survey.layout.borders if material in (border.inner, border.outer)]
+    places += [edge.place(np.concatenate([[0.0, 1.0], ALONG])) for edge in edges]
+    points = survey.domain.from_xy(*np.hstack(places))
+    values = finite(diffusion(points.x, points.y), points, "The diffusion")
+    lowest = values.argmin()
+    if values[lowest] <= 0:
+        place = place_text((points.x[lowest], points.y[lowest]))
+        raise InputError(f"The diffusion must be positive, but is {values[lowest] + 0.0:g} at (x, y) = {place}.")
+
+    # A zero between the samples is a pole of the reciprocal.
+    reciprocal = Formula(f"1/({diffusion.text})", "The diffusion")
+    troubles = [survey.trouble(reciprocal, material)]
+    troubles += [reciprocal.trouble_along(edge.place, ALONG, smooth=False) for edge in edges]
+    if trouble := next(filter(None, troubles), None):
+        raise InputError(f"The diffusion must be positive, but falls to 0 {trouble.partition('has a pole ')[2]}")
+
+
+def _check_continuous(survey: Survey, diffusion: Formula, material: int) -> None:
+    """A jump that the layout has no border for would lose the condition on the flux across it."""
+    if diffusion.constant is not None or not survey.trouble(diffusion, material, smooth=True):
+        return
+    steps = (_BESIDE + survey.rounding) * survey.domain.width * np.array([-100.0, -1.0, 1.0, 100.0])
+    for place, (dx, dy) in survey.breaks(diffusion):
+        far_before, before, after, far_after = diffusion(place[0] + dx * steps, place[1] + dy * steps)
+        drift = abs(before - far_before) + abs(after - far_after)
+        if abs(after - before) > 10 * drift + 1e-9 * after and survey.material_at(place) == material:
+            raise InputError(
+                f"The diffusion jumps near (x, y) = {place_text(place)}, across a curve that is no line or circle, or "
+                "across too many of them. Give each material as a shape, as in {Polygon(…): 10, 'rest': 1}."
+            )
