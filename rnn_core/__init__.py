@@ -1,10 +1,11 @@
-"""Randomized neural network solvers for the Poisson and biharmonic equations.
+"""Randomized neural network solvers for linear elliptic equations in the plane.
 
 The names below are the public interface. The modules under them are private.
 """
 
-from rnn_core.problem.conditions import Clamped, Dirichlet, Neumann, Robin, SimplySupported
+from rnn_core.problem.conditions import Clamped, Dirichlet, Free, Neumann, Robin, SimplySupported
 from rnn_core.problem.domains import Disk, Polygon, Rectangle
+from rnn_core.problem.equations import Elliptic, Plate
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.examples import example
 from rnn_core.problem.problem import Problem
@@ -18,8 +19,11 @@ __all__ = [
     "Clamped",
     "Dirichlet",
     "Disk",
+    "Elliptic",
+    "Free",
     "InputError",
     "Neumann",
+    "Plate",
     "Polygon",
     "Problem",
     "Rectangle",
