@@ -16,11 +16,13 @@ from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.features import Network
-from rnn_core.solver.network import points as collocation
-from rnn_core.solver.network.assembly import System, assemble
-from rnn_core.solver.network.least_squares import least_squares
-from rnn_core.solver.network.lifting import RectangleLifting
-from rnn_core.solver.network.trial import Trial
+from rnn_core.solver.network.assembly import assemble
+from rnn_core.solver.network.blocks import Boundary
+from rnn_core.solver.network.fit import NetworkFit
+from rnn_core.solver.network.known import KnownTerms
+from rnn_core.solver.network.least_squares import System, least_squares
+from rnn_core.solver.network.rectangle_lifting import RectangleLifting
+from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.norms import relative
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import Solution, exact_values, solve, solve_together, values_together
@@ -39,7 +41,7 @@ _EDGE_POINTS = 101  # few of them are collocation points
 
 
 @dataclass(frozen=True)
-class Fit:
+class Score:
     """One solve against the exact solution."""
 
     error: float  # relative L²
@@ -58,12 +60,12 @@ class Rows:
     points: list[Points]
     interior: Array  # (points, neurons): the equation applied to each neuron
     boundary: Array  # (points, neurons): each neuron's value
-    fit: Fit
+    fit: Score
 
 
 @dataclass(frozen=True)
 class Weighted:
-    fit: Fit
+    fit: Score
     boundary_error: float
     equation_residual: float  # of the interior rows alone, relative to f
 
@@ -77,7 +79,7 @@ class Parts:
     bubble: Array
     correction: Array  # the bubble times the network
     total: Array
-    fit: Fit
+    fit: Score
     boundary_error: float
 
     @property
@@ -105,7 +107,7 @@ class Attempts:
     exact: Array
     errors: dict[float, dict[int, float]]  # by Rₘ, then by M
     best: Settings  # of those at the largest M
-    fit: Fit  # of the best
+    fit: Score  # of the best
 
 
 def sine_wave() -> Problem:
@@ -128,7 +130,8 @@ def corner(degrees: int) -> Problem:
     x = round(math.tan(math.radians(90 - degrees / 2)), 12)
     upper = dict.fromkeys([(1.0, 1.0), (x, 1.0)])  # at 90° they are one vertex
     tip = [] if degrees == 180 else [(0.0, 0.0)]
-    shape = Polygon((*tip, *((x, -y) for x, y in reversed(upper)), *upper))
+    lower = [(x, -y) for x, y in reversed(upper)]
+    shape = Polygon((*tip, *lower, *upper))
     return Problem.from_solution("poisson", f"(x^2 + y^2)^(90/{degrees}) * cos((180/{degrees}) * atan2(y, x))", shape)
 
 
@@ -142,51 +145,63 @@ def waves(k: int) -> Problem:
 
 def neurons(problem: Problem, settings: Settings, count: int) -> Neurons:
     """The first few neurons of the last layer."""
-    few = Network(replace(settings, m=count), problem.domain)
+    few = Network(replace(settings, m=count), problem.domain.half)
     fields = few.combine(problem.domain.test_points(), IDENTITY, np.eye(count))
-    return Neurons(fields, _fits([solve(problem, settings)])[0].error)
+    return Neurons(fields, _score(solve(problem, settings)).error)
 
 
-def fits(problem: Problem, runs: Sequence[Settings]) -> list[Fit]:
-    """For runs that share a network."""
-    return _fits([solve(problem, run) for run in runs])
+def fits(problem: Problem, runs: Sequence[Settings]) -> list[Score]:
+    return _scores([solve(problem, run) for run in runs])
 
 
 def rows(problem: Problem, settings: Settings) -> Rows:
     """The points and the matrix of plain RNN on a rectangle."""
-    matrix, inside = _matrix(_system(problem, settings)), settings.n**2
-    points = collocation.all_points(problem.domain, settings)
-    return Rows(points, matrix[:inside, :-1], matrix[inside:, :-1], fits(problem, [settings])[0])
+    matrix, _ = _matrix_and_side(_system(problem, settings))
+    inside = settings.n**2
+    solution = solve(problem, settings)
+    return Rows(solution.fit.fitted_points(), matrix[:inside], matrix[inside:], _score(solution))
 
 
 def weighted(problem: Problem, settings: Settings, exponents: Sequence[float]) -> list[Weighted]:
     """Plain RNN on a rectangle, with its boundary rows multiplied by each power of N in turn."""
-    plain, inside = _system(problem, settings), settings.n**2
-    equation, source = _matrix(plain)[:inside, :-1], _matrix(plain)[:inside, -1]
+    plain = _system(problem, settings)
+    inside = settings.n**2
     solutions = []
     for exponent in exponents:
         columns = plain.columns.clone()
         columns[:, inside : plain.rows] *= float(settings.n) ** exponent
-        size = float(columns[-1, : plain.rows].norm())
-        system = replace(plain, columns=columns, size=size)
-        (coefficients,), (residual,) = least_squares(system, settings.solver, [settings.m])
-        solutions.append(Solution(problem, settings, coefficients, float(residual), seconds=0.0))
-    return [
-        Weighted(fit, _boundary_error(solution), relative(equation @ solution.coefficients - source, source))
-        for solution, fit in zip(solutions, _fits(solutions), strict=True)
-    ]
+        norms = columns[-1:, : plain.rows].norm(dim=1).numpy()
+        coefficients, residuals = least_squares(System(columns, plain.rows, norms), settings.solver, [settings.m])
+        fit = NetworkFit(_trial_function(problem, settings), settings, coefficients[0, 0])
+        solutions.append(Solution(problem, settings, fit, float(residuals[0, 0]), seconds=0.0))
+
+    matrix, side = _matrix_and_side(plain)
+    source = side[:inside]
+    results = []
+    for solution, score in zip(solutions, _scores(solutions), strict=True):
+        unmet = matrix[:inside] @ solution.coefficients - source
+        results.append(Weighted(score, _boundary_error(solution), relative(unmet, source)))
+    return results
 
 
 def parts(problem: Problem, settings: Settings) -> Parts:
     """RNN-BP's solution on a rectangle, taken apart."""
-    solution, points = solve(problem, settings), problem.domain.test_points()
-    lifting = solution.trial.lifting
-    assert isinstance(lifting, RectangleLifting)
-    whole, corners = solution.trial.known(IDENTITY, points), points.flat(lifting.corner_interpolant(points))
+    solution = solve(problem, settings)
+    points = problem.domain.test_points()
+    lifting = RectangleLifting(KnownTerms.of(problem))
+    whole_lifting = points.flat(lifting.apply([IDENTITY], points)[0])
+    corners = points.flat(lifting.corner_interpolant(points))
     bubble = points.flat(lifting.bubble(points, 0)[0, 0])
-    (network,) = solution.network.combine(points, IDENTITY, solution.coefficients[None])
-    fit = _fits([solution])[0]
-    return Parts(corners, whole - corners, bubble, bubble * network, solution.values, fit, _boundary_error(solution))
+    (network,) = Network(settings, problem.domain.half).combine(points, IDENTITY, solution.coefficients[None])
+    return Parts(
+        corners=corners,
+        edges=whole_lifting - corners,
+        bubble=bubble,
+        correction=bubble * network,
+        total=solution.values,
+        fit=_score(solution),
+        boundary_error=_boundary_error(solution),
+    )
 
 
 def by_degree(equation: str, settings: Settings, degrees: Sequence[int]) -> list[Parts]:
@@ -194,29 +209,33 @@ def by_degree(equation: str, settings: Settings, degrees: Sequence[int]) -> list
 
 
 def spectrum(problem: Problem, settings: Settings) -> Spectrum:
-    matrix = _matrix(_system(problem, settings))[:, :-1]
+    matrix, _ = _matrix_and_side(_system(problem, settings))
     values = torch.linalg.svdvals(torch.from_numpy(matrix)).numpy()
-    curves = {solver: _by_width(problem, replace(settings, solver=solver)) for solver in ("svd", "qr")}
-    errors = {solver: {m: fit.error for m, fit in curve.items()} for solver, curve in curves.items()}
-    return Spectrum(values / values[0], float(np.finfo(float).eps * max(matrix.shape)), errors)
+    cut = float(np.finfo(float).eps * max(matrix.shape))
+    errors = {solver: _errors(_by_width(problem, replace(settings, solver=solver))) for solver in ("svd", "qr")}
+    return Spectrum(values / values[0], cut, errors)
 
 
 def attempts(problem: Problem, settings: Settings, bounds: Sequence[float]) -> Attempts:
     """The error against M for each of some values of Rₘ."""
     curves = {rm: _by_width(problem, replace(settings, rm=rm)) for rm in bounds}
     best = min(curves, key=lambda rm: curves[rm][settings.m].error)
-    errors = {rm: {m: fit.error for m, fit in curve.items()} for rm, curve in curves.items()}
+    errors = {rm: _errors(curve) for rm, curve in curves.items()}
     return Attempts(_exact(problem), errors, replace(settings, rm=best), curves[best][settings.m])
 
 
+def _trial_function(problem: Problem, settings: Settings) -> TrialFunction:
+    return TrialFunction(KnownTerms.of(problem), has_lifting=settings.method == "bp")
+
+
 def _system(problem: Problem, settings: Settings) -> System:
-    trials = {settings.method: Trial(problem, settings.method == "bp")}
-    return assemble(trials, Network(settings, problem.domain), settings)[settings.method]
+    trials = {settings.method: [_trial_function(problem, settings)]}
+    return assemble(trials, Network(settings, problem.domain.half), settings)[settings.method]
 
 
-def _matrix(system: System) -> Array:
-    """A row an equation, with the right-hand side as the last column."""
-    return system.columns[:, : system.rows].numpy().T
+def _matrix_and_side(system: System) -> tuple[Array, Array]:
+    columns = system.columns[:, : system.rows].numpy()
+    return columns[:-1].T, columns[-1]
 
 
 def _exact(problem: Problem) -> Array:
@@ -225,24 +244,30 @@ def _exact(problem: Problem) -> Array:
     return exact
 
 
-def _fits(solutions: Sequence[Solution]) -> list[Fit]:
+def _score(solution: Solution) -> Score:
+    return _scores([solution])[0]
+
+
+def _scores(solutions: Sequence[Solution]) -> list[Score]:
     exact = _exact(solutions[0].problem)
-    errors = values_together(solutions) - exact
-    return [Fit(relative(e, exact), s.residual, abs(e)) for s, e in zip(solutions, errors, strict=True)]
+    scores = []
+    for solution, values in zip(solutions, values_together(solutions), strict=True):
+        error = values - exact
+        scores.append(Score(relative(error, exact), solution.residual, abs(error)))
+    return scores
 
 
-def _by_width(problem: Problem, settings: Settings) -> dict[int, Fit]:
-    return dict(zip(WIDTHS, _fits(solve_together(problem, [replace(settings, m=m) for m in WIDTHS])), strict=True))
+def _by_width(problem: Problem, settings: Settings) -> dict[int, Score]:
+    solutions = solve_together(problem, [replace(settings, m=m) for m in WIDTHS])
+    return dict(zip(WIDTHS, _scores(solutions), strict=True))
+
+
+def _errors(curve: dict[int, Score]) -> dict[int, float]:
+    return {m: score.error for m, score in curve.items()}
 
 
 def _boundary_error(solution: Solution) -> float:
     """The largest error along the edges in what the conditions give: the value and, if clamped, the slope."""
-    problem, largest = solution.problem, 0.0
-    edges = collocation.boundary(problem.domain, "uniform", _EDGE_POINTS, 0)
-    for edge, condition in zip(edges, problem.conditions, strict=True):
-        points = edge.points
-        for row in condition.rows(edge.normal):
-            given = points.flat(row.values(points.x, points.y)[0])
-            error = solution.apply(row.operator_at(points.x, points.y), points) - given
-            largest = max(largest, float(abs(error).max()))
-    return largest
+    boundary = Boundary(solution.problem, "uniform", _EDGE_POINTS, 0)
+    found = solution.apply(boundary.block.operator, boundary.block.points)
+    return float(abs(found - boundary.data_left(KnownTerms(solution.problem))).max())

@@ -8,7 +8,9 @@ from rnn_core.problem.operators import Array
 def rms(values: Array) -> float:
     """The root mean square, safe from overflow and underflow."""
     largest = float(np.abs(values).max())
-    return largest * float(np.sqrt(np.mean(np.square(values / largest)))) if 0 < largest < np.inf else largest
+    if not 0 < largest < np.inf:
+        return largest
+    return largest * float(np.sqrt(np.mean(np.square(values / largest))))
 
 
 def relative(difference: Array, reference: Array) -> float:

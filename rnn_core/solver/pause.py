@@ -12,7 +12,8 @@ _paused: ContextVar[float] = ContextVar("paused", default=0.0)
 def pause() -> None:
     """Call the caller's hook, if there is one. The hook stops the computation by raising."""
     if hook := _hook.get():
-        before, start = _paused.get(), time.perf_counter()
+        before = _paused.get()
+        start = time.perf_counter()
         hook()
         _paused.set(before + time.perf_counter() - start)
 

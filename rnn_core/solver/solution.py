@@ -1,26 +1,26 @@
-"""A computed solution, and `solve`."""
+"""A computed solution, `solve`, and the same for many problems and runs that share work."""
 
-import math
-from collections.abc import Sequence
+import copy
+import warnings
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rnn_core.problem.caching import cached
 from rnn_core.problem.errors import InputError, shown, whole
 from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import IDENTITY, Array, Operator
+from rnn_core.problem.operators import Array, Operator
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.estimate import Assessment, assess, companion_settings
-from rnn_core.solver.features import Network
-from rnn_core.solver.network.assembly import assemble, check_size
-from rnn_core.solver.network.least_squares import least_squares
-from rnn_core.solver.network.trial import Trial
+from rnn_core.solver.network.released import released_fit
 from rnn_core.solver.norms import relative
-from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings
+from rnn_core.solver.space import Assessment, Fit, Fitted, Stage
+from rnn_core.solver.spaces import default_settings, features_key, space_of, system_key
+
+Item = TypeVar("Item")
 
 MAX_DERIVATIVE = 4
 MARGIN = 1e-3  # of the domain's half width: a boundary point typed to a few digits still counts as inside
@@ -32,33 +32,54 @@ class Solution:
 
     residual: the norm of the least-squares residual, relative to that of the data.
     seconds: the time from the problem to the coefficients.
+    limit: a sentence, if a limit of size or time ended the solve above its tolerance.
+    history: the rounds of refinement, if there were any.
     """
 
     problem: Problem = field(repr=False)
     settings: Settings
-    coefficients: Array = field(repr=False)  # of the corner modes, if any, and then of the M neurons
+    fit: Fit = field(repr=False)
     residual: float
     seconds: float
+    limit: str | None = field(default=None, repr=False)
+    history: tuple[Stage, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.fit, np.ndarray):  # the first release's pickles hold the bare coefficients here
+            object.__setattr__(self, "fit", released_fit(self.problem, self.settings, self.fit))
+
+    @classmethod
+    def of(cls, problem: Problem, settings: Settings, fitted: Fitted) -> "Solution":
+        return cls(problem, settings, fitted.fit, fitted.residual, fitted.seconds, fitted.limit, fitted.history)
 
     def __call__(self, x: ArrayLike, y: ArrayLike, dx: int = 0, dy: int = 0) -> Any:
         """∂^(dx+dy) û / ∂x^dx ∂y^dy up to fourth order, as a float or an array. It is NaN outside the domain."""
-        order = whole("dx", dx, 0, MAX_DERIVATIVE), whole("dy", dy, 0, MAX_DERIVATIVE)
+        order = (whole("dx", dx, 0, MAX_DERIVATIVE), whole("dy", dy, 0, MAX_DERIVATIVE))
         if sum(order) > MAX_DERIVATIVE:
             raise InputError(f"dx + dy may be at most {MAX_DERIVATIVE}, not {sum(order)}.")
-        try:
-            with np.errstate(all="ignore"):
-                grid = self.problem.domain.from_xy(*(np.asarray(v).astype(float, casting="same_kind") for v in (x, y)))
-            result = np.full(grid.shape, np.nan)
-        except (TypeError, ValueError):
-            raise InputError(
-                f"x and y must be real numbers, or arrays that broadcast, not {shown(x)} and {shown(y)}."
-            ) from None
-        inside = self.problem.domain.covers(grid.s, grid.t, MARGIN)
+        points = self._points(x, y)
+        inside = self.problem.domain.covers(points.s, points.t, MARGIN)
+        result = np.full(points.shape, np.nan)
         if inside.any():
-            result[inside] = self.apply({order: 1.0}, grid if inside.all() and grid.shape else grid.where(inside))
+            keeps_its_grid = inside.all() and points.shape
+            result[inside] = self.apply({order: 1.0}, points if keeps_its_grid else points.where(inside))
         return result if result.ndim else float(result)
 
-    @cached_property
+    def apply(self, operator: Operator, points: Points) -> Array:
+        """The operator applied to û, a value a point."""
+        return self.fit.apply(operator, points)
+
+    @property
+    def coefficients(self) -> Array:
+        """The fitted numbers. For one network: those of the modes, if any, and then those of the M neurons."""
+        return self.fit.coefficients
+
+    @cached
+    def values(self) -> Array:
+        """û on the test points."""
+        return values_together([self])[0]
+
+    @cached
     def error(self) -> float | None:
         """The relative L² error on the test points: absolute if u = 0, and None without an exact solution."""
         exact = exact_values(self.problem)
@@ -69,44 +90,49 @@ class Solution:
         """The relative L² error as estimated without the exact solution. The first use costs a second solve."""
         return self.assessment.estimate
 
-    @cached_property
+    @cached
     def assessment(self) -> Assessment:
-        return assess(self, solve(self.problem, companion_settings(self.problem, self.settings)))
+        return assess_together([self])[0]
 
-    @cached_property
-    def values(self) -> Array:
-        """û on the test points."""
-        return values_together([self])[0]
-
-    @cached_property
-    def network(self) -> Network:
-        return Network(self.settings, self.problem.domain)
-
-    @cached_property
-    def trial(self) -> Trial:
-        return Trial(self.problem, self.settings.method == "bp", self.settings.corners == "on")
-
-    def apply(self, operator: Operator, points: Points) -> Array:
-        """The operator applied to û, a value a point."""
-        trial, m = self.trial, self.settings.m
-        (fitted,) = self.network.combine(points, trial.on_network(operator, points), self.coefficients[None, -m:])
-        return fitted + trial.known(operator, points) + self.coefficients[:-m] @ trial.on_modes(operator, points)
+    # Former names, kept until their users have moved.
+    trial = property(lambda self: self.fit.trial)
+    network = property(lambda self: self.fit.network)
 
     def bare(self) -> "Solution":
         """An equal solution without what this one has computed since, to keep in little memory."""
-        return replace(self)
+        return replace(self, fit=copy.copy(self.fit))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Solution, tuple(getattr(self, f.name) for f in fields(self))
+        return Solution, tuple(getattr(self, member.name) for member in fields(self))
+
+    def _points(self, x: ArrayLike, y: ArrayLike) -> Points:
+        try:
+            x_array = np.asarray(x).astype(float, casting="same_kind")
+            y_array = np.asarray(y).astype(float, casting="same_kind")
+            np.broadcast_shapes(x_array.shape, y_array.shape)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"x and y must be real numbers, or arrays that broadcast, not {shown(x)} and {shown(y)}."
+            ) from None
+        with np.errstate(all="ignore"):
+            return self.problem.domain.from_xy(x_array, y_array)
 
 
 def solve(problem: Problem, settings: Settings | None = None) -> Solution:
-    """Solve the problem. The same problem and settings give the same numbers on the same machine."""
+    """Solve the problem. The same problem and settings give the same numbers on the same machine.
+
+    Without settings it uses RNN-BP where that applies, and RNN-Patches elsewhere. It warns if a limit ends the solve
+    above its tolerance.
+    """
     check_problem(problem)
-    settings = Settings() if settings is None else settings
+    if settings is None:
+        settings = default_settings(problem)
     if not isinstance(settings, Settings):
         raise InputError(f"The settings must be a Settings, such as Settings(n=24), not {shown(settings)}.")
-    return solve_together(problem, [settings])[0]
+    (solution,) = solve_together(problem, [settings])
+    if solution.limit:
+        warnings.warn(solution.limit, RuntimeWarning, stacklevel=2)
+    return solution
 
 
 def check_problem(problem: object) -> None:
@@ -115,62 +141,51 @@ def check_problem(problem: object) -> None:
 
 
 def solve_together(problem: Problem, runs: Sequence[Settings]) -> list[Solution]:
-    """Solve runs that differ in `method` and `m` alone, with shared features and one factorisation a method.
-
-    Where work is shared, `seconds` is the run's share of the measured time: assembly goes as M, and factoring as the
-    rows times M². The methods' factorisations are timed as one, so a busy moment makes none look slower than another.
-    """
-    start, widest = clock(), max(runs, key=lambda run: run.m)
-    check_size(problem, widest)
-    forms = {lifted: Trial(problem, lifted, widest.corners == "on") for lifted in {run.method == "bp" for run in runs}}
-    trials = {run.method: forms[run.method == "bp"] for run in runs}
-    systems = assemble(trials, Network(widest, problem.domain), widest)
-    assembling = (clock() - start) / len(forms)
-    start, rows, fits = clock(), {method: system.rows for method, system in systems.items()}, {}
-    for method, trial in trials.items():
-        mine = [run for run in runs if run.method == method]
-        widths = [len(trial.modes) + run.m for run in mine]
-        coefficients, residuals = least_squares(systems.pop(method), widest.solver, widths)
-        if not math.isfinite(coefficients.sum()):
-            raise InputError("The coefficients overflow. Scale the data down, or change rm.")
-        for run, width, row, residual in zip(mine, widths, coefficients, residuals, strict=True):
-            fits[run] = row[:width].copy(), float(residual)
-    a_row = (clock() - start) / sum(rows.values())
-
-    def seconds(run: Settings) -> float:
-        share = run.m / widest.m
-        return assembling * share + a_row * rows[run.method] * share**2
-
-    return [Solution(problem, run, *fits[run], seconds(run)) for run in runs]
+    """A solution for each run, without warnings. Where runs share work, `seconds` is each one's share of it."""
+    return solve_family([problem], runs)[0]
 
 
-def network_of(settings: Settings) -> Settings:
-    """Equal for settings whose networks agree in the neurons that both have."""
-    return replace(settings, method="bp", n=2, m=1, points="uniform", solver="qr", corners="off")
+def solve_family(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[list[Solution]]:
+    """For each problem, a solution for each run. Problems that differ in data alone share their factorisations."""
+    solved = {}
+    for problem_places in _groups(problems, Problem.without_data):
+        alike = [problems[place] for place in problem_places]
+        for run_places in _groups(runs, system_key):
+            together = [runs[place] for place in run_places]
+            results = space_of(together[0]).solve(alike, together)
+            for place, of_problem in zip(problem_places, results, strict=True):
+                for run, fitted in zip(together, of_problem, strict=True):
+                    solved[place, run] = Solution.of(problems[place], run, fitted)
+    result = []
+    for place in range(len(problems)):
+        result.append([solved[place, run] for run in runs])
+    return result
 
 
 def values_together(solutions: Sequence[Solution], apart: int = 1) -> Array:
-    """(solutions, test points): the values of solutions with one problem and `network_of`, from one evaluation.
+    """(solutions, test points), for solutions on one domain. Those that share their features are evaluated once.
 
-    The first `apart` get exactly their own `values`, if they are the widest.
+    The first `apart` get exactly their own `values`, if no other has a larger M.
     """
-    widest = max(solutions, key=lambda solution: solution.settings.m)
-    points = widest.problem.domain.test_points()
-    coefficients = np.zeros((len(solutions), widest.settings.m))
-    for row, solution in zip(coefficients, solutions, strict=True):
-        row[: solution.settings.m] = solution.coefficients[-solution.settings.m :]
-    values = widest.network.combine(points, IDENTITY, coefficients, apart)
-    forms = {}
-    for row, solution in zip(values, solutions, strict=True):
-        settings = solution.settings
-        if (form := (settings.method == "bp", settings.corners)) not in forms:
-            trial = solution.trial
-            bubble = points.flat(trial.on_network(IDENTITY, points)[0, 0])
-            forms[form] = bubble, trial.known(IDENTITY, points), trial.on_modes(IDENTITY, points)
-        bubble, known, modes = forms[form]
-        row *= bubble
-        row += known + solution.coefficients[: -settings.m] @ modes if len(modes) else known
+    points = solutions[0].problem.domain.test_points()
+    values = np.empty((len(solutions), points.size))
+    for places in _groups(solutions, lambda solution: features_key(solution.settings)):
+        space = space_of(solutions[places[0]].settings)
+        fits = [solutions[place].fit for place in places]
+        values[places] = space.values(fits, points, apart=sum(place < apart for place in places))
     return values
+
+
+def assess_together(solutions: Sequence[Solution]) -> list[Assessment]:
+    """Each one's assessment. Those with equal settings, whose problems differ in data alone, share the second solve."""
+    assessments = {}
+    for places in _groups(solutions, lambda solution: (solution.settings, solution.problem.without_data())):
+        alike = [solutions[place] for place in places]
+        settings = alike[0].settings
+        problems = [solution.problem for solution in alike]
+        fits = [solution.fit for solution in alike]
+        assessments |= dict(zip(places, space_of(settings).assess(problems, settings, fits), strict=True))
+    return [assessments[place] for place in range(len(solutions))]
 
 
 def exact_values(problem: Problem) -> Array | None:
@@ -179,3 +194,17 @@ def exact_values(problem: Problem) -> Array | None:
         return None
     points = problem.domain.test_points()
     return points.flat(problem.exact(points.x, points.y))
+
+
+def _groups(items: Sequence[Item], key: Callable[[Item], Hashable]) -> list[list[int]]:
+    """The places of the items that have each key."""
+    if len(items) == 1:
+        return [[0]]
+    groups: dict[Hashable, list[int]] = {}
+    for place, item in enumerate(items):
+        groups.setdefault(key(item), []).append(place)
+    return list(groups.values())
+
+
+# A former name, kept until its users have moved.
+network_of: Any = features_key

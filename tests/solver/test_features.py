@@ -29,16 +29,16 @@ def by_autograd(network, x, y):
 
 
 def forward(network, points, operator):
-    return np.hstack([rows.numpy().copy() for _, (rows,) in network.rows(points, [operator])])
+    return np.hstack([rows.numpy().copy() for _, (rows,) in network.apply(points, [operator])])
 
 
 @pytest.mark.parametrize("activation", ["sin", "tanh"])
 @pytest.mark.parametrize("hidden", DEPTHS)
 def test_derivatives_and_operators_agree_with_autograd(activation, hidden, monkeypatch):
-    monkeypatch.setattr(features, "BLOCK", 1)  # several blocks of points
+    monkeypatch.setattr(features, "CHUNK", 1)  # several chunks of points
     random = np.random.default_rng(1)
     x, y = random.uniform(-1, 2, 70), random.uniform(3, 3.5, 70)
-    network = Network(Settings(m=4, hidden=hidden, activation=activation, rm=0.9), DOMAIN)
+    network = Network(Settings(m=4, hidden=hidden, activation=activation, rm=0.9), DOMAIN.half)
     points, truth = DOMAIN.from_xy(x, y), by_autograd(network, x, y)
     singles = [{order: 1.0} for order in ORDERS]
     mixed = [
@@ -53,10 +53,10 @@ def test_derivatives_and_operators_agree_with_autograd(activation, hidden, monke
 @pytest.mark.parametrize("hidden", DEPTHS[:2])
 @pytest.mark.parametrize("shape", [(23, 5), (9, 16), (1, 40), (3, 70), (50, 1)])
 def test_a_tensor_grid_agrees_with_autograd(hidden, shape, monkeypatch):
-    monkeypatch.setattr(features, "BLOCK", 1)
+    monkeypatch.setattr(features, "CHUNK", 1)
     random = np.random.default_rng(2)
     grid = DOMAIN.from_xy(random.uniform(-1, 2, (shape[0], 1)), random.uniform(3, 3.5, (1, shape[1])))
-    network = Network(Settings(m=4, hidden=hidden, rm=3), DOMAIN)
+    network = Network(Settings(m=4, hidden=hidden, rm=3), DOMAIN.half)
     truth = by_autograd(network, grid.flat(grid.x), grid.flat(grid.y))
     operator = {order: random.normal(size=shape) for order in ORDERS}
     for terms in ({(0, 0): 1.0}, {(1, 0): 1.0}, operator):
@@ -66,16 +66,16 @@ def test_a_tensor_grid_agrees_with_autograd(hidden, shape, monkeypatch):
 
 @pytest.mark.parametrize("hidden", DEPTHS)
 def test_a_neuron_does_not_depend_on_m(hidden):
-    small, large = (Network(Settings(m=m, hidden=hidden), DOMAIN).layers[-1] for m in (5, 40))
+    small, large = (Network(Settings(m=m, hidden=hidden), DOMAIN.half).layers[-1] for m in (5, 40))
     assert all(torch.equal(a, b[:5]) for a, b in zip(small, large, strict=True))
 
 
 def test_weights_fill_their_stated_range():
     for settings, bounds in [(Settings(rm=3), (3, 3)), (Settings(init="default", rm=3), (2**-0.5, 0.1))]:
-        for layer, bound in zip(Network(settings, DOMAIN).layers, bounds, strict=True):
+        for layer, bound in zip(Network(settings, DOMAIN.half).layers, bounds, strict=True):
             assert all(0.9 * bound < part.abs().max() <= bound for part in layer)
 
 
 def test_seeds_far_apart_or_negative_differ():
-    networks = [Network(replace(Settings(), seed=seed), DOMAIN) for seed in (1, -1, 1 + 2**32, 2**63 - 1)]
+    networks = [Network(replace(Settings(), seed=seed), DOMAIN.half) for seed in (1, -1, 1 + 2**32, 2**63 - 1)]
     assert len({float(network.layers[0][0][0, 0]) for network in networks}) == 4

@@ -6,16 +6,15 @@ import torch
 
 from rnn_core import Settings, example, solve
 from rnn_core.solver.network import least_squares as module
-from rnn_core.solver.network.assembly import System
-from rnn_core.solver.network.least_squares import least_squares
+from rnn_core.solver.network.least_squares import System, least_squares
 from rnn_core.solver.pause import on_pause
 
 
-def system_of(matrix, target):
+def system_of(matrix, sides):
     rows, m = matrix.shape
-    columns = np.full((m + 1, rows + m), np.nan)
-    columns[:, :rows] = np.vstack([matrix.T, target])
-    return System(torch.from_numpy(columns), rows, 1.0)
+    columns = np.full((m + len(sides), rows + m), np.nan)
+    columns[:, :rows] = np.vstack([matrix.T, sides])
+    return System(torch.from_numpy(columns), rows, np.ones(len(sides)))
 
 
 @pytest.mark.parametrize("one_call", [0, np.inf])
@@ -24,13 +23,14 @@ def system_of(matrix, target):
 def test_each_width_is_fitted_as_closely_as_by_numpy(rows, m, solver, one_call, monkeypatch):
     monkeypatch.setattr(module, "ONE_CALL", one_call)
     random = np.random.default_rng(rows + m)
-    matrix, target = random.normal(size=(rows, m)), random.normal(size=rows)
+    matrix, sides = random.normal(size=(rows, m)), random.normal(size=(4, rows))
     matrix[:, 3::50] = 0  # its reflector is the identity
     widths = [m, (m + 1) // 2]
-    for width, found, residual in zip(widths, *least_squares(system_of(matrix, target), solver, widths), strict=True):
-        best = matrix[:, :width] @ np.linalg.lstsq(matrix[:, :width], target)[0]
-        np.testing.assert_allclose(matrix @ found, best, atol=1e-10)
-        assert residual == pytest.approx(np.linalg.norm(best - target), abs=1e-10)
+    coefficients, residuals = least_squares(system_of(matrix, sides), solver, widths)
+    for index, width in enumerate(widths):
+        best = (matrix[:, :width] @ np.linalg.lstsq(matrix[:, :width], sides.T)[0]).T
+        np.testing.assert_allclose(coefficients[:, index] @ matrix.T, best, atol=1e-10)
+        np.testing.assert_allclose(residuals[:, index], np.linalg.norm(best - sides, axis=1), atol=1e-10)
 
 
 def test_panels_lose_no_accuracy_on_a_matrix_of_low_numerical_rank(monkeypatch):
@@ -44,5 +44,5 @@ def test_panels_lose_no_accuracy_on_a_matrix_of_low_numerical_rank(monkeypatch):
 def test_a_large_factorisation_pauses_many_times():
     pauses = []
     with on_pause(lambda: pauses.append(1)):
-        least_squares(system_of(np.eye(1500, 600), np.ones(1500)), "qr", [600])
+        least_squares(system_of(np.eye(1500, 600), np.ones((1, 1500))), "qr", [600])
     assert len(pauses) > 10

@@ -170,5 +170,5 @@ def test_the_published_method_is_wrong_on_the_plate_and_the_estimate_says_so():
 def test_boundary_processing_says_why_it_does_not_apply(boundary, domain, reason):
     problem = Problem.from_data("poisson", "1", boundary, domain)
     with pytest.raises(InputError, match=reason):
-        solve(problem)
+        solve(problem, Settings())
     assert np.isfinite(solve(problem, Settings("scaling", n=12, m=50)).values).all()

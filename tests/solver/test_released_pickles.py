@@ -17,6 +17,11 @@ def opened(name):
     return pickle.loads((PICKLES / f"{name}.pickle").read_bytes())
 
 
+def rounding(solution, values):
+    """In the sum of the neurons, relative to the values. It counts for the spiral, whose coefficients reach 1e12."""
+    return np.finfo(float).eps * np.abs(solution.coefficients).sum() / np.abs(values).max()
+
+
 def assert_same(found, expected, tolerance):
     assert np.abs(found - np.array(expected)).max() <= tolerance * np.abs(expected).max()
 
@@ -27,11 +32,14 @@ def test_a_stored_solution_has_its_values(name):
     solution = stored["solution"]
     assert (solution.problem, solution.settings) == (stored["problem"], stored["settings"])
     assert solution.residual == pytest.approx(expected["residual"], rel=1e-3)
-    assert_same(solution(expected["x"], expected["y"]), expected["u"], 1e-6)
-    assert_same(solution(expected["x"], expected["y"], dx=1), expected["u_x"], 1e-5)
+    assert_same(solution(expected["x"], expected["y"]), expected["u"], 1e-6 + rounding(solution, expected["u"]))
+    assert_same(
+        solution(expected["x"], expected["y"], dx=1), expected["u_x"], 1e-5 + rounding(solution, expected["u_x"])
+    )
 
 
 @pytest.mark.parametrize("name", VALUES)
 def test_a_stored_problem_solves_as_it_did(name):
     stored, expected = opened(name), VALUES[name]
-    assert_same(solve(stored["problem"], stored["settings"])(expected["x"], expected["y"]), expected["u"], 1e-5)
+    tolerance = 1e-5 + rounding(stored["solution"], expected["u"])
+    assert_same(solve(stored["problem"], stored["settings"])(expected["x"], expected["y"]), expected["u"], tolerance)

@@ -107,7 +107,7 @@ def test_scaling_is_the_papers_weighted_system():
     """Built again here from derivatives of single neurons, and solved by NumPy."""
     n, problem = 7, example("2.1")
     solution = solve(problem, Settings("scaling", n=n, m=12, solver="svd"))
-    neurons = [replace(solution, coefficients=row) for row in np.eye(12)]
+    neurons = [replace(solution, fit=replace(solution.fit, coefficients=row)) for row in np.eye(12)]
     line, zero = np.linspace(0, 1, n), np.zeros(n)
     x, y = (v.ravel() for v in np.meshgrid(line, line))
     bx, by = np.concatenate([line, line, zero, zero + 1]), np.concatenate([zero, zero + 1, line, line])

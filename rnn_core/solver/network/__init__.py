@@ -1,0 +1,1 @@
+"""The paper's three methods, each of which fits one network to the whole domain."""

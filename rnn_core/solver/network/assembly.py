@@ -6,8 +6,7 @@ scaling   interior, boundary    hᵏ, for the mesh size h
 bp        interior              1
 """
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,157 +14,137 @@ import numpy as np
 import torch
 
 from rnn_core.problem.checks import finite
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import IDENTITY, Array, Operator, order_of
-from rnn_core.problem.problem import Problem
+from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.solver.features import Network
-from rnn_core.solver.network import points as collocation
-from rnn_core.solver.network.trial import Trial
+from rnn_core.solver.materials import plain_equation
+from rnn_core.solver.network import sizes
+from rnn_core.solver.network.blocks import Block, Boundary, finite_source, interior_block
+from rnn_core.solver.network.least_squares import System, empty_system
+from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.settings import Settings
-
-MAX_ENTRIES = 250_000_000  # 2 GB
-
-
-@dataclass(frozen=True)
-class Block:
-    """The equations operator(network) = target at some points. Arrays hold a value a point."""
-
-    points: Points
-    operator: Operator
-    target: Array
-    given: Array  # the size of the data, which stays when û's known parts leave only rounding as the target
-    weight: Array  # of the point set: its mean square is 1
-    order: Any
-    alpha: Any = 0.0
-
-    def scaled(self, h: float) -> Array:
-        """Weights that give every row the units of u, for a length h."""
-        return self.weight / (h**-self.order + self.alpha)
+from rnn_core.solver.singular.modes import Mode, apply_to_modes
 
 
 @dataclass(frozen=True)
-class System:
-    """`columns[j, :rows]` is column j of the weighted matrix, and the last is the right-hand side.
+class _Data:
+    """(problems, rows): the right sides, and the size of the data that they came from.
 
-    Corner modes come first, so that the leading columns are the system of each smaller M.
-    This is LAPACK's layout, with room after each column for the damping rows, so it is factored where it lies.
+    The size stays when the lifting leaves only rounding as the right side.
     """
 
-    columns: torch.Tensor
-    rows: int
-    size: float  # the norm that a residual is relative to
+    sides: Array
+    given: Array
 
 
-def entries(problem: Problem, settings: Settings) -> int:
-    """About how many numbers the matrix holds, found without allocating anything."""
-    boundary = collocation.boundary_count(problem.domain, settings.n) * problem.order // 2
-    return (collocation.interior_count(problem.domain, settings.n) + boundary + settings.m) * (settings.m + 1)
+def assemble(trials: Mapping[str, Sequence[TrialFunction]], network: Network, settings: Settings) -> dict[str, System]:
+    """The system of each method, from its trial function for each of some problems that differ in data alone.
 
+    Each problem gives one right side. RNN and RNN-Scaling share their rows, and all methods share the features.
+    """
+    by_lifting = {functions[0].has_lifting: functions for functions in trials.values()}
+    problems = [function.problem for function in next(iter(trials.values()))]
+    where = (problems[0], settings.points, settings.n, settings.seed)
+    interior = interior_block(*where)
+    sources = [finite_source(problem, interior.points) for problem in problems]
 
-def check_size(problem: Problem, settings: Settings, limit: int = MAX_ENTRIES) -> None:
-    # Each point also holds its coordinates and the operator's coefficients.
-    needed = max(entries(problem, settings), 100 * collocation.interior_count(problem.domain, settings.n))
-    if needed > limit:
-        raise InputError(
-            f"N = {settings.n} with M = {settings.m} needs {needed / 1e6:,.1f} million matrix entries on this domain. "
-            f"The limit is {limit / 1e6:,.1f} million: lower N or M."
-        )
+    blocks = {}
+    data = {}
+    for has_lifting, functions in by_lifting.items():
+        blocks[has_lifting] = [interior]
+        data[has_lifting] = _interior_data(functions, interior, sources)
+        if not has_lifting:
+            boundary = Boundary(*where)
+            blocks[has_lifting].append(boundary.block)
+            data[has_lifting] = _with_boundary_data(data[has_lifting], functions, boundary)
 
+    h = problems[0].domain.mesh_size(settings.n)
+    systems = {}
+    weights = {}
+    for method, (trial, *_) in trials.items():
+        own_blocks = blocks[trial.has_lifting]
+        weight = np.concatenate([block.scaled(h) if method == "scaling" else block.weight for block in own_blocks])
+        systems[method] = _without_neurons(trial.modes, own_blocks, data[trial.has_lifting], weight, settings.m)
+        weights[method] = torch.from_numpy(weight)
 
-def interior_points(problem: Problem, kind: str, n: int, seed: int) -> tuple[Points, Array]:
-    """The interior points and their rows' weights."""
-    points, share = collocation.interior(problem.domain, kind, n, seed)
-    return points, _weight(points.flat(share * influence(problem, points) if kind == "gauss" else share))
-
-
-def influence(problem: Problem, points: Points) -> Array:
-    """A residual near the boundary moves the solution little. Near a corner it is large, and would rule the fit."""
-    return collocation.depth(problem.domain, points) ** (problem.order // 2 + 1)
-
-
-def interior_blocks(trials: Sequence[Trial], points: Points, weight: Array) -> list[Block]:
-    """The equation's block for each trial form."""
-    problem = trials[0].problem
-    operator = problem.interior.operator
-    source = finite(problem.interior.values(points.x, points.y)[0], points, "The source f")
-    blocks = []
-    for trial in trials:
-        lifted, lifting = trial.lifted([operator, IDENTITY], points)
-        target = source - finite(lifted, points, "The boundary data's derivative, which RNN-BP needs,")
-        given = abs(source) + points.flat(abs(lifting)) / problem.domain.width**problem.order
-        blocks.append(Block(points, trial.on_network(operator, points), target, given, weight, problem.order))
-    return blocks
-
-
-def boundary_block(trial: Trial, kind: str, n: int, seed: int) -> Block:
-    """The rows of all edges as one block. The operator's coefficients tell the rows apart."""
-    problem = trial.problem
-    pieces = []
-    for index, edge in enumerate(collocation.boundary(problem.domain, kind, n, seed)):
-        points, what = edge.points, f"The boundary data ({problem.domain.edges[index].name})"
-        rows = problem.conditions[index].rows(edge.normal)
-        for row, (data,) in zip(rows, trial.edge_data(index, points, edge.normal, [IDENTITY]), strict=True):
-            operator = row.operator_at(points.x, points.y)
-            alpha = 0.0 if row.alpha is None else abs(finite(operator[0, 0], points, what))
-            data = finite(data, points, what)
-            target = data - trial.lifted([operator], points)[0]
-            columns = (points.x, points.y, points.s, points.t, target, data, edge.share, order_of(operator), alpha)
-            pieces.append((points, trial.on_network(operator, points), [points.flat(v) for v in columns]))
-    x, y, s, t, target, given, share, order, alpha = np.hstack([columns for _, _, columns in pieces])
-    orders = sorted({order for _, operator, _ in pieces for order in operator})
-    operator = {o: np.concatenate([points.flat(part.get(o, 0.0)) for points, part, _ in pieces]) for o in orders}
-    return Block(Points(x, y, s, t), operator, target, given, _weight(share), order, alpha)
-
-
-def assemble(trials: dict[str, Trial], network: Network, settings: Settings) -> dict[str, System]:
-    """The system of each method in `trials`. Methods that share a trial form share its rows; all share the features."""
-    forms = list(dict.fromkeys(trials.values()))
-    problem, where = forms[0].problem, (settings.points, settings.n, settings.seed)
-    interior = dict(zip(forms, interior_blocks(forms, *interior_points(problem, *where)), strict=True))
-    boundary = {form: boundary_block(form, *where) for form in forms if form.lifting is None}
-    h = collocation.spacing(problem.domain, settings.n)
-    systems, weights = {}, {}
-    for method, form in trials.items():
-        blocks = [group[form] for group in (interior, boundary) if form in group]
-        weight = np.concatenate([block.scaled(h) if method == "scaling" else block.weight for block in blocks])
-        systems[method], weights[method] = _without_neurons(form, blocks, weight, settings.m), torch.from_numpy(weight)
-    start = 0
-    for group in (interior, boundary):
-        if group:
-            points = next(iter(group.values())).points
-            for part, rows in network.rows(points, [block.operator for block in group.values()]):
-                place, by_form = slice(start + part.start, start + part.stop), dict(zip(group, rows, strict=True))
-                for method, form in trials.items():
-                    if form in by_form:
-                        neurons = systems[method].columns[len(form.modes) : -1, place]
-                        torch.mul(by_form[form], weights[method][place], out=neurons)
-            start += points.size
+    first_trials = {method: functions[0] for method, functions in trials.items()}
+    _fill_neurons(systems, weights, first_trials, network, interior, first_row=0)
+    if False in blocks:
+        with_boundary = {method: trial for method, trial in first_trials.items() if not trial.has_lifting}
+        _fill_neurons(systems, weights, with_boundary, network, blocks[False][1], first_row=interior.points.size)
     return systems
 
 
-def _without_neurons(trial: Trial, blocks: Sequence[Block], weight: Array, m: int) -> System:
-    """A system with its right-hand side and corner modes in place, and room for M neurons."""
-    rows, modes = len(weight), len(trial.modes)
-    columns = _aligned(modes + m + 1, rows + modes + m)
-    columns[-1, :rows] = target = np.concatenate([block.target for block in blocks]) * weight
-    if modes:  # they solve the equation, so only their boundary rows are not zero
-        inner, edges = blocks[0].points.size, blocks[1]
-        columns[:modes, :inner] = 0
-        columns[:modes, inner:rows] = trial.on_modes(edges.operator, edges.points) * weight[inner:]
-    given = np.concatenate([block.given for block in blocks]) * weight
-    return System(torch.from_numpy(columns), rows, max(math.sqrt(v @ v) for v in (target, given)))
+def _interior_data(functions: Sequence[TrialFunction], block: Block, sources: Sequence[Array]) -> _Data:
+    """f − L g − L S for each problem."""
+    points = block.points
+    problem = functions[0].problem
+    sides = np.array(sources)
+    given = abs(sides)
+    for index, trial in enumerate(functions):
+        sides[index] -= points.flat(trial.known.source(block.operator, points))
+        if trial.has_lifting:
+            lifting_source, lifting = trial.on_lifting([block.operator, IDENTITY], points)
+            sides[index] -= finite(lifting_source, points, "The boundary data's derivative, which RNN-BP needs,")
+            stiffness = plain_equation(problem).stiffness(points.x, points.y)
+            given[index] += points.flat(abs(lifting) * stiffness) / problem.domain.width**problem.order
+    return _Data(sides, given)
 
 
-def _aligned(rows: int, columns: int) -> Array:
-    """An empty array that starts on a cache line, since LAPACK's rounding may depend on where it starts.
+def _with_boundary_data(interior: _Data, functions: Sequence[TrialFunction], boundary: Boundary) -> _Data:
+    on_edges = np.array([boundary.data_left(trial.known) for trial in functions])
+    return _Data(np.hstack([interior.sides, on_edges]), np.hstack([interior.given, on_edges]))
 
-    NumPy allocates it because, unlike torch, it asks for huge pages, which are much faster to fill.
+
+def _without_neurons(modes: Sequence[Mode], blocks: Sequence[Block], data: _Data, weight: Array, m: int) -> System:
+    """A system with its right sides and modes in place, and room for M neurons.
+
+    The modes come first, so that the leading columns are the system of each smaller M.
     """
-    room = np.empty(rows * columns + 8)
-    start = -room.ctypes.data % 64 // 8
-    return room[start : start + rows * columns].reshape(rows, columns)
+    sides = data.sides * weight
+    norms = np.maximum(np.linalg.norm(sides, axis=1), np.linalg.norm(data.given * weight, axis=1))
+    system = empty_system(len(modes) + m, sides, norms)
+    if modes:
+        columns = np.hstack([_on_modes(modes, block) for block in blocks])
+        system.columns.numpy()[: len(modes), : system.rows] = columns * weight
+    return system
 
 
-def _weight(share: Array) -> Array:
-    return np.sqrt(share * (len(share) / share.sum()))
+def _on_modes(modes: Sequence[Mode], block: Block) -> Array:
+    """A mode meets its own corner's conditions, so at the corner itself, where it may be infinite, it gives 0."""
+    points = block.points
+    values = apply_to_modes(modes, block.operator, points)
+    at_origin = {}
+    for mode, of_mode in zip(modes, values, strict=True):
+        origin = mode.chart.origin
+        if origin not in at_origin:
+            at_origin[origin] = np.flatnonzero((points.s == origin[0]) & (points.t == origin[1]))
+        of_mode[at_origin[origin]] = 0
+    return values
+
+
+def _fill_neurons(
+    systems: Mapping[str, System],
+    weights: Mapping[str, torch.Tensor],
+    trials: Mapping[str, TrialFunction],
+    network: Network,
+    block: Block,
+    first_row: int,
+) -> None:
+    """Write one block's weighted rows into the system of each method in `trials`, from one pass through the network."""
+    by_lifting = {trial.has_lifting: trial for trial in trials.values()}
+    operators = [trial.on_network(block.operator, block.points) for trial in by_lifting.values()]
+    for chunk, results in network.apply(block.points, operators):
+        rows = slice(first_row + chunk.start, first_row + chunk.stop)
+        neurons = dict(zip(by_lifting, results, strict=True))
+        for method, trial in trials.items():
+            system = systems[method]
+            destination = system.columns[len(trial.modes) : system.unknowns, rows]
+            torch.mul(neurons[trial.has_lifting], weights[method][rows], out=destination)
+
+
+# Former names, kept until their users have moved.
+entries = sizes.entries
+
+
+def check_size(problem: Any, settings: Settings, limit: int = 250_000_000) -> None:
+    sizes.check_size(problem, settings, limit)

@@ -1,27 +1,30 @@
-"""What a solution leaves unmet at points that its fit never saw."""
+"""What a fit leaves unmet at points that it never saw."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rnn_core.problem.formula import Formula
 from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.network import points as collocation
-from rnn_core.solver.network.assembly import Block, boundary_block, influence, interior_blocks, interior_points
-from rnn_core.solver.network.trial import Trial
+from rnn_core.solver.materials import operator_at, source_at
+from rnn_core.solver.network.blocks import Block, Boundary, equation_block, finite_source, influence, interior_block
+from rnn_core.solver.network.fit import NetworkFit, apply_together
+from rnn_core.solver.network.known import KnownTerms
+from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.norms import rms
 from rnn_core.solver.pause import pause
 
-if TYPE_CHECKING:
-    from rnn_core.solver.solution import Solution
-
 FINE = 400  # points a direction in the search for narrow features
-_PROBES = 600
+_ROUGH_POINTS = 600
+_DIFFERENCES = 6  # the order of the differences that measure roughness
+_FEWEST_ON_AN_EDGE = 100  # N on the boundary
+_COARSE = 12  # N for the size of û
+_AT_ONCE = 20_000  # points of a fine grid
 
 
 @dataclass(frozen=True)
@@ -37,53 +40,93 @@ class Misfit:
         return math.hypot(self.interior, self.boundary)
 
 
-def misfit(solution: "Solution", n: int, length: float) -> Misfit:
+def misfit(fit: NetworkFit, n: int, length: float) -> Misfit:
     """The residuals on N Gauss points a direction. One that holds k derivatives is multiplied by lengthᵏ."""
-    trial, m = solution.trial, solution.settings.m
-
-    def residual(block: Block, with_modes: bool = False) -> float:
-        (fitted,) = solution.network.combine(block.points, block.operator, solution.coefficients[None, -m:])
-        if with_modes:
-            fitted += solution.coefficients[:-m] @ trial.on_modes(block.operator, block.points)
-        return rms((fitted - block.target) * block.scaled(length))
-
-    (inner,) = interior_blocks([trial], *interior_points(trial.problem, "gauss", n, 0))
-    interior = max(residual(inner), residual(_probes(trial.problem, trial.lifting is not None)))
-    boundary = residual(boundary_block(trial, "gauss", max(2 * n, 100), 0), with_modes=True)
-    coarse, _ = collocation.interior(trial.problem.domain, "gauss", 12, 0)
-    return Misfit(interior, boundary, rms(solution.apply(IDENTITY, coarse)))
+    return misfits([getattr(fit, "fit", fit)], n, length)[0]
 
 
-def sampled(function: Callable[[Points], Sequence[Any]], points: Points) -> Array:
-    """A row for each result of the function, with 0 where it is not finite.
+def misfits(fits: Sequence[NetworkFit], n: int, length: float) -> list[Misfit]:
+    """`misfit` for fits with one setting, of problems that differ in data alone."""
+    first = fits[0].trial.problem
+    interior = interior_block(first, "gauss", n, 0)
+    boundary = Boundary(first, "gauss", max(2 * n, _FEWEST_ON_AN_EDGE), 0, single_points=False)
+    inside = apply_together(fits, interior.operator, interior.points)
+    on_edges = apply_together(fits, boundary.block.operator, boundary.block.points)
+    coarse_values = apply_together(fits, IDENTITY, first.domain.gauss_points(_COARSE)[0])
+
+    results = []
+    for index, fit in enumerate(fits):
+        problem = fit.trial.problem
+        inside_residual = inside[index] - finite_source(problem, interior.points)
+        worst_inside = rms(inside_residual * interior.scaled(length))
+        if not has_constant_source(fit.trial):
+            rough = _where_rough(problem, fit.trial.has_lifting)
+            rough_residual = fit.apply(rough.operator, rough.points) - finite_source(problem, rough.points)
+            worst_inside = max(worst_inside, rms(rough_residual * rough.scaled(length)))
+        edge_residual = on_edges[index] - boundary.data_left(KnownTerms(problem))
+        along_edges = rms(edge_residual * boundary.block.scaled(length))
+        results.append(Misfit(worst_inside, along_edges, size=rms(coarse_values[index])))
+    return results
+
+
+def has_constant_source(trial: TrialFunction) -> bool:
+    """Whether what is left to the network is plainly constant, so that nothing can hide between points."""
+    problem = trial.problem
+    if not isinstance(problem.source, Formula) or problem.source.constant is None or not problem.equation.constant:
+        return False
+    if not trial.has_lifting:
+        return True
+    data = [formula for condition in problem.conditions for formula in condition.formulas.values()]
+    return not trial.known.loads and all(formula.constant is not None for formula in data)
+
+
+def source_left(trial: TrialFunction, points: Points) -> Array:
+    """The part of the source that the lifting leaves to the network, with 0 where it is not finite."""
+
+    def at(part: Points) -> Array:
+        source = source_at(trial.problem, part)
+        if trial.has_lifting:
+            source -= part.flat(trial.on_lifting([operator_at(trial.problem, part)], part)[0])
+        return source
+
+    return sampled(at, points)[0]
+
+
+def sampled(function: Callable[[Points], Array], points: Points) -> Array:
+    """The function's (results, points), with 0 where one is not finite.
 
     It goes a part at a time, since a long formula on a fine grid would hold much memory and keep others waiting.
     """
     parts = []
-    for part in points.parts(20_000):
+    for part in points.parts(_AT_ONCE):
         pause()
-        parts.append([part.flat(values) for values in function(part)])
+        with np.errstate(all="ignore"):
+            parts.append(function(part))
     return np.nan_to_num(np.hstack(parts), posinf=0, neginf=0)
 
 
-def load(trial: Trial, points: Points) -> Array:
-    """The part of the source that is left to the network."""
-    row = trial.problem.interior
-    return sampled(lambda at: [row.values(at.x, at.y)[0] - trial.lifted([row.operator], at)[0]], points)[0]
-
-
 @lru_cache(maxsize=8)
-def _probes(problem: Problem, lifted: bool) -> Block:
-    """The equation where the load is roughest on a fine grid. A narrow peak can fall between all other points."""
-    trial = Trial(problem, lifted)
-    grid, inside = problem.domain.cells(round(FINE * math.sqrt(problem.domain.fill)))
-    values = np.where(inside, load(trial, grid).reshape(grid.shape), np.nan)
+def _where_rough(problem: Problem, has_lifting: bool) -> Block:
+    """The equation where the source is roughest on a fine grid. A narrow peak can fall between all other points."""
+    domain = problem.domain
+    grid, inside = domain.cells(round(FINE * math.sqrt(max(domain.fill, 0.01))))
+    source = source_left(TrialFunction(KnownTerms.of(problem), has_lifting), grid)
+    source = np.where(inside, source.reshape(grid.shape), np.nan)
+
+    middle = slice(_DIFFERENCES // 2, -_DIFFERENCES // 2)
     roughness = np.zeros(grid.shape)
-    roughness[3:-3] += abs(np.diff(values, 6, axis=0))
-    roughness[:, 3:-3] += abs(np.diff(values, 6, axis=1))
+    roughness[middle, :] += abs(np.diff(source, _DIFFERENCES, axis=0))
+    roughness[:, middle] += abs(np.diff(source, _DIFFERENCES, axis=1))
     roughness = np.where(inside, np.nan_to_num(roughness), -1.0).ravel()
     chosen = np.zeros(grid.size, dtype=bool)
-    chosen[np.argpartition(roughness, -_PROBES)[-_PROBES:]] = True
+    chosen[np.argpartition(roughness, -_ROUGH_POINTS)[-_ROUGH_POINTS:]] = True
     points = grid.where(chosen & inside.ravel())
+    if not points.size:  # a sliver that the grid misses
+        return interior_block(problem, "gauss", _COARSE, 0)
+
     # Each stands for its cell, and the influence of a point is about 1/4 on average.
-    return interior_blocks([trial], points, np.sqrt(4 * influence(problem, points) * points.size / inside.sum()))[0]
+    return equation_block(problem, points, np.sqrt(4 * influence(problem, points) * points.size / inside.sum()))
+
+
+# A former name, kept until its users have moved.
+load = source_left

@@ -1,82 +1,154 @@
-"""Least squares for the first m columns of a system, for several m from one factorisation.
+"""Least squares for the first m columns of a matrix, for several m and several right sides from one factorisation.
 
-With [A b] = QR, the leading m × m block of R and the first m entries of its last column solve the problem for m.
+With A = QR, the leading m × m part of R and the first m entries of Qᵀb solve the problem for m, and the other entries
+of Qᵀb are its residual.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import torch
+from torch import Tensor
 
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.operators import Array
-from rnn_core.solver.network.assembly import System
 from rnn_core.solver.pause import pause
 
 DAMPING = 1e-15
 ONE_CALL = 1000  # rows and columns up to which one call of LAPACK is clearly faster
-_PANEL = 48
+_PANEL = 48  # columns
+_CACHE_LINE = 64  # bytes
+
+
+@dataclass(frozen=True)
+class System:
+    """`columns[j, :rows]` is column j of the weighted matrix A, and the right sides b follow the last.
+
+    This is LAPACK's layout, with room after each column for the damping rows, so it is factored where it lies.
+    """
+
+    columns: Tensor
+    rows: int
+    norms: Array  # for each right side, what its residual is relative to
+
+    @property
+    def unknowns(self) -> int:
+        return len(self.columns) - len(self.norms)
+
+
+def empty_system(unknowns: int, sides: Array, norms: Array) -> System:
+    """A system with these right sides (count, rows), whose matrix is still to be filled in."""
+    count, rows = sides.shape
+    columns = _aligned(unknowns + count, rows + unknowns)
+    columns[unknowns:, :rows] = sides
+    return System(torch.from_numpy(columns), rows, norms)
 
 
 def least_squares(system: System, solver: str, widths: Sequence[int]) -> tuple[Array, Array]:
-    """Coefficients (one row for each width, zero past it) and relative residuals. The system is overwritten.
+    """Coefficients (right sides, widths, unknowns), zero past each width, and relative residuals (right sides, widths).
 
     "qr" minimises ‖Aw − b‖² + Σ (1e-15 ‖Aⱼ‖ wⱼ)². "svd" drops singular values below eps · max(rows, m) of the largest.
+    The system is overwritten.
     """
-    columns, rows, m = system.columns, system.rows, len(system.columns) - 1
-    norms = torch.linalg.vector_norm(columns[:-1, :rows], dim=1).numpy()
+    _add_damping(system, DAMPING if solver == "qr" else 0.0)
+    _factor(system)
+    unknowns = system.unknowns
+    triangle = system.columns.T[:unknowns, :unknowns]
+    projected = system.columns.numpy()[unknowns:]
+    squares_from = np.cumsum(projected[:, ::-1] ** 2, axis=1)[:, ::-1]
+    residuals = np.sqrt(squares_from[:, list(widths)])
+    if solver == "qr":
+        coefficients = _back_substituted(triangle, projected[:, :unknowns], widths)
+    else:
+        coefficients = np.zeros((len(projected), len(widths), unknowns))
+        for index, width in enumerate(widths):
+            pause()
+            coefficients[:, index, :width], dropped = _truncated(triangle, projected, width, system.rows)
+            residuals[:, index] = np.hypot(residuals[:, index], dropped)
+    return coefficients, residuals / np.where(system.norms > 0, system.norms, 1.0)[:, None]
+
+
+def _add_damping(system: System, damping: float) -> None:
+    norms = torch.linalg.vector_norm(system.columns[: system.unknowns, : system.rows], dim=1).numpy()
     if not np.isfinite(norms).all():
         raise InputError("The network's derivatives overflow. Lower rm, or use fewer layers.")
-    damping = columns.numpy()[:, rows:]
-    damping[:] = 0
-    if solver == "qr":
-        np.fill_diagonal(damping, np.where(norms > 0, DAMPING * norms, 1.0))
-    _factor(columns, rows)
-    matrix = columns.T
-    projected = columns.numpy()[-1, : m + 1]
-    left = np.sqrt(np.cumsum(projected[::-1] ** 2))[::-1][list(widths)]
-    if solver == "qr":
-        sides = torch.from_numpy(projected[:m] * (np.arange(m) < np.array(widths)[:, None]))
-        # The first goes alone, and so gets the digits that it gets in a solve of its own.
-        parts = [part for part in (sides[:1], sides[1:]) if len(part)]
-        solved = [torch.linalg.solve_triangular(matrix[:m, :m], part.T, upper=True).numpy().T for part in parts]
-        coefficients = np.concatenate(solved)
+    damping_rows = system.columns.numpy()[:, system.rows :]
+    damping_rows[:] = 0
+    if damping:
+        np.fill_diagonal(damping_rows[: system.unknowns], np.where(norms > 0, damping * norms, 1.0))
+
+
+def _factor(system: System) -> None:
+    """Householder QR where the matrix lies. It leaves R in the upper triangle, and Qᵀb in place of each right side."""
+    if max(system.rows, system.unknowns + 1) <= ONE_CALL:
+        _factor_at_once(system.columns, system.unknowns)
     else:
-        coefficients = np.zeros((len(widths), m))
-        for i, width in enumerate(widths):
-            pause()
-            coefficients[i, :width], dropped = _truncated(matrix[: min(rows, width)], width, max(rows, width))
-            left[i] = np.hypot(left[i], dropped)
-    return coefficients, left / (system.size or 1.0)
+        _factor_by_panels(system.columns, system.unknowns, system.rows)
 
 
-def _factor(columns: torch.Tensor, rows: int) -> None:
-    """Householder QR where the matrix lies, leaving R in its upper triangle.
+def _factor_at_once(columns: Tensor, unknowns: int) -> None:
+    """The first right side goes along as a further column, which is quicker than applying Q to it afterwards."""
+    pause()
+    factored = columns[: unknowns + 1].T
+    scales = columns.new_empty(unknowns + 1)
+    torch.geqrf(factored, out=(factored, scales))
+    if len(columns) > unknowns + 1:
+        others = columns[unknowns + 1 :]
+        others[:] = torch.ormqr(factored, scales, others.T, transpose=True).T
+    columns[unknowns, unknowns + 1 :] = 0  # its own reflector lay there
 
-    A large one goes panel by panel. It can pause between them, and skips the damping rows that a panel does not reach.
+
+def _factor_by_panels(columns: Tensor, unknowns: int, rows: int) -> None:
+    """This can pause between panels, and skips the damping rows that a panel does not reach.
+
     It also keeps its pace when another program, such as the user's browser, takes a core: one call of MKL does not.
     """
-    count = len(columns)
-    if max(rows, count) <= ONE_CALL:
+    for start in range(0, unknowns, _PANEL):
         pause()
-        torch.geqrf(columns.T, out=(columns.T, torch.empty(count, dtype=torch.float64)))
-        return
-    for start in range(0, count, _PANEL):
-        pause()
-        end = min(start + _PANEL, count)
-        panel, rest = columns[start:end, start : rows + end], columns[end:, start : rows + end]
-        v, tau = torch.geqrf(panel.T)
-        top = v[: end - start]
+        end = min(start + _PANEL, unknowns)
+        panel = columns[start:end, start : rows + end]
+        rest = columns[end:, start : rows + end]
+        reflectors, scales = torch.geqrf(panel.T)
+        top = reflectors[: end - start]
         panel[:, : end - start] = top.T
         top.tril_(-1).fill_diagonal_(1)
-        # The panel's reflectors multiply to I − V T Vᵀ, with T = diag(τ) (I + strictly upper(VᵀV) diag(τ))⁻¹.
-        w = torch.linalg.solve_triangular(v.T @ v * tau, rest @ v * tau, upper=True, left=False, unitriangular=True)
-        rest.addmm_(w, v.T, alpha=-1)
+
+        # The reflectors V, with scales τ, multiply to I − V T Vᵀ for T = diag(τ) (I + strictly upper(VᵀV) diag(τ))⁻¹.
+        overlaps = reflectors.T @ reflectors * scales
+        along_reflectors = rest @ reflectors * scales
+        update = torch.linalg.solve_triangular(overlaps, along_reflectors, upper=True, left=False, unitriangular=True)
+        rest.addmm_(update, reflectors.T, alpha=-1)
 
 
-def _truncated(factor: torch.Tensor, width: int, longer_side: int) -> tuple[Array, float]:
-    """The solution from the SVD of R's leading block, and the norm of what the cut leaves unfitted."""
-    u, values, vt = torch.linalg.svd(factor[:, :width].triu(), full_matrices=False)
-    keep = values > np.finfo(float).eps * longer_side * values[0]
-    parts = u.T @ factor[:, -1]
-    return (vt[keep].T @ (parts[keep] / values[keep])).numpy(), float(parts[~keep].norm())
+def _back_substituted(triangle: Tensor, projected: Array, widths: Sequence[int]) -> Array:
+    unknowns = len(triangle)
+    within_width = np.arange(unknowns) < np.array(widths)[:, None]
+    sides = torch.from_numpy((projected[:, None] * within_width).reshape(-1, unknowns))
+
+    # The first goes alone, and so gets the digits that it gets in a solve of its own.
+    solved = []
+    for group in (sides[:1], sides[1:]):
+        if len(group):
+            solved.append(torch.linalg.solve_triangular(triangle, group.T, upper=True).numpy().T)
+    return np.concatenate(solved).reshape(len(projected), len(widths), unknowns)
+
+
+def _truncated(triangle: Tensor, projected: Array, width: int, rows: int) -> tuple[Array, Array]:
+    """For each right side: the solution from the SVD of R's leading part, and the norm of what the cut leaves."""
+    height = min(rows, width)
+    u, values, vt = torch.linalg.svd(triangle[:height, :width].triu(), full_matrices=False)
+    kept = values > np.finfo(float).eps * max(rows, width) * values[0]
+    parts = torch.from_numpy(projected[:, :height]) @ u
+    solutions = (parts[:, kept] / values[kept]) @ vt[kept]
+    return solutions.numpy(), parts[:, ~kept].norm(dim=1).numpy()
+
+
+def _aligned(rows: int, columns: int) -> Array:
+    """An empty array that starts on a cache line, since LAPACK's rounding may depend on where it starts.
+
+    NumPy allocates it because, unlike torch, it asks for huge pages, which are much faster to fill.
+    """
+    room = np.empty(rows * columns + _CACHE_LINE // 8)
+    start = -room.ctypes.data % _CACHE_LINE // 8
+    return room[start : start + rows * columns].reshape(rows, columns)

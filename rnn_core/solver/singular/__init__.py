@@ -1,1 +1,1 @@
-"""Corner singularities in closed form, which smooth features cannot fit."""
+"""Singular functions in closed form, which smooth neurons cannot fit: those of corners, holes and point loads."""

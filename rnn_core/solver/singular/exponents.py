@@ -44,6 +44,13 @@ def exponents(
     return _exponents(order, _merged(sectors), fixed, float(highest))
 
 
+def mode_states(order: int, sector: Sector, ends: Ends, mu: complex, count: int) -> Complex:
+    """(count, order): the states on the bisector of the modes of one sector, for an exponent that counts so often."""
+    matrix = _matrix(order, (sector,), ends, np.array([mu]))[0]
+    right_vectors = np.linalg.svd(matrix if mu.imag else matrix.real).Vh
+    return right_vectors[-count:].conj()
+
+
 @lru_cache(maxsize=1024)
 def _exponents(order: int, sectors: tuple[Sector, ...], ends: Ends | None, highest: float) -> tuple[complex, ...]:
     lowest = order // 2 - 1  # the energy is finite above this

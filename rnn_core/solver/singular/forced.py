@@ -1,128 +1,113 @@
 """The singular terms that the data forces at corners, in closed form, so that the network need not fit them.
 
 Where the Taylor series of the source and of the two edges' data fit no polynomial, the solution holds terms
-Re(c z̄ᵃ zᵇ log z), with z measured from the corner and a = 0, or 1 for the biharmonic equation. Degree a + b = 0 is
-jump × angle / corner angle; torsion has degree 2, and a simply supported plate degree 4. Each term solves the
-homogeneous equation, so subtracting it changes only the boundary data.
+Re(c z̄ᵃ zᵇ log z), with z measured from the corner and a = 0, or 1 for a plate. Degree a + b = 0 is
+jump × angle / corner angle; torsion has degree 2, and a simply supported plate degree 4.
+
+Each term solves Δu = 0 or Δ²u = 0. Under a pure equation, subtracting it changes only the boundary data. Under any
+other it changes the source too, and only the lowest degrees are right, so only those are taken.
 """
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.conditions import Derived
-from rnn_core.problem.edge_data import edge_values
+from rnn_core.problem.constraints import Derived
 from rnn_core.problem.geometry import Corner, Points
-from rnn_core.problem.operators import Array, Operator, along, apply, order_of
+from rnn_core.problem.operators import Array, Operator, order_of
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.materials import material_at_corner
 from rnn_core.solver.pause import pause
-from rnn_core.solver.singular.terms import Chart, Term, chart, logarithms
+from rnn_core.solver.singular.charts import Chart, is_curved, wedges
+from rnn_core.solver.singular.taylor import TaylorSystem, taylor_data, taylor_system
+from rnn_core.solver.singular.terms import Term, logarithms
 from rnn_core.solver.wirtinger import in_z
 
 DEGREE = 4
-_NEGLIGIBLE = 1e-11  # relative to the largest Taylor coefficient
+_NEGLIGIBLE = 1e-11  # a term's size, relative to the largest Taylor coefficient
+_RANK = 1e-9  # the smallest singular value that counts, in a system whose entries are about 1
+_MILD = 100.0  # lower terms of the equation, relative to its leading ones over the domain's width
 
 
 @dataclass(frozen=True)
 class Singularity:
-    """Σ Re(c z̄ᵃ zᵇ log z). If the chart's cut must end, log z − log(z − end) stands for log z."""
+    """Σ Re(c z̄ᵃ zᵇ log z) about one corner. If the chart's cut must end, log z − log(z − end) stands for log z."""
 
     chart: Chart
     terms: tuple[Term, ...]
+    straight: bool  # whether both edges are
 
     def apply(self, operator: Operator, points: Points, edge: int | None = None) -> Array:
-        """The operator applied to the terms. On an `edge`, it must be a row of that edge, differentiated along it."""
-        z, table, end = self.chart.z(points, edge), in_z(operator, self.chart.rho), self.chart.end
-        # On its own edges a term is a polynomial. Its higher derivatives are zero, and would be rounding over zero.
-        least = order_of(operator) if edge in self.chart.corner.edges else 0
-        total = logarithms([term for term in self.terms if term[0] + term[1] >= least], table, z)
-        return total if end is None else total - logarithms(self.terms, table, z, end)
+        """The operator applied to the terms. On an `edge`, it must be a constraint there, differentiated along it."""
+        z = self.chart.z(points, edge)
+        complex_operator = in_z(operator, self.chart.rho)
+        terms = self.terms
+        if self.straight and edge in self.chart.edges:
+            # There each term is a polynomial. Its higher derivatives are zero, and would be rounding over zero.
+            terms = tuple(term for term in terms if term.a + term.b >= order_of(operator))
+        total = logarithms(terms, complex_operator, z)
+        if self.chart.end is not None:
+            total -= logarithms(self.terms, complex_operator, z, self.chart.end)
+        return total
 
 
 @lru_cache(maxsize=32)
 def singularities(problem: Problem) -> tuple[Singularity, ...]:
     if isinstance(problem.source, Derived) and problem.source.smooth:  # then its own Taylor series fits
         return ()
-    return tuple(found for corner in problem.domain.corners if (found := _singularity(problem, corner)))
+    without_data = problem.without_data()
+    found = []
+    for corner in wedges(problem):
+        pause()
+        highest = _highest_degree(problem, corner)
+        data = taylor_data(problem, corner, highest)
+        if not data.any():
+            continue
+        system = taylor_system(without_data, corner, highest)
+        if terms := _forced_terms(system, data):
+            found.append(Singularity(system.chart, terms, straight=not is_curved(problem, corner)))
+    return tuple(found)
 
 
-def _singularity(problem: Problem, corner: Corner) -> Singularity | None:
-    pause()
-    place = chart(problem.domain, corner)
-    candidates = [
-        (a, k - a, c) for k in range(DEGREE + 1) for a in range(min(problem.order // 2, k + 1)) for c in (1, 1j)
-    ]
-    polynomials, logs, data, degrees = _taylor_system(problem, corner, place.rho * problem.domain.width, candidates)
+def _highest_degree(problem: Problem, corner: Corner) -> int:
+    """Jumps in the value, or in a plate's slope, are always treated: a lifting would spread them over the domain."""
+    equation = material_at_corner(problem, corner).equation
+    if is_curved(problem, corner):
+        return 1
+    if equation.pure:
+        return DEGREE
+    x, y = (np.array(coordinate) for coordinate in corner.place)
+    lower_terms = 0.0
+    for order, coefficient in equation.operator_at(x, y).items():
+        if sum(order) < equation.order:
+            lower_terms += abs(coefficient) * problem.domain.width ** (equation.order - sum(order))
+    # Strong ones confine a corner's effect to a thin layer, and a term that grows with r would only do harm.
+    is_mild = lower_terms < _MILD ** (equation.order / 2) * equation.stiffness(x, y)
+    return equation.order if is_mild else equation.order // 2 - 1
+
+
+def _forced_terms(system: TaylorSystem, data: Array) -> tuple[Term, ...]:
+    """The smallest logarithmic terms with which some polynomial meets the equations."""
+    with np.errstate(all="ignore"):
+        data = data * system.scales
+        broken = ~np.isfinite(data + system.polynomials.sum(axis=1))
+
     # Data such as sqrt(x) has a Taylor series only up to some degree.
-    known = degrees < degrees[~np.isfinite(data + polynomials.sum(axis=1))].min(initial=DEGREE + 1)
-    if not known.any():
-        return None
-    polynomials, logs, data = polynomials[known], logs[known], data[known]
-    # What no polynomial can fit is left to the logarithmic terms.
-    left, values, _ = np.linalg.svd(polynomials)
-    unfit = left[:, int((values > 1e-9).sum()) :].T
-    left, values, right = np.linalg.svd(unfit @ logs, full_matrices=False)
-    keep = values > 1e-9
-    sizes = right[keep].T @ (left[:, keep].T @ unfit @ data / values[keep])
-    terms: dict[tuple[int, int], complex] = {}
-    for (a, b, c), size in zip(candidates, sizes, strict=True):
+    usable = system.degrees < system.degrees[broken].min(initial=DEGREE + 1)
+    if not usable.any():
+        return ()
+    data = data[usable]
+
+    # The combinations of equations in which no polynomial enters are left to the logarithmic terms.
+    polynomials = np.linalg.svd(system.polynomials[usable])
+    beyond_polynomials = polynomials.U[:, np.count_nonzero(polynomials.S > _RANK) :].T
+    logs = np.linalg.svd(beyond_polynomials @ system.logs[usable], full_matrices=False)
+    kept = logs.S > _RANK
+    sizes = logs.Vh[kept].T @ (logs.U[:, kept].T @ beyond_polynomials @ data / logs.S[kept])
+
+    coefficients: dict[tuple[int, int], complex] = {}
+    for (a, b, c), size in zip(system.candidates, sizes.tolist(), strict=True):
         if abs(size) > _NEGLIGIBLE * abs(data).max():
-            terms[a, b] = terms.get((a, b), 0) + c * size
-    if not terms:
-        return None
-    return Singularity(place, tuple((a, b, c) for (a, b), c in terms.items()))
-
-
-def _taylor_system(problem: Problem, corner: Corner, turn: complex, candidates: Any) -> tuple[Array, ...]:
-    """Equations between Taylor coefficients at the corner, in units of the domain's width.
-
-    Returns what each monomial gives, what each candidate term gives, the data, and each equation's degree.
-    """
-    unit = problem.domain.width
-    x, y = (np.array(v) for v in corner.place)
-    orders = [(i, k - i) for k in range(DEGREE + 1) for i in range(k + 1)]
-    degree, candidate_degree = np.sum(orders, axis=1), np.array([a + b for a, b, _ in candidates])
-    no_logs = np.zeros(len(candidates))
-
-    def monomials(operator: Operator, dx: float, dy: float) -> Array:
-        """The operator applied to each xⁱ yʲ / (i! j!), at (dx, dy)."""
-
-        def power(d: float, n: int) -> float:
-            return d**n / math.factorial(n) if n >= 0 else 0.0
-
-        return np.array(
-            [apply(operator, {(k, m): power(dx, i - k) * power(dy, j - m) for k, m in operator}) for i, j in orders]
-        )
-
-    equations: list[tuple[Array, Array, Any, int]] = []
-    below = [order for order in orders if sum(order) + problem.order <= DEGREE]
-    for (i, j), value in zip(below, problem.interior.values(x, y, [{order: 1.0} for order in below]), strict=True):
-        shifted = {(k + i, m + j): c for (k, m), c in problem.interior.operator.items()}
-        equations.append((monomials(shifted, 0, 0), no_logs, value * unit ** (k := i + j + problem.order), k))
-    for index, direction in zip(corner.edges, corner.directions, strict=True):
-        series = [
-            {o: c * unit**p / math.factorial(p) for o, c in along(direction, p).items()} for p in range(DEGREE + 1)
-        ]
-        edge = problem.domain.edges[index]
-        for row in problem.conditions[index].rows(edge.at(np.zeros(1))[1]):
-            m = order_of(row.operator)
-            data = [0.0] * m + [value * unit**m for value in edge_values(row, edge, x, y, series[: DEGREE + 1 - m])]
-            # At distance r along the edge a term of degree k gives r^(k − m) (plain + logarithmic · log r).
-            z, table = turn * complex(*direction) * np.array([1.0, math.e]), in_z(row.operator, turn)
-            plain, far = np.array([logarithms([term], table, z) for term in candidates]).T
-            logarithmic = far / math.e ** (candidate_degree - m) - plain
-            leading, values = monomials(row.operator, *direction), monomials({(0, 0): 1.0}, *direction)
-            alpha = [0.0] * DEGREE
-            if row.alpha is not None:
-                derivatives = row.alpha.derivatives(x, y, orders)
-                alpha = [float(apply(operator, derivatives)) * unit for operator in series]
-            for k in range(DEGREE + 1):
-                lower = sum(alpha[p] * values * (degree == k - 1 - p) for p in range(k))
-                size = 1 + sum(abs(a) for a in alpha[:k])
-                mine = candidate_degree == k
-                equations.append(((leading * (degree == k) + lower) / size, plain * mine / size, data[k] / size, k))
-                equations.append((np.zeros(len(orders)), logarithmic * mine, 0.0, k))
-    return tuple(np.array(column, dtype=float) for column in zip(*equations, strict=True))
+            coefficients[a, b] = coefficients.get((a, b), 0) + c * size
+    return tuple(Term(a, b, c) for (a, b), c in coefficients.items())

@@ -1,100 +1,175 @@
-"""A corner's own singular functions, which `corners="on"` adds to the neurons as further unknowns.
+"""The singular functions of corners and holes, which `corners="on"` adds to the neurons as further unknowns.
 
-A mode is r^μ Φ(θ): it solves the homogeneous equation, meets the homogeneous conditions on the corner's two edges,
+A corner's mode is r^μ Φ(θ): it solves Δu = 0 or Δ²u = 0, meets the homogeneous conditions on the corner's two edges,
 and has finite energy. It is r^(2/3) sin(2θ/3) at the inner corner of an L-shape, and has μ = 3.74 ± 1.12i at the
-corner of a clamped plate. How much of it a solution holds depends on all the data, so the fit finds that.
+corner of a clamped plate. A hole's modes are log r and the negative powers about its middle. How much of a mode a
+solution holds depends on all the data, so the fit finds that.
 """
 
+import cmath
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array, Operator, order_of
+from rnn_core.problem.geometry import Corner, Points
+from rnn_core.problem.operators import Array, Operator
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.materials import plain_equation
 from rnn_core.solver.pause import pause
-from rnn_core.solver.singular.terms import Chart, Term, chart, powers
+from rnn_core.solver.singular.charts import Chart, corner_chart, hole_at, hole_charts, is_curved, wedges
+from rnn_core.solver.singular.exponents import Ends, Sector, exponents, mode_states
+from rnn_core.solver.singular.roots import Complex
+from rnn_core.solver.singular.terms import Term, logarithms, powers
 from rnn_core.solver.wirtinger import in_z
 
-MAX_MODES = 150
+MAX_MODES = 150  # of corners, and as many of holes
 _HIGHEST = 9.0  # Re μ; the neurons fit smoother modes well enough
-
-Rows = tuple[tuple[int, ...], ...]  # for each of the two edges, the orders of its rows
+_HIGHEST_ON_HOLE = 5.0  # there the hole's own modes do
+_DEEPEST = 20  # negative power about a hole
+_EQUAL = 1e-10  # exponents this close are one multiple exponent
 
 
 @dataclass(frozen=True)
 class Mode:
+    """Σ Re(c z̄ᵃ zᵇ) in a chart, with a factor log z if it is `logarithmic`. It varies as r^exponent."""
+
     chart: Chart
     exponent: complex
     terms: tuple[Term, ...]
+    logarithmic: bool = False
 
-    def apply(self, operator: Operator, points: Points) -> Array:
-        return powers(self.terms, in_z(operator, self.chart.rho), self.chart.z(points))
+
+def apply_to_modes(found: Sequence[Mode], operator: Operator, points: Points) -> Array:
+    """(modes, points): the operator applied to each mode."""
+    result = np.empty((len(found), points.size))
+    prepared = {}
+    for index, mode in enumerate(found):
+        chart = mode.chart
+        if chart not in prepared:
+            prepared[chart] = (in_z(operator, chart.rho), chart.z(points))
+        if mode.logarithmic:
+            values = logarithms(mode.terms, *prepared[chart])
+        else:
+            values = powers(mode.terms, *prepared[chart], chart.end)
+        result[index] = points.flat(values)
+    return result
 
 
 @lru_cache(maxsize=32)
 def modes(problem: Problem) -> tuple[Mode, ...]:
-    """The most singular modes of all corners. A corner from which no straight cut leads away has none."""
-    found = []
-    for corner in problem.domain.corners:
-        pause()
-        if (place := chart(problem.domain, corner)).end is not None:
-            continue
-        rows = tuple(tuple(order_of(row.operator) for row in problem.conditions[i].rows((1, 1))) for i in corner.edges)
-        for mu in _exponents(round(corner.angle, 14), rows):
-            null = np.linalg.svd(_conditions(np.array(mu), place.angles, rows))[2][-1].conj()
-            # The real and the imaginary part of a complex mode are two modes. A real one has but one.
-            parts = [_real_part(mu, factor * null) for factor in (1, 1j)]
-            if mu.imag == 0:
-                parts = [max(parts, key=lambda terms: sum(abs(c) for _, _, c in terms))]
-            found += [Mode(place, mu, terms) for terms in parts]
+    """The most singular modes of all corners, and then those of the holes."""
+    of_corners = []
+    for corner in wedges(problem):
+        of_corners += corner_modes(problem, corner)
+    of_holes = []
+    for chart in hole_charts(problem.domain):
+        of_holes += _hole_modes(chart, problem.order)
+    of_holes.sort(key=lambda mode: -mode.exponent.real)
+    return (*most_singular(of_corners), *of_holes[:MAX_MODES])
+
+
+def most_singular(found: Sequence[Mode]) -> tuple[Mode, ...]:
     return tuple(sorted(found, key=lambda mode: mode.exponent.real)[:MAX_MODES])
 
 
-def _conditions(mu: Any, angles: tuple[float, float], rows: Rows) -> Any:
-    """The edges' rows applied to r^μ e^(iνθ), with a column for each ν in μ, −μ and, for plates, μ − 2, 2 − μ."""
-    mu = mu[..., None]
-    nu = np.concatenate([mu, -mu, mu - 2, 2 - mu][: 2 * len(rows[0])], axis=-1)
-    by_order = (1, nu, mu**2 - nu**2)  # the value, the normal derivative and the Laplacian
-    lines = [by_order[k] * np.exp(1j * nu * angle) for angle, orders in zip(angles, rows, strict=True) for k in orders]
-    return np.stack(lines, axis=-2)
+def corner_modes(problem: Problem, corner: Corner) -> list[Mode]:
+    """A corner of the outer boundary from which no straight cut leads away has none."""
+    pause()
+    chart = corner_chart(problem, corner)
+    if chart.end is not None and hole_at(problem.domain, corner) is None:
+        return []
+    highest = _HIGHEST if chart.end is None else _HIGHEST_ON_HOLE
+    sector, ends = _wedge(problem, corner)
+    found = []
+    roots = exponents(problem.order, [sector], ends, highest)
+    if is_curved(problem, corner):
+        for mu in _shifted(roots, highest):
+            found += _every_mode(chart, mu, problem.order)
+        return found
+    for mu, count in _with_multiplicity(roots):
+        for state in mode_states(problem.order, sector, ends, mu, count):
+            amplitudes = _amplitudes(mu, state, chart.bisector)
+            # The real and the imaginary part of a complex mode are two modes.
+            for phase in (1, 1j) if mu.imag else (1,):
+                found.append(Mode(chart, mu, _real_part(mu, phase * amplitudes)))
+    return found
 
 
-def _real_part(mu: complex, weights: Any) -> tuple[Term, ...]:
-    """Re Σ weight · r^μ e^(iνθ) as terms: r^μ e^(iμθ) is z^μ, r^μ e^(i(μ−2)θ) is z̄ z^(μ−1), and −ν conjugates."""
-    terms: dict[tuple[int, complex], complex] = {}
-    for column, weight in enumerate(weights):
-        a = column // 2
-        b, c = (mu - a, weight) if column % 2 == 0 else (mu.conjugate() - a, weight.conjugate())
-        terms[a, b] = terms.get((a, b), 0) + complex(c)
-    return tuple((a, b, c) for (a, b), c in terms.items())
+def _wedge(problem: Problem, corner: Corner) -> tuple[Sector, Ends]:
+    equation = plain_equation(problem)
+    fixed = []
+    for index in corner.edges:
+        constraints = problem.conditions[index].constraints(equation, (1.0, 0.0))
+        fixed.append(tuple(constraint.fixes for constraint in constraints))
+    # Rounded, so that equal corners share one search.
+    sector = Sector(round(corner.angle, 14), poisson_ratio=equation.poisson_ratio)
+    return sector, (fixed[0], fixed[1])
 
 
-@lru_cache(maxsize=256)
-def _exponents(angle: float, rows: Rows) -> list[complex]:
-    """The μ that make the conditions singular, by the secant method from a grid of starts."""
-    lowest = len(rows[0]) - 1  # the energy is finite above this
+def _with_multiplicity(roots: Sequence[complex]) -> list[tuple[complex, int]]:
+    counts: dict[complex, int] = {}
+    for root in roots:
+        first = next((known for known in counts if abs(known - root) < _EQUAL), root)
+        counts[first] = counts.get(first, 0) + 1
+    return list(counts.items())
 
-    def determinant(mu: Any) -> Any:
-        return np.linalg.det(_conditions(mu, (-angle / 2, angle / 2), rows))
 
-    starts = np.arange(lowest + 0.06, _HIGHEST + 0.5, 0.125)[:, None] + np.array([0.01j, 1.5j / angle, 3j / angle])
-    before, mu = starts.ravel() + 0.01, starts.ravel()
-    with np.errstate(all="ignore"):
-        old = determinant(before)
-        for _ in range(30):
-            new = determinant(mu)
-            step = np.where(abs(mu - before) > 1e-14, new * (mu - before) / (new - old), 0)
-            before, old, mu = mu, new, mu - step
-    mu = mu[(abs(step) < 1e-12) & (abs(mu) < 2 * _HIGHEST)]
-    # A step is also small just after a wild one, at no root.
-    values = np.linalg.svd(_conditions(mu, (-angle / 2, angle / 2), rows), compute_uv=False)
-    roots: list[complex] = []
-    for root in mu[values[:, -1] < 1e-11 * values[:, 0]]:
-        root = complex(root.real, abs(root.imag) if abs(root.imag) > 1e-9 else 0.0)
-        # A whole μ is a polynomial.
-        if lowest < root.real < _HIGHEST and all(abs(root - other) > 1e-5 for other in [round(root.real), *roots]):
-            roots.append(root)
-    return roots
+def _amplitudes(mu: complex, state: Complex, bisector: float) -> Complex:
+    """A mode's amplitudes of r^μ e^(iνθ), for ν = μ, −μ and, in a plate, μ − 2 and 2 − μ. Their norm is 1."""
+    value, slope = state[:2]
+    waves = []  # for each frequency ν, the amplitudes of cos ν(θ − bisector) and of the sine
+    if len(state) == 4:
+        cosine, sine_slope = state[2:] / (4 * (mu - 1))  # from Ψ = Φ'' + μ²Φ
+        waves.append((mu - 2, cosine, sine_slope / (mu - 2)))
+        value = value - cosine
+        slope = slope - sine_slope
+    waves.insert(0, (mu, value, slope / mu))
+    amplitudes = []
+    for nu, cosine, sine in waves:
+        amplitudes.append((cosine - 1j * sine) * cmath.exp(-1j * nu * bisector))
+        amplitudes.append((cosine + 1j * sine) * cmath.exp(1j * nu * bisector))
+    return np.array(amplitudes) / np.linalg.norm(amplitudes)
+
+
+def _real_part(mu: complex, amplitudes: Complex) -> tuple[Term, ...]:
+    """Re Σ amplitude · r^μ e^(iνθ) as terms: r^μ e^(iμθ) is z^μ, r^μ e^(i(μ−2)θ) is z̄ z^(μ−1), and −ν conjugates."""
+    terms = []
+    for a, (forward, backward) in enumerate(amplitudes.reshape(-1, 2).tolist()):
+        if mu.imag:
+            terms += [Term(a, mu - a, forward), Term(a, mu.conjugate() - a, backward.conjugate())]
+        else:
+            terms.append(Term(a, mu - a, forward + backward.conjugate()))
+    return tuple(terms)
+
+
+def _shifted(roots: Sequence[complex], highest: float) -> list[complex]:
+    """The exponents plus any whole number. A curved edge turns each mode into a series of such powers."""
+    series = []
+    for root in roots:
+        series += [root + shift for shift in range(int(highest - root.real) + 1)]
+    return [mu for mu, _ in _with_multiplicity(series)]
+
+
+def _every_mode(chart: Chart, mu: complex, order: int) -> list[Mode]:
+    """All harmonic or biharmonic functions that vary as r^μ, whatever conditions they meet."""
+    found = []
+    for a in range(order // 2):
+        for power in dict.fromkeys([mu, mu.conjugate()]):
+            found += [Mode(chart, mu, (Term(a, power - a, c),)) for c in (1, 1j)]
+    return found
+
+
+def _hole_modes(chart: Chart, order: int) -> list[Mode]:
+    """The terms of Laurent's series, or for a plate Michell's, that are singular in the hole's middle."""
+    found = [Mode(chart, 0, (Term(0, 0, 1),), logarithmic=True)]
+    if order == 4:
+        found.append(Mode(chart, 2, (Term(1, 1, 1),), logarithmic=True))  # r² log r
+        for c in (1, 1j):
+            x_log_r = (Term(0, 1, c), Term(1, 0, c.conjugate()))  # or y log r
+            found.append(Mode(chart, 1, x_log_r, logarithmic=True))
+            found.append(Mode(chart, 0, (Term(1, -1, c),)))  # cos 2θ or sin 2θ
+    for depth in range(1, _DEEPEST + 1):
+        found += _every_mode(chart, complex(-depth), order)
+    return found

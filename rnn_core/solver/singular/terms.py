@@ -1,95 +1,80 @@
-"""Sums of z̄ᵃ zᵇ and z̄ᵃ zᵇ log z about a corner. With a = 0 they are harmonic, and with a = 1 biharmonic."""
+"""Sums of z̄ᵃ zᵇ and z̄ᵃ zᵇ log z, and their derivatives. With a = 0 they are harmonic, and with a = 1 biharmonic."""
 
-import cmath
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
+from numpy.polynomial import polynomial
 
-from rnn_core.problem.domains import Domain, Polygon
-from rnn_core.problem.geometry import Corner, Points
 from rnn_core.problem.operators import Array
+from rnn_core.solver.wirtinger import ComplexOperator
 
-Term = tuple[int, Any, complex]  # (a, b, c) stands for Re(c z̄ᵃ zᵇ), or for that with a factor log z
-Table = dict[tuple[int, int], Any]  # an operator from `in_z`
-
-_OFF_CORNER = 1e-30  # where a term is read when asked at the corner itself
+_FAITHFUL = 5  # a power whose cut ends agrees with zᵇ up to this degree
 
 
-@dataclass(frozen=True)
-class Chart:
-    """z = rho (x + iy − corner), in units of the domain's width, and turned so that the branch cut leaves the domain.
+class Term(NamedTuple):
+    """Re(c z̄ᵃ zᵇ), or that with a factor log z."""
 
-    If every straight cut runs into the domain again, z = `end` is half way there.
+    a: int
+    b: Any
+    c: complex
+
+
+def powers(terms: Sequence[Term], operator: ComplexOperator, z: Any, end: float | None = None) -> Array:
+    """The operator applied to Σ Re(c z̄ᵃ zᵇ), for any complex b.
+
+    The branch cut of zᵇ is the negative axis. If it must `end`, then zᵇ is multiplied by (1 − z/end)⁻ᵇ, which has the
+    opposite jump from there on, and by the leading terms of the series of (1 − z/end)ᵇ, which restores it near 0.
     """
-
-    corner: Corner
-    half: tuple[float, float]
-    rho: complex
-    end: float | None
-
-    @property
-    def angles(self) -> tuple[float, float]:
-        """arg z along the corner's two edges."""
-        first, second = (cmath.phase(self.rho * complex(*direction)) for direction in self.corner.directions)
-        return first, second
-
-    def z(self, points: Points, edge: int | None = None) -> Any:
-        """The corner itself is approached along `edge` if that is one of its own, or else along the bisector."""
-        (s, t), own = self.corner.mapped, self.corner.edges
-        z = self.rho * ((points.s - s) * self.half[0] + 1j * (points.t - t) * self.half[1])
-        angle = self.angles[own.index(edge)] if edge in own else sum(self.angles) / 2
-        return np.where(z == 0, cmath.rect(_OFF_CORNER, angle), z)
-
-
-def chart(domain: Domain, corner: Corner) -> Chart:
-    reaches = {}
-    for part in (0.5, 0.3, 0.7, 0.1, 0.9):  # of the angle outside the domain
-        outward = complex(*corner.directions[0]) * cmath.rect(1, -part * (2 * math.pi - corner.angle)) * domain.width
-        if (reach := _reach(domain, corner, outward)) == math.inf:
-            return Chart(corner, domain.half, -1 / outward, None)
-        reaches[outward] = reach
-    outward = max(reaches, key=reaches.__getitem__)
-    return Chart(corner, domain.half, -1 / outward, -reaches[outward] / 2)
-
-
-def powers(terms: Sequence[Term], table: Table, z: Any) -> Array:
-    """The operator applied to Σ Re(c z̄ᵃ zᵇ), for any complex b."""
-    total, log, inverse = np.zeros(np.shape(z), dtype=complex), np.log(z), 1 / z
-    for a, b, c in terms:
-        factor = sum(
-            coefficient * math.prod(b - n for n in range(p)) * inverse**p * (np.conj(z) if a > q else 1)
-            for (p, q), coefficient in table.items()
-            if q <= a
-        )
-        total = total + c * factor * np.exp(b * log)
-    return total.real
-
-
-def logarithms(terms: Sequence[Term], table: Table, z: Any, center: float = 0.0) -> Array:
-    """The operator applied to Σ Re(c z̄ᵃ zᵇ log(z − center)), for whole b."""
     total = np.zeros(np.shape(z), dtype=complex)
-    if not terms:
+    if not any(q <= term.a for _, q in operator for term in terms):
         return total.real
-    logs = [np.log(z - center), 1 / (z - center)]  # its derivatives
-    for n in range(1, max(p for p, _ in table)):
-        logs.append(-n * logs[-1] * logs[1])
+    log = np.log(z if end is None else z / (1 - z / end))
+    inverse = 1 / z
     for a, b, c in terms:
-        for (p, q), coefficient in table.items():
+        factor = 0
+        for (p, q), coefficient in operator.items():
             if q <= a:
-                leibniz = (math.comb(p, n) * math.perm(b, n) * z ** (b - n) * logs[p - n] for n in range(min(p, b) + 1))
-                total = total + c * coefficient * sum(leibniz) * (np.conj(z) if a > q else 1)
+                ratio = _falling(b, p) if end is None else _ending_ratio(b, p, z / end)
+                factor = factor + coefficient * ratio * inverse**p * _conjugate_power(z, a - q)
+        total += c * factor * np.exp(b * log)
     return total.real
 
 
-def _reach(domain: Domain, corner: Corner, outward: complex) -> float:
-    """How many times `outward` leads from the corner to the domain again."""
-    if not isinstance(domain, Polygon):
-        return math.inf
-    step = np.array([outward.real, outward.imag]) / domain.half
-    across = 3 * step / np.linalg.norm(step)
-    hit = shapely.LineString([corner.mapped + 1e-9 * across, corner.mapped + across]).intersection(domain.shape)
-    return math.inf if hit.is_empty else float(hit.distance(shapely.Point(corner.mapped)) / np.linalg.norm(step))
+def logarithms(terms: Sequence[Term], operator: ComplexOperator, z: Any, center: float = 0.0) -> Array:
+    """The operator applied to Σ Re(c z̄ᵃ zᵇ log(z − center)), for whole b ≥ 0."""
+    total = np.zeros(np.shape(z), dtype=complex)
+    if not any(q <= term.a for _, q in operator for term in terms):
+        return total.real
+    log_derivatives = [np.log(z - center), 1 / (z - center)]
+    for n in range(1, max(p for p, _ in operator)):
+        log_derivatives.append(-n * log_derivatives[-1] * log_derivatives[1])
+    for a, b, c in terms:
+        for (p, q), coefficient in operator.items():
+            if q > a:
+                continue
+            derivative = 0
+            for n in range(min(p, b) + 1):  # Leibniz's rule, with n of the derivatives on zᵇ
+                derivative = derivative + math.comb(p, n) * math.perm(b, n) * z ** (b - n) * log_derivatives[p - n]
+            total += c * coefficient * derivative * _conjugate_power(z, a - q)
+    return total.real
+
+
+def _conjugate_power(z: Any, power: int) -> Any:
+    return np.conj(z) if power else 1
+
+
+def _falling(b: complex, p: int) -> complex:
+    """b (b − 1) … (b − p + 1)."""
+    return math.prod(b - n for n in range(p))
+
+
+def _ending_ratio(b: complex, p: int, zeta: Any) -> Any:
+    """What takes the place of `_falling` for a power whose cut ends at ζ = 1: a polynomial over (1 − ζ)ᵖ."""
+    degree = max(math.ceil(_FAITHFUL - b.real), 0)
+    numerator = np.array([(-1) ** k * _falling(b, k) / math.factorial(k) for k in range(degree + 1)], dtype=complex)
+    for n in range(p):
+        from_numerator = polynomial.polymul(polynomial.polyder(numerator), [0, 1, -1])
+        numerator = polynomial.polyadd(from_numerator, polynomial.polymul(numerator, [b - n, 2 * n]))
+    return polynomial.polyval(zeta, numerator) / (1 - zeta) ** p

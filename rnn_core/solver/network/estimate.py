@@ -1,0 +1,166 @@
+"""The error of one network, estimated without the exact solution. docs/accuracy.md gives the method and its record.
+
+Three signs of error are read, each in the units of u, and the largest counts:
+
+- the gap to a second network, the *companion*, with other weights and other points;
+- the residuals at points left out of the fit, since two networks can share a mistake;
+- the load that falls between the points of both.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rnn_core.problem.geometry import Points
+from rnn_core.problem.operators import IDENTITY, Array, along
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.materials import plain_equation, source_at
+from rnn_core.solver.network.blocks import Boundary, influence
+from rnn_core.solver.network.fit import NetworkFit, apply_together
+from rnn_core.solver.network.held_out import FINE, Misfit, has_constant_source, misfit, misfits, sampled, source_left
+from rnn_core.solver.network.known import KnownTerms
+from rnn_core.solver.network.sizes import points_for
+from rnn_core.solver.network.solving import fit_networks
+from rnn_core.solver.norms import rms
+from rnn_core.solver.settings import Settings
+from rnn_core.solver.singular.modes import modes
+from rnn_core.solver.space import ROUNDING, Assessment
+
+_SAFETY = 3.0
+_BOUNDARY_SAFETY = 10.0
+_UNTRUSTED = 100.0  # the safety factor on a residual that alone must vouch for a fit
+_LARGEST_COMPANION = 1200  # M, unless the fit itself is larger
+_OTHER_SEED = 0x5EED
+_COMPARED = 64  # N of the points on which two solutions are compared
+
+
+@dataclass(frozen=True)
+class Norm:
+    """The L² norm over the domain, as a root mean square, by a Gauss rule."""
+
+    points: Points
+    weights: Array
+
+    @classmethod
+    def on(cls, problem: Problem, n: int = _COMPARED) -> "Norm":
+        points, share = problem.domain.gauss_points(n)
+        return cls(points, np.sqrt(points.flat(share) * points.size))
+
+    def __call__(self, values: Array) -> float:
+        return rms(values * self.weights)
+
+
+def companion_settings(problem: Problem, settings: Settings) -> Settings:
+    """A solve that should err no more than this one, and in another way."""
+    m = max(settings.m, min(round(1.3 * settings.m) + 20, _LARGEST_COMPANION))
+    method = "bp" if settings.method == "bp" else "scaling"
+    return replace(
+        settings,
+        method=method,
+        m=m,
+        n=points_for(problem, m) + 3,
+        points="gauss",
+        solver="qr",
+        seed=settings.seed ^ _OTHER_SEED,
+        corners="on" if method != "bp" and modes(problem) else "off",
+    )
+
+
+def assess(fits: Sequence[NetworkFit]) -> list[Assessment]:
+    """For fits with one setting, of problems that differ in data alone."""
+    problems = [fit.trial.problem for fit in fits]
+    settings = companion_settings(problems[0], fits[0].settings)
+    companions = []
+    for (fitted,) in fit_networks(problems, [settings]):
+        assert isinstance(fitted.fit, NetworkFit)
+        companions.append(fitted.fit)
+
+    norm = Norm.on(problems[0])
+    values = apply_together(fits, IDENTITY, norm.points)
+    companion_values = apply_together(companions, IDENTITY, norm.points)
+    residuals = misfits(fits, *_held_out(companions[0]))
+    assessments = []
+    for index, companion in enumerate(companions):
+        assessments.append(_assessment(norm, values[index], companion_values[index], companion, residuals[index]))
+    return assessments
+
+
+def _assessment(norm: Norm, values: Array, companion_values: Array, companion: NetworkFit, own: Misfit) -> Assessment:
+    gap = _SAFETY * norm(values - companion_values)
+    interior = _SAFETY * own.interior
+    boundary = _BOUNDARY_SAFETY * own.boundary
+    missed_load = _missed_load(companion)
+    error = max(gap, interior, boundary, missed_load)
+
+    size = norm(values)
+    if error > size / 2:  # û says nothing about ‖u‖, so ask the companion, or else the data
+        companion_error = max(_UNTRUSTED * misfit(companion, *_held_out(companion)).total, missed_load)
+        size = norm(companion_values)
+        if companion_error >= size:
+            size = _size_from_data(companion.trial.problem)
+        error = min(error, 1.5 * (norm(values) + size))  # by the triangle inequality
+    size = size or error or 1.0
+    return Assessment(max(error / size, ROUNDING), gap / size, interior / size, boundary / size, missed_load / size)
+
+
+def _held_out(companion: NetworkFit) -> tuple[int, float]:
+    """N for the residuals, and the length over which they vary: about the shortest wave that M neurons resolve."""
+    domain = companion.trial.problem.domain
+    length = min(2 * max(domain.half) / math.sqrt(companion.settings.m), domain.width / 6)
+    return companion.settings.n + 8, length
+
+
+def _missed_load(fit: NetworkFit) -> float:
+    """How far û would move under the part of the total load that the fit's points do not see."""
+    if has_constant_source(fit.trial):
+        return 0.0
+    problem = fit.trial.problem
+    seen = _loads(fit, fit.settings.n)
+    fine = _loads(fit, _fine_n(problem))
+    rounding = 1e-13 * abs(fine).sum()
+    return max(abs(fine.sum() - seen.sum()) - rounding, 0.0) * _compliance(problem)
+
+
+def _loads(fit: NetworkFit, n: int) -> Array:
+    """The load that each of some Gauss points stands for, per unit of the domain's area and of stiffness."""
+    problem = fit.trial.problem
+    points, share = problem.domain.gauss_points(n)
+    if len(points.shape) > 1:  # a rule of one piece. Otherwise the influence has ridges, which would spoil the rule
+        share = share * influence(problem, points)
+    stiffness = plain_equation(problem).stiffness(points.x, points.y)
+    return source_left(fit.trial, points) * points.flat(share / stiffness)
+
+
+def _size_from_data(problem: Problem) -> float:
+    """‖u‖ to within an order of magnitude or two: from the source's wavelength, its total, or the boundary data."""
+    domain = problem.domain
+    equation = plain_equation(problem)
+    norm = Norm.on(problem, _fine_n(problem))
+    points = norm.points
+    value_and_slopes = [IDENTITY, along((1, 0)), along((0, 1))]
+    samples = sampled(lambda part: source_at(problem, part, value_and_slopes), points)
+    source, slope_x, slope_y = samples / points.flat(equation.stiffness(points.x, points.y))
+
+    source_size = norm(source)
+    wavenumber = max(math.hypot(norm(slope_x), norm(slope_y)) / (source_size or 1.0), 6 / domain.width)
+    from_waves = source_size / wavenumber**problem.order
+
+    total = np.mean(source * norm.weights**2 * points.flat(domain.depth(points)) ** 4)
+    for place, load in problem.point_loads:
+        total += load / domain.area / equation.stiffness(*place)
+    from_total = abs(float(total)) * _compliance(problem)
+
+    boundary = Boundary(problem, "gauss", 100, 0, single_points=False)
+    from_edges = rms(boundary.data_left(KnownTerms.of(problem)) * boundary.block.scaled(domain.width / 20)) / 3
+    return max(from_waves, from_total, from_edges)
+
+
+def _compliance(problem: Problem) -> float:
+    """About how large a unit load makes u, at unit stiffness."""
+    return 0.03 ** (problem.order // 2) * problem.domain.width**problem.order
+
+
+def _fine_n(problem: Problem) -> int:
+    return points_for(problem, FINE**2 // 2)

@@ -1,0 +1,100 @@
+"""One fitted network, and the one way to evaluate it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rnn_core.problem.caching import PicklesFields, cached
+from rnn_core.problem.geometry import Points
+from rnn_core.problem.operators import IDENTITY, Array, Operator, order_of
+from rnn_core.solver.features import Network
+from rnn_core.solver.network.trial import TrialFunction
+from rnn_core.solver.settings import Settings
+from rnn_core.solver.singular.modes import apply_to_modes
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkFit(PicklesFields):
+    """û = the trial function with these coefficients, plus a constant `level`.
+
+    Its pickle holds the known terms and the modes themselves, and the weights through the settings and their seed.
+    """
+
+    trial: TrialFunction
+    settings: Settings
+    coefficients: Array  # of the modes, if any, and then of the M neurons
+    level: float = 0.0  # gives a floating problem's solution its zero mean
+
+    @cached
+    def network(self) -> Network:
+        return Network(self.settings, self.trial.problem.domain.half)
+
+    @property
+    def unknowns(self) -> int:
+        return len(self.coefficients)
+
+    @property
+    def boxes(self) -> Array:
+        return np.empty((0, 4))
+
+    def apply(self, operator: Operator, points: Points) -> Array:
+        return apply_together([self], operator, points)[0]
+
+    def fitted_points(self) -> list[Points]:
+        problem = self.trial.problem
+        where = (self.settings.points, self.settings.n, self.settings.seed)
+        inside, _ = problem.domain.interior_points(*where)
+        if self.trial.has_lifting:
+            return [inside]
+        return [inside, *(on_edge.points for on_edge in problem.domain.edge_points(problem.edges, *where))]
+
+    def jumps(self) -> float:
+        return 0.0
+
+
+def apply_together(fits: Sequence[NetworkFit], operator: Operator, points: Points, apart: int = 1) -> Array:
+    """(fits, points): the operator applied to each û, from one pass through the network that they share.
+
+    The first `apart` get exactly the digits that they get alone, if they have the largest M. An operator with
+    derivatives needs fits that all have a lifting, or none of which has.
+    """
+    if not points.size:
+        return np.empty((len(fits), 0))
+    result = _on_neurons(fits, operator, points, apart)
+    on_known = {}
+    on_modes = {}
+    for fit, values in zip(fits, result, strict=True):
+        trial = fit.trial
+        if trial.has_lifting or trial.known:
+            if trial not in on_known:
+                (on_lifting,) = trial.on_lifting([operator], points)
+                on_known[trial] = points.flat(on_lifting + trial.known.apply(operator, points))
+            values += on_known[trial]
+        if trial.modes:
+            shared = id(trial.modes)  # fits from one solve hold one tuple, which is slow to hash
+            if shared not in on_modes:
+                on_modes[shared] = apply_to_modes(trial.modes, operator, points)
+            values += fit.coefficients[: len(trial.modes)] @ on_modes[shared]
+        if fit.level and (0, 0) in operator:
+            values += fit.level * points.flat(operator[0, 0])
+    return result
+
+
+def _on_neurons(fits: Sequence[NetworkFit], operator: Operator, points: Points, apart: int) -> Array:
+    """The operator applied to B Σ wⱼ φⱼ."""
+    widest = max(fits, key=lambda fit: fit.settings.m)
+    coefficients = np.zeros((len(fits), widest.settings.m))
+    for fit, padded in zip(fits, coefficients, strict=True):
+        padded[: fit.settings.m] = fit.coefficients[-fit.settings.m :]
+    if order_of(operator) > 0:
+        return widest.network.combine(points, widest.trial.on_network(operator, points), coefficients, apart)
+
+    result = widest.network.combine(points, IDENTITY, coefficients, apart)
+    factors = {}
+    for fit, values in zip(fits, result, strict=True):
+        has_lifting = fit.trial.has_lifting
+        if has_lifting not in factors:
+            factors[has_lifting] = points.flat(fit.trial.on_network(operator, points)[0, 0])
+        values *= factors[has_lifting]
+    return result

@@ -1,0 +1,60 @@
+"""The part S of a solution that is known in closed form before any fit: forced corner terms, and point loads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from rnn_core.problem.edge_data import edge_values
+from rnn_core.problem.geometry import Points, Vector
+from rnn_core.problem.operators import IDENTITY, Array, Operator, compose
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.materials import plain_equation
+from rnn_core.solver.singular.forced import Singularity, singularities
+from rnn_core.solver.singular.loads import LoadSolution, load_solutions
+
+
+@dataclass(frozen=True, eq=False)
+class KnownTerms:
+    """S. Without terms, it leaves the problem's data as it is."""
+
+    problem: Problem
+    corners: tuple[Singularity, ...] = ()
+    loads: tuple[LoadSolution, ...] = ()
+
+    @classmethod
+    def of(cls, problem: Problem) -> "KnownTerms":
+        return cls(problem, singularities(problem), load_solutions(problem))
+
+    def __bool__(self) -> bool:
+        return bool(self.corners or self.loads)
+
+    def apply(self, operator: Operator, points: Points, edge: int | None = None) -> Any:
+        """The operator applied to S. On an `edge`, it must be a constraint there, differentiated along it."""
+        total: Any = 0.0
+        for singularity in self.corners:
+            total = total + singularity.apply(operator, points, edge)
+        for load in self.loads:
+            total = total + load.apply(operator, points)
+        return total
+
+    def source(self, operator: Operator, points: Points) -> Any:
+        """L S, without the point loads themselves. `operator` is L at the points. It is 0 under a pure equation."""
+        if self.problem.equation.pure:
+            return 0.0
+        return sum(singularity.apply(operator, points) for singularity in self.corners)
+
+    def data_left(
+        self, index: int, points: Points, normal: Vector, outer: Sequence[Operator] = (IDENTITY,)
+    ) -> list[list[Array]]:
+        """For each constraint on the edge with this index, each `outer` operator applied to the data that S leaves."""
+        problem = self.problem
+        edge = problem.edges[index]
+        result = []
+        for constraint in problem.conditions[index].constraints(plain_equation(problem), normal, edge.curvature):
+            values = edge_values(constraint, edge, points.x, points.y, outer)
+            if self:
+                operator = constraint.operator_at(points.x, points.y)
+                for place, derivative in enumerate(outer):
+                    values[place] = values[place] - self.apply(compose(derivative, operator), points, index)
+            result.append(values)
+        return result

@@ -1,0 +1,67 @@
+"""How large one network's system is, and about how long it takes on two cores, from operation counts."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rnn_core.problem.errors import InputError
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.settings import Settings
+
+_NUMBERS_A_POINT = 100  # its coordinates, the operator's coefficients, and what is made on the way to them
+
+# Seconds
+_A_SOLVE = 2e-3
+_A_FIT = 2e-4  # to add its known parts
+_AN_ELEMENTWISE_STEP = 7e-10
+_A_LAYER_PRODUCT = 4e-11  # for each multiplication
+_A_QR_PRODUCT = 5e-11
+_AN_SVD_PRODUCT = 2.5e-10
+
+
+def points_for(problem: Problem, m: int) -> int:
+    """The N that suits M with Gauss points: two to three times as many points as neurons."""
+    denser_than_a_grid = problem.domain.interior_count(10) > 200  # a disk has π N² points
+    return math.ceil((0.92 if denser_than_a_grid else 1.4) * math.sqrt(m)) + 2
+
+
+def entries(problem: Problem, settings: Settings) -> int:
+    """About how many numbers the matrix holds, found without allocating anything."""
+    domain = problem.domain
+    edge_points = sum(domain.edge_count(edge, settings.n) for edge in problem.edges)
+    rows = domain.interior_count(settings.n) + edge_points * problem.order // 2
+    return (rows + settings.m) * (settings.m + 1)
+
+
+def check_size(problem: Problem, settings: Settings, limit: int) -> None:
+    needed = max(entries(problem, settings), _NUMBERS_A_POINT * problem.domain.interior_count(settings.n))
+    if needed > limit:
+        raise InputError(
+            f"N = {settings.n} with M = {settings.m} needs {needed / 1e6:,.1f} million matrix entries on this domain. "
+            f"The limit is {limit / 1e6:,.1f} million: lower N or M."
+        )
+
+
+def solving_seconds(problem: Problem, runs: Sequence[Settings]) -> float:
+    """For runs that differ in method and M alone."""
+    widest = max(runs, key=lambda run: run.m)
+    methods = len({run.method for run in runs})
+    rows = entries(problem, widest) / widest.m
+    assembling = rows * _seconds_a_point(widest, products=problem.order**2 // 2 + 2) * (1 + methods) / 2
+    factoring = methods * rows * widest.m**2 * _A_QR_PRODUCT
+    if widest.solver == "svd":
+        factoring += sum(run.m**2 * (run.m + 500) for run in runs) * _AN_SVD_PRODUCT
+    return _A_SOLVE + assembling + factoring
+
+
+def evaluating_seconds(runs: Sequence[Settings], points: int) -> float:
+    widest = max(runs, key=lambda run: run.m)
+    return points * _seconds_a_point(widest, products=1) + _A_FIT * len(runs)
+
+
+def _seconds_a_point(settings: Settings, products: int) -> float:
+    """For one point to pass through the network with this many matrix products a layer."""
+    widths = np.array([2, *settings.hidden, settings.m])
+    elementwise = widths[1:].sum() * (3 + products) * _AN_ELEMENTWISE_STEP
+    return float(elementwise + products * (widths[:-1] @ widths[1:]) * _A_LAYER_PRODUCT)

@@ -1,0 +1,114 @@
+"""From problems and settings to fitted networks: choose the trial functions, assemble, and solve by least squares."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rnn_core.problem.errors import InputError
+from rnn_core.problem.geometry import distance, place_text
+from rnn_core.problem.operators import IDENTITY
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.features import Network
+from rnn_core.solver.materials import has_one_stiffness
+from rnn_core.solver.network.assembly import assemble
+from rnn_core.solver.network.fit import NetworkFit, apply_together
+from rnn_core.solver.network.known import KnownTerms
+from rnn_core.solver.network.least_squares import System, least_squares
+from rnn_core.solver.network.lifting import why_no_lifting
+from rnn_core.solver.network.sizes import check_size, points_for
+from rnn_core.solver.network.trial import TrialFunction
+from rnn_core.solver.pause import clock
+from rnn_core.solver.settings import METHODS, Settings
+from rnn_core.solver.singular.modes import modes
+from rnn_core.solver.space import MAX_ENTRIES, Fitted
+
+_ON_AN_EDGE = 1e-9  # a load this near one, in widths of the domain
+
+
+def refusal(problem: Problem, method: str) -> str | None:
+    """Why the method does not apply to the problem, or None if it does."""
+    name = METHODS[method]
+    instead = "Use RNN-Patches."
+    if not has_one_stiffness(problem):
+        return f"{name} is one smooth network, and cannot follow the kink in u where two materials meet. {instead}"
+    if problem.point_loads and not problem.equation.constant:
+        return f"{name} subtracts a point load's fundamental solution, which needs constant coefficients. {instead}"
+    for place, _ in problem.point_loads:
+        if min(distance(edge, *place) for edge in problem.edges) < _ON_AN_EDGE * problem.domain.width:
+            return f"{name} takes point loads inside the domain only, and {place_text(place)} is on an edge. {instead}"
+    return why_no_lifting(problem) if method == "bp" else None
+
+
+def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[list[Fitted]]:
+    """For problems that differ in data alone, a result for each of some runs that differ in method and M alone.
+
+    All share the features, and each method has one factorisation.
+    """
+    start = clock()
+    widest = max(runs, key=lambda run: run.m)
+    check_size(problems[0], widest, MAX_ENTRIES)
+    trials = _trial_functions(problems, runs)
+    systems = assemble(trials, Network(widest, problems[0].domain.half), widest)
+    rows = {method: system.rows for method, system in systems.items()}
+    assembled = clock()
+
+    solved = {}
+    for method, functions in trials.items():
+        own_runs = [run for run in runs if run.method == method]
+        solved |= _solved(systems.pop(method), functions, own_runs)
+
+    # A run's seconds are its share of the measured time: assembly goes as M, and factoring as the rows times M². The
+    # methods' factorisations are timed as one, so a busy moment makes none look slower than another.
+    kinds_of_rows = len({functions[0].has_lifting for functions in trials.values()})
+    assembling = (assembled - start) / kinds_of_rows
+    factoring_a_row = (clock() - assembled) / sum(rows.values())
+    results: list[list[Fitted]] = [[] for _ in problems]
+    for run in runs:
+        share = run.m / widest.m
+        seconds = (assembling * share + factoring_a_row * rows[run.method] * share**2) / len(problems)
+        for of_problem, fitted in zip(results, solved[run], strict=True):
+            of_problem.append(replace(fitted, seconds=seconds))
+    return results
+
+
+def _trial_functions(problems: Sequence[Problem], runs: Sequence[Settings]) -> dict[str, list[TrialFunction]]:
+    """For each method, one a problem. RNN and RNN-Scaling share theirs."""
+    methods = list(dict.fromkeys(run.method for run in runs))
+    for method in methods:
+        for problem in problems:
+            if reason := refusal(problem, method):
+                raise InputError(reason)
+    known = [KnownTerms.of(problem) for problem in problems]
+    own_modes = modes(problems[0]) if runs[0].corners == "on" and methods != ["bp"] else ()
+    with_lifting = [TrialFunction(terms, has_lifting=True) for terms in known]
+    without_lifting = [TrialFunction(terms, has_lifting=False, modes=own_modes) for terms in known]
+    return {method: with_lifting if method == "bp" else without_lifting for method in methods}
+
+
+def _solved(
+    system: System, functions: Sequence[TrialFunction], runs: Sequence[Settings]
+) -> dict[Settings, list[Fitted]]:
+    """For each run of one method, a result for each problem. Its seconds are still to be set."""
+    widths = [len(functions[0].modes) + run.m for run in runs]
+    coefficients, residuals = least_squares(system, runs[0].solver, widths)
+    if not math.isfinite(coefficients.sum()):
+        raise InputError("The coefficients overflow. Scale the data down, or change rm.")
+    solved = {}
+    for index, (run, width) in enumerate(zip(runs, widths, strict=True)):
+        fits = []
+        for trial, of_problem in zip(functions, coefficients, strict=True):
+            fits.append(NetworkFit(trial, run, of_problem[index, :width].copy()))
+        if functions[0].problem.floating:
+            fits = _with_zero_mean(fits)
+        of_run = residuals[:, index].tolist()
+        solved[run] = [Fitted(fit, residual, seconds=0.0) for fit, residual in zip(fits, of_run, strict=True)]
+    return solved
+
+
+def _with_zero_mean(fits: Sequence[NetworkFit]) -> list[NetworkFit]:
+    problem = fits[0].trial.problem
+    points, share = problem.domain.gauss_points(2 * points_for(problem, fits[0].settings.m) + 20)
+    means = apply_together(fits, IDENTITY, points) @ points.flat(share)
+    return [replace(fit, level=-mean) for fit, mean in zip(fits, np.asarray(means).tolist(), strict=True)]

@@ -1,0 +1,54 @@
+"""Which family of solvers a run belongs to, and which runs share work."""
+
+from collections.abc import Hashable
+
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.network.space import NetworkSpace
+from rnn_core.solver.settings import FIELDS, Settings
+from rnn_core.solver.space import MAX_ENTRIES, Space
+
+NETWORK: Space = NetworkSpace()
+
+# Runs of one network that differ in one of these have different weights, and so share no work.
+FEATURE_SETTINGS = tuple(name for name in FIELDS if name not in NETWORK.free_in_features)
+
+
+def space_of(settings: Settings) -> Space:
+    if settings.method == "patches":
+        from rnn_core.solver.patches.space import PATCHES
+
+        return PATCHES
+    return NETWORK
+
+
+def default_settings(problem: Problem) -> Settings:
+    """The paper's best method where it applies, and otherwise one that applies to everything."""
+    settings = Settings()
+    return settings if refusal(problem, settings) is None else Settings(method="scaling")
+
+
+def refusal(problem: Problem, settings: Settings) -> str | None:
+    """Why the method does not apply, naming one that does, or None if it applies."""
+    return space_of(settings).refusal(problem, settings)
+
+
+def check_size(problem: Problem, settings: Settings, limit: int = MAX_ENTRIES) -> None:
+    """Raise InputError, before anything is allocated, if the solve would hold more than `limit` numbers."""
+    space_of(settings).check_size(problem, settings, limit)
+
+
+def system_key(settings: Settings) -> Hashable:
+    """Equal for runs that are solved together."""
+    space = space_of(settings)
+    return _key(space, settings, space.free_in_system)
+
+
+def features_key(settings: Settings) -> Hashable:
+    """Equal for runs that are evaluated together, and so for all that have one `system_key`."""
+    space = space_of(settings)
+    return _key(space, settings, space.free_in_features)
+
+
+def _key(space: Space, settings: Settings, free: tuple[str, ...]) -> Hashable:
+    fixed = [getattr(settings, name) for name in FIELDS if name not in free]
+    return (type(space).__name__, *fixed)
