@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.network.space import NetworkSpace
+from rnn_core.solver.patches.space import PATCHES
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.space import MAX_ENTRIES, Space
 
@@ -14,17 +15,13 @@ FEATURE_SETTINGS = tuple(name for name in FIELDS if name not in NETWORK.free_in_
 
 
 def space_of(settings: Settings) -> Space:
-    if settings.method == "patches":
-        from rnn_core.solver.patches.space import PATCHES
-
-        return PATCHES
-    return NETWORK
+    return PATCHES if settings.method == "patches" else NETWORK
 
 
 def default_settings(problem: Problem) -> Settings:
     """The paper's best method where it applies, and otherwise one that applies to everything."""
     settings = Settings()
-    return settings if refusal(problem, settings) is None else Settings(method="scaling")
+    return settings if refusal(problem, settings) is None else Settings(method="patches")
 
 
 def refusal(problem: Problem, settings: Settings) -> str | None:
