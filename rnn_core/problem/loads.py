@@ -1,27 +1,46 @@
 """Point loads as they are given."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from rnn_core.problem.domains.domain import read_pair
 from rnn_core.problem.errors import InputError, shown
-from rnn_core.problem.formula import constant
+from rnn_core.problem.formula import Values, constant, stated
 from rnn_core.problem.geometry import Pair, place_text
+from rnn_core.problem.spelling.terms import Cases, numbers
 
 MAX_LOADS = 100
+_PLACE = "The place of a point load"
 
 Load = tuple[Pair, float]  # f += size · δ at the place
 
 
-def read_loads(given: object) -> tuple[Load, ...]:
-    """A mapping from places to sizes, as pairs in the order of their places."""
-    if given is None:
-        return ()
-    if not isinstance(given, Mapping):
+def stated_loads(given: Any) -> Cases | None:
+    """A mapping from places to sizes. Each number may be a formula of parameters."""
+    if given is not None and not isinstance(given, Mapping):
         raise InputError(f"The point loads must map places to sizes, as {{(0.5, 0.5): 1}} does, not {shown(given)}.")
-    if len(given) > MAX_LOADS:
-        raise InputError(f"There are too many point loads: {len(given)}, and the limit is {MAX_LOADS}.")
-    loads = []
-    for key, size in given.items():
-        place = read_pair("The place of a point load", key)
-        loads.append((place, constant(size, f"The point load at {place_text(place)}")))
-    return tuple(sorted(loads))
+    if not given:
+        return None
+    _check_count(len(given))
+    entries = []
+    for place, size in given.items():
+        if not isinstance(place, tuple) or len(place) != 2:
+            raise InputError(f"{_PLACE} must be a pair of numbers such as (0, 1), not {shown(place)}.")
+        where = stated(place[0], _PLACE), stated(place[1], _PLACE)
+        entries.append((where, stated(size, f"The point load at {shown(place)}")))
+    return Cases(tuple(entries))
+
+
+def loads_at(loads: Cases | None, values: Values) -> tuple[Load, ...]:
+    """The loads for these values of the parameters, in the order of their places. Those at one place add up."""
+    entries = loads.entries if loads else ()
+    _check_count(len(entries))
+    sizes: dict[Pair, float] = {}
+    for where, size in entries:
+        place = numbers(where, _PLACE, values)
+        sizes[place] = sizes.get(place, 0.0) + constant(size, f"The point load at {place_text(place)}", values)
+    return tuple(sorted(sizes.items()))
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_LOADS:
+        raise InputError(f"There are too many point loads: {count}, and the limit is {MAX_LOADS}.")

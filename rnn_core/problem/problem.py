@@ -4,19 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from rnn_core.problem import checks
+from rnn_core.problem import checks, typeset
 from rnn_core.problem.caching import PicklesFields, cached
 from rnn_core.problem.conditions import ZERO, Condition
 from rnn_core.problem.constraints import Constraint, Derived
 from rnn_core.problem.domains import Domain, Rectangle
 from rnn_core.problem.equations import Equation, read_equation
 from rnn_core.problem.errors import InputError, shown
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Corner, Edge, Pair, corners_of
+from rnn_core.problem.formula import Formula, stated
+from rnn_core.problem.geometry import Corner, Edge, corners_of
 from rnn_core.problem.keyed import REST, Key, Keyed, by_region
 from rnn_core.problem.layout import Border, Layout, lay_out
-from rnn_core.problem.loads import Load, read_loads
+from rnn_core.problem.loads import Load, loads_at, stated_loads
+from rnn_core.problem.parameters import Parameters
 from rnn_core.problem.selection import assign, read_boundary, read_key, selected_parts, selects_nothing
+from rnn_core.problem.spelling.statement import Statement
+from rnn_core.problem.spelling.terms import Cases, Term, described
 
 Boundary = Condition | Mapping[Any, Condition] | Sequence[Condition]
 Source = str | float | Mapping[Any, str | float]
@@ -35,6 +38,7 @@ class Problem(PicklesFields):
     point_loads: tuple[Load, ...] = ()
     split_edges: tuple[Edge, ...] | None = None  # `edges`, if a condition changes along an edge of the domain
     boundary: Keyed | None = field(default=None, compare=False)  # as it was given, if a key is a shape or "rest"
+    named: Statement | None = field(default=None, repr=False)  # as it was stated, if it has parameters
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "equation", read_equation(self.equation))
@@ -43,17 +47,21 @@ class Problem(PicklesFields):
         super().__setstate__(state | {"equation": read_equation(state["equation"])})
 
     @classmethod
-    def from_solution(cls, equation: str | Equation, solution: str | float, domain: Domain | None = None) -> "Problem":
-        """The problem with this exact solution: its source, and Dirichlet or clamped data, are derived from it."""
-        equation = read_equation(equation)
-        domain = _domain(domain)
-        exact = Formula(solution, "The exact solution")
-        derived = Derived(exact, checks.smooth_at_corners(exact, domain))
-        kind = equation.conditions[0]
-        condition = kind(*(derived for _ in fields(kind)))
-        problem = cls(equation, domain, derived, (condition,) * len(domain.edges), exact)
-        checks.exact_solution(exact, domain, problem.layout)
-        return problem
+    def from_solution(
+        cls,
+        equation: str | Equation,
+        solution: str | float,
+        domain: Domain | None = None,
+        parameters: Mapping[str, str | float] | None = None,
+    ) -> "Problem":
+        """The problem with this exact solution: its source, and Dirichlet or clamped data, are derived from it.
+
+        `parameters` are as in `from_data`.
+        """
+        statement = Statement(
+            described(read_equation(equation)), _domain(domain), solution=stated(solution, "The exact solution")
+        )
+        return cls.from_statement(statement.declaring(Parameters.of(parameters)))
 
     @classmethod
     def from_data(
@@ -62,30 +70,101 @@ class Problem(PicklesFields):
         source: Source = "0",
         boundary: Boundary | None = None,
         domain: Domain | None = None,
-        point_loads: Mapping[Pair, float] | None = None,
+        point_loads: Mapping[Any, str | float] | None = None,
+        parameters: Mapping[str, str | float] | None = None,
     ) -> "Problem":
         """The problem with this source f and these conditions. The domain defaults to the unit square.
 
         `boundary` is one condition for all edges, a list by edge (polygon), or a mapping from edge names, shapes and
         "rest". `source` may be a mapping from shapes and "rest". In a mapping the first match wins. `point_loads`
-        maps places (x, y) to sizes.
+        maps places (x, y) to sizes. `parameters` maps names to numbers, or to formulas of each other. The names may
+        stand in any formula, coefficient, condition or load.
         """
         equation = read_equation(equation)
         domain = _domain(domain)
-        formulas = by_region(source, "The source", Formula)
-        keyed = read_boundary(boundary, domain)
+        statement = Statement(
+            described(equation),
+            domain,
+            source=described(by_region(source, "The source", stated)),
+            boundary=described(read_boundary(boundary, domain)),
+            point_loads=stated_loads(point_loads),
+        )
+        return cls.from_statement(statement.declaring(Parameters.of(parameters)))
+
+    @classmethod
+    def from_statement(cls, statement: Statement) -> "Problem":
+        """The problem with a number in place of each name, so that no solver sees one."""
+        equation = statement.built("equation")
+        domain = _domain(statement.built("domain"))
+        if statement.solution is None:
+            return cls._with_data(equation, domain, statement)
+        return cls._with_solution(equation, domain, statement)
+
+    @classmethod
+    def _with_solution(cls, equation: Equation, domain: Domain, statement: Statement) -> "Problem":
+        exact = statement.built("solution")
+        derived = Derived(exact, checks.smooth_at_corners(exact, domain))
+        kind = equation.conditions[0]
+        condition = kind(*(derived for _ in fields(kind)))
+        named = statement if statement.parameters else None
+        problem = cls(equation, domain, derived, (condition,) * len(domain.edges), exact, named=named)
+        checks.exact_solution(exact, domain, problem.layout)
+        return problem
+
+    @classmethod
+    def _with_data(cls, equation: Equation, domain: Domain, statement: Statement) -> "Problem":
+        source = by_region(statement.built("source"), "The source", stated)
+        keyed = read_boundary(statement.built("boundary"), domain)
         edges, conditions = assign(keyed, domain)
         problem = cls(
             equation,
             domain,
-            formulas,
+            source,
             conditions,
-            point_loads=read_loads(point_loads),
+            point_loads=loads_at(statement.point_loads, statement.parameters.values),
             split_edges=None if edges is domain.edges else edges,
             boundary=keyed if len(keyed) > 1 and (keyed.shapes or REST in keyed) else None,
+            named=statement if statement.parameters else None,
         )
         checks.well_posed(domain, problem.layout)
         return problem
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The number of each parameter."""
+        return dict(self.named.parameters.values) if self.named else {}
+
+    @property
+    def declared(self) -> dict[str, str]:
+        """Each parameter as text: its number, or its formula of the others."""
+        return self.named.parameters.texts if self.named else {}
+
+    def with_parameters(self, values: Mapping[str, str | float]) -> "Problem":
+        """The problem with other values for some of its parameters. Those that are formulas of them follow."""
+        statement = self.statement
+        parameters = statement.parameters.changed(values)
+        if parameters == statement.parameters:
+            return self
+        return self.from_statement(replace(statement, parameters=parameters))
+
+    @cached
+    def statement(self) -> Statement:
+        """The problem in the terms of its typed spelling, with the names of its parameters."""
+        if self.named:
+            return self.named
+        equation = described(self.equation)
+        if self.exact is not None:
+            return Statement(equation, self.domain, solution=self.exact)
+        return Statement(
+            equation,
+            self.domain,
+            source=described(self.source),
+            boundary=described(self.boundary) if self.boundary else boundary_by_edge(self.edges, self.conditions),
+            point_loads=stated_loads(dict(self.point_loads)),
+        )
+
+    def _repr_latex_(self) -> str:
+        return typeset.display(self)
 
     @property
     def order(self) -> int:
@@ -137,6 +216,14 @@ class Problem(PicklesFields):
         conditions = tuple(condition.without_data() for condition in self.conditions)
         loads = tuple((place, 0.0) for place, _ in self.point_loads)
         return Problem(self.equation, self.domain, ZERO, conditions, point_loads=loads, split_edges=self.split_edges)
+
+
+def boundary_by_edge(edges: Sequence[Edge], conditions: Sequence[Condition]) -> Term:
+    """One condition if all edges have it, or else each edge's name with its own."""
+    if len(set(conditions)) == 1:
+        return conditions[0]
+    by_name = {edge.name: condition for edge, condition in zip(edges, conditions, strict=True)}
+    return Cases(tuple(by_name.items()))
 
 
 def _domain(domain: object) -> Domain:

@@ -1,0 +1,140 @@
+"""Typed equations, sources, boundaries, loads and parameters to terms."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+
+from rnn_core.problem.conditions import Condition
+from rnn_core.problem.equations import CONDITIONS, EQUATIONS, Elliptic, Plate
+from rnn_core.problem.errors import InputError, shown, unknown
+from rnn_core.problem.formula import stated
+from rnn_core.problem.keyed import REST
+from rnn_core.problem.spelling.shapes import key_term, point_term
+from rnn_core.problem.spelling.splitting import outside_brackets, read_call, read_entries, split, unwrapped
+from rnn_core.problem.spelling.terms import Cases, Coefficients, Term, defaults_of
+
+_KINDS = {kind.name: kind for kind in (Elliptic, Plate)}
+# Other names before = are a formula's label, as in dirichlet(u = 0) or neumann(du_dn = 0).
+_KEYWORD = re.compile(r"([A-Za-z]{2,}|[Pp]oisson\w+)\s*=(?!=)(.*)", re.DOTALL)
+_ROLES = {"poisson_ratio": "Poisson's ratio"}
+
+
+def equation_term(text: str) -> Term:
+    name, arguments = read_call(text, "equation")
+    if name in EQUATIONS and not arguments:
+        return EQUATIONS[name]
+    if name in EQUATIONS:
+        forms = " or ".join(_form(kind.name, defaults_of(kind)) for kind in _KINDS.values())
+        raise InputError(f"{name} takes no arguments. For coefficients write {forms}.")
+    if name not in _KINDS:
+        raise unknown("equation", name, [*EQUATIONS, *_KINDS])
+    terms = {}
+    for key, value in _by_name(text, name, defaults_of(_KINDS[name]), arguments, first=None).items():
+        role = _ROLES.get(key, f"The {key}")
+        terms[key] = _by_region(value, role, _pair if key == "convection" else stated)
+    return Coefficients.of(_KINDS[name], terms)
+
+
+def source_term(text: str) -> Term:
+    return _by_region(text, "The source", stated)
+
+
+def boundary_term(text: str) -> Term:
+    entries = read_entries(text)
+    if not entries[0][0] and len(parts := split(text, ";")) == 1:
+        return _condition(parts[0])
+    cases: dict[Term, Condition] = {}
+    for keys, condition in entries:
+        if not keys:
+            raise InputError(f"Name the edge of each condition, as in top: dirichlet(0), not {shown(condition)}.")
+        for key in split(keys, ","):
+            if (term := key_term(key)) in cases:
+                raise InputError(f"The boundary names {shown(key)} twice. Give each edge one condition.")
+            cases[term] = _condition(condition)
+    return Cases.of(list(cases.items()))
+
+
+def loads_term(text: str) -> Cases:
+    entries = []
+    for place, size in read_entries(text):
+        if not place:
+            raise InputError(
+                f"Write each point load as its place and its size, as in (0.5, 0.5): 1, not {shown(size)}."
+            )
+        entries.append(
+            (point_term(place, "The place of a point load"), stated(size, f"The point load at {place[:60]}"))
+        )
+    return Cases(tuple(entries))
+
+
+def read_parameters(text: str) -> dict[str, str]:
+    """`k = 3; D = k^2` as each name with its text. Commas and new lines separate too."""
+    found: dict[str, str] = {}
+    for part in split(unwrapped(text, "{") or text, ";,\n"):
+        cut = next(outside_brackets(part, "=:"), 0)
+        name = part[:cut].strip().strip("'\"")
+        if not name:
+            raise InputError(
+                f"Write each parameter as a name and a value, with decimal points, as in k = 0.5, not {shown(part)}."
+            )
+        if name in found:
+            raise InputError(f"The parameter {shown(name)} is declared twice. Give it one value.")
+        found[name] = part[cut:].removeprefix(":").removeprefix("=").strip()
+        if re.search(r"(?<![<>=!])=(?!=)", found[name]):
+            raise InputError(f"Put a ; between one parameter and the next in {shown(part)}.")
+    return found
+
+
+def _by_region(text: str, role: str, read: Callable[[str, str], Term]) -> Term:
+    entries = read_entries(text)
+    if entries == [("", text.strip())]:
+        return read(text, role)
+    cases: dict[Term, Term] = {}
+    for keys, value in entries:
+        if not keys:
+            raise InputError(f"{role} needs a region before {shown(value)}, as in disk(0, 0, 0.5): 10; rest: 1.")
+        for key in split(keys, ","):
+            term = key_term(key)
+            if isinstance(term, str) and term != REST:
+                raise InputError(f"{role} has the key {shown(key)}, which is no region. Use a shape, or rest.")
+            if term in cases:
+                raise InputError(f"{role} names {shown(key)} twice. Give each region one value.")
+            cases[term] = read(value, f"{role} for {key[:80]}")
+    return Cases.of(list(cases.items()))
+
+
+def _pair(text: str, role: str) -> tuple[Term, Term]:
+    parts = split(unwrapped(text, "([") or "", ",")
+    if len(parts) != 2:
+        raise InputError(f"{role} must be a pair of formulas, along x and along y, such as (1, 0), not {shown(text)}.")
+    return _by_region(parts[0], f"{role} along x", stated), _by_region(parts[1], f"{role} along y", stated)
+
+
+def _condition(text: str) -> Condition:
+    name, arguments = read_call(text, "condition")
+    kinds = {key.replace("_", ""): kind for key, kind in CONDITIONS.items()}
+    if (kind := kinds.get(re.sub(r"[\s_-]", "", name))) is None:
+        raise unknown("condition", name, CONDITIONS)
+    names = [field.name for field in fields(kind)]
+    if arguments and not names:
+        raise InputError(f"The condition {kind.name} takes no values. Write {kind.name}(), not {shown(text.strip())}.")
+    given = _by_name(text, kind.name, names, arguments, first=names[0] if names else None)
+    return kind(**{key: stated(value, f"The {kind.label} {key}") for key, value in given.items()})
+
+
+def _by_name(text: str, name: str, allowed: Iterable[str], arguments: list[str], first: str | None) -> dict[str, str]:
+    """Each argument by its name. Only the `first` may go without: clamped(0,5) could be a decimal comma."""
+    values: dict[str, str] = {}
+    for argument in arguments:
+        match = _KEYWORD.fullmatch(argument)
+        key = match[1].lower() if match else first
+        if key is None or key in values:
+            raise InputError(f"Write it as {_form(name, allowed)}, with decimal points, not as {shown(text.strip())}.")
+        if key not in allowed:
+            raise unknown(f"argument of {name}", key, allowed)
+        values[key] = match[2] if match else argument
+    return values
+
+
+def _form(name: str, arguments: Iterable[str]) -> str:
+    return f"{name}({', '.join(f'{key}=…' for key in arguments)})"

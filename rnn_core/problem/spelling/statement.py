@@ -1,0 +1,82 @@
+"""A whole problem as it was stated, from which it can be built again for other values of its parameters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from rnn_core.problem.domains import Rectangle
+from rnn_core.problem.formula import Formula, UnknownNameError, stated
+from rnn_core.problem.parameters import Parameters
+from rnn_core.problem.spelling import reading, writing
+from rnn_core.problem.spelling.shapes import shape_term
+from rnn_core.problem.spelling.terms import Term, built, mapped, settled
+
+_READERS = {
+    "equation": reading.equation_term,
+    "domain": shape_term,
+    "solution": lambda text: stated(text, "The exact solution"),
+    "source": reading.source_term,
+    "boundary": reading.boundary_term,
+    "point_loads": reading.loads_term,
+}
+
+
+@dataclass(frozen=True)
+class Statement:
+    """It has a solution, or else a source, a boundary and perhaps point loads. What it lacks is None."""
+
+    equation: Term
+    domain: Term = field(default_factory=Rectangle)
+    solution: Term = None
+    source: Term = None
+    boundary: Term = None
+    point_loads: Term = None
+    parameters: Parameters = field(default_factory=Parameters)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the record, whose spelling lasts."""
+        return read_statement, (self.record,)
+
+    @property
+    def terms(self) -> dict[str, Term]:
+        return {key: getattr(self, key) for key in _READERS if getattr(self, key) is not None}
+
+    @property
+    def record(self) -> dict[str, str]:
+        record = {key: writing.text(term) for key, term in self.terms.items()}
+        if self.parameters:
+            record["parameters"] = writing.parameters_text(self.parameters.texts)
+        return record
+
+    def built(self, key: str) -> Any:
+        """The equation, the domain or another part, with numbers for the parameters."""
+        return built(getattr(self, key), self.parameters.values)
+
+    def declaring(self, parameters: Parameters) -> "Statement":
+        """The statement as it reads with these parameters. The refusal of an unknown name lists them all."""
+        refusals: list[UnknownNameError] = []
+        terms = {}
+        for key, term in self.terms.items():
+            # No formula of an earlier version was a coefficient, and an E there is a modulus.
+            terms[key] = _among(term, parameters.names, key != "equation", refusals)
+        if refusals:
+            names = dict.fromkeys(name for refusal in refusals for name in refusal.names)
+            raise UnknownNameError(str(refusals[0]), names)
+        return replace(self, parameters=parameters, **{key: settled(term) for key, term in terms.items()})
+
+
+def read_statement(record: Mapping[str, str]) -> Statement:
+    parameters = Parameters.of(reading.read_parameters(record.get("parameters", "")))
+    terms = {key: read(record[key]) for key, read in _READERS.items() if key in record}
+    return Statement(**terms).declaring(parameters)
+
+
+def _among(term: Term, names: tuple[str, ...], lone_e: bool, refusals: list[UnknownNameError]) -> Term:
+    def read(formula: Formula) -> Formula:
+        try:
+            return formula.among(names, lone_e)
+        except UnknownNameError as refusal:
+            refusals.append(refusal)
+            return formula
+
+    return mapped(term, read)
