@@ -2,7 +2,9 @@
 
 import math
 import pickle
+import re
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -189,7 +191,7 @@ def test_random_regions_subdivide_the_domain(seed):
         regions.append(Rectangle((i, i + width), (j, j + height)))
         regions.append(Polygon([(j, i), (j + width, i), (j, i + height)]))
         regions.append(Disk(tuple(unit * random.integers(0, 5, 2)), unit * random.integers(1, 3)))
-    source = {region: number for number, region in reversed(list(enumerate(regions, 1)))}
+    source = {region: number for number, region in reversed(list(enumerate(dict.fromkeys(regions), 1)))}
     problem = data("poisson", source | {"rest": 0}, Dirichlet(), domain)
     assert_subdivision(problem)
 
@@ -197,3 +199,10 @@ def test_random_regions_subdivide_the_domain(seed):
     expected = np.max([number * region.contains(points.x, points.y) for region, number in source.items()], axis=0)
     values = np.array([material.source.constant for material in problem.layout.materials])
     assert (values[problem.layout.material_at(points)] == expected).all()
+
+
+def test_the_examples_in_the_manual_run():
+    manual = (Path(__file__).parents[2] / "docs" / "problems.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    assert any("assert" in block for block in blocks)
+    exec("\n".join(blocks), {})
