@@ -13,6 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from rnn_core.problem.errors import InputError
 from rnn_core.problem.geometry import Arc, Box, Edge, Pair, Segment, distance, middle, pair
 
 Label = TypeVar("Label", bound=Hashable)
@@ -34,6 +35,11 @@ def tolerance_for(box: Box, others: Iterable[Box] = ()) -> float:
     """The distance below which points in `box` are one, when shapes with the `others` as boxes take part."""
     shortest = min(min(x1 - x0, y1 - y0) for (x0, x1), (y0, y1) in (box, *others))
     largest = max(map(abs, (*box[0], *box[1])))
+    if shortest < 100 * _ROUNDING * largest:
+        raise InputError(
+            f"A shape spans only {shortest:g}, which is lost in the rounding of coordinates as large as {largest:g}. "
+            "Make it larger, or move the domain nearer to 0."
+        )
     return max(SNAP * shortest, _ROUNDING * largest)
 
 

@@ -104,7 +104,9 @@ class Equation:
         return self.with_coefficients({name: map_values(value, changed) for name, value in self.coefficients.items()})
 
 
-class _SecondOrder(Equation):
+class SecondOrder(Equation):
+    """−∇·(a∇u) + b·∇u + cu = f, for a subclass that has these three as formulas."""
+
     order = 2
     conditions = (Dirichlet, Neumann, Robin)
     diffusion: Any
@@ -149,7 +151,9 @@ class _SecondOrder(Equation):
         return [IDENTITY, combination((self.stiffness(x, y), along(normal)))]
 
 
-class _FourthOrder(Equation):
+class FourthOrder(Equation):
+    """D Δ²u + ku = f, for a subclass that has D and ν as numbers and k as a formula."""
+
     order = 4
     rigidity: Any
     foundation: Any
@@ -208,7 +212,7 @@ class _FourthOrder(Equation):
 
 
 @dataclass(frozen=True)
-class Elliptic(PicklesFields, _SecondOrder):
+class Elliptic(PicklesFields, SecondOrder):
     """−∇·(a∇u) + b·∇u + cu = f, with diffusion a > 0, convection b = (b_x, b_y) and reaction c.
 
     Each is a formula, or a mapping to formulas from shapes and "rest". Helmholtz's equation has c = −k².
@@ -239,7 +243,7 @@ class Elliptic(PicklesFields, _SecondOrder):
 
 
 @dataclass(frozen=True)
-class Plate(PicklesFields, _FourthOrder):
+class Plate(PicklesFields, FourthOrder):
     """Kirchhoff's plate, D Δ²u + ku = f, with rigidity D > 0, Poisson's ratio ν and a foundation of stiffness k.
 
     D and ν are numbers and k is a formula. Each may be a mapping from shapes and "rest".
@@ -285,14 +289,14 @@ class _Named(str, Equation):
         return read_equation, (self.name,)
 
 
-class _Poisson(_Named, _SecondOrder):
+class _Poisson(_Named, SecondOrder):
     name, label = "poisson", "Poisson"
     diffusion = ONE
     convection = (ZERO, ZERO)
     reaction = ZERO
 
 
-class _Biharmonic(_Named, _FourthOrder):
+class _Biharmonic(_Named, FourthOrder):
     """The plate with D = 1 and ν = 1, whose moment is Δu."""
 
     name, label = "biharmonic", "Biharmonic"

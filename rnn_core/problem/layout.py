@@ -2,39 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import combinations, pairwise
-from typing import Any
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rnn_core.problem.arrangement import Piece, arrange, joined, tolerance_for
+from rnn_core.problem.arrangement import SNAP, Piece, arrange, joined, tolerance_for
 from rnn_core.problem.caching import cached
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.constraints import Constraint, Data, Derived
-from rnn_core.problem.domains import Domain, check_count
+from rnn_core.problem.domains import Domain
 from rnn_core.problem.enclosure import Strand, encloses, strands_of
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.errors import InputError
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Arc, Edge, Pair, Points, Segment, distance, middle, pair, place_text
-from rnn_core.problem.keyed import Keyed, key_text, values_of
+from rnn_core.problem.geometry import Edge, Pair, Points, distance, middle, place_text
 from rnn_core.problem.loads import Load
-
-_MAX_CROSSINGS = 1000  # between the switches of formulas; with more, they are left to the solver
-
-
-@dataclass(frozen=True)
-class Material:
-    """An equation without mappings, and its source. Their formulas hold up to the material's outline."""
-
-    equation: Equation
-    source: Data
-
-    @property
-    def interior(self) -> Constraint:
-        return Constraint("equation", self.equation.expression, self.source)
+from rnn_core.problem.materials import Filling, Material
 
 
 @dataclass(frozen=True)
@@ -54,6 +39,7 @@ class Layout:
     materials: tuple[Material, ...]
     borders: tuple[Border, ...]
     point_loads: tuple[Load, ...]  # one that lies on a border is at an end of it
+    stated: tuple[tuple[Edge, Condition], ...] = ()  # the boundary before it was split at materials and breaks
 
     @cached
     def boundary(self) -> tuple[Border, ...]:
@@ -97,19 +83,25 @@ class Layout:
         return found
 
 
+class _Sides(NamedTuple):
+    inner: int
+    outer: int | None
+    boundary_edge: int | None
+
+
 def lay_out(
     domain: Domain, equation: Equation, source: Any, boundary: Sequence[tuple[Edge, Condition]], loads: Sequence[Load]
 ) -> Layout:
     """The layout for an equation and a source that may be given by region, and a condition on each edge."""
-    filling = _Filling(domain, equation, source)
+    filling = Filling(domain, equation, source)
     outlines = [shape.edges for shape in filling.shapes] + [[switch] for switch in filling.switches]
-    tolerance = tolerance_for(domain.box, [shape.box for shape in (*domain.shapes, *filling.shapes)])
     if outlines or loads:
+        tolerance = tolerance_for(domain.box, [shape.box for shape in (*domain.shapes, *filling.shapes)])
         places = [place for place, _ in loads]
         pieces = arrange([[edge for edge, _ in boundary], *outlines], tolerance, places)
+        loads = [(_load_place(place, pieces, domain, tolerance), size) for place, size in loads]
     else:
         pieces = [Piece(edge, {index: True}) for index, (edge, _) in enumerate(boundary)]
-    loads = [(_load_place(place, pieces, domain, tolerance), size) for place, size in loads]
 
     labelled = _labelled(pieces, len(boundary), filling)
     filling.check_keys()
@@ -120,115 +112,34 @@ def lay_out(
             borders.append(Border(domain.framed(edge), inner, outer, None))
             continue
         whole, condition = boundary[index]
-        for part in _between_breaks(whole if edge.ends == whole.ends else edge, condition, tolerance):
+        for part in _between_breaks(whole if edge.ends == whole.ends else edge, condition):
             on_part = _on_edge(condition, part, materials[inner])
             borders.append(Border(part if part is whole else domain.framed(part), inner, None, on_part))
-    return Layout(materials, tuple(borders), tuple(loads))
+    return Layout(materials, tuple(borders), tuple(loads), tuple(boundary))
 
 
-class _Filling:
-    """What fills the domain. It finds the material at a point, and keeps those found."""
-
-    def __init__(self, domain: Domain, equation: Equation, source: Any) -> None:
-        self.domain = domain
-        self.materials: dict[Material, int] = {}
-        self._equation = equation
-        self._given = {**equation.coefficients, "source": source}
-        self._mappings = {name: value for name, value in self._given.items() if isinstance(value, Keyed)}
-        self.shapes = list(dict.fromkeys(shape for keyed in self._mappings.values() for shape in keyed.shapes))
-        check_count(list({plain for shape in self.shapes for plain in shape.shapes}), "The set of regions")
-        self._unseen = list(self.shapes)
-        switches = self._all_switches()
-        self._crowded = sum(_may_cross(*both) for both in combinations(switches, 2)) > _MAX_CROSSINGS
-        self.switches = [] if self._crowded else switches
-
-    def _all_switches(self) -> list[Edge]:
-        """The lines and circles across which a formula jumps or kinks. Lines reach beyond the domain."""
-        found: dict[Edge, None] = {}
-        for given in self._given.values():
-            for value in values_of(given):
-                formula = value.formula if isinstance(value, Derived) else value
-                if not isinstance(formula, Formula) or formula.constant is not None:
-                    continue
-                switches = formula.switches(self.domain.box)
-                found |= {self._across(*line): None for line in switches.lines}
-                found |= {Arc.circle(*circle): None for circle in switches.circles}
-        return list(found)
-
-    def material(self, place: Pair) -> int:
-        self._unseen = [shape for shape in self._unseen if not shape.holds(place)]
-        values = {name: self._value(name, place) for name in self._given}
-        source = values.pop("source")
-        material = Material(self._equation.with_coefficients(values), source)
-        return self.materials.setdefault(material, len(self.materials))
-
-    def check_keys(self) -> None:
-        for name, keyed in self._mappings.items():
-            for shape in keyed.shapes:
-                if shape in self._unseen:
-                    raise InputError(
-                        f"The key {key_text(shape)} of the {name} selects nothing: it does not overlap the domain."
-                    )
-
-    def _value(self, name: str, place: Pair) -> Any:
-        value = self._given[name]
-        if isinstance(value, Keyed):
-            key = value.key_at(place)
-            if key is None:
-                raise InputError(
-                    f"The {name} is missing for the part of the domain near {place_text(place)}. Add the key 'rest' "
-                    "for all that no shape selects."
-                )
-            value = value[key]
-        if self._crowded:
-            return value
-        if isinstance(value, Derived):
-            return replace(value, formula=value.formula.on_side(*place, self.domain.box))
-        return value.on_side(*place, self.domain.box) if isinstance(value, Formula) else value
-
-    def _across(self, point: Pair, direction: Pair) -> Segment:
-        (x0, x1), (y0, y1) = self.domain.box
-        nearest = ((x0 + x1) / 2 - point[0]) * direction[0] + ((y0 + y1) / 2 - point[1]) * direction[1]
-        reach = math.hypot(x1 - x0, y1 - y0)
-        start, end = (
-            (point[0] + travel * direction[0], point[1] + travel * direction[1])
-            for travel in (nearest - reach, nearest + reach)
-        )
-        return Segment.joining(start, end)
-
-
-def _may_cross(first: Edge, second: Edge) -> bool:
-    if isinstance(first, Segment) and isinstance(second, Segment):
-        return abs(np.dot(first.tangent, second.normal)) > 1e-12
-    if isinstance(first, Arc) and isinstance(second, Arc):
-        return abs(first.radius - second.radius) < math.dist(first.center, second.center) < first.radius + second.radius
-    return True
-
-
-def _labelled(
-    pieces: Sequence[Piece], boundary_count: int, filling: _Filling
-) -> list[tuple[Edge, tuple[int, int | None, int | None]]]:
-    """The pieces that are borders: each with its inner and outer material, and which edge of the boundary it is on."""
+def _labelled(pieces: Sequence[Piece], boundary_count: int, filling: Filling) -> list[tuple[Edge, _Sides]]:
+    """The pieces that are borders, each with what lies on its two sides."""
     middles = np.array([middle(piece.edge) for piece in pieces])
-    curves = np.array([next(iter(piece.curves)) for piece in pieces])
-    on_boundary = curves < boundary_count
-    kept = on_boundary if on_boundary.all() else on_boundary | filling.domain.contains(*middles.T)
+    curves = np.array([min(piece.curves) for piece in pieces])
+    kept = curves < boundary_count
+    if not kept.all():
+        kept |= filling.domain.contains(*middles.T)
     edges = [piece.edge for piece, keep in zip(pieces, kept, strict=True) if keep]
     middles = middles[kept]
-    steps = _clearances(edges, middles) / 2
+    curves = curves[kept]
 
-    labelled: list[tuple[Edge, tuple[int, int | None, int | None]]] = []
-    for edge, curve, place, step in zip(edges, curves[kept].tolist(), middles, steps, strict=True):
-        offset = step * np.array(edge.normal_at(0.5))
+    normals = np.array([edge.normal_at(0.5) for edge in edges])
+    offsets = normals * _clearances(edges, middles)[:, None] / 2
+    probes = np.vstack([middles - offsets, (middles + offsets)[curves >= boundary_count]])
+    materials = filling.materials_at(*probes.T)
+    outer_materials = iter(materials[len(edges) :])
+    labelled = []
+    for edge, curve, inner in zip(edges, curves.tolist(), materials, strict=False):
         if curve < boundary_count:
-            one_part = on_boundary.all() and labelled
-            inner = 0 if one_part else filling.material(pair(place - offset))
-            labelled.append((edge, (inner, None, curve)))
-            continue
-        inner = filling.material(pair(place - offset))
-        outer = filling.material(pair(place + offset))
-        if inner != outer:
-            labelled.append((edge, (inner, outer, None)))
+            labelled.append((edge, _Sides(inner, None, curve)))
+        elif (outer := next(outer_materials)) != inner:
+            labelled.append((edge, _Sides(inner, outer, None)))
     return labelled
 
 
@@ -247,12 +158,14 @@ def _load_place(place: Pair, pieces: Sequence[Piece], domain: Domain, tolerance:
     vertex = min((end for piece in pieces for end in piece.edge.ends), key=lambda end: math.dist(end, place))
     if math.dist(vertex, place) <= 2 * tolerance:
         place = vertex
-    if domain.holds(place) or any(distance(edge, *place) <= 4 * tolerance for edge in domain.edges):
+    if domain.holds(place) or (gap := min(float(distance(edge, *place)) for edge in domain.edges)) <= 4 * tolerance:
         return place
-    raise InputError(f"The point load at {place_text(place)} is outside the domain. Move it inside, or onto an edge.")
+    raise InputError(
+        f"The point load at {place_text(place)} is outside the domain, by {gap:.2g}. Move it inside, or onto an edge."
+    )
 
 
-def _between_breaks(edge: Edge, condition: Condition, tolerance: float) -> list[Edge]:
+def _between_breaks(edge: Edge, condition: Condition) -> list[Edge]:
     """The edge, split where its data jumps or kinks."""
     found: set[float] = set()
     for data in condition.formulas.values():
@@ -262,7 +175,9 @@ def _between_breaks(edge: Edge, condition: Condition, tolerance: float) -> list[
             # A circle whose only break is where its ends meet is halved, so that a closed border is always smooth.
             if edge.closed and not found and formula.breaks_along(edge.part(0.5, 1.5).place):
                 found.add(0.5)
-    least = 2 * tolerance / edge.length
+    if not found:
+        return [edge]
+    least = SNAP + 1e-14 * float(np.abs(edge.ends).max()) / edge.length
     fractions = [0.0]
     for fraction in sorted(found):
         if fractions[-1] + least < fraction < 1 - least:

@@ -108,7 +108,7 @@ def test_the_first_operand_keeps_its_names():
 
 
 def lattice_shape(random, unit, origin):
-    """On a coarse lattice, shapes often share edges and corners, or are tangent. Also gives an exact test for points."""
+    """On a coarse lattice, shapes often share edges and corners, or are tangent. Also gives a test for points."""
 
     def placed(i, j):
         return origin[0] + unit * i, origin[1] + unit * j

@@ -46,6 +46,13 @@ REFUSED = {
     ),
     "positive, but falls to 0 inside": lambda: diffusing("sin(x - 0.37)^2 + sin(y - 0.2)^2"),
     "diffusion jumps near": lambda: diffusing("1 + 9 step(y - x^3)"),
+    "diffusion jumps around a very small": lambda: diffusing("1 + 9 step(1e-6 - (x - 0.51)^2 - 4(y - 0.5)^2)"),
+    r"pole inside the domain, near \(x, y\) = \(0.5, ": lambda: data("poisson", "1/abs(x - 0.5)", Dirichlet()),
+    r"pole inside the domain, near \(x, y\) = \(0.56, 0\)": lambda: data(
+        "poisson", "ln(hypot(x - 0.56, y))", Dirichlet(), SQUARE - HOLE
+    ),
+    "pole on the boundary": lambda: data("poisson", 0, Dirichlet("1/abs(x - 0.5 + y)")),
+    "lost in the rounding": lambda: diffusing({Disk((0, 0), 1e-14): 2, "rest": 1}),
     "reaction is not real": lambda: data(Elliptic(reaction="sqrt(x - 0.5)"), 1, Dirichlet()),
     "source is not real": lambda: data("poisson", {Disk((0.5, 0.5), 1e-4): "sqrt(-x)", "rest": 0}, Dirichlet()),
     "a number as its rigidity": lambda: data(Plate("1 + x"), 1, Clamped()),
@@ -107,6 +114,7 @@ HELD = {
     "a reaction in a region": lambda: data(Elliptic(reaction={Disk((0.5, 0.5), 1e-3): 1, "rest": 0}), 1, Neumann()),
     "cooling on a short stretch": lambda: data("poisson", 1, Robin("step(1e-4 - abs(x - 0.3))", 0)),
     "diffusion with a kink": lambda: diffusing("1 + abs(y - x^3)"),
+    "a pole in another region": lambda: data("poisson", {HOLE: 1, "rest": "1/hypot(x - 0.3, y)"}, Dirichlet(), SQUARE),
     "steep diffusion": lambda: diffusing("exp(-50 x)"),
     "the driven cavity": lambda: data("biharmonic", 0, {"top": Clamped(0, 1), "rest": Clamped()}),
     "a cantilever": lambda: data(Plate(), 0, {"left": Clamped(1), "rest": Free()}, point_loads={(1, 1): 1}),

@@ -17,13 +17,7 @@ _BALANCED = 1e-9  # of all that comes in and goes out
 def is_floating(survey: Survey) -> bool:
     """Whether adding a constant to a solution gives another."""
     layout = survey.layout
-    if not all(_is_flux(layout, border) for border in layout.boundary):
-        return False
-    for index, material in enumerate(layout.materials):
-        reaction = material.equation.coefficients.get("reaction")
-        if reaction is not None and not survey.vanishes(reaction, index):
-            return False
-    return True
+    return all(_is_flux(layout, border) for border in layout.boundary) and not survey.absorbs()
 
 
 def check_balance(survey: Survey) -> None:

@@ -1,5 +1,7 @@
 """Refusals of coefficients that cannot be evaluated, and of diffusion under which the equation has no meaning."""
 
+import re
+
 import numpy as np
 
 from rnn_core.problem.checks.data import finite
@@ -8,6 +10,7 @@ from rnn_core.problem.errors import InputError
 from rnn_core.problem.formula import Formula
 from rnn_core.problem.geometry import place_text
 
+_JUMPING = re.compile(r"\b(step|sign|floor|mod|where)\(")
 _BESIDE = 1e-9  # of the domain's width: where the two sides of a break are read
 
 
@@ -56,14 +59,23 @@ def _check_positive(survey: Survey, diffusion: Formula, material: int) -> None:
 
 def _check_continuous(survey: Survey, diffusion: Formula, material: int) -> None:
     """A jump that the layout has no border for would lose the condition on the flux across it."""
-    if diffusion.constant is not None or not survey.trouble(diffusion, material, smooth=True):
+    if diffusion.constant is not None:
+        return
+    curved = diffusion.switches(survey.domain.box).curved
+    if curved and _JUMPING.search(diffusion.text) and not survey.crosses_scan(diffusion):
+        raise _hidden_jump("around a very small region")
+    if not curved and not survey.trouble(diffusion, material, smooth=True):
         return
     steps = (_BESIDE + survey.rounding) * survey.domain.width * np.array([-100.0, -1.0, 1.0, 100.0])
     for place, (dx, dy) in survey.breaks(diffusion):
         far_before, before, after, far_after = diffusion(place[0] + dx * steps, place[1] + dy * steps)
         drift = abs(before - far_before) + abs(after - far_after)
         if abs(after - before) > 10 * drift + 1e-9 * after and survey.material_at(place) == material:
-            raise InputError(
-                f"The diffusion jumps near (x, y) = {place_text(place)}, across a curve that is no line or circle, or "
-                "across too many of them. Give each material as a shape, as in {Polygon(…): 10, 'rest': 1}."
-            )
+            raise _hidden_jump(f"near (x, y) = {place_text(place)}")
+
+
+def _hidden_jump(where: str) -> InputError:
+    return InputError(
+        f"The diffusion jumps {where}, across a curve that is no line or circle, or across too many of them. "
+        "Give each material as a shape, as in {Polygon(…): 10, 'rest': 1}."
+    )

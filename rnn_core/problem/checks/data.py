@@ -41,10 +41,9 @@ def check_sources(survey: Survey) -> None:
 
 
 def check_conditions(layout: Layout) -> None:
-    for border in layout.boundary:
-        assert border.condition is not None
-        _check_fit(layout.materials[border.inner].equation, border.edge, border.condition)
-        _check_formulas(border.edge, border.condition)
+    for edge, condition in layout.stated:
+        _check_fit(layout.materials[0].equation, edge, condition)
+        _check_formulas(edge, condition)
 
 
 def _check_fit(equation: Equation, edge: Edge, condition: Condition) -> None:

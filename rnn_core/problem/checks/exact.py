@@ -4,12 +4,10 @@ The source is derived point by point. It would miss the load on a line along whi
 below the order, jumps. So those must be continuous, and the derivatives of the order itself must stay bounded.
 """
 
-import math
-
 import numpy as np
 
 from rnn_core.problem.checks.data import finite
-from rnn_core.problem.checks.survey import Survey
+from rnn_core.problem.checks.survey import AROUND_TIP, Survey
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.domains import Domain
 from rnn_core.problem.errors import InputError
@@ -20,7 +18,6 @@ from rnn_core.problem.operators import Array, apply
 _BESIDE = 1e-10  # of the domain's width: where the two sides of a break are read
 _AGREEMENT = 1e-7  # of the size of what is compared, which leaves room for constants typed to eight digits
 _ALONG_INTERFACE = (0.113, 0.382, 0.618, 0.887)
-_AROUND_TIP = [(math.cos(angle), math.sin(angle)) for angle in (0.3, 1.1, 1.9, 2.7)]
 _JUMPS = ("it jumps", "it has a kink", "its second derivative jumps", "its third derivative jumps")
 _TRANSMITTED = {2: ("u", "the flux a ∂u/∂n"), 4: ("u", "the slope", "the moment", "the shear")}
 
@@ -80,7 +77,7 @@ class _Smoothness:
         if self._trouble and not (crossings or tips or survey.layout.interfaces):  # too small to find again, and judge
             raise InputError(self._trouble)
         for tip in filter(self._is_plain_point, tips):
-            crossings += [(tip, direction) for direction in _AROUND_TIP]
+            crossings += [(tip, direction) for direction in AROUND_TIP]
         for place, direction in crossings:
             material = survey.material_at(place)
             self._check_across(place, direction, 0.0, (material, material))

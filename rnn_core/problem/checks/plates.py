@@ -30,7 +30,7 @@ def check_held(survey: Survey) -> None:
         along, across = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)
         if across > (_AGREEMENT + survey.rounding) * along:
             return
-    if any(_has_foundation(survey, index) for index in range(len(layout.materials))):
+    if survey.absorbs():
         return
     motion = "its supports lie on one line, about which it can turn" if supported else "every edge is free"
     raise InputError(
@@ -61,11 +61,6 @@ def check_joints(survey: Survey) -> None:
             f"The data on {_named(first)} and {_named(second)} disagrees {where}: u is {first_value:.12g} on one and "
             f"{second_value:.12g} on the other. A plate's value cannot jump, so make them equal."
         )
-
-
-def _has_foundation(survey: Survey, material: int) -> bool:
-    foundation = survey.layout.materials[material].equation.coefficients.get("foundation")
-    return foundation is not None and not survey.vanishes(foundation, material)
 
 
 def _size(layout: Layout, border: Border, length: float) -> float:

@@ -1,5 +1,6 @@
 """Where formulas are read in order to check them: all over each material, and on both sides of where they break."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,16 +9,18 @@ import numpy as np
 from rnn_core.problem.caching import cached
 from rnn_core.problem.domains import Domain
 from rnn_core.problem.enclosure import trapezoids
-from rnn_core.problem.errors import InputError
+from rnn_core.problem.errors import InputError, shown
 from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Mask, Pair, Points, Segment, distance, pair
+from rnn_core.problem.geometry import Mask, Pair, Points, Segment, distance, opposite, pair, place_text
 from rnn_core.problem.layout import Border, Layout
 from rnn_core.problem.operators import Array
 
 _NEAR_END = np.geomspace(1e-8, 1e-3, 6)  # anything nearer counts as being at the corner
 ALONG = np.concatenate([_NEAR_END, (np.arange(256) + 0.5) / 256, 1 - _NEAR_END[::-1]])  # fractions of an edge
+AROUND_TIP = [(math.cos(angle), math.sin(angle)) for angle in (0.3, 1.1, 1.9, 2.7)]
 _GRID_SIDE = 64
-_SCAN_LINES = (np.arange(16) + 0.382) / 16  # across the bounding box, and clear of round numbers
+_OFF_MIDDLE = 0.382
+_SCAN_LINES = (np.arange(16) + _OFF_MIDDLE) / 16  # across the bounding box, and clear of round numbers
 _MAX_BREAKS = 8  # taken from one scan line
 _ON_BORDER = 1e-7  # of the domain's width
 
@@ -44,6 +47,7 @@ class Survey:
         """Points all over a material, once the formula is found to have no pole there."""
         if trouble := self.trouble(formula, material):
             raise InputError(trouble)
+        self._check_bounded(formula, material)
         grid, inside = self._cells
         inside = inside & self._own(material)
         if inside.all():
@@ -62,18 +66,29 @@ class Survey:
                 ys.append(y.ravel())
         return self.domain.from_xy(np.concatenate(xs), np.concatenate(ys))
 
-    def vanishes(self, formula: Formula, material: int) -> bool:
-        """Whether the formula is zero all over a material."""
-        if formula.constant is not None:
-            return formula.constant == 0
-        points = self.points(formula, material)
-        return not formula(points.x, points.y).any() and not formula(*self.peaks(formula, material)).any()
+    def absorbs(self) -> bool:
+        """Whether the equation has a term in u itself anywhere: a reaction, or a plate's foundation."""
+        for index, material in enumerate(self.layout.materials):
+            expression = material.equation.expression
+            varying = [term.coefficient for term in expression.varying if (0, 0) in term.operator]
+            if (0, 0) in expression.fixed or not all(self._vanishes(formula, index) for formula in varying):
+                return True
+        return False
 
     def peaks(self, formula: Formula, material: int) -> tuple[Array, Array]:
         """x and y of the features in a material that are too narrow for the grid."""
         x, y, _ = np.reshape(formula.narrow_places(self.domain.box), (-1, 3)).T
         own = self.domain.contains(x, y) & (self.layout.material_at(self.domain.from_xy(x, y)) == material)
         return x[own], y[own]
+
+    def tips(self, formula: Formula) -> list[Pair]:
+        """The cone tips and poles that lie inside the domain, and not on its boundary."""
+        places = [(x, y) for x, y, width in formula.narrow_places(self.domain.box) if width == 0]
+        return [tip for tip in places if self.domain.holds(tip) and not self.on_border(tip, self.layout.boundary)]
+
+    def crosses_scan(self, formula: Formula) -> bool:
+        """Whether `breaks` can see any of the formula's breaks, in the domain or not."""
+        return any(formula.breaks_along(line.place) for line in self._scan_lines())
 
     def breaks(self, formula: Formula) -> list[tuple[Pair, Pair]]:
         """Places off the borders where the formula jumps, kinks or has a cusp, each with a direction across that."""
@@ -92,6 +107,31 @@ class Survey:
 
     def material_at(self, place: Pair) -> int:
         return int(self.layout.material_at(self.domain.from_xy(np.array([place[0]]), np.array([place[1]])))[0])
+
+    @np.errstate(all="ignore")
+    def _check_bounded(self, formula: Formula, material: int) -> None:
+        """The grid cannot show a pole on a material's outline, or within a cell or two of a border."""
+        approaches = []  # a place, and a direction from it into the material
+        own = [border for border in self.layout.interfaces if material in (border.inner, border.outer)]
+        for border in own:
+            normal = pair(border.edge.normal_at(_OFF_MIDDLE))
+            inward = opposite(normal) if material == border.inner else normal
+            approaches.append((pair(border.edge.place(_OFF_MIDDLE)), inward))
+        for tip in self.tips(formula):
+            if self.material_at(tip) == material or self.on_border(tip, own):
+                approaches += [(tip, direction) for direction in AROUND_TIP]
+        steps = max(1e-10, 1e3 * self.rounding) * self.domain.width * np.array([1e4, 1e2, 1.0])
+        for (x, y), (dx, dy) in approaches:
+            far, nearer, nearest = abs(formula(x + dx * steps, y + dy * steps))
+            # A logarithm grows by as much with each step, and any other pole by more.
+            if nearest - nearer > 0.99 * (nearer - far) > 0.01 * far:
+                raise InputError(
+                    f"{shown(formula.text)} has a pole inside the domain, near (x, y) = {place_text((x, y))}."
+                )
+
+    def _vanishes(self, formula: Formula, material: int) -> bool:
+        points = self.points(formula, material)
+        return not formula(points.x, points.y).any() and not formula(*self.peaks(formula, material)).any()
 
     def _scan_lines(self) -> list[Segment]:
         (x0, x1), (y0, y1) = self.domain.box
