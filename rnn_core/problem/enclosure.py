@@ -131,3 +131,24 @@ def trapezoids(strands: Sequence[Strand]) -> list[Trapezoid]:
     for (floor, ceiling), found in spans.items():
         result += [Trapezoid(left, right, strands[floor], strands[ceiling]) for left, right in found]
     return result
+
+
+def area_rule(strands: Sequence[Strand], n: int, half: Pair) -> tuple[Array, Array, Array]:
+    """x, y and weights of about n² Gauss points, as dense along x as along y once these are divided by `half`."""
+    cells = trapezoids(strands)
+    sides = np.array([cell.sides for cell in cells]).clip(0) / half
+    least = np.array([(4 if cell.curved else 1, 1) for cell in cells])
+    density = n / math.sqrt(sides.prod(axis=1).sum())
+    for _ in range(3):  # rounding up adds points to every cell, which a lower density takes back
+        counts = np.minimum(np.ceil(density * sides), 4 * n).astype(int) + least
+        density *= n / math.sqrt(counts.prod(axis=1).sum())
+    tables = []
+    for cell, (across, upward) in zip(cells, counts.tolist(), strict=True):
+        u, u_weights = gauss_rule(across)
+        v, v_weights = gauss_rule(upward)
+        x, y, jacobian = cell.spread(u[:, None], v[None, :])
+        weights = np.outer(u_weights, v_weights) * jacobian
+        tables.append([x.ravel(), y.ravel(), weights.ravel()])
+    x, y, weights = np.hstack(tables)
+    kept = weights > 1e-14 * weights.max()  # ends that differ by rounding leave slivers between them
+    return x[kept], y[kept], weights[kept]

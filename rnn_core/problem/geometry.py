@@ -256,7 +256,6 @@ class Arc:
 
 
 Edge = Segment | Arc
-Circle = Arc
 
 
 @dataclass(frozen=True)

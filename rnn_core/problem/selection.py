@@ -89,10 +89,8 @@ def selected_parts(edges: Sequence[Edge], keys: Sequence[Key], domain: Domain) -
             continue
         outlines = [owners[other] for other in others]
         place = middle(piece.edge)
-        matching = []
-        for key in keys:
-            if key in (piece.edge.name, REST) if isinstance(key, str) else key in outlines or key.holds(place):
-                matching.append(key)
+        touching = [shape for shape in shapes if shape in outlines or shape.holds(place)]
+        matching = [key for key in keys if key in (piece.edge.name, REST, *touching)]
         parts.append((index, domain.framed(piece.edge), matching))
     return parts
 

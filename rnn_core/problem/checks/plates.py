@@ -12,27 +12,29 @@ from rnn_core.problem.layout import Border, Layout
 from rnn_core.problem.operators import IDENTITY
 
 _AGREEMENT = 1e-9  # relative to the size of the data
+_IN_LINE = 1e-10  # of the domain: supports this near to one line do not hold a plate
+_RESTRAINED = np.array([0.0, 0.3, 0.6, 1.0])  # fractions of an edge
 
 
 def check_held(survey: Survey) -> None:
     """No rigid motion, u = α + βx + γy, may be left free."""
-    layout = survey.layout
-    supported = []
-    for border in layout.boundary:
-        fixed = [constraint.fixes for constraint in layout.constraints(border, 0.5)]
-        if "slope" in fixed:
-            return
-        if "value" in fixed:
-            points, _ = border.edge.at(np.array([0.0, 0.3, 0.6, 1.0]))
-            supported.append(np.column_stack([points.s, points.t]))
-    if supported:
-        places = np.vstack(supported)
-        along, across = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)
-        if across > (_AGREEMENT + survey.rounding) * along:
+    half_x, half_y = survey.domain.half
+    restraints = []  # what each constraint makes of the motions 1, s and t
+    for border in survey.layout.boundary:
+        points, (normal_x, normal_y) = border.edge.at(_RESTRAINED)
+        for constraint in survey.layout.constraints(border, _RESTRAINED):
+            if constraint.fixes == "value":
+                restraints.append([points.flat(1.0), points.s, points.t])
+            elif constraint.fixes == "slope":
+                slopes = np.array([points.flat(0.0), points.flat(normal_x) / half_x, points.flat(normal_y) / half_y])
+                restraints.append(list(slopes / np.linalg.norm(slopes, axis=0)))
+    if restraints:
+        strongest, _, weakest = np.linalg.svd(np.hstack(restraints), compute_uv=False)
+        if weakest > (_IN_LINE + survey.rounding) * strongest:
             return
     if survey.absorbs():
         return
-    motion = "its supports lie on one line, about which it can turn" if supported else "every edge is free"
+    motion = "its supports lie on one line, about which it can turn" if restraints else "every edge is free"
     raise InputError(
         f"Nothing holds the plate: {motion}. Clamp an edge, support edges that do not lie on one line, or give "
         "the plate a foundation."

@@ -22,7 +22,7 @@ _KEEPS: dict[str, Callable[[bool, bool], bool]] = {
     "|": lambda in_left, in_right: in_left or in_right,
     "&": lambda in_left, in_right: in_left and in_right,
 }
-_WHY_EMPTY = {"-": "the second shape covers all of the first", "&": "the two shapes do not overlap", "|": "both are"}
+_WHY_EMPTY = {"-": "the second shape covers all of the first", "&": "the two shapes do not overlap"}
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from rnn_core.problem.caching import PicklesFields, cached
-from rnn_core.problem.enclosure import Strand, enclosed_area, encloses, gauss_rule, strands_of, trapezoids
+from rnn_core.problem.enclosure import Strand, area_rule, enclosed_area, encloses, gauss_rule, strands_of
 from rnn_core.problem.errors import InputError, real, shown
 from rnn_core.problem.geometry import (
     Box,
@@ -260,22 +260,8 @@ class Domain(PicklesFields):
 
     def gauss_points(self, n: int) -> tuple[Points, Array]:
         """About N² points of a rule that is accurate for smooth functions, and each one's share of the area."""
-        cells = trapezoids(self._strands)
-        sides = np.array([cell.sides for cell in cells]).clip(0) / self.half
-        least = np.array([(4 if cell.curved else 1, 1) for cell in cells])
-        density = n / math.sqrt(sides.prod(axis=1).sum())
-        for _ in range(3):  # rounding up adds points to every cell, which a lower density takes back
-            counts = np.minimum(np.ceil(density * sides), 4 * n).astype(int) + least
-            density *= n / math.sqrt(counts.prod(axis=1).sum())
-        tables = []
-        for cell, (across, upward) in zip(cells, counts.tolist(), strict=True):
-            u, u_weights = gauss_rule(across)
-            v, v_weights = gauss_rule(upward)
-            x, y, jacobian = cell.spread(u[:, None], v[None, :])
-            tables.append([x.ravel(), y.ravel(), (np.outer(u_weights, v_weights) * jacobian).ravel()])
-        x, y, weights = np.hstack(tables)
-        real_cell = weights > 1e-14 * weights.max()  # ends that differ by rounding leave slivers between them
-        return self.from_xy(x[real_cell], y[real_cell]), weights[real_cell] / self.area
+        x, y, weights = area_rule(self._strands, n, self.half)
+        return self.from_xy(x, y), weights / self.area
 
     def _uniform_points(self, n: int) -> Points:
         grid, inside = self.cells(n)
