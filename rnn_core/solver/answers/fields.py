@@ -1,0 +1,107 @@
+"""A quantity at any points of the domain, the singular ones included."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rnn_core.problem.errors import InputError
+from rnn_core.problem.geometry import Mask, Points
+from rnn_core.problem.operators import IDENTITY, Array
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.answers.infinities import has_unbounded_mode, infinite_signs, spots_of, typical_size
+from rnn_core.solver.answers.places import at_places
+from rnn_core.solver.answers.quantities import QUANTITIES, Quantity, quantity_named, why_absent
+from rnn_core.solver.space import Fit
+
+# How far û is from the truth. They are drawn as fields, but have no true value to ask for.
+MISFITS = {"residual": "|Lû − f|", "error": "|û − u|"}
+
+# A singular term that the data leaves out is still in û, as rounding. So such a spot is read from this far, in reaches.
+_ASIDE = 1e-7
+
+
+def field(problem: Problem, fit: Fit, name: str, points: Points) -> Array:
+    """A quantity, the "residual" or the "error", a value a point."""
+    if name == "residual":
+        return _residual(problem, fit, points)
+    if name == "error":
+        return _error(problem, fit, points)
+    return evaluate(problem, fit, quantity_named(name, problem), points)
+
+
+def field_names(problem: Problem) -> list[str]:
+    """The fields of this problem that are worth a picture."""
+    names = []
+    for name in ("u", "flux", "moment", "mx", "my", "mxy", "gradient", "laplacian"):
+        if not why_absent(QUANTITIES[name].needs, problem):
+            names.append(name)
+    return [*names, "residual"] if problem.exact is None else [*names, "residual", "error"]
+
+
+def symbol_of(name: str) -> str:
+    return MISFITS[name] if name in MISFITS else QUANTITIES[name].symbol
+
+
+def least_span(problem: Problem, fit: Fit, name: str) -> float:
+    """The narrowest colour range for a field, so that the rounding in a constant one is not drawn as a pattern."""
+    if name in MISFITS:
+        return 0.0
+    return (1e-9 if name == "u" else 1e-4) * typical_size(problem, fit.apply, QUANTITIES[name])
+
+
+def evaluate(problem: Problem, fit: Fit, quantity: Quantity, points: Points) -> Array:
+    """The quantity, a value a point. It is ±inf at a point where its true value is infinite."""
+    with np.errstate(all="ignore"):
+        values = np.array(quantity.compute(problem, fit.apply, points))
+    hit = [spot for spot in spots_of(problem) if _is_at(points, spot.place).any()]
+    for spot, signs in zip(hit, infinite_signs(problem, fit, quantity, hit), strict=True):
+        here = _is_at(points, spot.place)
+        if signs:
+            values[here] = max(signs) * np.inf
+        elif has_unbounded_mode(problem, quantity, spot) or not np.isfinite(values[here]).all():
+            aside = np.array([spot.place + _ASIDE * spot.reach * spot.directions[0]])
+            values[here] = quantity.compute(problem, fit.apply, problem.domain.from_xy(aside.real, aside.imag))
+    return values
+
+
+def value_at(problem: Problem, fit: Fit, name: str, x: ArrayLike, y: ArrayLike) -> Any:
+    """A quantity as a float, or as an array in the shape that x and y broadcast to. It is NaN outside the domain."""
+    quantity = quantity_named(name, problem)
+    return at_places(problem.domain, x, y, lambda points: evaluate(problem, fit, quantity, points))
+
+
+def moments(problem: Problem, fit: Fit, x: ArrayLike, y: ArrayLike) -> tuple[Any, Any, Any]:
+    """A plate's Mx, My and Mxy, per unit length."""
+    mx, my, mxy = (value_at(problem, fit, name, x, y) for name in ("mx", "my", "mxy"))
+    return mx, my, mxy
+
+
+def _is_at(points: Points, place: complex) -> Mask:
+    return np.broadcast_to((points.x == place.real) & (points.y == place.imag), points.shape).ravel()
+
+
+def _error(problem: Problem, fit: Fit, points: Points) -> Array:
+    if problem.exact is None:
+        raise InputError(
+            "The error is unknown, since the problem has no exact solution. The 'residual' shows where the equation is "
+            "met least well, and solution.estimate gives the error's size."
+        )
+    return abs(fit.apply(IDENTITY, points) - points.flat(problem.exact(points.x, points.y)))
+
+
+def _residual(problem: Problem, fit: Fit, points: Points) -> Array:
+    """NaN at corners and loads, where the singular terms leave nothing but their rounding."""
+    layout = problem.layout
+    indices = layout.material_at(points)
+    values = np.empty(points.size)
+    for index in np.unique(indices):
+        own = indices == index
+        at = points if own.all() else points.where(own)
+        interior = layout.materials[index].interior
+        (source,) = interior.values(at.x, at.y)
+        with np.errstate(all="ignore"):
+            values[own] = abs(fit.apply(interior.operator_at(at.x, at.y), at) - at.flat(source))
+    for spot in spots_of(problem):
+        values[_is_at(points, spot.place)] = np.nan
+    return values

@@ -1,0 +1,138 @@
+"""Where the true value of a quantity is infinite: at a corner, a change of condition or material, or a point load.
+
+Near such a spot u goes as r^μ, so a derivative of order above Re μ is unbounded, unless the data leaves that term out.
+Jumps in the data and point loads add powers and logarithms of their own. All of these show as a steady growth of the
+quantity toward the spot, in the exact solution if there is one and else in û. A fit that lacks the singular terms
+shows no growth, but then it misses the boundary conditions beside the spot, and the exponents decide.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import numpy as np
+
+from rnn_core.problem import operators
+from rnn_core.problem.formula import Formula
+from rnn_core.problem.geometry import Points
+from rnn_core.problem.operators import Array, Operator
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.answers.quantities import QUANTITIES, Apply, Quantity
+from rnn_core.solver.patches.junctions import Junction, junctions
+from rnn_core.solver.space import Fit
+
+_RADII = 10.0 ** -np.arange(4, 9)  # of a spot's reach: where growth is looked for
+_STEADY = 0.98  # each step of growth is at least this part of the step before: a logarithm's are equal
+_VISIBLE = 1e-4  # of a quantity's typical size: less growth than this is taken for the error of the fit
+_MET = 1e-7  # of the size of u: a boundary condition that is met this closely hides no singular term
+_SHARES = (0.5, 0.25, 0.75, 0.02, 0.98)  # of the angle between two borders: the directions that are tried
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A junction, with the ways to approach it.
+
+    directions: unit steps x + iy from it into the domain. The first is a bisector.
+    reach: about how far it is to the next junction.
+    """
+
+    junction: Junction
+    directions: tuple[complex, ...]
+    reach: float
+
+    @property
+    def place(self) -> complex:
+        return self.junction.place
+
+
+@lru_cache(maxsize=16)
+def spots_of(problem: Problem) -> tuple[Spot, ...]:
+    domain = problem.domain
+    spots = []
+    for junction in junctions(problem):
+        reach = min([domain.width, *(ray.border.edge.length for ray in junction.rays)])
+        angles = []
+        for share in _SHARES:
+            angles += [(wedge.first.angle if wedge.first else 0.0) + share * wedge.angle for wedge in junction.wedges]
+        steps = np.exp(1j * np.array(angles))
+        near = junction.place + _RADII[0] * reach * steps
+        directions = tuple(steps[domain.contains(near.real, near.imag)].tolist())
+        if directions:  # a cusp has none
+            spots.append(Spot(junction, directions, reach))
+    return tuple(spots)
+
+
+def infinite_signs(problem: Problem, fit: Fit, quantity: Quantity, spots: Sequence[Spot]) -> list[set[int]]:
+    """For each spot, the signs with which the quantity grows without bound toward it. Empty if it stays finite."""
+    if not spots or (quantity.order == 0 and not problem.point_loads):
+        return [set() for _ in spots]
+    apply = fit.apply if problem.exact is None else partial(_apply_exact, problem.exact)
+    visible = _VISIBLE * typical_size(problem, apply, quantity)
+    found = []
+    for spot, values in zip(spots, _on_rays(problem, apply, quantity, spots), strict=True):
+        steps = np.diff(values, axis=1)
+        growth = steps[:, 1] - steps[:, 0] / 10  # a smooth quantity's steps shrink tenfold, as the radii do
+        is_visible = abs(growth) > visible
+        with np.errstate(all="ignore"):
+            is_steady = (steps[:, 1:] / steps[:, :-1] >= _STEADY).all(axis=1)
+        signs = {int(sign) for sign in np.sign(growth[is_visible & is_steady])}
+        if not signs and problem.exact is None and has_unbounded_mode(problem, quantity, spot):
+            if is_visible.any():
+                signs = {int(sign) for sign in np.sign(growth[is_visible])}
+            elif _misses_conditions(problem, fit, spot):
+                signs = {-1, 1}
+        found.append(signs if quantity.signed or not signs else {1})
+    return found
+
+
+def typical_size(problem: Problem, apply: Apply, quantity: Quantity) -> float:
+    """The quantity's root mean square, but no less than a small part of what the size of u suggests."""
+    points, _ = problem.domain.gauss_points(12)
+    size = math.sqrt(np.mean(quantity.compute(problem, apply, points) ** 2))
+    if quantity.order == 0:
+        return size
+    # A quantity that is zero everywhere is all rounding.
+    u_size = math.sqrt(np.mean(apply(operators.IDENTITY, points) ** 2))
+    stiffness = 1.0
+    if quantity.needs:
+        stiffness = float(np.mean(problem.layout.materials[0].equation.stiffness(points.x, points.y)))
+    return max(size, 1e-3 * abs(stiffness) * u_size / (2 * max(problem.domain.half)) ** quantity.order)
+
+
+def _on_rays(problem: Problem, apply: Apply, quantity: Quantity, spots: Sequence[Spot]) -> list[Array]:
+    """For each spot, the quantity by direction and by radius."""
+    rays = [spot.place + spot.reach * np.outer(spot.directions, _RADII) for spot in spots]
+    places = np.concatenate(rays).ravel()
+    with np.errstate(all="ignore"):
+        values = quantity.compute(problem, apply, problem.domain.from_xy(places.real, places.imag))
+    return np.split(values.reshape(-1, len(_RADII)), np.cumsum([len(ray) for ray in rays[:-1]]))
+
+
+def _apply_exact(exact: Formula, operator: Operator, points: Points) -> Array:
+    return points.flat(operators.apply(operator, exact.derivatives(points.x, points.y, tuple(operator))))
+
+
+def has_unbounded_mode(problem: Problem, quantity: Quantity, spot: Spot) -> bool:
+    """Whether the quantity would be infinite at the spot for all but special data."""
+    if quantity.name == "laplacian" and problem.order == 2:  # the modes are harmonic
+        return False
+    if quantity.order < problem.order // 2:
+        return False
+    return bool(spot.junction.exponents(problem.layout, quantity.order - 1e-6))
+
+
+def _misses_conditions(problem: Problem, fit: Fit, spot: Spot) -> bool:
+    allowed = _MET * typical_size(problem, fit.apply, QUANTITIES["u"])
+    for ray in spot.junction.boundary_rays:
+        border = ray.border
+        end = border.edge.ends.index(spot.junction.point)
+        fractions = abs(end - np.geomspace(1e-4, 0.1, 7))
+        points, _ = border.edge.at(fractions)
+        for constraint in problem.layout.constraints(border, fractions):
+            operator = constraint.operator_at(points.x, points.y)
+            (data,) = constraint.values(points.x, points.y)
+            weight = sum(abs(c) / spot.reach ** sum(order) for order, c in operator.items())
+            if (abs(fit.apply(operator, points) - data) > allowed * weight).any():
+                return True
+    return False

@@ -1,0 +1,191 @@
+"""The largest value of a quantity, and its place: sample widely, then close in on the best few peaks."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from rnn_core.problem.geometry import Edge, Pair
+from rnn_core.problem.operators import Array
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.answers.infinities import infinite_signs, spots_of
+from rnn_core.solver.answers.quantities import Quantity, quantity_named
+from rnn_core.solver.pause import pause
+from rnn_core.solver.space import Fit
+
+Sense = Literal["max", "min", "abs"]  # the highest value, the lowest, or the one farthest from zero
+Places = np.typing.NDArray[np.complex128]  # x + iy
+Score = Callable[[Places], Array]
+
+_GRID = 48  # points a direction over the domain
+_PATCH_GRID = 6  # and over each patch
+_EDGE_SAMPLES = 400  # along the whole boundary
+_FOLLOWED = (48, 48, 12, 6, *[3] * 14)  # peaks in each round. Many start, since a sample may lie far down a high one
+_STEPS = np.linspace(-1, 1, 7)
+_SHRINK = 0.37  # of the search in a round, unless its best point lies on its rim
+_ASIDE = 1e-12  # of the domain's size: how far from a border one side of it is read
+_BLURRED = {1: 1e-7, 2: 1e-4}  # by order, of a singular point's reach: nearer to it, a derivative of û is mostly error
+
+
+@dataclass(frozen=True)
+class Largest:
+    """The value has its sign. It is ±inf if the true value grows without bound toward the place."""
+
+    value: float
+    place: Pair
+
+    @property
+    def infinite(self) -> bool:
+        return math.isinf(self.value)
+
+
+@dataclass(frozen=True)
+class _Side:
+    """One side of a border: `offset` along its normal."""
+
+    edge: Edge
+    offset: float
+
+    def places(self, fractions: Array) -> Places:
+        x, y = self.edge.place(fractions)
+        normal_x, normal_y = self.edge.normal_at(fractions)
+        return x + 1j * y + self.offset * (normal_x + 1j * normal_y)
+
+
+def largest(problem: Problem, fit: Fit, name: str = "u", sense: Sense = "abs") -> Largest:
+    """Over the domain and its boundary. At a material's outline both sides count."""
+    quantity = quantity_named(name, problem)
+    if infinite := unbounded(problem, fit, quantity, sense):
+        return infinite
+
+    blurred = _blurred_zones(problem, quantity)
+
+    def values(places: Places) -> Array:
+        pause()
+        points = problem.domain.from_xy(places.real.ravel(), places.imag.ravel())
+        with np.errstate(all="ignore"):
+            return quantity.compute(problem, fit.apply, points).reshape(places.shape)
+
+    def score(places: Places) -> Array:
+        found = values(places)
+        scores = {"max": found, "min": -found, "abs": abs(found)}[sense]
+        for place, radius in blurred:
+            scores = np.where(abs(places - place) < radius, np.nan, scores)
+        return np.where(np.isfinite(scores), scores, -np.inf)
+
+    peaks = np.concatenate([_peaks_on_borders(problem, fit, score), _peaks_inside(problem, fit, score)])
+    best = peaks[np.argmax(score(peaks))]
+    return Largest(float(values(np.array([best]))[0]), (float(best.real), float(best.imag)))
+
+
+def unbounded(problem: Problem, fit: Fit, quantity: Quantity, sense: Sense) -> Largest | None:
+    """The first place at which the true value is infinite in this sense, if there is one."""
+    wanted = {"max": {1}, "min": {-1}, "abs": {-1, 1}}[sense]
+    spots = spots_of(problem)
+    for spot, signs in zip(spots, infinite_signs(problem, fit, quantity, spots), strict=True):
+        if signs & wanted:
+            return Largest(max(signs & wanted) * math.inf, (spot.place.real, spot.place.imag))
+    return None
+
+
+def _blurred_zones(problem: Problem, quantity: Quantity) -> list[tuple[complex, float]]:
+    """The centres and radii of the disks that the search leaves out."""
+    zones = []
+    for spot in spots_of(problem):
+        if quantity.order and spot.junction.exponents(problem.layout, quantity.order + 0.5):
+            zones.append((spot.place, _BLURRED[min(quantity.order, 2)] * spot.reach))
+    return zones
+
+
+def _peaks_inside(problem: Problem, fit: Fit, score: Score) -> Places:
+    from scipy.spatial import KDTree  # slow to import, and solving does not need it
+
+    domain = problem.domain
+    peaks = _samples_inside(problem, fit)
+    scores = score(peaks)
+    mapped = domain.from_xy(peaks.real, peaks.imag)
+    table = np.column_stack([mapped.s, mapped.t])
+    gaps, neighbours = KDTree(table).query(table, k=7)
+    scores = np.where(scores >= scores[neighbours].max(axis=1), scores, -np.inf)
+    radii = gaps[:, -1]
+    across, up = np.meshgrid(_STEPS, _STEPS)
+    stencil = (across * domain.half[0] + 1j * up * domain.half[1]).ravel()
+    on_rim = (np.maximum(abs(across), abs(up)) == 1).ravel()
+    for count in _FOLLOWED:
+        kept = _best(scores, count)
+        tried = peaks[kept, None] + radii[kept, None] * stencil
+        found = np.full(tried.shape, -np.inf)
+        inside = domain.contains(tried.real, tried.imag) | (stencil == 0)
+        found[inside] = score(tried[inside])
+        winners = found.argmax(axis=1)
+        peaks = tried[np.arange(len(kept)), winners]
+        scores = found.max(axis=1)
+        radii = radii[kept] * np.where(on_rim[winners], 1.0, _SHRINK)
+    return peaks
+
+
+def _samples_inside(problem: Problem, fit: Fit) -> Places:
+    """An even grid, Gauss points for parts too thin for it, and a grid over each patch."""
+    grid, inside = problem.domain.cells(_GRID)
+    samples = [
+        points.flat(points.x) + 1j * points.flat(points.y) for points in (grid, problem.domain.gauss_points(8)[0])
+    ]
+    x0, x1, y0, y1 = fit.boxes.T[:, :, None, None]
+    shares = (np.arange(_PATCH_GRID) + 0.5) / _PATCH_GRID
+    in_patches = x0 + (x1 - x0) * shares[:, None] + 1j * (y0 + (y1 - y0) * shares)
+    in_patches = in_patches[problem.domain.contains(in_patches.real, in_patches.imag)]
+    return np.unique(np.concatenate([samples[0][inside.ravel()], samples[1], in_patches]))
+
+
+def _peaks_on_borders(problem: Problem, fit: Fit, score: Score) -> Places:
+    sides = _sides(problem)
+    ladders = [_fractions(problem, fit, side.edge) for side in sides]
+    scores = score(np.concatenate([side.places(ladder) for side, ladder in zip(sides, ladders, strict=True)]))
+    owners = np.repeat(np.arange(len(sides)), [len(ladder) for ladder in ladders])
+    fractions = np.concatenate(ladders)
+
+    indices = np.arange(len(owners))
+    before = np.where(fractions == 0, indices, indices - 1)
+    after = np.where(fractions == 1, indices, indices + 1)
+    scores = np.where((scores >= scores[before]) & (scores >= scores[after]), scores, -np.inf)
+    radii = np.maximum(fractions[after] - fractions, fractions - fractions[before])
+    for count in _FOLLOWED:
+        kept = _best(scores, count)
+        owners = owners[kept]
+        tried = np.clip(fractions[kept, None] + radii[kept, None] * _STEPS, 0.0, 1.0)
+        places = np.array([sides[owner].places(row) for owner, row in zip(owners, tried, strict=True)])
+        found = score(places)
+        winners = np.arange(len(kept)), found.argmax(axis=1)
+        fractions = tried[winners]
+        scores = found[winners]
+        radii = radii[kept] * _SHRINK
+    return places[winners]
+
+
+def _sides(problem: Problem) -> list[_Side]:
+    aside = _ASIDE * float(np.abs(problem.domain.box).max())
+    sides = [_Side(border.edge, 0.0) for border in problem.layout.boundary]
+    for border in problem.layout.interfaces:
+        sides += [_Side(border.edge, -aside), _Side(border.edge, aside)]
+    return sides
+
+
+def _fractions(problem: Problem, fit: Fit, edge: Edge) -> Array:
+    """Even steps, finer ones toward both ends, and one beside each patch that touches the edge."""
+    even = np.linspace(0, 1, 9 + math.ceil(_EDGE_SAMPLES * edge.length / problem.domain.perimeter))
+    graded = np.geomspace(1e-6, 0.05, 12)
+    x0, x1, y0, y1 = fit.boxes.T
+    nearest = edge.nearest((x0 + x1) / 2, (y0 + y1) / 2)
+    x, y = edge.place(nearest)
+    touching = (abs(2 * x - x0 - x1) <= 1.5 * (x1 - x0)) & (abs(2 * y - y0 - y1) <= 1.5 * (y1 - y0))
+    spans = np.maximum(x1 - x0, y1 - y0)[touching, None] / edge.length
+    beside = nearest[touching, None] + spans * _STEPS[1:] / 2
+    return np.unique(np.clip(np.concatenate([even, graded, 1 - graded, beside.ravel()]), 0, 1).round(13))
+
+
+def _best(scores: Array, count: int) -> np.typing.NDArray[np.intp]:
+    """The indices of the highest scores, less any that are −inf, but at least one."""
+    order = np.argsort(-scores, kind="stable")[:count]
+    return order[: max(1, int(np.isfinite(scores[order]).sum()))]

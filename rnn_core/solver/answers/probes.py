@@ -1,0 +1,201 @@
+"""Probes: one number to read from a solution, spelt as text in which the problem's parameters may stand."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from typing import Protocol
+
+import numpy as np
+
+from rnn_core.problem.domains.domain import number_text
+from rnn_core.problem.errors import InputError, real, shown, unknown
+from rnn_core.problem.geometry import Pair, place_text
+from rnn_core.problem.layout import Border
+from rnn_core.problem.problem import Problem
+from rnn_core.problem.records import read_key, read_point
+from rnn_core.solver.answers.boundary_flux import flux_or_infinity, selected
+from rnn_core.solver.answers.fields import value_at
+from rnn_core.solver.answers.integrals import integral
+from rnn_core.solver.answers.largest import Sense, largest
+from rnn_core.solver.answers.places import MARGIN
+from rnn_core.solver.answers.quantities import LISTED, QUANTITIES, quantity_named, require
+from rnn_core.solver.space import Fit
+
+PROBE_HELP = (
+    "Such as u(1, 0.5), u_x(0, 0), mx(0, 0), flux(left), flux(disk(0, 0, r)), integral, mean, max or max(moment)."
+)
+
+_LONGEST = 2000  # characters
+_CALL = re.compile(r"([A-Za-z_]+) ?(?:\((.*)\))?")
+_ABSOLUTE = re.compile(r"abs ?\( ?(\w+) ?\)|\| ?(\w+) ?\|")
+_TOTALS = ("integral", "mean")
+_EXTREMES = ("max", "min")
+
+Values = Mapping[str, float]
+
+
+class Solved(Protocol):
+    """What a probe needs of a `Solution`."""
+
+    @property
+    def problem(self) -> Problem: ...
+
+    @property
+    def fit(self) -> Fit: ...
+
+
+@dataclass(frozen=True)
+class Probe:
+    """`name(argument)`. `parameters` add to the problem's own, and take their place where both have a name."""
+
+    name: str
+    argument: str
+    parameters: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def text(self) -> str:
+        return f"{self.name}({self.argument})" if self.argument else self.name
+
+    def check(self, problem: Problem) -> None:
+        """Refuse what no solution of this problem could answer."""
+
+    def measure(self, solution: Solved) -> float:
+        """It is ±inf where the true value is infinite."""
+        raise NotImplementedError
+
+    def _values(self, problem: Problem) -> Values:
+        return {**problem.parameters, **dict(self.parameters)}
+
+
+class _AtPoint(Probe):
+    def check(self, problem: Problem) -> None:
+        quantity_named(self.name, problem)
+        self._place(problem)
+
+    def measure(self, solution: Solved) -> float:
+        return float(value_at(solution.problem, solution.fit, self.name, *self._place(solution.problem)))
+
+    def _place(self, problem: Problem) -> Pair:
+        place = read_point(self.argument, "The probe's point", self._values(problem))
+        with np.errstate(all="ignore"):
+            point = problem.domain.from_xy(*np.array(place)[:, None])
+            is_inside = problem.domain.covers(point.s, point.t, MARGIN).all()
+        if not is_inside:
+            raise InputError(f"The point {place_text(place)} lies outside the domain.")
+        return place
+
+
+class _Flux(Probe):
+    def check(self, problem: Problem) -> None:
+        self._borders(problem)
+
+    def measure(self, solution: Solved) -> float:
+        return flux_or_infinity(solution.problem, solution.fit, self._borders(solution.problem))
+
+    def _borders(self, problem: Problem) -> tuple[Border, ...]:
+        require("flux", problem)
+        return selected(problem, read_key(self.argument, self._values(problem)) if self.argument else None)
+
+
+class _Total(Probe):
+    def measure(self, solution: Solved) -> float:
+        total = integral(solution.problem, solution.fit)
+        return total / solution.problem.domain.area if self.name == "mean" else total
+
+
+class _Extreme(Probe):
+    def check(self, problem: Problem) -> None:
+        quantity_named(_bare(self.argument), problem)
+
+    def measure(self, solution: Solved) -> float:
+        name = _bare(self.argument)
+        if _ABSOLUTE.fullmatch(self.argument):
+            return abs(largest(solution.problem, solution.fit, name, "abs").value)
+        sense: Sense = "max" if self.name == "max" else "min"
+        return largest(solution.problem, solution.fit, name, sense).value
+
+
+def read_probe(given: object, parameters: Values | None = None) -> Probe:
+    """From a point (x, y), or from a spelling. Names in it are looked up when the probe meets a problem."""
+    if isinstance(given, Probe):
+        parameters = dict(given.parameters) | dict(parameters or {})
+        given = given.text
+    name, argument = _name_and_argument(given if isinstance(given, str) else _pair_text(given))
+    values = tuple(sorted((parameters or {}).items()))
+    coordinates = _arguments(argument)
+    if name in _TOTALS:
+        if argument not in ("", "u"):
+            raise InputError(f"{name} is that of u over the whole domain, so it cannot take {shown(argument)}.")
+        return _Total(name, "")
+    if name in _EXTREMES:
+        return _Extreme(name, _extreme_argument(name, argument))
+    if name == "flux" and len(coordinates) == 1:
+        return _Flux(name, argument.strip("'\" "), values)
+    if name not in QUANTITIES:
+        raise unknown("probe", name, [*LISTED, *_TOTALS, *_EXTREMES])
+    if len(coordinates) != 2 or not all(coordinates):
+        raise InputError(f"{name} needs a point, as in {name}(0.5, 0.25), or write max({name}) for its largest value.")
+    return _AtPoint(name, ", ".join(coordinates), values)
+
+
+def _pair_text(given: object) -> str:
+    if not isinstance(given, Sequence | np.ndarray) or np.ndim(np.asarray(given, dtype=object)) != 1 or len(given) != 2:
+        raise InputError(f"A probe is a point (x, y) or text, not {shown(given)}. {PROBE_HELP}")
+    x, y = (part if isinstance(part, str) else number_text(real("A probe's coordinate", part)) for part in given)
+    return f"u({x}, {y})"
+
+
+def _name_and_argument(text: str) -> tuple[str, str]:
+    """A bare point, with or without brackets, stands for u there."""
+    text = " ".join(text.split())
+    if len(text) > _LONGEST:
+        raise InputError(f"A probe may have {_LONGEST} characters, not {len(text)}.")
+    if len(_arguments(text)) > 1:
+        return "u", text
+    if text[:1] + text[-1:] in ("()", "[]") and _is_balanced(text[1:-1]):
+        return "u", text[1:-1].strip()
+    call = _CALL.fullmatch(text)
+    if not call or not _is_balanced(call[2] or ""):
+        raise InputError(f"The probe {shown(text)} cannot be read. {PROBE_HELP}")
+    return _usual_name(call[1]), (call[2] or "").strip()
+
+
+def _usual_name(name: str) -> str:
+    """Mx is mx, and uyx and u_yx are u_xy."""
+    name = name.lower()
+    derivative = re.fullmatch(r"u_?([xy]+)", name)
+    return "u_" + "".join(sorted(derivative[1])) if derivative else name
+
+
+def _extreme_argument(name: str, argument: str) -> str:
+    quantity = _bare(argument)
+    if quantity not in QUANTITIES:
+        raise unknown("quantity", quantity, LISTED)
+    if not _ABSOLUTE.fullmatch(argument):
+        return "" if quantity == "u" else quantity
+    if name == "min":
+        raise InputError(f"Only max takes abs. Write max(abs({quantity})), or min({quantity}) for the lowest value.")
+    return f"abs({quantity})"
+
+
+def _bare(argument: str) -> str:
+    """The quantity in the argument of max or min."""
+    absolute = _ABSOLUTE.fullmatch(argument)
+    return _usual_name((absolute[1] or absolute[2]) if absolute else argument or "u")
+
+
+def _depths(text: str) -> list[int]:
+    """How many brackets are open after each character."""
+    return list(accumulate((character in "([{") - (character in ")]}") for character in text))
+
+
+def _is_balanced(text: str) -> bool:
+    depths = [0, *_depths(text)]
+    return min(depths) == 0 == depths[-1]
+
+
+def _arguments(text: str) -> list[str]:
+    """The parts between the commas that no bracket holds."""
+    commas = [index for index, depth in enumerate(_depths(text)) if depth == 0 and text[index] == ","]
+    return [text[start + 1 : end].strip() for start, end in pairwise([-1, *commas, len(text)])]
