@@ -49,7 +49,7 @@ class Cases:
 class Coefficients:
     """An equation of this kind, by the arguments that are not at their defaults."""
 
-    kind: type[Equation]
+    kind: Any  # Elliptic or Plate
     arguments: tuple[tuple[str, Term], ...]
 
     @classmethod
