@@ -4,6 +4,17 @@ import subprocess
 import sys
 
 # Each has a process of its own, so that none inherits another's threads or memory.
-for name in ("race", "solver", "studies", "tuning", "latency", "load"):
+for name in (
+    "race",
+    "adaptive_race",
+    "solver",
+    "growth",
+    "studies",
+    "tuning",
+    "elements",
+    "honesty",
+    "latency",
+    "load",
+):
     print(f"\n## {name}\n", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

@@ -1,6 +1,7 @@
 """RNN Lab's solvers as the benchmarks run them, and the options that choose one."""
 
 import argparse
+import inspect
 import sys
 import warnings
 from collections.abc import Mapping
@@ -47,11 +48,12 @@ def size_of(solution: Solution) -> str:
 
 
 def clear_caches() -> None:
-    """Forget all that the solver has kept from earlier solves."""
+    """Forget all that the solver has kept from earlier solves. A function without arguments keeps nothing of them."""
     for name, module in list(sys.modules.items()):
         if name.startswith("rnn_core.solver"):
             for member in list(vars(module).values()):
-                if getattr(member, "__module__", None) == name and hasattr(member, "cache_clear"):
+                is_cache = getattr(member, "__module__", None) == name and hasattr(member, "cache_clear")
+                if is_cache and inspect.signature(member).parameters:
                     member.cache_clear()
 
 

@@ -30,7 +30,7 @@ from benchmarks.problems.description import (
     supported,
 )
 from benchmarks.problems.random_shapes import Straight, between, log_between, place_in
-from benchmarks.problems.shapes import Box, Circle, Outline, Shape
+from benchmarks.problems.shapes import Circle, Outline, Shape
 
 _L_SHAPE = Outline(((0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)))
 _L_EIGENVALUE = 9.6397238440219  # its lowest, with u = 0 all round
