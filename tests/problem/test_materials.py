@@ -12,9 +12,11 @@ import pytest
 from rnn_core import Clamped, Dirichlet, Disk, Neumann, Polygon, Problem, Rectangle, Robin
 from rnn_core.problem.arrangement import crossings
 from rnn_core.problem.conditions import Free
+from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.enclosure import trapezoids
 from rnn_core.problem.equations import Elliptic, Plate
 from rnn_core.problem.formula import Formula
+from rnn_core.problem.operators import IDENTITY
 from rnn_core.problem.quadrature import over_trapezoid
 
 PI = math.pi
@@ -206,3 +208,18 @@ def test_the_examples_in_the_manual_run():
     blocks = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     assert any("assert" in block for block in blocks)
     exec("\n".join(blocks), {})
+
+
+def test_data_at_the_end_of_an_arc_is_its_limit_along_the_arc():
+    """The arc ends on the cut of atan2, which is π there but tends to -π along the arc."""
+    problem = Problem.from_solution(
+        "biharmonic", "x atan2(y, x)", Disk((0, 0), 2) - Disk() & Rectangle((-2, 2), (-2, 0))
+    )
+    border = next(border for border in problem.layout.borders if (-2, 0) in border.edge.ends and border.edge.curvature)
+    fractions = np.array([0.0, 0.5, 1.0])
+    x, y = border.edge.place(fractions)
+    angle = -np.arccos(x / 2)
+    for constraint, expected in zip(
+        problem.layout.constraints(border, fractions), (x * angle, x * angle / 2), strict=True
+    ):
+        assert edge_values(constraint, border.edge, x, y, [IDENTITY])[0] == pytest.approx(expected, abs=1e-7)
