@@ -43,8 +43,7 @@ def assemble(trials: Mapping[str, Sequence[TrialFunction]], network: Network, se
     """
     by_lifting = {functions[0].has_lifting: functions for functions in trials.values()}
     problems = [function.problem for function in next(iter(trials.values()))]
-    where = (problems[0], settings.points, settings.n, settings.seed)
-    interior = interior_block(*where)
+    interior = interior_block(problems[0], settings.points, settings.n, settings.seed)
     sources = [finite_source(problem, interior.points) for problem in problems]
 
     blocks = {}
@@ -53,7 +52,7 @@ def assemble(trials: Mapping[str, Sequence[TrialFunction]], network: Network, se
         blocks[has_lifting] = [interior]
         data[has_lifting] = _interior_data(functions, interior, sources)
         if not has_lifting:
-            boundary = Boundary(*where)
+            boundary = Boundary(problems[0], settings.points, functions[0].boundary_n(settings.n), settings.seed)
             blocks[has_lifting].append(boundary.block)
             data[has_lifting] = _with_boundary_data(data[has_lifting], functions, boundary)
 

@@ -43,11 +43,13 @@ class NetworkFit(PicklesFields):
 
     def fitted_points(self) -> list[Points]:
         problem = self.trial.problem
-        where = (self.settings.points, self.settings.n, self.settings.seed)
-        inside, _ = problem.domain.interior_points(*where)
+        settings = self.settings
+        inside, _ = problem.domain.interior_points(settings.points, settings.n, settings.seed)
         if self.trial.has_lifting:
             return [inside]
-        return [inside, *(on_edge.points for on_edge in problem.domain.edge_points(problem.edges, *where))]
+        boundary_n = self.trial.boundary_n(settings.n)
+        edges = problem.domain.edge_points(problem.edges, settings.points, boundary_n, settings.seed)
+        return [inside, *(on_edge.points for on_edge in edges)]
 
     def jumps(self) -> float:
         return 0.0

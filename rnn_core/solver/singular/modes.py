@@ -26,8 +26,8 @@ from rnn_core.solver.wirtinger import in_z
 
 MAX_MODES = 150  # of corners, and as many of holes
 _HIGHEST = 9.0  # Re μ; the neurons fit smoother modes well enough
-_HIGHEST_ON_HOLE = 5.0  # there the hole's own modes do
-_DEEPEST = 20  # negative power about a hole
+_HIGHEST_ON_HOLE = 6.0  # there the hole's own modes do
+_DEEPEST = 12  # negative power about a hole
 _EQUAL = 1e-10  # exponents this close are one multiple exponent
 
 

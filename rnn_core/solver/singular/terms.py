@@ -10,7 +10,7 @@ from numpy.polynomial import polynomial
 from rnn_core.problem.operators import Array
 from rnn_core.solver.wirtinger import ComplexOperator
 
-_FAITHFUL = 5  # a power whose cut ends agrees with zᵇ up to this degree
+_FAITHFUL = 6  # a power whose cut ends agrees with zᵇ up to this degree
 
 
 class Term(NamedTuple):
