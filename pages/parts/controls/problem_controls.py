@@ -1,96 +1,86 @@
-"""The controls that choose a problem, in working order."""
+"""The controls that state a problem, in working order. Compare, Solve and Study share them."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Collection
+from pathlib import Path
 
 import streamlit as st
 
-from pages.parts.controls import problem_state
-from pages.parts.controls.problem_state import ALL_EDGES
-from rnn_core import InputError
-from rnn_core.problem.equations import CONDITIONS, EQUATIONS
+from pages.parts import messages, views
+from pages.parts.controls import (
+    bound,
+    boundary_controls,
+    equation_controls,
+    parameter_controls,
+    problem_state,
+    shape_controls,
+)
+from pages.parts.controls.bound import Slot
+from pages.parts.controls.draft.physics import PHYSICS
+from pages.parts.controls.draft.problem import Draft
+from pages.parts.widgets.choices import kept, one_of  # noqa: F401
+from rnn_core import InputError, Problem
 from rnn_core.problem.examples import EXAMPLES, MAX_K
+from rnn_core.problem.formula import UnknownNameError
 
 FIRST_EXAMPLE = {"example": "1.1"}
 
-_GIVEN = {"example": "Example", "solution": "Typed u", "data": "Load"}
-_SHAPES = {"rectangle": "Rectangle", "disk": "Disk", "polygon": "Polygon"}
+_GIVEN = {"example": "Example", "solution": "Typed u", "data": "Your own"}
 
 
-def kept(key: str, about: str) -> dict[str, Any]:
-    """The arguments of a widget whose value lives in the session, with its line of help."""
-    return {"key": key, "help": about, "persist_state": "session"}
-
-
-def one_of(label: str, key: str, options: Mapping[str, str], about: str, **more: Any) -> str:
-    """A row of buttons, of which one is always chosen."""
-    st.segmented_control(label, options, format_func=options.__getitem__, required=True, **kept(key, about), **more)
-    return str(st.session_state[key])
-
-
-def show() -> None:
-    """Draw the controls. `problem_state.problem()` is what they describe."""
-    labels = {name: equation.label for name, equation in EQUATIONS.items()}
-    about = "; ".join(f"{equation.label} is {equation.text}" for equation in EQUATIONS.values()) + "."
-    equation = one_of("Equation", "equation", labels, about, width="stretch")
-    about = "One of the paper's examples, an exact solution that you type, or a load and boundary data with no answer."
-    given = one_of("Problem", "given", _GIVEN, about, width="stretch")
-    if given == "example":
-        _example(equation)
+def show(swept: Collection[str] = ()) -> None:
+    """Draw the controls. Those of the `swept` parameters are greyed out."""
+    draft = problem_state.draft()
+    about = "One of the paper's examples, an exact solution that you type, or your own loads and boundary conditions."
+    bound.buttons("Problem", Slot(draft, "given"), "given", _GIVEN, about)
+    _equation(draft)
+    if draft.given == "example":
+        _example(draft)
         return
-    if given == "solution":
+
+    views.style(Path(__file__).with_name("style.css"))
+    if draft.given == "solution":
         about = "Such as `sin(2πx) e^y`. The source and the boundary data are derived from it."
-        st.text_input("Exact solution u(x, y)", **kept("solution", about))
-    else:
-        st.text_input("Source f(x, y)", **kept("source", f"The load f in {EQUATIONS[equation].text}."))
-    _domain()
-    if given == "data":
-        _edges(equation)
+        bound.text("Exact solution u(x, y)", Slot(draft, "solution"), "solution", about)
+    shape_controls.domain(draft)
+    equation_controls.coefficients(draft, swept)
+    if draft.given == "data":
+        equation_controls.loads(draft)
+        boundary_controls.show(draft)
+    parameter_controls.show(draft, swept)
 
 
-def _example(equation: str) -> None:
-    names = [name for name, entry in EXAMPLES.items() if entry.equation == equation]
-    name = st.selectbox(
-        "Exact solution",
-        names,
-        format_func=lambda name: f"{name} · {EXAMPLES[name].title}",
-        **kept(f"example_{equation}", "The examples of Zhou and Sheng, by their numbers in the paper."),
-    )
-    if EXAMPLES[name].k is not None:
-        about = f"The power in xᵏ sin y + yᵏ cos x. RNN-BP is exact up to k = {EXAMPLES[name].k}."
-        st.number_input("k", 0, MAX_K, **kept(f"k_{name}", about))
-
-
-def _domain() -> None:
-    shape = one_of("Domain", "shape", _SHAPES, "RNN-BP needs a rectangle or a disk.", width="stretch")
-    if shape == "polygon":
-        about = "One `x, y` a line, in order around the polygon. Edge i leaves vertex i, counted from 0."
-        st.text_area("Vertices", height="content", **kept("vertices", about))
-        return
-    left, right = st.columns(2)
-    if shape == "disk":
-        left.text_input("Centre", **kept("centre", "Its x and y, such as `0, 0`."))
-        right.text_input("Radius", **kept("radius", "A number above 0."))
-    else:
-        for column, axis in ((left, "x"), (right, "y")):
-            column.text_input(f"{axis} from, to", **kept(f"{axis}_range", "Two numbers, such as `0, 2pi`."))
-
-
-def _edges(equation: str) -> None:
+def problem(instead: Callable[[], None] | None = None) -> Problem:
+    """What the controls describe. If that is invalid, say why, draw `instead`, and end the page."""
     try:
-        edges = [edge.name for edge in problem_state.domain().edges]
-    except InputError:  # the page itself says what is wrong with the domain
-        return
-    if len(edges) == 1 or st.toggle("Same on every edge", **kept("same_edges", "Turn off to set each edge alone.")):
-        edges = [ALL_EDGES]
-    for edge in edges:
-        kind_key, keys = problem_state.condition_keys(edge)
-        kind = st.selectbox(
-            edge.capitalize(),
-            [kind.name for kind in EQUATIONS[equation].conditions],
-            format_func=lambda name: CONDITIONS[name].label.capitalize(),
-            **kept(kind_key, "The boundary condition. n is the outward normal."),
-        )
-        symbols = CONDITIONS[kind].symbols
-        for column, symbol, key in zip(st.columns(len(keys)), symbols, keys.values(), strict=True):
-            column.text_input(f"{symbol} =", **kept(key, "A number, or a formula in x and y."))
+        stated = problem_state.problem()
+    except InputError as error:
+        messages.error(str(error))
+        if isinstance(error, UnknownNameError):
+            parameter_controls.offer(problem_state.draft(), error.names)
+        if instead:
+            instead()
+        st.stop()
+    return stated
+
+
+def _equation(draft: Draft) -> None:
+    """The paper's examples have only its two equations."""
+    offered = PHYSICS
+    shown = draft.equation
+    if draft.given == "example":
+        offered = {name: physics for name, physics in PHYSICS.items() if name == physics.paper_equation}
+        shown = draft.physics.paper_equation
+    labels = {name: physics.label for name, physics in offered.items()}
+    about = " ".join(f"{physics.label} is {physics.about}." for physics in offered.values())
+    bound.buttons("Equation", Slot(draft, "equation"), "equation", labels, about, shown)
+
+
+def _example(draft: Draft) -> None:
+    equation = draft.physics.paper_equation
+    titles = {name: f"{name} · {entry.title}" for name, entry in EXAMPLES.items() if entry.equation == equation}
+    about = "The examples of Zhou and Sheng, by their numbers in the paper."
+    bound.choice("Exact solution", Slot(draft.examples, equation), f"example_{equation}", titles, about)
+    name = draft.examples[equation]
+    if name in draft.powers:
+        about = f"The power in xᵏ sin y + yᵏ cos x. RNN-BP is exact up to k = {EXAMPLES[name].k}."
+        st.number_input("k", 0, MAX_K, help=about, **bound.bind(Slot(draft.powers, name), f"k_{name}"))

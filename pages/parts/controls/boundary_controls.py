@@ -1,0 +1,75 @@
+"""The controls of the boundary conditions: one for each place that has its own, and a menu of the other places."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.parts.controls import bound, problem_state, shape_controls, suggestions
+from pages.parts.controls.bound import Slot
+from pages.parts.controls.draft.boundary import Rule
+from pages.parts.controls.draft.problem import Draft
+from pages.parts.controls.draft.shapes import Part, Shape
+from rnn_core.problem.keyed import REST
+
+_STRETCH = "A stretch of an edge"
+_ABOUT = "The boundary condition. n is the outward normal. Each value is a number, or a formula in x and y."
+
+
+def show(draft: Draft) -> None:
+    rules = draft.data.boundary.named(draft.outline, draft.physics.forms)
+    for position, (name, rule) in enumerate(rules.items()):
+        if isinstance(rule.where, Shape):
+            with bound.card():
+                _rule(draft, name, rule, f"rule/{position}", removable=True)
+                st.caption("The part of the boundary that lies in this shape:")
+                shape_controls.shape(rule.where, f"rule/{position}", name, draft.physics.length)
+        else:
+            _rule(draft, name, rule, f"rule/{position}", removable=len(rules) > 1)
+
+    places = _free_places(draft, list(rules.values()))
+    st.selectbox(
+        "Add a condition on",
+        places,
+        index=None,
+        key="new_rule",
+        placeholder="Another condition on…",
+        label_visibility="collapsed",
+        on_change=partial(_add_rule, draft, places),
+    )
+
+
+def _rule(draft: Draft, name: str, rule: Rule, key: str, removable: bool) -> None:
+    forms = draft.physics.forms
+    with bound.row():
+        bound.choice(name, Slot(rule, "form"), f"{key}/form", {form.label: form.label for form in forms}, _ABOUT)
+        if removable:
+            bound.remove_button(
+                f"the condition on {name.lower()}", key, partial(draft.data.boundary.rules.remove, rule)
+            )
+    if boxes := rule.form_among(forms).boxes:
+        with bound.row():
+            for box in boxes:
+                bound.text(box.label, Slot(rule.typed, rule.slot(box)), f"{key}/{box.name}")
+
+
+def _free_places(draft: Draft, rules: list[Rule]) -> dict[str, str | Part | None]:
+    """The places without a rule, by name. None stands for a new stretch."""
+    domain = problem_state.domain()
+    places: dict[str, str | Part | None] = {}
+    for edge in domain.edges if domain and len(domain.edges) > 1 else ():
+        if not (edge.name.startswith("shape") and edge.name.endswith("circle")):  # its part is offered instead
+            places[edge.name.capitalize()] = edge.name
+    for part in draft.outline.parts:
+        places[draft.outline.name_of(part)] = part
+    places["Other edges"] = REST
+    places[_STRETCH] = None
+    taken = [rule.where for rule in rules]
+    return {name: where for name, where in places.items() if where not in taken}
+
+
+def _add_rule(draft: Draft, places: dict[str, str | Part | None]) -> None:
+    name = st.session_state["new_rule"]
+    st.session_state["new_rule"] = None
+    if name in places:
+        where = places[name] or suggestions.layer(problem_state.domain(), 0)
+        draft.data.boundary.add(Rule(where, draft.physics.forms[0].label, draft.outline.base.kind))

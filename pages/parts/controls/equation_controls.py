@@ -1,0 +1,72 @@
+"""The controls of an equation's coefficients and of its loads."""
+
+from collections.abc import Collection
+from functools import partial
+
+from pages.parts.controls import bound, problem_state, suggestions
+from pages.parts.controls.bound import Slot
+from pages.parts.controls.draft.problem import Draft, PointLoad
+from pages.parts.controls.shape_controls import piecewise
+
+_FORMULA = "A number, or a formula in x, y and the parameters."
+_STIFFNESS = {True: "E, ν, thickness", False: "Rigidity D"}
+_OF_PLATE = {
+    "E": ("E (Pa)", "Young's modulus: `210e9` for steel, `70e9` for aluminium. Formulas may use it as `E`."),
+    "nu": ("ν", None),
+    "h": ("Thickness (m)", None),
+}
+
+
+def coefficients(draft: Draft, swept: Collection[str]) -> None:
+    own = draft.coefficients
+    unit = draft.physics.length
+    if draft.equation == "heat":
+        about = f"Brick has about 0.8, mineral wool 0.04 and steel 50. {_FORMULA}"
+        piecewise("Conductivity (W/mK)", own.diffusion, "diffusion", about, unit, "material")
+    elif draft.equation == "general":
+        piecewise("Diffusion a", own.diffusion, "diffusion", f"Above 0. {_FORMULA}", unit, "material")
+        bound.text("Convection b", Slot(own, "convection"), "convection", "Its parts along x and y, such as `1, 0`.")
+        piecewise("Reaction c", own.reaction, "reaction", f"`-k^2` gives Helmholtz's equation. {_FORMULA}", unit)
+    elif draft.equation == "plate":
+        _plate(draft, swept)
+
+
+def loads(draft: Draft) -> None:
+    physics = draft.physics
+    point_loads = draft.data.point_loads
+    piecewise(physics.source, draft.data.source, "source", f"f in {physics.about}. {_FORMULA}", physics.length)
+    for position, load in enumerate(point_loads):
+        key = f"load/{position}"
+        with bound.row():
+            bound.text(f"Point load {position + 1} at", Slot(load, "place"), f"{key}/place")
+            bound.text(physics.point_load, Slot(load, "size"), f"{key}/size")
+            bound.remove_button(f"point load {position + 1}", key, partial(point_loads.remove, load))
+    bound.add_button("Add a point load", "load", partial(_add_point_load, point_loads))
+
+
+def _plate(draft: Draft, swept: Collection[str]) -> None:
+    own = draft.coefficients
+    unit = draft.physics.length
+    about = "D = E h³ / (12 (1 − ν²)). Give D itself for a plate on a foundation, or of several materials."
+    bound.buttons("Stiffness", Slot(own, "by_thickness"), "by_thickness", _STIFFNESS, about)
+    if own.by_thickness:
+        declared = draft.declared()
+        with bound.row():
+            for name, (label, about_it) in _OF_PLATE.items():
+                width = 55 if name == "nu" else "stretch"
+                slot = Slot(declared[name], "text")
+                bound.text(label, slot, f"plate/{name}", about_it, disabled=name in swept, width=width)
+    else:
+        piecewise("Rigidity D (N·m)", own.rigidity, "rigidity", "A number above 0.", unit, "material")
+        piecewise("Poisson's ratio ν", own.poisson_ratio, "poisson_ratio", "Steel has 0.3.", unit)
+    if not own.by_thickness or own.foundation.regions or own.foundation.rest.strip() != "0":
+        about = f"The stiffness k of a bed of springs under the plate. {_FORMULA}"
+        piecewise("Foundation (N/m³)", own.foundation, "foundation", about, unit)
+
+
+def _add_point_load(point_loads: list[PointLoad]) -> None:
+    """Two loads may not share a place, so later ones start beside the first."""
+    around = suggestions.inner_shape(problem_state.domain())
+    places = [around.centre, *around.vertices.splitlines()]
+    taken = [load.place for load in point_loads]
+    point_loads.append(PointLoad(next((place for place in places if place not in taken), ""), "1"))

@@ -1,0 +1,84 @@
+"""The controls of shapes: the domain with its holes, and values by region."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from pages.parts.controls import bound, problem_state, suggestions
+from pages.parts.controls.bound import Slot
+from pages.parts.controls.draft.problem import Draft
+from pages.parts.controls.draft.shapes import TYPED, Part, Piecewise, Region, Shape
+
+_KINDS = {"rectangle": "Rectangle", "disk": "Disk", "polygon": "Polygon", TYPED: "Typed"}
+_OPERATORS = {"-": "Cut out", "|": "Add on", "&": "Trim to"}
+_TYPED_HELP = "Shapes joined by `-` (cut out), `|` (add on) and `&` (trim to), with brackets."
+
+
+def domain(draft: Draft) -> None:
+    outline = draft.outline
+    unit = draft.physics.length
+    bound.buttons("Domain", Slot(outline.base, "kind"), "shape", _KINDS, "RNN-BP needs a plain rectangle or disk.")
+    _dimensions(outline.base, "domain", unit)
+    for position, part in enumerate(outline.parts):
+        key = f"part/{position}"
+        name = outline.name_of(part)
+        with bound.card():
+            with bound.row():
+                bound.choice(name, Slot(part, "operator"), f"{key}/operator", _OPERATORS)
+                _kind(part.shape, key, name, label_visibility="collapsed")
+                bound.remove_button(name.lower(), key, partial(outline.parts.remove, part))
+            _dimensions(part.shape, key, unit)
+    about = "A hole or a notch. It can also be changed to a shape that adds to the domain, or trims it."
+    bound.add_button("Add a hole", "hole", partial(_add_hole, draft), about)
+
+
+def shape(edited: Shape, key: str, name: str, unit: str) -> None:
+    _kind(edited, key, name)
+    _dimensions(edited, key, unit)
+
+
+def piecewise(label: str, value: Piecewise, key: str, about: str, unit: str, noun: str = "region") -> None:
+    """A box for the value, and a card for each `noun` in which it differs."""
+    bound.text(f"{label}, elsewhere" if value.regions else label, Slot(value, "rest"), key, about)
+    for position, region in enumerate(value.regions):
+        region_key = f"{key}/{position}"
+        name = f"{noun.capitalize()} {position + 1}"
+        with bound.card():
+            with bound.row():
+                bound.choice(name, Slot(region.shape, "kind"), f"{region_key}/kind", _KINDS)
+                bound.remove_button(name.lower(), region_key, partial(value.regions.remove, region))
+            _dimensions(region.shape, region_key, unit)
+            bound.text(f"{label} in {name.lower()}", Slot(region, "value"), f"{region_key}/value")
+    about = "A part of the domain with another value. Where such parts overlap, the first one counts."
+    bound.add_button(f"Add a {noun}", key, partial(_add_region, value), about)
+
+
+def _kind(edited: Shape, key: str, name: str, **more: str) -> None:
+    bound.choice(f"Shape of {name.lower()}", Slot(edited, "kind"), f"{key}/kind", _KINDS, **more)
+
+
+def _dimensions(edited: Shape, key: str, unit: str) -> None:
+    if edited.kind == TYPED:
+        st.text_area("Shapes", height="content", help=_TYPED_HELP, **bound.bind(Slot(edited, "typed"), f"{key}/typed"))
+    elif edited.kind == "polygon":
+        about = "One `x, y` a line, in order around the polygon. Edge i leaves vertex i, counted from 0."
+        binding = bound.bind(Slot(edited, "vertices"), f"{key}/vertices")
+        st.text_area(f"Vertices{unit}", height="content", help=about, **binding)
+    elif edited.kind == "disk":
+        with bound.row():
+            bound.text(f"Centre{unit}", Slot(edited, "centre"), f"{key}/centre")
+            bound.text(f"Radius{unit}", Slot(edited, "radius"), f"{key}/radius")
+    else:
+        with bound.row():
+            bound.text(f"x from, to{unit}", Slot(edited, "x_range"), f"{key}/x_range")
+            bound.text(f"y from, to{unit}", Slot(edited, "y_range"), f"{key}/y_range")
+
+
+def _add_hole(draft: Draft) -> None:
+    draft.add_part(Part("-", replace(suggestions.inner_shape(problem_state.domain()), kind="disk")))
+
+
+def _add_region(value: Piecewise) -> None:
+    layer = suggestions.layer(problem_state.domain(), len(value.regions))
+    value.regions.append(Region(layer, value.rest))
