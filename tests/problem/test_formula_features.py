@@ -19,6 +19,7 @@ STRAIGHT = [
     ("floor(2y)", [], [-0.5, 0, 0.5]),
     ("mod(x, 0.7)", [-0.7, 0, 0.7], []),
     ("max(x, 0)^2.01", [0], []),
+    ("abs(x)^1.5", [0], []),
     ("step(x*y)", [0], [0]),
     ("step(1e-8 - (x-0.31)^2)", [0.3099, 0.3101], []),
     ("step(x^3 + x - 0.625)", [0.5], []),
@@ -71,8 +72,20 @@ def test_one_side_holds_in_its_whole_cell(text):
 
 def test_a_side_holds_its_limit_on_the_switch():
     assert Formula("1 + 9step(x-0.5)").on_side(0.7, 0) == Formula(10)
-    assert Formula("max(x-0.3, 0)^2.01").on_side(1, 0)(np.nextafter(0.3, 0), 0) == pytest.approx(0)
     assert Formula("step(-abs(x))").on_side(0, 0) == Formula(0)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["max(x-0.3, 0)^2.01", "sqrt(|0.3-x| (1+y))", "x > 0.3 ? (2x-0.6)^1.5 : 0", "step(x^3-0.027) sqrt(x^3-0.027)"],
+)
+def test_a_root_survives_rounding_on_the_switch(text):
+    assert Formula(text).on_side(1, 0)(0.3 - 2e-16, 0) == pytest.approx(0, abs=1e-7)
+
+
+@pytest.mark.parametrize("text", ["sqrt(abs(x) - 0.5)", "where(x > 0, sqrt(x - 0.5), 0)"])
+def test_a_side_has_no_value_where_the_formula_has_none(text):
+    assert np.isnan(Formula(text).on_side(1, 0)(0.2, 0))
 
 
 @pytest.mark.parametrize("text", ["step(y - sin(x))", "step(1e-6 - (x-0.31)^2 - 2(y-0.17)^2)", "floor(1000x)"])

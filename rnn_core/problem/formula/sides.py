@@ -69,18 +69,63 @@ def branch(node: Node, index: int) -> Node:
     return above if index == 0 else below
 
 
-def on_side(node: Node, x: float, y: float, every: bool = False) -> Node:
-    """`node` with the branches that it takes at (x, y): of switches on lines and circles, or of `every` one."""
-    if node.constant is not None or not node.args:
-        return node
-    node = with_args(node, [on_side(arg, x, y, every) for arg in node.args])
-    cut = every and node.constant is None and node.op in ("atan2", "mod")
-    if not (cut or is_switch(node)):
-        return node
-    index = _branch_at(node, x, y)
-    if index is None or not (every or is_outlined(node, index, ((x, x), (y, y)))):
-        return node
-    return branch(node, index)
+def on_side(root: Node, x: float, y: float, every: bool = False) -> Node:
+    """`root` with the branches that it takes at (x, y): of switches on lines and circles, or of `every` one."""
+    side = _Side(x, y, every)
+    chosen = side.chosen(root)
+    return chosen if every or not side.walls else side.with_safe_roots(chosen)
+
+
+class _Side:
+    def __init__(self, x: float, y: float, every: bool) -> None:
+        self._place = x, y
+        self._box = (x, x), (y, y)
+        self._every = every
+        self.walls: list[Node] = []  # the side ends where one of these is zero
+
+    def chosen(self, node: Node) -> Node:
+        if node.constant is not None or not node.args:
+            return node
+        node = with_args(node, [self.chosen(arg) for arg in node.args])
+        has_cut = self._every and node.constant is None and node.op in ("atan2", "mod")
+        if not (has_cut or is_switch(node)):
+            return node
+        index = _branch_at(node, *self._place)
+        if index is None or not (self._every or is_outlined(node, index, self._box)):
+            return node
+        for level in bounds(node, index):
+            self.walls.append(tidy(tree.difference(tidy(selector(node)), tree.number(float(level)))))
+        return branch(node, index)
+
+    def with_safe_roots(self, node: Node) -> Node:
+        """A root's base may vanish on a wall, where rounding must not make it negative."""
+        if node.constant is not None or not node.args:
+            return node
+        args = [self.with_safe_roots(arg) for arg in node.args]
+        if node.op == "sqrt" or (node.op == "^" and (args[1].constant or 0) % 1):
+            args[0] = self._with_fixed_sign(args[0])
+        return node if tuple(args) == node.args else tree.rebuilt(node, args)
+
+    def _with_fixed_sign(self, node: Node) -> Node:
+        """Each factor that is zero on walls alone keeps the sign that it has on this side."""
+        if node.constant is not None:
+            return node
+        if node.op in ("*", "-"):
+            return tree.rebuilt(node, [self._with_fixed_sign(arg) for arg in node.args])
+        size = tree.call("abs", node)
+        if node.op == "/" or not self._is_wall(node) or (index := _branch_at(size, *self._place)) is None:
+            return node
+        return size if index == 0 else tree.negative(tree.call("abs", tree.negative(node)))
+
+    def _is_wall(self, node: Node) -> bool:
+        if node in self.walls or tree.negative(node) in self.walls:
+            return True
+        try:
+            zeros = outlines(node, Fraction(0), self._box)
+            known = {outline for wall in self.walls for outline in outlines(wall, Fraction(0), self._box) or ()}
+        except CrowdedError:
+            return False
+        return bool(zeros) and known.issuperset(zeros or ())
 
 
 def is_outlined(node: Node, index: int, box: Box) -> bool:
@@ -96,26 +141,8 @@ def with_args(node: Node, args: list[Node]) -> Node:
     if tuple(args) == node.args:
         return node
     if node.op == "where" and args[0].constant is not None:
-        return _with_safe_roots(args[1] if args[0].constant else args[2])
-    changed = tidy(tree.rebuilt(node, args))
-    return _safe_root(changed) if _is_root(node) else changed
-
-
-def _is_root(node: Node) -> bool:
-    return node.op == "sqrt" or (node.op == "^" and (node.args[1].constant or 0) % 1 != 0)
-
-
-def _safe_root(node: Node) -> Node:
-    """A root's base may vanish on the switch, where rounding must not make it negative."""
-    if node.constant is not None or not _is_root(node) or node.args[0].op == "abs":
-        return node
-    return tree.rebuilt(node, [tree.call("abs", node.args[0]), *node.args[1:]])
-
-
-def _with_safe_roots(node: Node) -> Node:
-    if node.constant is not None or not node.args:
-        return node
-    return _safe_root(tree.rebuilt(node, [_with_safe_roots(arg) for arg in node.args]))
+        return args[1] if args[0].constant else args[2]
+    return tidy(tree.rebuilt(node, args))
 
 
 def tidy(node: Node) -> Node:
