@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from rnn_core import Dirichlet, Disk, Problem, Settings, solve
+from rnn_core.problem.checks import trouble_on
 from rnn_core.problem.formula import Formula
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -36,6 +38,11 @@ CASES = [
     ("atan2(y, x)", "ell", None, "branch cut"),
     ("mod(atan2(y, x), 2pi)", "disk", None, "jumps"),
     ("(x^2+y^2)^(1/3) sin(2/3*mod(atan2(y, x), 2pi))", "ell", None, None),
+    ("sin(atan2(y, x)) + cos(1 - 3atan2(y, x)) + sin(2mod(atan2(y, x), 2pi))", "disk", None, None),
+    ("sin(atan2(y, x)/2)", "disk", None, "branch cut"),
+    ("sin(x atan2(y, x))", "disk", None, "branch cut"),
+    ("where(x > 0.6, 1/(x - 0.5), ln(0.7 - x))", "square", None, "jumps"),
+    ("where(x > 0.4, 1/(x - 0.5), 0)", "square", "pole", None),
     ("atan2(y, x + 2)", "disk", None, None),
     ("1/x + ln(y) + 1/(1-x)^2", "square", None, None),
     ("ln(x^2 + y^2) + sqrt(xy)", "square", None, None),
@@ -69,3 +76,15 @@ def test_trouble(text, domain, as_data, as_solution, n):
 def test_trouble_names_the_part_and_the_place():
     sentence = trouble("x + ln((x-0.31)^2 + (y-0.67)^2)", "square", 40, False)
     assert sentence == "'ln((x - 0.31)^2 + (y - 0.67)^2)' has a pole inside the domain, near (x, y) = (0.31, 0.67)."
+
+
+@pytest.mark.parametrize(
+    ("text", "at_center"), [("sin(atan2(y, x))", 0), ("sin(atan2(y, x)/2)^2", 0.5), ("|x|^2", 0.5)]
+)
+def test_rnn_bp_takes_data_that_is_smooth_on_the_circle(text, at_center):
+    problem = Problem.from_data("poisson", 0, Dirichlet(text), Disk())
+    assert solve(problem, Settings("bp", n=12, m=150))(0, 0) == pytest.approx(at_center, abs=1e-8)
+
+
+def test_a_true_kink_on_the_circle_is_still_reported():
+    assert "branch cut" in trouble_on(Disk().edges[0], Formula("cos(atan2(y, x)/2)"), smooth=True)

@@ -15,6 +15,7 @@ from .breaks import breaks
 from .derived import derived
 from .levels import Box
 from .narrow import NarrowPlace, narrow_places
+from .python import python
 from .reading import Values
 from .sides import on_side
 from .switches import Switches, switches
@@ -82,8 +83,12 @@ class Formula:
         return trouble(self._tree, Grid(x, y, inside), smooth)
 
     def trouble_along(self, curve: Curve, parameters: Array, smooth: bool) -> str | None:
-        """As `trouble`, for the points (x, y) = curve(parameter) of an edge."""
-        return trouble(self._tree, Band(curve, parameters), smooth)
+        """As `trouble`, for the points (x, y) = curve(parameter) of an edge, whose parameter runs from 0 to 1."""
+        band = Band(curve, parameters)
+        sentence = trouble(self._tree, band, smooth)
+        if sentence and smooth and not self.breaks_along(curve):  # the parts' kinks cancel, as in abs(x)^2
+            return trouble(self._tree, band, smooth=False)
+        return sentence
 
     def switches(self, box: Box) -> Switches:
         """The lines and circles through the box ((x0, x1), (y0, y1)) across which the formula jumps or kinks."""
@@ -168,6 +173,10 @@ class OpenFormula(Formula):
 
     def latex(self) -> str:
         return _latex(self.named_tree)
+
+    def python(self, variables: Mapping[str, str]) -> str:
+        """A Python expression for a formula of parameters alone, each under its name in `variables`."""
+        return python(self.named_tree, variables)
 
 
 def stated(given: Any, role: str) -> Formula:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from ..caching import cached
 from ..operators import Array
 from .taylor import evaluate
 from .tree import Node
@@ -29,10 +30,17 @@ class Grid:
     """Samples at x (n, 1) and y (1, n), both increasing, and the (n, n) mask of those in the domain."""
 
     def __init__(self, x: Array, y: Array, inside: NDArray[np.bool_]) -> None:
-        self.x, self.y, self.inside = x, y, inside
-        self._xs, self._ys = x.ravel(), y.ravel()
-        # Padded, so that the result of searchsorted indexes it.
-        self._cells = np.pad(inside[:-1, :-1] & inside[1:, :-1] & inside[:-1, 1:] & inside[1:, 1:], 1)
+        self.x = x
+        self.y = y
+        self.inside = inside
+        self._xs = x.ravel()
+        self._ys = y.ravel()
+
+    @cached
+    def _cells(self) -> NDArray[np.bool_]:
+        """Whether each cell has its four corners inside. Padded, so that the result of searchsorted indexes it."""
+        inside = self.inside
+        return np.pad(inside[:-1, :-1] & inside[1:, :-1] & inside[:-1, 1:] & inside[1:, 1:], 1)
 
     def describe(self, place: Place) -> str:
         """A place, to a hundredth of the grid's extent."""
