@@ -8,7 +8,7 @@ from rnn_core.solver.patches.space import PATCHES
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.space import MAX_ENTRIES, Space
 
-NETWORK: Space = NetworkSpace()
+NETWORK: Space = NetworkSpace(referee=PATCHES)
 
 # Runs of one network that differ in one of these have different weights, and so share no work.
 FEATURE_SETTINGS = tuple(name for name in FIELDS if name not in NETWORK.free_in_features)

@@ -28,7 +28,7 @@ from rnn_core.solver.settings import Settings
 from rnn_core.solver.singular.modes import modes
 from rnn_core.solver.space import ROUNDING, Assessment
 
-_SAFETY = 3.0
+SAFETY = 3.0
 _BOUNDARY_SAFETY = 10.0
 _UNTRUSTED = 100.0  # the safety factor on a residual that alone must vouch for a fit
 _LARGEST_COMPANION = 1200  # M, unless the fit itself is larger
@@ -88,8 +88,8 @@ def assess(fits: Sequence[NetworkFit]) -> list[Assessment]:
 
 
 def _assessment(norm: Norm, values: Array, companion_values: Array, companion: NetworkFit, own: Misfit) -> Assessment:
-    gap = _SAFETY * norm(values - companion_values)
-    interior = _SAFETY * own.interior
+    gap = SAFETY * norm(values - companion_values)
+    interior = SAFETY * own.interior
     boundary = _BOUNDARY_SAFETY * own.boundary
     missed_load = _missed_load(companion)
     error = max(gap, interior, boundary, missed_load)

@@ -8,8 +8,9 @@ from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.network import estimate, sizes, solving
 from rnn_core.solver.network.fit import NetworkFit, apply_together
+from rnn_core.solver.network.referee import reviewed
 from rnn_core.solver.settings import Settings
-from rnn_core.solver.space import MAX_ENTRIES, Assessment, Fit, Fitted
+from rnn_core.solver.space import MAX_ENTRIES, Assessment, Fit, Fitted, Space
 
 _ASSESSING = 0.05  # seconds, beyond the solves that an estimate is worth
 _SOLVES_AN_ESTIMATE = 4
@@ -19,6 +20,10 @@ class NetworkSpace:
     # The methods share the features, and the leading columns of one factorisation solve every smaller M.
     free_in_system = ("method", "m", "tolerance", "max_patches")
     free_in_features = (*free_in_system, "n", "points", "solver", "corners")
+
+    def __init__(self, referee: Space) -> None:
+        """`referee` gives a second opinion on the estimate, for problems in which networks have blind spots."""
+        self._referee = referee
 
     def refusal(self, problem: Problem, settings: Settings) -> str | None:
         return solving.refusal(problem, settings.method)
@@ -45,4 +50,5 @@ class NetworkSpace:
         return apply_together(cast(Sequence[NetworkFit], fits), IDENTITY, points, apart)
 
     def assess(self, problems: Sequence[Problem], settings: Settings, fits: Sequence[Fit]) -> list[Assessment]:
-        return estimate.assess(cast(Sequence[NetworkFit], fits))
+        networks = cast(Sequence[NetworkFit], fits)
+        return reviewed(self._referee, networks, estimate.assess(networks))
