@@ -12,8 +12,13 @@ from numpy.typing import ArrayLike
 from rnn_core.problem.caching import cached
 from rnn_core.problem.errors import InputError, shown, whole
 from rnn_core.problem.geometry import Points
+from rnn_core.problem.keyed import Key
 from rnn_core.problem.operators import Array, Operator
 from rnn_core.problem.problem import Problem
+from rnn_core.solver import answers
+from rnn_core.solver.answers.fields import value_at
+from rnn_core.solver.answers.places import MARGIN as MARGIN  # A former name, kept until its users have moved.
+from rnn_core.solver.answers.places import at_places
 from rnn_core.solver.network.released import released_fit
 from rnn_core.solver.norms import relative
 from rnn_core.solver.settings import Settings
@@ -23,7 +28,6 @@ from rnn_core.solver.spaces import default_settings, features_key, space_of, sys
 Item = TypeVar("Item")
 
 MAX_DERIVATIVE = 4
-MARGIN = 1e-3  # of the domain's half width: a boundary point typed to a few digits still counts as inside
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +61,21 @@ class Solution:
         order = (whole("dx", dx, 0, MAX_DERIVATIVE), whole("dy", dy, 0, MAX_DERIVATIVE))
         if sum(order) > MAX_DERIVATIVE:
             raise InputError(f"dx + dy may be at most {MAX_DERIVATIVE}, not {sum(order)}.")
-        points = self._points(x, y)
-        inside = self.problem.domain.covers(points.s, points.t, MARGIN)
-        result = np.full(points.shape, np.nan)
-        if inside.any():
-            keeps_its_grid = inside.all() and points.shape
-            result[inside] = self.apply({order: 1.0}, points if keeps_its_grid else points.where(inside))
-        return result if result.ndim else float(result)
+        if order == (0, 0) and self.problem.point_loads:  # u may be infinite at one
+            return value_at(self.problem, self.fit, "u", x, y)
+        return at_places(self.problem.domain, x, y, lambda points: self.apply({order: 1.0}, points))
+
+    def flux(self, where: Key | int | None = None) -> float:
+        """The integral of a ∂u/∂n, outward, over the part of the boundary that a name or a shape selects, or all."""
+        return answers.flux(self.problem, self.fit, where)
+
+    def integral(self) -> float:
+        """Of u over the domain."""
+        return answers.integral(self.problem, self.fit)
+
+    def moments(self, x: ArrayLike, y: ArrayLike) -> tuple[Any, Any, Any]:
+        """A plate's Mx = −D (u_xx + ν u_yy), My and Mxy = −D (1 − ν) u_xy. They are NaN outside the domain."""
+        return answers.moments(self.problem, self.fit, x, y)
 
     def apply(self, operator: Operator, points: Points) -> Array:
         """The operator applied to û, a value a point."""
@@ -104,18 +116,6 @@ class Solution:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solution, tuple(getattr(self, member.name) for member in fields(self))
-
-    def _points(self, x: ArrayLike, y: ArrayLike) -> Points:
-        try:
-            x_array = np.asarray(x).astype(float, casting="same_kind")
-            y_array = np.asarray(y).astype(float, casting="same_kind")
-            np.broadcast_shapes(x_array.shape, y_array.shape)
-        except (TypeError, ValueError):
-            raise InputError(
-                f"x and y must be real numbers, or arrays that broadcast, not {shown(x)} and {shown(y)}."
-            ) from None
-        with np.errstate(all="ignore"):
-            return self.problem.domain.from_xy(x_array, y_array)
 
 
 def solve(problem: Problem, settings: Settings | None = None) -> Solution:

@@ -4,20 +4,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.geometry import distance, place_text
-from rnn_core.problem.operators import IDENTITY
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.answers import integral
 from rnn_core.solver.features import Network
 from rnn_core.solver.materials import has_one_stiffness
 from rnn_core.solver.network.assembly import assemble
-from rnn_core.solver.network.fit import NetworkFit, apply_together
+from rnn_core.solver.network.fit import NetworkFit
 from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.network.least_squares import System, least_squares
 from rnn_core.solver.network.lifting import why_no_lifting
-from rnn_core.solver.network.sizes import check_size, points_for
+from rnn_core.solver.network.sizes import check_size
 from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import METHODS, Settings
@@ -101,14 +99,12 @@ def _solved(
         for trial, of_problem in zip(functions, coefficients, strict=True):
             fits.append(NetworkFit(trial, run, of_problem[index, :width].copy()))
         if functions[0].problem.floating:
-            fits = _with_zero_mean(fits)
+            fits = [_with_zero_mean(fit) for fit in fits]
         of_run = residuals[:, index].tolist()
         solved[run] = [Fitted(fit, residual, seconds=0.0) for fit, residual in zip(fits, of_run, strict=True)]
     return solved
 
 
-def _with_zero_mean(fits: Sequence[NetworkFit]) -> list[NetworkFit]:
-    problem = fits[0].trial.problem
-    points, share = problem.domain.gauss_points(2 * points_for(problem, fits[0].settings.m) + 20)
-    means = apply_together(fits, IDENTITY, points) @ points.flat(share)
-    return [replace(fit, level=-mean) for fit, mean in zip(fits, np.asarray(means).tolist(), strict=True)]
+def _with_zero_mean(fit: NetworkFit) -> NetworkFit:
+    problem = fit.trial.problem
+    return replace(fit, level=-integral(problem, fit) / problem.domain.area)
