@@ -10,7 +10,8 @@ from rnn_core.reports.paper.tables import FACTOR, MISPRINT, agreement
 
 ROUNDING = 1e-13  # a relative error below this is rounding
 
-_LARGE_N, _LARGE_M = 24, 200
+_LARGE_N = 24
+_LARGE_M = 200
 _LARGE = f"N ≥ {_LARGE_N} and M ≥ {_LARGE_M}"
 # The paper counts whole orders of magnitude, and its random weights are not ours.
 _ENOUGH = 0.7  # of the orders claimed
@@ -37,8 +38,9 @@ def order(cells: pd.DataFrame) -> Finding:
 
 
 def always_smallest(cells: pd.DataFrame) -> Finding:
-    theirs, ours = _by_method(cells[~cells["misprint"]], "published"), _by_method(cells, "ours")
-    printed, found = (e[e["bp"] > e[["rnn", "scaling"]].min(axis=1)] for e in (theirs, ours))
+    ours = _by_method(cells, "ours")
+    found = _bp_beaten(ours)
+    printed = _bp_beaten(_by_method(cells[~cells["misprint"]], "published"))
     return holds(
         found.empty,
         f"Another method beats RNN-BP in {len(found)} of our {len(ours)} settings, and in {len(printed)} of the "
@@ -62,7 +64,8 @@ def scaling_gain_by_default(cells: pd.DataFrame) -> Finding:
 def exact(cells: pd.DataFrame) -> Finding:
     lifted = cells[cells["method"] == "bp"]
     covered = lifted["k"] == lifted["example"].map({"1.3": 1, "2.4": 3})
-    worst, beyond = lifted.loc[covered, "ours"].max(), lifted.loc[~covered, "ours"].max()
+    worst = lifted.loc[covered, "ours"].max()
+    beyond = lifted.loc[~covered, "ours"].max()
     return holds(
         worst < ROUNDING,
         f"In Examples 1.3 (k = 1) and 2.4 (k = 3) the error is at most {worst:.1e}, even at N = {lifted['n'].min()}. "
@@ -78,15 +81,23 @@ def misprint(cells: pd.DataFrame) -> Finding:
 
 def _gain(cells: pd.DataFrame, method: str, claimed: Mapping[str, float]) -> Finding:
     """Compares the mean of log10(RNN's error / the method's) in each example with the orders claimed for it."""
-    theirs, ours = (
-        errors[method].rdiv(errors["rnn"]).apply(np.log10).groupby(errors["example"]).mean()
-        for errors in (_large(_by_method(cells, column)) for column in ("published", "ours"))
-    )
+    theirs = _orders_gained(cells, "published", method)
+    ours = _orders_gained(cells, "ours", method)
     listed = ", ".join(f"{ours[name]:.1f} in Example {name} ({theirs[name]:.1f})" for name in claimed)
     return holds(
         all(ours[name] >= _ENOUGH * orders for name, orders in claimed.items()),
         f"Mean orders gained for {_LARGE}, with those of the paper's tables in brackets: {listed}.",
     )
+
+
+def _orders_gained(cells: pd.DataFrame, column: str, method: str) -> "pd.Series[float]":
+    errors = _large(_by_method(cells, column))
+    orders = (errors["rnn"] / errors[method]).apply(np.log10)
+    return orders.groupby(errors["example"]).mean()
+
+
+def _bp_beaten(errors: pd.DataFrame) -> pd.DataFrame:
+    return errors[errors["bp"] > errors[["rnn", "scaling"]].min(axis=1)]
 
 
 def _by_method(cells: pd.DataFrame, column: str) -> pd.DataFrame:

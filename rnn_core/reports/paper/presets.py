@@ -38,9 +38,8 @@ class Preset:
 
 def _preset(label: str, example: str, caption: str, chosen: str = "", k: int | None = None, **given: Any) -> Preset:
     """A list in `given` sweeps. The defaults of `Settings` are the paper's usual network and points."""
-    settings = (
-        {name: getattr(Settings, name) for name in FIELDS} | {"method": list(PAPER_METHODS), "solver": "svd"} | given
-    )
+    defaults = {name: entry.default for name, entry in FIELDS.items()}
+    settings = defaults | {"method": list(PAPER_METHODS), "solver": "svd"} | given
     values = {name: tuple(value) if isinstance(value, list) else (value,) for name, value in settings.items()}
     swept = any(len(values[name]) > 1 for name in FIELDS if name != "method")
     record = {"example": example} if k is None else {"example": example, "k": str(k)}
