@@ -16,7 +16,9 @@ from rnn_core.commands.terminal import plain_console, print_whole
 from rnn_core.problem.errors import InputError, shown, whole
 from rnn_core.reports.paper import tables as paper
 from rnn_core.solver.settings import Settings, from_text
-from rnn_core.study.runs import OK, run_batch
+from rnn_core.study.files.journal import DISK_FAULTS
+from rnn_core.study.rows import run_batch
+from rnn_core.study.run import OK
 from rnn_core.version import __version__
 
 MAX_SEEDS = 100
@@ -36,10 +38,7 @@ def reproduce(
     if out is not None:
         _check_writable(out)  # a bad path is refused before the work, not after it
     steps = track(work, "Solving", console=plain_console(stderr=True), transient=True)
-    cells = paper.compare((problem, run_batch(problem, batch)) for problem, batch in steps)
-    if out is not None:
-        cells.assign(version=__version__).to_csv(out, index=False)
-
+    cells = paper.compare((task, run_batch(task, batch)) for task, batch in steps)
     for number in numbers:
         print_whole(_table(cells, number))
     console = plain_console()
@@ -52,6 +51,8 @@ def reproduce(
     console.print(f"{shares.within:.1%} of {shares.cells} cells are within a factor of {paper.FACTOR} of the paper.")
     console.print(f"{shares.no_worse:.1%} are no worse than {paper.FACTOR} times the published error.")
     console.print(f"{shares.better:.1%} are more than {paper.FACTOR} times smaller.")
+    if out is not None:
+        cells.assign(version=__version__).to_csv(out, index=False)
     if not failures.empty:
         raise typer.Exit(1)
 
@@ -70,6 +71,8 @@ def _check_writable(path: Path) -> None:
     try:
         path.open("a").close()
     except OSError as error:
+        if error.errno in DISK_FAULTS:
+            raise
         raise InputError(f"Cannot write {shown(str(path))}: {error.strerror}. Choose another --out.") from None
 
 

@@ -12,10 +12,8 @@ from rich.progress import MofNCompleteColumn, Progress
 from rnn_core.commands.terminal import plain_console, read_study
 from rnn_core.problem.errors import InputError, whole
 from rnn_core.study.cluster import Cluster
-from rnn_core.study.executors import InProcess, Processes, Workers, WorkersError, run_batches
-from rnn_core.study.files.journal import Journal, open_journal
-
-MAX_WORKERS = 256
+from rnn_core.study.executors import InProcess, Processes, Workers, WorkersError, most_workers, run_batches
+from rnn_core.study.files.journal import DISK_FAULTS, Journal, open_journal
 
 _RESUME = "Finished rows are saved: run the same command to resume."
 
@@ -29,27 +27,34 @@ def sweep(
     """Run a study, saving each row as it finishes."""
     if scheduler is not None and (workers is not None or not scheduler.strip()):
         raise InputError("Give --workers for local processes, or --scheduler with a cluster's address, but not both.")
-    count = 1 if workers is None else whole("--workers", workers, 1, MAX_WORKERS)
-    plan, console = read_study(study), plain_console(stderr=True)
+    count = 1 if workers is None else whole("--workers", workers, 1, most_workers())
+    plan = read_study(study)
+    console = plain_console(stderr=True)
     try:
         with _workers(count, scheduler, console) as pool, open_journal(out, plan) as journal:
             _run(journal, pool, console)
     except KeyboardInterrupt:
         console.print(f"Stopped. {_RESUME}")
         raise typer.Exit(130) from None
-    except (WorkersError, OSError) as error:
+    except WorkersError as error:
         console.print(f"Error: {error}\n{_RESUME}")
         raise typer.Exit(1) from None
-    failed = f" {journal.failed:,} failed: the status column says why." if journal.failed else ""
-    print(f"{out} holds all {plan.count:,} runs, {journal.saved - len(journal.done):,} of them new.{failed}")
+    except OSError as error:
+        cause = f"Cannot write {out}: {error.strerror}." if error.errno in DISK_FAULTS else str(error)
+        console.print(f"Error: {cause}\n{_RESUME}")
+        raise typer.Exit(1) from None
+    sentences = [f"{out} holds all {plan.count:,} runs, {journal.saved - len(journal.done):,} of them new."]
+    if journal.failed:
+        sentences.append(f"{journal.failed:,} failed: the status column says why.")
+    if journal.warned:
+        sentences.append(f"{journal.warned:,} gave a warning: see that column.")
+    print(" ".join(sentences))
 
 
 @contextmanager
 def _workers(count: int, scheduler: str | None, console: Console) -> Iterator[Workers]:
     if scheduler is not None:
-        with closing(Cluster(scheduler)) as cluster:
-            if not cluster.threads():
-                console.print("The scheduler has no workers yet. The study starts when one joins.")
+        with closing(Cluster(scheduler, console.print)) as cluster:
             yield cluster
     elif count > 1:
         with closing(Processes(count)) as processes:
@@ -64,6 +69,6 @@ def _run(journal: Journal, workers: Workers, console: Console) -> None:
         console.print(note)
     with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console) as progress:
         task = progress.add_task("Solving", total=study.count, completed=journal.saved)
-        for rows in run_batches(study.problem, study.batches(journal.done), workers):
+        for rows in run_batches(study.task, study.batches(journal.done), workers):
             journal.add(rows)
             progress.advance(task, len(rows))

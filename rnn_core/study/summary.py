@@ -3,55 +3,69 @@
 import math
 import statistics
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 from rnn_core.problem.errors import unknown
-from rnn_core.solver.settings import FIELDS, Settings
-from rnn_core.study.runs import OK, RESULTS, Row
-from rnn_core.study.study import Study, settings_of
+from rnn_core.solver.settings import Settings
+from rnn_core.study.run import OK, RESULTS, Row, Run, probe_of, settings_of
+from rnn_core.study.study import Study
 
 
 @dataclass(frozen=True)
 class Summary:
     """The runs that differ in their seed alone. The three figures leave out failed runs, and are NaN if all failed."""
 
-    settings: Settings  # of the median run; of two in the middle, the lower
+    run: Run  # the median one; of two in the middle, the lower
+    settings: Settings  # of that run, or what tuning chose for it. They are the defaults if tuning failed
     median: float
     min: float
     max: float
     runs: int
     failed: int
     status: str  # "ok", or why the first failed run failed
+    warning: str  # the first that a run gave, or ""
 
 
 def main_metric(study: Study) -> str:
-    """The error, or its estimate where there is no exact solution."""
-    return "estimate" if study.problem.exact is None else "error"
+    """The error, or its estimate where there is no exact solution, or the residual where that is not recorded."""
+    return next(metric for metric in study.metrics if metric in RESULTS)
 
 
 def summarise(study: Study, rows: Iterable[Row], metric: str | None = None) -> list[Summary]:
-    """A summary for each combination of settings that has a row, in the study's order. Other rows are left out.
+    """A summary for each combination of values that has a row, in the study's order. Other rows are left out.
 
     `pandas.json_normalize(map(dataclasses.asdict, summaries))` makes a table of them.
     """
     metric = metric or main_metric(study)
-    if metric not in RESULTS:
-        raise unknown("metric", metric, RESULTS)
-    places = {name: {value: i for i, value in enumerate(values)} for name, values in study.values.items()}
-    groups: dict[tuple[Any, ...], list[Row]] = {}
+    metrics = [*RESULTS, *filter(probe_of, study.columns)]
+    if metric not in metrics:
+        raise unknown("metric", metric, metrics)
+    places = {}
+    for column, values in study.values.items():
+        places[column] = {value: place for place, value in enumerate(values)}
+    groups: dict[tuple[int, ...], list[Row]] = {}
     for row in rows:
-        if all(row[name] in places[name] for name in FIELDS):
-            groups.setdefault(tuple(places[name][row[name]] for name in FIELDS if name != "seed"), []).append(row)
-    return [_summary(groups[place], metric) for place in sorted(groups)]
+        if all(row.get(column) in places[column] for column in places):
+            place = tuple(places[column][row[column]] for column in places if column != "seed")
+            groups.setdefault(place, []).append(row)
+    return [_summary(study, groups[place], metric) for place in sorted(groups)]
 
 
-def _summary(rows: list[Row], metric: str) -> Summary:
+def _summary(study: Study, rows: list[Row], metric: str) -> Summary:
     reasons = [row["status"] for row in rows if row["status"] != OK]
-    empty = Summary(settings_of(rows[0]), math.nan, math.nan, math.nan, len(rows), len(reasons), [*reasons, OK][0])
-    measured = sorted((row[metric], row["seed"]) for row in rows if row["status"] == OK and not math.isnan(row[metric]))
-    if not measured:
-        return empty
-    values = [value for value, _ in measured]
-    settings = replace(empty.settings, seed=measured[(len(measured) - 1) // 2][1])
-    return replace(empty, settings=settings, median=statistics.median(values), min=values[0], max=values[-1])
+    warnings = [row["warning"] for row in rows if row.get("warning")]
+    measured = [row for row in rows if row["status"] == OK and not math.isnan(row[metric])]
+    measured.sort(key=lambda row: (row[metric], row["seed"]))
+    values = [row[metric] for row in measured] or [math.nan]
+    middle = measured[(len(measured) - 1) // 2] if measured else rows[0]
+    return Summary(
+        run=study.run_of(middle),
+        settings=Settings() if middle["method"] is None else settings_of(middle),
+        median=statistics.median(values),
+        min=values[0],
+        max=values[-1],
+        runs=len(rows),
+        failed=len(reasons),
+        status=reasons[0] if reasons else OK,
+        warning=warnings[0] if warnings else "",
+    )

@@ -1,51 +1,65 @@
-"""`sweep`: every combination of some settings, as a table."""
+"""`sweep`: every combination of some parameters and settings, as a table."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from rnn_core.problem.errors import InputError
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.settings import FIELDS, Settings
-from rnn_core.study.runs import COLUMNS, OK, RESULTS, run_batch
+from rnn_core.solver.settings import FIELDS, PAPER_METHODS, Settings
+from rnn_core.study.rows import run_batch
+from rnn_core.study.run import parameter_column
 from rnn_core.study.study import Study
+from rnn_core.study.table import Table
+from rnn_core.study.task import ProblemFunction, Tuning
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def sweep(problem: Problem, settings: Settings | None = None, **values: Any) -> "pd.DataFrame":
-    """Solve the problem for every combination of the values, as in `sweep(problem, m=[100, 200], seed=range(5))`.
+def sweep(
+    problem: Problem | ProblemFunction,
+    settings: Settings | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    probes: Mapping[str, Any] | list[Any] | str | None = None,
+    estimate: bool | None = None,
+    tune: float | bool | None = None,
+    time_budget: float | None = None,
+    **values: Any,
+) -> "pd.DataFrame":
+    """Solve for every combination of the values, as in `sweep(problem, parameters={"k": [1, 2]}, m=[100, 200])`.
 
-    Each keyword is a field of `Settings`, with one value or any iterable of values; `settings` gives the rest.
-    `hidden=(100, 50)` is one network, and `hidden=[(), (100,)]` is two. A study has at most 1,000,000 runs.
+    problem: a Problem, or a function that takes the parameters as keywords and returns one.
+    settings: those that no keyword gives. Without them or a `method`, a method that applies is taken.
+    parameters: one value or any iterable of values, for each of the problem's parameters that is to change.
+    probes: values to read from each solution, by name: a point (x, y), or text such as "u_x(1, 0)" or "flux(left)".
+    estimate: whether to estimate each error, which takes a second solve. None does so without an exact solution.
+    tune: a tolerance. Each problem is then tuned until its estimate is below it, for at most `time_budget` seconds.
+    values: each keyword is a field of `Settings`, with one value or any iterable of values. `hidden=(100, 50)` is one
+        network, and `hidden=[(), (100,)]` is two.
 
-    The table has a row a run, with the last keyword changing fastest. Its columns are the settings, then error,
-    max_error, estimate, residual, seconds and status: "ok", or the reason why the run failed.
+    The table has a row a run, at most 1,000,000. The parameters change slowest, and the last keyword fastest. Its
+    columns are the settings, param_NAME, error, max_error, estimate, residual, seconds, probe_NAME and status: "ok",
+    or the reason why the run failed. With probes, tuning or RNN-Patches, a column `warning` follows.
     """
-    import pandas as pd  # slow to import, and solving does not need it
+    if tune is True:
+        tune = values.pop("tolerance", FIELDS["tolerance"].default)
+    if tune is not None and tune is not False:
+        tuning = Tuning(tune, time_budget)
+    elif time_budget is None:
+        tuning = None
+    else:
+        raise InputError("time_budget limits tuning. Add a tolerance to tune to, such as tune=1e-8, or leave it out.")
+    study = Study.of(problem, values, settings, parameters, probes, estimate, tuning)
+    if tuning is None and settings is None and "method" not in values:
+        study = study.by_a_method_that_applies()
+    if tuning is None and study.uses_later_settings and set(study.values["method"]) <= set(PAPER_METHODS):
+        message = "The paper's methods read neither tolerance nor max_patches. Add method='patches', or use tune=."
+        warnings.warn(message, stacklevel=2)
 
-    study = Study.of(problem, values, settings)
-    axes = {name: study.values[name] for name in (*values, *FIELDS)}
-    places = {name: {value: i for i, value in enumerate(axis)} for name, axis in axes.items()}
-    shape = tuple(map(len, axes.values()))
-    results, statuses = {name: np.empty(shape) for name in RESULTS}, {OK: 0}
-    status = np.empty(shape, dtype=np.int32)
+    order = [*map(parameter_column, study.parameters), *values, *study.values]
+    table = Table(study, list(dict.fromkeys(order)))
     for batch in study.batches():
-        for row in run_batch(problem, batch):
-            place = tuple(places[name][row[name]] for name in axes)
-            status[place] = statuses.setdefault(row["status"], len(statuses))
-            for name, column in results.items():
-                column[place] = row[name]
-
-    def spelt_out(distinct: Sequence[Any], codes: Any) -> Any:
-        """Straight into pandas' own storage, with no Python object a row on the way."""
-        return pd.Series(distinct).array.take(np.broadcast_to(codes, shape).ravel())
-
-    columns = {
-        name: spelt_out(axes[name], on_axis) for name, on_axis in zip(axes, np.indices(shape, sparse=True), strict=True)
-    }
-    columns |= {name: column.ravel() for name, column in results.items()} | {
-        "status": spelt_out(list(statuses), status)
-    }
-    return pd.DataFrame({name: columns[name] for name in COLUMNS}, copy=False)
+        for row in run_batch(study.task, batch):
+            table.add(row)
+    return table.frame()

@@ -11,7 +11,9 @@ from rnn_core.figures.paper import against_published
 from rnn_core.reports.paper.claims import CLAIMS
 from rnn_core.reports.paper.finding import Verdict
 from rnn_core.reports.paper.tables import FACTOR, TABLES, agreement, compare, layout, plan, published
-from rnn_core.study.runs import failed_row, run_batch
+from rnn_core.study.rows import failed_row, run_batch
+from rnn_core.study.run import Run
+from rnn_core.study.task import Task
 
 VERDICTS = {
     Verdict.AGREE: ["tables", "order", "bp_gain", "scaling_gain", "boundary", "exact", "disk_qr"],
@@ -21,7 +23,7 @@ VERDICTS = {
 
 
 def computed(**choices):
-    return compare((problem, run_batch(problem, batch)) for problem, batch in plan(**choices))
+    return compare((task, run_batch(task, batch)) for task, batch in plan(**choices))
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +59,7 @@ def test_a_cell_is_the_median_of_plain_solves(damped):
 
 def test_the_plan_has_each_run_once_in_batches_that_can_be_cached():
     work = plan(seeds=[0, 1, 0])
-    runs = [(problem, run) for problem, batch in work for run in batch]
+    runs = [(task, run) for task, batch in work for run in batch]
     assert len(runs) == len(set(runs)) == 2 * 732
     assert set(plan([3, 7], seeds=[1])) < set(work)
     with pytest.raises(InputError, match="from 1 to 8"):
@@ -81,8 +83,8 @@ def test_tables_have_the_papers_layout(damped):
 
 
 def test_results_can_be_shown_before_all_have_arrived():
-    problem, batch = plan([3])[0]
-    partial = layout(compare([(problem, run_batch(problem, batch))]), 3, "ours")
+    task, batch = plan([3])[0]
+    partial = layout(compare([(task, run_batch(task, batch))]), 3, "ours")
     assert partial.shape == (6, 7)
     assert partial.count().sum() == len(batch)
     assert layout(compare([]), 3, "ours").isna().all(axis=None)
@@ -90,8 +92,9 @@ def test_results_can_be_shown_before_all_have_arrived():
 
 
 def test_a_failed_run_fails_its_cell():
-    problem, run = example("1.3"), Settings(n=4)
-    cells = compare([(problem, [*run_batch(problem, [run]), failed_row(Settings(n=4, seed=1), "Out of memory")])])
+    task = Task(example("1.3"))
+    rows = [*run_batch(task, [Run(Settings(n=4))]), failed_row(Run(Settings(n=4, seed=1)), "Out of memory")]
+    cells = compare([(task, rows)])
     assert math.isnan(cells["ours"].item())
     assert cells["status"].item() == "Out of memory"
     assert agreement(cells).no_worse == 0

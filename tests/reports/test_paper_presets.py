@@ -30,7 +30,7 @@ def test_a_preset_is_valid_for_its_page(preset):
 def test_presets_for_tables_are_the_tables_runs(table):
     presets = [preset for preset in PRESETS if preset.label.startswith(f"Table {table}")]
     runs = {(from_record(preset.record), run) for preset in presets for run in preset.runs()}
-    assert runs == {(problem, run) for problem, batch in plan([table], "svd", [0]) for run in batch}
+    assert runs == {(task.problem, run.settings) for task, batch in plan([table], "svd", [0]) for run in batch}
 
 
 def test_the_disk_has_the_papers_deeper_network():

@@ -10,7 +10,8 @@ import rnn_core
 from rnn_core import Clamped, Dirichlet, Disk, Neumann, Polygon, Problem, Rectangle, Robin, Settings, example, solve
 from rnn_core.study.files.latex import latex_table
 from rnn_core.study.files.scripts import import_line, problem_code, solve_script, study_script
-from rnn_core.study.runs import failed_row
+from rnn_core.study.rows import failed_row
+from rnn_core.study.run import Run
 from rnn_core.study.study import Study
 from rnn_core.study.summary import summarise
 
@@ -27,18 +28,20 @@ PROBLEMS = [
 
 def made_up(study):
     """An error that spells its settings. Every seed fails at M = 3, and seed 0 alone at M = 2."""
-    return [
-        failed_row(run, "too large")
-        if run.m == 3 or (run.m, run.seed) == (2, 0)
-        else failed_row(run, "ok") | dict.fromkeys(("error", "estimate"), (run.n + run.seed**2) * 10.0**-run.m)
-        for run in study.runs()
-    ]
+    rows = []
+    for run in study.runs():
+        n, m, seed = map(run.value, ("n", "m", "seed"))
+        if m == 3 or (m, seed) == (2, 0):
+            rows.append(failed_row(run, "too large"))
+        else:
+            rows.append(failed_row(run, "ok") | dict.fromkeys(("error", "estimate"), (n + seed**2) * 10.0**-m))
+    return rows
 
 
 def test_summaries_gather_seeds_and_count_failures():
     study = Study.of(example("1.1"), {"n": [4, 2], "m": [1, 2, 3], "seed": [2, 0, 1]})
     rows = made_up(study)
-    summaries = summarise(study, [*reversed(rows), failed_row(Settings(n=99), "of another study")])
+    summaries = summarise(study, [*reversed(rows), failed_row(Run(Settings(n=99)), "of another study")])
     truth = pd.DataFrame(rows).groupby(["n", "m"], sort=False).error.agg(["median", "min", "max"])
     assert [(s.settings.n, s.settings.m) for s in summaries] == list(truth.index)
     for summary, expected in zip(summaries, truth.values, strict=True):

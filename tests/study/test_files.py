@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from rnn_core import Dirichlet, Disk, InputError, Neumann, Polygon, Problem, Robin, Settings, example
-from rnn_core.solver.settings import FIELDS
 from rnn_core.study.files.cells import cell_text, safe_cell
 from rnn_core.study.files.opening import open_study
 from rnn_core.study.files.runs_csv import runs_csv
 from rnn_core.study.files.study_toml import study_toml
-from rnn_core.study.runs import COLUMNS, failed_row
-from rnn_core.study.study import Study
+from rnn_core.study.rows import failed_row
+from rnn_core.study.run import RESULTS
+from rnn_core.study.study import FIRST_SETTINGS, Study
 from rnn_core.version import __version__
 
 TRIANGLE = Polygon([(0, 0), (1, 0), (0, 1.5)])
@@ -37,7 +37,7 @@ def rows_of(study):
 
 
 def table(rows):
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return pd.DataFrame(rows, columns=[*FIRST_SETTINGS, *RESULTS, "status"])
 
 
 def resaved(text, change=lambda name, cell: cell, **dialect):
@@ -55,7 +55,7 @@ def german(name, cell):
 def test_both_formats_read_back_exactly(problem):
     study = Study.of(problem, VALUES)
     assert open_study(study_toml(study).encode()).study == study
-    assert tuple(tomllib.loads(study_toml(study))["settings"]) == FIELDS
+    assert tuple(tomllib.loads(study_toml(study))["settings"]) == FIRST_SETTINGS
     opened = open_study(runs_csv(study, rows_of(study)).encode())
     assert (opened.study, list(opened.rows), opened.notes) == (study, list(study.runs()), ())
     pd.testing.assert_frame_equal(table(opened.rows.values()), table(rows_of(study)), check_exact=True)
@@ -91,6 +91,8 @@ def test_encodings_and_line_ends(save):
         lambda text: resaved(text, lambda name, cell: cell if name == "status" else cell.upper()).replace("rm,", "RM,"),
         lambda text: "".join('"' + line.replace('"', '""') + '"\n' for line in text.splitlines()),
         lambda text: text + text,
+        lambda text: resaved(text, lambda name, cell: cell or "NA"),  # as R saves it
+        lambda text: resaved(text, lambda name, cell: cell or "NaN"),
         lambda text: text.replace("Example 1.3", '"1,3"').replace(",100,", ",100.0,"),
         lambda text: text.replace("max_error", "Max Error").replace(",32,", ",３２,"),
         lambda text: resaved(text, lambda name, cell: german(name, cell) if name == "rm" else cell, delimiter=";"),
@@ -113,7 +115,7 @@ def test_no_cell_is_a_formula_a_date_or_a_rounded_number():
     assert (cells[0]["solution"], cells[0]["seed"], cells[1]["seed"]) == ("'-x^2", "-3", "'9223372036854775807")
     assert (cells[1]["status"][:2], cells[2]["status"]) == ("'=", "first line second line")
     assert (cells[0]["version"], cells[0]["format"]) == (f"rnn-lab {__version__}", "1")
-    for risky in ("=1+1", "+x", "-x", "@a", "\t=1", "'quoted", "1/2", "1.1", "1e-3", "123456789012"):
+    for risky in ("=1+1", "+x", "-x", "@a", "\t=1", "'quoted", "1/2", "1.1", "1e-3", "123456789012", "N/A"):
         assert safe_cell(risky) == "'" + risky
         assert cell_text(safe_cell(risky)) == risky
     assert [safe_cell(text) for text in ("x - 1", "2*x", "12", "")] == ["x - 1", "2*x", "12", ""]
@@ -142,12 +144,13 @@ def test_rows_keep_the_version_that_computed_them():
         ("residual", "residul", "Did you mean 'residual'"),
         ("seed,", "", "lacks these columns: seed"),
         (",k,", ",m,", "more than one column named m"),
-        (",1\n", ",2\n", "format 2, from a newer"),
-        (",0,off,1e-10", ",9.22337E+18,off,1e-10", "Line 2.*seed.*lost digits"),
+        (",1\n", ",3\n", "format 3, from a newer"),
+        (",0,off,", ",9.22337E+18,off,", "Line 2.*seed.*lost digits"),
         (",300,", ",1.000,", "Line 2.*thousands"),
         (",uniform,1,", ',uniform,"1,125",', "Line 2.*rm.*thousands"),
         (",uniform,1,", ",uniform,01. Mai,", "Line 2.*rm.*date"),
         (",uniform,1,", ",uniform,,", "Line 2.*rm.*empty"),
+        (",uniform,1,", ",uniform,NA,", "Line 2.*rm.*marked as missing"),
         ("ok,Example 1.1", "ok,Example 2.1", "Line 3 has another problem"),
         (",ok,", ",,", "Line 2.*neither"),
     ],
@@ -190,7 +193,7 @@ def test_boundary_as_a_list_or_a_table():
         (TOML.replace("example", "exmple"), "Did you mean 'example'"),
         (TOML.replace("settings", "setings"), "Did you mean 'settings'"),
         (TOML.replace("[settings]\n", ""), r"belongs under \[settings\]"),
-        (TOML.replace("format = 1", "format = 2\nnovelty = 1"), "format 2, from a newer"),
+        (TOML.replace("format = 1", "format = 3\nnovelty = 1"), "format 3, from a newer"),
         (TOML.replace("format = 1", "format = true"), "format must be 1"),
         (TOML.replace("0.5", "0,5"), "line 8.*decimals with a point"),
         (TOML.replace('"2.2"', "“2.2”"), "curly quotes"),
@@ -198,6 +201,12 @@ def test_boundary_as_a_list_or_a_table():
         (TOML + "N = 4", "given twice"),
         ("format = 1", r"no \[problem\]"),
         ('[problem]\nequation = "poisson"\nsolution = "x²"'.encode("cp1252"), "UTF-8"),
+        ('[problem]\nequation = "poisson"\nsolution = "\\frac{x}{2}"', r"\\f of \\frac.*single quotes"),
+        ('[problem]\nequation = "poisson"\nsolution = "2 \\tan(x)"', r"\\t of \\tan.*single quotes"),
+        ('[problem]\nequation = "poisson"\nsolution = "\\sin(x)"', "single quotes"),
+        ('[problem]\nequation = "poisson"\nsolution = "x"\ndomain = ""', "domain is empty"),
+        ('[problem]\nequation = "poisson"\nsource = " "\nboundary = "dirichlet(1)"', "source is empty"),
+        ('[problem]\nexample = "1.3"\nk = ""', "k is empty"),
         ("a,b\n1,2\n", "neither"),
         ("\n", "empty"),
         (b"PK\x03\x04", "workbook"),
@@ -207,3 +216,17 @@ def test_boundary_as_a_list_or_a_table():
 def test_unclear_study_files_are_refused_with_the_cause(data, message):
     with pytest.raises(InputError, match=message):
         open_study(data.encode() if isinstance(data, str) else data)
+
+
+def test_latex_in_single_quotes_and_a_formula_over_two_lines_are_read():
+    head = '[problem]\nequation = "poisson"\nsolution = '
+    expected = Problem.from_solution("poisson", "x/2 + tan(y)")
+    assert open_study((head + r"'\frac{x}{2} + \tan(y)'").encode()).study.problem == expected
+    assert open_study((head + r'"x/2 +\ntan(y)"').encode()).study.problem == expected
+
+
+def test_a_runs_file_without_its_domain_does_not_become_the_unit_square():
+    study = Study.of(PROBLEMS[2], {"n": [8, 16]})
+    text = resaved(runs_csv(study, rows_of(study)), lambda name, cell: "" if name == "domain" else cell)
+    with pytest.raises(InputError, match=r"Line 2.*domain is empty"):
+        open_study(text.encode())

@@ -7,7 +7,7 @@ from rnn_core import InputError, example
 from rnn_core.study.files.journal import open_journal
 from rnn_core.study.files.opening import open_study
 from rnn_core.study.files.runs_csv import runs_csv
-from rnn_core.study.runs import failed_row
+from rnn_core.study.rows import failed_row
 from rnn_core.study.study import Study
 
 VALUES = {"rm": [10**-0.75, 2.0], "seed": [0, 2**60]}
@@ -15,7 +15,9 @@ STUDY = Study.of(example("1.1"), VALUES)
 
 
 def row(run):
-    return failed_row(run, 'Δu, "−1" is\ntoo large') if run.rm == 2 else failed_row(run, "ok") | {"error": 1 / 3}
+    if run.settings.rm == 2:
+        return failed_row(run, 'Δu, "−1" is\ntoo large')
+    return failed_row(run, "ok") | {"error": 1 / 3}
 
 
 WHOLE = runs_csv(STUDY, map(row, STUDY.runs())).encode()

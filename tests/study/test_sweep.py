@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 from rnn_core import Dirichlet, InputError, Neumann, Problem, Settings, example, solve, sweep
-from rnn_core.solver import solution
-from rnn_core.study import runs
-from rnn_core.study.study import Study, settings_of
+from rnn_core.study.rows import failed_row
+from rnn_core.study.run import settings_of
+from rnn_core.study.study import Study
 
 SMALL = Settings(n=8, m=10, hidden=())
+RELEASED_COLUMNS = """method n m init rm hidden activation points solver seed corners
+    error max_error estimate residual seconds status"""
 
 
 @pytest.mark.parametrize("name", ["1.1", "2.6"])
@@ -18,7 +20,7 @@ def test_each_row_is_what_solve_gives(name):
     problem = example(name)
     values = {"seed": [3, 0], "m": [20, 5], "method": ["bp", "rnn", "scaling"], "hidden": [(), (6,)]}
     table = sweep(problem, Settings(n=9, rm=2.0), **values)
-    assert list(table.columns) == list(runs.COLUMNS)
+    assert list(table.columns) == RELEASED_COLUMNS.split()
     assert list(table[list(values)].itertuples(index=False, name=None)) == list(itertools.product(*values.values()))
     for row in table.to_dict("records"):
         alone = solve(problem, settings_of(row))
@@ -27,11 +29,9 @@ def test_each_row_is_what_solve_gives(name):
         assert row["residual"] == pytest.approx(alone.residual, rel=1e-5)
 
 
-def test_one_assembly_serves_all_m_and_methods(monkeypatch):
-    calls, assemble = [], solution.assemble
-    monkeypatch.setattr(solution, "assemble", lambda *arguments: calls.append(1) or assemble(*arguments))
+def test_one_factorisation_a_method_serves_all_m(factorisations):
     assert len(sweep(example("1.1"), SMALL, m=range(2, 14), method=["rnn", "bp"])) == 24
-    assert len(calls) == 1
+    assert len(factorisations) == 2
 
 
 def test_a_failed_run_is_a_row_with_its_reason():
@@ -80,7 +80,7 @@ def test_ways_to_give_values(name, given, expected):
     ],
 )
 def test_bad_values_are_refused_before_any_solve(values, message, monkeypatch):
-    monkeypatch.delattr(runs, "solve_together")
+    monkeypatch.delattr("rnn_core.study.rows.solve_family")
     with pytest.raises(InputError, match=message):
         sweep(example("1.1"), **values)
 
@@ -94,9 +94,7 @@ def test_batches_hold_each_run_that_is_not_done_once():
 
 
 def test_memory_grows_only_by_the_table(monkeypatch):
-    monkeypatch.setattr(
-        "rnn_core.study.sweep.run_batch", lambda problem, batch: [runs.failed_row(run, "ok") for run in batch]
-    )
+    monkeypatch.setattr("rnn_core.study.sweep.run_batch", lambda task, batch: [failed_row(run, "ok") for run in batch])
     problem = example("1.1")
 
     def peak(seeds):

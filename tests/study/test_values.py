@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -111,3 +113,39 @@ def test_any_text_gives_values_or_a_message(name, pieces):
         assert read_values(name, "".join(pieces))
     except InputError as error:
         assert str(error)
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("-1 to 1 in 5", (-1, -0.5, 0, 0.5, 1)),
+        ("-2 -1 0", (-2, -1, 0)),
+        ("1e9 to 1e11 in 3 log", (1e9, 1e10, 1e11)),
+        ("0, pi/2, 1/3", (0, math.pi / 2, 1 / 3)),
+        ("(1+2), (3+4)", (3, 7)),
+        ("0 to 2pi in 3", (0, pytest.approx(math.pi, rel=1e-11), 2 * math.pi)),
+    ],
+)
+def test_a_parameter_takes_any_real_numbers(text, values):
+    assert read_values("param_k", text) == values
+    assert read_values("param_k", values_text("param_k", read_values("param_k", text))) == values
+
+
+@pytest.mark.parametrize(
+    ("column", "text", "message"),
+    [
+        ("param_k", "1 to 5", "how to fill the range of k"),
+        ("param_k", "1,5", "decimal comma"),
+        ("param_k", "1,500.5", "thousands"),
+        ("param_k", "pi 2pi", "Cannot read"),
+        ("param_k", "x", "uses x or y"),
+        ("tolerance", "1e-4 to 1e-8", "how to fill"),
+    ],
+)
+def test_unclear_real_values_are_refused(column, text, message):
+    with pytest.raises(InputError, match=message):
+        read_values(column, text)
+
+
+def test_every_real_setting_keeps_its_fractions():
+    assert read_values("tolerance", "1e-4 to 1e-8 in 3 log") == (1e-4, 1e-6, 1e-8)

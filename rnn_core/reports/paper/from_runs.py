@@ -16,7 +16,10 @@ from rnn_core.reports.paper.tables import FACTOR, SEEDS
 from rnn_core.solver.norms import relative
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import solve
-from rnn_core.study.runs import batches, run_batch
+from rnn_core.study.batches import batches
+from rnn_core.study.rows import run_batch
+from rnn_core.study.run import Run
+from rnn_core.study.task import Task
 
 _DISK = Settings(n=64, init="default", hidden=(100, 100))
 _DISK_WIDTHS = (50, 100, 150, 200, 250, 300)
@@ -32,9 +35,10 @@ def boundary() -> Finding:
         problem = solution.problem
         for edge, condition in zip(problem.domain.edges, problem.conditions, strict=True):
             points, normal = edge.at(np.linspace(0, 1, 101))
-            for row in condition.rows(normal):
-                data = points.flat(row.values(points.x, points.y)[0])
-                misses.append(relative(solution.apply(row.operator, points) - data, data))
+            for constraint in condition.constraints(problem.equation, normal):
+                data = points.flat(constraint.values(points.x, points.y)[0])
+                fitted = solution.apply(constraint.operator_at(points.x, points.y), points)
+                misses.append(relative(fitted - data, data))
     inside = min(solution.error or 0.0 for solution in solutions)
     return holds(
         max(misses) < ROUNDING,
@@ -54,7 +58,8 @@ def disk_gain_at_best() -> Finding:
 
 
 def disk_gain_typically() -> Finding:
-    damped, truncated = (_disk_gains("1.4", solver) for solver in ("qr", "svd"))
+    damped = _disk_gains("1.4", "qr")
+    truncated = _disk_gains("1.4", "svd")
     return holds(
         max(np.median(damped), np.median(truncated)) >= _HUNDREDFOLD,
         f"In Example 1.4, over M = {_DISK_WIDTHS[0]} to {_DISK_WIDTHS[-1]}, the median gain is "
@@ -95,10 +100,14 @@ def unstated_choices() -> Finding:
 def loaded_plate() -> Finding:
     plate = next(entry for entry in GALLERY if entry.title == "Clamped plate")
     ((centre, deflection),) = plate.references.items()
-    lifted, scaled, weighted = (
-        median(abs(solve(plate.problem, replace(run, seed=seed))(*centre) / deflection - 1) for seed in SEEDS)
-        for run in (Settings(), Settings("scaling"), Settings(points="gauss"))
-    )
+
+    def median_error(settings: Settings) -> float:
+        solutions = [solve(plate.problem, replace(settings, seed=seed)) for seed in SEEDS]
+        return median(abs(solution(*centre) / deflection - 1) for solution in solutions)
+
+    lifted = median_error(Settings())
+    scaled = median_error(Settings("scaling"))
+    weighted = median_error(Settings(points="gauss"))
     return holds(
         lifted <= scaled,
         f"Under a uniform load, which the paper does not try, RNN-BP has the centre's deflection wrong by {lifted:.1%} "
@@ -126,9 +135,11 @@ def _disk_gains(name: str, solver: str) -> Array:
     return plain / scaled
 
 
-def _errors(name: str, runs: Sequence[Settings]) -> list[float]:
-    problem = example(name)
-    errors: dict[Settings, float] = {}
-    for batch in batches(problem, runs):
-        errors |= {run: row["error"] for run, row in zip(batch, run_batch(problem, batch), strict=True)}
+def _errors(name: str, settings: Sequence[Settings]) -> list[float]:
+    task = Task(example(name))
+    runs = [Run(each) for each in settings]
+    errors: dict[Run, float] = {}
+    for batch in batches(task, runs):
+        for run, row in zip(batch, run_batch(task, batch), strict=True):
+            errors[run] = row["error"]
     return [errors[run] for run in runs]

@@ -1,5 +1,6 @@
 """The 732 cells of the paper's eight tables: their runs, and our errors beside the published ones."""
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from importlib.resources import files
@@ -10,7 +11,9 @@ from rnn_core.problem.errors import whole
 from rnn_core.problem.examples import example
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import METHODS, Settings
-from rnn_core.study.runs import OK, Row, batches
+from rnn_core.study.batches import batches
+from rnn_core.study.run import OK, Row, Run
+from rnn_core.study.task import Task
 
 TABLES = {
     1: "Example 1.1, default initialization",
@@ -28,7 +31,7 @@ SEEDS = (0, 1, 2)
 
 _CELL = ["example", "k", "init", "method", "n", "m"]
 
-Batch = tuple[Settings, ...]
+Batch = tuple[Run, ...]
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ def published(tables: Iterable[int] = TABLES) -> pd.DataFrame:
 
 def plan(
     tables: Iterable[int] = TABLES, solver: str = Settings.solver, seeds: Iterable[int] = SEEDS
-) -> list[tuple[Problem, Batch]]:
+) -> list[tuple[Task, Batch]]:
     """The arguments of `run_batch` that compute these tables, table by table.
 
     A batch holds one seed of one table, so it is the same whatever else is asked for, and can be a cache key.
@@ -62,30 +65,31 @@ def plan(
     work = []
     for _, cells in published(tables).groupby(["table", "k"], dropna=False):
         records = cells.to_dict("records")
-        problem = example(records[0]["example"], records[0]["k"])
-        runs = [
-            Settings(cell["method"], cell["n"], cell["m"], cell["init"], solver=solver, seed=seed)
-            for seed in seeds
-            for cell in records
-        ]
-        work += [(problem, tuple(batch)) for batch in batches(problem, runs)]
+        degree = None if pd.isna(records[0]["k"]) else int(records[0]["k"])
+        task = Task(example(records[0]["example"], degree))
+        runs = []
+        for seed, cell in itertools.product(seeds, records):
+            runs.append(Run(Settings(cell["method"], cell["n"], cell["m"], cell["init"], solver=solver, seed=seed)))
+        work += [(task, tuple(batch)) for batch in batches(task, runs)]
     return work
 
 
-def compare(results: Iterable[tuple[Problem, Iterable[Row]]]) -> pd.DataFrame:
+def compare(results: Iterable[tuple[Task, Iterable[Row]]]) -> pd.DataFrame:
     """The cells of `published` that have runs so far, from the rows of each batch of a `plan`.
 
     Added columns: solver, seeds (how many), ours (their median error), ratio (ours / published) and status.
     If a run failed, its cell's status is the reason, and ours is NaN.
     """
-    rows = [row | _label(problem) for problem, batch in results for row in batch]
+    rows = []
+    for task, batch in results:
+        rows += [row | _label(task) for row in batch]
     runs = pd.DataFrame(rows, columns=[*_CELL, "solver", "error", "status"])
     cells = runs.astype({"example": str, "k": "Int64", "error": float}).groupby([*_CELL, "solver"], dropna=False)
     ours = pd.DataFrame(
         {
             "seeds": cells.size(),
-            "ours": cells["error"].median(skipna=False),
-            "status": cells["status"].agg(lambda statuses: next((s for s in statuses if s != OK), OK)),
+            "ours": cells["error"].median().where(cells["error"].count() == cells.size()),
+            "status": cells["status"].agg(_first_failure),
         }
     )
     joined = published().merge(ours.reset_index(), on=_CELL)
@@ -96,8 +100,12 @@ def compare(results: Iterable[tuple[Problem, Iterable[Row]]]) -> pd.DataFrame:
 def agreement(cells: pd.DataFrame) -> Agreement:
     """How well the cells from `compare` agree with the paper."""
     ratio = cells["ratio"]
-    shares = ratio.between(1 / FACTOR, FACTOR), ratio <= FACTOR, ratio < 1 / FACTOR
-    return Agreement(len(cells), *(float(share.mean()) for share in shares))
+    return Agreement(
+        cells=len(cells),
+        within=float(ratio.between(1 / FACTOR, FACTOR).mean()),
+        no_worse=float((ratio <= FACTOR).mean()),
+        better=float((ratio < 1 / FACTOR).mean()),
+    )
 
 
 def layout(cells: pd.DataFrame, table: int, column: str) -> pd.DataFrame:
@@ -108,12 +116,18 @@ def layout(cells: pd.DataFrame, table: int, column: str) -> pd.DataFrame:
     """
     whole_table = published([table])[["table", *_CELL]].merge(cells, how="left", on=["table", *_CELL])
     whole_table = whole_table.assign(Method=whole_table["method"].map(METHODS)).rename(columns={"n": "N", "m": "M"})
-    rows, across = (["k", "Method"], "N") if whole_table["k"].notna().all() else (["Method", "N"], "M")
+    by_degree = whole_table["k"].notna().all()
+    rows = ["k", "Method"] if by_degree else ["Method", "N"]
+    across = "N" if by_degree else "M"
     order = pd.MultiIndex.from_frame(whole_table[rows].drop_duplicates())
     return whole_table.pivot(index=rows, columns=across, values=column).reindex(order)
 
 
-def _label(problem: Problem) -> Row:
-    assert problem.example is not None
-    name, k = problem.example
+def _first_failure(statuses: Iterable[str]) -> str:
+    return next((status for status in statuses if status != OK), OK)
+
+
+def _label(task: Task) -> Row:
+    assert isinstance(task.problem, Problem) and task.problem.example is not None
+    name, k = task.problem.example
     return {"example": name, "k": k}

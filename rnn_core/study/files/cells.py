@@ -11,23 +11,32 @@ from rnn_core.problem.errors import InputError, shown
 _RISKY = re.compile(r"[=+\-@'\s].*|(?!\d{1,11}$)[\d(.][\d\s.,/:()eE+\-%]*", re.DOTALL)
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*")
 _FRACTIONAL = re.compile(r"[+-]?\d*([.,])\d+(?:e[+-]?\d+)?", re.IGNORECASE)
-_BLANKS = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
+_MISSING = ("nan", "na", "<na>", "n/a", "#n/a", "null")  # what R, pandas and others save for an empty cell
+_BLANKS = ("", "none", "-", *_MISSING)  # in a column of numbers
 
 
 def safe_cell(text: str) -> str:
-    """Text that stays text in a spreadsheet: an apostrophe goes before `-x^2`, `=1` or `1/2`."""
-    return "'" + text if _RISKY.fullmatch(text) else text
+    """Text that stays text in a spreadsheet: an apostrophe goes before `-x^2`, `=1`, `1/2` or `N/A`."""
+    return "'" + text if _RISKY.fullmatch(text) or text.lower() in _MISSING else text
 
 
 def cell_text(cell: str) -> str:
-    """The inverse of `safe_cell`."""
-    return cell.removeprefix("'")
+    """The inverse of `safe_cell`. A mark for a missing value is an empty cell."""
+    return "" if cell.lower() in _MISSING else cell.removeprefix("'")
+
+
+def number_cell(number: float) -> str:
+    """With every digit. NaN is an empty cell, and a spreadsheet would run -inf as a formula."""
+    if math.isnan(number):
+        return ""
+    return "'-inf" if number == -math.inf else repr(float(number))
 
 
 def whole_number(cell: str, mark: str) -> int:
     """A whole number from a file with this decimal mark. It may have thousands separators, or zeros as decimals."""
     cell = _plain(cell)
-    if (grouped := _GROUPED.fullmatch(cell)) and grouped[1] == mark:
+    grouped = _GROUPED.fullmatch(cell)
+    if grouped and grouped[1] == mark:
         raise InputError(f"{shown(cell)} could have a thousands separator or a decimal mark. Write only its digits.")
     if grouped:
         return int(re.sub(r"[^-\d]", "", cell))
@@ -40,8 +49,11 @@ def whole_number(cell: str, mark: str) -> int:
 
 def decimal_mark(cells: Iterable[str]) -> str:
     """The mark of the first number in which it cannot be a thousands separator, or else a point."""
-    matches = (_FRACTIONAL.fullmatch(cell) for cell in map(_plain, cells) if not _GROUPED.fullmatch(cell))
-    return next((match[1] for match in matches if match), ".")
+    for cell in map(_plain, cells):
+        fractional = _FRACTIONAL.fullmatch(cell)
+        if fractional and not _GROUPED.fullmatch(cell):
+            return fractional[1]
+    return "."
 
 
 def real_number(cell: str, mark: str) -> float:
@@ -49,7 +61,8 @@ def real_number(cell: str, mark: str) -> float:
     cell = _plain(cell)
     if cell.lower() in _BLANKS:
         return math.nan
-    if (grouped := _GROUPED.fullmatch(cell)) and grouped[1] != mark:
+    grouped = _GROUPED.fullmatch(cell)
+    if grouped and grouped[1] != mark:
         raise InputError(
             f"{shown(cell)} could have a thousands separator or a decimal mark. "
             f"Write it with no separator, and with {mark!r} before any decimals, as the rest of the file does."

@@ -1,11 +1,12 @@
 """A runs file that grows as runs finish, and that a later command picks up wherever this one was stopped."""
 
 import bisect
+import errno
 import itertools
 import math
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,29 +15,41 @@ from typing import BinaryIO
 from filelock import FileLock, Timeout
 
 from rnn_core.problem.errors import InputError
-from rnn_core.solver.settings import Settings, to_text
+from rnn_core.problem.problem import Problem
+from rnn_core.study.axes import kind_of, name_of, value_text
 from rnn_core.study.files.decoding import decode
-from rnn_core.study.files.runs_csv import HEADER, csv_lines, read_runs_csv, runs_csv
-from rnn_core.study.runs import OK, Row
-from rnn_core.study.study import Study, settings_of
+from rnn_core.study.files.runs_csv import csv_header, csv_lines, runs_csv
+from rnn_core.study.files.runs_reader import RunsFile, read_runs_csv
+from rnn_core.study.run import OK, Row, Run
+from rnn_core.study.study import Study
 
-_ROUNDING = 1e-9  # a spreadsheet saves rm to about nine decimals
+# Faults of the disk. Any other refusal to write comes of the path that was given.
+DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+
+_ROUNDING = 1e-9
+_WITHOUT_EXPONENT = (1e-4, 1e11)  # the sizes that a spreadsheet shows in full
 
 
 @dataclass
 class Journal:
     study: Study
     file: BinaryIO
-    done: frozenset[Settings]  # the runs that the file held when it was opened
+    done: frozenset[Run]  # the runs that the file held when it was opened
     notes: list[str]
-    saved: int
-    failed: int
+    saved: int = 0
+    failed: int = 0
+    warned: int = 0
 
-    def add(self, rows: list[Row]) -> None:
-        self.file.write(csv_lines(self.study.problem, rows).encode())
+    def add(self, rows: Sequence[Row]) -> None:
+        self.file.write(csv_lines(self.study, rows).encode())
         self.file.flush()
-        self.saved += len(rows)
-        self.failed += _failures(rows)
+        self.count(rows)
+
+    def count(self, rows: Iterable[Row]) -> None:
+        for row in rows:
+            self.saved += 1
+            self.failed += row["status"] != OK
+            self.warned += bool(row["warning"])
 
 
 @contextmanager
@@ -51,50 +64,90 @@ def open_journal(path: Path, study: Study) -> Iterator[Journal]:
         try:
             stack.enter_context(FileLock(target.with_name(f".{target.name}.lock"), timeout=0))
             data = target.read_bytes() if target.exists() else b""
-            rows, notes = _rows(data, study, path)
+            rows, notes = _finished(data, study, path)
             notes += _repair(target, data, runs_csv(study, rows.values()).encode())
             file = stack.enter_context(target.open("ab"))
         except Timeout:
             raise InputError(f"Another command is writing {path}. Wait for it, or name another file.") from None
         except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}. Is it open in a spreadsheet?") from None
-        yield Journal(study, file, frozenset(rows), notes, len(rows), _failures(rows.values()))
+            if error.errno in DISK_FAULTS:
+                raise
+            hint = " Is it open in a spreadsheet?" if isinstance(error, PermissionError) else ""
+            raise InputError(f"Cannot write {path}: {error.strerror}.{hint}") from None
+        journal = Journal(study, file, frozenset(rows), notes)
+        journal.count(rows.values())
+        yield journal
         os.fsync(file.fileno())
 
 
-def _failures(rows: Iterable[Row]) -> int:
-    return sum(row["status"] != OK for row in rows)
-
-
-def _rows(data: bytes, study: Study, path: Path) -> tuple[dict[Settings, Row], list[str]]:
-    def refusal(reason: str) -> InputError:
-        return InputError(f"{path} was left as it is. {reason} To start afresh, name another file.")
-
-    if HEADER.encode().startswith(data):
+def _finished(data: bytes, study: Study, path: Path) -> tuple[dict[Run, Row], list[str]]:
+    """The rows that the file holds, and notes on it."""
+    if csv_header(study).encode().startswith(data):
         return {}, []
     try:
-        runs = read_runs_csv(decode(data))
+        runs_file = read_runs_csv(decode(data))
+        _check_same_task(runs_file, study)
+        return _as_runs_of(study, runs_file.rows.values()), list(runs_file.notes)
     except InputError as error:
-        raise refusal(str(error)) from None
-    if runs.problem not in (None, study.problem):
-        raise refusal("It holds another study, of another problem.")
-    allowed = {name: set(values) for name, values in study.values.items()}
-    rms = sorted(allowed["rm"])
-    rows: dict[Settings, Row] = {}
-    for row in runs.rows.values():
-        row["rm"] = _unrounded(row["rm"], rms)
-        for name, values in allowed.items():
-            if row[name] not in values:
-                raise refusal(f"It holds another study: this one has no run with {name} = {to_text(name, row[name])}.")
-        rows.setdefault(settings_of(row), row)
-    return rows, list(runs.notes)
+        raise InputError(f"{path} was left as it is. {error} To start afresh, name another file.") from None
 
 
-def _unrounded(rm: float, rms: list[float]) -> float:
-    """The study's own value, if `rm` is that value rounded."""
-    place = bisect.bisect(rms, rm)
-    nearest = min(rms[max(place - 1, 0) : place + 1], key=lambda value: abs(value - rm))
-    return nearest if math.isclose(nearest, rm, rel_tol=_ROUNDING, abs_tol=_ROUNDING) else rm
+def _check_same_task(runs_file: RunsFile, study: Study) -> None:
+    stored = runs_file.task
+    if stored is None:
+        return
+    if set(runs_file.parameters) != set(study.parameters):
+        varied = ", ".join(runs_file.parameters) or "no parameter"
+        raise InputError(f"It holds another study, which varies {varied}.")
+    assert isinstance(stored.problem, Problem)
+    if not _same_problem(stored.problem, study):
+        raise InputError("It holds another study, of another problem.")
+    if dict(stored.probes) != dict(study.task.probes):
+        raise InputError("It holds another study, with other probes.")
+    if stored.estimate != study.task.estimate or stored.tuning != study.task.tuning:
+        raise InputError("It holds another study, with other options for the estimate or for tuning.")
+
+
+def _same_problem(stored: Problem, study: Study) -> bool:
+    """What the problem itself says of a parameter that the study sets makes no difference."""
+    if stored == study.problem:
+        return True
+    stated = {name: study.problem.parameters[name] for name in study.parameters}
+    try:
+        return bool(stated) and stored.with_parameters(stated) == study.problem.with_parameters(stated)
+    except InputError:
+        return False
+
+
+def _as_runs_of(study: Study, stored: Iterable[Row]) -> dict[Run, Row]:
+    allowed = {column: set(values) for column, values in study.values.items()}
+    ascending = {column: sorted(values) for column, values in allowed.items() if kind_of(column) == "real"}
+    rows: dict[Run, Row] = {}
+    for row in stored:
+        for column, values in allowed.items():
+            if row[column] not in values and column in ascending:
+                row[column] = _unrounded(row[column], ascending[column])
+            if row[column] not in values:
+                missing = f"{name_of(column)} = {value_text(column, row[column])}"
+                raise InputError(f"It holds another study: this one has no run with {missing}.")
+        rows.setdefault(study.run_of(row), row)
+    return rows
+
+
+def _unrounded(number: float, ascending: Sequence[float]) -> float:
+    """The study's own value, if a spreadsheet has rounded it to `number`."""
+    place = bisect.bisect(ascending, number)
+    neighbours = ascending[max(place - 1, 0) : place + 1]
+    rounded_to_it = [value for value in neighbours if _rounds_to(value, number)]
+    return rounded_to_it[0] if len(rounded_to_it) == 1 else number
+
+
+def _rounds_to(value: float, number: float) -> bool:
+    """A spreadsheet saves what its column shows: about nine decimals, or for a tiny or huge number six digits."""
+    smallest, largest = _WITHOUT_EXPONENT
+    if smallest <= abs(value) < largest:
+        return math.isclose(value, number, rel_tol=_ROUNDING, abs_tol=_ROUNDING)
+    return float(f"{value:.5e}") == number or math.isclose(value, number, rel_tol=_ROUNDING)
 
 
 def _repair(path: Path, data: bytes, wanted: bytes) -> list[str]:
@@ -106,15 +159,30 @@ def _repair(path: Path, data: bytes, wanted: bytes) -> list[str]:
     if data.startswith(wanted) and b"\n" not in data[len(wanted) :]:
         os.truncate(path, len(wanted))
         return []
-    # Another program saved it. New rows would not match its encoding or columns, and it may hold the user's notes.
+    # New rows would not match the file's encoding or columns, and it may hold the user's notes.
+    backup = _write_anew(path, wanted)
+    return [
+        f"{path.name} was saved by another program, or has other columns than this study needs, and is written anew. "
+        f"That copy is kept as {backup.name}."
+    ]
+
+
+def _write_anew(path: Path, wanted: bytes) -> Path:
+    """Returns the copy of the old file. If that or the new one cannot be written whole, neither is left behind."""
     names = (Path(f"{path}.bak{number or ''}") for number in itertools.count())
     backup = next(name for name in names if not name.exists())
-    shutil.copy2(path, backup)
     fresh = Path(f"{backup}.new")
-    with fresh.open("wb") as file:
-        file.write(wanted)
-        file.flush()
-        os.fsync(file.fileno())
-    shutil.copymode(path, fresh)
-    fresh.replace(path)
-    return [f"{path.name} was changed by another program, and is written anew. That copy is kept as {backup.name}."]
+    try:
+        shutil.copy2(path, fresh)
+        fresh.replace(backup)
+        with fresh.open("wb") as file:
+            file.write(wanted)
+            file.flush()
+            os.fsync(file.fileno())
+        shutil.copymode(path, fresh)
+        fresh.replace(path)
+    except OSError:
+        backup.unlink(missing_ok=True)
+        fresh.unlink(missing_ok=True)
+        raise
+    return backup

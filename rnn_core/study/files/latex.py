@@ -1,16 +1,20 @@
 """A study as a LaTeX table, in a document that compiles as it stands."""
 
 import math
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from rnn_core.problem.problem import Problem
-from rnn_core.problem.records import to_record
-from rnn_core.solver.settings import FIELDS, to_text
-from rnn_core.study.runs import Row
+from rnn_core.problem.records import parameters_text, to_record
+from rnn_core.solver.settings import FIELDS
+from rnn_core.study.axes import kind_of, value_text
+from rnn_core.study.run import Row, column_label, probe_of
 from rnn_core.study.study import Study
 from rnn_core.study.summary import Summary, main_metric, summarise
 from rnn_core.version import __version__
+
+# By the labels that start a line, and then by the value that heads a column: the text of each cell
+Cells = dict[tuple[str, ...], dict[Any, str]]
 
 _METRICS = {
     "error": "Relative $L^2$ error",
@@ -19,9 +23,11 @@ _METRICS = {
     "residual": "Relative residual",
     "seconds": "Time in seconds",
 }
-_LABELS = {name: entry.label for name, entry in FIELDS.items()} | {"n": "$N$", "m": "$M$", "rm": "$R_m$"}
+_SYMBOLS = {"n": "$N$", "m": "$M$", "rm": "$R_m$"}
 _PAGE = 96  # characters across; columns that do not fit go into further tables
-_NUMBER = 14  # characters that a cell takes, with its margins
+_NUMBER = 11  # characters that a cell takes, with its margins and without its digits
+_ERROR_DIGITS = 3
+_PROBE_DIGITS = 7
 _TYPESET = 100  # characters: a longer formula might not break across lines, and is given as text
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
@@ -29,102 +35,167 @@ _PREAMBLE = r"""\documentclass{article}
 \setlength{\LTcapwidth}{\textwidth}
 \begin{document}"""
 
+_SPECIAL = "\\{}$&#^_%~"
+_BREAK_AFTER = "+*/)"
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"  # those that LaTeX has a command for
+
 
 def latex_table(study: Study, rows: Iterable[Row], metric: str | None = None) -> str:
-    """Medians over seeds. M runs across, as in the paper, or else the methods; the other swept settings run down."""
+    """Medians over seeds. M runs across, as in the paper, or else the methods; whatever else is swept runs down."""
     metric = metric or main_metric(study)
-    swept = [name for name in study.swept if name != "seed"] or ["method"]
-    preferred = ("method", "m", "rm", "n") if len(swept) < 3 else ("m", "rm", "n", "method")
-    across = next((name for name in preferred if name in swept), swept[-1]) if len(swept) > 1 else None
-    down = [name for name in swept if name != across]
     summaries = summarise(study, rows, metric)
-    lines: dict[tuple[str, ...], dict[Any, str]] = {}
+    swept = [column for column in study.swept if column != "seed"] or list(study.values)[:1]
+    across = _across(swept)
+    down = [column for column in swept if column != across]
+    digits = _PROBE_DIGITS if probe_of(metric) else _ERROR_DIGITS
+
+    cells: Cells = {}
     for summary in summaries:
-        labels = tuple(_value(name, getattr(summary.settings, name)) for name in down)
-        lines.setdefault(labels, {})[getattr(summary.settings, across) if across else None] = _cell(summary)
-    heads: dict[Any, str] = {None: _METRICS[metric]}
-    if across:
-        prefix = "" if across == "method" else f"{_LABELS[across]} = "
-        heads = {value: prefix + _value(across, value) for value in study.values[across]}
-    seeds = len(study.values["seed"])
-    caption = _METRICS[metric] + (f", median of {seeds} seeds." if seeds > 1 else ".") + _legend(study, summaries)
-    room = _PAGE - sum(_width(study, name) for name in down)
-    width, columns = max(1, room // max(_NUMBER, _width(study, across) + 5 if across else 0)), list(heads)
-    tables = [
-        _table(
-            caption if start == 0 else "Continued.", down, {c: heads[c] for c in columns[start : start + width]}, lines
-        )
-        for start in range(0, len(columns), width)
-    ]
-    fixed = (f"{_LABELS[name]}: {_value(name, v[0])}" for name, v in study.values.items() if len(v) == 1)
-    about = f"{_problem(study.problem)} {'; '.join([*fixed, f'computed with RNN Lab {__version__}'])}."
+        labels = tuple(_value(column, summary.run.value(column)) for column in down)
+        cells.setdefault(labels, {})[summary.run.value(across) if across else None] = _cell(summary, digits)
+    heads = _heads(study, across, metric)
+    room = _PAGE - sum(_width(study, column) for column in down)
+    cell_width = max(_NUMBER + digits, _width(study, across) + len(column_label(across)) + 4 if across else 0)
+    fitting = max(1, room // cell_width)
+
+    tables = []
+    for start in range(0, len(heads), fitting):
+        caption = _caption(study, summaries, metric) if start == 0 else "Continued."
+        tables.append(_table(caption, down, dict(heads[start : start + fitting]), cells))
+    about = f"{_problem(study)} {_fixed(study)}"
     return "\n\n".join([_PREAMBLE, rf"{{\raggedright {about}\par}}", *tables, "\\end{document}\n"])
 
 
-def _width(study: Study, name: str) -> int:
-    """About how many characters a setting's column takes, with its margins."""
-    texts = (
-        FIELDS[name].choices[value] if FIELDS[name].kind == "choice" else to_text(name, value)
-        for value in study.values[name]
-    )
-    return 3 + max(len(FIELDS[name].label), *map(len, texts))
+def _across(swept: Sequence[str]) -> str | None:
+    if len(swept) < 2:
+        return None
+    preferred = ("method", "m", "rm", "n") if len(swept) == 2 else ("m", "rm", "n", "method")
+    return next((column for column in preferred if column in swept), swept[-1])
 
 
-def _table(caption: str, down: Sequence[str], heads: dict[Any, str], lines: dict[Any, dict[Any, str]]) -> str:
-    def line(*cells: str) -> str:
-        return " & ".join(cells) + r" \\"
-
-    head = [r"\toprule", line(*(_LABELS[name] for name in down), *heads.values()), r"\midrule"]
-    return "\n".join(
-        [
-            rf"\begin{{longtable}}{{{'l' * len(down)}{'r' * len(heads)}}}",
-            rf"\caption{{{caption}}} \\",
-            *(*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"),
-            *(line(*labels, *(cells.get(column, "--") for column in heads)) for labels, cells in lines.items()),
-            r"\end{longtable}",
-        ]
-    )
+def _heads(study: Study, across: str | None, metric: str) -> list[tuple[Any, str]]:
+    """The value and the heading of each column of numbers."""
+    if across is None:
+        return [(None, _METRICS.get(metric) or _label(metric))]
+    prefix = "" if across == "method" else f"{_label(across)} = "
+    return [(value, prefix + _value(across, value)) for value in study.values[across]]
 
 
-def _cell(summary: Summary) -> str:
+def _width(study: Study, column: str) -> int:
+    """About how many characters the column of a setting or a parameter takes, with its margins."""
+    texts = [column_label(column), *(_plain_value(column, value) for value in study.values[column])]
+    return 3 + max(map(len, texts))
+
+
+def _table(caption: str, down: Sequence[str], heads: dict[Any, str], cells: Cells) -> str:
+    def line(texts: Iterable[str]) -> str:
+        return " & ".join(texts) + r" \\"
+
+    head = [r"\toprule", line([*map(_label, down), *heads.values()]), r"\midrule"]
+    lines = [rf"\begin{{longtable}}{{{'l' * len(down)}{'r' * len(heads)}}}", rf"\caption{{{caption}}} \\"]
+    lines += [*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
+    for labels, by_value in cells.items():
+        lines.append(line([*labels, *(by_value.get(value, "--") for value in heads)]))
+    lines.append(r"\end{longtable}")
+    return "\n".join(lines)
+
+
+def _cell(summary: Summary, digits: int) -> str:
     if summary.failed == summary.runs:
         return "failed"
     if math.isnan(summary.median):
         return "--"
-    digits, _, power = f"{summary.median:.2e}".partition("e")
-    number = r"\infty" if not power else "0" if summary.median == 0 else rf"{digits} \times 10^{{{int(power)}}}"
-    return f"${number}$" + (r"\rlap{$^\dagger$}" if summary.failed else "")
+    marks = (r"$^\dagger$" if summary.failed else "") + (r"$^\ast$" if summary.warning else "")
+    return f"${_number(summary.median, digits)}$" + (rf"\rlap{{{marks}}}" if marks else "")
 
 
-def _legend(study: Study, summaries: Sequence[Summary]) -> str:
-    legend = ""
+def _number(number: float, digits: int) -> str:
+    if math.isinf(number):
+        return r"\infty" if number > 0 else r"-\infty"
+    if number == 0:
+        return "0"
+    mantissa, power = f"{number:.{digits - 1}e}".split("e")
+    return rf"{mantissa} \times 10^{{{int(power)}}}"
+
+
+def _caption(study: Study, summaries: Sequence[Summary], metric: str) -> str:
+    name = probe_of(metric)
+    caption = _METRICS[metric] if name is None else f"Probe {_label(metric)}"
+    if name is not None and name != (spelling := dict(study.task.probes)[name]):
+        caption += f", {_typewriter(spelling)}"
+    seeds = len(study.values.get("seed", ()))
+    caption += f", median of {seeds} seeds." if seeds > 1 else "."
     if any(0 < summary.failed < summary.runs for summary in summaries):
-        legend += r" $\dagger$: some seeds failed, and are left out."
-    if (done := sum(summary.runs for summary in summaries)) < study.count:
-        legend += f" Only {done} of the {study.count} runs are done."
-    return legend
+        caption += r" $\dagger$: some seeds failed, and are left out."
+    if any(summary.warning and not math.isnan(summary.median) for summary in summaries):
+        caption += r" $\ast$: a run gave a warning, such as that it stopped above its tolerance."
+    done = sum(summary.runs for summary in summaries)
+    if done < study.count:
+        caption += f" Only {done} of the {study.count} runs are done."
+    return caption
 
 
-def _value(name: str, value: Any) -> str:
-    if FIELDS[name].kind == "choice":
-        return FIELDS[name].choices[value]
-    return to_text(name, value).replace("x", r"$\times$").replace("-", "$-$")
+def _label(column: str) -> str:
+    if column in FIELDS:
+        return _SYMBOLS.get(column, FIELDS[column].label)
+    return _typewriter(column_label(column))
 
 
-def _problem(problem: Problem) -> str:
+def _plain_value(column: str, value: Any) -> str:
+    return FIELDS[column].choices[value] if kind_of(column) == "choice" else value_text(column, value)
+
+
+def _value(column: str, value: Any) -> str:
+    text = _plain_value(column, value)
+    return text if kind_of(column) == "choice" else text.replace("x", r"$\times$").replace("-", "$-$")
+
+
+def _problem(study: Study) -> str:
+    problem = study.problem
     record = to_record(problem)
-    parts = [r"$-\Delta u = f$" if problem.order == 2 else r"$\Delta^2 u = f$"]
+    parts = [f"${problem.equation.latex} = f$"]
     if "example" in record:
         parts.insert(0, f"Example {record.pop('example')} of Zhou and Sheng (arXiv:2407.18457)")
-    if problem.exact is not None and len(problem.exact.text) <= _TYPESET:
+    if not problem.equation.coefficients:
+        record.pop("equation", None)
+    if problem.exact is not None and not problem.parameters and len(problem.exact.text) <= _TYPESET:
         record.pop("solution", None)
         parts.append(f"$u = {problem.exact.latex()}$")
-    parts += (f"{key} {_typewriter(text)}" for key, text in record.items() if key != "equation")
+    if study.parameters:  # the table gives their values
+        del record["parameters"]
+        if others := {name: text for name, text in problem.declared.items() if name not in study.parameters}:
+            record["parameters"] = parameters_text(others)
+    for key, text in record.items():
+        parts.append(f"{key.replace('_', ' ')} {_typewriter(text)}")
     return ", ".join(parts) + "."
 
 
+def _fixed(study: Study) -> str:
+    """A sentence on what all the runs have in common."""
+    parts = []
+    for column in study.columns:
+        values = study.values.get(column, ())
+        if len(values) == 1:
+            parts.append(f"{_label(column)}: {_value(column, values[0])}")
+    if study.task.tuning is not None:
+        parts.append(f"Tuned to an estimated error of ${_number(study.task.tuning.tolerance, _ERROR_DIGITS)}$")
+    return "; ".join([*parts, f"computed with RNN Lab {__version__}."])
+
+
 def _typewriter(text: str) -> str:
-    """ASCII text, letter for letter, that may break after any operator."""
-    special = {character: rf"\symbol{{{ord(character)}}}" for character in "\\{}$&#^_%~"}
-    breaks = {character: character + r"\allowbreak{}" for character in "+*/)"}
-    return rf"\texttt{{{text.translate(str.maketrans(special | breaks))}}}"
+    """The user's text, letter for letter and in ASCII, that may break after any operator."""
+    return rf"\texttt{{{''.join(map(_character, ' '.join(text.split())))}}}"
+
+
+def _character(character: str) -> str:
+    if character in _SPECIAL:
+        return rf"\symbol{{{ord(character)}}}"
+    if character in _BREAK_AFTER:
+        return character + r"\allowbreak{}"
+    if character.isascii():
+        return character
+    if character in _GREEK:
+        name = unicodedata.name(character).split()[-1].replace("LAMDA", "LAMBDA")
+        return f"$\\{name.capitalize() if character.isupper() else name.lower()}$"
+    plainer = unicodedata.normalize("NFKD", character.replace("−", "-"))[0]
+    return "?" if plainer == character else _character(plainer)

@@ -6,18 +6,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from rnn_core.problem.errors import InputError
-from rnn_core.solver.settings import FIELDS, Settings
+from rnn_core.solver.settings import FIELDS
+from rnn_core.study.axes import Axis, kind_of
 from rnn_core.study.files.decoding import decode
-from rnn_core.study.files.runs_csv import find_header, read_runs_csv
+from rnn_core.study.files.runs_reader import RunsFile, read_runs_csv
+from rnn_core.study.files.sheet import find_header
 from rnn_core.study.files.study_toml import read_study_toml
-from rnn_core.study.runs import Row
+from rnn_core.study.run import Row, Run, parameter_column
 from rnn_core.study.study import Study
 
 
 @dataclass(frozen=True)
 class Opened:
     study: Study
-    rows: dict[Settings, Row]  # the runs that are already done: none for a study file
+    rows: dict[Run, Row]  # the runs that are already done: none for a study file
     notes: tuple[str, ...] = ()  # what was passed over, as plain text for the user
 
 
@@ -25,11 +27,8 @@ def open_study(data: bytes) -> Opened:
     """The kind of file is told by its content. A runs file gives the smallest study that holds all its rows."""
     text = decode(data)
     if find_header(text):
-        runs = read_runs_csv(text)
-        if runs.problem is None:
-            raise InputError("The runs file has a header but no complete row, so it does not say what its study is.")
-        values = {name: _in_order(name, {row[name] for row in runs.rows.values()}) for name in FIELDS}
-        return Opened(Study.of(runs.problem, values), runs.rows, runs.notes)
+        runs_file = read_runs_csv(text)
+        return Opened(_smallest_study(runs_file), runs_file.rows, runs_file.notes)
     if not text.strip():
         raise InputError("The file is empty.")
     if not re.search(r"=|\[", text):
@@ -40,10 +39,20 @@ def open_study(data: bytes) -> Opened:
     return Opened(read_study_toml(text), {})
 
 
-def _in_order(name: str, values: Collection[Any]) -> list[Any]:
+def _smallest_study(runs_file: RunsFile) -> Study:
+    task = runs_file.task
+    if task is None:
+        raise InputError("The runs file has a header but no complete row, so it does not say what its study is.")
+    settings = [] if task.tuning else list(FIELDS)
+    axes = []
+    for column in (*settings, *map(parameter_column, runs_file.parameters)):
+        values = {row[column] for row in runs_file.rows.values()}
+        axes.append((column, _in_order(column, values)))
+    return Study(task, tuple(axes))
+
+
+def _in_order(column: str, values: Collection[Any]) -> Axis:
     """Rows come in any order: workers finish in turn, and spreadsheets sort."""
-    return (
-        [choice for choice in FIELDS[name].choices if choice in values]
-        if FIELDS[name].kind == "choice"
-        else sorted(values)
-    )
+    if kind_of(column) == "choice":
+        return tuple(choice for choice in FIELDS[column].choices if choice in values)
+    return tuple(sorted(values))

@@ -1,81 +1,120 @@
-"""The study file: a problem and the values of its settings, in TOML. docs/studies.md gives the format."""
+"""The study file: a problem, the values of its parameters and settings, and its probes, in TOML.
 
+docs/studies.md gives the format.
+"""
+
+import json
 import re
-import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import tomli_w
 
 from rnn_core.problem.errors import InputError, shown, unknown
-from rnn_core.problem.records import KEYS, from_record, to_record
-from rnn_core.solver.settings import FIELDS, checked
-from rnn_core.study.files.decoding import check_decoded, check_format
-from rnn_core.study.study import Study
-from rnn_core.study.values import MAX_RANGE, read_values, too_many
+from rnn_core.problem.formula import UnknownNameError
+from rnn_core.problem.problem import Problem
+from rnn_core.problem.records import KEYS, number_text, to_record
+from rnn_core.solver.settings import FIELDS
+from rnn_core.study.axes import Axis, checked_value, kind_of, name_of
+from rnn_core.study.files.decoding import check_decoded
+from rnn_core.study.files.formats import format_of, read_format
+from rnn_core.study.files.problems import stated_problem
+from rnn_core.study.files.toml_text import parse_toml
+from rnn_core.study.ranges import MAX_RANGE, too_many
+from rnn_core.study.run import parameter_column
+from rnn_core.study.study import FIRST_SETTINGS, Study
+from rnn_core.study.task import Task, Tuning
+from rnn_core.study.values import read_values, values_text
 
-FORMAT = 1
-
-_TABLES = {"problem": KEYS, "settings": FIELDS}
+_OPTIONS = ("estimate", "tune", "time_budget")
+_TABLES = ("problem", "parameters", "settings", "probes", "options")
+_KEYS_BY_TABLE: dict[str, Collection[str]] = {"problem": KEYS, "settings": FIELDS, "options": _OPTIONS}
 
 
 def study_toml(study: Study) -> str:
-    """Every setting is spelt out, so the file means the same when a default changes."""
-    head = tomli_w.dumps({"format": FORMAT, "problem": to_record(study.problem)})
-    # A line a setting: tomli_w would give each value a line. Python spells these numbers, names and lists as TOML does.
-    lines = []
-    for name, axis in study.values.items():
-        values = [list(widths) for widths in axis] if name == "hidden" else list(axis)
-        lines.append(f"{name} = {values if len(values) > 1 else values[0]!r}\n".replace("'", '"'))
-    return f"{head}\n[settings]\n{''.join(lines)}"
+    """Every setting of the format is spelt out, so the file means the same when a default changes."""
+    version = format_of(study)
+    parts = [tomli_w.dumps({"format": version, "problem": to_record(study.problem)})]
+    if study.parameters:
+        lines = [_parameter_line(name, values) for name, values in study.parameters.items()]
+        parts.append("[parameters]\n" + "".join(lines))
+    if study.task.tuning is None:
+        lines = [_line(name, study.values[name]) for name in (FIRST_SETTINGS if version == 1 else FIELDS)]
+        parts.append("[settings]\n" + "".join(lines))
+    if study.task.probes:
+        parts.append(tomli_w.dumps({"probes": dict(study.task.probes)}))
+    if options := _options(study.task):
+        parts.append(tomli_w.dumps({"options": options}))
+    return "\n".join(parts)
 
 
 def read_study_toml(text: str) -> Study:
-    document = _parse(text)
-    # Before the keys are checked: a newer format may have others.
-    check_format(next((value for key, value in document.items() if key.lower() == "format"), FORMAT), FORMAT)
-    document = _table("key", document, ("format", *_TABLES))
+    document = parse_toml(text)
+    for key, value in document.items():
+        if key.lower() == "format":  # before the keys are checked: a newer format may have others
+            read_format(value)
+    document = _keyed("key", document, ("format", *_TABLES))
     if "problem" not in document:
         raise InputError('The study file has no [problem] table. Add one, with a line such as example = "1.1".')
-    record = _table("problem key", document["problem"], KEYS)
-    if "boundary" in record:
-        record["boundary"] = _boundary(record["boundary"])
-    problem = from_record({key: check_decoded(v) if isinstance(v, str) else v for key, v in record.items()})
-    settings = _table("setting", document.get("settings", {}), FIELDS)
-    return Study.of(problem, {name: _values(name, given) for name, given in settings.items()})
+    tables = {name: _as_table(name, document.get(name, {})) for name in _TABLES}
+
+    parameters = {}
+    for name, given in tables["parameters"].items():
+        parameters[check_decoded(name)] = _values(parameter_column(name), given)
+    problem = _problem(_keyed("problem key", tables["problem"], KEYS), parameters)
+    settings = _keyed("setting", tables["settings"], FIELDS)
+    values = {name: _values(name, given) for name, given in settings.items()}
+    options = _keyed("option", tables["options"], _OPTIONS)
+    tuning = _tuning(options)
+    probes = {check_decoded(name): probe for name, probe in tables["probes"].items()}
+    study = Study.of(problem, values, None, parameters, probes, options.get("estimate"), tuning)
+    if tuning is None and "method" not in values and format_of(study) > 1:  # in format 1 it has always been RNN-BP
+        return study.by_a_method_that_applies()
+    return study
 
 
-def _parse(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1] if place else text.strip().rpartition("\n")[2]
-        raise InputError(
-            f"The study file is not valid TOML: {error}. The line is {shown(line.strip())}. {_advice(line)}"
-        ) from None
-    except (ValueError, RecursionError):
-        raise InputError("The study file has a number that is too long, or lists nested too deeply.") from None
+def _line(key: str, values: Axis) -> str:
+    """tomli_w would give each value a line of its own. JSON spells these numbers, names and lists as TOML does."""
+    written_key = key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else json.dumps(key, ensure_ascii=False)
+    return f"{written_key} = {json.dumps(values if len(values) > 1 else values[0])}\n"
 
 
-def _advice(line: str) -> str:
-    if re.search("[“”‘’„]", line):
-        return 'Change its curly quotes to straight ones: ".'
-    if "\\" in line:
-        return "Put text with a backslash in single quotes."
-    if re.search(r"=\s*\d+,\s*\d", line):
-        return "Write decimals with a point, and put a list in square brackets."
-    return "Write key = value, once a key, with text in quotes and lists in square brackets. Comments start with #."
+def _parameter_line(name: str, values: Axis) -> str:
+    text = values_text(parameter_column(name), values)
+    return _line(name, (text,) if " to " in text else values)
 
 
-def _table(what: str, table: object, allowed: Collection[str]) -> dict[str, Any]:
+def _options(task: Task) -> dict[str, Any]:
+    options: dict[str, Any] = {"estimate": task.estimate}
+    if task.tuning is not None:
+        options |= {"tune": task.tuning.tolerance, "time_budget": task.tuning.time_budget}
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _tuning(options: Mapping[str, Any]) -> Tuning | None:
+    tolerance = options.get("tune", False)
+    if tolerance is True:
+        raise InputError("tune takes the tolerance to tune to, as in tune = 1e-8.")
+    if tolerance is not False:
+        return Tuning(tolerance, options.get("time_budget"))
+    if "time_budget" in options:
+        raise InputError("time_budget limits tuning. Add a tolerance such as tune = 1e-8, or leave it out.")
+    return None
+
+
+def _as_table(name: str, given: object) -> dict[str, Any]:
+    if not isinstance(given, dict):
+        raise InputError(f"[{name}] must be a table with a key = value on each line, not {shown(given)}.")
+    return given
+
+
+def _keyed(what: str, table: Mapping[str, Any], allowed: Collection[str]) -> dict[str, Any]:
     """The table with its keys in lower case, each of them allowed."""
-    if not isinstance(table, dict):
-        raise InputError(f"[problem] and [settings] must be tables with a key = value on each line: {shown(table)}.")
     result = {}
     for written, value in table.items():
-        if (key := written.strip().lower()) not in allowed:
-            for home, keys in _TABLES.items():
+        key = written.strip().lower()
+        if key not in allowed:
+            for home, keys in _KEYS_BY_TABLE.items():
                 if key in keys:
                     raise InputError(f"The key {key} belongs under [{home}]. Move it there.")
             raise unknown(what, written, allowed)
@@ -85,26 +124,48 @@ def _table(what: str, table: object, allowed: Collection[str]) -> dict[str, Any]
     return result
 
 
-def _boundary(given: object) -> object:
-    """A table by edge name, or a list by edge, as the one line of text that a record holds."""
-    if isinstance(given, list):
+def _problem(table: Mapping[str, Any], swept: Mapping[str, list[Any]]) -> Problem:
+    """A name that the problem uses and does not declare may be declared by sweeping it. It takes its first value."""
+    record = {key: _as_text(key, given) for key, given in table.items()}
+    undeclared = dict(swept)
+    while True:
+        try:
+            return stated_problem(record)
+        except UnknownNameError as error:
+            names = [name for name in error.names if name in undeclared]
+            if not names:
+                raise
+        declarations = [f"{name} = {number_text(undeclared.pop(name)[0])}" for name in names]
+        record["parameters"] = "; ".join(filter(None, [str(record.get("parameters", "")), *declarations]))
+
+
+def _as_text(key: str, given: object) -> object:
+    """A table by edge, shape or name, or a list by edge, as the one line of text that a record holds."""
+    if isinstance(given, list) and key == "boundary":
         given = dict(enumerate(given))
     if not isinstance(given, dict):
-        return given
-    for edge, condition in given.items():
-        if not isinstance(condition, str):
-            raise InputError(f'The edge {shown(edge)} needs text such as "dirichlet(0)", not {shown(condition)}.')
-    return "; ".join(f"{edge}: {condition}" for edge, condition in given.items())
+        return check_decoded(given) if isinstance(given, str) else given
+    entries = []
+    for name, value in given.items():
+        if key == "boundary" and not isinstance(value, str):
+            raise InputError(f'The edge {shown(name)} needs text such as "dirichlet(0)", not {shown(value)}.')
+        if isinstance(value, bool) or not isinstance(value, str | int | float):
+            hint = " To sweep it, give its values under [parameters]." if key == "parameters" else ""
+            raise InputError(f"In {key}, {shown(name)} needs a number or a formula, not {shown(value)}.{hint}")
+        entries.append(f"{name} = {value}" if key == "parameters" else f"{name}: {value}")
+    return check_decoded("; ".join(entries))
 
 
-def _values(name: str, given: object) -> list[Any]:
+def _values(column: str, given: object) -> list[Any]:
     items = given if isinstance(given, list) else [given]
-    if name == "hidden" and all(isinstance(item, int | float) for item in items):
+    if kind_of(column) == "layers" and all(isinstance(item, int | float) for item in items):
         return [items]
-    values: list[Any] = []
+    if not items:
+        raise InputError(f"{name_of(column)} has no values. Give it at least one, or leave it out.")
     room = MAX_RANGE + sum(len(item) if isinstance(item, str) else 1 for item in items)
+    values: list[Any] = []
     for item in items:
-        values += read_values(name, check_decoded(item)) if isinstance(item, str) else [checked(name, item)]
+        values += read_values(column, check_decoded(item)) if isinstance(item, str) else [checked_value(column, item)]
         if len(values) > room:
-            raise too_many(name)
+            raise too_many(column)
     return values

@@ -1,0 +1,50 @@
+"""The flags of the problem's keys and of the settings. Those of the settings are made from their one table."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from rnn_core.solver.settings import FIELDS, Field, to_text
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+# Each key of a record, with the name of its value in the help, and its help. --parameter gives `parameters`.
+PROBLEM_FLAGS = {
+    "example": ("NAME", "One of the paper's examples, 1.1 to 2.6.  [default: 1.1]"),
+    "k": ("K", "The degree in Examples 1.3 and 2.4."),
+    "equation": ("TEXT", "poisson, biharmonic, elliptic(diffusion=…, reaction=…) or plate(rigidity=…)."),
+    "solution": ("FORMULA", "An exact solution, such as 'x^2 sin(y)'."),
+    "domain": ("TEXT", "rectangle(x0, x1, y0, y1), disk(x, y, radius) or polygon((x, y), …), joined by -, | or &."),
+    "source": ("FORMULA", "The source f, if there is no exact solution."),
+    "boundary": ("TEXT", "Such as 'clamped' or 'top: dirichlet(1); rest: neumann(0)'."),
+    "point_loads": ("TEXT", "Such as '(0.5, 0.5): 1; (0.2, 0.7): -2'."),
+}
+SETTING_FLAGS = tuple(name for name in FIELDS if name != "method")  # --method may be repeated, and has its own flag
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def with_text_flags(command: Command) -> Command:
+    """Give a command these flags, after its first argument. Their text, or None, arrives in its `**` argument."""
+    added = [_flag_parameter(key, *described) for key, described in PROBLEM_FLAGS.items()]
+    for name in SETTING_FLAGS:
+        entry = FIELDS[name]
+        added.append(_flag_parameter(name, _metavar(entry), f"{entry.help}  [default: {to_text(name, entry.default)}]"))
+    first, *others, _ = inspect.signature(command).parameters.values()
+    parameters = [first, *added, *(other.replace(kind=other.KEYWORD_ONLY) for other in others)]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
+
+
+def _metavar(entry: Field) -> str:
+    return "|".join(entry.choices) or ("WIDTHS" if entry.kind == "layers" else "NUMBER")
+
+
+def _flag_parameter(name: str, metavar: str, description: str) -> inspect.Parameter:
+    annotation: Any = Annotated[str | None, typer.Option(flag(name), help=description, metavar=metavar)]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

@@ -1,0 +1,92 @@
+"""The results of `rnn-lab solve`, as a table or as JSON."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from rich import box
+from rich.table import Table
+
+from rnn_core.commands.options import SETTING_FLAGS, flag
+from rnn_core.commands.request import Request
+from rnn_core.commands.terminal import plain_console, print_whole
+from rnn_core.problem.records import number_text, to_record
+from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, to_text
+from rnn_core.solver.solution import Solution
+from rnn_core.study.run import OK, RESULTS, Row, probe_column
+from rnn_core.study.study import FIRST_SETTINGS
+from rnn_core.version import __version__
+
+_HEADINGS = {"error": "Relative L2 error", "max_error": "Max error", "estimate": "Estimated error"}
+
+
+@dataclass(frozen=True)
+class Result:
+    row: Row
+    solution: Solution | None  # None if the run failed
+
+
+def print_json(request: Request, results: Sequence[Result]) -> None:
+    entries = [_json_entry(request, result) for result in results]
+    report = {"version": __version__, "problem": to_record(request.problem), "results": entries}
+    print(json.dumps(report, indent=2, allow_nan=False))
+
+
+def print_table(request: Request, results: Sequence[Result]) -> None:
+    rows = [result.row for result in results]
+    metrics = [metric for metric in _HEADINGS if not all(math.isnan(row[metric]) for row in rows)]
+    probes = [name for name, _ in request.task.probes]
+    places = [f"u({number_text(x)}, {number_text(y)})" for x, y in request.places]
+    table = Table("Method", box=box.SIMPLE_HEAD)
+    for heading in (*(_HEADINGS[metric] for metric in metrics), "Time (s)", *places, *probes):
+        table.add_column(heading, justify="right")
+    for result in results:
+        row = result.row
+        answers = [*_values_at_places(request, result), *(row.get(probe_column(name), math.nan) for name in probes)]
+        cells = [_cell(row[metric], ".2e") for metric in metrics]
+        cells.append(_cell(row["seconds"], ".3f"))
+        cells += [_cell(answer, ".12g") for answer in answers]
+        table.add_row(METHODS[row["method"]], *cells)
+
+    console = plain_console()
+    console.print("Problem: ", "; ".join(f"{key} {text}" for key, text in to_record(request.problem).items()))
+    console.print("Settings:", _settings_as_flags(rows))
+    print_whole(table)
+    for row in rows:
+        if row["status"] != OK:
+            console.print(f"{METHODS[row['method']]}: {row['status']}")
+
+
+def _json_entry(request: Request, result: Result) -> dict[str, Any]:
+    row = result.row
+    entry = {name: row[name] for name in FIELDS}
+    for column in (*RESULTS, *(probe_column(name) for name, _ in request.task.probes)):
+        entry[column] = _finite(row.get(column, math.nan))
+    entry["status"] = row["status"]
+    entry["warning"] = row["warning"]
+    entry["at"] = []
+    if result.solution is not None:
+        for (x, y), value in zip(request.places, _values_at_places(request, result), strict=True):
+            entry["at"].append({"x": x, "y": y, "u": _finite(value)})
+    return entry
+
+
+def _values_at_places(request: Request, result: Result) -> list[float]:
+    return [math.nan if result.solution is None else result.solution(x, y) for x, y in request.places]
+
+
+def _settings_as_flags(rows: Sequence[Row]) -> str:
+    only_paper = all(row["method"] in PAPER_METHODS for row in rows)
+    names = [name for name in SETTING_FLAGS if name in FIRST_SETTINGS or not only_paper]
+    return " ".join(f"{flag(name)} {to_text(name, rows[0][name])}" for name in names)
+
+
+def _cell(value: float, form: str) -> str:
+    return "-" if math.isnan(value) else format(value, form)
+
+
+def _finite(value: float) -> float | None:
+    """JSON has no NaN and no infinity."""
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,90 @@
+"""A study's probes: named values to read from each solution, and their spelling as one line of text."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from rnn_core.problem.errors import InputError, shown
+from rnn_core.solver.answers.probes import read_probe
+from rnn_core.study.run import Run
+from rnn_core.study.task import Task
+
+Probes = tuple[tuple[str, str], ...]  # names with their spellings
+
+MAX_PROBES = 100
+
+_NAME = re.compile(r"\w[\w .,()+\-*/^|&]{0,79}")
+_EXAMPLE = "{'tip': (1, 0.5), 'heat': 'flux(left)'}"
+
+
+def checked_probes(given: object) -> Probes:
+    """From a mapping by name, from a list, whose probes are named by their spelling, or from `read_probes`' text."""
+    if given is None:
+        return ()
+    if isinstance(given, str):
+        return tuple(read_probes(given).items())
+    if isinstance(given, Mapping):
+        return _named(given.items())
+    if isinstance(given, list):
+        return _named((None, probe) for probe in given)
+    raise InputError(f"probes must map names to probes, as in {_EXAMPLE}, not {shown(given)}.")
+
+
+def check_probes(task: Task, runs: Iterable[Run]) -> None:
+    """Refuse a probe that no problem of these runs can answer, such as the flux through an edge that is misspelt."""
+    if not task.probes:
+        return
+    answered = set()
+    reasons: dict[str, str] = {}
+    for run in runs:
+        problem = task.problem_for(run)
+        for name, probe in task.probes_for(run).items():
+            try:
+                probe.check(problem)
+            except InputError as error:
+                reasons.setdefault(name, str(error))
+            else:
+                answered.add(name)
+        if len(answered) == len(task.probes):
+            return
+    for name, reason in reasons.items():
+        if name not in answered:
+            raise InputError(f"The probe {shown(name)}: {reason}")
+
+
+def read_probes(text: str) -> dict[str, str]:
+    """The spelling of each probe by its name, from text such as `tip: u(1, 0.5); flux(left)`."""
+    entries = []
+    for part in re.split(r"[;\n]", text):
+        if match := re.fullmatch(r"([^:=]*)[:=](.*)", part):
+            entries.append((match[1], match[2]))
+        elif part.strip():
+            entries.append((None, part))
+    return dict(_named(entries))
+
+
+def probes_text(probes: Mapping[str, str]) -> str:
+    """The inverse of `read_probes`."""
+    return "; ".join(text if name == text else f"{name}: {text}" for name, text in probes.items())
+
+
+def _named(entries: Iterable[tuple[object, object]]) -> Probes:
+    probes: dict[str, str] = {}
+    for given_name, probe in entries:
+        try:
+            text = read_probe(probe).text
+        except InputError as error:
+            raise InputError(f"The probe {shown(probe if given_name is None else given_name)}: {error}") from None
+        name = text if given_name in (None, text) else _checked_name(given_name)
+        if name in probes:
+            raise InputError(f"Two probes are named {shown(name)}. Give each a name of its own.")
+        probes[name] = text
+        if len(probes) > MAX_PROBES:
+            raise InputError(f"A study takes at most {MAX_PROBES} probes. To keep a whole field, export the solution.")
+    return tuple(probes.items())
+
+
+def _checked_name(name: object) -> str:
+    plain = " ".join(name.split()) if isinstance(name, str) else ""
+    if not _NAME.fullmatch(plain):
+        raise InputError(f"A probe's name must be a few letters, digits or words, such as 'tip', not {shown(name)}.")
+    return plain

@@ -1,0 +1,181 @@
+"""Solving a batch of runs, and the table row of each. A run that fails gives a row with the reason as its status."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
+
+from rnn_core.problem.domains import Domain
+from rnn_core.problem.errors import InputError
+from rnn_core.problem.operators import Array
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.norms import relative
+from rnn_core.solver.pause import clock, pause
+from rnn_core.solver.settings import FIELDS, Settings
+from rnn_core.solver.solution import Solution, assess_together, exact_values, solve_family, values_together
+from rnn_core.solver.tune import search
+from rnn_core.study.batches import Case, cases_of, systems
+from rnn_core.study.run import OK, RESULTS, Parameters, Row, Run, parameter_column, probe_column
+from rnn_core.study.task import Task, Tuning
+
+T = TypeVar("T")
+
+# Raises InputError for a solve that must not start, such as one past a server's limits.
+Check = Callable[[Problem, Settings], object]
+
+_FAILURES = (InputError, ArithmeticError, MemoryError, RuntimeError)  # torch reports a lack of memory as the last
+
+
+def run_batch(task: Task, batch: Sequence[Run], check: Check | None = None) -> list[Row]:
+    """A row for each run, in the batch's order."""
+    if task.tuning is not None:
+        return [_tuned_row(task, task.tuning, run, check) for run in batch]
+    cases, failures = cases_of(task, batch)
+    failures |= _refusals(cases, check)
+    solutions: dict[Run, Solution] = {}
+    for system in systems([case for case in cases if case.run not in failures]):
+        solutions |= _despite_failures(_solutions, system, failures)
+    to_estimate = [case for case in cases if case.run in solutions and task.estimates(case.problem)]
+    estimates = _despite_failures(partial(_estimates, solutions), to_estimate, failures)
+    errors = _errors(solutions)
+    rows = []
+    for run in batch:
+        if run in failures:
+            rows.append(failed_row(run, failures[run]))
+        else:
+            rows.append(_row(task, run, solutions[run]) | errors.get(run, {}) | estimates.get(run, {}))
+    return rows
+
+
+def solved_row(task: Task, solution: Solution, parameters: Parameters = ()) -> Row:
+    """The row of one solution that is already at hand."""
+    run = Run(solution.settings, parameters)
+    row = _row(task, run, solution) | _errors({run: solution}).get(run, {})
+    if task.estimates(solution.problem):
+        row["estimate"] = float(solution.estimate)
+    return row
+
+
+def failed_row(run: Run, reason: str) -> Row:
+    """It has no probes. If the run was to be tuned, its settings are None."""
+    settings = {name: getattr(run.settings, name, None) for name in FIELDS}
+    return settings | _parameter_cells(run) | dict.fromkeys(RESULTS, math.nan) | {"status": reason, "warning": ""}
+
+
+def _parameter_cells(run: Run) -> Row:
+    return {parameter_column(name): value for name, value in run.parameters}
+
+
+def _refusals(cases: Sequence[Case], check: Check | None) -> dict[Run, str]:
+    refusals = {}
+    for case in cases:
+        if reason := _refusal(check, case.problem, case.settings):
+            refusals[case.run] = reason
+    return refusals
+
+
+def _refusal(check: Check | None, problem: Problem, settings: Settings) -> str | None:
+    try:
+        if check is not None:
+            check(problem, settings)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _despite_failures(
+    work: Callable[[Sequence[Case]], dict[Run, T]], cases: Sequence[Case], failures: dict[Run, str]
+) -> dict[Run, T]:
+    """What the work gives for each case that it can do. Why it cannot do another is added to `failures`."""
+    if not cases:
+        return {}
+    try:
+        return work(cases)
+    except _FAILURES as error:
+        if len(cases) == 1:
+            failures[cases[0].run] = _reason(error)
+            return {}
+    # One method, the larger M, or one problem's data may be at fault alone.
+    ordered = sorted(cases, key=lambda case: (case.settings.method, case.settings.m))
+    methods = [case.settings.method for case in ordered]
+    cut = methods.count(methods[0]) if methods[0] != methods[-1] else len(ordered) // 2
+    return _despite_failures(work, ordered[:cut], failures) | _despite_failures(work, ordered[cut:], failures)
+
+
+def _reason(error: BaseException) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def _solutions(system: Sequence[Case]) -> dict[Run, Solution]:
+    """Every problem is solved with every setting, which costs next to nothing more if a resumed study lacks a few."""
+    problems: dict[Parameters, Problem] = {case.run.parameters: case.problem for case in system}
+    runs = list(dict.fromkeys(case.settings for case in system))
+    family = dict(zip(problems, solve_family(list(problems.values()), runs), strict=True))
+    places = {settings: place for place, settings in enumerate(runs)}
+    return {case.run: family[case.run.parameters][places[case.settings]] for case in system}
+
+
+def _estimates(solutions: dict[Run, Solution], cases: Sequence[Case]) -> dict[Run, Row]:
+    estimates = {}
+    for system in systems(cases):
+        assessments = assess_together([solutions[case.run] for case in system])
+        for case, assessment in zip(system, assessments, strict=True):
+            estimates[case.run] = {"estimate": float(assessment.estimate)}
+    return estimates
+
+
+def _errors(solutions: dict[Run, Solution]) -> dict[Run, Row]:
+    """For those whose problem has an exact solution."""
+    by_domain: dict[Domain, list[Run]] = {}
+    for run, solution in solutions.items():
+        if solution.problem.exact is not None:
+            by_domain.setdefault(solution.problem.domain, []).append(run)
+    errors = {}
+    exact_by_parameters: dict[Parameters, Array | None] = {}
+    for runs in by_domain.values():
+        for run, values in zip(runs, values_together([solutions[run] for run in runs]), strict=True):
+            if run.parameters not in exact_by_parameters:
+                exact_by_parameters[run.parameters] = exact_values(solutions[run].problem)
+            exact = exact_by_parameters[run.parameters]
+            assert exact is not None
+            values -= exact
+            errors[run] = {"error": relative(values, exact), "max_error": float(abs(values).max())}
+    return errors
+
+
+def _row(task: Task, run: Run, solution: Solution) -> Row:
+    """Without the errors and the estimate, which runs compute together."""
+    row = failed_row(run, OK)
+    row["residual"] = float(solution.residual)
+    row["seconds"] = float(solution.seconds)
+    warnings = [solution.limit]
+    for name, probe in task.probes_for(run).items():
+        pause()
+        try:
+            row[probe_column(name)] = float(probe.measure(solution))
+        except InputError as error:
+            row[probe_column(name)] = math.nan
+            warnings.append(f"Probe {name}: {error}")
+    row["warning"] = " ".join(filter(None, warnings))
+    return row
+
+
+def _tuned_row(task: Task, tuning: Tuning, run: Run, check: Check | None) -> Row:
+    """Its time is that of the whole search."""
+    try:
+        problem = task.problem_for(run)
+        start = clock()
+        solution = search(
+            problem,
+            tuning.tolerance,
+            tuning.time_budget,
+            allowed=lambda settings: _refusal(check, problem, settings) is None,
+        )
+        seconds = clock() - start
+        row = solved_row(task, solution, run.parameters)
+    except _FAILURES as error:
+        return failed_row(run, _reason(error))
+    if row["estimate"] > tuning.tolerance:
+        missed = f"The estimated error is {row['estimate']:.1e}, above the tolerance of {tuning.tolerance:g}."
+        row["warning"] = f"{missed} {row['warning']}".strip()
+    return row | {"seconds": seconds}
