@@ -1,12 +1,17 @@
 """The queue's order and sharing. Events, not the clock, decide what happens when."""
 
+import subprocess
+import sys
 import threading
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from pages.parts.server import work_queue
 from pages.parts.server.work_queue import WorkQueue
-from rnn_core import InputError
-from rnn_core.solver.pause import pause
+from rnn_core import InputError, Settings, example, solve
+from rnn_core.solver.pause import on_pause, pause
 
 PATIENCE = 60
 
@@ -106,3 +111,87 @@ def test_short_jobs_that_arrive_during_a_pause_go_first_but_not_for_ever():
     with queue.request("long", long, 500) as job:
         job.future.result(PATIENCE)
     assert 3 < ran.index("long") < 20
+
+
+def test_a_long_job_gets_a_turn_between_the_batches_of_a_study_but_brief_jobs_still_pass(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(work_queue, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    queue, ran = WorkQueue(1, 10), []
+
+    def submit(name, seconds):
+        def work():
+            ran.append(name)
+            now[0] += seconds
+
+        with queue.request(name, work, seconds, grace=PATIENCE):
+            pass
+
+    def long():
+        submit("first batch", 1.0)
+        pause()
+        submit("second batch", 1.0)
+        submit("control", 0.1)
+        pause()
+        ran.append("long")
+        now[0] += 1.0
+        pause()
+
+    with queue.request("long", long, 30) as job:
+        job.future.result(PATIENCE)
+    assert ran == ["first batch", "control", "long", "second batch"]
+
+
+def test_closing_ends_the_running_job_and_tells_those_who_wait():
+    queue, blocker = WorkQueue(1, 10), Blocker(pausing=True)
+    with queue.request("running", blocker, 1) as running:
+        assert blocker.started.wait(PATIENCE)
+        with queue.request("waiting", print, 1) as waiting:
+            queue.close()
+            assert blocker.ended.is_set()
+            for job in (running, waiting):
+                assert "stopping" in str(job.future.exception(0))
+    with pytest.raises(InputError, match="stopping"), queue.request("late", print, 1):
+        pass
+
+
+EXIT_DURING_AN_SVD = """
+import threading
+import torch
+from pages.parts.server.work_queue import WorkQueue
+from rnn_core.solver.pause import pause
+
+started = threading.Event()
+
+def study():
+    while True:
+        torch.linalg.svd(torch.rand(200, 200, dtype=torch.float64))
+        started.set()
+        pause()
+
+with WorkQueue(1, 10).request("study", study, 1, grace=600):
+    started.wait()
+"""
+
+
+def test_the_process_exits_cleanly_during_an_svd():
+    ended = subprocess.run([sys.executable, "-c", EXIT_DURING_AN_SVD], cwd=Path(__file__).parents[2], timeout=300)
+    assert ended.returncode == 0
+
+
+def test_a_paused_estimate_does_not_hold_up_another_workers():
+    """On Python 3.11, functools.cached_property would make the second wait for the first."""
+    queue, blocker = WorkQueue(2, 10), Blocker()
+    first, second = (solve(example("1.1"), Settings(n=8, m=20, seed=seed)) for seed in (1, 2))
+
+    def stuck():
+        with on_pause(blocker):
+            return first.estimate
+
+    try:
+        with queue.request("first", stuck, 1) as paused:
+            assert blocker.started.wait(PATIENCE)
+            with queue.request("second", lambda: second.estimate, 1) as job:
+                assert job.future.result(PATIENCE) > 0
+            assert not paused.future.done()
+    finally:
+        blocker.release.set()

@@ -4,6 +4,7 @@ Equal requests share a job. A job that nobody waits for is dropped. Short jobs g
 its own thread whenever the solver pauses, so nothing starves and the cores are never oversubscribed.
 """
 
+import atexit
 import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
@@ -17,10 +18,12 @@ from rnn_core.solver.pause import on_pause
 
 _MUCH_SHORTER = 3  # a job gives way to those this many times shorter, which bounds how deep jobs nest
 _ROUNDS = 8  # of shorter jobs in one pause, after which the long one takes a step however many wait
+_BRIEF = 0.3  # seconds: a user's change of a control, which never waits for a long job's turn to end
+_STOPPING = "The server is stopping."
 
 
-class _AbandonedError(Exception):
-    pass
+class _Abandoned(BaseException):
+    """Not an Exception, so that no handler of a failed solve takes it for one and carries on."""
 
 
 @dataclass(eq=False)
@@ -33,10 +36,16 @@ class Job:
     waiters: int = 0
     kept_until: float = 0.0
     started: bool = False
+    turn_ends: float = 0.0  # until then it gives way to brief jobs only
 
     @property
     def wanted(self) -> bool:
         return self.waiters > 0 or time.monotonic() < self.kept_until
+
+    def goes_before(self, running: "Job") -> bool:
+        if self.seconds * _MUCH_SHORTER >= running.seconds:
+            return False
+        return self.seconds <= _BRIEF or time.monotonic() >= running.turn_ends
 
 
 class WorkQueue:
@@ -44,13 +53,32 @@ class WorkQueue:
         self._capacity = capacity
         self._jobs: dict[Hashable, Job] = {}
         self._changed = threading.Condition()
-        for _ in range(workers):
-            threading.Thread(target=self._serve, name="solver", daemon=True).start()
+        self._closed = False
+        self._workers = [threading.Thread(target=self._serve, name="solver", daemon=True) for _ in range(workers)]
+        for worker in self._workers:
+            worker.start()
+        atexit.register(self.close)
+
+    def close(self) -> None:
+        """End each running job at its next pause, and wait for that.
+
+        Python kills a daemon thread that outlives it, and killing one inside torch aborts the whole process.
+        """
+        with self._changed:
+            self._closed = True
+            for job in self._waiting():
+                job.future.set_exception(InputError(_STOPPING))
+                self._forget(job)
+            self._changed.notify_all()
+        for worker in self._workers:
+            worker.join()
 
     @contextmanager
     def request(self, key: Hashable, work: Callable[[], Any], seconds: float, grace: float = 0.0) -> Iterator[Job]:
         """The job with this key, new or already there. It is wanted inside the block, and `grace` seconds longer."""
         with self._changed:
+            if self._closed:
+                raise InputError(_STOPPING)
             if key not in self._jobs:
                 if len(self._waiting()) >= self._capacity:
                     raise InputError("The server has too many solves waiting. Try again in a moment.")
@@ -79,20 +107,25 @@ class WorkQueue:
     def _serve(self) -> None:
         while True:
             with self._changed:
-                job = self._changed.wait_for(self._waiting)[0]
-            self._run(job)
-            del job  # an idle worker must not hold on to the last result
+                self._changed.wait_for(lambda: self._closed or self._waiting())
+                if self._closed:
+                    return
+                waiting = self._waiting()
+                job = waiting[0] if waiting else None
+            if job:
+                self._run(job)
+            del job, waiting  # an idle worker must not hold on to the last result
 
     def _run(self, job: Job) -> None:
         with self._changed:
-            if job.started:
+            if job.started or self._closed:
                 return
             job.started = True
         try:
             with on_pause(lambda: self._give_way(job)):
                 job.future.set_result(job.work())
-        except _AbandonedError:
-            pass
+        except _Abandoned:
+            job.future.set_exception(InputError(_STOPPING))  # only then can anyone still be waiting
         except Exception as error:
             job.future.set_exception(error)
         with self._changed:
@@ -102,14 +135,18 @@ class WorkQueue:
         """Those that arrive meanwhile go first too: the job's next step may be an SVD, which cannot pause."""
         for _ in range(_ROUNDS):
             with self._changed:
-                if not job.wanted:
+                if self._closed or not job.wanted:
                     self._forget(job)  # at once, so that a new request for it starts afresh
-                    raise _AbandonedError
-                shorter = [other for other in self._waiting() if other.seconds * _MUCH_SHORTER < job.seconds]
+                    raise _Abandoned
+                shorter = [other for other in self._waiting() if other.goes_before(job)]
             if not shorter:
                 return
             for other in shorter:
+                start = time.monotonic()
                 self._run(other)
+                if other.seconds > _BRIEF:  # a study's batches come without end, so the two take equal turns
+                    end = time.monotonic()
+                    job.turn_ends = max(job.turn_ends, end) + (end - start)
 
     def _forget(self, job: Job) -> None:
         if self._jobs.get(job.key) is job:
