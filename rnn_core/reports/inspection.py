@@ -1,91 +1,293 @@
-"""What the Solve page shows of a solution: fields, a profile, a table, and how far to trust it."""
+"""What the Solve page shows of a solution: fields, a profile, the headline answers, and how far to trust them."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from rnn_core.problem.checks import trouble_on
 from rnn_core.problem.domains import Domain
+from rnn_core.problem.equations import Plate
 from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Pair
-from rnn_core.problem.operators import LAPLACIAN, Array
+from rnn_core.problem.geometry import Pair, distance, place_text
+from rnn_core.problem.geometry import middle as middle_of
+from rnn_core.problem.layout import Border
+from rnn_core.problem.operators import Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.estimate import Assessment
-from rnn_core.solver.network.held_out import load
-from rnn_core.solver.network.points import depth
+from rnn_core.solver.answers import fields
+from rnn_core.solver.answers.boundary_flux import flux_or_infinity
+from rnn_core.solver.answers.infinities import spots_of, suggested_size
+from rnn_core.solver.answers.integrals import integral
+from rnn_core.solver.answers.largest import Sense, largest
+from rnn_core.solver.answers.quantities import QUANTITIES, why_absent
 from rnn_core.solver.solution import Solution
+from rnn_core.solver.space import Assessment
 
 FEW_DIGITS = 6
 
+_MOST_DIGITS = 14
+# The estimate is a mean over the domain, and is for u. One value errs by more, and a derivative by more again.
+_POINT_LOSS = 10.0
+_ORDER_LOSS = 3.0
+_CORNER_LOSS = 1e4  # the most, for a derivative at a corner, where singular terms magnify the error
+_PICTURED = ("u", "flux", "moment", "mx", "my", "mxy", "gradient", "laplacian")
+_TRY_PATCHES = " RNN-Patches refines where that is needed."
+
+
+@dataclass(frozen=True)
+class FieldName:
+    label: str
+    symbol: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A number, and about how far it may be off. It is ±inf if the true value is infinite.
+
+    is_sure: the solution has at least one correct digit, so that a value within its error of 0 is worth showing as 0.
+    """
+
+    name: str
+    label: str
+    value: float
+    error: float
+    is_sure: bool
+    place: Pair | None = None
+
+    @property
+    def infinite(self) -> bool:
+        return not math.isfinite(self.value)
+
+    @property
+    def digits(self) -> int:
+        if self.infinite or self.value == 0:
+            return 0
+        return digits(max(self.error / abs(self.value), 1e-16))
+
+    @property
+    def text(self) -> str:
+        """Its trustworthy digits, but at least two."""
+        if self.infinite:
+            return "infinite"
+        if self.is_sure and abs(self.value) <= self.error:
+            return "0"
+        shown = max(self.digits, 2)
+        rounded = float(f"{self.value:.{shown}g}")
+        return f"{rounded:.{max(shown, 6)}g}"  # 1200, and not 1.2e+03
+
+
+def fields_of(problem: Problem) -> dict[str, FieldName]:
+    """The fields that are worth a picture, by name."""
+    names = {}
+    for name in _PICTURED:
+        quantity = QUANTITIES[name]
+        if not why_absent(quantity.needs, problem):
+            names[name] = FieldName(quantity.label, quantity.symbol)
+    return names | {"residual": FieldName("Residual", fields.symbol_of("residual"))}
+
 
 def field(solution: Solution, name: str) -> Array:
-    """On the test points: "u", "gradient" (its magnitude), "laplacian" or "residual" (|Lû − f|)."""
-    domain, trial = solution.problem.domain, solution.trial
-    points = domain.test_points()
-    if name == "u":
-        return solution.apply({(0, 0): 1.0}, points)
-    if name == "gradient":
-        values = np.hypot(solution.apply({(1, 0): 1.0}, points), solution.apply({(0, 1): 1.0}, points))
-    elif name == "laplacian":
-        values = solution.apply(LAPLACIAN, points)
-    else:  # the corners' functions solve the homogeneous equation, and would add only rounding
-        operator = trial.on_network(solution.problem.interior.operator, points)
-        (fitted,) = solution.network.combine(points, operator, solution.coefficients[None, -solution.settings.m :])
-        values = abs(fitted - load(trial, points))
-    for singular in trial.singularities:  # a derivative may be infinite there
-        s, t = singular.chart.corner.mapped
-        values[points.flat((points.s == s) & (points.t == t)) > 0] = np.nan
-    return values
+    """On the test points. It is not finite at a singular point."""
+    return fields.field(solution.problem, solution.fit, name, solution.problem.domain.test_points())
 
 
 def least_span(solution: Solution, name: str) -> float:
-    """The narrowest colour range for a field, so that the rounding in a constant one is not drawn as a pattern."""
-    order = {"gradient": 1, "laplacian": 2}.get(name, 0)
-    return 1e-4 * float(np.ptp(solution.values)) / solution.problem.domain.width**order
-
-
-def field_csv(solution: Solution) -> str:
-    points = solution.problem.domain.test_points()
-    columns = {name: field(solution, name) for name in ("u", "gradient", "laplacian", "residual")}
-    return pd.DataFrame({"x": points.flat(points.x), "y": points.flat(points.y)} | columns).to_csv(index=False)
+    return fields.least_span(solution.problem, solution.fit, name)
 
 
 def middle(domain: Domain) -> Pair:
     """The centre of the bounding box if that is well inside, or else the deepest point of a coarse grid."""
     line = np.linspace(-1, 1, 21)
     grid = domain.from_mapped(line[:, None], line[None, :])
-    points = grid.where(domain.covers(grid.s, grid.t, 0.0))
-    best = int(np.argmax(depth(domain, points) - 1e-3 * np.hypot(points.s, points.t)))
+    inside = domain.covers(grid.s, grid.t, -1e-9)
+    points = grid.where(inside) if inside.any() else domain.gauss_points(5)[0]
+    best = int(np.argmax(domain.depth(points) - 1e-3 * np.hypot(points.s, points.t)))
     return float(points.x[best]), float(points.y[best])
 
 
-def profile(solution: Solution, line: Array) -> tuple[Array, Array]:
-    """The distance along a line (2, 2) and û there, NaN where the line is outside the domain."""
+def profile(solution: Solution, line: Array, name: str = "u") -> tuple[Array, Array]:
+    """The distance along a line (2, 2) and a quantity there: NaN where it is infinite or the line is outside."""
     fraction = np.linspace(0, 1, 201)
     x, y = (line[0] + fraction[:, None] * (line[1] - line[0])).T
-    return fraction * math.dist(*line), solution(x, y)
+    values = fields.value_at(solution.problem, solution.fit, name, x, y)
+    return fraction * math.dist(*line), np.where(np.isfinite(values), values, np.nan)
 
 
 def digits(estimate: float) -> int:
     """Correct digits, counted from the solution's typical size."""
-    return max(0, min(14, math.floor(-math.log10(estimate))))
+    if not estimate < 1:
+        return 0
+    return min(_MOST_DIGITS, math.floor(-math.log10(estimate)))
 
 
-def why_few(problem: Problem, assessment: Assessment) -> str:
+def headlines(solution: Solution, estimate: float) -> list[Answer]:
+    """What an engineer asks first."""
+    problem = solution.problem
+    if isinstance(problem.equation, Plate):
+        return [
+            _peak(solution, estimate, "deflection", "Largest deflection", "u", "abs"),
+            _peak(solution, estimate, "moment", "Largest moment", "moment", "max"),
+        ]
+    mean = integral(problem, solution.fit) / problem.domain.area
+    answers = [
+        _peak(solution, estimate, "max", "Highest u", "u", "max"),
+        _peak(solution, estimate, "min", "Lowest u", "u", "min"),
+        Answer("mean", "Mean of u", mean, _error(solution, estimate, "u", mean), estimate < 0.1),
+    ]
+    if problem.order == 2:
+        answers.append(_peak(solution, estimate, "flux", "Largest flux density", "flux", "max"))
+    return answers
+
+
+def peak(solution: Solution, name: str, estimate: float) -> Answer:
+    """The value of a field that is farthest from zero, and its place."""
+    label = f"Largest {fields.symbol_of(name)}"
+    if name not in fields.MISFITS:
+        return _peak(solution, estimate, name, label, name, "abs")
+    points = solution.problem.domain.test_points()
+    values = field(solution, name)
+    index = np.nanargmax(values)
+    place = float(points.flat(points.x)[index]), float(points.flat(points.y)[index])
+    return Answer(name, label, float(values[index]), 0.01 * float(values[index]), False, place)
+
+
+def at_point(solution: Solution, name: str, place: Pair, estimate: float) -> Answer:
+    """A quantity at a place in the domain."""
+    value = float(fields.value_at(solution.problem, solution.fit, name, *place))
+    error = _error(solution, estimate, name, value, place)
+    return Answer(name, fields.symbol_of(name), value, error, estimate < 0.1, place)
+
+
+def edge_fluxes(solution: Solution, estimate: float) -> list[Answer]:
+    """The outward a ∂u/∂n through each named edge and each hole. A plate has none."""
+    problem = solution.problem
+    if why_absent("flux", problem):
+        return []
+    density_error = _error(solution, estimate, "flux", 0.0)
+    answers = []
+    for name, borders in _boundary_parts(problem).items():
+        value = flux_or_infinity(problem, solution.fit, borders)
+        is_given = all(border.condition is not None and border.condition.name == "neumann" for border in borders)
+        length = sum(border.edge.length for border in borders)
+        error = 1e-13 * abs(value) if is_given else max(density_error * length, _POINT_LOSS * estimate * abs(value))
+        answers.append(Answer(name, name, value, error, is_given or estimate < 0.1, middle_of(borders[0].edge)))
+    return answers
+
+
+def why_few_digits(solution: Solution, assessment: Assessment) -> str:
     """The likeliest reason for a large estimate."""
+    if solution.limit:
+        return solution.limit
+    problem = solution.problem
+    if reason := _near_resonance(problem, assessment):
+        return reason
+    if len(solution.fit.boxes):
+        return _why_patches_fall_short(solution, assessment)
+    return _why_one_network_falls_short(problem, assessment) + _TRY_PATCHES
+
+
+def _peak(solution: Solution, estimate: float, name: str, label: str, quantity: str, sense: Sense) -> Answer:
+    found = largest(solution.problem, solution.fit, quantity, sense)
+    error = _error(solution, estimate, quantity, found.value, found.place)
+    return Answer(name, label, found.value, error, estimate < 0.1, _tidy(found.place, solution.problem.domain))
+
+
+def _error(solution: Solution, estimate: float, name: str, value: float, place: Pair | None = None) -> float:
+    quantity = QUANTITIES[name]
+    size = max(abs(value), suggested_size(solution.problem, solution.fit.apply, quantity))
+    loss = _POINT_LOSS * _ORDER_LOSS**quantity.order
+    if quantity.order and place is not None:
+        gap = min((abs(complex(*place) - spot.place) / spot.reach for spot in spots_of(solution.problem)), default=1.0)
+        loss *= min(max(0.1 / (gap + 1e-300), 1.0), _CORNER_LOSS)
+    return estimate * size * loss
+
+
+def _tidy(place: Pair, domain: Domain) -> Pair:
+    """To five digits of the domain's size. A smooth peak fixes its place no better."""
+    x, y = (round(v, 4 - math.floor(math.log10(2 * half))) + 0.0 for v, half in zip(place, domain.half, strict=True))
+    return x, y
+
+
+def _boundary_parts(problem: Problem) -> dict[str, list[Border]]:
+    """The outer loop by the names of its edges, and each hole whole."""
+    outer, *holes = problem.domain.loops
+    names = [edge.name for edge in outer]
+    for number, hole in enumerate(holes, start=1):
+        names += ["hole" if len(holes) == 1 else f"hole {number}"] * len(hole)
+    borders = problem.layout.boundary
+    x, y = np.array([middle_of(border.edge) for border in borders]).T
+    nearest = np.argmin([distance(edge, x, y) for edge in problem.domain.edges], axis=0)
+    parts: dict[str, list[Border]] = {name: [] for name in names}
+    for border, index in zip(borders, nearest, strict=True):
+        parts[names[index]].append(border)
+    return parts
+
+
+def _near_resonance(problem: Problem, assessment: Assessment) -> str | None:
+    """Two solves that both meet a wave equation closely, yet differ."""
+    points, _ = problem.domain.gauss_points(8)
+    factors = [
+        material.equation.operator_at(points.x, points.y).get((0, 0), 0.0) for material in problem.layout.materials
+    ]
+    has_waves = any(np.any(factor < 0) for factor in factors)
+    if has_waves and assessment.estimate > 100 * max(assessment.interior, assessment.boundary, assessment.missed_load):
+        return (
+            "The problem is near a resonance, where a small misfit changes u a great deal. Move the frequency a little."
+        )
+    return None
+
+
+def _why_patches_fall_short(solution: Solution, assessment: Assessment) -> str:
+    settings = solution.settings
+    if settings.tolerance > 1e-3 * assessment.estimate:
+        return f"RNN-Patches refined only to its tolerance of {settings.tolerance:g}. Ask for a smaller one."
+    x0, x1, y0, y1 = solution.fit.boxes.T
+    sides = np.maximum(x1 - x0, y1 - y0)
+    finest = int(np.argmin(sides))
+    reason = "The patches meet the equation closely, but the checks on the solution as a whole do not confirm it."
+    if sides[finest] > sides.max() / 30:
+        return reason
+    place = _tidy(((x0 + x1)[finest] / 2, (y0 + y1)[finest] / 2), solution.problem.domain)
+    return f"{reason} It changes most sharply near {place_text(place)}."
+
+
+def _why_one_network_falls_short(problem: Problem, assessment: Assessment) -> str:
     domain = problem.domain
-    for edge, condition in zip(domain.edges, problem.conditions, strict=True):
-        for data in condition.given.values():
-            if isinstance(data, Formula) and trouble_on(edge, data, smooth=True):
-                return f"The boundary data ({edge.name}) has a kink or a jump, which smooth neurons cannot follow."
-    grid, inside = domain.cells(64)
-    if isinstance(problem.source, Formula) and problem.source.trouble(grid.x, grid.y, inside, smooth=True):
+    if len(problem.layout.boundary) > len(problem.edges):
+        return "The boundary data has a kink or a jump, which smooth neurons cannot follow."
+    if problem.layout.interfaces or _has_rough_source(problem):
         return "The source has a kink or a jump, which smooth neurons cannot follow."
     if max(domain.half) > 4 * domain.width:
         return "The domain is so long or so thin that the neurons cannot resolve what happens across its width."
-    if assessment.boundary < max(assessment.interior, assessment.missed_load) or not domain.corners:
+    if assessment.boundary < max(assessment.interior, assessment.missed_load) or not spots_of(problem):
         return "The data has a peak, a front or waves too fine for the neurons. The residual map shows where."
-    inner = [corner.place for corner in domain.corners if corner.angle > math.pi + 1e-9]
-    where = f"the inner corner at ({inner[0][0]:g}, {inner[0][1]:g})" if inner else "a corner"
-    return f"The boundary conditions are not met closely: the solution changes sharply near {where} or along an edge."
+    return f"The boundary conditions are not met closely: the solution changes sharply near {_sharpest(problem)}."
+
+
+def _has_rough_source(problem: Problem) -> bool:
+    grid, inside = problem.domain.cells(64)
+    return isinstance(problem.source, Formula) and bool(problem.source.trouble(grid.x, grid.y, inside, smooth=True))
+
+
+def _sharpest(problem: Problem) -> str:
+    """The corner with the strongest singularity, in words."""
+    strengths = []
+    for spot in spots_of(problem):
+        exponents: Sequence[complex] = spot.junction.exponents(problem.layout, problem.order / 2)
+        if exponents:
+            strengths.append((exponents[0].real, spot.junction.point))
+    return f"the corner at {place_text(min(strengths)[1])}" if strengths else "a corner or along an edge"
+
+
+def why_few(problem: Problem, assessment: Assessment) -> str:
+    """For the Solve page, until it asks `why_few_digits`."""
+    return _why_one_network_falls_short(problem, assessment)
+
+
+def field_csv(solution: Solution) -> str:
+    """For the Solve page, until it asks `field_bytes`."""
+    import pandas as pd
+
+    points = solution.problem.domain.test_points()
+    columns = {name: field(solution, name) for name in ("u", "gradient", "laplacian", "residual")}
+    return pd.DataFrame({"x": points.flat(points.x), "y": points.flat(points.y)} | columns).to_csv(index=False)

@@ -11,7 +11,7 @@ from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.infinities import has_unbounded_mode, infinite_signs, spots_of, typical_size
 from rnn_core.solver.answers.places import at_places
-from rnn_core.solver.answers.quantities import QUANTITIES, Quantity, quantity_named, why_absent
+from rnn_core.solver.answers.quantities import QUANTITIES, Quantity, quantity_named
 from rnn_core.solver.space import Fit
 
 # How far û is from the truth. They are drawn as fields, but have no true value to ask for.
@@ -28,15 +28,6 @@ def field(problem: Problem, fit: Fit, name: str, points: Points) -> Array:
     if name == "error":
         return _error(problem, fit, points)
     return evaluate(problem, fit, quantity_named(name, problem), points)
-
-
-def field_names(problem: Problem) -> list[str]:
-    """The fields of this problem that are worth a picture."""
-    names = []
-    for name in ("u", "flux", "moment", "mx", "my", "mxy", "gradient", "laplacian"):
-        if not why_absent(QUANTITIES[name].needs, problem):
-            names.append(name)
-    return [*names, "residual"] if problem.exact is None else [*names, "residual", "error"]
 
 
 def symbol_of(name: str) -> str:

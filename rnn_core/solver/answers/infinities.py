@@ -6,7 +6,6 @@ quantity toward the spot, in the exact solution if there is one and else in û. 
 shows no growth, but then it misses the boundary conditions beside the spot, and the exponents decide.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -18,7 +17,8 @@ from rnn_core.problem.formula import Formula
 from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array, Operator
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.answers.quantities import QUANTITIES, Apply, Quantity
+from rnn_core.solver.answers.quantities import QUANTITIES, Apply, Quantity, stiffness
+from rnn_core.solver.norms import rms
 from rnn_core.solver.patches.junctions import Junction, junctions
 from rnn_core.solver.space import Fit
 
@@ -87,17 +87,16 @@ def infinite_signs(problem: Problem, fit: Fit, quantity: Quantity, spots: Sequen
 
 
 def typical_size(problem: Problem, apply: Apply, quantity: Quantity) -> float:
-    """The quantity's root mean square, but no less than a small part of what the size of u suggests."""
+    """The quantity's root mean square, but not so small that rounding is all there is to it."""
     points, _ = problem.domain.gauss_points(12)
-    size = math.sqrt(np.mean(quantity.compute(problem, apply, points) ** 2))
-    if quantity.order == 0:
-        return size
-    # A quantity that is zero everywhere is all rounding.
-    u_size = math.sqrt(np.mean(apply(operators.IDENTITY, points) ** 2))
-    stiffness = 1.0
-    if quantity.needs:
-        stiffness = float(np.mean(problem.layout.materials[0].equation.stiffness(points.x, points.y)))
-    return max(size, 1e-3 * abs(stiffness) * u_size / (2 * max(problem.domain.half)) ** quantity.order)
+    return max(rms(quantity.compute(problem, apply, points)), 1e-3 * suggested_size(problem, apply, quantity))
+
+
+def suggested_size(problem: Problem, apply: Apply, quantity: Quantity) -> float:
+    """What the quantity would be if u changed by its own size across the domain."""
+    points, _ = problem.domain.gauss_points(12)
+    factor = stiffness(problem, points) if quantity.needs else 1.0
+    return rms(factor * apply(operators.IDENTITY, points)) / problem.domain.width**quantity.order
 
 
 def _on_rays(problem: Problem, apply: Apply, quantity: Quantity, spots: Sequence[Spot]) -> list[Array]:

@@ -60,7 +60,7 @@ def why_absent(needs: str | None, problem: Problem) -> str | None:
 
 def bending_moments(problem: Problem, apply: Apply, points: Points) -> tuple[Array, Array, Array]:
     """Mx = −D (u_xx + ν u_yy), My = −D (u_yy + ν u_xx) and Mxy = −D (1 − ν) u_xy."""
-    rigidity = _stiffness(problem, points)
+    rigidity = stiffness(problem, points)
     ratio = _by_material(problem, points, lambda equation, x, y: equation.poisson_ratio)
     u_xx = apply({(2, 0): 1.0}, points)
     u_yy = apply({(0, 2): 1.0}, points)
@@ -80,7 +80,8 @@ def _by_material(problem: Problem, points: Points, read: Callable[[Equation, Arr
     return values
 
 
-def _stiffness(problem: Problem, points: Points) -> Array:
+def stiffness(problem: Problem, points: Points) -> Array:
+    """a or D."""
     return _by_material(problem, points, lambda equation, x, y: equation.stiffness(x, y))
 
 
@@ -93,11 +94,11 @@ def _gradient(problem: Problem, apply: Apply, points: Points) -> Array:
 
 
 def _flux(problem: Problem, apply: Apply, points: Points) -> Array:
-    return _stiffness(problem, points) * _gradient(problem, apply, points)
+    return stiffness(problem, points) * _gradient(problem, apply, points)
 
 
 def _flux_along(order: Order, problem: Problem, apply: Apply, points: Points) -> Array:
-    return _stiffness(problem, points) * apply({order: 1.0}, points)
+    return stiffness(problem, points) * apply({order: 1.0}, points)
 
 
 def _moment(component: int, problem: Problem, apply: Apply, points: Points) -> Array:
