@@ -3,12 +3,14 @@
 The names below are the public interface. The modules under them are private.
 """
 
+from rnn_core.figures.plot import plot
 from rnn_core.problem.conditions import Clamped, Dirichlet, Free, Neumann, Robin, SimplySupported
 from rnn_core.problem.domains import Disk, Polygon, Rectangle
 from rnn_core.problem.equations import Elliptic, Plate
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.examples import example
 from rnn_core.problem.problem import Problem
+from rnn_core.reports.field_files import export
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import solve
 from rnn_core.solver.tune import tune
@@ -31,6 +33,8 @@ __all__ = [
     "Settings",
     "SimplySupported",
     "example",
+    "export",
+    "plot",
     "solve",
     "sweep",
     "tune",

@@ -27,6 +27,14 @@ def on_paper(figure: go.Figure) -> go.Figure:
     return go.Figure(spec, _validate=False)
 
 
+def standalone(figure: go.Figure, width: int | None = None) -> go.Figure:
+    """A copy that is dark on white whatever the notebook's theme, and that takes later changes as any figure does."""
+    spec = figure.to_dict()
+    spec["layout"] |= _LOOK | {"template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS}}, "width": width}
+    del spec["layout"]["datarevision"]
+    return go.Figure(spec)
+
+
 def offline_html(figure: go.Figure) -> str:
     """A page that holds Plotly itself, and so needs no network."""
     return str(on_paper(figure).to_html(config=CONFIG, include_plotlyjs=True, validate=False))

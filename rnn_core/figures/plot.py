@@ -1,0 +1,54 @@
+"""`plot`: a solution or a sweep's table as a Plotly figure that stands by itself, in a notebook or a file.
+
+Plotly and pandas are slow to import and solving needs neither, so this module imports them only when it draws.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from rnn_core.problem.errors import InputError, shown
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.solution import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rnn_core.figures.style import Figure
+
+
+def plot(subject: "Solution | Problem | pd.DataFrame", field: str | None = None, **options: Any) -> "Figure":
+    """A figure of a solution, of a table from `sweep`, or a sketch of a problem.
+
+    For a solution, `field` is "u" (the default), "error", "residual", "flux", "moments" or another quantity, such as
+    "mx" or "u_x". The options are `kind` ("contours", "heatmap" or "surface"), `resolution` and `patches=True`.
+
+    For a table, `field` is a column of results: by default the first probe, the error or the estimate. The options are
+    `x`, a swept setting or parameter, and `y`: a second one for a map, or again the result.
+    """
+    from rnn_core.figures.export import standalone
+
+    if isinstance(subject, Solution):
+        from rnn_core.figures.solution import solution_figure
+
+        _check_options("a solution", options, ("kind", "resolution", "patches"))
+        return standalone(solution_figure(subject, "u" if field is None else field, **options))
+    if isinstance(subject, Problem):
+        from rnn_core.figures.sketch import sketch
+
+        if field is not None or options:
+            raise InputError("A problem has only its sketch. Solve it, and plot the solution to see a field.")
+        return standalone(sketch(subject, height=420), width=560)
+
+    import pandas as pd
+
+    if not isinstance(subject, pd.DataFrame):
+        raise InputError(f"plot takes a solution, a problem or the table that sweep returns, not {shown(subject)}.")
+    from rnn_core.figures.table import table_figure
+
+    _check_options("a table", options, ("x", "y"))
+    return standalone(table_figure(subject, field, **options))
+
+
+def _check_options(what: str, options: dict[str, Any], allowed: tuple[str, ...]) -> None:
+    for name in options:
+        if name not in allowed:
+            raise InputError(f"The plot of {what} has no option {shown(name)}. It has: {', '.join(allowed)}.")
