@@ -9,7 +9,7 @@ from rnn_core.problem.formula import Formula, UnknownNameError, name_latex, stat
 from rnn_core.problem.formula.names import checked_name
 
 VALUES = {"E": 7, "h": 2, "nu": 0.25, "k": 3, "m": 4, "n": -5, "T_in": 20, "h1": 6, "k_2": 8, "ω": 9, "x0": 0.5}
-VALUES |= {"A": 10, "a": 11, "lambda": 12, "Ly": 13, "L": 14, "R": 15, "c": 16}
+VALUES |= {"A": 10, "a": 11, "lambda": 12, "Ly": 13, "L": 14, "R": 15, "c": 16, "d": 17}
 
 # Text with parameters, and the same with numbers.
 MEANINGS = [
@@ -38,6 +38,9 @@ REFUSALS = [
     ("K", "Did you mean 'k'?"),
     ("k2", "Did you mean 'k_2'?"),
     ("Re", "'Re' is unknown"),
+    ("ham", "For a product write h*a*m"),
+    ("kk", "'kk' is unknown"),
+    ("1d-3", "Fortran"),
     ("Lx", "'Lx' is unknown"),
     ("sinc(2x)", "'sinc' is unknown"),
     ("acot(2x)", "'acot' is unknown"),
@@ -82,7 +85,7 @@ def test_a_capital_e_is_eulers_number_only_where_no_modulus_can_be_meant():
         ("sin(kx)", ("k",)),
         ("sin(kx*x)", ("kx",)),
         (r"E h^3/(1 - \nu^2) + T_{in} + h1", ("E", "h", "nu", "T_in", "h1")),
-        ("(x - x0)^2", ("x0",)),
+        (r"(x - x0)^2 + \omega_0", ("x0", "omega_0")),
     ],
 )
 def test_an_unknown_name_can_be_declared(text, names):

@@ -26,20 +26,30 @@ def paired(found: list[Token]) -> list[Token]:
         if shape(found[start]) == wraps == "|" and stop - start == 4 and found[start + 2] == "x":
             remedy = "Write hypot(x, y) for the length of the position, or abs(x)."
             raise MistakeError("'||x||' is ambiguous", found[start].start_pos, remedy)
+        if start and found[start] == "[" and stop - start == 2 and found[start + 1] in ("0", "1"):
+            _check_no_index(found[start - 1], found[start])
         if start and found[start - 1].type == "FUNCTION" and found[start - 1] == "piecewise":
             idle |= _list_brackets(found, partners, start)
     return [token for index, token in enumerate(found) if index not in idle]
 
 
+def _check_no_index(before: Token, bracket: Token) -> None:
+    if before.type in ("CLOSE", "NAME") and before.end_pos == bracket.start_pos:
+        remedy = "Only x takes an index. Write x for the first coordinate and y for the second."
+        raise MistakeError("an index is out of place", bracket.start_pos, remedy)
+
+
 def _list_brackets(found: list[Token], partners: dict[int, int], start: int) -> set[int]:
-    """The brackets of the lists within the bracket at `start`: those of {{a, b}, {c, d}} or of (a, b), (c, d)."""
-    inner: set[int] = set()
-    for item in _item_starts(found, partners, start):
-        if item in partners and found[partners[item] + 1].type in ("COMMA", "CLOSE"):
-            nested = _list_brackets(found, partners, item) if item - start < 2 and found[item] == "{" else set()
-            if nested or len(_item_starts(found, partners, item)) == 2:
-                inner |= {item, partners[item], *nested}
-    return inner
+    """The inner brackets of Mathematica's Piecewise[{{a, b}, {c, d}}, e] or of SymPy's Piecewise((a, b), (c, d))."""
+    in_list = found[start] == "[" and found[start + 1] == "{"
+    pairs = _item_starts(found, partners, start + in_list)
+    for pair in pairs:
+        is_whole = found[pair] == ("{" if in_list else "(") and found[partners[pair] + 1].type in ("COMMA", "CLOSE")
+        if not is_whole or len(_item_starts(found, partners, pair)) != 2:
+            remedy = "Write a choice as where(x < 0.5, a, b)."
+            raise MistakeError("the pieces are not pairs of a value and its test", found[pair].start_pos, remedy)
+    openings = [*pairs, start + 1]
+    return {*openings, *(partners[opening] for opening in openings)}
 
 
 def _item_starts(found: list[Token], partners: dict[int, int], start: int) -> list[int]:

@@ -44,11 +44,11 @@ _LAPLACIAN_LABEL = re.compile(r"(?:[Δ∆]|lap(?:lacian)?_?)u *=", re.IGNORECASE
 class MistakeError(Exception):
     """What is wrong, the index in the typed text at which it is, and what to type instead."""
 
-    def __init__(self, cause: str, index: int | None, remedy: str) -> None:
+    def __init__(self, cause: str, index: int | None, remedy: str, names: tuple[str, ...] = ()) -> None:
         place = "" if index is None else f" at character {index + 1}"
         super().__init__(f"{cause}{place}. {remedy}")
         self.cause = cause
-        self.names: tuple[str, ...] = ()  # those that would mend it if they were declared
+        self.names = names  # those that would mend it if they were declared
 
 
 def plain(text: str) -> tuple[str, list[int]]:

@@ -81,6 +81,7 @@ SHORTHANDS = {
     "float": "x",
     "zeros_like": "0",
     "ones_like": "1",
+    "full_like": "y",
     "lt": "x < y",
     "le": "x <= y",
     "gt": "x > y",
@@ -114,7 +115,9 @@ FOREIGN_CALLS = {
     **dict.fromkeys(("double", "constant", "boole"), "float"),
     **dict.fromkeys(("fmin", "min_value"), "min"),
     **dict.fromkeys(("fmax", "max_value"), "max"),
+    **{"less": "lt", "less_equal": "le", "greater": "gt", "greater_equal": "ge"},
     "clamp": "clip",
+    "clip_by_value": "clip",
     "atan_2": "atan2",
 }
 FOREIGN_CONSTANTS = {"M_PI": "pi", "DOLFIN_PI": "pi", "M_E": "e", "DOLFIN_EPS": "3e-16", "True": "1", "False": "0"}

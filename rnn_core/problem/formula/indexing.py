@@ -8,6 +8,8 @@ from .characters import MistakeError
 
 _INDEX = re.compile(r" *(?:\[[-\d:,. \[\]]*?(?:None *)?\]+|\((?:[ :,]*\d+[ :,]*|[ ,]*:[\d :,]*)\)|\{ *\d+ *\})")
 _SLICED = re.compile(r"\[(?::|\.\.\.),(.+?)(?:,None)?\]|\[(\d+)(?:,:)?\]")
+_FACTOR = re.compile(r"\[-?\d*\.\d*\]|\[[\d.]+-[-\d.]+\]")
+_SPACED_FACTOR = re.compile(r"\{\d+\}|\((?:[3-9]|\d\d+)\)")
 _COLUMNS = {"0": "x", "0:1": "x", ":1": "x", "[0]": "x", "1": "y", "1:2": "y", "1:": "y", "[1]": "y"}
 # Signs of Python or C, which count from 0. Julia and R write x[1] too, and mean the first coordinate.
 _COUNTS_FROM_ZERO = re.compile(
@@ -31,8 +33,7 @@ def indexed(name: str, is_parameter: bool, chars: str, stop: int, place: int) ->
     index = _balanced(match[0])
     compact = index.replace(" ", "")
     typed = name + index
-    is_product = re.fullmatch(r"\[-?\d*\.\d*\]|\[[\d.]+-[-\d.]+\]", compact) or (index[0] == " " and compact[0] != "[")
-    if is_product:
+    if _FACTOR.fullmatch(compact) or (index.startswith(" ") and _SPACED_FACTOR.fullmatch(compact)):
         return None
     if name == "x" and not is_parameter and (sliced := _SLICED.fullmatch(compact)):
         column = sliced[1] or sliced[2]

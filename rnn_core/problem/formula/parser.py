@@ -21,7 +21,8 @@ from .phrases import MAX_LENGTH, MAX_SIZE, Phrase, checked, spanning, too_long
 from .runs import Run, is_mathematica, joined, multiplied
 from .tokens import scanned
 from .tree import Node
-from .words import PLANE, Scope
+from .unknown import PLANE
+from .words import Scope
 
 # What stands side by side is only collected here, as a run: its meaning depends on spaces and on what is constant.
 _GRAMMAR = """

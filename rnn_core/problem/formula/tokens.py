@@ -59,6 +59,7 @@ _COMPARISONS = {
 }
 _HAS_COMPARISON = re.compile(r"[<>≤≥]")
 _AS_FUNCTION = re.compile(r"[(\[] *[xy] *(?:, *[xy] *)?[)\]]")
+_SUFFIXED_NUMBER = re.compile(r"\d+\.0*(f)\b|[\d.]+([dD])[+-]\d+")
 _VALUES = ("NUMBER", "NAME", "PARAMETER")
 _REMEDIES = {
     "∞": "Every value must be real and finite.",
@@ -142,6 +143,10 @@ class _Scanner:
         value = typed.replace("*^", "e")
         if math.isinf(float(value)):
             raise MistakeError(f"the number {shown(value)} is too large", self._places[self._at], "Stay below 1e308.")
+        suffixed = _SUFFIXED_NUMBER.match(self._chars, self._at)
+        if suffixed and self.words.is_declared(letter := suffixed[1] or suffixed[2]):
+            remedy = f"Put a * before the parameter {letter}. Write a number of C or Fortran as 0.5 or 1e-3."
+            raise MistakeError(f"{shown(suffixed[0])} is ambiguous", self._places[self._at], remedy)
         self._add(Part("NUMBER", value, self._at, self._at + len(typed)))
 
     def _read_word(self, word: str, stop: int) -> None:

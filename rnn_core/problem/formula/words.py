@@ -1,14 +1,14 @@
 """What a word of a formula stands for: a parameter, a function, or several names that were run together."""
 
-import difflib
 import re
 from typing import NamedTuple
 
 from ..errors import shown
 from . import names
 from .characters import MistakeError
-from .functions import FOREIGN_CALLS, FOREIGN_CONSTANTS, FUNCTIONS, SPELLINGS
+from .functions import FOREIGN_CALLS, FOREIGN_CONSTANTS, SPELLINGS
 from .tree import NAMES
+from .unknown import CALLED, Use, unknown_name
 
 _LETTER = r"[^\W\d_πΠ]"
 _SUBSCRIPT = r"_(?:\{(?:[\w\\ ]|\{[\w\\ ]*\})+\}|\(\w+\)|\\(?:mathrm|mathit|text) *\{\w+\}|\\?" + _LETTER + r"+|[0-9]+)"
@@ -17,24 +17,9 @@ _SUFFIX = re.compile(rf"[0-9]+|{_SUBSCRIPT}")
 _ALL_SUFFIXES = re.compile(rf"(?:[0-9]|{_LETTER}|{_SUBSCRIPT})*")
 _NUMBERED_FUNCTION = re.compile(r"log(10|2)|(?:a|arc)tan(2)", re.IGNORECASE)
 _GOES_ON = re.compile(r"[\w.]|\\(?!left)")
-_CALLED = re.compile(r" *(?:\\left *)?[(\[]")
 _LONGEST_SPLIT = 60
 # Functions that formulas do not have. With a parameter a, acot(x) must not turn into a cot(x).
 _NEVER_SPLIT = ("acot", "asec", "acsc", "acoth", "asech", "acsch", *names.GREEK.values())
-
-PLANE = "The only variables are x and y."
-_REMEDIES = {
-    **dict.fromkeys("zt", PLANE),
-    **dict.fromkeys("ij", "Formulas are real: there is no imaginary unit."),
-    **dict.fromkeys(("theta", "phi"), "For the polar angle write atan2(y, x)."),
-    **dict.fromkeys(("inf", "infty", "infinity", "nan"), "Every value must be real and finite."),
-    **dict.fromkeys(("near", "isclose", "eq", "ne"), "Compare with < or >, or give that edge a condition of its own."),
-    **dict.fromkeys(("fmod", "rem"), "For the remainder with the sign of b write mod(a, b)."),
-    **dict.fromkeys(("diracdelta", "dirac"), "Give a concentrated source as a point load."),
-    "begin": "Write cases as where(x < 0.5, a, b).",
-    "r": "For the distance from the origin write sqrt(x^2 + y^2).",
-    "u": "A formula cannot use the solution: a term c u belongs to the equation, as its reaction.",
-}
 
 
 class Scope(NamedTuple):
@@ -60,7 +45,7 @@ class Words:
         self._places = places
         self._scope = scope
         self._declared = names.by_key(scope.declared)
-        self._unknown: list[tuple[str, MistakeError]] = []
+        self._unknown: list[MistakeError] = []
         self._capital_e = False
         self.could_be_declared = False  # whether a parameter could change what some word means
 
@@ -91,14 +76,15 @@ class Words:
     def check_known(self) -> None:
         """Raise the first unknown name's mistake, with all the names that could be declared."""
         if self._unknown and not self._scope.provisional:
-            offered = [name for name, _ in self._unknown if not names.objection(name)]
-            mistake = self._unknown[0][1]
-            mistake.names = tuple(dict.fromkeys(["E"] * (self._capital_e and bool(offered)) + offered))
-            raise mistake
+            first = self._unknown[0]
+            if first.names:
+                offered = [name for mistake in self._unknown for name in mistake.names]
+                first.names = tuple(dict.fromkeys(["E", *offered] if self._capital_e else offered))
+            raise first
 
     def _foreign(self, whole: str, start: int, end: int) -> Part | None:
         """A name from a programming language. It only counts as a whole word, so it takes no name from parameters."""
-        if whole.lower() in FOREIGN_CALLS and _CALLED.match(self._chars, end):
+        if whole.lower() in FOREIGN_CALLS and CALLED.match(self._chars, end):
             return Part("FUNCTION", FOREIGN_CALLS[whole.lower()], start, end)
         if value := FOREIGN_CONSTANTS.get(whole):
             return Part("NAME" if value in NAMES else "NUMBER", value, start, end)
@@ -139,9 +125,13 @@ class Words:
     def _is_plain_product(self, pieces: tuple[str, ...], stop: int) -> bool:
         """Whether pieces with a parameter among them are safely a product, and not one name that was not declared."""
         *leading, last = pieces
+        parameters = [piece for piece in pieces if names.key(piece) in self._declared]
+        called = bool(CALLED.match(self._chars, stop))
+        if len(parameters) > (1 if called else 2) or len(set(parameters)) < len(parameters):  # width, sqr(x), kk
+            return False
         if "e" in leading or (last == "e" and not self._has_exponent(stop)):  # Re is not R e
             return False
-        if last.lower() not in SPELLINGS and _CALLED.match(self._chars, stop):  # sinc(2x) is not sin(c 2x)
+        if last.lower() not in SPELLINGS and called:  # sinc(2x) is not sin(c 2x)
             return not any(piece.lower() in SPELLINGS for piece in leading)
         sibling = "".join(leading) + {"x": "y", "y": "x"}.get(last, "?")  # beside Ly, Lx is not L x
         return names.key(sibling) not in self._declared
@@ -176,63 +166,16 @@ class Words:
         self._capital_e = True
         if self._declared or not self._scope.lone_e:
             remedy = "Declare it as a parameter, such as E = 2e11. For Euler's number write e."
-            self._unknown.append(("E", MistakeError("the name 'E' is unknown", self._places[start], remedy)))
+            self._unknown.append(MistakeError("the name 'E' is unknown", self._places[start], remedy, ("E",)))
 
     def _note_unknown(self, word: str, start: int, end: int, prefixed: bool) -> None:
-        name = "" if prefixed else self._meant_parameter(word)
-        offer = "" if names.objection(name) else f" Or declare {name} as a parameter, such as {name} = 1."
-        if numbered := re.fullmatch(r"([xyXY]|pi|e)(_?)(\d+)", word):
-            cause, remedy = _numbered(*numbered.groups())
-            mistake = MistakeError(cause, self._places[start + len(numbered[1])], remedy + offer)
-        else:
-            remedy = self._remedy(word, name, called=bool(_CALLED.match(self._chars, end)))
-            mistake = MistakeError(f"the name {shown(word)} is unknown", self._places[start], remedy + offer)
-        self._unknown.append((name, mistake))
-
-    def _meant_parameter(self, word: str) -> str:
-        """The k of sin(kx), but all of the kx of sin(kx x)."""
-        product = re.fullmatch(rf"({_LETTER})(?:pi)?([xy]+)|[xy]{{2,}}({_LETTER})", word)
-        if not product or names.key(product[1] or product[3]) in self._declared:
-            return word
-        if product[2] and re.search(rf"(?<!{_LETTER}){product[2][0]}(?!\w)", self._chars):
-            return word
-        return product[1] or product[3]
-
-    def _remedy(self, word: str, name: str, called: bool) -> str:
-        spelled = names.key(name or word)
-        alike = [own for key, own in self._declared.items() if _loosely(key) == _loosely(spelled)]
-        near = difflib.get_close_matches(word[:30], self._scope.declared, n=1, cutoff=0.75)
-        near += difflib.get_close_matches(word[:30].lower(), [*SPELLINGS, "pi"], n=1, cutoff=0.65 if called else 0.8)
-        if alike:
-            return f"Did you mean {alike[0]!r}?"
-        if spelled.lower() in _REMEDIES and (len(spelled) > 1 or spelled.islower()):
-            return _REMEDIES[spelled.lower()]
-        if near and len(spelled) > 1:
-            return f"Did you mean {near[0]!r}?"
-        if names.objection(name) or (called and len(name) > 2 and spelled not in names.GREEK.values()):
-            return f"Use x, y, pi, e and the functions {', '.join(filter(str.isalnum, FUNCTIONS))}."
-        return f"{PLANE} Put a number in place of {name}."
-
-
-def _numbered(letter: str, underscore: str, digits: str) -> tuple[str, str]:
-    """The cause and the remedy for x1, x_2 and the like."""
-    word = shown(letter + underscore + digits)
-    coordinates = "For the first coordinate write x, and for the second y."
-    if underscore:
-        return f"the subscript of {word} has no meaning", coordinates
-    if digits in ("0", "1"):
-        return f"{word} is unknown", coordinates
-    product = f"Write {letter}*{digits[:20]} or {letter}^{digits[:20]}."
-    return f"{word} is ambiguous", f"{product} {coordinates}" if letter in "xX" and digits == "2" else product
+        use = Use(word, self._chars, start, end, prefixed)
+        self._unknown.append(unknown_name(use, self._places, self._scope.declared))
 
 
 def _in_typed_case(word: str, parts: list[str]) -> list[str]:
     letters = iter(word)
     return ["".join(next(letters) for _ in part) for part in parts]
-
-
-def _loosely(name: str) -> str:
-    return name.replace("_", "").lower()
 
 
 def _reach(pattern: re.Pattern[str], chars: str, start: int) -> int:
