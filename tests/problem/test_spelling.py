@@ -1,6 +1,9 @@
 """The typed spelling: it means what the Python means, reads back, and refuses with a cause."""
 
 import pickle
+import re
+import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -20,6 +23,7 @@ from rnn_core import (
     SimplySupported,
 )
 from rnn_core.problem import typeset
+from rnn_core.problem.formula import Formula
 from rnn_core.problem.records import from_record, read_domain, read_entries, read_parameters, to_record
 
 HOLE = Disk((0.3, 0), 0.25)
@@ -185,3 +189,13 @@ def test_a_notebook_shows_the_equation_with_its_names():
     assert r"5\, u + a\, \partial_n u = 0 \quad \text{on } \text{left}" in everything
     wave = Problem.from_solution(Elliptic(convection=("1 - y", -1), reaction="-k^2"), "x", parameters={"k": 1})
     assert typeset.lines(wave)[0] == r"-\Delta u + \left(1 - y\right) u_x - u_y - k^{2}\, u = f"
+
+
+def test_the_examples_in_the_docs_can_be_read():
+    docs = Path(__file__).parents[2] / "docs"
+    (table,) = re.findall(r"```toml\n(.*?)```", (docs / "spelling.md").read_text(encoding="utf-8"), re.DOTALL)
+    record = tomllib.loads(table)["problem"]
+    assert to_record(from_record(record)) == record
+    pasted, program = re.findall(r"```\w*\n(.*?)```", (docs / "formulas.md").read_text(encoding="utf-8"), re.DOTALL)
+    assert {Formula(line).text for line in pasted.splitlines()} == {"sin(2*pi*x)*sin(2*pi*y)"}
+    exec(program, {})
