@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -50,18 +51,23 @@ class Trapezoid:
 def trapezoids(piece: Piece) -> list[Trapezoid]:
     """The piece, cut by a vertical line through each end of a curve that would otherwise be a kink in a side."""
     stops = sorted({curve.start.real for curve in piece.curves})
-    spans: dict[tuple[Curve, Curve], tuple[float, float]] = {}
-    for left, right in zip(stops, stops[1:], strict=False):
+    found: list[Trapezoid] = []
+    open_: dict[tuple[Curve, Curve], float] = {}  # where each trapezoid that may go on began
+    for left, right in pairwise([*stops, math.inf]):
         crossing = [curve for curve in piece.curves if _spans(curve, left, right)]
         if len(crossing) > 2:
-            crossing.sort(key=lambda curve: float(curve.across_at(0, (left + right) / 2)))
+            crossing.sort(key=partial(_height, (left + right) / 2))
         lowers = [curve for curve in crossing if curve.start.real < curve.end.real]
         uppers = [curve for curve in crossing if curve.start.real > curve.end.real]
-        for sides in zip(lowers, uppers, strict=True):
-            began = spans[sides][0] if sides in spans else left
-            spans[sides] = began, right
+        going_on = {sides: open_.pop(sides, left) for sides in zip(lowers, uppers, strict=True)}
+        found += [Trapezoid(piece.material, *sides, began, left) for sides, began in open_.items()]
+        open_ = going_on
     negligible = 1e-14 * (piece.high - piece.low).real
-    return [Trapezoid(piece.material, *sides, *span) for sides, span in spans.items() if span[1] - span[0] > negligible]
+    return [trapezoid for trapezoid in found if trapezoid.right - trapezoid.left > negligible]
+
+
+def _height(x: float, curve: Curve) -> float:
+    return float(curve.across_at(0, x))
 
 
 def _spans(curve: Curve, left: float, right: float) -> bool:
