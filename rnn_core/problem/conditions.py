@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Protocol, Self
 from rnn_core.problem.constraints import Constraint, Data, Derived, Expression
 from rnn_core.problem.formula import Formula, stated
 from rnn_core.problem.geometry import Vector
-from rnn_core.problem.operators import IDENTITY, LAPLACIAN, along
+from rnn_core.problem.operators import IDENTITY, along
 
 __all__ = ["Clamped", "Condition", "Data", "Derived", "Dirichlet", "Free", "Neumann", "Robin", "SimplySupported"]
 
@@ -49,10 +49,6 @@ class Condition:
         """The constraints on an edge with this normal and curvature, lowest order first."""
         raise NotImplementedError
 
-    def rows(self, normal: Vector) -> list[Constraint]:
-        """The constraints under "poisson" or "biharmonic"."""
-        return self.constraints(_Released(), normal)
-
     def map_formulas(self, change: Callable[[Any], Any]) -> Self:
         """The same kind of condition, with `change` applied to each formula."""
         return replace(self, **{name: change(formula) for name, formula in self.formulas.items()})
@@ -60,11 +56,6 @@ class Condition:
     def without_data(self) -> Self:
         """The condition with zero on the right of each constraint."""
         return self.map_formulas(lambda _: ZERO)
-
-
-class _Released:
-    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
-        return ("slope", Expression(along(normal))) if quantity == "flux" else ("laplacian", Expression(LAPLACIAN))
 
 
 @dataclass(frozen=True)
