@@ -159,7 +159,7 @@ class Problem(PicklesFields):
             equation,
             self.domain,
             source=described(self.source),
-            boundary=described(self.boundary) if self.boundary else boundary_by_edge(self.edges, self.conditions),
+            boundary=described(self.boundary) if self.boundary else _by_edge(self.edges, self.conditions),
             point_loads=stated_loads(dict(self.point_loads)),
         )
 
@@ -218,7 +218,7 @@ class Problem(PicklesFields):
         return Problem(self.equation, self.domain, ZERO, conditions, point_loads=loads, split_edges=self.split_edges)
 
 
-def boundary_by_edge(edges: Sequence[Edge], conditions: Sequence[Condition]) -> Term:
+def _by_edge(edges: Sequence[Edge], conditions: Sequence[Condition]) -> Term:
     """One condition if all edges have it, or else each edge's name with its own."""
     if len(set(conditions)) == 1:
         return conditions[0]

@@ -5,10 +5,9 @@ equation = "poisson", solution = "x^2 y", domain = "disk(0, 0, 1)"
 equation = "elliptic(reaction=-k^2)", source = "1", boundary = "top: dirichlet(5); rest: neumann(0)", parameters = "k=3"
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import lru_cache
 
-from rnn_core.problem.conditions import Condition
 from rnn_core.problem.domains import Domain
 from rnn_core.problem.domains.domain import number_text
 from rnn_core.problem.errors import InputError, shown, unknown
@@ -17,8 +16,8 @@ from rnn_core.problem.formula import Values, constant
 from rnn_core.problem.geometry import Pair
 from rnn_core.problem.keyed import Key
 from rnn_core.problem.parameters import Parameters
-from rnn_core.problem.problem import Problem, boundary_by_edge
-from rnn_core.problem.spelling import terms, writing
+from rnn_core.problem.problem import Problem
+from rnn_core.problem.spelling import terms
 from rnn_core.problem.spelling.reading import read_parameters
 from rnn_core.problem.spelling.shapes import key_term, point_term, shape_term
 from rnn_core.problem.spelling.splitting import read_call, read_entries, split
@@ -113,11 +112,3 @@ def read_point(text: str, what: str, parameters: Values | None = None) -> Pair:
 def read_key(text: str, parameters: Values | None = None) -> Key:
     """A typed shape, "rest" or an edge's name."""
     return terms.built(key_term(text), parameters or {})
-
-
-def domain_text(domain: Domain) -> str:
-    return domain.text
-
-
-def boundary_text(domain: Domain, conditions: Sequence[Condition]) -> str:
-    return writing.text(boundary_by_edge(domain.edges, conditions))

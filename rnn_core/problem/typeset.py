@@ -76,7 +76,10 @@ def _components(convection: Term) -> tuple[Term, ...]:
 
 def _inline(term: Term, symbol: str) -> tuple[str, list[str]]:
     """A formula stands where it is used. Values by region get the symbol, and a line of their own."""
-    return (symbol, [f"{symbol} = {_latex(term)}"]) if isinstance(term, Cases) else (term.latex(), [])
+    if not isinstance(term, Cases):
+        return term.latex(), []
+    function = f"{symbol}(x, y)"  # which a parameter of the same letter is not
+    return function, [f"{function} = {_latex(term)}"]
 
 
 def _factor(written: str) -> str:

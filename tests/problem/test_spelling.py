@@ -185,8 +185,11 @@ def test_a_notebook_shows_the_equation_with_its_names():
     assert typeset.lines(steel)[0] == r"D\, \Delta^2 u = q"
     assert r"D = \frac{E h^{3}}{12 \left(1 - \nu^{2}\right)} = 19230.769" in steel._repr_latex_()
     everything = typeset.lines(PROBLEMS["everything"][0]())
-    assert everything[0] == r"-\nabla\cdot\left(a\, \nabla u\right) + k^{2}\, u = f + 2 k\, \delta_{(0.5, 0.7)}"
-    assert r"5\, u + a\, \partial_n u = 0 \quad \text{on } \text{left}" in everything
+    assert (
+        everything[0]
+        == r"-\nabla\cdot\left(a(x, y)\, \nabla u\right) + k^{2}\, u = f(x, y) + 2 k\, \delta_{(0.5, 0.7)}"
+    )
+    assert r"5\, u + a(x, y)\, \partial_n u = 0 \quad \text{on } \text{left}" in everything
     wave = Problem.from_solution(Elliptic(convection=("1 - y", -1), reaction="-k^2"), "x", parameters={"k": 1})
     assert typeset.lines(wave)[0] == r"-\Delta u + \left(1 - y\right) u_x - u_y - k^{2}\, u = f"
 
