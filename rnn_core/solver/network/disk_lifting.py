@@ -15,6 +15,7 @@ from rnn_core.problem.checks import finite
 from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array, Operator, Order
 from rnn_core.solver.network.known import KnownTerms
+from rnn_core.solver.pause import pause
 from rnn_core.solver.wirtinger import in_z
 
 _SAMPLES = 4096  # on the circle
@@ -57,6 +58,7 @@ class DiskLifting:
         z = points.s + 1j * points.t
         total = np.zeros(points.shape, dtype=complex)
         for (p, q), coefficient in in_z(operator, complex(1 / self._radius)).items():
+            pause()
             derivative = polynomial.polyval(z, polynomial.polyder(self._with_conjugate, p))
             if q == 0:
                 derivative = polynomial.polyval(z, polynomial.polyder(self._plain, p)) + z.conj() * derivative

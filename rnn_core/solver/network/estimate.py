@@ -33,7 +33,8 @@ _BOUNDARY_SAFETY = 10.0
 _UNTRUSTED = 100.0  # the safety factor on a residual that alone must vouch for a fit
 _LARGEST_COMPANION = 1200  # M, unless the fit itself is larger
 _OTHER_SEED = 0x5EED
-_COMPARED = 64  # N of the points on which two solutions are compared
+_FINE_M = FINE**2 // 2  # the points that would suit this M are about as many as the fine grid's
+_COMPARED = 2000  # two solutions are compared on the points that would suit this M
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,9 @@ class Norm:
     weights: Array
 
     @classmethod
-    def on(cls, problem: Problem, n: int = _COMPARED) -> "Norm":
-        points, share = problem.domain.gauss_points(n)
+    def on(cls, problem: Problem, m: int = _COMPARED) -> "Norm":
+        """With the points that suit M neurons."""
+        points, share = problem.domain.gauss_points(points_for(problem, m))
         return cls(points, np.sqrt(points.flat(share) * points.size))
 
     def __call__(self, values: Array) -> float:
@@ -118,7 +120,7 @@ def _missed_load(fit: NetworkFit) -> float:
         return 0.0
     problem = fit.trial.problem
     seen = _loads(fit, fit.settings.n)
-    fine = _loads(fit, _fine_n(problem))
+    fine = _loads(fit, points_for(problem, _FINE_M))
     rounding = 1e-13 * abs(fine).sum()
     return max(abs(fine.sum() - seen.sum()) - rounding, 0.0) * _compliance(problem)
 
@@ -137,7 +139,7 @@ def _size_from_data(problem: Problem) -> float:
     """‖u‖ to within an order of magnitude or two: from the source's wavelength, its total, or the boundary data."""
     domain = problem.domain
     equation = plain_equation(problem)
-    norm = Norm.on(problem, _fine_n(problem))
+    norm = Norm.on(problem, _FINE_M)
     points = norm.points
     value_and_slopes = [IDENTITY, along((1, 0)), along((0, 1))]
     samples = sampled(lambda part: source_at(problem, part, value_and_slopes), points)
@@ -160,7 +162,3 @@ def _size_from_data(problem: Problem) -> float:
 def _compliance(problem: Problem) -> float:
     """About how large a unit load makes u, at unit stiffness."""
     return 0.03 ** (problem.order // 2) * problem.domain.width**problem.order
-
-
-def _fine_n(problem: Problem) -> int:
-    return points_for(problem, FINE**2 // 2)

@@ -82,14 +82,11 @@ def has_constant_source(trial: TrialFunction) -> bool:
 
 def source_left(trial: TrialFunction, points: Points) -> Array:
     """The part of the source that the lifting leaves to the network, with 0 where it is not finite."""
-
-    def at(part: Points) -> Array:
-        source = source_at(trial.problem, part)
-        if trial.has_lifting:
-            source -= part.flat(trial.on_lifting([operator_at(trial.problem, part)], part)[0])
-        return source
-
-    return sampled(at, points)[0]
+    source = sampled(lambda part: source_at(trial.problem, part), points)[0]
+    if trial.has_lifting:  # on a whole grid at once, since it reads the data along the edges only
+        (of_lifting,) = trial.on_lifting([operator_at(trial.problem, points)], points)
+        source -= _finite_or_zero(points.flat(of_lifting))
+    return source
 
 
 def sampled(function: Callable[[Points], Array], points: Points) -> Array:
@@ -102,7 +99,11 @@ def sampled(function: Callable[[Points], Array], points: Points) -> Array:
         pause()
         with np.errstate(all="ignore"):
             parts.append(function(part))
-    return np.nan_to_num(np.hstack(parts), posinf=0, neginf=0)
+    return _finite_or_zero(np.hstack(parts))
+
+
+def _finite_or_zero(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, 0.0)
 
 
 @lru_cache(maxsize=8)

@@ -52,7 +52,7 @@ class Singularity:
         return total
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=256)
 def singularities(problem: Problem) -> tuple[Singularity, ...]:
     if isinstance(problem.source, Derived) and problem.source.smooth:  # then its own Taylor series fits
         return ()

@@ -30,7 +30,7 @@ def powers(terms: Sequence[Term], operator: ComplexOperator, z: Any, end: float 
     total = np.zeros(np.shape(z), dtype=complex)
     if not any(q <= term.a for _, q in operator for term in terms):
         return total.real
-    log = np.log(z if end is None else z / (1 - z / end))
+    log = _log(z if end is None else z / (1 - z / end))
     inverse = 1 / z
     for a, b, c in terms:
         factor = 0
@@ -47,7 +47,7 @@ def logarithms(terms: Sequence[Term], operator: ComplexOperator, z: Any, center:
     total = np.zeros(np.shape(z), dtype=complex)
     if not any(q <= term.a for _, q in operator for term in terms):
         return total.real
-    log_derivatives = [np.log(z - center), 1 / (z - center)]
+    log_derivatives = [_log(z - center), 1 / (z - center)]
     for n in range(1, max(p for p, _ in operator)):
         log_derivatives.append(-n * log_derivatives[-1] * log_derivatives[1])
     for a, b, c in terms:
@@ -59,6 +59,11 @@ def logarithms(terms: Sequence[Term], operator: ComplexOperator, z: Any, center:
                 derivative = derivative + math.comb(p, n) * math.perm(b, n) * z ** (b - n) * log_derivatives[p - n]
             total += c * coefficient * derivative * _conjugate_power(z, a - q)
     return total.real
+
+
+def _log(z: Any) -> Any:
+    """NumPy's complex logarithm is several times slower than its two parts, most of all near |z| = 1."""
+    return np.log(abs(z)) + 1j * np.angle(z)
 
 
 def _conjugate_power(z: Any, power: int) -> Any:
