@@ -1,41 +1,130 @@
-"""Solve in Chromium."""
+"""Solve in Chromium: the first screen, and an engineer's two tasks from the page as it opens."""
 
 import io
+import re
 import subprocess
 import sys
 
+import meshio
+import numpy as np
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import enter, pick, press
+from tests.browser.actions import PHONE, enter, on_first_screen, pick, press
 
 
-def test_solve_from_the_gallery_to_the_downloads(server, page, new_page, settle):
+def card(page, label):
+    return page.locator(".rnn-answers > div").filter(has_text=label)
+
+
+def number(page, label):
+    return float(card(page, label).locator("b").inner_text())
+
+
+def click(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def download(page, name, folder):
+    with page.expect_download() as started:
+        click(page, name)
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def assert_answers_come_first(page):
+    assert on_first_screen(page.locator(".rnn-answers > div"))
+    assert on_first_screen(page.get_by_text("Trust about"))
+    assert on_first_screen(page.get_by_test_id("stPlotlyChart").first)
+    assert page.get_by_test_id("stPlotlyChart").first.locator(".contourlayer .contour").count() == 1
+
+
+def assert_a_phone_shows_the_same(page, new_page, settle):
+    phone = new_page(**PHONE)
+    phone.goto(page.url)
+    settle(phone)
+    assert_answers_come_first(phone)
+    assert phone.locator(".rnn-answers b").all_inner_texts() == page.locator(".rnn-answers b").all_inner_texts()
+
+
+def test_a_steel_plate_with_a_hole(server, page, new_page, settle):
+    """A clamped disk with a free hole at its centre has a closed form: u = q r⁴/64D + a + b r² + c ln r + d r² ln r."""
     page.goto(f"{server}/solve")
     settle(page)
-    expect(page.get_by_text("0.0012653190875").first).to_be_visible()
-    pick(page, "Gallery", "Insulated sides")
+    assert_answers_come_first(page)
+    assert number(page, "Highest u") == pytest.approx(1.26531908748e-3, rel=1e-7)
+
+    press(page, "Plate")
+    press(page, "Disk")
+    expect(page.get_by_label("Radius (m)")).to_have_value("1")
+    click(page, "Add a hole")
+    expect(page.get_by_label("Radius (m)")).to_have_count(2)
+    page.get_by_label("Radius (m)").last.fill("0.25")
+    enter(page, "E (Pa)", "200e9")
+    enter(page, "Thickness (m)", "0.02")
+    enter(page, "Pressure (N/m²)", "5000")
+    pick(page, "Other edges", re.compile("^Clamped$"))
     settle(page)
-    enter(page, "Source f(x, y)", "2")  # adds y (1 − y)
-    enter(page, "Point", "0.3, 0.5")
+
+    load, ratio, hole = 5000, 0.3, 0.25
+    rigidity = 200e9 * 0.02**3 / (12 * (1 - ratio**2))
+    d = -load * hole**2 / (8 * rigidity)  # no shear at the hole
+
+    def terms(r):
+        """The value, the slope and u_rr + ν u_r / r: of 1, r² and ln r, and last of the known part."""
+        log = np.log(r)
+        value = np.array([1, r**2, log, load * r**4 / (64 * rigidity) + d * r**2 * log])
+        slope = np.array([0, 2 * r, 1 / r, load * r**3 / (16 * rigidity) + d * r * (2 * log + 1)])
+        second = np.array([0, 2, -1 / r**2, 3 * load * r**2 / (16 * rigidity) + d * (2 * log + 3)])
+        return value, slope, second + ratio * slope / r
+
+    rows = np.array([terms(1)[0], terms(1)[1], terms(hole)[2]])
+    weights = np.append(np.linalg.solve(rows[:, :3], -rows[:, 3]), 1)
+    moment = rigidity * terms(1)[2] @ weights  # at the clamped rim
+    assert number(page, "Largest deflection") == pytest.approx(terms(hole)[0] @ weights, rel=1e-6)
+    assert number(page, "Largest moment") == pytest.approx(moment, rel=1e-5)
+    assert number(page, "stress") == pytest.approx(6 * moment / 0.02**2 / 1e6, rel=1e-5)
+    expect(card(page, "Largest moment")).to_contain_text("N·m/m")
+    assert_answers_come_first(page)
+    assert_a_phone_shows_the_same(page, new_page, settle)
+
+
+def test_the_heat_lost_through_a_wall_of_two_layers(server, page, new_page, settle, tmp_path):
+    page.goto(f"{server}/solve")
+    press(page, "Heat")
+    enter(page, "x from, to (m)", "0, 0.3")
+    enter(page, "Conductivity (W/mK)", "0.8")
+    click(page, "Add a material")
+    enter(page, "Conductivity (W/mK) in material 1", "0.04")
+    page.get_by_label("x from, to (m)").last.fill("0.2, 0.3")
+    pick(page, "Right", "Convection")
+    enter(page, "h (W/m²K)", "25")
+    enter(page, "Air (°C)", "-5")
+    enter(page, "Point", "0.2, 0.5")
     settle(page)
-    expect(page.locator(".rnn-figures b")).to_have_text("7.75")
-    for view in ("Surface", "Gradient", "Laplacian", "Residual"):
-        press(page, view)
-        settle(page)
+    page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
 
-    def download(name):
-        with page.expect_download() as started:
-            page.get_by_role("button", name=name).click()
-        return started.value.path().read_text(encoding="utf-8")
+    loss = 25 / (0.2 / 0.8 + 0.1 / 0.04 + 1 / 25)
 
-    field = pd.read_csv(io.StringIO(download("Field (CSV)")))
-    assert (field.u - (5 + 6 * field.y - field.y**2)).abs().max() < 1e-10
-    assert (field.laplacian + 2).abs().max() < 1e-7
-    printed = subprocess.run([sys.executable, "-c", download("Script")], capture_output=True, text=True, check=True)
-    assert float(printed.stdout.split()[-1]) < 1e-10
+    def temperature(x):
+        return 20 - loss * (np.minimum(x, 0.2) / 0.8 + np.maximum(x - 0.2, 0) / 0.04)
 
-    other = new_page()
-    other.goto(page.get_by_test_id("stCode").inner_text().strip())
-    settle(other)
-    expect(other.locator(".rnn-figures b")).to_have_text("7.75")
+    assert number(page, "Heat lost") == pytest.approx(loss, rel=1e-6)
+    expect(card(page, "Heat lost")).to_contain_text("W/m")
+    at_the_joint = page.locator(".st-key-at_point b").first.inner_text()
+    assert float(at_the_joint.removesuffix(" °C")) == pytest.approx(temperature(0.2), rel=1e-6)
+    assert_answers_come_first(page)
+    assert_a_phone_shows_the_same(page, new_page, settle)
+
+    pick(page, "Resolution", "25")
+    settle(page)
+    table = pd.read_csv(io.BytesIO(download(page, "CSV", tmp_path).read_bytes()))
+    assert 300 < len(table) < 5000
+    assert table.u.to_numpy() == pytest.approx(temperature(table.x.to_numpy()), abs=1e-6)
+    assert meshio.read(download(page, "VTU", tmp_path)).point_data["u"] == pytest.approx(table.u.to_numpy())
+    assert np.load(download(page, "NPZ", tmp_path))["u"] == pytest.approx(table.u.to_numpy())
+    script = download(page, "Script", tmp_path)
+    printed = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
+    assert float(printed.stdout.split()[-1]) < 1e-6

@@ -1,26 +1,120 @@
-"""Solve without a browser: what it solves, refuses and reports."""
+"""Solve without a browser: what it answers, refuses and reports."""
 
+import html
+import math
+import re
+from dataclasses import replace
+
+import pytest
+
+from pages.parts.solve import solved
+from rnn_core import InputError, Settings
 from rnn_core.problem.gallery import GALLERY
+from rnn_core.solver.solution import solve_together
 from tests.pages.apps import figures, opened, ran
 
+PLATE = "plate(rigidity=E*h^3/(12*(1-nu^2)),poisson_ratio=nu)"
+ROUND_PLATE = {"equation": PLATE, "domain": "disk(0,0,2)", "source": "400", "boundary": "simply_supported()"}
+TORSION = {"equation": "poisson", "source": "1", "boundary": "dirichlet(0)"}
 
-def test_the_gallery_and_its_fields():
+
+@pytest.fixture
+def solving_by(monkeypatch):
+    """Puts one quick solve in the place of tuning, which the browser's tests go through."""
+
+    def use(**settings):
+        def tuned(problem):
+            (solution,) = solve_together(problem, [replace(Settings("patches", n=19, m=200), **settings)])
+            return solution, solution.assessment
+
+        monkeypatch.setattr(solved, "tuned", tuned)
+
+    use(tolerance=1e-7)
+    return use
+
+
+def cards(app):
+    """The number, the unit and the note of each headline, by its label."""
+    body = next(element.proto.body for element in app.get("html") if 'class="rnn-answers"' in element.proto.body)
+    found = re.findall(r"<small>(.*?)</small><p><b>(.*?)</b> <span>(.*?)</span></p><small>(.*?)</small>", body)
+    return {label: [html.unescape(text) for text in texts] for label, *texts in found}
+
+
+def value(app, label):
+    return float(cards(app)[label][0].replace("−", "-"))
+
+
+def notes(app):
+    return " ".join(element.value for element in app.info)
+
+
+def test_every_entry_of_the_gallery_loads_and_is_sketched_before_any_solve(monkeypatch):
+    def refuse(problem):
+        raise InputError("Not solved here.")
+
+    monkeypatch.setattr(solved, "tuned", refuse)
     app = opened("solve")
     for entry in GALLERY:
         ran(app.selectbox(key="gallery").select(entry.title))
         assert app.selectbox(key="gallery").value == entry.title
-        if entry.references:
-            assert "Trust about 1" in app.success[0].value
-        else:
-            assert "flux" in app.error[0].value
-    ran(app.selectbox(key="gallery").select("Hot side"))
-    for view in ("surface", "gradient", "laplacian", "residual"):
-        app.session_state["field"] = view
-        assert len(figures(ran(app))) == 3
+        assert ("Not solved here" if entry.references else "flux") in app.error[0].value
+        assert len(figures(app)) == 1
+
+
+def test_a_round_plate_agrees_with_its_closed_form(solving_by):
+    app = opened("solve", **ROUND_PLATE, parameters="E=70e9;nu=0.25;h=0.02", field="moment", at="1,0")
+    rigidity = 70e9 * 0.02**3 / (12 * (1 - 0.25**2))
+    moment = 400 * 2**2 * 3.25 / 16
+    assert value(app, "Largest deflection") == pytest.approx(400 * 2**4 / (64 * rigidity) * 5.25 / 1.25, rel=1e-6)
+    assert value(app, "Largest moment") == pytest.approx(moment, rel=1e-5)
+    assert value(app, "Largest bending stress") == pytest.approx(6 * moment / 0.02**2 / 1e6, rel=1e-5)
+    assert cards(app)["Largest deflection"][1:] == ["m", "at (0, 0)"]
+    assert not notes(app)
+
+    ran(app.text_input(key="plate/h").set_value("0.005"))
+    assert "times the thickness" in notes(app)
+
+
+def test_a_pipe_loses_the_heat_of_its_closed_form(solving_by):
+    boundary = "disk(0,0,1):dirichlet(90);rest:robin(alpha=10,value=10*20)"
+    app = opened("solve", equation="elliptic(diffusion=0.5)", domain="disk(0,0,2)-disk(0,0,1)", boundary=boundary)
+    resistance = math.log(2) / (2 * math.pi * 0.5) + 1 / (10 * 4 * math.pi)
+    assert value(app, "Heat lost") == pytest.approx(70 / resistance, rel=1e-5)
+    assert cards(app)["Heat lost"][1:] == ["W/m", "through circle"]
+    leaving = [float(text.replace("−", "-")) for text in app.dataframe[0].value["Leaving (W/m)"]]
+    assert leaving == pytest.approx([70 / resistance, -70 / resistance], rel=1e-5)
+
+
+def test_an_infinite_flux_is_called_so_with_its_place(solving_by):
+    solving_by(tolerance=1e-4)
+    app = opened("solve", **TORSION, domain="polygon((0,0),(2,0),(2,1),(1,1),(1,2),(0,2))")
+    assert cards(app)["Largest flux density"] == ["infinite", "", "at (1, 1)"]
+    assert "Round the corner" in notes(app)
+
+
+def test_a_limit_is_named_and_the_patches_can_be_drawn(solving_by):
+    solving_by(max_patches=4)
+    app = opened("solve", equation="poisson", solution="sin(60*x*y)")
+    (warning,) = app.warning
+    assert "4 patches" in warning.value
+    plain, *others = figures(app)
+    assert "Unknowns" in [figure.layout.xaxis.title.text for figure in others]
+    assert figures(ran(app.toggle(key="patches").set_value(True)))[0].data != plain.data
+
+
+def test_each_field_and_a_point_outside(solving_by):
+    solving_by(method="bp", n=12, m=60, rm=1.0)
+    app = opened("solve", equation="poisson", solution="x^2*y", field="mx")
+    assert app.segmented_control(key="field").value == "contours"
+    pictures = set()
+    for view in ("surface", "flux", "laplacian", "residual"):
+        pictures.add(figures(ran(app.segmented_control(key="field").set_value(view)))[0].to_json())
+    assert len(pictures) == 4
     ran(app.text_input(key="at").set_value("2, 2"))
     assert "outside the domain" in app.error[0].value
 
 
-def test_few_digits_come_with_the_reason():
-    (warning,) = opened("solve", equation="poisson", source="step(x-0.3)", boundary="dirichlet(0)").warning
-    assert "The source has a kink or a jump" in warning.value
+def test_few_digits_come_with_the_reason(solving_by):
+    solving_by(method="bp", n=12, m=60, rm=1.0)
+    (warning,) = opened("solve", **TORSION | {"source": "step(x-0.3)"}).warning
+    assert "has a kink or a jump" in warning.value

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,9 @@ def remove_button(what: str, key: str, remove: Callable[[], None]) -> None:
     st.button(f"Remove {what}", f"remove/{key}", on_click=remove, type="tertiary", icon=":material/close:")
 
 
-def row() -> Any:
+def row() -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False)
 
 
-def card() -> Any:
-    return st.container(border=True, gap="xsmall")
+def card(key: str) -> DeltaGenerator:
+    return st.container(border=True, gap="xsmall", key=f"card/{key}")

@@ -6,11 +6,12 @@ import streamlit as st
 
 from pages.parts.controls import bound, problem_state, shape_controls, suggestions
 from pages.parts.controls.bound import Slot
-from pages.parts.controls.draft.boundary import Rule
+from pages.parts.controls.draft.boundary import Box, Rule
 from pages.parts.controls.draft.problem import Draft
 from pages.parts.controls.draft.shapes import Part, Shape
 from rnn_core.problem.keyed import REST
 
+_BOX_WIDTH = 96  # pixels
 _STRETCH = "A stretch of an edge"
 _ABOUT = "The boundary condition. n is the outward normal. Each value is a number, or a formula in x and y."
 
@@ -19,7 +20,7 @@ def show(draft: Draft) -> None:
     rules = draft.data.boundary.named(draft.outline, draft.physics.forms)
     for position, (name, rule) in enumerate(rules.items()):
         if isinstance(rule.where, Shape):
-            with bound.card():
+            with bound.card(f"rule/{position}"):
                 _rule(draft, name, rule, f"rule/{position}", removable=True)
                 st.caption("The part of the boundary that lies in this shape:")
                 shape_controls.shape(rule.where, f"rule/{position}", name, draft.physics.length)
@@ -39,17 +40,24 @@ def show(draft: Draft) -> None:
 
 
 def _rule(draft: Draft, name: str, rule: Rule, key: str, removable: bool) -> None:
+    """One box fits beside the choice of form. Two take a row of their own."""
     forms = draft.physics.forms
+    boxes = rule.form_among(forms).boxes
     with bound.row():
         bound.choice(name, Slot(rule, "form"), f"{key}/form", {form.label: form.label for form in forms}, _ABOUT)
+        if len(boxes) == 1:
+            _box(rule, boxes[0], key, width=_BOX_WIDTH)
         if removable:
-            bound.remove_button(
-                f"the condition on {name.lower()}", key, partial(draft.data.boundary.rules.remove, rule)
-            )
-    if boxes := rule.form_among(forms).boxes:
+            remove = partial(draft.data.boundary.rules.remove, rule)
+            bound.remove_button(f"the condition on {name.lower()}", key, remove)
+    if len(boxes) > 1:
         with bound.row():
             for box in boxes:
-                bound.text(box.label, Slot(rule.typed, rule.slot(box)), f"{key}/{box.name}")
+                _box(rule, box, key)
+
+
+def _box(rule: Rule, box: Box, key: str, width: int | str = "stretch") -> None:
+    bound.text(box.label, Slot(rule.typed, rule.slot(box)), f"{key}/{box.name}", width=width)
 
 
 def _free_places(draft: Draft, rules: list[Rule]) -> dict[str, str | Part | None]:

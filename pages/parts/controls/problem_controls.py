@@ -17,7 +17,6 @@ from pages.parts.controls import (
 from pages.parts.controls.bound import Slot
 from pages.parts.controls.draft.physics import PHYSICS
 from pages.parts.controls.draft.problem import Draft
-from pages.parts.widgets.choices import kept, one_of  # noqa: F401
 from rnn_core import InputError, Problem
 from rnn_core.problem.examples import EXAMPLES, MAX_K
 from rnn_core.problem.formula import UnknownNameError

@@ -23,7 +23,7 @@ def domain(draft: Draft) -> None:
     for position, part in enumerate(outline.parts):
         key = f"part/{position}"
         name = outline.name_of(part)
-        with bound.card():
+        with bound.card(key):
             with bound.row():
                 bound.choice(name, Slot(part, "operator"), f"{key}/operator", _OPERATORS)
                 _kind(part.shape, key, name, label_visibility="collapsed")
@@ -44,7 +44,7 @@ def piecewise(label: str, value: Piecewise, key: str, about: str, unit: str, nou
     for position, region in enumerate(value.regions):
         region_key = f"{key}/{position}"
         name = f"{noun.capitalize()} {position + 1}"
-        with bound.card():
+        with bound.card(region_key):
             with bound.row():
                 bound.choice(name, Slot(region.shape, "kind"), f"{region_key}/kind", _KINDS)
                 bound.remove_button(name.lower(), region_key, partial(value.regions.remove, region))

@@ -142,7 +142,9 @@ class Rule:
         for box in form.boxes:
             values[box.name] = texts.single(self.typed[self.slot(box)], f"{box.label.rstrip(' =')} on {name}")
         given = form.arguments(values)
-        return f"{form.condition}({', '.join(f'{argument}={text}' for argument, text in given.items())})"
+        named = [f"{argument}={text}" for argument, text in given.items()]
+        is_lone = len(given) == 1 and named[0].count("=") == 1  # a comparison could be taken for a name
+        return f"{form.condition}({', '.join(given.values() if is_lone else named)})"
 
 
 @dataclass

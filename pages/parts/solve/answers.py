@@ -1,0 +1,49 @@
+"""The top of the page: the headline numbers, and how far to trust them."""
+
+from collections.abc import Sequence
+from html import escape
+
+import streamlit as st
+
+from pages.parts import messages, views
+from pages.parts.solve.cards import Card
+from pages.parts.solve.solved import Solved, solve
+from rnn_core import InputError, Problem
+
+
+def solve_or_stop(problem: Problem) -> Solved:
+    """A refusal stands where the answers would, and ends the page."""
+    try:
+        solved = solve(problem)
+    except InputError as error:
+        messages.error(str(error))
+        st.stop()
+    return solved
+
+
+def show(cards: Sequence[Card]) -> None:
+    cells = ""
+    for card in cards:
+        value = f"<b>{escape(card.number)}</b> <span>{escape(card.unit)}</span>"
+        cells += f"<div><small>{escape(card.label)}</small><p>{value}</p><small>{escape(card.note)}</small></div>"
+    st.html(f'<div class="rnn-answers">{cells}</div>')
+
+
+def trust(solved: Solved) -> None:
+    """The digits are those of u. Each headline number shows only its own."""
+    digits = solved.digits
+    verdict = (
+        f"Trust about {digits} digit{'s' * (digits > 1)}." if digits else "Do not trust any digit of this solution."
+    )
+    estimate = f"Estimated error: {views.scientific(solved.estimate, 0)}."
+    if solved.doubt:
+        messages.warning(f"{verdict} {estimate} {solved.doubt}")
+    else:
+        st.success(f"**{verdict}** {estimate}", icon=":material/verified:")
+
+
+def remarks(solved: Solved, of_headline: Sequence[str]) -> None:
+    if solved.solution.limit and not solved.doubt:
+        messages.info(solved.solution.limit)
+    for remark in of_headline:
+        messages.info(remark)

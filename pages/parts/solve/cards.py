@@ -1,0 +1,130 @@
+"""The headline numbers of a solution, each to the digits that can be trusted."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from pages.parts.solve import wording
+from pages.parts.solve.solved import Solved
+from pages.parts.solve.wording import Wording
+from rnn_core import Problem
+from rnn_core.problem.geometry import Pair
+from rnn_core.reports import inspection
+from rnn_core.reports.inspection import Answer
+
+_LEAST_ERROR = 5e-11  # more than ten digits would not fit a phone. The point below the picture gives them all
+_PLACE_DIGITS = 3
+_MOST_NAMES = 3
+_MEGA = 1e6
+_THIN_PLATE = 0.5  # beyond this deflection, in thicknesses, a plate stretches as well as bends
+
+
+@dataclass(frozen=True)
+class Card:
+    label: str
+    number: str
+    unit: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Headline:
+    """remarks: what the numbers cannot say for themselves."""
+
+    cards: list[Card]
+    remarks: list[str]
+
+
+def headline(solved: Solved, words: Wording) -> Headline:
+    answers = {answer.name: answer for answer in solved.read(inspection.headlines, solved.estimate)}
+    if words is wording.PLATE:
+        found = _of_plate(answers, solved.problem)
+    elif words is wording.HEAT:
+        found = _of_heat(answers, heat_flows(solved), solved.problem)
+    else:
+        found = Headline([_card(answer.label, answer, solved.problem) for answer in answers.values()], [])
+    if solved.problem.floating:
+        found.remarks.append("No edge fixes the level of u, so this is the solution whose mean is 0.")
+    infinite = [answer for answer in answers.values() if answer.infinite]
+    if infinite:
+        found.remarks.append(
+            "An infinite value belongs to the model, with its sharp corners, sudden changes and loads on a point. "
+            "Round the corner or spread the load for a finite one. Values elsewhere hold."
+        )
+    return found
+
+
+def heat_flows(solved: Solved) -> list[Answer]:
+    """a ∂u/∂n over each edge, which is the heat that enters there."""
+    return solved.read(inspection.edge_fluxes, solved.estimate)
+
+
+def thickness(problem: Problem) -> float | None:
+    """The plate's h, if its rigidity is that of the parameters E, nu and h throughout."""
+    given = problem.parameters
+    if not {"E", "nu", "h"} <= given.keys() or problem.equation.by_region or abs(given["nu"]) >= 1:
+        return None
+    rigidity = given["E"] * given["h"] ** 3 / (12 * (1 - given["nu"] ** 2))
+    return given["h"] if math.isclose(rigidity, problem.equation.stiffness(0.0, 0.0)) else None
+
+
+def number(answer: Answer, factor: float = 1.0) -> str:
+    """The trustworthy digits of the answer times the factor."""
+    value = factor * answer.value
+    error = max(abs(factor) * answer.error, _LEAST_ERROR * abs(value))
+    return replace(answer, value=value, error=error).text.replace("-", "−")
+
+
+def _of_plate(answers: Mapping[str, Answer], problem: Problem) -> Headline:
+    deflection = answers["deflection"]
+    moment = answers["moment"]
+    cards = [
+        _card("Largest deflection", deflection, problem, wording.PLATE.unit("u")),
+        _card("Largest moment", moment, problem, wording.PLATE.unit("moment")),
+    ]
+    remarks = []
+    if h := thickness(problem):
+        stress = number(moment, 6 / h**2 / _MEGA)
+        cards.append(Card("Largest bending stress", stress, "" if moment.infinite else "MPa", "6 M / h²"))
+        if abs(deflection.value) > _THIN_PLATE * h:
+            remarks.append(
+                f"The deflection is {abs(deflection.value) / h:.2g} times the thickness. This theory leaves out "
+                "stretching, which stiffens a real plate that bends so far."
+            )
+    return Headline(cards, remarks)
+
+
+def _of_heat(answers: Mapping[str, Answer], flows: Sequence[Answer], problem: Problem) -> Headline:
+    degrees = wording.HEAT.unit("u")
+    cards = [
+        _heat_lost(flows),
+        _card("Highest temperature", answers["max"], problem, degrees),
+        _card("Lowest temperature", answers["min"], problem, degrees),
+        _card("Largest heat flux", answers["flux"], problem, wording.HEAT.unit("flux")),
+    ]
+    return Headline(cards, [])
+
+
+def _heat_lost(flows: Sequence[Answer]) -> Card:
+    """The sum over the edges through which more heat leaves than enters."""
+    leaving = [flow for flow in flows if flow.value < 0 and flow.text != "0"]
+    if not leaving:
+        return Card("Heat lost", "0", "W/m", "no edge has a net loss")
+    value = sum(flow.value for flow in leaving)
+    total = replace(leaving[0], value=value, error=sum(flow.error for flow in leaving))
+    names = ", ".join(flow.name for flow in leaving) if len(leaving) <= _MOST_NAMES else f"{len(leaving)} edges"
+    return Card("Heat lost", number(total, -1), "" if total.infinite else "W/m", f"through {names}")
+
+
+def _card(label: str, answer: Answer, problem: Problem, unit: str = "") -> Card:
+    note = f"at {_place(answer.place, problem)}" if answer.place else ""
+    return Card(label, number(answer), "" if answer.infinite else unit, note)
+
+
+def _place(place: Pair, problem: Problem) -> str:
+    """To a small share of the domain's extent along each axis."""
+    coordinates = []
+    for value, half in zip(place, problem.domain.half, strict=True):
+        decimals = _PLACE_DIGITS - math.floor(math.log10(2 * half))
+        coordinates.append(f"{round(value, decimals) + 0.0:.12g}".replace("-", "−"))
+    return f"({', '.join(coordinates)})"

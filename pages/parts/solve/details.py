@@ -1,0 +1,139 @@
+"""Below the picture: the value at a point, the profile along a line, the flux by edge, and how it was solved."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from pages.parts import link, messages, views
+from pages.parts.solve import cards, wording
+from pages.parts.solve.picture import View
+from pages.parts.solve.solved import Solved
+from pages.parts.solve.wording import Wording
+from pages.parts.widgets.choices import kept
+from rnn_core import InputError, Problem
+from rnn_core.figures import curves
+from rnn_core.problem.gallery import Entry
+from rnn_core.problem.geometry import Pair, place_text
+from rnn_core.problem.operators import Array
+from rnn_core.problem.records import read_point
+from rnn_core.reports import inspection
+from rnn_core.reports.inspection import Answer
+from rnn_core.solver.solution import Solution
+
+PARAMS = [link.Param(name, "") for name in ("at", "from", "to")]
+
+_AT_A_POINT = ("u", "flux", "mx", "my", "mxy")
+
+
+def line_of(problem: Problem) -> Array | None:
+    """The profile's line, if the user has moved it and both its ends can be read."""
+    if not (st.session_state["from"].strip() or st.session_state["to"].strip()):
+        return None
+    try:
+        return np.array(_ends(problem))
+    except InputError:
+        return None
+
+
+def point(solved: Solved, words: Wording) -> None:
+    st.subheader("Value at a point", anchor=False)
+    default = inspection.middle(solved.problem.domain)
+    _point_box("Point", "at", "Its x and y, such as `0.25, 0.5`. They may use the parameters.", default)
+    try:
+        place = _typed_point("Point", "at", default, solved.problem)
+        answers = solved.read(_at_point, place, solved.estimate)
+    except InputError as error:
+        messages.error(str(error))
+        return
+    numbers = {}
+    for answer in answers:
+        symbol = words.terms[answer.name].symbol if answer.name in words.terms else answer.label
+        numbers[symbol] = "infinite" if answer.infinite else f"{answer.text} {words.unit(answer.name)}".strip()
+    with st.container(key="at_point"):
+        views.figures(numbers)
+
+
+def references(solved: Solved, entry: Entry) -> None:
+    digits = min(11, round(-math.log10(entry.accuracy)) + 1)
+    for (x, y), reference in entry.references.items():
+        ours = solved.read(_at_point, (x, y), solved.estimate)[0].value
+        views.figures({f"Our u({x:g}, {y:g})": f"{ours:.{digits}g}", "Reference": f"{reference:.{digits}g}"})
+    st.caption(f"The reference comes from {entry.origin}.")
+
+
+def profile(solved: Solved, view: View) -> None:
+    """Of the field in the picture, or of u if that is the residual."""
+    name, title = ("u", "u") if view.field == "residual" else (view.field, view.term.title)
+    st.subheader("Profile along a line", anchor=False)
+    for column, (key, default) in zip(st.columns(2), _default_ends(solved.problem).items(), strict=True):
+        with column:
+            _point_box(key.title(), key, "One end of the line: its x and y.", default)
+    try:
+        distance, values = solved.read(_profile, name, *_ends(solved.problem))
+    except InputError as error:
+        messages.error(str(error))
+        return
+    views.chart(curves.profile(distance, values, title), f"{title} along the line")
+
+
+def edge_fluxes(solved: Solved, words: Wording) -> None:
+    flows = cards.heat_flows(solved)
+    if not flows:
+        return
+    is_heat = words is wording.HEAT
+    st.subheader("Heat through each edge" if is_heat else "Flux through each edge", anchor=False)
+    heading = "Leaving (W/m)" if is_heat else "∫ a ∂u/∂n"
+    sign = -1 if is_heat else 1
+    numbers = [cards.number(flow, sign) for flow in flows]
+    table = pd.DataFrame({"Edge": [flow.name for flow in flows], heading: numbers})
+    st.dataframe(table, hide_index=True, alt="The flux through each edge")
+
+
+def method(solved: Solved) -> None:
+    solution = solved.solution
+    st.subheader("How it was solved", anchor=False)
+    st.caption(f"Tuned to {views.settings_in_words(solution.settings)}. The estimate is of the relative L² error of u.")
+    numbers = {"Unknowns": f"{solution.fit.unknowns:,}"}
+    if patches := len(solution.fit.boxes):
+        numbers["Patches"] = f"{patches:,}"
+    views.figures(numbers | {"Time of the last solve": views.duration(solution.seconds)})
+    if len(solution.history) > 1:
+        residuals = {stage.unknowns: stage.residual for stage in solution.history}
+        figure = curves.refinement(residuals, "Relative residual")
+        views.chart(figure, "The residual against the number of unknowns, as the patches were refined")
+
+
+def _point_box(label: str, key: str, about: str, default: Pair) -> None:
+    st.text_input(label, placeholder=f"{default[0]:.12g}, {default[1]:.12g}", **kept(key, about))
+
+
+def _typed_point(label: str, key: str, default: Pair, problem: Problem) -> Pair:
+    text = st.session_state[key]
+    return read_point(text, label, problem.parameters) if text.strip() else default
+
+
+def _default_ends(problem: Problem) -> dict[str, Pair]:
+    left, right = problem.domain.box[0]
+    _, y = inspection.middle(problem.domain)
+    return {"from": (left, y), "to": (right, y)}
+
+
+def _ends(problem: Problem) -> list[Pair]:
+    return [_typed_point(key.title(), key, default, problem) for key, default in _default_ends(problem).items()]
+
+
+def _at_point(solution: Solution, place: Pair, estimate: float) -> list[Answer]:
+    """u, then the flux or the moments."""
+    if math.isnan(solution(*place)):
+        raise InputError(f"The point {place_text(place)} lies outside the domain.")
+    names = [name for name in inspection.fields_of(solution.problem) if name in _AT_A_POINT]
+    return [inspection.at_point(solution, name, place, estimate) for name in names]
+
+
+def _profile(solution: Solution, name: str, start: Pair, end: Pair) -> tuple[Array, Array]:
+    distance, values = inspection.profile(solution, np.array([start, end]), name)
+    if np.isnan(values).all():
+        raise InputError("The line lies outside the domain. Move one of its ends.")
+    return distance, values

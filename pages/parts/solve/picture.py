@@ -1,0 +1,86 @@
+"""The picture of one field of the solution, and the controls that choose it."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from pages.parts import link, views
+from pages.parts.solve.solved import Solved
+from pages.parts.solve.wording import Term, Wording
+from pages.parts.widgets.choices import kept, one_of
+from rnn_core import Problem
+from rnn_core.figures import fields
+from rnn_core.figures.style import Figure
+from rnn_core.problem.operators import Array
+from rnn_core.reports import inspection
+
+HEIGHT = 350
+
+# The views in the order in which they are offered, with the field that each draws.
+_VIEWS = {
+    "contours": "u",
+    **{name: name for name in ("flux", "moment", "mx", "my", "mxy")},
+    "surface": "u",
+    **{name: name for name in ("gradient", "laplacian", "residual")},
+}
+PARAMS = [link.choice("field", _VIEWS), link.flag("patches")]
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    field: str
+    term: Term
+    with_patches: bool
+
+    @property
+    def has_star(self) -> bool:
+        return self.name not in ("surface", "residual")
+
+
+def settle(problem: Problem) -> None:
+    """A field that this equation lacks gives way to the solution itself."""
+    if _VIEWS[st.session_state["field"]] not in inspection.fields_of(problem):
+        st.session_state["field"] = "contours"
+
+
+def choose(solved: Solved, words: Wording) -> View:
+    terms = {}
+    for name, quantity in inspection.fields_of(solved.problem).items():
+        terms[name] = words.terms.get(name, Term(quantity.label, quantity.symbol))
+    labels = {view: terms[name].label for view, name in _VIEWS.items() if name in terms} | {"surface": "Surface"}
+
+    with st.container(horizontal=True, vertical_alignment="center", key="fields", wrap=False):
+        about = "The residual is how far the equation is from being met."
+        name = one_of("Field", "field", labels, about, label_visibility="collapsed", wrap=False, width="content")
+        with_patches = False
+        if len(solved.solution.fit.boxes):
+            about = "Draw the patches over the field. Each is a small network of its own."
+            with_patches = st.toggle("Patches", **kept("patches", about))
+    return View(name, _VIEWS[name], terms[_VIEWS[name]], with_patches)
+
+
+def show(solved: Solved, view: View, line: Array | None) -> None:
+    views.chart(_figure(solved, view, line), f"{view.term.label} over the domain")
+
+
+def _figure(solved: Solved, view: View, line: Array | None) -> Figure:
+    domain = solved.problem.domain
+    symbol = view.term.title
+    values = solved.read(inspection.field, view.field)
+    outlines = fields.outlines(solved.problem)
+    if view.name == "surface":
+        return fields.surface(domain, values, symbol, HEIGHT, outlines=outlines)
+
+    boxes = solved.solution.fit.boxes if view.with_patches else None
+    if view.name == "residual":
+        scale = fields.colour_range([values], log=True)
+        colours = fields.ERROR_COLOURS
+        return fields.heatmap(
+            domain, values, symbol, scale, True, colours, height=HEIGHT, outlines=outlines, boxes=boxes
+        )
+
+    least_span = solved.read(inspection.least_span, view.field)
+    peak = solved.read(inspection.peak, view.field, solved.estimate)
+    over = {"outlines": outlines, "boxes": boxes, "star": peak.place, "unbounded": peak.infinite}
+    return fields.contours(domain, values, symbol, least_span, line, HEIGHT, **over)

@@ -1,0 +1,50 @@
+"""The tuned solution of the user's problem, and what is read from it through the queue and the cache."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from pages.parts.server import compute
+from pages.parts.server.tuning import tuned
+from rnn_core import Problem
+from rnn_core.reports import inspection
+from rnn_core.solver.solution import Solution
+
+T = TypeVar("T")
+
+_READING_SECONDS = 0.3
+
+
+@dataclass(frozen=True)
+class Solved:
+    """doubt: why few digits can be trusted, or nothing if many can."""
+
+    solution: Solution
+    estimate: float
+    doubt: str
+
+    @property
+    def problem(self) -> Problem:
+        return self.solution.problem
+
+    @property
+    def digits(self) -> int:
+        return inspection.digits(self.estimate)
+
+    def read(self, function: Callable[..., T], *arguments: Hashable) -> T:
+        """`function(solution, *arguments)`, computed once."""
+        return _read(self.solution, function, *arguments)
+
+
+def solve(problem: Problem) -> Solved:
+    solution, assessment = tuned(problem)
+    doubt = ""
+    if inspection.digits(assessment.estimate) < inspection.FEW_DIGITS:
+        doubt = _read(solution, inspection.why_few_digits, assessment)
+    return Solved(solution, assessment.estimate, doubt)
+
+
+def _read(solution: Solution, function: Callable[..., T], *arguments: Any) -> T:
+    """The cached solution is shared, so the work gets a copy to keep its own values on."""
+    key = (function, solution.problem, solution.settings, solution.residual, *arguments)
+    return compute.result(key, lambda: function(solution.bare(), *arguments), _READING_SECONDS)

@@ -1,0 +1,53 @@
+"""The problem as the page has read it: the gallery's choice, its sketch and its equations. None needs a solve."""
+
+import streamlit as st
+
+from pages.parts import views
+from pages.parts.controls import problem_state
+from rnn_core import Problem
+from rnn_core.figures.sketch import sketch
+from rnn_core.problem import typeset
+from rnn_core.problem.gallery import GALLERY, Entry
+
+FIRST_PROBLEM = GALLERY[0].record
+
+_ENTRIES = {entry.title: entry for entry in GALLERY}
+_SKETCH_HEIGHT = 290
+
+
+def gallery() -> Entry | None:
+    """Draw the choice, and return the entry that the controls hold unchanged, if any."""
+    record = problem_state.link_record()
+    entry = next((entry for entry in GALLERY if problem_state.spaceless(entry.record) == record), None)
+    st.session_state["gallery"] = entry and entry.title
+    st.selectbox(
+        "Gallery",
+        _ENTRIES,
+        index=None,
+        key="gallery",
+        placeholder="Your own problem",
+        help="Problems with known values. Pick one, then edit it below.",
+        on_change=_load_entry,
+    )
+    return entry
+
+
+def show(problem: Problem) -> None:
+    views.chart(sketch(problem, _SKETCH_HEIGHT), "The domain, with its materials, loads and conditions")
+    equation, *others = typeset.lines(problem)
+    with st.container(key="statement", gap="xsmall"):
+        st.latex(equation)
+        with st.popover("All of the problem", type="tertiary"):
+            for line in others:
+                st.latex(line)
+
+
+def show_domain() -> None:
+    """While the problem is invalid, its domain may still help, with the names of its edges."""
+    if domain := problem_state.domain():
+        views.chart(sketch(domain, _SKETCH_HEIGHT), "The domain, with its edges named")
+
+
+def _load_entry() -> None:
+    if title := st.session_state["gallery"]:
+        problem_state.load_record(_ENTRIES[title].record)

@@ -1,0 +1,55 @@
+"""What leaves the page: the field as a file, a script, and the way to Compare and Study."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.parts import link
+from pages.parts.controls import settings_controls
+from pages.parts.controls.problem_state import spaceless
+from pages.parts.solve.solved import Solved
+from pages.parts.widgets.choices import kept
+from rnn_core.problem.records import to_record
+from rnn_core.reports.field_files import FORMATS, RESOLUTION, field_bytes
+from rnn_core.study.files.scripts import solve_script
+from rnn_core.study.run import parameter_column
+
+_RESOLUTIONS = tuple(map(str, (25, 50, RESOLUTION, 200, 400)))  # the library goes finer than a shared server should
+_FILES = {".vtu": "For ParaView.", ".csv": "For a spreadsheet.", ".npz": "For NumPy, with the triangles."}
+
+PARAMS = [link.choice("resolution", _RESOLUTIONS, str(RESOLUTION))]
+
+
+def show(solved: Solved) -> None:
+    problem = solved.problem
+    settings = solved.solution.settings
+    st.subheader("Take it with you", anchor=False)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        about = "About this many points a direction, and more in small patches. A file holds u, its gradient, and the "
+        about += "flux or the moments."
+        resolution = int(st.selectbox("Resolution", _RESOLUTIONS, width=110, **kept("resolution", about)))
+        for suffix, purpose in _FILES.items():
+            make = partial(solved.read, field_bytes, suffix, resolution)
+            label = suffix[1:].upper()
+            icon = ":material/download:"
+            st.download_button(
+                label, make, f"field{suffix}", FORMATS[suffix], help=purpose, on_click="ignore", icon=icon
+            )
+        script = partial(solve_script, problem, settings)
+        st.download_button("Script", script, "solve.py", "text/x-python", on_click="ignore", icon=":material/code:")
+    with st.container(horizontal=True):
+        query = settings_controls.link_to(problem, settings)
+        st.page_link(
+            "pages/compare.py", label="Compare the methods on it", icon=":material/compare:", query_params=query
+        )
+        if problem.parameters:
+            label = "Study it over a parameter"
+            st.page_link("pages/study.py", label=label, icon=":material/query_stats:", query_params=_study_link(solved))
+
+
+def _study_link(solved: Solved) -> dict[str, str]:
+    """The largest |u| against the last parameter, with each run tuned."""
+    problem = solved.problem
+    query = spaceless(to_record(problem))
+    swept = parameter_column(list(problem.parameters)[-1])
+    return query | {"sweep": swept, "probes": "max(abs(u))", "tune": "on", "tune_to": "1e-6"}
