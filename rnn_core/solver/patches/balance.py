@@ -46,7 +46,7 @@ def balance(workshop: Workshop, junction: Junction, patches: Sequence[Patch], lo
     sums: list[_Sum] = []
     given = junction.load
     for wedge in junction.wedges:
-        sums += _through_rim(scene, junction, wedge, radius)
+        sums += [part for part in _through_rim(scene, junction, wedge, radius) if part.operator]
         for lower, put_in in _within(scene, junction, wedge, radius):
             sums += [lower] if lower.operator else []
             given += put_in

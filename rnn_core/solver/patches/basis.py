@@ -13,7 +13,8 @@ from rnn_core.solver.patches.families import Enrichment
 from rnn_core.solver.settings import Settings
 
 _STREAM = 2**33  # keeps these random numbers apart from those of the one network
-_BAND = 1 / 50  # with weights on ±√(M/50), M neurons are far enough apart to be told from each other
+_NEURONS_A_FREQUENCY = 60  # on a disk of radius M/60, M neurons are just far enough apart for rounding to tell them
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +26,19 @@ class Neurons:
 
     @classmethod
     def drawn(cls, settings: Settings) -> "Neurons":
+        """A stratified draw from a disk: one neuron in each of M rings, in directions that keep neighbours apart.
+
+        Independent draws leave clumps and gaps, which cost up to a digit. (a, b) and (−a, −b) are the same wave, so
+        half a turn serves.
+        """
         random = np.random.default_rng([_STREAM, settings.seed % 2**64])
-        bound = weight_bound(settings)
-        a, b, c = random.uniform(-1, 1, (settings.m, 3)).T
-        return cls(bound * np.array([a, b]), math.pi * c)
+        turn = random.random()
+        in_ring, aside, phases = random.random((settings.m, 3)).T
+        rings = np.arange(settings.m)[::-1]  # with the low frequencies first, their triangular factor would lose digits
+        inside = (rings + in_ring) / settings.m  # the share of the neurons on lower frequencies
+        radii = weight_bound(settings) * np.sqrt(1 - (1 - inside) ** 1.25)
+        angles = math.pi * (turn + rings * _GOLDEN + aside / settings.m)
+        return cls(radii * np.array([np.cos(angles), np.sin(angles)]), math.tau * phases)
 
     @property
     def size(self) -> int:
@@ -37,7 +47,7 @@ class Neurons:
 
 def weight_bound(settings: Settings) -> float:
     """Rₘ, widened with M, so that the default Rₘ of the paper's two layers also suits one."""
-    return math.sqrt(settings.rm**2 + _BAND * settings.m)
+    return math.hypot(settings.rm, settings.m / _NEURONS_A_FREQUENCY)
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,9 @@ from rnn_core.solver.pause import pause
 
 BOTH = (0, 1)
 
-_NEAR = 1.9  # half sides. From a singularity further off, the neurons converge to rounding
+# In half sides: the neurons leave 1e-10 of a logarithm at the first reach, and only rounding at the second.
+_NEAR = 1.9
+_FAR = 3.9
 _MOST_SINGULARITIES = 3  # in one patch
 _ROUNDING = 1e-15
 _SMALLEST = 1e-12  # of the domain's size
@@ -58,8 +60,9 @@ class Cell:
     def reach(self, places: Any) -> Any:
         """How far each place lies outside the piece's box, in half sides."""
         piece = self.piece
-        beyond_x = np.maximum(piece.low.real - places.real, places.real - piece.high.real) / self.half.real
-        beyond_y = np.maximum(piece.low.imag - places.imag, places.imag - piece.high.imag) / self.half.imag
+        half = self.half if self.stretch != 1 else complex(self.longer, self.longer)
+        beyond_x = np.maximum(piece.low.real - places.real, places.real - piece.high.real) / half.real
+        beyond_y = np.maximum(piece.low.imag - places.imag, places.imag - piece.high.imag) / half.imag
         return np.maximum(np.maximum(beyond_x, beyond_y), 0.0)
 
 
@@ -96,29 +99,37 @@ def _level(cell: Cell, axis: int, junction_places: Any) -> float:
 
 
 def enrichments(scene: Scene, cell: Cell) -> tuple[Enrichment, ...]:
-    """The families of the singularities near the cell. The first cells leave no patch with more than a few."""
+    """The families of the singularities near the cell, and the leading functions of strong ones further off."""
     found = []
-    for singularity in _near(scene, cell)[:_MOST_SINGULARITIES]:
-        place = singularity.place
-        if singularity.radius:
-            nearest = float(cell.piece.distance(np.array(place)))
-            if nearest > singularity.radius / 2:
-                found.append(Enrichment(singularity.family, place - cell.center, complex(nearest)))
+    for singularity, reach in _within(scene, cell, _FAR):
+        family = singularity.family if reach < _NEAR else singularity.leading
+        if family is None:
             continue
-        away = 1.0 if singularity.family.single_valued else unseen_direction(cell.piece, place)
-        if away is not None:
-            furthest = max(abs(curve.start - place) for curve in cell.piece.curves)
-            found.append(Enrichment(singularity.family, place - cell.center, -away * complex(furthest)))
+        if len(found) >= (_MOST_SINGULARITIES if reach < _NEAR else 2 * _MOST_SINGULARITIES):
+            break
+        if (unit := _unit(cell, singularity)) is not None:
+            found.append(Enrichment(family, singularity.place - cell.center, unit))
     return tuple(found)
 
 
-def _near(scene: Scene, cell: Cell) -> list[Singularity]:
-    """The nearest first."""
+def _unit(cell: Cell, singularity: Singularity) -> complex | None:
+    """The scale and the turn for a singularity's functions in this cell. None if they are not defined all over it."""
+    place = singularity.place
+    if singularity.radius:
+        nearest = float(cell.piece.distance(np.array(place)))
+        return complex(nearest) if nearest > singularity.radius / 2 else None
+    away = 1.0 if singularity.family.single_valued else unseen_direction(cell.piece, place)
+    furthest = max(abs(curve.start - place) for curve in cell.piece.curves)
+    return None if away is None else -away * complex(furthest)
+
+
+def _within(scene: Scene, cell: Cell, limit: float) -> list[tuple[Singularity, float]]:
+    """The singularities within this reach of the cell, each with its reach, the nearest first."""
     if not scene.singularities:
         return []
     reaches = cell.reach(scene.singular_places)
-    indices = np.flatnonzero(reaches < _NEAR)
-    return [scene.singularities[index] for index in sorted(indices, key=reaches.__getitem__)]
+    indices = sorted(np.flatnonzero(reaches < limit), key=reaches.__getitem__)
+    return [(scene.singularities[index], reaches[index]) for index in indices]
 
 
 def first_cells(scene: Scene, frequency: float, limit: int) -> tuple[list[Cell], bool]:
@@ -161,7 +172,7 @@ def _hides_a_feature(scene: Scene, cell: Cell) -> bool:
 
 def _is_crowded(scene: Scene, cell: Cell) -> bool:
     """From afar, two singular points close together look like a pole, which is in neither's family."""
-    near = _near(scene, cell)
+    near = [singularity for singularity, _ in _within(scene, cell, _NEAR)]
     if len(near) > _MOST_SINGULARITIES:
         return True
     for count, one in enumerate(near):

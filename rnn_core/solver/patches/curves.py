@@ -124,11 +124,6 @@ class Curve(NamedTuple):
         return abs(self.last - self.first) * self.track.speed
 
     @property
-    def turn(self) -> float:
-        """The angle through which it turns, to either side."""
-        return self.length * abs(self.track.curvature)
-
-    @property
     def is_on_boundary(self) -> bool:
         border = self.track.border
         return border is not None and border.outer is None

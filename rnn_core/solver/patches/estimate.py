@@ -43,7 +43,7 @@ def assess(fit: PatchFit, settings: Settings) -> Assessment:
     # Where neither solve is near the truth, the smaller is the safer guess at its size.
     size = min(rms(values), rms(fit.apply(IDENTITY, points))) if difference > rms(values) / 10 else rms(values)
     gap = _SAFETY * difference / (size or difference or 1.0)
-    unresolved = float(np.linalg.norm([patch.unresolved for patch in patches])) / (second.fit.size or 1.0)
+    unresolved = float(np.linalg.norm([patch.unresolved * patch.influence for patch in patches])) / (second.fit.size or 1.0)
     interior = _RESIDUAL_SHARE * min(unresolved, second.removable)
     boundary = _RESIDUAL_SHARE * second.removable
     resonance = magnified * max(second.residual, ROUNDING)

@@ -17,7 +17,9 @@ from scipy.sparse.linalg import splu
 from rnn_core.problem.operators import Array
 from rnn_core.solver.pause import pause
 
-_TRUSTED = 1e-4  # the normal equations serve if their first correction is below this share of the solution
+_CONTRACTION = 0.05  # the normal equations serve while each correction is this much smaller than the last
+_STALLED = 1e-10  # or if the corrections end up this small beside the solution
+_SETTLED = 1e-2
 _LARGE = 500  # columns from which a front is worth torch's threads
 
 
@@ -66,23 +68,25 @@ class System:
         return self._substitute_back([factor.projected for factor in self._factors])
 
     def solve_by_cholesky(self) -> Array | None:
-        """The solution, corrected with true residuals until only rounding is left. None if it is too ill-conditioned."""
+        """The solution, corrected with true residuals until only rounding is left. None if that goes too slowly."""
         try:
             self._factor(by_qr=False)
         except np.linalg.LinAlgError:
             return None
         y = self._substitute_back([factor.projected for factor in self._factors])
-        size = np.linalg.norm(y)
-        left = 1.0
-        while left > 1e-16 and size > 0:
-            correction = self.solve_normal(self._gradient(y))
+        before = np.linalg.norm(y)
+        rounding = 1e-16 * before
+        while before > rounding:
+            gradient, misfit = self._gradient(y)
+            correction = self.solve_normal(gradient)
             y += correction
-            share = np.linalg.norm(correction) / size
-            if left == 1:
-                contraction = left = share
-            if not contraction < _TRUSTED:
-                return None
-            left *= contraction
+            size = np.linalg.norm(correction)
+            # A correction moves the rows by √(correction · gradient). Far below their misfit, it changes nothing.
+            if abs(correction @ gradient) < (_SETTLED * misfit) ** 2 and size < _SETTLED * before:
+                return y
+            if not size < _CONTRACTION * before:
+                return y if size < _STALLED * np.linalg.norm(y) else None
+            before = size
         return y
 
     def residuals(self, y: Array) -> Iterator[Array]:
@@ -101,12 +105,14 @@ class System:
             right[factor.rest] -= halfway[-1] @ factor.coupling
         return self._substitute_back(halfway)
 
-    def _gradient(self, y: Array) -> Array:
+    def _gradient(self, y: Array) -> tuple[Array, float]:
+        """Aᵀr and ‖r‖ for the residual r."""
         gradient = np.zeros(self.size)
-        for (members, parts, _), residual in zip(self._groups, self.residuals(y), strict=True):
+        residuals = list(self.residuals(y))
+        for (members, parts, _), residual in zip(self._groups, residuals, strict=True):
             for member, part in zip(members, parts, strict=True):
                 gradient[self.spans[member]] += residual @ part
-        return gradient
+        return gradient, float(np.linalg.norm(np.concatenate(residuals)))
 
     def _substitute_back(self, rights: Sequence[Array]) -> Array:
         y = np.zeros(self.size)

@@ -78,6 +78,9 @@ class Joiner:
             np.array([patch.weight for patch in patches]) * _ROUNDING * (np.maximum(sizes, size / 10) + abs(offset))
         )
         noises += [patch.noise for patch in patches]
+        influences = np.array([patch.influence for patch in patches])
+        residuals *= influences
+        noises *= influences
 
         found = zip(patches, coefficients, residuals.tolist(), strict=True)
         locals_ = tuple(Local(patch.cell, patch.basis, own, residual) for patch, own, residual in found)
@@ -93,7 +96,7 @@ class Joiner:
                 self._ties[contact] = tie(self._workshop, contact)
             kept[contact] = self._ties[contact]
         self._ties = kept
-        ties = [*kept.values(), *map(penalty, patches)]
+        ties = [*kept.values(), *(penalty(self._workshop, patch) for patch in patches)]
         if self._balanced:
             locator = Locator([patch.cell.piece for patch in patches])
             ties += [balance(self._workshop, junction, patches, locator) for junction in self._balanced]

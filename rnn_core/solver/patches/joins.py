@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rnn_core.problem.checks import finite
-from rnn_core.problem.operators import Array, Operator, along, combination
+from rnn_core.problem.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
 from rnn_core.solver.patches.curves import Track
-from rnn_core.solver.patches.patch import Patch, Workshop, magnitude, side_share
-from rnn_core.solver.patches.trapezoids import count_for, gauss
+from rnn_core.solver.patches.patch import Patch, Workshop, magnitude
+from rnn_core.solver.patches.sides import Side, side
 
 _NEGLIGIBLE = 1e-9  # of a patch's side: an overlap this short is rounding
 
@@ -59,35 +59,51 @@ def tie(workshop: Workshop, contact: Contact) -> Tie:
     return _boundary(workshop, contact) if len(contact.patches) == 1 else _join(workshop, contact)
 
 
-def penalty(patch: Patch) -> Tie:
-    """What the free combinations leave in the patch's equation."""
-    penalties = patch.template.reduction.penalties
-    return Tie((patch,), (np.diag(patch.weight * penalties),), np.zeros(len(penalties)))
+def penalty(workshop: Workshop, patch: Patch) -> Tie:
+    """What the free combinations leave in the patch's equation: all of it, and once more its net force."""
+    reduction = patch.template.reduction
+    net_force = _conservation(workshop, patch.cell.shorter) * patch.template.net_force
+    rows = patch.weight * np.vstack([np.diag(reduction.penalties), net_force])
+    return Tie((patch,), (rows,), np.zeros(len(rows)))
+
+
+def _conservation(workshop: Workshop, half: float) -> float:
+    """The further weight of a net force. Least squares would otherwise leave its residual mostly there, as a small
+    load on every patch, and those add up to an error everywhere. What has no net force moves û only nearby.
+    """
+    return CONS * (workshop.scene.size / half) ** (CPOW if workshop.scene.order == 2 else CPOW4)
+import os
+CONS, CPOW, CPOW4 = (float(os.environ.get(k, v)) for k, v in (("CONS", 3), ("CPOW", .5), ("CPOW4", 1)))
 
 
 class _Rule(NamedTuple):
-    """Gauss points on a contact. `weights` make rows a root mean square over the side of the finer patch."""
+    """The points of a contact. `weights` make rows a root mean square over the side of the finer patch."""
 
-    t: Array
+    side: Side
     weights: Array
-    half: complex  # the smaller half sides
+    half: Any  # the smaller half sides, at each point if it is zoomed
     gain: float
+    across: float  # the half side across the contact
 
 
 def _rule(workshop: Workshop, contact: Contact) -> _Rule:
     patches, track, first, last = contact
-    start, end = complex(track.at(first)), complex(track.at(last))
-    length = (last - first) * track.speed
-    share = max(side_share(patch.cell, start, end, length * track.curvature) for patch in patches)
     singular = max(patch.basis.size for patch in patches) - workshop.neurons.size
     full = math.ceil(math.sqrt(2 * workshop.neurons.size)) + 2 + singular // (2 * workshop.scene.order)
-    nodes, weights = gauss(count_for(round(share, 6), full))
+    is_singular = all(patch.basis.enrichments for patch in patches)
+    tips = workshop.scene.singular_places if is_singular else ()
+    points = side(track, first, last, [patch.cell for patch in patches], tips, full)
 
-    half = complex(min(patch.cell.half.real for patch in patches), min(patch.cell.half.imag for patch in patches))
+    half: Any = complex(min(p.cell.half.real for p in patches), min(p.cell.half.imag for p in patches))
     tangent = complex(track.tangent((first + last) / 2))
     across = 1 / math.hypot(tangent.imag / half.real, tangent.real / half.imag)
-    gain = workshop.gain(across) * math.sqrt(length / (2 * across))
-    return _Rule(first + nodes * (last - first), np.sqrt(weights), half, gain)
+    gain = workshop.gain(across) * math.sqrt((last - first) * track.speed / (2 * across))
+    weights = np.sqrt(points.shares)
+    if points.regular < len(weights):
+        weights = weights * points.zooms ** (ZPOW if workshop.scene.order == 4 else -0.5)
+        half = half * points.zooms
+    return _Rule(points, weights, half, gain, across)
+ZPOW = float(os.environ.get("ZPOW", -1.5))
 
 
 def _boundary(workshop: Workshop, contact: Contact) -> Tie:
@@ -95,9 +111,9 @@ def _boundary(workshop: Workshop, contact: Contact) -> Tie:
     border = contact.track.border
     assert border is not None
     rule = _rule(workshop, contact)
-    points, _ = border.edge.at(rule.t)
+    points, _ = border.edge.at(rule.side.t)
     operators, targets = [], []
-    for constraint in workshop.scene.layout.constraints(border, rule.t):
+    for constraint in workshop.scene.layout.constraints(border, rule.side.t):
         operator = constraint.operator_at(points.x, points.y)
         scale = 1 / magnitude(operator, rule.half)
         (data,) = constraint.values(points.x, points.y)
@@ -105,7 +121,8 @@ def _boundary(workshop: Workshop, contact: Contact) -> Tie:
         targets.append(scale * rule.weights * finite(data, points, f"The boundary data ({border.edge.name})"))
     rows, free = _traces(patch, contact, rule, operators)
     weight = rule.gain * patch.stiffness
-    return Tie(contact.patches, (weight * free,), weight * (np.concatenate(targets) - rows @ patch.particular))
+    found = Tie(contact.patches, (weight * free,), weight * (np.concatenate(targets) - rows @ patch.particular))
+    return _with_net_force(workshop, found, rule) if constraint.order == workshop.scene.order - 1 else found
 
 
 def _join(workshop: Workshop, contact: Contact) -> Tie:
@@ -113,29 +130,39 @@ def _join(workshop: Workshop, contact: Contact) -> Tie:
     scene = workshop.scene
     track = contact.track
     rule = _rule(workshop, contact)
-    outward = -1j * track.tangent(rule.t)
+    outward = -1j * track.tangent(rule.side.t)
     normal = (outward.real, outward.imag)
-    slope = np.mean(magnitude(along(normal), rule.half))
+    slope = magnitude(along(normal), rule.half)
     softer = min(patch.stiffness for patch in contact.patches)
 
     parts = []
     known = []
     for patch in contact.patches:
+        scales = [slope**-times for times in range(scene.order)]
         if track.border is None:
-            operators = [along(normal, times) for times in range(scene.order)]
-            scales = [slope**-times for times in range(scene.order)]
+            operators = [IDENTITY, along(normal), LAPLACIAN, compose(along(normal), LAPLACIAN)][: scene.order]
         else:
             equation = scene.layout.materials[patch.cell.piece.material].equation
-            operators = equation.transmitted(normal, track.curvature, *scene.xy(track.at(rule.t)))
+            operators = equation.transmitted(normal, track.curvature, *scene.xy(track.at(rule.side.t)))
             # The forces hold their own stiffness, which must not be lost when the softer one is multiplied in.
-            scales = [slope**-times for times in range(scene.order)]
             scales[scene.order // 2 :] = [scale / (scene.softest * softer) for scale in scales[scene.order // 2 :]]
-        weighted = [combination((float(scale), operator)) for scale, operator in zip(scales, operators, strict=True)]
+        weighted = [combination((scale, operator)) for scale, operator in zip(scales, operators, strict=True)]
         rows, free = _traces(patch, contact, rule, weighted)
         parts.append(free)
         known.append(rows @ patch.particular)
     weight = rule.gain * softer
-    return Tie(contact.patches, (weight * parts[0], -weight * parts[1]), weight * (known[1] - known[0]))
+    found = Tie(contact.patches, (weight * parts[0], -weight * parts[1]), weight * (known[1] - known[0]))
+    return _with_net_force(workshop, found, rule)
+
+
+def _with_net_force(workshop: Workshop, found: Tie, rule: _Rule) -> Tie:
+    """The tie and one more row: the mean of its last rows, which are those of the flux or the shear."""
+    points = rule.side
+    start = len(found.target) - len(points.t)
+    forces = slice(start, start + points.regular)
+    mean = _conservation(workshop, rule.across) * rule.weights[: points.regular]
+    parts = tuple(np.vstack([part, mean @ part[forces]]) for part in found.parts)
+    return Tie(found.patches, parts, np.append(found.target, mean @ found.target[forces]))
 
 
 def _traces(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Operator]) -> tuple[Array, Array]:
@@ -144,7 +171,7 @@ def _traces(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Ope
     key = _key(patch, contact, rule, operators)
     if key in reduction.traces:
         return reduction.traces[key]
-    offsets = contact.track.at(rule.t) - patch.cell.center
+    offsets = contact.track.at(rule.side.t) - patch.cell.center
     rows = np.vstack([part * rule.weights[:, None] for part in patch.basis.rows(offsets, operators)])
     result = rows, rows @ reduction.free
     if key is not None:
@@ -157,7 +184,7 @@ def _key(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Operat
     if not patch.template.shared:
         return None
     width, height = patch.cell.half.real, patch.cell.half.imag
-    key: list[Any] = [len(rule.t)]
+    key: list[Any] = [len(rule.side.t)]
     for t in (contact.first, contact.last):
         offset = contact.track.at(t) - patch.cell.center
         key += [round(offset.real / width, 13), round(offset.imag / height, 13)]

@@ -17,17 +17,20 @@ from typing import Any
 import numpy as np
 
 from rnn_core.problem.checks import finite
-from rnn_core.problem.operators import IDENTITY, Array, Operator
+from rnn_core.problem.operators import IDENTITY, Array, Operator, along
 from rnn_core.solver.patches.basis import Basis, Neurons
 from rnn_core.solver.patches.cells import Cell, enrichments
 from rnn_core.solver.patches.reduction import Reduction
 from rnn_core.solver.patches.scene import Scene
-from rnn_core.solver.patches.trapezoids import area_rule, count_for, gauss
+from rnn_core.solver.patches.sides import side
+from rnn_core.solver.patches.trapezoids import area_rule, gauss
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 
 FREQUENCY = 6.0  # ω
 _MORE_WHEN_SINGULAR = 4  # further points a direction, for the further functions
+_INFLUENCE = {2: 0.1, 4: 3.0}
+import os; IPOW=float(os.environ.get('IPOW', .5))
 _BATCH = 256  # patches whose sources are read at once
 
 
@@ -43,6 +46,7 @@ class Template:
     reduction: Reduction
     places: Any
     row_weights: Array  # of the equation's rows
+    net_force: Array  # the mean that each free combination leaves in the equation
     mean: Array  # of each function over the patch
     samples: Array  # each function at a few places
     sample_weights: Array  # their squares add up to 1
@@ -63,6 +67,7 @@ class Patch:
     template: Template
     stiffness: float
     weight: float
+    influence: float
     particular: Array
     unresolved: float
     noise: float
@@ -127,21 +132,22 @@ class Workshop:
         reduction = Reduction.of(equation, self._traces(cell, basis), self.neurons.size)
         chosen = np.linspace(0, len(shares) - 1, 29).astype(int)
         sample_weights = np.sqrt(shares[chosen] / shares[chosen].sum())
-        return Template(reduction, local, row_weights, shares @ values, values[chosen], sample_weights, shared), scale
+        net_force = row_weights @ equation @ reduction.free
+        return Template(reduction, local, row_weights, net_force, shares @ values, values[chosen], sample_weights, shared), scale
 
     def _traces(self, cell: Cell, basis: Basis) -> Array:
         """Rows for the root mean square of the value and the slope around the patch."""
         full = math.ceil(math.sqrt(basis.size) * (0.9 if self.scene.order == 2 else 1.1))
-        places, normals = [], []
+        tips = self.scene.singular_places if basis.enrichments else ()
+        places, normals, zooms = [], [], []
         for curve in cell.piece.curves:
-            nodes, _ = gauss(count_for(side_share(cell, curve.start, curve.end, curve.turn), full))
-            t = curve.first + nodes * (curve.last - curve.first)
-            places.append(curve.track.at(t))
-            normals.append(np.broadcast_to(curve.track.tangent(t) * 1j, t.shape))
-        normal = np.concatenate(normals)
-        slope = {(1, 0): normal.real * cell.half.real / FREQUENCY, (0, 1): normal.imag * cell.half.imag / FREQUENCY}
-        rows = basis.rows(np.concatenate(places) - cell.center, [IDENTITY, slope])
-        return np.vstack(rows) / math.sqrt(len(normal))
+            points = side(curve.track, curve.first, curve.last, [cell], tips, full)
+            places.append(curve.track.at(points.t))
+            normals.append(np.broadcast_to(curve.track.tangent(points.t) * 1j, points.t.shape))
+            zooms.append(points.zooms)
+        step = scaled(np.concatenate(normals), cell.half) * np.concatenate(zooms) / FREQUENCY
+        rows = basis.rows(np.concatenate(places) - cell.center, [IDENTITY, along((step.real, step.imag))])
+        return np.vstack(rows) / math.sqrt(len(step))
 
     def _with_sources(self, cells: list[Cell], bases: list[Basis], template: Template, scale: float) -> list[Patch]:
         """The patches on cells with one material, one frame size and one template."""
@@ -158,12 +164,13 @@ class Workshop:
 
         stiffness = float(np.mean(material.equation.stiffness(x[0], y[0]))) / scene.softest
         weight = stiffness * self.gain(cells[0].shorter) * math.sqrt(cells[0].longer / cells[0].shorter)
+        influence = _INFLUENCE[scene.order] * (math.sqrt(half.real * half.imag) / scene.size) ** IPOW
         patches = []
         for index, (cell, basis) in enumerate(zip(cells, bases, strict=True)):
             left = weight * unresolved[index]
             noise = weight * noises[index]
             patches.append(
-                Patch(cell, basis, template, stiffness, weight, particulars[:, index], left, noise, sources[index])
+                Patch(cell, basis, template, stiffness, weight, influence, particulars[:, index], left, noise, sources[index])
             )
         return patches
 
@@ -189,9 +196,3 @@ def magnitude(operator: Operator, half: complex) -> Any:
     along_x = FREQUENCY / half.real
     along_y = FREQUENCY / half.imag
     return sum(abs(c) * along_x**i * along_y**j for (i, j), c in operator.items())
-
-
-def side_share(cell: Cell, start: complex, end: complex, turn: float) -> float:
-    """How many whole sides of the frame a curve is worth. An arc counts by its turn too, for the poles behind it."""
-    step = end - start
-    return max(math.hypot(step.real / cell.half.real, step.imag / cell.half.imag) / 2, abs(turn) / 2)

@@ -47,14 +47,14 @@ class Reduction:
 
         damping = np.diag(np.full(count, DAMPING * largest)).T
         triangle, reflectors, panels, _ = lapack.dtpqrt(0, min(_PANEL, count), damping, equation * scales, 1, 1)
-        # Where the residual R c has norm 1, the traces are T R⁻¹ (R c): pivoting finds where those are large.
-        amplified = blas.dtrsm(1.0, triangle, (traces * scales).T, trans_a=1, overwrite_b=1)
-        factored, _, tau, _, _ = lapack.dgeqp3(amplified, overwrite_a=1)
-        gains = abs(factored.diagonal())
-        kept = max(1, int((gains > _FREE).sum()))
-        directions = lapack.dorgqr(factored[:, :kept], tau[:kept])[0]
-        free = blas.dtrsm(1.0, triangle, directions / gains[:kept], overwrite_b=1)
-        return cls(triangle, (reflectors, panels), scales, free * scales[:, None], 1 / gains[:kept])
+        # A combination c = R⁻¹ v leaves a residual of norm ‖v‖, and has the traces T R⁻¹ v.
+        traces = traces * scales
+        directions, gains = _largest_directions(blas.dtrsm(1.0, triangle, traces.T, trans_a=1))
+        combinations = blas.dtrsm(1.0, triangle, directions, overwrite_b=1)
+        # R is singular to rounding, which can pass for a large trace. The combinations' true traces sort that out.
+        directions, gains = _largest_directions((traces @ combinations).T)
+        free = combinations @ (directions / gains)
+        return cls(triangle, (reflectors, panels), scales, free * scales[:, None], 1 / gains)
 
     def particular(self, sources: Array) -> tuple[Array, Array]:
         """For each column of weighted source values: the damped least-squares coefficients, and the residual's norm."""
@@ -62,3 +62,11 @@ class Reduction:
         top, rest, _ = lapack.dtpmqrt(0, *self.reflectors, top, sources, trans="T", overwrite_a=1)
         coefficients = blas.dtrsm(1.0, self.triangle, top, overwrite_b=1)
         return coefficients * self.scales[:, None], np.linalg.norm(rest, axis=0)
+
+
+def _largest_directions(matrix: Array) -> tuple[Array, Array]:
+    """Orthonormal directions in which the columns reach past `_FREE`, and how far. Pivoted QR is 6 times an SVD's speed."""
+    factored, _, tau, _, _ = lapack.dgeqp3(matrix, overwrite_a=1)
+    reaches = abs(factored.diagonal())
+    kept = max(1, int((reaches > _FREE).sum()))
+    return lapack.dorgqr(factored[:, :kept], tau[:kept])[0], reaches[:kept]

@@ -57,7 +57,7 @@ class _Refinement:
         self._scene = Scene.of(problem)
         self._workshop = Workshop(self._scene, settings)
         self._joiner = Joiner(self._workshop)
-        frequency = 1.5 * weight_bound(settings)
+        frequency = 1.2 * weight_bound(settings)
         cells, self._fine_enough = first_cells(self._scene, frequency, settings.max_patches)
         self._patches = self._workshop.patches(cells)
         self._urgencies: dict[Patch, float] = {}  # of the patches to split next
@@ -122,13 +122,13 @@ class _Refinement:
                 continue
             if residual > self._marked:
                 self._urgencies[patch] = residual
-                if patch.unresolved < residual / 3:
+                if patch.unresolved * patch.influence < residual / 3:
                     self._axes[patch] = self._way(patch, local)
             elif self._misses_source(patch):
-                self._urgencies[patch] = patch.unresolved
+                self._urgencies[patch] = patch.unresolved * patch.influence
 
     def _misses_source(self, patch: Patch) -> bool:
-        return patch.unresolved > max(self._enough, patch.noise)
+        return patch.unresolved > max(self._enough / patch.influence, patch.noise)
 
     def _split(self) -> None:
         """The most urgent first. What a new patch leaves of the source shows at once, so it may be split in turn."""
@@ -158,7 +158,7 @@ class _Refinement:
                     slow.add(child)
                     urgencies[child] = urgencies[parent] / 3
                 elif self._misses_source(child):
-                    urgencies[child] = child.unresolved
+                    urgencies[child] = child.unresolved * child.influence
             for parent in dict.fromkeys(parents.values()):
                 del patches[parent], urgencies[parent]
                 self._inherited.pop(parent, None)

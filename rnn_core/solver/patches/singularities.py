@@ -21,15 +21,20 @@ from rnn_core.solver.patches.junctions import Junction, Ray
 _HIGHEST = {2: 7.0, 4: 7.5}  # by order, the degree from which the neurons fit r^degree well enough
 _HIGHEST_CORRECTION = {2: 4.9, 4: 6.4}  # likewise for the smaller terms that curvature and coefficients add
 _MOST_FUNCTIONS = 130
+_LEADING = 1.9  # degrees above that of a bounded gradient or moment
 _POLES = 14
 
 
 @dataclass(frozen=True)
 class Singularity:
-    """A family about a place. For a hole, `radius` is the hole's, and for a junction it is 0."""
+    """A family about a place. For a hole, `radius` is the hole's, and for a junction it is 0.
+
+    If the singularity is strong, `leading` holds its first few functions, for patches a little further off.
+    """
 
     place: complex
     family: Family
+    leading: Family | None = None
     radius: float = 0.0
 
 
@@ -37,7 +42,8 @@ def singularities(layout: Layout, junctions: list[Junction], origin: complex) ->
     found = []
     for junction in junctions:
         if functions := _at_junction(layout, junction):
-            found.append(Singularity(junction.place, Family.of(functions, single_valued=not junction.rays)))
+            family = Family.of(functions, single_valued=not junction.rays)
+            found.append(Singularity(junction.place, family, _leading(layout, junction, functions)))
     holes: dict[tuple[float, float], float] = {}
     for border in layout.borders:
         edge = border.edge
@@ -48,7 +54,7 @@ def singularities(layout: Layout, junctions: list[Junction], origin: complex) ->
                 holes[edge.center] = min(edge.radius, holes.get(edge.center, math.inf))
     if holes:
         poles = Family.of(_poles(layout.materials[0].equation.order), single_valued=True)
-        found += [Singularity(complex(*center) - origin, poles, radius) for center, radius in holes.items()]
+        found += [Singularity(complex(*center) - origin, poles, None, radius) for center, radius in holes.items()]
     return found
 
 
@@ -82,6 +88,16 @@ def _at_junction(layout: Layout, junction: Junction) -> list[Function]:
     for term in sorted(distinct.values(), key=lambda term: term.degree):
         functions += [[(REAL, term)], [(IMAGINARY, term)]]
     return functions[:_MOST_FUNCTIONS]
+
+
+def _leading(layout: Layout, junction: Junction, functions: list[Function]) -> Family | None:
+    """The functions of low degree, if the gradient or a plate's moment may be infinite at the junction."""
+    order = layout.materials[0].equation.order
+    degrees = [function[0][1].degree for function in functions]
+    if min(degrees) >= order // 2 and not junction.load:
+        return None
+    chosen = [function for function, degree in zip(functions, degrees, strict=True) if degree < order // 2 + _LEADING]
+    return Family.of(chosen, single_valued=not junction.rays)
 
 
 def _is_smooth(layout: Layout, junction: Junction) -> bool:
