@@ -48,13 +48,15 @@ def applied(head: Head, argument: Phrase) -> Phrase:
     if exponent and exponent.node.constant == -1:
         if "a" + name not in FUNCTIONS:
             raise MistakeError(f"{name}^-1 is ambiguous", head.start, f"Write 1/{name}(x), or name the inverse.")
-        name, exponent = "a" + name, None
+        name = "a" + name
+        exponent = None
     args = list(argument.items or [argument.node])
     square = argument.kind == "square"
     if head.base:
         if name != "ln" or len(args) > 1:
             raise MistakeError("a subscript has no meaning", head.base.start, "Only log takes one, as in log_2(x).")
-        args, square = [head.base.alone(), *args], True
+        args = [head.base.alone(), *args]
+        square = True
     if name == "ln" and square and len(args) == 2:
         base, value = args
         if base.constant in (2, 10):
@@ -117,7 +119,8 @@ def _call(name: str, args: list[Node], head: Head, argument: Phrase) -> Node:
 
 def _step(argument: Node, at_zero: Node) -> Node:
     """NumPy's heaviside(argument, at_zero), through the step that is 1/2 at zero."""
-    step, half = tree.call("step", argument), tree.number(0.5)
+    step = tree.call("step", argument)
+    half = tree.number(0.5)
     if at_zero.constant == 0.5:
         return step
     is_zero = tree.total([tree.number(1.0), tree.negative(tree.call("abs", tree.call("sign", argument)))])

@@ -57,7 +57,8 @@ def plain(text: str) -> tuple[str, list[int]]:
     for script, group in itertools.groupby(enumerate(text), key=lambda pair: _script(pair[1])):
         run = [(_simplified(char), index) for index, char in group]
         if script:
-            first, last = run[0][1], run[-1][1]
+            first = run[0][1]
+            last = run[-1][1]
             if text[last + 1 :].lstrip().startswith(("^", "**")):
                 raise MistakeError("a power of a power is ambiguous", last + 1, "Write (x^2)^3 or x^(2^3).")
             run = [(script + "(", first), *run, (")", last)]

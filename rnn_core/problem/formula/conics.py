@@ -58,10 +58,8 @@ def quadratic(node: Node) -> Quadratic | None:
 
 def zeros(polynomial: Quadratic, level: Fraction) -> list[Line | Circle] | None:
     """Where the polynomial equals `level`, or None if that is an ellipse, a parabola or a hyperbola."""
-    a, b, c, d, e, f = (
-        polynomial.get(order, Fraction(0)) for order in ((2, 0), (1, 1), (0, 2), (1, 0), (0, 1), (0, 0))
-    )
-    f -= level
+    a, b, c, d, e = _coefficients(polynomial)
+    f = polynomial.get((0, 0), Fraction(0)) - level
     if not (a or b or c):
         return [_line(d, e, f)] if d or e else []
     discriminant = b * b - 4 * a * c
@@ -81,9 +79,14 @@ def zeros(polynomial: Quadratic, level: Fraction) -> list[Line | Circle] | None:
     return [_line(p, q, -p * x - q * y) for p, q in normals]
 
 
+def _coefficients(polynomial: Quadratic) -> list[Fraction]:
+    """a to e of a x² + b xy + c y² + d x + e y + f."""
+    return [polynomial.get(order, Fraction(0)) for order in ((2, 0), (1, 1), (0, 2), (1, 0), (0, 1))]
+
+
 def _parallel_lines(polynomial: Quadratic, constant: Fraction) -> list[Line | Circle] | None:
     """The zeros of square t² + linear t + constant, if the polynomial is that for some t = p x + q y."""
-    a, b, c, d, e = (polynomial.get(order, Fraction(0)) for order in ((2, 0), (1, 1), (0, 2), (1, 0), (0, 1)))
+    a, b, c, d, e = _coefficients(polynomial)
     p, q = (Fraction(1), b / (2 * a)) if a else (Fraction(0), Fraction(1))
     if d * q != e * p:
         return None
@@ -97,7 +100,9 @@ def _parallel_lines(polynomial: Quadratic, constant: Fraction) -> list[Line | Ci
 def _line(p: Fraction, q: Fraction, constant: Fraction) -> Line:
     """The line p x + q y + constant = 0."""
     scale = p if abs(p) >= abs(q) else -q
-    p, q, constant = p / scale, q / scale, constant / scale
+    p = p / scale
+    q = q / scale
+    constant = constant / scale
     square = p * p + q * q
     length = math.sqrt(square)
     point = float(-constant * p / square), float(-constant * q / square)

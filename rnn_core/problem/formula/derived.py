@@ -103,7 +103,8 @@ class _Algebra:
     def _power(self, base: Node, exponent: Fraction) -> Polynomial:
         if exponent.denominator != 1:  # stays whole, since (x^2)^(1/2) is not x
             return _atom(base, exponent)
-        inner, n = self.expanded(base), int(exponent)
+        inner = self.expanded(base)
+        n = int(exponent)
         if len(inner) == 1:
             ((monomial, coefficient),) = inner.items()
             if _bits(coefficient) * abs(n) > _MAX_BITS:
@@ -214,5 +215,6 @@ def _atom_rank(pair: tuple[Node, Fraction]) -> tuple[bool, bool, bool, bool, str
 def _term_rank(monomial: Monomial) -> tuple[Fraction, Fraction, list[tuple[str, Fraction]]]:
     """By falling degree. The rest only makes the order the same in every process."""
     exponents = dict(monomial)
-    x, y = exponents.get(tree.X, Fraction(0)), exponents.get(tree.Y, Fraction(0))
+    x = exponents.get(tree.X, Fraction(0))
+    y = exponents.get(tree.Y, Fraction(0))
     return -x - y, -x, sorted((atom.text, p) for atom, p in monomial)

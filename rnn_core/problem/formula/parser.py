@@ -110,7 +110,8 @@ class _Builder(Transformer_NonRecursive[Token, Node]):
         return whole.alone()
 
     def items(self, *parts: Any) -> Phrase:
-        items, commas = parts[::2], parts[1::2]
+        items = parts[::2]
+        commas = parts[1::2]
         whole = spanning(items[0].node, items[0], items[-1])
         return whole._replace(items=tuple(item.node for item in items), commas=tuple(c.start_pos for c in commas))
 
@@ -185,7 +186,8 @@ class _Builder(Transformer_NonRecursive[Token, Node]):
         return self._leaf(token, tree.parameter(str(token)), "name")
 
     def group(self, opening: Token, inner: Phrase, closing: Token) -> Phrase:
-        start, stop = _span(opening)[0], _span(closing)[1]
+        start = _span(opening)[0]
+        stop = _span(closing)[1]
         if shape(opening) == "|":
             return checked(Phrase(tree.call("abs", inner.alone()), self.text, start, stop, "bars"))
         return inner._replace(start=start, stop=stop, kind="square" if shape(opening) == "[" else "round")

@@ -20,8 +20,10 @@ class Term(NamedTuple):
     slot: int | None = None
 
 
-ZERO, ONE = Term(0.0), Term(1.0)
-X_TERM, Y_TERM = Term(1.0, 0), Term(1.0, 1)
+ZERO = Term(0.0)
+ONE = Term(1.0)
+X_TERM = Term(1.0, 0)
+Y_TERM = Term(1.0, 1)
 
 
 class Program(NamedTuple):
@@ -77,7 +79,8 @@ class Recorder:
             outputs.append(-1 - index)
             steps.append((outputs[-1], (np.multiply, factors)))
         steps[:0] = [(slot, step) for step, slot in self._slots.items() if not isinstance(step, str)]
-        needed, kept = set(outputs), []
+        needed = set(outputs)
+        kept = []
         for result, (function, args) in reversed(steps):
             if result in needed:
                 # Dropping each array after its last use keeps a long formula on a fine grid small.

@@ -52,7 +52,8 @@ def joined(parts: list[Head | Phrase], mathematica: bool) -> Run:
 
 def multiplied(first: Run, rest: list[tuple[Token, Run]], mathematica: bool) -> Phrase:
     """The product of runs, each after its * or /."""
-    factors, previous = list(first.factors), first
+    factors = list(first.factors)
+    previous = first
     for operator, run in rest:
         lead, *others = run.factors
         dividing = operator.type == "OVER"
@@ -61,7 +62,8 @@ def multiplied(first: Run, rest: list[tuple[Token, Run]], mathematica: bool) -> 
             if dividing or (not argument.node.varies and head.name not in _ROOTS):
                 _refuse_open_call(head, argument, "/" if dividing else "*", lead)
         if dividing and others and not (mathematica and lead.stop < others[0].start):
-            top, after = factors[-1], others[0].typed
+            top = factors[-1]
+            after = others[0].typed
             spellings = f"({top.typed}/{lead.typed})*{after}", f"{top.typed}/({lead.typed}*{after})"
             raise _ambiguous(top.source[top.start : others[0].stop], others[0].start, *spellings)
         factors += [checked(lead._replace(node=tree.divisor(lead.node))) if dividing else lead, *others]
@@ -71,10 +73,13 @@ def multiplied(first: Run, rest: list[tuple[Token, Run]], mathematica: bool) -> 
 
 def _called(heads: list[Head], values: list[Phrase]) -> tuple[Phrase, list[Phrase], tuple[Head, Phrase] | None]:
     """Functions applied to the values after them: the call, the values left over, and the call if it is open."""
-    head, first = heads[-1], values[0]
+    head = heads[-1]
+    first = values[0]
     if first.bracketed:
         call = applied(head, first._replace(exponent=None))
-        call, count, argument = _settled(call._replace(exponent=first.exponent)), 1, None
+        call = _settled(call._replace(exponent=first.exponent))
+        count = 1
+        argument = None
     else:
         count = _bare_count(head, values)
         argument = _product([_settled(value) for value in values[:count]])

@@ -60,11 +60,13 @@ class Grid:
             return None
         allowed = np.ones_like(self.inside) if provided is None else self._sampled(provided) > 0
         for di, dj in ((1, 0), (0, 1), (2, 0), (0, 2)):
-            rows, columns = signs.shape[0] - di, signs.shape[1] - dj
+            rows = signs.shape[0] - di
+            columns = signs.shape[1] - dj
             crossed = signs[:rows, :columns] * signs[di:, dj:] < 0
             crossed &= allowed[:rows, :columns] & allowed[di:, dj:]
             if di + dj == 2:  # the zero falls on the sample between, which must not be on a re-entrant edge
-                i, j = di // 2, dj // 2
+                i = di // 2
+                j = dj // 2
                 crossed &= ((signs == 0) & around(np.minimum, self.inside))[i : i + rows, j : j + columns]
             if crossed.any():
                 found = np.argwhere(crossed)
@@ -81,10 +83,12 @@ class Grid:
         sizes = np.abs(self._sampled(node))
         depths = sizes / around(np.fmax, sizes)
         i, j = np.nonzero((sizes <= around(np.fmin, sizes)) & (depths < 0.9))
-        x, y = self._xs[i], self._ys[j]
+        x = self._xs[i]
+        y = self._ys[j]
         # Zeros along the boundary must not crowd out the dips inside.
         best = np.lexsort((depths[i, j], ~self._encloses(x, y)))[:_CANDIDATES]
-        x, y = x[best], y[best]
+        x = x[best]
+        y = y[best]
         dx, dy = (np.diff(axis).max(initial=0.0) * _WINDOW for axis in (self._xs, self._ys))
         for zoom in range(_ZOOMS):
             if not x.size:
@@ -94,7 +98,10 @@ class Grid:
             if zoom == _REFERENCE_ZOOM:
                 reference = np.fmax.reduce(near, axis=1)
             i, j = np.divmod(np.where(np.isnan(near), np.inf, near).argmin(axis=1), _WINDOW.size)
-            x, y, dx, dy = x + dx[i], y + dy[j], dx / 4, dy / 4
+            x = x + dx[i]
+            y = y + dy[j]
+            dx = dx / 4
+            dy = dy / 4
         (zeros,) = np.nonzero((np.fmin.reduce(near, axis=1) <= _DEPTH * reference) & self._encloses(x, y))
         return (float(x[zeros[0]]), float(y[zeros[0]])) if zeros.size else None
 
