@@ -1,14 +1,19 @@
+import errno
 import json
+import os
 import socket
 import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from rnn_core import Disk, Problem, Settings, example, solve
 from rnn_core.cli import main
 from rnn_core.commands.serve import streamlit_command
+from rnn_core.problem.records import KEYS
+from rnn_core.solver.settings import FIELDS
 from rnn_core.version import __version__
 
 SMALL = ("--n", "10", "--m", "40")
@@ -16,6 +21,7 @@ SLAB = (
     *("--equation", "poisson", "--source", "0"),
     *("--boundary", "bottom: dirichlet(5); top: dirichlet(10); left: neumann(0); right: neumann(0)"),
 )
+DISK = ("--equation", "poisson", "--source", "q", "--domain", "disk(0, 0, r)", "--boundary", "dirichlet(0)")
 
 
 @pytest.fixture
@@ -90,6 +96,97 @@ def test_tune(command):
     assert result["error"] < 1e-12
 
 
+def test_tuning_that_ends_badly_says_so(command):
+    waves = ("--equation", "poisson", "--solution", "sin(40x) sin(30y)")
+    code, out, err = command("solve", *waves, "--tune", "--time-budget", "0.001", "--json")
+    (result,) = json.loads(out)["results"]
+    assert (code, result["error"] > 0.1) == (0, True)
+    assert "estimated error" in result["warning"]
+    assert result["warning"] in err
+
+
+def test_a_poor_estimate_from_given_settings_suggests_tuning(command):
+    assert "Try --tune" in command("solve", *SLAB, "--n", "4", "--m", "4")[2]
+    assert command("solve", *SLAB, "--method", "scaling")[2] == ""
+
+
+def test_every_setting_and_every_key_of_a_problem_has_a_flag(command):
+    _, out, _ = command("solve", "--help")
+    for name in {*FIELDS, *KEYS} - {"parameters"}:
+        assert f"--{name.replace('_', '-')} " in out
+
+
+def test_parameters_probes_and_the_export(command):
+    """u = q (r² − x² − y²) / 4, and the flux is minus the whole source."""
+    flags = ("--parameter", "r=2", "--parameter", "q = 3 r / 2", "--probe", "out=flux", "--probe", "integral")
+    flags += ("--at", "r/2,0", "--export", "u.csv", "--resolution", "8", "--n", "14", "--m", "80")
+    *_, bp = results(command, *DISK, *flags)
+    assert (bp["probe_out"], bp["probe_integral"]) == pytest.approx((-12 * np.pi, 6 * np.pi), rel=1e-4)
+    assert bp["at"] == [{"x": 1, "y": 0, "u": pytest.approx(9 / 4, rel=1e-4)}]
+    field = pd.read_csv("u.csv")
+    assert 30 < len(field) < 1000
+    np.testing.assert_allclose(field.u, 3 * (4 - field.x**2 - field.y**2) / 4, atol=1e-3)
+
+
+def test_a_point_load_needs_patches_and_gets_them_unasked(command):
+    """The disk's Green's function."""
+    flags = ("--parameter", "r=1; q=0", "--point-loads", "(0, 0): 2", "--at", "0.5,0")
+    solved = [result for result in results(command, *DISK, *flags) if result["status"] == "ok"]
+    assert solved[-1]["at"][0]["u"] == pytest.approx(np.log(2) / np.pi, rel=1e-5)
+
+
+def test_patches_at_their_limit_say_so(command):
+    flags = ("--method", "patches", "--n", "12", "--m", "60", "--tolerance", "1e-13", "--max-patches", "4")
+    code, out, err = command("solve", *flags)
+    assert code == 0
+    assert "--tolerance 1e-13 --max-patches 4" in out
+    assert err.startswith("Warning: RNN-Patches:")
+
+
+PARAMETER_STUDY = """
+[problem]
+equation = "poisson"
+source = "4"
+domain = "disk(0, 0, r)"
+boundary = "dirichlet(0)"
+[parameters]
+r = [1, -1, 3]
+[settings]
+n = 14
+m = 80
+[probes]
+middle = [0, 0]
+"""
+
+
+def test_a_study_of_a_parameter_is_swept_extended_and_solved_at_another_value(command):
+    Path("study.toml").write_text(PARAMETER_STUDY)
+    assert "3 of them new. 1 failed" in command("sweep", "study.toml", "--out", "runs.csv")[1]
+    Path("study.toml").write_text(PARAMETER_STUDY.replace("3]", "3, 2]"))
+    assert "1 of them new. 1 failed" in command("sweep", "study.toml", "--out", "runs.csv")[1]
+    table = pd.read_csv("runs.csv").sort_values("param_r")
+    np.testing.assert_allclose(table.probe_middle, [np.nan, 1, 4, 9], rtol=1e-4)
+    (result,) = results(command, "study.toml", "--parameter", "r=5", "--method", "bp")
+    assert result["probe_middle"] == pytest.approx(25, rel=1e-4)
+
+
+@pytest.mark.parametrize("failing", ["shutil.copy2", "os.fsync"])
+def test_a_full_disk_on_opening_a_runs_file_is_named_and_leaves_nothing_behind(command, failing, monkeypatch):
+    def fill(*arguments):
+        if failing == "shutil.copy2":
+            Path(arguments[1]).write_bytes(b"method,n")
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    command("sweep", "study.toml", "--out", "runs.csv")
+    saved_again = Path("runs.csv").read_text().encode("utf-16")
+    Path("runs.csv").write_bytes(saved_again)
+    monkeypatch.setattr(failing, fill)
+    code, _, err = command("sweep", "study.toml", "--out", "runs.csv")
+    assert (code, "spreadsheet" in err) == (1, False)
+    assert "Cannot write runs.csv: No space left" in err
+    assert {path.name: path.read_bytes() for path in Path().glob("runs*")} == {"runs.csv": saved_again}
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -99,6 +196,18 @@ def test_tune(command):
         (("solve", "--n", "9000", "--json"), "9000"),
         (("solve", "--at", "2,2"), "outside the domain"),
         (("solve", "--tune", "--m", "5"), "Leave out --m"),
+        (("solve", "--tune", "--max-patches", "5"), "Leave out --max-patches"),
+        (("solve", "--tolerance", "1e-6"), "Add --method patches"),
+        (("solve", "--time-budget", "5"), "limits --tune"),
+        (("solve", "--equation", "poisson", "--solution", "x", "--domain", ""), "domain is empty"),
+        (("solve", *DISK), "q"),
+        (("solve", *DISK, "--parameter", "q"), "as in k=3"),
+        (("solve", *DISK, "--parameter", "q=1", "--parameter", "q=2"), "twice"),
+        (("solve", "study.toml", "--parameter", "q=1"), "'q'"),
+        (("solve", "--probe", "flux(lft)"), "left"),
+        (("solve", "--resolution", "5"), "belongs to --export"),
+        (("solve", "--export", "u.png"), ".vtu"),
+        (("solve", "--export", "absent/u.csv"), "absent"),
         (("solve", "study.toml", "--example", "1.2"), "Leave out --example"),
         (("solve", *SLAB, "--method", "bp"), "Neumann"),
         (("sweep", "absent.toml", "--out", "runs.csv"), "Cannot read absent.toml"),
@@ -135,6 +244,7 @@ def test_an_unreachable_scheduler_is_a_message(command, monkeypatch):
 @pytest.mark.parametrize("name", [(), ("serve",)])
 def test_serve_starts_streamlit_privately_unless_the_port_is_busy(command, name, monkeypatch):
     started = []
+    monkeypatch.setattr(os, "environ", dict(os.environ))
     monkeypatch.setattr("os.execv", lambda program, arguments: started.extend(arguments))
     with socket.create_server(("127.0.0.1", 0)) as server:
         port = server.getsockname()[1]

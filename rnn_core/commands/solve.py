@@ -14,6 +14,7 @@ from rnn_core.commands.request import Flags, Request, request_of
 from rnn_core.commands.results import Result, print_json, print_table
 from rnn_core.commands.terminal import plain_console
 from rnn_core.problem.errors import InputError
+from rnn_core.reports.field_files import RESOLUTION, check_target, export
 from rnn_core.solver.settings import METHODS, Settings
 from rnn_core.solver.solution import solve_together
 from rnn_core.solver.tune import tune as tuned
@@ -40,25 +41,41 @@ def solve(
     ] = None,
     tune: Annotated[bool, typer.Option("--tune", help="Choose the method and the settings automatically.")] = False,
     time_budget: Annotated[float | None, _option("--time-budget", "SECONDS", "The time that --tune may take.")] = None,
+    export_to: Annotated[
+        Path | None, _option("--export", "FILE", "Write the best solution to a .vtu, .csv or .npz file.")
+    ] = None,
+    resolution: Annotated[
+        int | None, _option("--resolution", "CELLS", f"Across the domain, in --export.  [default: {RESOLUTION}]")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
     **texts: str | None,
 ) -> None:
     """Solve one problem by each method, and compare them."""
     given = {name: text for name, text in texts.items() if text is not None}
     request = request_of(Flags(study, given, parameter or (), method or (), at or (), probe or (), tune, time_budget))
+    if export_to is None and resolution is not None:
+        raise InputError("--resolution belongs to --export. Name a file, as in --export u.vtu, or leave it out.")
+    resolution = RESOLUTION if resolution is None else resolution
+    if export_to is not None:
+        check_target(export_to, resolution)
 
     results = [_attempt(request, settings) for settings in request.runs] or [_tuned(request)]
     best = _best(results)
     if best.solution is None:
         raise InputError(" ".join(dict.fromkeys(result.row["status"] for result in results)))
-    if request.runs and best.row["estimate"] > _POOR and not best.row["warning"]:
-        best.row["warning"] = f"The estimated error is {best.row['estimate']:.1e}, which is poor. Try --tune."
+    estimate = best.row["estimate"] if request.runs else best.solution.estimate
+    if estimate > _POOR and not best.row["warning"]:
+        remedy = "Try --tune." if request.runs else "Do not rely on this solution."
+        best.row["warning"] = f"The estimated error is {estimate:.1e}, which is poor. {remedy}"
 
     (print_json if as_json else print_table)(request, results)
     console = plain_console(stderr=True)
     for result in results:
         if result.row["warning"]:
             console.print(f"Warning: {METHODS[result.row['method']]}: {result.row['warning']}")
+    if export_to is not None:
+        export(best.solution, export_to, resolution)
+        console.print(f"{export_to} holds the solution by {METHODS[best.row['method']]}.")
 
 
 def _attempt(request: Request, settings: Settings) -> Result:
