@@ -18,7 +18,9 @@ _BATCH_RUNS = 200  # bounds the values on the test points that are held at once
 _ROW_SECONDS = 2e-4
 _PROBE_SECONDS = 5e-3
 _TUNING_SECONDS = 3.0  # of a typical search
-_SHARE_OF_MORE_DATA = 0.1  # what one more right-hand side costs, against a solve of its own
+# What one more problem with other data costs, against a solve and an estimate of its own
+_MORE_SOLVING = 0.15
+_MORE_ASSESSING = 0.3
 
 
 @dataclass(frozen=True)
@@ -116,9 +118,9 @@ def _system_seconds(task: Task, system: Sequence[Case]) -> float:
     problem = system[0].problem
     runs = list(dict.fromkeys(case.settings for case in system))
     space = space_of(runs[0])
-    seconds = space.solving_seconds(problem, runs)
-    if task.estimates(problem):
-        seconds += sum(space.assessing_seconds(problem, settings) for settings in runs)
+    solving = space.solving_seconds(problem, runs)
+    assessing = sum(space.assessing_seconds(problem, settings) for settings in runs) if task.estimates(problem) else 0.0
     more_problems = len({case.run.parameters for case in system}) - 1
-    share = _SHARE_OF_MORE_DATA if _shares_factorisation(system) else 1.0
-    return seconds * (1 + share * more_problems)
+    if not _shares_factorisation(system):
+        return (solving + assessing) * (1 + more_problems)
+    return solving * (1 + _MORE_SOLVING * more_problems) + assessing * (1 + _MORE_ASSESSING * more_problems)
