@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from plotly.colors import diverging, make_colorscale
 
 from rnn_core.figures.fields import FIELD_COLOURS
-from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, colour_bar, decades, figure
+from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, colour_bar, decades, figure, log_axis, method_line
 from rnn_core.problem.domains import Domain
 from rnn_core.problem.operators import Array
 
@@ -28,10 +28,13 @@ def small_maps(domain: Domain, fields: Mapping[str, Array], limit: float, height
     """Titled fields on a rectangle, three to a row. They share one scale, from −limit to limit."""
     grid, inside = domain.test_grid()
     rows = math.ceil(len(fields) / _COLUMNS)
-    traces, titles, layout = [], [], {}
+    traces = []
+    titles = []
+    layout = {}
     bar = {"thickness": 12, "len": 0.7, "xpad": 8, "outlinewidth": 0, "tickfont": {"size": FONT}}
     for i, (title, values) in enumerate(fields.items()):
-        (row, column), tag = divmod(i, _COLUMNS), str(i + 1) if i else ""
+        row, column = divmod(i, _COLUMNS)
+        tag = str(i + 1) if i else ""  # Plotly's axes are x, x2, x3, ...
         across = [(column + 0.03) / _COLUMNS, (column + 0.97) / _COLUMNS]
         up = [1 - (row + 1) / rows, 1 - (row + 0.16) / rows]
         bare = {"visible": False, "constrain": "domain", "fixedrange": True}
@@ -92,7 +95,7 @@ def log_curves(
 
     The `current` x is marked, and each of `levels` is a named horizontal line.
     """
-    traces = []
+    traces: list[Spec] = []
     for (name, values), (colour, dash, symbol) in zip(curves.items(), cycle(_LOOKS)):
         marker = {"symbol": symbol, "size": [16 if v == current else 9 for v in x], "opacity": 1, "line": {"width": 0}}
         traces.append(
@@ -108,16 +111,37 @@ def log_curves(
                 "marker": marker | {"color": colour},
             }
         )
-    shapes, labels = [] if current is None else [_rule("x", current, NEUTRAL, 1.5) | {"layer": "below"}], []
+    shapes = [] if current is None else [_rule("x", current, NEUTRAL, 1.5) | {"layer": "below"}]
+    labels = []
     for name, level in (levels or {}).items():
         shapes.append(_rule("y", level, NEUTRAL, 2) | {"layer": "below"})
         place = {"xref": "paper", "x": 0.2, "xanchor": "left", "y": math.log10(level), "yanchor": "top"}
         labels.append(place | {"text": name, "showarrow": False, "font": {"size": FONT}})
     named: Spec = {"tickvals": list(ticks), "ticktext": list(ticks.values()), "tickangle": 0} if ticks else {}
-    held: Spec = {"range": [math.log10(end) for end in span]} if span else {}
-    axes = {"xaxis": axis(x_title, **named), "yaxis": axis(log=True, **held)}
+    heights = list((levels or {}).values())
+    for trace in traces:
+        heights += trace["y"]
+    axes = {"xaxis": axis(x_title, **named), "yaxis": log_axis("", span or heights)}
     axes["xaxis"]["title"]["standoff"] = 6
     return figure(traces, height, hovermode="x unified", showlegend=True, shapes=shapes, annotations=labels, **axes)
+
+
+def against_unknowns(
+    one_network: Mapping[int, float], patches: Mapping[int, float], marked: int, height: int
+) -> go.Figure:
+    """The errors of one network and of RNN-Patches by their unknowns. The round with `marked` unknowns stands out."""
+    traces = []
+    for method, name, errors in (("scaling", "One network", one_network), ("patches", "Patches", patches)):
+        trace = method_line(method)
+        trace["name"] = name
+        trace["x"] = list(errors)
+        trace["y"] = [max(error, FLOOR) for error in errors.values()]
+        trace["hovertemplate"] = "%{x:,} unknowns<br>%{y:.2e}<extra></extra>"
+        traces.append(trace)
+    traces[-1]["marker"] |= {"size": [17 if unknowns == marked else 9 for unknowns in patches], "opacity": 1}
+    x_axis = log_axis("Unknowns", [*one_network, *patches], most=3)
+    x_axis["title"]["standoff"] = 6
+    return figure(traces, height, showlegend=True, xaxis=x_axis, yaxis=log_axis("", (1e-13, 1.0)))
 
 
 def _rule(name: str, at: float, colour: str, width: float) -> Spec:

@@ -15,7 +15,8 @@ GRIDS = (3, 4, 5, 6, 8, 10, 12, 14, 16, 20, 24)
 
 
 def _draw(grid: str, unknowns: str) -> tuple[Problem, Settings]:
-    problem, settings = lessons.sine_wave(), replace(lessons.COLLOCATION, n=int(grid), m=int(unknowns))
+    problem = lessons.sine_wave()
+    settings = replace(lessons.COLLOCATION, n=int(grid), m=int(unknowns))
     rows = layout.computed(lessons.rows, problem, settings)
     fits = layout.computed(lessons.fits, problem, tuple(replace(settings, n=n) for n in GRIDS))
     layout.numbers(

@@ -14,7 +14,8 @@ _ROUNDING = 1e-14  # a map of nothing but rounding should look empty
 
 
 def _draw(equation: str, degree: str) -> tuple[Problem, Settings]:
-    problem, settings = layout.computed(lessons.powers, equation, int(degree)), lessons.EXACTNESS
+    problem = layout.computed(lessons.powers, equation, int(degree))
+    settings = lessons.EXACTNESS
     runs = layout.computed(lessons.by_degree, equation, settings, DEGREES)
     run = runs[int(degree)]
     layout.numbers(

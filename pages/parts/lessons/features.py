@@ -14,7 +14,8 @@ _SHOWN = 3
 
 
 def _draw(bound: str, draw: str) -> tuple[Problem, Settings]:
-    problem, settings = lessons.sine_wave(), replace(lessons.NEURONS, rm=float(bound), seed=int(draw))
+    problem = lessons.sine_wave()
+    settings = replace(lessons.NEURONS, rm=float(bound), seed=int(draw))
     found = {
         name: layout.computed(lessons.neurons, problem, replace(settings, hidden=hidden), _SHOWN)
         for name, hidden in _NETWORKS.items()

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from pathlib import Path
 from typing import TypeVar
 
 import streamlit as st
@@ -18,16 +17,11 @@ from rnn_core.problem.operators import Array
 
 T = TypeVar("T")
 
-HEIGHT = 370  # of a figure: with the controls above and the question below, it fills a screen of 720 pixels
+HEIGHT = 325  # of a figure: with the controls above and the open answer below, it fills a screen of 720 pixels
 TITLED_HEIGHT = HEIGHT - 25
 ERROR = "Relative L² error"
 
-_SECONDS = 0.2  # about what the slowest lesson takes
-_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
-
-
-def style() -> None:
-    st.html(_STYLE)
+_SECONDS = 0.2  # about what most lessons take
 
 
 def prose(text: str) -> str:
@@ -35,8 +29,8 @@ def prose(text: str) -> str:
     return re.sub(r"\$([^$]+)\$([.,:?]?)", r"${\1\\text{\2}}$", text)
 
 
-def computed(function: Callable[..., T], *arguments: Hashable) -> T:
-    return compute.result((function, arguments), lambda: function(*arguments), _SECONDS)
+def computed(function: Callable[..., T], *arguments: Hashable, seconds: float = _SECONDS) -> T:
+    return compute.result((function, arguments), lambda: function(*arguments), seconds)
 
 
 def controls(every: Sequence[Control]) -> list[str]:
@@ -45,8 +39,10 @@ def controls(every: Sequence[Control]) -> list[str]:
     for column, control in zip(st.columns(len(shown), gap="medium"), shown, strict=True):
         with column:
             if control.slider:
-                options, session = control.options, kept(control.name, control.about)
-                st.select_slider(control.label, list(options), format_func=options.__getitem__, **session)
+                session = kept(control.name, control.about)
+                st.select_slider(
+                    control.label, list(control.options), format_func=control.options.__getitem__, **session
+                )
             else:
                 one_of(control.label, control.name, dict(control.options), control.about, width="stretch")
     return [st.session_state[control.name] for control in shown]
@@ -54,15 +50,27 @@ def controls(every: Sequence[Control]) -> list[str]:
 
 def numbers(values: Mapping[str, float | str]) -> None:
     """A row of results."""
-    views.figures({label: v if isinstance(v, str) else views.scientific(v, 1) for label, v in values.items()})
+    texts = {}
+    for label, value in values.items():
+        texts[label] = value if isinstance(value, str) else views.scientific(value, 1)
+    views.figures(texts)
 
 
-def error_map(problem: Problem, errors: Array, marks: Sequence[Points] = (), least: float = 0.0) -> None:
+def error_map(
+    problem: Problem,
+    errors: Array,
+    marks: Sequence[Points] = (),
+    least: float = 0.0,
+    name: str = "Error |û − u|",
+    boxes: Array | None = None,
+) -> None:
     """|û − u| on a linear scale, which shows where the error sits. The scale reaches at least as far as `least`."""
     scale = (0.0, max(float(errors.max()), least))
-    figure = fields.heatmap(problem.domain, errors, "|û − u|", scale, False, fields.ERROR_COLOURS, marks, TITLED_HEIGHT)
-    title("Error |û − u|" + (" and points" if marks else ""))
-    views.chart(figure, "The absolute error over the domain")
+    figure = fields.heatmap(
+        problem.domain, errors, "|û − u|", scale, False, fields.ERROR_COLOURS, marks, TITLED_HEIGHT, boxes=boxes
+    )
+    title(f"{name} and points" if marks else name)
+    views.chart(figure, f"{name} over the domain")
 
 
 def title(text: str) -> None:

@@ -1,15 +1,15 @@
 """The lessons in order, and moving between them. The address decides which one is open."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import link
-from pages.parts.lessons import collocation, exactness, features, parts, rank, struggles, weights
+from pages.parts.lessons import collocation, exactness, features, parts, patches, rank, struggles, weights
 from pages.parts.lessons.lesson import Lesson
 from pages.parts.widgets.choices import one_of
 
-LESSONS = {
-    module.LESSON.slug: module.LESSON for module in (features, collocation, weights, parts, exactness, rank, struggles)
-}
+_IN_ORDER = (features, collocation, weights, parts, exactness, rank, struggles, patches)
+LESSONS = {module.LESSON.slug: module.LESSON for module in _IN_ORDER}
 _PARAM = link.choice("lesson", LESSONS)
 
 
@@ -21,20 +21,28 @@ def open_lesson() -> Lesson:
     return lesson
 
 
-def show(lesson: Lesson) -> None:
+def show(lesson: Lesson) -> DeltaGenerator:
+    """The row of lessons. Returns the place in it for the link to Compare."""
     slugs = list(LESSONS)
     place = slugs.index(lesson.slug)
+    labels = {slug: f"{number} · {LESSONS[slug].short_title}" for number, slug in enumerate(slugs, start=1)}
 
     def step(label: str, to: int, icon: str) -> None:
         st.button(label, icon=icon, disabled=not 0 <= to < len(slugs), on_click=lambda: _go(slugs[to]))
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        labels = {slug: f"{i} · {each.short_title}" for i, (slug, each) in enumerate(LESSONS.items(), start=1)}
-        chosen = {"label_visibility": "collapsed", "on_change": lambda: _go(st.session_state["lesson"])}
-        one_of("Lesson", "lesson", labels, "The lessons build on each other.", **chosen)
-        with st.container(horizontal=True, horizontal_alignment="right"):
-            step("Previous", place - 1, ":material/arrow_back:")
-            step("Next", place + 1, ":material/arrow_forward:")
+    with st.container(horizontal=True, vertical_alignment="center", key="lesson_row"):
+        one_of(
+            "Lesson",
+            "lesson",
+            labels,
+            "The lessons build on each other.",
+            label_visibility="collapsed",
+            on_change=lambda: _go(st.session_state["lesson"]),
+        )
+        link_place = st.container(width="stretch", horizontal_alignment="right", key="lesson_link")
+        step("Previous", place - 1, ":material/arrow_back:")
+        step("Next", place + 1, ":material/arrow_forward:")
+    return link_place
 
 
 def _go(slug: str) -> None:

@@ -13,7 +13,8 @@ _LIMIT = 2.0  # of the colour scale: no part exceeds it
 
 
 def _draw(equation: str, neurons: str) -> tuple[Problem, Settings]:
-    problem, settings = lessons.lopsided(equation), replace(lessons.PARTS, m=int(neurons))
+    problem = lessons.lopsided(equation)
+    settings = replace(lessons.PARTS, m=int(neurons))
     parts = layout.computed(lessons.parts, problem, settings)
     layout.numbers({layout.ERROR: parts.fit.error, "Largest error on the boundary": parts.boundary_error})
     maps = {

@@ -16,7 +16,8 @@ _SPAN = (3e-18, 10)
 
 
 def _draw(spread: str) -> tuple[Problem, Settings]:
-    problem, settings = lessons.sine_wave(), replace(lessons.RANK, rm=float(spread))
+    problem = lessons.sine_wave()
+    settings = replace(lessons.RANK, rm=float(spread))
     spectrum = layout.computed(lessons.spectrum, problem, settings)
     layout.numbers(
         {
@@ -28,7 +29,8 @@ def _draw(spread: str) -> tuple[Problem, Settings]:
     left, right = st.columns(2)
     with left:
         layout.title("Singular values")
-        curve, cut = {"Relative to the largest": spectrum.values.tolist()}, {"Cut": spectrum.cut}
+        curve = {"Relative to the largest": spectrum.values.tolist()}
+        cut = {"Cut": spectrum.cut}
         figure = log_curves(range(1, settings.m + 1), curve, "Index", layout.TITLED_HEIGHT, spectrum.rank, cut, _SPAN)
         views.chart(figure, "The singular values of the matrix, and the level at which they are cut")
     with right:

@@ -16,7 +16,8 @@ _METHODS: dict[float, str] = {0: " (RNN)", 2: " (RNN-Scaling)"}
 
 
 def _draw(power: str) -> tuple[Problem, Settings]:
-    problem, settings = lessons.sine_wave(), lessons.WEIGHTS
+    problem = lessons.sine_wave()
+    settings = lessons.WEIGHTS
     runs = layout.computed(lessons.weighted, problem, settings, tuple(POWERS))
     (lifted,) = layout.computed(lessons.fits, problem, (replace(settings, method="bp"),))
     run = runs[list(POWERS).index(int(power))]
