@@ -13,15 +13,11 @@ from rnn_core.problem.records import from_record
 from rnn_core.reports.paper.claims import CLAIMS
 from rnn_core.reports.paper.presets import PRESETS
 from rnn_core.reports.paper.tables import compare, published
-from rnn_core.study import runs as batching
+from rnn_core.study.rows import failed_row
+from rnn_core.study.run import Run
+from rnn_core.study.task import Task
 from rnn_core.study.study import Study
-
-
-def opened(page="paper", /, **link):
-    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=300).switch_page(f"pages/{page}.py")
-    app.query_params.update(link)
-    assert not app.run().exception
-    return app
+from tests.pages.apps import opened
 
 
 def tables(app):
@@ -35,14 +31,16 @@ def text(app):
 @pytest.fixture
 def stand_in(monkeypatch):
     """Gives every run an error at once, and keeps these out of the cache that other tests share."""
+
+    def run_batch(task, batch, check):
+        return [failed_row(run, "ok") | {"error": 1 / run.settings.n} for run in batch]
+
     monkeypatch.setattr(compute, "_store", lambda key, value: None)
-    monkeypatch.setattr(
-        batching, "run_batch", lambda _, batch: [batching.failed_row(run, "ok") | {"error": 1 / run.n} for run in batch]
-    )
+    monkeypatch.setattr(compute, "run_batch", run_batch)
 
 
 def test_the_table_on_screen_is_computed_unasked():
-    app = opened(table="8", seeds="1")
+    app = opened("paper", table="8", seeds="1")
     (table,) = tables(app)
     error = solve(example("2.4", k=3), Settings("rnn", n=4, solver="svd")).error
     assert float(re.search(r"Ours is (\S+),", table)[1]) == pytest.approx(error, rel=0.01)
@@ -52,7 +50,7 @@ def test_the_table_on_screen_is_computed_unasked():
 
 
 def test_one_click_computes_all_eight(stand_in):
-    app = opened(table="all", seeds="2", compute="none")
+    app = opened("paper", table="all", seeds="2", compute="none")
     assert "".join(tables(app)).count("<td>… <small>") == 732
     assert "1,464 runs to do" in text(app)
     app.button[0].click().run()
@@ -73,12 +71,12 @@ def test_cells_are_coloured_by_ratio(ratio, style):
 
 def test_a_failed_cell_says_so():
     run = Settings("rnn", n=8, m=50, init="default")
-    cells = compare([(example("1.1"), [batching.failed_row(run, "Too large.")])])
+    cells = compare([(Task(example("1.1")), [failed_row(Run(run), "Too large.")])])
     assert re.findall("<td>failed <small>(.*?)<", paper_tables.table_html(cells, 1)) == ["9.44e-1"]
 
 
 def test_claims_wait_for_their_tables_and_are_then_judged():
-    app = opened(section="claims", seeds="1", tables_solver="qr")
+    app = opened("paper", section="claims", seeds="1", tables_solver="qr")
     assert app.expander[0].label.startswith(f"{sum(bool(claim.tables) for claim in CLAIMS.values())} more claims")
     app.button[0].click().run()
     assert not app.expander
@@ -90,7 +88,7 @@ def test_claims_wait_for_their_tables_and_are_then_judged():
 
 
 def test_every_preset_has_a_link():
-    assert len(opened(section="figures").get("page_link")) == len(PRESETS)
+    assert len(opened("paper", section="figures").get("page_link")) == len(PRESETS)
 
 
 def test_every_study_preset_opens_as_its_study():

@@ -34,7 +34,9 @@ def address(preset: Preset) -> dict[str, str]:
     study = Study.of(from_record(preset.record), preset.values)
     if preset.page == "study":
         return study_state.link_to(study)
-    query = settings_controls.link_to(study.problem, next(study.runs()), preset.values["method"])
+    first = next(study.runs()).settings
+    assert first is not None
+    query = settings_controls.link_to(study.problem, first, preset.values["method"])
     return query | ({"overlay": "on"} if preset.label == _OF_POINTS else {})
 
 

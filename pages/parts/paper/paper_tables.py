@@ -1,8 +1,8 @@
 """The paper's tables with our errors beside the published ones, and how well the two agree."""
 
-import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 import streamlit as st
@@ -10,18 +10,29 @@ import streamlit as st
 from pages.parts import messages, views
 from rnn_core.figures.paper import against_published
 from rnn_core.reports.paper.tables import FACTOR, MISPRINT, TABLES, agreement, layout, published
-from rnn_core.study.runs import OK
+from rnn_core.study.run import OK
+
+
+@dataclass(frozen=True)
+class _Band:
+    """The cells in which ours is at most `largest` times the published error, and how they look."""
+
+    largest: float
+    style: str
+    mark: str
+    words: str
+
 
 _CLOSE = 3
-# The largest ratio of ours to published in each band, its style, its mark, and its words in the key.
 _BANDS = (
-    (1 / FACTOR, "far-smaller", "▼", f"over {FACTOR}× smaller"),
-    (1 / _CLOSE, "smaller", "↓", f"{_CLOSE}–{FACTOR}× smaller"),
-    (_CLOSE, "close", "", f"within {_CLOSE}×"),
-    (FACTOR, "larger", "↑", f"{_CLOSE}–{FACTOR}× larger"),
-    (math.inf, "far-larger", "▲", f"over {FACTOR}× larger"),
+    _Band(1 / FACTOR, "far-smaller", "▼", f"over {FACTOR}× smaller"),
+    _Band(1 / _CLOSE, "smaller", "↓", f"{_CLOSE}–{FACTOR}× smaller"),
+    _Band(_CLOSE, "close", "", f"within {_CLOSE}×"),
+    _Band(FACTOR, "larger", "↑", f"{_CLOSE}–{FACTOR}× larger"),
+    _Band(math.inf, "far-larger", "▲", f"over {FACTOR}× larger"),
 )
-_KEY = "".join(f'<span class="rnn-{style}">{mark} {words}</span>' for _, style, mark, words in _BANDS)
+_MISPRINTED = _Band(math.inf, "misprint", "", "")
+_KEY = "".join(f'<span class="rnn-{band.style}">{band.mark} {band.words}</span>' for band in _BANDS)
 _PUBLISHED = published()
 
 
@@ -45,14 +56,20 @@ def show(cells: pd.DataFrame, tables: Sequence[int]) -> None:
 
 def table_html(cells: pd.DataFrame, number: int) -> str:
     """A table in the paper's layout. Cells that are not computed yet show the published error alone."""
-    theirs, misprints = (layout(_PUBLISHED, number, column) for column in ("published", "misprint"))
-    ours, statuses = (layout(cells, number, column) for column in ("ours", "status"))
-    heads = [*theirs.index.names, *(f"{theirs.columns.name} = {value}" for value in theirs.columns)]
-    lines = zip(theirs.index, ours.values, theirs.values, misprints.values, statuses.notna().values, strict=True)
+    theirs = layout(_PUBLISHED, number, "published")
+    misprints = layout(_PUBLISHED, number, "misprint")
+    ours = layout(cells, number, "ours")
+    computed = layout(cells, number, "status").notna()
+
+    groups: dict[object, list[str]] = {}  # the rows under each outer label
+    for row, (outer, inner) in enumerate(theirs.index):
+        row_cells = map(_cell, ours.values[row], theirs.values[row], misprints.values[row], computed.values[row])
+        groups.setdefault(outer, []).append(f'<th scope="row">{inner}</th>{"".join(row_cells)}</tr>')
     body = ""
-    for outer, group in itertools.groupby(lines, key=lambda line: line[0][0]):
-        rows = [f'<th scope="row">{inner}</th>{"".join(map(_cell, *line))}</tr>' for (_, inner), *line in group]
+    for outer, rows in groups.items():
         body += f'<tbody><tr><th scope="rowgroup" rowspan="{len(rows)}">{outer}</th>{"<tr>".join(rows)}</tbody>'
+
+    heads = [*theirs.index.names, *(f"{theirs.columns.name} = {value}" for value in theirs.columns)]
     head = "".join(f'<th scope="col">{text}</th>' for text in heads)
     caption = f"<caption><b>Table {number}.</b> Relative L² error in {TABLES[number]}.</caption>"
     return f'<div class="rnn-table"><table>{caption}<thead><tr>{head}</tr></thead>{body}</table></div>'
@@ -63,9 +80,9 @@ def _cell(ours: float, theirs: float, misprint: bool, computed: bool) -> str:
     if math.isnan(ours):
         return f"<td>{'failed' if computed else '…'} {printed}</td>"
     ratio = ours / theirs
-    style, mark = ("misprint", "") if misprint else next(band[1:3] for band in _BANDS if ratio <= band[0])
+    band = _MISPRINTED if misprint else next(band for band in _BANDS if ratio <= band.largest)
     about = f"Ours is {_short(ours)}, {ratio:.3g} times the published error"
-    return f'<td class="rnn-{style}" title="{about}"><b>{mark}{_short(ours, 1)}</b> {printed}</td>'
+    return f'<td class="rnn-{band.style}" title="{about}"><b>{band.mark}{_short(ours, 1)}</b> {printed}</td>'
 
 
 def _short(error: float, decimals: int = 2) -> str:

@@ -16,18 +16,21 @@ from cachetools import LRUCache
 
 from pages.parts.server import limits
 from pages.parts.server.work_queue import WorkQueue
-from rnn_core import InputError, Problem, Settings, example, solve
-from rnn_core.reports.comparison import Outcome, compare
-from rnn_core.study import runs as batching
-from rnn_core.study.executors import divide_threads
-from rnn_core.study.runs import Row
+from rnn_core import Settings, example, solve
+from rnn_core.study.batches import batches, expected_seconds
+from rnn_core.study.cores import divide_threads
+from rnn_core.study.rows import run_batch
+from rnn_core.study.run import Row, Run
+from rnn_core.study.task import Task
 
 T = TypeVar("T")
+Item = TypeVar("Item", bound=Hashable)
 
 _POLL = 0.05  # seconds between looks at whether the user has moved on
 _QUIET = 0.4  # seconds before the page says that it waits
 _GRACE = 0.75  # seconds: long enough for a rerun to take up a batch, and short enough for Stop
-_REDRAW = (0.75, 3.0)  # seconds between redraws of a running study: at first, and later
+_FIRST_REDRAW = 0.75  # seconds between redraws of a running study
+_LATER_REDRAW = 3.0
 _REDRAW_SHARE = 0.15
 _ENTRY_BYTES = 2000  # what a cached entry's key and Python objects take, beyond its pickled size
 
@@ -56,98 +59,80 @@ def status_area() -> Iterator[None]:
         del _page.status
 
 
-def result(
-    key: Hashable, work: Callable[[], T], seconds: float = 0.05, doing: Callable[[], str] = lambda: "Solving…"
-) -> T:
+def _solving() -> str:
+    return "Solving…"
+
+
+def result(key: Hashable, work: Callable[[], T], seconds: float = 0.05, doing: Callable[[], str] = _solving) -> T:
     """The value of `work`, which `key` identifies and which takes about `seconds`. It is shared: do not change it.
 
-    `work` runs on another thread, so it must not call Streamlit. Its value must pickle.
+    `work` runs on another thread, so it must not call Streamlit. Its value must pickle. `doing` is what the page says
+    meanwhile.
     """
-    return _results([key], lambda _: [work()], lambda _: seconds, doing)[0]
+    return results(key, [None], lambda _: [work()], lambda _: seconds, doing)[0]
 
 
-def outcomes(problem: Problem, runs: Sequence[Settings]) -> list[Outcome | str]:
-    """For runs that differ in method alone: each one's outcome, or why it has none."""
-    for run in runs:
-        limits.check(problem, run)
-    return _results(
-        [("outcome", problem, run) for run in runs],
-        lambda keys: compare(problem, [key[2] for key in keys]),
-        lambda keys: batching.expected_seconds(problem, [key[2] for key in keys]),
-        lambda: "Solving…",
-    )
+def results(
+    key: Hashable,
+    items: Sequence[Item],
+    work: Callable[[list[Item]], Sequence[T]],
+    seconds: Callable[[list[Item]], float],
+    doing: Callable[[], str] = _solving,
+    grace: float = 0.0,
+) -> list[T]:
+    """As `result`, for each item. Those not in the cache are computed together, as one job, and cached one by one.
+
+    If the page is interrupted, the job goes on for `grace` seconds, in which a rerun can take it up again.
+    """
+    values = _cached(key, items)
+    missing = [item for item in items if item not in values]
+
+    def job() -> Sequence[T]:
+        computed = work(missing)
+        for item, value in zip(missing, computed, strict=True):
+            _store((key, item), value)
+        return computed
+
+    if missing:
+        computed = _await((key, *missing), job, seconds(missing), doing, grace)
+        values.update(zip(missing, computed, strict=True))
+    return [values[item] for item in items]
 
 
 def rows(
-    problem: Problem, runs: Iterable[Settings], grace: float = 0.0, doing: str = "Solving…"
-) -> Iterator[dict[Settings, Row]]:
-    """The table rows of the runs, a batch at a time and the cached ones first. A run past a limit is a failed row.
-
-    If the page is interrupted, the batch in hand goes on for `grace` seconds, in which a rerun can take it up again.
-    A page with a progress bar of its own gives an empty `doing`.
-    """
-    known, missing = {}, []
-    for run in runs:
-        try:
-            limits.check(problem, run)
-        except InputError as error:
-            known[run] = batching.failed_row(run, str(error))
-            continue
-        if found := _cached(("row", problem, run)):
-            known[run] = found[0]
-        else:
-            missing.append(run)
+    task: Task, runs: Sequence[Run], grace: float = 0.0, doing: Callable[[], str] = _solving
+) -> Iterator[dict[Run, Row]]:
+    """The table rows of the runs, a batch at a time and the cached ones first. A run past a limit is a failed row."""
+    known = _cached(task, runs)
     if known:
         yield known
-
-    def on_runs(function: Callable[[Problem, list[Settings]], T], keys: list[Any]) -> T:
-        return function(problem, [key[2] for key in keys])
-
-    for batch in batching.batches(problem, missing):
-        work, seconds = partial(on_runs, batching.run_batch), partial(on_runs, batching.expected_seconds)
-        done = _results([("row", problem, run) for run in batch], work, seconds, lambda: doing, grace)
+    work = partial(run_batch, task, check=limits.check)
+    for batch in batches(task, [run for run in runs if run not in known]):
+        done = results(task, batch, work, partial(expected_seconds, task), doing, grace)
         yield dict(zip(batch, done, strict=True))
 
 
-def drive(work: Iterable[tuple[Problem, Sequence[Settings], dict[Settings, Row]]], redraw: Callable[[], None]) -> None:
+def drive(work: Iterable[tuple[Task, Sequence[Run], dict[Run, Row]]], redraw: Callable[[], None]) -> None:
     """Compute each batch into the dictionary that comes with it, and call `redraw` as rows arrive.
 
     Redrawing takes a bounded share of the time however many rows there are, so the whole cost stays linear. It also
     slows as the work goes on, which lets a slow browser keep up.
     """
-    due, (pause, longest) = 0.0, _REDRAW
-    for problem, batch, done in work:
-        for arrived in rows(problem, batch, _GRACE, doing=""):
+    due = 0.0
+    interval = _FIRST_REDRAW
+    for task, batch, done in work:
+        for arrived in rows(task, batch, _GRACE, doing=lambda: ""):  # the page has a progress bar of its own
             done.update(arrived)
-        if (start := time.monotonic()) >= due:
+        start = time.monotonic()
+        if start >= due:
             redraw()
-            due = start + max(pause, (time.monotonic() - start) / _REDRAW_SHARE)
-            pause = min(1.3 * pause, longest)
-
-
-def _results(
-    keys: Sequence[Hashable],
-    work: Callable[[list[Any]], Sequence[T]],
-    seconds: Callable[[list[Any]], float],
-    doing: Callable[[], str],
-    grace: float = 0.0,
-) -> list[T]:
-    """A value for each key. Those not in the cache are computed together, as one job, and cached one by one."""
-    values = {key: found[0] for key in keys if (found := _cached(key))}
-    if missing := [key for key in keys if key not in values]:
-
-        def job() -> Sequence[T]:
-            computed = work(missing)
-            for key, value in zip(missing, computed, strict=True):
-                _store(key, value)
-            return computed
-
-        values.update(zip(missing, _await(tuple(missing), job, seconds(missing), doing, grace), strict=True))
-    return [values[key] for key in keys]
+            due = start + max(interval, (time.monotonic() - start) / _REDRAW_SHARE)
+            interval = min(1.3 * interval, _LATER_REDRAW)
 
 
 def _await(key: Hashable, work: Callable[[], T], seconds: float, doing: Callable[[], str], grace: float) -> T:
-    start, said = time.monotonic(), ""
+    start = time.monotonic()
+    said = ""
     with _queue.request(key, work, seconds, grace) as job:
         while not wait([job.future], _POLL).done:
             if not hasattr(_page, "status"):  # a download, which is made outside any run of the page
@@ -167,9 +152,14 @@ def _await(key: Hashable, work: Callable[[], T], seconds: float, doing: Callable
     return job.future.result()
 
 
-def _cached(key: Hashable) -> tuple[Any, int] | None:
+def _cached(key: Hashable, items: Iterable[Item]) -> dict[Item, Any]:
+    """The value of each item that has one."""
+    values = {}
     with _cache_lock:
-        return _cache.get(key)
+        for item in items:
+            if entry := _cache.get((key, item)):
+                values[item] = entry[0]
+    return values
 
 
 def _store(key: Hashable, value: object) -> None:

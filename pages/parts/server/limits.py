@@ -4,7 +4,7 @@ import os
 
 from rnn_core import InputError, Problem, Settings
 from rnn_core.problem.errors import shown
-from rnn_core.solver.network.assembly import check_size
+from rnn_core.solver.spaces import check_size
 
 
 def _setting(name: str, default: int, least: int = 1) -> int:
@@ -19,7 +19,7 @@ MAX_N = _setting("MAX_N", 128, least=32)
 MAX_M = _setting("MAX_M", 2000, least=300)
 MAX_ENTRIES = _setting("MAX_ENTRIES", 20_000_000, least=1_000_000)
 MAX_HIDDEN = _setting("MAX_HIDDEN", 600, least=100)
-MAX_PATCHES = _setting("MAX_PATCHES", 400)
+MAX_PATCHES = _setting("MAX_PATCHES", 400, least=100)
 MAX_SECONDS = _setting("MAX_SECONDS", 30)
 MAX_RUNS = _setting("MAX_RUNS", 20_000)
 CACHE_MB = _setting("CACHE_MB", 64, least=0)
