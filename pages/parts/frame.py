@@ -11,11 +11,11 @@ from pages.parts.server import compute
 from rnn_core import InputError
 
 _PAGES = {
-    "compare": ("Compare", "compare", "The three methods side by side, on one problem."),
+    "compare": ("Compare", "compare", "The methods side by side, on one problem."),
     "study": ("Study", "query_stats", "Sweep any settings, and take away the figures and the table."),
     "paper": ("Paper", "article", "The published tables and figures, computed here."),
     "solve": ("Solve", "calculate", "Your own problem, tuned, with an estimate of the error."),
-    "learn": ("Learn", "school", "Seven short live lessons on the method."),
+    "learn": ("Learn", "school", "Short live lessons on the method."),
 }
 _HERE = Path(__file__).parent
 _running = threading.local()

@@ -9,21 +9,13 @@ from typing import Any
 
 import streamlit as st
 
-from rnn_core import Disk, Problem, Settings
-from rnn_core.figures.style import COLOURS, CONFIG, GLYPHS, Figure
-from rnn_core.problem.formula import Formula
+from rnn_core import Problem, Settings
+from rnn_core.figures.style import CONFIG, Figure
+from rnn_core.figures.ticks import power_of_ten
+from rnn_core.problem import typeset
 from rnn_core.solver.settings import METHODS
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_ONE_LINE = 300  # characters of LaTeX
-_SYMBOLS = {
-    "u": "u",
-    "∂u/∂n": r"\partial_n u",
-    "α": r"\alpha",
-    "αu + ∂u/∂n": r"\alpha u + \partial_n u",
-    "Δu": r"\Delta u",
-}
-_OPERATORS = {"poisson": r"-\Delta u", "biharmonic": r"\Delta^2 u"}
+_ONE_LINE = 220  # characters of LaTeX
 _drawn = itertools.count()
 
 
@@ -61,7 +53,7 @@ def scientific(value: float, digits: int = 2) -> str:
     mantissa, _, exponent = f"{value:.{digits}e}".partition("e")
     if value == 0 or not exponent or int(exponent) == 0:
         return "0" if value == 0 else mantissa
-    return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return f"{mantissa}×{power_of_ten(int(exponent))}"
 
 
 def duration(seconds: float) -> str:
@@ -78,30 +70,35 @@ def roughly(seconds: float) -> str:
 
 
 def formulas(problem: Problem) -> None:
-    """The problem's formulas as they were read, and the derived source. What would take several lines is folded."""
-    equation, used = f"{_OPERATORS[problem.equation]} = f", 0
+    """The exact solution and the equation as they were read, on one line. The rest of the problem is folded."""
+    lines = typeset.lines(problem)
+    equation = lines[0]
+    solution = [] if problem.exact is None else [line for line in lines if line.startswith("u = ")]
+    if source := _derived_source(problem):
+        lines[0] = f"{equation} = {source}"
+    candidates = ([*solution, lines[0]], [*solution, equation], [equation], [])
+    in_sight = next(parts for parts in candidates if len("".join(parts)) <= _ONE_LINE)
     with st.container(key="formulas", horizontal=True, gap="medium", vertical_alignment="center"):
-        if problem.exact is not None:
-            st.latex(exact := f"u = {problem.exact.latex()}", width="content")
-            source, used = problem.exact.derived_latex(problem.interior.operator), len(exact)
-        else:
-            assert isinstance(problem.source, Formula)
-            source = problem.source.latex()
-        if source is None:
-            st.latex(equation + r"\quad\text{(too long to show)}", width="content")
-        elif used + len(source) > _ONE_LINE:
-            st.popover("The source f", type="tertiary").latex(f"{equation} = {source}")
-        else:
-            st.latex(f"{equation} = {source}", width="content")
-        if problem.exact is None:
-            with st.popover("Boundary conditions", type="tertiary"):
-                for edge, condition in zip(problem.domain.edges, problem.conditions, strict=True):
-                    parts = (f"{_SYMBOLS[symbol]} = {data.latex()}" for symbol, data in condition.given.items())
-                    st.latex(rf"\text{{{edge.name}:}}\quad " + r",\quad ".join(parts))
+        for part in in_sight:
+            st.latex(part, width="content")
+        if not problem.example or lines[0] not in in_sight:
+            with st.popover("The whole problem", type="tertiary"), st.container(key="whole_problem", gap="xsmall"):
+                for line in lines:
+                    st.latex(line)
+
+
+def _derived_source(problem: Problem) -> str | None:
+    """f as derived from the exact solution, unless it is too long, or would show numbers in place of names."""
+    if problem.exact is None or not problem.equation.constant or problem.parameters:
+        return None
+    return problem.exact.derived_latex(problem.equation.operator)
 
 
 def settings_in_words(settings: Settings) -> str:
     """What `tune` chooses."""
+    if settings.method == "patches":
+        sizes = f"M = {settings.m} and N = {settings.n} in each patch"
+        return f"{METHODS[settings.method]}: {sizes}, and a tolerance of {settings.tolerance:g}"
     layers = "two sine layers" if settings.hidden else "one sine layer"
     points = f"{settings.points.replace('gauss', 'Gauss')} points"
     modes = ", with corner modes" if settings.corners == "on" else ""
@@ -109,23 +106,9 @@ def settings_in_words(settings: Settings) -> str:
     return f"{METHODS[settings.method]}: {layers}, {sizes} on {points}{modes}"
 
 
-def method_heading(problem: Problem, method: str, numbers: Mapping[str, str]) -> None:
-    """A method's name in its colour, over its numbers."""
-    note = " <small>our extension to the disk</small>" if method == "bp" and isinstance(problem.domain, Disk) else ""
-    st.html(
-        f'<div class="rnn-method" style="--colour: {COLOURS[method]}">'
-        f"<h3><span>{GLYPHS[method]}</span> {METHODS[method]}{note}</h3>"
-        f"{_figures(numbers)}</div>"
-    )
-
-
 def figures(numbers: Mapping[str, str]) -> None:
     """A row of numbers, each under its label."""
-    st.html(_figures(numbers))
-
-
-def _figures(numbers: Mapping[str, str]) -> str:
-    cells = "".join(
-        f"<div><small>{escape(label)}</small><b>{escape(text)}</b></div>" for label, text in numbers.items()
-    )
-    return f'<div class="rnn-figures">{cells}</div>'
+    cells = ""
+    for label, text in numbers.items():
+        cells += f"<div><small>{escape(label)}</small><b>{escape(text)}</b></div>"
+    st.html(f'<div class="rnn-figures">{cells}</div>')

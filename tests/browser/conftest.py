@@ -10,10 +10,12 @@ from playwright.sync_api import expect, sync_playwright
 from benchmarks.serving import CHROMIUM_FLAGS, served
 
 PATIENCE = 300_000  # ms
-# Plotly's code loads late, and each figure is first drawn hidden, at the wrong width.
+# Plotly's code loads late, and each figure is first drawn hidden, at the wrong width. Our components load late too.
 DRAWN = """() => !document.querySelector('[data-testid=stSkeleton]')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(chart =>
-        Math.abs(chart.querySelector('.main-svg')?.clientWidth - chart.clientWidth) < 2)"""
+        Math.abs(chart.querySelector('.main-svg')?.clientWidth - chart.clientWidth) < 2)
+    && [...document.querySelectorAll('[data-testid=stBidiComponentIsolated]')].every(component =>
+        component.shadowRoot?.childElementCount && !component.shadowRoot.querySelector('.cards:empty, svg:empty'))"""
 
 expect.set_options(timeout=PATIENCE)
 

@@ -1,59 +1,126 @@
 """Compare in Chromium."""
 
+import itertools
 import re
 from urllib.parse import urlencode
+from xml.etree import ElementTree
 
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from pages.parts.views import scientific
 from rnn_core import Settings, example, solve
-from tests.browser.actions import enter, pick, press
+from tests.browser.actions import PHONE, button, enter, on_first_screen, pick, press, query
 
 
 def errors(page):
-    return page.locator(".rnn-method .rnn-figures > div:first-child b").all_inner_texts()
+    return page.locator(".card .error").all_inner_texts()
+
+
+def library_errors(**settings):
+    return [scientific(solve(example("1.1"), Settings(m, **settings)).error) for m in ("rnn", "scaling", "bp")]
 
 
 def images(page):
-    return page.locator(".heatmaplayer image").evaluate_all("all => all.map(image => image.getAttribute('href'))")
+    return page.locator(".card canvas").evaluate_all("all => all.map(canvas => canvas.toDataURL())")
 
 
 def curve(page):
-    return page.locator(".scatterlayer .js-line").first.get_attribute("d")
+    return page.locator("path.curve").first.get_attribute("d")
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_errors_and_heatmaps_are_above_the_fold(server, new_page, settle, scheme):
+def test_a_projector_shows_the_verdict_the_maps_and_the_curves_at_once(server, new_page, settle, scheme):
     page = new_page(color_scheme=scheme)
     page.goto(server)
     settle(page)
-    assert errors(page) == [scientific(solve(example("1.1"), Settings(m)).error) for m in ("rnn", "scaling", "bp")]
-    expect(page.locator(".heatmaplayer image")).to_have_count(3)
-    for image in page.locator(".heatmaplayer image").all():
-        box = image.bounding_box()
-        assert box["y"] + box["height"] < 720
-        assert box["width"] == pytest.approx(box["height"], abs=2)
-    ink, text = page.locator(".xtick text").first.evaluate("e => ['fill', 'color'].map(p => getComputedStyle(e)[p])")
+    assert errors(page) == library_errors()
+    expect(page.locator(".rnn-verdict")).to_contain_text("RNN-BP wins")
+    for part in (".rnn-sentence", ".rnn-verdict", ".card", ".player", ".curves svg", ".st-key-display", ".slider"):
+        assert on_first_screen(page.locator(part)), part
+    assert page.locator(".card canvas").first.bounding_box()["height"] > 200
+    assert page.locator(".curves svg").bounding_box()["height"] > 190
+    ink, text = page.locator(".y-tick").first.evaluate("e => ['fill', 'color'].map(p => getComputedStyle(e)[p])")
     assert ink == text
 
 
-def test_a_changed_figure_is_drawn_once(server, page, settle):
+def test_a_phone_shows_the_verdict_the_errors_and_the_maps_at_once(server, new_page, settle):
+    page = new_page(**PHONE)
     page.goto(server)
     settle(page)
-    page.evaluate("""() => {
-        const react = Plotly.react;
-        window.drawings = 0;
-        Plotly.react = (plot, ...more) => {
-            const before = plot.calcdata, result = react(plot, ...more);
-            window.drawings += plot.calcdata !== before;
-            return result;
-        };
-    }""")
-    enter(page, "Seed", "77")
-    page.wait_for_function("drawings >= 4")
+    assert len(errors(page)) == 3
+    for part in (".rnn-verdict", ".card .error", ".card canvas"):
+        assert on_first_screen(page.locator(part)), part
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
+
+
+def test_a_map_holds_the_field_the_right_way_round_and_leaves_its_hole_empty(server, page, settle):
+    problem = {"equation": "poisson", "solution": "x+10*y", "domain": "rectangle(0,1,0,1)-disk(0.5,0.5,0.15)"}
+    page.goto(f"{server}/?{urlencode(problem)}&method=scaling&view=exact&n=16")
     settle(page)
-    assert page.evaluate("drawings") == 4
+    box = page.locator(".card canvas").bounding_box()
+    reading = page.locator(".reading")
+
+    def point_at(right, up):
+        page.mouse.move(box["x"] + box["width"] / 2 + right - 15, box["y"] + box["height"] / 2 - up - 6)
+
+    point_at(0, 0)
+    expect(reading).to_be_hidden()
+    point_at(60, -70)
+    x, y, u = (float(line.split()[-1]) for line in reading.inner_text().splitlines())
+    assert x > 0.6 and y < 0.4 and u == pytest.approx(x + 10 * y, abs=0.01)
+
+
+def test_scrubbing_and_playing_through_m_ask_nothing_of_the_server(server, page, settle, tmp_path):
+    sent = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
+    page.goto(server)
+    settle(page)
+    assert sent
+    sent.clear()
+    at_300, marker = images(page), page.locator(".marks path").last
+    marker_at_300 = marker.bounding_box()["x"]
+
+    page.get_by_role("slider", name="Scrub").fill("3")
+    assert errors(page) == library_errors(m=100)
+    assert not set(images(page)) & set(at_300)
+    assert marker.bounding_box()["x"] < marker_at_300 - 200
+    page.get_by_role("button", name="Play").click()
+    expect(page.locator(".player output")).to_have_text("M = 50")
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
+    assert images(page) == at_300
+    assert not sent
+
+    page.locator(".x-tick", has_text="150").click()
+    page.get_by_role("button", name="Keep M = 150").click()
+    expect(page.get_by_role("textbox", name="M", exact=True)).to_have_value("150")
+    expect(page).to_have_url(re.compile("&m=150&"))
+
+    def saved(name):
+        with page.expect_download() as started:
+            page.get_by_role("button", name=name).click()
+        return started.value.path()
+
+    settle(page)
+    assert "RNN-Scaling" in set(ElementTree.parse(saved("Save curves")).getroot().itertext())
+    assert Image.open(saved("Save maps")).width > 800
+
+
+def test_when_all_fail_the_labels_are_clear_and_the_remedy_is_one_click(server, page, settle):
+    page.goto(f"{server}/?example=2.1&n=20&m=150&rm=2")
+    expect(page.locator(".st-key-remedy")).to_be_visible()
+    settle(page)
+    assert on_first_screen(page.locator(".curves svg"))
+    labels = [label.bounding_box() for label in page.locator(".y-tick").all()]
+    assert len(labels) > 1 and labels[0]["x"] >= page.locator(".curves svg").bounding_box()["x"]
+    assert all(upper["y"] + upper["height"] <= lower["y"] for lower, upper in itertools.pairwise(labels))
+    page.locator(".st-key-remedy button").click()
+    expect(page.locator(".rnn-verdict")).to_contain_text("wins")
+
+    enter(page, "N", "9999")
+    expect(page.get_by_test_id("stAlertContentError")).to_contain_text("limit for N is 128")
+    expect(page.locator(".card")).to_have_count(0)
 
 
 def test_every_main_control_changes_the_page_and_the_link_reopens_it(server, page, new_page, settle):
@@ -61,15 +128,12 @@ def test_every_main_control_changes_the_page_and_the_link_reopens_it(server, pag
     settle(page)
     changes = [
         lambda: enter(page, "M", "135"),
-        lambda: enter(page, "N", "20"),
+        lambda: page.get_by_role("slider", name="N slider").press("ArrowLeft"),
         lambda: enter(page, "Rₘ", "0.7"),
         lambda: enter(page, "Seed", "3"),
         lambda: pick(page, "Exact solution", "1.4"),
         lambda: press(page, "Biharmonic"),
-        lambda: press(page, "PyTorch default"),
-        lambda: press(page, "Typed u"),
-        lambda: enter(page, "Exact solution u(x, y)", "u = e^(xy) + sin(3x)"),
-        lambda: press(page, "Disk"),
+        lambda: (page.get_by_text("More settings").click(), press(page, "PyTorch default")),
         lambda: press(page, "RNN"),
     ]
     for step, change in enumerate(changes):
@@ -77,9 +141,10 @@ def test_every_main_control_changes_the_page_and_the_link_reopens_it(server, pag
         change()
         settle(page)
         assert all(old != new for old, new in zip(before, (errors(page), images(page), curve(page)), strict=True)), step
-    expect(page.get_by_text("our extension")).to_be_visible()
+    assert [query(page)[name] for name in ("m", "n", "rm", "init")] == ["135", "30", "0.7", "default"]
     numbers, pictures = errors(page), images(page)
     page.get_by_text("Log scale").click()
+    page.get_by_text("More settings").click()  # folded controls keep their values
     settle(page)
     assert errors(page) == numbers and images(page) != pictures
 
@@ -92,20 +157,20 @@ def test_every_main_control_changes_the_page_and_the_link_reopens_it(server, pag
 
 def test_text_from_a_link_or_a_box_stays_text(server, page, settle):
     attack = "![a](http://127.0.0.1:9/a.png) <b>2*pi*x</b> `*b*`"
-    page.goto(f"{server}/?{urlencode({'n': attack, attack: '1', 'equation': 'poisson', 'solution': attack})}")
+    page.goto(f"{server}/?{urlencode({'n': attack, attack: '1', 'example': attack})}")
     settle(page)
     alerts = page.get_by_test_id("stAlert")
     assert [attack in text for text in alerts.all_inner_texts()] == [True] * 3
     assert alerts.locator("img, a, b, em").count() == 0
-    press(page, "Typed u")
-    enter(page, "Exact solution u(x, y)", "2*pi*x + (y")
-    expect(page.get_by_test_id("stAlertContentError")).to_contain_text("bracket")
+    enter(page, "M", attack)
+    expect(page.get_by_test_id("stAlertContentError")).to_contain_text(attack)
+    assert alerts.locator("img, a, b, em").count() == 0
 
 
 def test_tune_then_the_problem_and_settings_follow(server, page, settle):
     page.goto(f"{server}/?example=2.3")
     settle(page)
-    page.get_by_role("button", name="Tune").click()
+    button(page, "Tune the settings").click()
     expect(page).to_have_url(re.compile("hidden=none"))
     settle(page)
     assert errors(page)[-1].endswith(("⁻¹⁴", "⁻¹⁵", "⁻¹⁶"))

@@ -1,51 +1,112 @@
-"""Compare without a browser: what it solves, refuses and reports."""
+"""Compare without a browser: what it solves, sends, refuses and advises."""
+
+import re
 
 import pytest
 from cachetools import LRUCache
 
-from pages.parts.server import compute
-from rnn_core.solver import solution
-from tests.pages.apps import figures, opened, ran
+from pages.parts.server import compute, limits
+from pages.parts.views import scientific
+from rnn_core import Settings, example, solve
+from rnn_core.reports import comparison
+from tests.pages.apps import curves_shown, maps_message, maps_shown, opened, ran
 
 SMALL = {"n": "10", "m": "40"}
+PEAK = {"equation": "poisson", "solution": "exp(-300*((x-0.6)^2+(y-0.3)^2))", "n": "19", "m": "200"}
+
+
+def verdict(app):
+    (text,) = [element.proto.body for element in app.get("html") if 'class="rnn-verdict' in element.proto.body]
+    return re.sub("<.*?>", "", text)
+
+
+def least_error(app):
+    lines = curves_shown(app)["lines"]
+    return min(point["y"] for line in lines for point in line["points"] if point["x"] == line["current"])
 
 
 @pytest.fixture
-def assembled(monkeypatch):
-    """The methods of every system that is assembled from now on."""
-    methods, assemble = [], solution.assemble
-    monkeypatch.setattr(solution, "assemble", lambda trials, *more: methods.extend(trials) or assemble(trials, *more))
-    return methods
+def solved(monkeypatch):
+    """The runs that Compare solves from now on."""
+    runs, solve_together = [], comparison.solve_together
+    monkeypatch.setattr(comparison, "solve_together", lambda *call: runs.extend(call[1]) or solve_together(*call))
+    return runs
 
 
-def test_display_options_solve_nothing_and_a_new_method_only_itself(assembled):
-    app = opened(method="rnn,bp", seed="901", **SMALL)
-    assert set(assembled) == {"rnn", "bp"}
-    assembled.clear()
+def test_display_options_solve_nothing_and_a_new_method_only_itself(solved):
+    app = opened(method="rnn,bp", seed="901", n="22")
+    assert {run.method for run in solved} == {"rnn", "bp"}
+    solved.clear()
     for key, value in [("shared", False), ("log", False), ("overlay", True), ("view", "exact"), ("view", "computed")]:
-        before = figures(app)
+        before = maps_message(app)
         app.session_state[key] = value
-        assert figures(ran(app)) != before
-    assert not assembled
+        assert maps_message(ran(app)) != before
+    assert not solved
     app.session_state["method"] = ["rnn", "scaling", "bp"]
-    assert len(figures(ran(app))) == 4
-    assert set(assembled) == {"scaling"}
+    assert list(maps_shown(ran(app))) == ["rnn", "scaling", "bp"]
+    assert {run.method for run in solved} == {"scaling"}
+
+
+def test_every_step_through_m_has_the_error_of_its_own_solve():
+    message = maps_message(opened(method="scaling", n="22", m="90"))
+    assert [step["size"] for step in message["steps"]] == sorted([90, *range(25, 301, 25)])
+    assert message["steps"][message["home"]]["size"] == 90
+    for step in message["steps"][:6]:
+        alone = solve(example("1.1"), Settings("scaling", n=22, m=step["size"]))
+        assert step["maps"]["scaling"]["error"] == scientific(alone.error)
 
 
 def test_the_cache_keeps_to_its_bound(monkeypatch):
     monkeypatch.setattr(compute, "_cache", LRUCache(400_000, getsizeof=compute._cache.getsizeof))
     for seed in ("902", "903"):
-        assert len(figures(opened(seed=seed, **SMALL))) == 4
+        assert len(maps_shown(opened(seed=seed, n="22"))) == 3
     assert 100_000 < compute._cache.currsize <= 400_000
 
 
-@pytest.mark.parametrize("against", ["m", "n", "rm"])
-def test_curves_pass_through_the_current_setting(against):
-    curves = figures(opened(against=against, rm="0.9", **SMALL))[-1]
-    current = {"m": 40, "n": 10, "rm": 0.9}[against]
-    assert curves.layout.yaxis.type == "log"
-    assert curves.layout.shapes[0].x0 == current
-    assert all(current in trace.x and len(trace.x) > 7 for trace in curves.data)
+@pytest.mark.parametrize(("against", "current"), [("m", 120), ("n", 18), ("rm", 0.9)])
+def test_curves_pass_through_the_current_setting(against, current):
+    chart = curves_shown(opened(method="bp", against=against, n="18", m="120", rm="0.9"))
+    (line,) = chart["lines"]
+    assert chart["y"]["log"] and line["current"] == current
+    assert current in [point["x"] for point in line["points"]] and len(line["points"]) > 7
+
+
+@pytest.mark.parametrize(
+    ("link", "cause"),
+    [
+        ({"n": "6"}, "too few points"),
+        ({"m": "10", "n": "16"}, "too few neurons"),
+        ({"rm": "0.1", "hidden": "none"}, "Rₘ is too small for these waves"),
+        ({"example": "2.1", "n": "20", "m": "150", "rm": "3"}, "Rₘ is too large"),
+    ],
+)
+def test_when_all_fail_the_cause_is_named_and_one_click_mends_it(link, cause):
+    app = opened(**link)
+    assert verdict(app).startswith("All fail") and cause in verdict(app)
+    promised = verdict(app).split()[-1].rstrip(".")
+    ran(app.button(key="remedy").click())
+    assert "wins" in verdict(app) or "tie" in verdict(app)
+    assert scientific(least_error(app), 0) == promised
+    assert not [button for button in app.button if button.key == "remedy"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("n", "9999", "N is 9999, and this server's limit for N is 128"),
+        ("n", "1e9", "limit for N is 128"),
+        ("n", "many", "whole number from 2 to 128, not 'many'"),
+        ("m", "0", "whole number from 1 to 2000"),
+        ("m", "nan", "whole number from 1 to 2000"),
+        ("rm", "", "number"),
+    ],
+)
+def test_a_typed_value_that_cannot_be_used_takes_the_old_results_down(name, text, words):
+    app = opened()
+    app.session_state[name] = text
+    (error,) = ran(app).error
+    assert words in error.value
+    assert maps_message(app) is None and curves_shown(app) is None
 
 
 @pytest.mark.parametrize(
@@ -53,6 +114,7 @@ def test_curves_pass_through_the_current_setting(against):
     [
         ({"n": "5000"}, "limit for N is 128"),
         ({"m": "1,5"}, "whole number"),
+        ({"max_patches": "99999"}, "limit"),
         ({"rm": "-1"}, "above 0"),
         ({"method": "rnn,pinn"}, "'pinn'"),
         ({"veiw": "exact"}, "Did you mean 'view'"),
@@ -61,7 +123,7 @@ def test_curves_pass_through_the_current_setting(against):
     ],
 )
 def test_a_link_that_cannot_be_used_is_reported(link, words):
-    (warning,) = opened(**SMALL | link).warning
+    (warning,) = opened(**link).warning
     assert words in warning.value
 
 
@@ -73,22 +135,47 @@ def test_a_link_that_cannot_be_used_is_reported(link, words):
         ({"method": ""}, "at least one method"),
     ],
 )
-def test_refusals_come_before_any_solve(link, words, assembled):
+def test_refusals_come_before_any_solve(link, words, solved):
     (error,) = opened(**link).error
     assert words in error.value
-    assert not assembled
+    assert not solved
 
 
 def test_the_papers_largest_sizes_are_allowed():
-    for link in ({"example": "1.2", "n": "96"}, {"example": "1.4", "n": "64", "hidden": "100x100"}):
-        app = opened(method="bp", m="500", **link)
-        assert not app.error and not app.warning
+    limits.check(example("1.2"), Settings("rnn", n=96, m=500))
+    limits.check(example("1.4"), Settings("rnn", n=64, m=500, hidden=(100, 100)))
 
 
 def test_a_polygon_a_zero_solution_and_a_problem_without_an_answer():
-    polygon = opened(equation="poisson", solution="x*y^2", domain="polygon((0,0),(2,0),(0,1))", **SMALL)
-    assert len(figures(polygon)) == 3
-    assert "rectangle or a disk" in polygon.info[0].value
-    assert len(figures(opened(equation="biharmonic", solution="0", **SMALL))) == 4
-    loaded = figures(opened(equation="poisson", source="1", boundary="dirichlet(0)", method="bp", **SMALL))
-    assert loaded[-1].layout.yaxis.title.text == "Estimated L² error"
+    polygon = opened(equation="poisson", solution="x*y^2", domain="polygon((0,0),(2,0),(0,1))", n="16", m="100")
+    assert list(maps_shown(polygon)) == ["rnn", "scaling"]
+    assert "rectangle or a disk" in maps_message(polygon)["cards"][2]["refusal"]
+    assert "only rounding is left" in verdict(opened(equation="biharmonic", solution="0", **SMALL))
+    loaded = opened(equation="poisson", source="x*(1-x)", boundary="dirichlet(0)", method="bp", n="22")
+    assert curves_shown(loaded)["yTitle"] == "Estimated L² error"
+
+
+def test_patches_are_a_fourth_column_with_their_boxes_and_a_curve_against_the_unknowns():
+    app = opened(method="rnn,scaling,bp,patches", tolerance="1e-6", against="unknowns", **PEAK)
+    assert verdict(app).startswith("RNN-Patches wins")
+    assert maps_shown(app)["patches"]["patches"]["bytes"] > 0 and maps_shown(app)["bp"]["patches"] is None
+    errors = [point["y"] for point in curves_shown(app)["lines"][-1]["points"]]
+    assert len(errors) > 1 and errors[-1] < 1e-5 < errors[0]
+    assert not app.warning
+
+
+def test_a_limit_that_ends_the_refinement_is_noted(monkeypatch):
+    (warning,) = opened(method="patches", max_patches="4", **PEAK).warning
+    assert "patches" in warning.value
+    monkeypatch.setattr(limits, "MAX_SECONDS", 1e-6)
+    (warning,) = opened(method="patches", seed="5", **PEAK).warning
+    assert "this server allows a solve" in warning.value
+
+
+def test_where_no_method_applies_each_says_why_and_one_click_adds_patches():
+    wall = {"equation": "elliptic(diffusion=1+9*step(x-0.5))", "source": "1"}
+    app = opened(boundary="left:dirichlet(0);right:dirichlet(0);rest:neumann(0)", **wall)
+    assert all("RNN-Patches" in card["refusal"] for card in maps_message(app)["cards"])
+    ran(app.button(key="remedy").click())
+    assert list(maps_shown(app)) == ["patches"] and least_error(app) < 1e-8
+    assert maps_message(app)["plane"]["outlines"]

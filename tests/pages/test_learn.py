@@ -15,6 +15,7 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.navigation import LESSONS
 from rnn_core import Settings, example, solve
 from rnn_core.problem.records import KEYS
+from tests.pages.apps import maps_shown
 
 ROOT = Path(__file__).parents[2]
 CONTROLS = [(slug, control) for slug, lesson in LESSONS.items() for control in lesson.controls]
@@ -46,7 +47,7 @@ def press(app, label):
 
 
 def test_the_slugs_that_handed_out_links_hold_are_unchanged():
-    assert list(LESSONS) == ["features", "collocation", "weights", "parts", "exactness", "rank", "struggles"]
+    assert list(LESSONS) == ["features", "collocation", "weights", "parts", "exactness", "rank", "struggles", "patches"]
 
 
 def test_no_control_shares_its_name():
@@ -92,7 +93,7 @@ def test_compare_opens_on_the_lessons_solve(slug):
     (button,) = app.get("page_link")
     compare = opened("compare", **dict(parse_qsl(button.proto.query_string)))
     assert not compare.exception and not compare.error and not compare.warning
-    errors = re.findall("L² error</small><b>(.*?)×(.*?)</b>", "".join(e.proto.body for e in compare.get("html")))
+    errors = [drawn["error"].split("×") for drawn in maps_shown(compare).values()]
     assert numbers(app)[layout.ERROR] in [f"{float(mantissa):.1f}×{power}" for mantissa, power in errors]
 
 
@@ -119,9 +120,9 @@ def test_moving_between_lessons_rewrites_the_link_and_keeps_the_controls():
     app.select_slider(key="bound").set_value("4").run()
     shows(press(app, "Next"), "collocation")
     assert set(address(app)) == {"lesson", "grid", "unknowns"}
-    shows(app.segmented_control(key="lesson").set_value("struggles").run(), "struggles")
+    shows(app.segmented_control(key="lesson").set_value("patches").run(), "patches")
     assert [button.disabled for button in app.button] == [False, True]
-    shows(press(app, "Previous"), "rank")
+    shows(press(app, "Previous"), "struggles")
     shows(app.segmented_control(key="lesson").set_value("features").run(), "features")
     assert address(app) == {"lesson": "features", "bound": "4", "draw": "0"}
     assert not app.warning

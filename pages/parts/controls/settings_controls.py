@@ -6,6 +6,7 @@ The session holds each setting as its text, so that a value that cannot be used 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -75,11 +76,14 @@ def _read_methods(text: str) -> list[str]:
     return list(dict.fromkeys(named))
 
 
+def _within_limit(name: str, value: Any) -> str:
+    """The text of the value, or of this server's limit if that is lower."""
+    return to_text(name, min(value, _LIMITS[name]) if name in _LIMITS else value)
+
+
 def _param(name: str) -> link.Param:
-    default = FIELDS[name].default
-    if name in _LIMITS:
-        default = min(default, _LIMITS[name])
-    return link.Param(name, to_text(name, default), partial(_read, name), used=partial(_is_used, name))
+    default = _within_limit(name, FIELDS[name].default)
+    return link.Param(name, default, partial(_read, name), used=partial(_is_used, name))
 
 
 PARAMS = [link.Param("method", list(PAPER_METHODS), _read_methods, ",".join), *map(_param, _NAMES)]
@@ -152,7 +156,7 @@ def load(chosen: Settings) -> None:
     state["method"] = list(dict.fromkeys([*state["method"], chosen.method]))
     for name in _NAMES:
         if chosen.method == "patches" or name not in _OF_PATCHES:
-            state[name] = to_text(name, getattr(chosen, name))
+            state[name] = _within_limit(name, getattr(chosen, name))
 
 
 def link_to(problem: Problem, chosen: Settings, with_methods: Iterable[str] | None = None) -> dict[str, str]:

@@ -1,0 +1,103 @@
+"""How Compare shows its results: the choices, their controls and their parameters in links."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from pages.parts import link
+from pages.parts.widgets.choices import kept, one_of
+from rnn_core import Problem
+from rnn_core.solver.settings import FIELDS
+from rnn_core.solver.solution import exact_values
+
+VIEWS = {"error": "Error", "computed": "Computed", "exact": "Exact"}
+AXES = {"m": FIELDS["m"].label, "n": FIELDS["n"].label, "rm": FIELDS["rm"].label, "unknowns": "Unknowns"}
+
+_MAPS_IN_WORDS = {"error": "where it errs", "computed": "its solution", "exact": "the exact solution"}
+_AXES_IN_WORDS = {
+    "m": "more neurons",
+    "n": "more points",
+    "rm": "larger random weights",
+    "unknowns": "more unknowns",
+}
+
+
+def _has_patches() -> bool:
+    return "patches" in st.session_state["method"]
+
+
+PARAMS = [
+    link.choice("view", VIEWS),
+    link.flag("shared", True),
+    link.flag("log", True),
+    link.flag("overlay"),
+    link.flag("patches", True, used=_has_patches),
+    link.choice("against", AXES),
+]
+
+
+@dataclass(frozen=True)
+class Display:
+    """The choices as they apply to one problem. `measure` names its error, and `known` is whether u is."""
+
+    known: bool
+    measure: str
+    view: str
+    shared: bool
+    log: bool
+    points: bool
+    patches: bool
+    against: str
+
+    @property
+    def sentence(self) -> str:
+        error = "error" if self.known else "estimated error"
+        return (
+            "Each method solves this problem with random, untrained neurons: "
+            f"the maps show {_MAPS_IN_WORDS[self.view]}, "
+            f"and the curves how the {error} changes with {_AXES_IN_WORDS[self.against]}."
+        )
+
+
+def chosen(problem: Problem) -> Display:
+    state = st.session_state
+    exact = exact_values(problem)
+    if exact is None:
+        measure = "Estimated L² error"
+        view = "computed"
+    else:
+        measure = "Relative L² error" if exact.any() else "L² error (u = 0)"
+        view = state["view"]
+    return Display(
+        known=exact is not None,
+        measure=measure,
+        view=view,
+        shared=state["shared"],
+        log=view == "error" and state["log"],
+        points=state["overlay"],
+        patches=state["patches"],
+        against=state["against"],
+    )
+
+
+def follow_methods() -> None:
+    """RNN-Patches has a curve against the unknowns only, so that axis comes and goes with it."""
+    state = st.session_state
+    if state["against"] in ("m", "unknowns"):
+        state["against"] = "unknowns" if _has_patches() else "m"
+
+
+def controls(display: Display) -> None:
+    if display.known:
+        about = "The absolute error |û − u|, the computed solution û, or the exact solution u."
+        one_of("Maps of", "view", VIEWS, about, width="stretch", label_visibility="collapsed")
+    with st.container(horizontal=True, key="map_options"):
+        st.checkbox("Shared scale", **kept("shared", ""))
+        st.checkbox("Log scale", disabled=display.view != "error", **kept("log", ""))
+        st.checkbox("Collocation points", **kept("overlay", ""))
+        if _has_patches():
+            st.checkbox("Patches", **kept("patches", ""))
+    axes = dict(AXES)
+    if not _has_patches() and display.against != "unknowns":
+        del axes["unknowns"]
+    one_of("Curves against", "against", axes, "", width="stretch")

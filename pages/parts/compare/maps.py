@@ -1,0 +1,141 @@
+"""The methods' maps, side by side, with the slider that runs through their sizes in the browser.
+
+The message holds every number and label of every step, so that the script has only to draw.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+import streamlit as st
+
+from pages.parts import views
+from pages.parts.compare import scales
+from pages.parts.compare.display import Display
+from pages.parts.compare.message import Arrays, packed
+from pages.parts.widgets.component import from_files
+from rnn_core import Disk, Problem
+from rnn_core.figures import fields, plane
+from rnn_core.figures.style import COLOURS, GLYPHS, Spec
+from rnn_core.reports import pictures
+from rnn_core.reports.comparison import Comparison, Frame, exact_picture
+from rnn_core.reports.pictures import Picture
+from rnn_core.solver.settings import METHODS
+
+_NAMES = {"error": "|û − u|", "computed": "û", "exact": "u"}
+_draw = from_files(__file__, "saving.js", "message.js", "heatmap.js")
+
+
+def show(shown: Comparison, display: Display) -> None:
+    _draw(key="maps", data=_message(shown, display), on_keep_change=_keep)
+
+
+def _keep() -> None:
+    """The user has asked for the M that the slider shows."""
+    st.session_state["m"] = str(st.session_state["maps"].get("keep"))
+
+
+def _message(shown: Comparison, display: Display) -> bytes:
+    arrays = Arrays()
+    problem = shown.problem
+    exact = exact_picture(problem) if display.view == "exact" else None
+    steps, home = _steps(shown)
+    header = {
+        "name": _NAMES[display.view],
+        "measure": display.measure,
+        "colours": fields.ERROR_COLOURS if display.view == "error" else fields.FIELD_COLOURS,
+        "plane": _plane(problem, arrays),
+        "cards": [_card(shown, method, display, arrays) for method in shown.runs],
+        "steps": [_step(shown, size, frames, display, exact, arrays) for size, frames in steps.items()],
+        "home": list(steps).index(home) if steps else 0,
+    }
+    return packed(header, arrays)
+
+
+def _steps(shown: Comparison) -> tuple[dict[int, dict[str, Frame]], int]:
+    """At each size, every method's largest frame that is no larger. Also the size of the step that was asked for.
+
+    The sizes are the networks' values of M, and beyond them the rounds of RNN-Patches.
+    """
+    frames = {method: shown.frames(method) for method in shown.outcomes}
+    if not frames:
+        return {}, 0
+    sizes = {frame.size for own in frames.values() for frame in own}
+    steps = {}
+    for size in sorted(sizes):
+        steps[size] = {}
+        for method, own in frames.items():
+            reached = [frame for frame in own if frame.size <= size]
+            steps[size][method] = reached[-1] if reached else own[0]
+    home = max(outcome.frame.size for outcome in shown.outcomes.values())
+    steps[home] = {method: outcome.frame for method, outcome in shown.outcomes.items()}
+    return steps, home
+
+
+def _plane(problem: Problem, arrays: Arrays) -> Spec:
+    domain = problem.domain
+    lattices = {}
+    for name, fine in (("fine", True), ("coarse", False)):
+        lattice = pictures.lattice(domain, fine)
+        filled = arrays.add(np.packbits(lattice.filled))
+        lattices[name] = {"first": lattice.first, "step": lattice.step, "side": len(lattice.filled), "filled": filled}
+    x_range, y_range = domain.box
+    return {
+        "x": scales.linear(*x_range, most=3),
+        "y": scales.linear(*y_range, most=3),
+        "lattices": lattices,
+        "loops": [arrays.add(pictures.positions(domain, loop.x, loop.y)) for loop in domain.outline()],
+        "outlines": [arrays.add(pictures.positions(domain, line.x, line.y)) for line in plane.outlines(problem)],
+    }
+
+
+def _card(shown: Comparison, method: str, display: Display, arrays: Arrays) -> Spec:
+    card: Spec = {"method": method, "name": METHODS[method], "colour": COLOURS[method], "glyph": GLYPHS[method]}
+    if method in shown.refusals:
+        return card | {"refusal": shown.refusals[method]}
+    outcome = shown.outcomes[method]
+    card["time"] = views.duration(outcome.seconds)
+    if method == "patches" or (method == "bp" and isinstance(shown.problem.domain, Disk)):
+        card["note"] = "our extension"
+    if display.points:
+        card["points"] = arrays.add(outcome.points)
+    return card
+
+
+def _step(
+    shown: Comparison, size: int, frames: Mapping[str, Frame], display: Display, exact: Picture | None, arrays: Arrays
+) -> Spec:
+    drawn = {method: exact or _picture(frame, display) for method, frame in frames.items()}
+    shared = scales.of_colours(drawn.values(), display)
+    maps = {}
+    for method, frame in frames.items():
+        picture = drawn[method]
+        maps[method] = {
+            "size": frame.size,
+            "error": views.scientific(frame.error),
+            "details": _details(frame),
+            "scale": shared if display.shared else scales.of_colours([picture], display),
+            "lattice": "fine" if picture.fine else "coarse",
+            "codes": arrays.add(picture.codes),
+            "middle": picture.middle,
+            "half": picture.half,
+            "power": picture.power,
+            "absolute": display.view == "error",
+            "patches": arrays.add(frame.patches) if display.patches and len(frame.patches) else None,
+        }
+    if "patches" in frames:
+        return {"size": size, "label": f"{size:,} unknowns", "keep": False, "maps": maps}
+    return {"size": size, "label": f"M = {size}", "keep": True, "maps": maps}
+
+
+def _picture(frame: Frame, display: Display) -> Picture:
+    return frame.errors if frame.errors and display.view == "error" else frame.values
+
+
+def _details(frame: Frame) -> list[str]:
+    details = []
+    if frame.errors:
+        details.append(f"max {views.scientific(frame.errors.half, 1)}")
+    count = len(frame.patches) // 2
+    if count:
+        details.append("1 patch" if count == 1 else f"{count:,} patches")
+    return details

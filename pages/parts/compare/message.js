@@ -1,0 +1,28 @@
+// Reading what the server sends: the message of message.py, and the scales of scales.py.
+
+const ARRAY_TYPES = { int8: Int8Array, uint8: Uint8Array, int16: Int16Array, uint16: Uint16Array };
+
+// The header, with a typed array wherever it points to one.
+function readMessage(bytes) {
+  const length = new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
+  const text = new TextDecoder().decode(bytes.subarray(4, 4 + length));
+  const arrays = bytes.subarray(4 + length);
+  return JSON.parse(text, (_, value) => {
+    if (value?.bytes === undefined) return value;
+    const aligned = new Uint8Array(arrays.subarray(value.start, value.start + value.bytes));
+    return new ARRAY_TYPES[value.type](aligned.buffer);
+  });
+}
+
+// A function from a value to its share of the scale: 0 at the low end, and 1 at the high one.
+function shareOf(scale) {
+  if (!scale.log) return (value) => (value - scale.low) / (scale.high - scale.low);
+  const low = Math.log(scale.low);
+  const span = Math.log(scale.high) - low;
+  return (value) => (Math.log(value) - low) / span;
+}
+
+// The item whose `distance` is least.
+function nearest(items, distance) {
+  return items.reduce((best, item) => (distance(item) < distance(best) ? item : best));
+}
