@@ -1,6 +1,5 @@
 """A browser's side of Streamlit's websocket, without the drawing."""
 
-import re
 import time
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
@@ -10,8 +9,11 @@ from urllib.parse import urlencode
 
 from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.Element_pb2 import Element
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
+
+from pages.parts.compare.message import header_of
 
 
 @dataclass
@@ -19,15 +21,18 @@ class Finished:
     """What one run of a page showed."""
 
     seconds: float = 0.0
+    size: int = 0  # of all its messages, in bytes
     errors: list[str] = field(default_factory=list)  # each method's relative L² error, as shown
-    charts: int = 0
+    curves: int = 0
     refusals: int = 0
     crashes: int = 0
 
 
 class Client:
     def __init__(self, socket: Any, page: str) -> None:
-        self._socket, self._page, self._query = socket, page, ""
+        self._socket = socket
+        self._page = page
+        self._query = ""
         self._boxes: dict[str, str] = {}  # text boxes' ids by label
 
     async def open(self, link: Mapping[str, str]) -> Finished:
@@ -40,25 +45,38 @@ class Client:
         return await self._run(message)
 
     async def _run(self, request: BackMsg) -> Finished:
-        request.rerun_script.query_string, request.rerun_script.page_name = self._query, self._page
-        result, start = Finished(), time.perf_counter()
+        request.rerun_script.query_string = self._query
+        request.rerun_script.page_name = self._page
+        result = Finished()
+        start = time.perf_counter()
         await self._socket.send(request.SerializeToString())
         while True:
-            message = ForwardMsg.FromString(await self._socket.recv())
+            received = await self._socket.recv()
+            result.size += len(received)
+            message = ForwardMsg.FromString(received)
             kind = message.WhichOneof("type")
             if kind == "script_finished" and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 result.seconds = time.perf_counter() - start
                 return result
             if kind == "page_info_changed":
                 self._query = message.page_info_changed.query_string
-            element = message.delta.new_element
-            shown = element.WhichOneof("type")
-            if shown == "text_input":
-                self._boxes[element.text_input.label] = element.text_input.id
-            result.errors += re.findall("Relative L² error</small><b>(.*?)</b>", element.html.body)
-            result.charts += shown == "plotly_chart"
-            result.refusals += shown == "alert" and element.alert.format in (Alert.ERROR, Alert.WARNING)
-            result.crashes += shown == "exception"
+            self._note(message.delta.new_element, result)
+
+    def _note(self, element: Element, result: Finished) -> None:
+        shown = element.WhichOneof("type")
+        if shown == "text_input":
+            self._boxes[element.text_input.label] = element.text_input.id
+        elif shown == "alert" and element.alert.format in (Alert.ERROR, Alert.WARNING):
+            result.refusals += 1
+        elif shown == "exception":
+            result.crashes += 1
+        elif element.bidi_component.component_name == "rnn_curves":
+            result.curves += 1
+        elif element.bidi_component.component_name == "rnn_maps":
+            header = header_of(element.bidi_component.bytes)
+            if header["steps"]:
+                asked_for = header["steps"][header["home"]]
+                result.errors = [drawn["error"] for drawn in asked_for["maps"].values()]
 
 
 @asynccontextmanager

@@ -1,23 +1,46 @@
-"""Compare in Chromium: the time from a changed control until the heatmaps and the curves are drawn."""
+"""Compare in Chromium: the time from a changed control until the maps and the curves are drawn, and of a scrub step.
 
+The first release is served beside this code, from the Git history, and the two take turns.
+"""
+
+import argparse
 import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from statistics import median
 
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
 
-from benchmarks.report import against, table
+from benchmarks.report import Targets, ms, table
 from benchmarks.serving import CHROMIUM_FLAGS, served
+
+RELEASE = "43bb81f"
+
+_WARM_UP_SEEDS = (101, 102, 103)
+_TARGET_SECONDS = {"Solved": 0.35, "Cached": 0.25}
+_SCRUB_TARGET_SECONDS = 0.05
+
+# For each version, a function that gives a text for each of the four figures. The text changes when it is drawn anew.
+_FIGURES_NOW = """() => {
+    const inside = key => document.querySelector(`.st-key-${key} [data-testid=stBidiComponentIsolated]`)?.shadowRoot;
+    const errors = [...inside('maps')?.querySelectorAll('.error') ?? []].map(error => error.textContent);
+    const curve = inside('curves')?.querySelector('.curve')?.getAttribute('d');
+    return [...errors.map(() => errors.join()), curve];
+}"""
+_FIGURES_RELEASED = """() => [...document.querySelectorAll('.js-plotly-plot')]
+    .filter(plot => plot.checkVisibility({visibilityProperty: true}))
+    .map(plot => plot.querySelector('.heatmaplayer image')?.getAttribute('href')
+        ?? plot.querySelector('.scatterlayer .js-line')?.getAttribute('d'))"""
 
 # Timed inside the page: from the key that commits the value to the frame after all four figures have changed.
 _WATCH = """() => {
-    const shown = plot => plot.checkVisibility({visibilityProperty: true});
-    const drawn = () => [...document.querySelectorAll('.js-plotly-plot')].filter(shown).map(plot =>
-        plot.querySelector('.heatmaplayer image')?.getAttribute('href')
-        ?? plot.querySelector('.scatterlayer .js-line')?.getAttribute('d'));
-    const before = drawn();
+    const before = figures();
     window.elapsed = new Promise(resolve => document.addEventListener('keydown', event => {
         const look = () => {
-            const now = drawn();
+            const now = figures();
             const done = now.length === 4 && now.every((figure, i) => figure && figure !== before[i]);
             requestAnimationFrame(done ? () => resolve(performance.now() - event.timeStamp) : look);
         };
@@ -25,8 +48,46 @@ _WATCH = """() => {
     }, {once: true, capture: true}));
 }"""
 
+# From each move of the slider to the frame after the one that shows it.
+_SCRUB = """async slider => {
+    const frame = () => new Promise(requestAnimationFrame);
+    const times = [];
+    for (let step = 0; step <= Number(slider.max); step++) {
+        await frame();
+        await new Promise(resolve => setTimeout(resolve, 50));
+        const start = performance.now();
+        slider.value = step;
+        slider.dispatchEvent(new Event('input'));
+        await frame();
+        await frame();
+        times.push((performance.now() - start) / 1000);
+    }
+    return times;
+}"""
 
-def seconds_for(page: Page, seed: int) -> float:
+
+@contextmanager
+def _checked_out(commit: str) -> Iterator[Path]:
+    root = Path(__file__).parents[1]
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder, "source.zip")
+        subprocess.run(["git", "archive", "--output", archive, commit], cwd=root, check=True)
+        shutil.unpack_archive(archive, folder)
+        yield Path(folder)
+
+
+def _opened(browser: Browser, url: str, figures: str) -> Page:
+    page = browser.new_page(viewport={"width": 1280, "height": 720})
+    page.set_default_timeout(120_000)
+    page.add_init_script(f"window.figures = {figures}")
+    page.goto(url)
+    page.wait_for_function("figures().filter(Boolean).length === 4")
+    for seed in _WARM_UP_SEEDS:
+        _seconds_for(page, seed)
+    return page
+
+
+def _seconds_for(page: Page, seed: int) -> float:
     box = page.get_by_role("textbox", name="Seed")
     box.fill(str(seed))
     page.wait_for_timeout(400)
@@ -37,17 +98,39 @@ def seconds_for(page: Page, seed: int) -> float:
     return elapsed / 1000
 
 
+def _medians(now: Page, released: Page, seeds: range) -> tuple[float, float]:
+    ours = []
+    theirs = []
+    for seed in seeds:
+        ours.append(_seconds_for(now, seed))
+        theirs.append(_seconds_for(released, seed))
+    return median(ours), median(theirs)
+
+
 def main() -> None:
-    with served() as server, sync_playwright() as playwright:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.latency", description=__doc__)
+    parser.add_argument("--seeds", type=int, default=15, choices=range(2, 51), metavar="2..50")
+    count = parser.parse_args().seeds
+    rows = [[f"A new seed at the defaults, median of {count}", "Time", f"At {RELEASE}", "Ratio"]]
+    targets = Targets()
+    with (
+        _checked_out(RELEASE) as source,
+        served() as server,
+        served(source) as release,
+        sync_playwright() as playwright,
+    ):
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS)
-        page = browser.new_page(viewport={"width": 1280, "height": 720})
-        page.goto(server.url)
-        page.wait_for_selector(".scatterlayer .js-line", state="attached", timeout=120_000)
-        for seed in (101, 102, 103):
-            seconds_for(page, seed)
-        fresh, cached = (median(seconds_for(page, seed) for seed in range(1, 16)) for _ in range(2))
-    header = ["A new seed at the defaults, median of 15", "Time", "Target", "Met"]
-    print(table([header, ["Solved", *against(fresh, 0.5, unit=" s")], ["Cached", *against(cached, 0.25, unit=" s")]]))
+        now = _opened(browser, server.url, _FIGURES_NOW)
+        released = _opened(browser, release.url, _FIGURES_RELEASED)
+        for name, target in _TARGET_SECONDS.items():  # the second pass finds the first one's seeds in the cache
+            ours, theirs = _medians(now, released, range(1, count + 1))
+            rows.append([name, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.2f}"])
+            targets.at_most(f"{name}, in seconds", ours, target)
+        steps = now.get_by_role("slider", name="Scrub").evaluate(_SCRUB)
+    targets.at_most("A scrub step, in seconds", median(steps), _SCRUB_TARGET_SECONDS)
+    print(table(rows))
+    print(f"\nA step of the slider through M: median {ms(median(steps))}, longest {ms(max(steps))}.\n")
+    print(targets.summary())
 
 
 if __name__ == "__main__":

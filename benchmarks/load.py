@@ -1,4 +1,7 @@
-"""A classroom against a real server on loopback: each client gives Compare a new seed about every 10 s."""
+"""A room against a real server on loopback: each client gives Compare a new seed about every 10 s.
+
+A new seed is the costliest change of a control, since nothing of it is in the cache.
+"""
 
 import argparse
 import asyncio
@@ -8,18 +11,22 @@ import sys
 import time
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 import psutil
 
 from benchmarks.client import Finished, client
-from benchmarks.report import table
+from benchmarks.report import Targets, table
 from benchmarks.serving import Server, served
 from pages.parts.views import scientific
 from rnn_core import Settings, example, solve
 from rnn_core.solver.settings import PAPER_METHODS
 
 _PATIENCE = 60  # seconds for one page
+_INTERVAL = 10  # seconds between one client's changes, on average
+_CHECKED_PAGES = 20  # of a scene: their errors are compared with those of a solve alone
+_MOST_MB = 2000
 
 _NESTED = "erf(x y + " * 18 + "x" + ")" * 18
 _FORMULAS = [
@@ -42,37 +49,70 @@ _SIZES = [
 ]
 
 
-async def nobody(url: str) -> int:
-    return 0
-
-
-async def large_study(url: str) -> int:
+async def large_study(url: str) -> None:
     values = {"n_values": "24 to 96 step 8", "m_values": "100 to 800 step 100", "seed_values": "0..60"}
     link = {"example": "2.2", "sweep": "n,m,seed", "run": "on"} | values
-    async with client(url, "study") as student:
-        await student.open(link)
+    async with client(url, "study") as researcher:
+        await researcher.open(link)
     raise RuntimeError("The study ended before the benchmark did.")
 
 
-async def worst_client(url: str) -> int:
-    """Asks again as soon as it has an answer, or has waited 8 s. Returns only if a page crashes."""
-    formulas = [{"equation": "biharmonic", "solution": formula} for formula in _FORMULAS]
-    links = [link for pair in zip(itertools.cycle(_SIZES), formulas, strict=False) for link in pair]
-    for seed, link in zip(range(500), itertools.cycle(links), strict=False):
+async def hard_tune(url: str) -> None:
+    """Solve on a steep circular front, again and again. Each is a little steeper, so none is in the cache."""
+    for steepness in itertools.count(1000):
+        front = f"atan({steepness}*(sqrt((x+0.05)^2+(y+0.05)^2)-0.7))"
+        async with client(url, "solve") as engineer:
+            page = await engineer.open({"equation": "poisson", "solution": front})
+        if page.crashes or page.seconds < 1:
+            raise RuntimeError("The hard problem was not tuned.")
+
+
+async def worst_client(url: str) -> None:
+    """Asks again as soon as it has an answer, or has waited 8 s."""
+    links = []
+    for size, formula in zip(itertools.cycle(_SIZES), _FORMULAS, strict=False):
+        links += [size, {"equation": "biharmonic", "solution": formula}]
+    for seed, link in enumerate(itertools.cycle(links)):
         with suppress(TimeoutError):
-            async with client(url) as vandal, asyncio.timeout(8):
-                if (await vandal.open(link | {"seed": str(seed)})).crashes:
-                    return 1
-    return 0
+            async with client(url) as careless, asyncio.timeout(8):
+                page = await careless.open(link | {"seed": str(seed)})
+            if page.crashes:
+                raise RuntimeError(f"This link crashed the page: {link}")
+
+
+@dataclass(frozen=True)
+class Scene:
+    """So many students, with other clients beside them. `target` bounds the 95th percentile, in seconds."""
+
+    students: int
+    beside: tuple[Callable[[str], Coroutine[None, None, None]], ...]
+    target: float
+
+
+SCENES = {
+    "hall": Scene(100, (), 2.0),
+    "busy": Scene(30, (hard_tune, large_study), 1.0),
+    "worst": Scene(30, (worst_client,), 3.0),
+}
+
+
+@dataclass(frozen=True)
+class Lecture:
+    pages: dict[int, Finished]  # by seed
+    peak_mb: float
+    cpu_seconds: float  # the server's, for all clients
 
 
 async def student(url: str, number: int, seconds: float) -> dict[int, Finished]:
-    clock = random.Random(number)
+    """Comes in during the first interval, and from the next one on changes the seed for `seconds`."""
+    chance = random.Random(number)
     pages: dict[int, Finished] = {}
+    end = time.monotonic() + _INTERVAL + seconds
+    await asyncio.sleep(chance.uniform(0, _INTERVAL))
     async with client(url) as browser:
         if (await asyncio.wait_for(browser.open({}), _PATIENCE)).crashes:
             raise RuntimeError("A student's first page crashed.")
-        end, due = time.monotonic() + seconds, time.monotonic() + clock.uniform(0, 10)
+        due = time.monotonic() + _INTERVAL
         while due < end:
             await asyncio.sleep(due - time.monotonic())
             seed = 1000 * (number + 1) + len(pages)
@@ -80,54 +120,73 @@ async def student(url: str, number: int, seconds: float) -> dict[int, Finished]:
                 pages[seed] = await asyncio.wait_for(browser.type("Seed", str(seed)), _PATIENCE)
             except TimeoutError:  # counts as an error, and this student leaves
                 return pages | {seed: Finished(_PATIENCE)}
-            due += clock.uniform(7, 13)
+            due += _INTERVAL * chance.uniform(0.7, 1.3)
     return pages
 
 
-async def lecture(
-    server: Server, beside: Callable[[str], Coroutine[None, None, int]], clients: int, seconds: float
-) -> tuple[dict[int, Finished], list[float], int]:
-    """The students' pages, the server's memory each second, and the other client's crashes."""
+async def lecture(server: Server, scene: Scene, students: int, seconds: float) -> Lecture:
+    process = psutil.Process(server.pid)
     async with client(server.url) as teacher:
         await asyncio.wait_for(teacher.open({}), _PATIENCE)
-    other = asyncio.create_task(beside(server.url))
-    room, memory = asyncio.gather(*(student(server.url, number, seconds) for number in range(clients))), []
+    others = [asyncio.create_task(other(server.url)) for other in scene.beside]
+    room = asyncio.gather(*(student(server.url, number, seconds) for number in range(students)))
+    await asyncio.sleep(_INTERVAL)
+    cpu_before = sum(process.cpu_times()[:2])
+    peak_mb = 0.0
     while not room.done():
-        memory.append(psutil.Process(server.pid).memory_info().rss / 1e6)
-        await asyncio.wait([room], timeout=1)
-    crashes = other.result() if other.done() else 0
-    other.cancel()
-    return {seed: page for pages in room.result() for seed, page in pages.items()}, memory, crashes
+        peak_mb = max(peak_mb, process.memory_info().rss / 1e6)
+        await asyncio.wait([room], timeout=0.5)
+    for other in others:
+        if other.done():
+            other.result()  # it ends only by raising
+        other.cancel()
+    pages: dict[int, Finished] = {}
+    for own in room.result():
+        pages |= own
+    return Lecture(pages, peak_mb, sum(process.cpu_times()[:2]) - cpu_before)
+
+
+def faults(pages: dict[int, Finished]) -> int:
+    """Pages that crashed, were refused or are incomplete, and those of a sample with errors unlike the library's."""
+    faulty = set()
+    for seed, page in pages.items():
+        if page.crashes or page.refusals or page.curves != 1 or len(page.errors) != len(PAPER_METHODS):
+            faulty.add(seed)
+    for seed in random.Random(0).sample(sorted(pages), min(_CHECKED_PAGES, len(pages))):
+        alone = [solve(example("1.1"), Settings(method, seed=seed)).error or 0 for method in PAPER_METHODS]
+        if pages[seed].errors != list(map(scientific, alone)):
+            faulty.add(seed)
+    return len(faulty)
 
 
 def main() -> None:
-    scenes = {"alone": nobody, "study": large_study, "worst": worst_client}
     parser = argparse.ArgumentParser(prog="python -m benchmarks.load", description=__doc__)
-    parser.add_argument("--clients", type=int, default=30, choices=range(1, 101), metavar="1..100")
-    parser.add_argument("--seconds", type=int, default=120, choices=range(10, 601), metavar="10..600")
-    parser.add_argument("--only", choices=scenes, action="append")
+    parser.add_argument(
+        "--students", type=int, choices=range(1, 201), metavar="1..200", help="in place of each scene's"
+    )
+    parser.add_argument("--seconds", type=int, default=50, choices=range(10, 601), metavar="10..600", help="a scene")
+    parser.add_argument("--only", choices=SCENES, action="append")
     options = parser.parse_args()
-    header = "Scene, Pages, Median, 95th percentile, Errors, Unlike a solve alone, Peak MB by quarter, Stolen time"
-    rows = [header.split(", ")]
-    problem = example("1.1")
-    alone: dict[int, list[str]] = {}
-    for name in options.only or scenes:
+    rows = [["Scene", "Students", "Pages", "Median", "95th percentile", "Errors", "Peak memory", "CPU a page"]]
+    targets = Targets()
+    for name in options.only or SCENES:
+        scene = SCENES[name]
+        students = options.students or scene.students
         with served() as server:
-            psutil.cpu_times_percent()
-            pages, memory, crashes = asyncio.run(lecture(server, scenes[name], options.clients, options.seconds))
-            stolen = getattr(psutil.cpu_times_percent(), "steal", 0)  # by the host of a virtual machine
-        for seed in pages.keys() - alone.keys():
-            alone[seed] = [
-                scientific(solve(problem, Settings(method, seed=seed)).error or 0) for method in PAPER_METHODS
-            ]
-        times = np.percentile([page.seconds for page in pages.values()], [50, 95])
-        errors = crashes + sum(bool(page.crashes or page.refusals or page.charts != 4) for page in pages.values())
-        unlike = sum(page.errors != alone[seed] for seed, page in pages.items())
-        quarters = ", ".join(f"{part.max():.0f}" for part in np.array_split(memory, 4))
-        counts = [str(errors), str(unlike)]
-        rows.append([name, str(len(pages)), *(f"{t:.2f} s" for t in times), *counts, quarters, f"{stolen:.0f}%"])
-        print(*rows[-1], sep=" | ", file=sys.stderr)  # each scene takes minutes
+            held = asyncio.run(lecture(server, scene, students, options.seconds))
+        middle, slow = np.percentile([page.seconds for page in held.pages.values()], [50, 95])
+        errors = faults(held.pages)
+        cpu = "" if scene.beside else f"{held.cpu_seconds / len(held.pages):.3f} s"
+        counts = [str(students), str(len(held.pages))]
+        rows.append([name, *counts, f"{middle:.2f} s", f"{slow:.2f} s", str(errors), f"{held.peak_mb:,.0f} MB", cpu])
+        print(*rows[-1], sep=" | ", file=sys.stderr)  # each scene takes a minute
+        targets.at_most(f"{name}, 95th percentile in seconds", slow, scene.target)
+        targets.at_most(f"{name}, errors", errors, 0)
+        targets.at_most(f"{name}, peak MB", held.peak_mb, _MOST_MB)
     print(table(rows))
+    size = np.median([page.size for page in held.pages.values()])
+    print(f"\nA page is {size / 1000:.0f} kB.\n")
+    print(targets.summary())
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--enable-unsafe-swiftshader"]
 
@@ -19,14 +20,16 @@ class Server:
 
 
 @contextmanager
-def served(**environment: str) -> Iterator[Server]:
-    """`rnn-lab serve` on a free port. No page has been asked of it yet."""
+def served(source: Path | None = None, **environment: str) -> Iterator[Server]:
+    """`rnn-lab serve` on a free port, of this code or of the checkout at `source`. It has served no page yet."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     command = [sys.executable, "-c", "from rnn_core.cli import main; main()", "serve", "--port", str(port)]
     headless = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
-    process = subprocess.Popen(command, env=headless | environment, stdout=subprocess.DEVNULL)
+    if source:
+        environment["PYTHONPATH"] = str(source)
+    process = subprocess.Popen(command, cwd=source, env=headless | environment, stdout=subprocess.DEVNULL)
     try:
         deadline = time.monotonic() + 120
         while not _listens(port):
