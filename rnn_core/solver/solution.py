@@ -17,7 +17,6 @@ from rnn_core.problem.operators import Array, Operator
 from rnn_core.problem.problem import Problem
 from rnn_core.solver import answers
 from rnn_core.solver.answers.fields import value_at
-from rnn_core.solver.answers.places import MARGIN as MARGIN  # A former name, kept until its users have moved.
 from rnn_core.solver.answers.places import at_places
 from rnn_core.solver.network.released import released_fit
 from rnn_core.solver.norms import relative
@@ -106,10 +105,6 @@ class Solution:
     def assessment(self) -> Assessment:
         return assess_together([self])[0]
 
-    # Former names, kept until their users have moved.
-    trial = property(lambda self: self.fit.trial)
-    network = property(lambda self: self.fit.network)
-
     def bare(self) -> "Solution":
         """An equal solution without what this one has computed since, to keep in little memory."""
         return replace(self, fit=copy.copy(self.fit))
@@ -178,7 +173,7 @@ def values_together(solutions: Sequence[Solution], apart: int = 1) -> Array:
 
 def assess_together(solutions: Sequence[Solution]) -> list[Assessment]:
     """Each one's assessment. Those with equal settings, whose problems differ in data alone, share the second solve."""
-    assessments = {}
+    assessments: dict[int, Assessment] = {}
     for places in _groups(solutions, lambda solution: (solution.settings, solution.problem.without_data())):
         alike = [solutions[place] for place in places]
         settings = alike[0].settings
@@ -204,7 +199,3 @@ def _groups(items: Sequence[Item], key: Callable[[Item], Hashable]) -> list[list
     for place, item in enumerate(items):
         groups.setdefault(key(item), []).append(place)
     return list(groups.values())
-
-
-# A former name, kept until its users have moved.
-network_of: Any = features_key

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 
+from rnn_core.problem.errors import InputError
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.network.space import NetworkSpace
 from rnn_core.solver.patches.space import PATCHES
@@ -20,8 +21,12 @@ def space_of(settings: Settings) -> Space:
 
 def default_settings(problem: Problem) -> Settings:
     """The paper's best method where it applies, and otherwise one that applies to everything."""
-    settings = Settings()
-    return settings if refusal(problem, settings) is None else Settings(method="patches")
+    try:
+        # Only a solve tells whether the data, and the derivatives that the lifting takes, are finite on the points.
+        NETWORK.solve([problem], [Settings(m=1, hidden=())])
+    except InputError:
+        return Settings(method="patches")
+    return Settings()
 
 
 def refusal(problem: Problem, settings: Settings) -> str | None:

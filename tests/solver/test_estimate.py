@@ -43,5 +43,13 @@ def test_away_from_resonance_the_estimate_stays_small():
     assert solution.error / 10 < solution.estimate < 1e-7
 
 
+def test_waves_too_fine_for_both_networks():
+    """The corners' terms are then 100,000 times as large as u, and must not be taken for its size."""
+    problem = Problem.from_data("poisson", "sin(90x) sin(70y)", Dirichlet())
+    solution = solve(problem, Settings("bp", n=22, m=200, rm=4.2, hidden=(), points="gauss"))
+    about_u = 0.5 / (90**2 + 70**2)
+    assert 1 < np.std(solution.values) / about_u < 10 * solution.estimate
+
+
 def test_the_papers_examples_need_no_referee():
     assert not any(has_blind_spots(example(name)) for name in EXAMPLES)

@@ -103,6 +103,7 @@ def _assessment(norm: Norm, values: Array, companion_values: Array, companion: N
         if companion_error >= size:
             size = _size_from_data(companion.trial.problem)
         error = min(error, 1.5 * (norm(values) + size))  # by the triangle inequality
+        size = min(size, 2 * error)  # however large u is, û has none of its digits
     size = size or error or 1.0
     return Assessment(max(error / size, ROUNDING), gap / size, interior / size, boundary / size, missed_load / size)
 
@@ -155,7 +156,7 @@ def _size_from_data(problem: Problem) -> float:
     from_total = abs(float(total)) * _compliance(problem)
 
     boundary = Boundary(problem, "gauss", 100, 0, single_points=False)
-    from_edges = rms(boundary.data_left(KnownTerms.of(problem)) * boundary.block.scaled(domain.width / 20)) / 3
+    from_edges = rms(boundary.data_left(KnownTerms(problem)) * boundary.block.scaled(domain.width / 20)) / 3
     return max(from_waves, from_total, from_edges)
 
 

@@ -127,7 +127,3 @@ def _where_rough(problem: Problem, has_lifting: bool) -> Block:
 
     # Each stands for its cell, and the influence of a point is about 1/4 on average.
     return equation_block(problem, points, np.sqrt(4 * influence(problem, points) * points.size / inside.sum()))
-
-
-# A former name, kept until its users have moved.
-load = source_left

@@ -27,8 +27,6 @@ class TrialFunction(PicklesFields):
     has_lifting: bool
     modes: tuple[Mode, ...] = ()
 
-    singularities = ()  # A former name, kept until its users have moved.
-
     @property
     def problem(self) -> Problem:
         return self.known.problem
