@@ -1,38 +1,23 @@
-"""Choosing the settings for a problem, from residuals at points left out of each fit."""
+"""`tune`: the method and the settings that suit a problem. It never reads the exact solution."""
 
-import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 
 from rnn_core.problem.errors import InputError, real, shown
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.estimate import points_for
-from rnn_core.solver.network.held_out import misfit
-from rnn_core.solver.pause import clock
+from rnn_core.solver.network.referee import has_blind_spots
+from rnn_core.solver.norms import relative
 from rnn_core.solver.settings import Settings
-from rnn_core.solver.singular.modes import modes
-from rnn_core.solver.solution import Solution, check_problem, solve
+from rnn_core.solver.solution import Solution, check_problem
+from rnn_core.solver.spaces import refusal
+from rnn_core.solver.tuning.goal import Goal, Step
+from rnn_core.solver.tuning.network import search_networks
+from rnn_core.solver.tuning.patches import search_patches
 
-SIZES = (200, 400, 800, 2000)
-_SEARCHED = 800  # up to this M several values of rm are tried; above it one solve is all that time allows
-_STEP = 1.3  # between neighbouring values of rm
-_FINEST = 1.2  # the largest rm / √M: M neurons resolve frequencies up to about √M
+POOR = 1e-3  # an estimate above this earns a warning, whatever the tolerance
 
-# Relative held-out residuals
-_CONVERGED = 4e-15  # only rounding is left
-_GOOD = 1e-13  # not worth the largest size
-_STALLED = 1e-10  # nor is this, if the last size gained little
-_UNRESOLVED = 1e-3  # says little, except that finer waves are needed
-
-
-@dataclass(frozen=True)
-class Step:
-    """One solve of a search: its settings, its relative residual on held-out points, and the seconds so far."""
-
-    settings: Settings
-    residual: float
-    seconds: float
+_SATISFIED = 1e-11  # without a tolerance, an estimate that is not worth another method's try
+_NETWORK_SECONDS = 3.0  # about what a search for one network takes
 
 
 def tune(
@@ -41,13 +26,13 @@ def tune(
     time_budget: float | None = None,
     progress: Callable[[Step], object] | None = None,
 ) -> Solution:
-    """The most accurate solution that a short search finds. It never reads the exact solution.
+    """The most accurate solution that a search finds: one network for a smooth problem, and RNN-Patches for the rest.
 
-    tolerance: stop once the estimated relative error is below this, and warn if that is not reached.
+    tolerance: refine until the estimated relative error is below this, and warn if that is not reached.
     time_budget: seconds; no solve starts that is expected to end later, except the first.
-    progress: called with a `Step` after each solve.
+    progress: called with a `Step` after each solve, and after each round of refinement.
 
-    `solve(problem, result.settings)` gives the result again.
+    It warns if the estimate is poor. `solve(problem, result.settings)` gives the result again.
     """
     check_problem(problem)
     for name, value in (("tolerance", tolerance), ("time_budget", time_budget)):
@@ -56,10 +41,21 @@ def tune(
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of one argument, or None, not {shown(progress)}.")
     best = search(problem, tolerance, time_budget, progress)
-    if tolerance is not None and best.estimate > tolerance:
-        message = f"The estimated error is {best.estimate:.1e}, above the tolerance of {tolerance:g}."
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    if complaint := shortfall(best, tolerance):
+        warnings.warn(complaint, RuntimeWarning, stacklevel=2)
     return best
+
+
+def shortfall(solution: Solution, tolerance: float | None) -> str | None:
+    """What to tell the user, if the estimate misses the tolerance or is poor."""
+    estimate = f"The estimated error is {solution.estimate:.1e}"
+    if tolerance is not None and solution.estimate > tolerance:
+        complaint = f"{estimate}, above the tolerance of {tolerance:g}."
+    elif tolerance is None and solution.estimate > POOR:
+        complaint = f"{estimate}, so few digits of this solution can be trusted, or none."
+    else:
+        return None
+    return f"{complaint} {solution.limit}" if solution.limit else complaint
 
 
 def search(
@@ -69,118 +65,33 @@ def search(
     progress: Callable[[Step], object] | None = None,
     allowed: Callable[[Settings], bool] = lambda settings: True,
 ) -> Solution:
-    """Climb through the sizes. At each, walk rm downhill from where the last size left it, and let rivals try."""
-    trials = _Trials(problem, tolerance, time_budget, progress, allowed)
-    lead = Settings("bp", points_for(problem, SIZES[0]), SIZES[0], rm=4.2, hidden=(), points="gauss")
-    try:
-        if trials.score(lead) == math.inf:
-            lead = replace(lead, method="scaling")
-        before = math.inf
-        for m in SIZES:
-            stalled = trials.residual < _STALLED and before < 100 * trials.residual
-            if m > _SEARCHED and (trials.residual < _GOOD or stalled):
-                break
-            before = trials.residual
-            lead = _resized(problem, lead, m, unresolved=m > SIZES[0] and trials.residual > _UNRESOLVED)
-            trials.score(lead)
-            if m <= _SEARCHED:
-                lead = trials.walk(lead)
-                for rival in _rivals(problem, lead):
-                    if trials.score(rival) < trials.score(lead) / 2:
-                        lead = trials.walk(rival)
-    except _Finished:
-        pass
-    if trials.best is None:
-        raise trials.refusals[-1]
-    return trials.best
+    """As `tune`, without warnings, and only with the settings that are `allowed`."""
+    goal = Goal(tolerance, time_budget, progress, allowed)
+    enough = tolerance or _SATISFIED
+    network_applies = refusal(problem, Settings("scaling")) is None
+    network_first = network_applies and not has_blind_spots(problem)
+
+    network = search_networks(problem, goal) if network_first else None
+    if network and (network.estimate <= enough or goal.seconds_left <= 0):
+        return network
+    patches = search_patches(problem, goal)
+    if network_applies and not network_first and (patches is None or _may_be_beaten(patches, enough, goal)):
+        network = search_networks(problem, goal)
+    if network and patches:
+        return network if _is_better(network, patches) else patches
+    if best := network or patches:
+        return best
+    raise InputError("No method can solve this problem within the limits on size.")
 
 
-class _Finished(Exception):
-    pass
+def _may_be_beaten(patches: Solution, enough: float, goal: Goal) -> bool:
+    """Rounding adds up over many patches, so on a plain shape one network with corner modes can go further."""
+    problem = patches.problem
+    is_plain = problem.equation.pure and len(problem.layout.borders) <= 4 and not problem.point_loads
+    return is_plain and enough < patches.estimate < 1e4 * enough and goal.seconds_left > _NETWORK_SECONDS
 
 
-class _Trials:
-    """Solves candidates, keeps the best, and raises `_Finished` when it is good enough or time is up."""
-
-    def __init__(
-        self,
-        problem: Problem,
-        tolerance: float | None,
-        time_budget: float | None,
-        progress: Callable[[Step], object] | None,
-        allowed: Callable[[Settings], bool],
-    ) -> None:
-        self.problem, self.tolerance, self.progress, self.allowed = problem, tolerance, progress, allowed
-        self.start, self.time_budget = clock(), time_budget or math.inf
-        self.scores: dict[Settings, float] = {}
-        self.refusals: list[InputError] = []
-        self.best: Solution | None = None
-        self.residual = math.inf  # the best one's, relative
-        self.pace = 0.0  # seconds / M^2.5 in the last solve
-
-    def score(self, settings: Settings) -> float:
-        """The held-out residual. It is absolute, so a candidate gains nothing by being large."""
-        if settings in self.scores:
-            return self.scores[settings]
-        began = clock()
-        late = began - self.start + self.pace * settings.m**2.5 > self.time_budget
-        if self.best and (late or not self.allowed(settings)):
-            raise _Finished
-        n, length = settings.n + 5, self.problem.domain.width / 20
-        try:
-            solution = solve(self.problem, settings)
-            found = misfit(solution, n, length)
-        except InputError as refusal:  # such as RNN-BP where it does not apply
-            self.refusals.append(refusal)
-            return self.scores.setdefault(settings, math.inf)
-        residual = found.total / (found.size or 1.0)
-        self.pace = (clock() - began) / settings.m**2.5
-        self.scores[settings] = found.total
-        if self.progress:
-            self.progress(Step(settings, residual, clock() - self.start))
-        if self.best and self.best.settings.m < settings.m and self.scores[self.best.settings] <= found.total:
-            # A smaller solve may only look better because its own check missed something.
-            self.scores[self.best.settings] = misfit(self.best, n, length).total
-        if self.best is None or found.total < self.scores[self.best.settings]:
-            self.best, self.residual = solution, residual
-            if residual <= _CONVERGED or (self.tolerance and residual < self.tolerance > solution.estimate):
-                raise _Finished
-        return found.total
-
-    def walk(self, lead: Settings) -> Settings:
-        """Step rm up, or else down, while the residual falls."""
-        start = lead
-        for step in (_STEP, 1 / _STEP):
-            for _ in range(4):
-                candidate = replace(lead, rm=_rounded(lead.rm * step))
-                if candidate.rm > _FINEST * math.sqrt(lead.m) or self.score(candidate) >= self.score(lead):
-                    break
-                lead = candidate
-            if lead != start:
-                break
-        return lead
-
-
-def _resized(problem: Problem, lead: Settings, m: int, unresolved: bool) -> Settings:
-    rm = lead.rm * (m / lead.m) ** (0.25 if lead.hidden else 0.5)
-    if unresolved and not lead.hidden:
-        rm = max(rm, math.sqrt(m))
-    return replace(lead, m=m, n=points_for(problem, m), rm=_rounded(rm))
-
-
-def _rivals(problem: Problem, lead: Settings) -> list[Settings]:
-    """The lead with other choices. Each is tried once it can win, and corner modes until they do."""
-    rivals = []
-    if lead.m == SIZES[1]:
-        rivals += [
-            replace(lead, method="scaling"),
-            replace(lead, hidden=(100,), rm=0.8),
-            replace(lead, points="uniform"),
-        ]
-    if lead.m > SIZES[0] and modes(problem):
-        rivals.append(replace(lead, method="scaling", corners="on"))
-    return rivals
-
-
-def _rounded(rm: float) -> float:
-    return float(f"{rm:.3g}")
+def _is_better(network: Solution, patches: Solution) -> bool:
+    """One network can miss what patches see, so it must also agree with them as closely as they promise."""
+    gap = relative(network.values - patches.values, patches.values)
+    return network.estimate < patches.estimate and gap <= 3 * patches.estimate

@@ -89,7 +89,7 @@ class _Rule(NamedTuple):
 def _rule(workshop: Workshop, contact: Contact) -> _Rule:
     patches, track, first, last = contact
     singular = max(patch.basis.size for patch in patches) - workshop.neurons.size
-    full = math.ceil(math.sqrt(2 * workshop.neurons.size)) + 2 + singular // (2 * workshop.scene.order)
+    full = math.ceil(math.sqrt(2 * workshop.neurons.size)) + MORE + singular // (2 * workshop.scene.order)
     is_singular = all(patch.basis.enrichments for patch in patches)
     tips = workshop.scene.singular_places if is_singular else ()
     points = side(track, first, last, [patch.cell for patch in patches], tips, full)
@@ -103,6 +103,7 @@ def _rule(workshop: Workshop, contact: Contact) -> _Rule:
         weights = weights * points.zooms ** (ZPOW if workshop.scene.order == 4 else -0.5)
         half = half * points.zooms
     return _Rule(points, weights, half, gain, across)
+MORE = int(os.environ.get('MORE', 2))
 ZPOW = float(os.environ.get("ZPOW", -1.5))
 
 

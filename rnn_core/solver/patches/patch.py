@@ -137,7 +137,7 @@ class Workshop:
 
     def _traces(self, cell: Cell, basis: Basis) -> Array:
         """Rows for the root mean square of the value and the slope around the patch."""
-        full = math.ceil(math.sqrt(basis.size) * (0.9 if self.scene.order == 2 else 1.1))
+        full = math.ceil(math.sqrt(basis.size) * float(os.environ.get('TR', 1)))
         tips = self.scene.singular_places if basis.enrichments else ()
         places, normals, zooms = [], [], []
         for curve in cell.piece.curves:

@@ -15,7 +15,8 @@ from rnn_core.problem.errors import InputError
 from rnn_core.problem.operators import Array
 
 DAMPING = 1e-15  # of the largest column, among the equation's rows and the traces
-_FREE = 100.0  # a combination is free if its traces are this many times its residual
+import os
+_FREE = float(os.environ.get('FREE',10))  # a combination is free if its traces are this many times its residual
 _PANEL = 32
 
 

@@ -1,7 +1,7 @@
 """Solve, split the patches whose residual is large, and solve again."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +10,7 @@ from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.basis import weight_bound
 from rnn_core.solver.patches.cells import BOTH, Cell, children, first_cells
-from rnn_core.solver.patches.fit import Local
+from rnn_core.solver.patches.fit import Local, PatchFit
 from rnn_core.solver.patches.joining import Joined, Joiner
 from rnn_core.solver.patches.patch import Patch, Workshop, scaled
 from rnn_core.solver.patches.scene import Scene
@@ -27,12 +27,17 @@ _LOOK_AHEAD = 1e8  # a round follows the source until it leaves this many times 
 _SLOW = 20.0  # a split that gained less than this is near a singularity
 _MOST_STRETCHED = {2: 1024.0, 4: 1.0}  # by order
 _ONE_WAY = 30.0  # a patch is split one way if what it leaves varies this much more that way
+_ROUNDING_SLACK = 10.0  # a residual that stalls this near to the tolerance is as good as there
 _PATIENCE = 5  # rounds without a gain
 
 
-def stages(problem: Problem, settings: Settings) -> Iterator[Fitted]:
-    """The fit after each round. A round never depends on `max_patches` unless it reaches it, so a solve that was
-    stopped after some round is repeated by setting `max_patches` to that round's count.
+def stages(
+    problem: Problem, settings: Settings, room_after: Callable[[Sequence[Stage]], int] | None = None
+) -> Iterator[Fitted]:
+    """The fit after each round. `room_after` may lower the limit on the number of patches, given the rounds so far.
+
+    A round does not depend on the limit unless it reaches it, and is then the last. So a solve that stopped early is
+    repeated by setting `max_patches` to the number at which it stopped.
     """
     spent = 0.0
     history: list[Stage] = []
@@ -41,14 +46,11 @@ def stages(problem: Problem, settings: Settings) -> Iterator[Fitted]:
         began = clock()
         with one_blas_thread():
             refinement = refinement or _Refinement(problem, settings)
-            joined = refinement.round()
-        if joined is None:
-            return
+            fit, residual = refinement.round()
         spent += clock() - began
-        history.append(Stage(len(joined.fit.locals), joined.fit.unknowns, joined.residual, spent))
-        fitted = Fitted(joined.fit, joined.residual, spent, refinement.limit, tuple(history))
-        del joined  # its factors are as large as the next round's
-        yield fitted
+        history.append(Stage(len(fit.locals), fit.unknowns, residual, spent))
+        refinement.decide(room_after(history) if room_after else settings.max_patches)
+        yield Fitted(fit, residual, spent, refinement.limit, tuple(history))
 
 
 class _Refinement:
@@ -58,7 +60,9 @@ class _Refinement:
         self._workshop = Workshop(self._scene, settings)
         self._joiner = Joiner(self._workshop)
         frequency = 1.2 * weight_bound(settings)
-        cells, self._fine_enough = first_cells(self._scene, frequency, settings.max_patches)
+        cells, fine_enough = first_cells(self._scene, frequency, settings.max_patches)
+        self._room = settings.max_patches
+        self._is_full = not fine_enough  # the limit has kept a patch from being split
         self._patches = self._workshop.patches(cells)
         self._urgencies: dict[Patch, float] = {}  # of the patches to split next
         self._axes: dict[Patch, tuple[int, ...]] = {}
@@ -68,33 +72,32 @@ class _Refinement:
         self.goes_on = True
         self.limit: str | None = None
 
-    def round(self) -> Joined | None:
+    def round(self) -> tuple[PatchFit, float]:
         if self._urgencies:
             self._split()
         joined = self._joiner.solve(self._patches)
         self._residuals.append(joined.removable)
         self._mark(joined)
-        self._decide(joined)
-        return joined
+        return joined.fit, joined.residual
 
-    def _decide(self, joined: Joined) -> None:
-        settings = self._settings
-        reached = joined.removable <= settings.tolerance and self._fine_enough
+    def decide(self, room: int) -> None:
+        """Whether another round follows, with at most `room` patches, and if not, whether that is worth a word."""
+        self._room = room
+        tolerance = self._settings.tolerance
+        residual = self._residuals[-1]
+        against = f"a residual of {residual:.0e} against a tolerance of {tolerance:g}"
         worst = max(self._urgencies, key=self._urgencies.__getitem__, default=None)
-        if reached:
-            self.goes_on = False
-        elif not self._fine_enough or (worst and self._count_after(worst) > settings.max_patches):
-            self.goes_on = False
-            self.limit = (
-                f"RNN-Patches stopped at its limit of {settings.max_patches:,} patches, with a residual of "
-                f"{joined.residual:.0e} against a tolerance of {settings.tolerance:g}. Raise max_patches."
-            )
+        self.goes_on = False
+        if residual <= tolerance and not self._is_full:
+            return
+        if self._is_full or (worst and self._count_after(worst) > room):
+            if residual > tolerance or len(self._residuals) == 1:
+                self.limit = f"RNN-Patches stopped at its limit of {room:,} patches, with {against}. Raise max_patches."
         elif worst is None or self._has_stalled():
-            self.goes_on = False
-            self.limit = (
-                f"RNN-Patches stopped because more patches no longer lower its residual, which is "
-                f"{joined.residual:.0e} against a tolerance of {settings.tolerance:g}."
-            )
+            if residual > _ROUNDING_SLACK * tolerance:
+                self.limit = f"RNN-Patches stopped with {against}, since more patches no longer lower it."
+        else:
+            self.goes_on = True
 
     def _count_after(self, patch: Patch) -> int:
         return len(self._patches) - 1 + len(self._children(patch))
@@ -133,7 +136,7 @@ class _Refinement:
     def _split(self) -> None:
         """The most urgent first. What a new patch leaves of the source shows at once, so it may be split in turn."""
         factor, more = GROWTH
-        room = min(self._settings.max_patches, factor * len(self._patches) + more)
+        room = min(self._room, factor * len(self._patches) + more)
         patches = dict.fromkeys(self._patches)
         urgencies = self._urgencies
         slow = {patch for patch in urgencies if self._inherited.get(patch, math.inf) < _SLOW * urgencies[patch]}
@@ -144,6 +147,7 @@ class _Refinement:
             for patch in sorted((patch for patch in urgencies if urgencies[patch] >= least), key=urgencies.get)[::-1]:
                 cells = self._children(patch)
                 if count - 1 + len(cells) > room:
+                    self._is_full = count - 1 + len(cells) > self._room
                     room = 0
                     break
                 count += len(cells) - 1

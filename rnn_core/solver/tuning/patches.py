@@ -1,0 +1,99 @@
+"""How far to refine RNN-Patches: to the tolerance, to the end of the time budget, or while it pays."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.refinement import stages
+from rnn_core.solver.settings import Settings
+from rnn_core.solver.solution import Solution
+from rnn_core.solver.space import Stage
+from rnn_core.solver.tuning.goal import Goal
+
+PER_PATCH = Settings("patches", n=20, m=200, hidden=(), points="gauss")
+
+_AIM = 2e-12  # the residual to reach if no tolerance is given: the error is then about ten digits down, or less
+_LOWEST = 1e-14
+_MARGIN = 10.0  # between the tolerance and the residual that is aimed at
+_MOST = {2: 12_000, 4: 4000}  # patches, by order: about 3 GB
+_EFFORT = {2: 900, 4: 450}  # without a tolerance, refinement past this many patches must be badly needed
+_FASTEST = 300  # patches a second, which bounds the first round
+_ESTIMATE_COST = 1.4  # over that of all the rounds
+_COST_POWER = 1.15  # of the number of patches, in the time of a round
+
+
+def search_patches(problem: Problem, goal: Goal) -> Solution | None:
+    """Refine, and if the estimate then misses the tolerance, again with a smaller residual as the aim.
+
+    The result is None if the caller's limits allow no patches.
+    """
+    aim = max(goal.tolerance / _MARGIN, _LOWEST) if goal.tolerance else _AIM
+    best = None
+    while (settings := _settings(problem, goal, min(aim, 0.1))) is not None:
+        solution = _refined(problem, settings, goal)
+        improved = best is None or solution.estimate < best.estimate
+        if best is None or improved:
+            best = solution
+        wanted = goal.tolerance or 1e4 * _AIM
+        is_hopeless = solution.limit or not improved or aim <= _LOWEST or goal.seconds_left < 4 * solution.seconds
+        if best.estimate <= wanted or is_hopeless:
+            break
+        aim = max(float(f"{min(aim, solution.residual) * wanted / best.estimate / _MARGIN:.0e}"), _LOWEST)
+    return best
+
+
+def _settings(problem: Problem, goal: Goal, tolerance: float) -> Settings | None:
+    """With the most patches that memory, time and the caller allow."""
+    fewest = 1
+    most = int(min(_MOST[problem.order], 50 + _FASTEST * max(goal.seconds_left, 0)))
+    settings = replace(PER_PATCH, tolerance=tolerance)
+    if not goal.allowed(replace(settings, max_patches=fewest)):
+        return None
+    while fewest < most:
+        middle = (fewest + most + 1) // 2
+        if goal.allowed(replace(settings, max_patches=middle)):
+            fewest = middle
+        else:
+            most = middle - 1
+    return replace(settings, max_patches=most)
+
+
+def _refined(problem: Problem, settings: Settings, goal: Goal) -> Solution:
+    """If it stops early, the solution's `max_patches` is where it stopped, so its settings give it again."""
+    least_room = settings.max_patches
+    out_of_time = False
+
+    def room_after(history: Sequence[Stage]) -> int:
+        nonlocal least_room, out_of_time
+        affordable = _affordable(history, goal.seconds_left)
+        worthwhile = math.inf if goal.tolerance else _worthwhile(history[-1], problem.order)
+        out_of_time = affordable < min(worthwhile, settings.max_patches)
+        room = int(min(affordable, worthwhile, settings.max_patches))
+        least_room = min(least_room, room)
+        return room
+
+    for fitted in stages(problem, settings, room_after):
+        goal.report(replace(settings, max_patches=fitted.history[-1].patches), fitted.residual)
+    patches = fitted.history[-1].patches
+    if least_room < min(settings.max_patches, 2 * patches):
+        settings = replace(settings, max_patches=patches)
+        if fitted.limit and out_of_time:
+            fitted = replace(fitted, limit=f"RNN-Patches stopped at {patches:,} patches, as the time budget ran out.")
+        elif fitted.limit:
+            fitted = replace(fitted, limit=f"RNN-Patches stopped at {patches:,} patches. Give a tolerance to go on.")
+    return Solution.of(problem, settings, fitted)
+
+
+def _affordable(history: Sequence[Stage], seconds_left: float) -> float:
+    """The most patches for which another round and then the estimate would end in time."""
+    last = history[-1]
+    last_round = last.seconds - (history[-2].seconds if len(history) > 1 else 0.0)
+    growth = (max(seconds_left, 0) / (last_round + _ESTIMATE_COST * last.seconds)) ** (1 / _COST_POWER)
+    return last.patches * (growth if growth > 1.1 else 1)
+
+
+def _worthwhile(last: Stage, order: int) -> float:
+    """The further the residual is from ten digits, the more patches it is worth: twice as many for each 1e3."""
+    worth = _EFFORT[order] * max(last.residual / _AIM, 1) ** 0.1
+    return worth if worth > 1.2 * last.patches else last.patches
