@@ -18,7 +18,8 @@ def draw(title: str, fronts: Mapping[str, Sequence[Trial]], path: Path) -> None:
     axes = figure.subplots()
     axes.axhline(TARGET, color=NEUTRAL, linestyle=":", linewidth=1)
     for (name, trials), (colour, marker) in zip(fronts.items(), _LOOKS, strict=True):
-        times, errors = [1e3 * trial.seconds for trial in trials], [max(trial.error, FLOOR) for trial in trials]
+        times = [1e3 * trial.seconds for trial in trials]
+        errors = [max(trial.error, FLOOR) for trial in trials]
         axes.loglog(times, errors, color=colour, marker=marker, markersize=5, label=name)
     axes.set(title=title, xlabel="Time to coefficients (ms)", ylabel="Relative L² error")
     axes.grid(alpha=0.25)

@@ -27,7 +27,8 @@ def _solve(
         inside = (
             basis.laplacian(at.inside).mul_(-scale) if at.slopes is None else basis.biharmonic(at.inside).mul_(scale)
         )
-        rows, targets = [inside, basis.evaluate(at.edges, edges)], [at.source * scale, at.values]
+        rows = [inside, basis.evaluate(at.edges, edges)]
+        targets = [at.source * scale, at.values]
         if at.slopes is not None:
             sides, ends = basis.gradient(at.edges, edges).chunk(2)
             rows.append(torch.cat([sides[:, 0], ends[:, 1]]) / sigma)

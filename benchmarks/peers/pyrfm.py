@@ -26,7 +26,8 @@ def _solve(problem: Problem, size: int, seed: int, bandwidth: float, density: fl
         model = RFMBase(2, size, [-1, 1, -1, 1], rf=RFSin, centers=[[0.0, 0.0]], radii=[[radius, radius]], seed=seed)
         (patch,) = model.submodels.flat_data
         inside = -(patch.second_derivative(at.inside, 0, 0) + patch.second_derivative(at.inside, 1, 1))
-        rows, targets = [inside, patch(at.edges)], [at.source, at.values]
+        rows = [inside, patch(at.edges)]
+        targets = [at.source, at.values]
         if at.slopes is not None:
             # −Δ multiplies a sine by |k|². RFSin.higher_order_derivative overwrites its own cache in version 0.4.2.
             inside *= (patch.weights / radius).square().sum(dim=0)

@@ -17,7 +17,8 @@ TARGET = 1e-12
 
 _STRIDE = 5
 # Only the first knob is tuned where solves are slower than _QUICK seconds and errors are still above _NEAR.
-_QUICK, _NEAR = 0.02, 1e-9
+_QUICK = 0.02
+_NEAR = 1e-9
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,8 @@ class _Tuner:
 
     def improve(self, best: Trial) -> Trial:
         for name, values in self.contestant.knobs.items():
-            start, place = best, values.index(best.knobs[name])
+            start = best
+            place = values.index(best.knobs[name])
             for onward in (values[:place][::-1], values[place + 1 :]):
                 for value in onward:
                     trial = self._try(best.size, best.knobs | {name: value}, rival=best)
@@ -115,7 +117,8 @@ class _Tuner:
 
     def _try(self, size: int, knobs: dict[str, Any], rival: Trial | None = None) -> Trial | None:
         """None if the first seed falls short of both the target and the rival's first seed."""
-        errors, times = [], []
+        errors = []
+        times = []
         for seed in self.seeds:
             start = time.perf_counter()
             field = run(self.case, self.contestant, size, knobs, seed)

@@ -26,86 +26,97 @@ from rnn_core.solver.singular.modes import Mode, apply_to_modes
 
 
 @dataclass(frozen=True)
-class _Data:
-    """(problems, rows): the right sides, and the size of the data that they came from.
+class _Equations:
+    """What a trial function must meet, before any weights: its blocks, and a right side for each problem.
 
-    The size stays when the lifting leaves only rounding as the right side.
+    `given` is the size of the data in each row. It stays when the lifting leaves only rounding as the right side.
     """
 
-    sides: Array
+    trial: TrialFunction  # the first problem's. The others have the same bubble and modes
+    blocks: tuple[Block, ...]
+    sides: Array  # (problems, rows)
     given: Array
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """One method's system, whose neurons are still to be filled in."""
+
+    equations: _Equations
+    weight: torch.Tensor
+    system: System
 
 
 def assemble(trials: Mapping[str, Sequence[TrialFunction]], network: Network, settings: Settings) -> dict[str, System]:
     """The system of each method, from its trial function for each of some problems that differ in data alone.
 
-    Each problem gives one right side. RNN and RNN-Scaling share their rows, and all methods share the features.
+    Each problem gives one right side. RNN and RNN-Scaling share their equations, and all methods share the features.
     """
-    by_lifting = {functions[0].has_lifting: functions for functions in trials.values()}
-    problems = [function.problem for function in next(iter(trials.values()))]
+    problems = [trial.problem for trial in next(iter(trials.values()))]
     interior = interior_block(problems[0], settings.points, settings.n, settings.seed)
-    sources = [finite_source(problem, interior.points) for problem in problems]
+    sources = np.array([finite_source(problem, interior.points) for problem in problems])
 
-    blocks = {}
-    data = {}
-    for has_lifting, functions in by_lifting.items():
-        blocks[has_lifting] = [interior]
-        data[has_lifting] = _interior_data(functions, interior, sources)
-        if not has_lifting:
-            boundary = Boundary(problems[0], settings.points, functions[0].boundary_n(settings.n), settings.seed)
-            blocks[has_lifting].append(boundary.block)
-            data[has_lifting] = _with_boundary_data(data[has_lifting], functions, boundary)
-
-    h = problems[0].domain.mesh_size(settings.n)
-    systems = {}
-    weights = {}
-    for method, (trial, *_) in trials.items():
-        own_blocks = blocks[trial.has_lifting]
-        weight = np.concatenate([block.scaled(h) if method == "scaling" else block.weight for block in own_blocks])
-        systems[method] = _without_neurons(trial.modes, own_blocks, data[trial.has_lifting], weight, settings.m)
-        weights[method] = torch.from_numpy(weight)
-
-    first_trials = {method: functions[0] for method, functions in trials.items()}
-    _fill_neurons(systems, weights, first_trials, network, interior, first_row=0)
-    if False in blocks:
-        with_boundary = {method: trial for method, trial in first_trials.items() if not trial.has_lifting}
-        _fill_neurons(systems, weights, with_boundary, network, blocks[False][1], first_row=interior.points.size)
-    return systems
+    drafts = {}
+    if "bp" in trials:
+        drafts["bp"] = _draft(_with_lifting(trials["bp"], interior, sources), "bp", settings)
+    plain_methods = [method for method in trials if method != "bp"]
+    if plain_methods:
+        equations = _with_boundary_rows(trials[plain_methods[0]], interior, sources, settings)
+        for method in plain_methods:
+            drafts[method] = _draft(equations, method, settings)
+        _, boundary = equations.blocks
+        _fill_neurons([drafts[method] for method in plain_methods], network, boundary, first_row=interior.points.size)
+    _fill_neurons(list(drafts.values()), network, interior, first_row=0)
+    return {method: drafts[method].system for method in trials}
 
 
-def _interior_data(functions: Sequence[TrialFunction], block: Block, sources: Sequence[Array]) -> _Data:
-    """f − L g − L S for each problem."""
-    points = block.points
-    problem = functions[0].problem
-    sides = np.array(sources)
-    given = abs(sides)
-    for index, trial in enumerate(functions):
-        sides[index] -= points.flat(trial.known.source(block.operator, points))
-        if trial.has_lifting:
-            lifting_source, lifting = trial.on_lifting([block.operator, IDENTITY], points)
-            sides[index] -= finite(lifting_source, points, "The boundary data's derivative, which RNN-BP needs,")
-            stiffness = plain_equation(problem).stiffness(points.x, points.y)
-            given[index] += points.flat(abs(lifting) * stiffness) / problem.domain.width**problem.order
-    return _Data(sides, given)
+def _with_lifting(trials: Sequence[TrialFunction], interior: Block, sources: Array) -> _Equations:
+    """L (B Σ wⱼ φⱼ) = f − L S − L g."""
+    points = interior.points
+    problem = trials[0].problem
+    as_source = plain_equation(problem).stiffness(points.x, points.y) / problem.domain.width**problem.order
+    sides = _less_known(trials, interior, sources)
+    given = abs(sources)
+    for index, trial in enumerate(trials):
+        source_of_lifting, lifting = trial.on_lifting([interior.operator, IDENTITY], points)
+        sides[index] -= finite(source_of_lifting, points, "The boundary data's derivative, which RNN-BP needs,")
+        given[index] += points.flat(abs(lifting) * as_source)
+    return _Equations(trials[0], (interior,), sides, given)
 
 
-def _with_boundary_data(interior: _Data, functions: Sequence[TrialFunction], boundary: Boundary) -> _Data:
-    on_edges = np.array([boundary.data_left(trial.known) for trial in functions])
-    return _Data(np.hstack([interior.sides, on_edges]), np.hstack([interior.given, on_edges]))
+def _with_boundary_rows(
+    trials: Sequence[TrialFunction], interior: Block, sources: Array, settings: Settings
+) -> _Equations:
+    """L (Σ wⱼ φⱼ + Σ cₖ ψₖ) = f − L S, and the same for each condition."""
+    first = trials[0]
+    boundary = Boundary(first.problem, settings.points, first.boundary_n(settings.n), settings.seed)
+    on_edges = np.array([boundary.data_left(trial.known) for trial in trials])
+    sides = np.hstack([_less_known(trials, interior, sources), on_edges])
+    return _Equations(first, (interior, boundary.block), sides, given=np.hstack([sources, on_edges]))
 
 
-def _without_neurons(modes: Sequence[Mode], blocks: Sequence[Block], data: _Data, weight: Array, m: int) -> System:
-    """A system with its right sides and modes in place, and room for M neurons.
+def _less_known(trials: Sequence[TrialFunction], interior: Block, sources: Array) -> Array:
+    """f − L S for each problem."""
+    points = interior.points
+    return sources - [points.flat(trial.known.source(interior.operator, points)) for trial in trials]
 
-    The modes come first, so that the leading columns are the system of each smaller M.
-    """
-    sides = data.sides * weight
-    norms = np.maximum(np.linalg.norm(sides, axis=1), np.linalg.norm(data.given * weight, axis=1))
-    system = empty_system(len(modes) + m, sides, norms)
+
+def _draft(equations: _Equations, method: str, settings: Settings) -> _Draft:
+    """The modes come before the neurons, so that the leading columns are the system of each smaller M."""
+    if method == "scaling":
+        h = equations.trial.problem.domain.mesh_size(settings.n)
+        weight = np.concatenate([block.scaled(h) for block in equations.blocks])
+    else:
+        weight = np.concatenate([block.weight for block in equations.blocks])
+    sides = equations.sides * weight
+    norms = np.maximum(np.linalg.norm(sides, axis=1), np.linalg.norm(equations.given * weight, axis=1))
+
+    modes = equations.trial.modes
+    system = empty_system(len(modes) + settings.m, sides, norms)
     if modes:
-        columns = np.hstack([_on_modes(modes, block) for block in blocks])
+        columns = np.hstack([_on_modes(modes, block) for block in equations.blocks])
         system.columns.numpy()[: len(modes), : system.rows] = columns * weight
-    return system
+    return _Draft(equations, torch.from_numpy(weight), system)
 
 
 def _on_modes(modes: Sequence[Mode], block: Block) -> Array:
@@ -121,24 +132,16 @@ def _on_modes(modes: Sequence[Mode], block: Block) -> Array:
     return values
 
 
-def _fill_neurons(
-    systems: Mapping[str, System],
-    weights: Mapping[str, torch.Tensor],
-    trials: Mapping[str, TrialFunction],
-    network: Network,
-    block: Block,
-    first_row: int,
-) -> None:
-    """Write one block's weighted rows into the system of each method in `trials`, from one pass through the network."""
-    by_lifting = {trial.has_lifting: trial for trial in trials.values()}
-    operators = [trial.on_network(block.operator, block.points) for trial in by_lifting.values()]
-    for chunk, results in network.apply(block.points, operators):
+def _fill_neurons(drafts: Sequence[_Draft], network: Network, block: Block, first_row: int) -> None:
+    """Write one block's weighted rows into each system, from one pass through the network."""
+    trials = list(dict.fromkeys(draft.equations.trial for draft in drafts))
+    operators = [trial.on_network(block.operator, block.points) for trial in trials]
+    for chunk, neurons in network.apply(block.points, operators):
         rows = slice(first_row + chunk.start, first_row + chunk.stop)
-        neurons = dict(zip(by_lifting, results, strict=True))
-        for method, trial in trials.items():
-            system = systems[method]
-            destination = system.columns[len(trial.modes) : system.unknowns, rows]
-            torch.mul(neurons[trial.has_lifting], weights[method][rows], out=destination)
+        for draft in drafts:
+            trial = draft.equations.trial
+            destination = draft.system.columns[len(trial.modes) : draft.system.unknowns, rows]
+            torch.mul(neurons[trials.index(trial)], draft.weight[rows], out=destination)
 
 
 # Former names, kept until their users have moved.
