@@ -108,7 +108,8 @@ def test_names_that_clash_are_refused(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "latex"), [("nu", r"\nu"), ("ν", r"\nu"), ("T_in", r"T_{\mathrm{in}}"), ("k2", "k_{2}"), ("E", "E")]
+    ("name", "latex"),
+    [("nu", r"\nu"), ("ν", r"\nu"), ("T_in", r"T_{\mathrm{in}}"), ("k2", "k_{2}"), ("Δt", r"{\Delta t}")],
 )
 def test_latex_keeps_the_names(name, latex):
     assert name_latex(name) == latex

@@ -123,5 +123,6 @@ def _word_latex(word: str) -> str:
     if key(word) in GREEK.values() or word == "infty":
         return "\\" + key(word)
     if not word.isascii():
-        return rf"\text{{{word}}}"
+        is_mixed = key(word).isascii() and len(word) > 1  # such as Δx
+        return "{" + " ".join(map(_word_latex, word)) + "}" if is_mixed else rf"\text{{{word}}}"
     return word if len(word) <= 1 or word.isdigit() else rf"\mathrm{{{word}}}"
