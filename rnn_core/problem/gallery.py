@@ -4,10 +4,6 @@ import math
 from dataclasses import dataclass
 
 from rnn_core.problem.caching import cached
-from rnn_core.problem.conditions import Neumann
-from rnn_core.problem.domains import Rectangle
-from rnn_core.problem.equations import EQUATIONS
-from rnn_core.problem.formula import Formula
 from rnn_core.problem.geometry import Pair
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import from_record
@@ -28,8 +24,7 @@ class Entry:
 
     @cached
     def problem(self) -> Problem:
-        if not self.references:
-            return Problem(EQUATIONS["poisson"], Rectangle(), Formula(1), (Neumann(),) * 4)
+        """Raises the InputError of an entry that is ill-posed."""
         return from_record(self.record)
 
 

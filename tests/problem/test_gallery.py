@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 
 from rnn_core import InputError
 from rnn_core.problem.gallery import GALLERY
-from rnn_core.problem.records import from_record, to_record
+from rnn_core.problem.records import to_record
 
 ENTRIES = {entry.title: entry for entry in GALLERY}
 
@@ -41,7 +41,7 @@ def test_each_record_is_canonical(entry):
 
 def test_the_entry_without_a_solution_is_refused():
     with pytest.raises(InputError, match="flux"):
-        from_record(ENTRIES["Heated, with no way out"].record)
+        to_record(ENTRIES["Heated, with no way out"].problem)
 
 
 def test_the_fin_agrees_with_its_series():
