@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from rnn_core import Disk, InputError, Polygon, Problem, Rectangle, Settings, example, solve
 from rnn_core.problem.examples import EXAMPLES
-from rnn_core.reports.comparison import compare
+from rnn_core.solver.solution import solve_together, values_together
 
 METHODS = ("rnn", "scaling", "bp")
 U = "exp(x/3) sin(y + 0.3) + cos(x y/4)"
@@ -181,12 +181,14 @@ def test_threads_get_the_numbers_of_a_solve_alone():
     ("name", "chosen"),
     [("1.1", {}), ("2.2", {"n": 21, "corners": "on"}), ("2.6", {"n": 12}), ("1.2", {"hidden": (), "rm": 8})],
 )
-def test_a_comparison_has_the_numbers_of_solve(name, chosen):
+def test_methods_solved_together_have_the_numbers_of_solve(name, chosen):
     problem, runs = example(name), [Settings(method, **chosen) for method in METHODS]
-    outcomes = compare(problem, runs)
-    assert [outcome.error for outcome in outcomes] == [solve(problem, run).error for run in runs]
-    assert outcomes[0].seconds == outcomes[1].seconds > 0  # they do the same work
-    assert outcomes[1].by_m[50] == pytest.approx(solve(problem, Settings("scaling", m=50, **chosen)).error, rel=1e-6)
+    smaller = Settings("scaling", m=50, **chosen)
+    solutions = solve_together(problem, [*runs, smaller])
+    *values, of_smaller = values_together(solutions, apart=len(runs))
+    assert np.array_equal(values, [solve(problem, run).values for run in runs])
+    assert solutions[0].seconds == solutions[1].seconds > 0  # they do the same work
+    np.testing.assert_allclose(of_smaller, solve(problem, smaller).values, atol=1e-8)
 
 
 def test_no_global_state_changes():

@@ -20,6 +20,7 @@ from rnn_core.solver.materials import plain_equation
 from rnn_core.solver.network import sizes
 from rnn_core.solver.network.blocks import Block, Boundary, finite_source, interior_block
 from rnn_core.solver.network.least_squares import System, empty_system
+from rnn_core.solver.network.sizes import boundary_n
 from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.singular.modes import Mode, apply_to_modes
@@ -89,7 +90,7 @@ def _with_boundary_rows(
 ) -> _Equations:
     """L (Σ wⱼ φⱼ + Σ cₖ ψₖ) = f − L S, and the same for each condition."""
     first = trials[0]
-    boundary = Boundary(first.problem, settings.points, first.boundary_n(settings.n), settings.seed)
+    boundary = Boundary(first.problem, settings.points, boundary_n(first.problem, settings), settings.seed)
     on_edges = np.array([boundary.data_left(trial.known) for trial in trials])
     sides = np.hstack([_less_known(trials, interior, sources), on_edges])
     return _Equations(first, (interior, boundary.block), sides, given=np.hstack([sources, on_edges]))
@@ -145,8 +146,5 @@ def _fill_neurons(drafts: Sequence[_Draft], network: Network, block: Block, firs
 
 
 # Former names, kept until their users have moved.
-entries = sizes.entries
-
-
 def check_size(problem: Any, settings: Settings, limit: int = 250_000_000) -> None:
     sizes.check_size(problem, settings, limit)

@@ -9,6 +9,7 @@ from rnn_core.problem.caching import PicklesFields, cached
 from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import IDENTITY, Array, Operator, order_of
 from rnn_core.solver.features import Network
+from rnn_core.solver.network.sizes import boundary_n
 from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.singular.modes import apply_to_modes
@@ -47,8 +48,7 @@ class NetworkFit(PicklesFields):
         inside, _ = problem.domain.interior_points(settings.points, settings.n, settings.seed)
         if self.trial.has_lifting:
             return [inside]
-        boundary_n = self.trial.boundary_n(settings.n)
-        edges = problem.domain.edge_points(problem.edges, settings.points, boundary_n, settings.seed)
+        edges = problem.domain.edge_points(problem.edges, settings.points, boundary_n(problem, settings), settings.seed)
         return [inside, *(on_edge.points for on_edge in edges)]
 
     def jumps(self) -> float:

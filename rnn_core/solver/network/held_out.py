@@ -42,7 +42,7 @@ class Misfit:
 
 def misfit(fit: NetworkFit, n: int, length: float) -> Misfit:
     """The residuals on N Gauss points a direction. One that holds k derivatives is multiplied by lengthᵏ."""
-    return misfits([getattr(fit, "fit", fit)], n, length)[0]
+    return misfits([fit], n, length)[0]
 
 
 def misfits(fits: Sequence[NetworkFit], n: int, length: float) -> list[Misfit]:

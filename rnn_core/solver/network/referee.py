@@ -23,7 +23,7 @@ from rnn_core.solver.settings import Settings
 from rnn_core.solver.singular.modes import modes
 from rnn_core.solver.space import Assessment, Fit, Space
 
-_SETTINGS = Settings("patches", n=19, m=200, tolerance=1e-8, max_patches=150)
+_SETTINGS = Settings("patches", n=20, m=200, tolerance=1e-8, max_patches=150)
 _THIN = 3.0  # half the longer side of the box, in widths of the domain
 
 # Relative gaps and errors

@@ -9,6 +9,7 @@ from rnn_core.problem.errors import InputError
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import Settings
 
+_FEWEST_WITH_HOLES = 161  # odd, so that the held-out points are others
 _NUMBERS_A_POINT = 100  # its coordinates, the operator's coefficients, and what is made on the way to them
 
 # Seconds
@@ -26,10 +27,16 @@ def points_for(problem: Problem, m: int) -> int:
     return math.ceil((0.92 if denser_than_a_grid else 1.4) * math.sqrt(m)) + 2
 
 
+def boundary_n(problem: Problem, settings: Settings) -> int:
+    """The N for points on the edges. A hole's modes would outnumber the points that N gives a small rim."""
+    has_hole_modes = settings.corners == "on" and len(problem.domain.loops) > 1
+    return max(2 * settings.n + 1, _FEWEST_WITH_HOLES) if has_hole_modes else settings.n
+
+
 def entries(problem: Problem, settings: Settings) -> int:
     """About how many numbers the matrix holds, found without allocating anything."""
     domain = problem.domain
-    edge_points = sum(domain.edge_count(edge, settings.n) for edge in problem.edges)
+    edge_points = sum(domain.edge_count(edge, boundary_n(problem, settings)) for edge in problem.edges)
     rows = domain.interior_count(settings.n) + edge_points * problem.order // 2
     return (rows + settings.m) * (settings.m + 1)
 

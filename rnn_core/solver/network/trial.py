@@ -18,8 +18,6 @@ from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.network.lifting import Lifting, lifting_of
 from rnn_core.solver.singular.modes import Mode
 
-_FEWEST_WITH_HOLES = 161
-
 
 @dataclass(frozen=True, eq=False)
 class TrialFunction(PicklesFields):
@@ -34,11 +32,6 @@ class TrialFunction(PicklesFields):
     @cached
     def lifting(self) -> Lifting | None:
         return lifting_of(self.known) if self.has_lifting else None
-
-    def boundary_n(self, n: int) -> int:
-        """The N for points on the edges. A hole's modes would outnumber those that N gives a small rim."""
-        has_hole_modes = self.modes and len(self.problem.domain.loops) > 1
-        return max(2 * n + 1, _FEWEST_WITH_HOLES) if has_hole_modes else n
 
     def on_network(self, operator: Operator, points: Points) -> Operator:
         """What the operator, applied to û, does to Σ wⱼ φⱼ."""

@@ -3,6 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,8 @@ def corner_chart(problem: Problem, corner: Corner) -> Chart:
     return Chart(corner.mapped, domain.half, rho, end, corner.edges, (first, second))
 
 
-def hole_charts(domain: Domain) -> list[Chart]:
+@lru_cache(maxsize=8)
+def hole_charts(domain: Domain) -> tuple[Chart, ...]:
     """About the middle of each hole, with |z| = 1 at the nearest point of its rim."""
     charts = []
     if len(domain.loops) > 1:
@@ -73,7 +75,7 @@ def hole_charts(domain: Domain) -> list[Chart]:
             middle = _middle(hole)
             origin = (middle.x / domain.half[0], middle.y / domain.half[1])
             charts.append(Chart(origin, domain.half, complex(1 / hole.exterior.distance(middle))))
-    return charts
+    return tuple(charts)
 
 
 def hole_at(domain: Domain, corner: Corner) -> int | None:
