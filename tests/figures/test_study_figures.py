@@ -1,60 +1,92 @@
-"""The figures of a study, and their copies for export."""
+"""The figures of a study: on the screen, in print, and their copies for export."""
 
 import math
 import re
+from xml.etree import ElementTree
 
 import plotly.graph_objects as go
 import pytest
 
-from rnn_core import Settings
-from rnn_core.figures import export, study
+from rnn_core.figures import export
+from rnn_core.figures.study import screen
+from rnn_core.figures.study.chart import TUNED, Axis, Chart, Point
+from rnn_core.figures.study.printed import printed
 from rnn_core.figures.style import FLOOR
 
 
-def points(*entries):
-    """From (median, settings) pairs. The range over seeds is from half the median to four times it."""
-    return [
-        study.Point(i, Settings(**given), median, median / 2, median * 4, 0.1 * (i + 1), f"point {i}")
-        for i, (median, given) in enumerate(entries)
-    ]
+def numbers(label, *values):
+    return Axis(label, values, tuple(f"{value:g}" for value in values), numeric=True)
 
 
-def validated(figure):
-    return go.Figure(figure.to_dict())
+def chart(axes, *entries, **options):
+    """From (series, place, median). The range over seeds is from half the median to four times it."""
+    points = []
+    for number, (series, place, median) in enumerate(entries):
+        low, high = sorted((median / 2, median * 4))
+        points.append(Point(number, series, place, median, low, high, 0.1 * (number + 1)))
+    return Chart(options.pop("title", "Error"), axes, tuple(points), **options)
 
 
-GRID = points(
-    (1e-2, {"n": 8, "m": 50}),
-    (1e-6, {"n": 8, "m": 100}),
-    (math.nan, {"n": 16, "m": 50}),
-    (1e-4, {"n": 16, "m": 100}),
-    (math.nan, {"method": "rnn", "n": 8, "m": 50}),
+def drawn(given, **options):
+    """Plotly validates it here."""
+    return go.Figure(screen.draw(given, **options).to_dict())
+
+
+def texts(svg):
+    return [text.strip() for text in ElementTree.fromstring(svg).itertext() if text.strip()]
+
+
+GRID = chart(
+    (numbers("M", 50, 100, 200), numbers("N", 8, 16)),
+    ("bp", (50, 8), 1e-2),
+    ("bp", (100, 8), 1e-6),
+    ("bp", (50, 16), math.nan),
+    ("bp", (100, 16), 1e-4),
+    ("rnn", (50, 8), math.nan),
 )
-
-
-def grid_maps():
-    return study.maps(GRID, {"m": (100, 50, 200), "n": (8, 16)}, "Error", study.colour_range(GRID))
+CURVE = chart(
+    (numbers("M", 100, 200, 300, 400),),
+    ("bp", (200,), 1e-4),
+    ("bp", (300,), 0.0),
+    ("bp", (100,), 1e-2),
+    ("bp", (400,), math.nan),
+)
+CHOICES = chart(
+    (Axis("Hidden layers", ((), (9, 9)), ("none", "9x9"), numeric=False),),
+    ("rnn", ((),), 1.0),
+    ("bp", ((),), 2.0),
+    ("bp", ((9, 9),), 4.0),
+)
+AGAINST_TIME = chart((), ("bp", (), 1e-2), ("bp", (), math.nan), ("bp", (), 1e-4))
+ANSWER = chart((numbers("k", -1, 0, 1),), (TUNED, (-1,), -2.0), (TUNED, (0,), 0.0), (TUNED, (1,), 3.0), is_cost=False)
+FAILED = chart((numbers("M", 50, 100),), ("rnn", (50,), math.nan))
 
 
 def test_a_curve_runs_in_order_through_its_medians_inside_their_range():
-    given = points((1e-4, {"m": 200}), (0.0, {"m": 300}), (1e-2, {"m": 100}), (math.nan, {"m": 400}))
-    band, line = validated(study.curves(given, "m", (200, 300, 100, 400), "Error")).data
+    band, line = drawn(CURVE).data
     assert (line.x, line.y, line.customdata) == ((100, 200, 300), (1e-2, 1e-4, FLOOR), (2, 0, 1))
     assert band.x == (100, 200, 300, 300, 200, 100)
     assert band.y == (4e-2, 4e-4, FLOOR, FLOOR, 5e-5, 5e-3)
 
 
+def test_an_answer_keeps_its_sign_and_has_no_best():
+    figure = drawn(ANSWER)
+    assert figure.data[-1].y == (-2, 0, 3)
+    assert figure.layout.xaxis.type is figure.layout.yaxis.type is None
+    assert ANSWER.best(TUNED) is None
+
+
 @pytest.mark.parametrize(
-    ("values", "kind"), [((0.1, 1, 10), "log"), ((8, 16, 32, 64), "log"), ((1, 2, 3, 4, 5), None), ((1, 50), None)]
+    ("values", "kind"),
+    [((0.1, 1, 10), "log"), ((8, 16, 32, 64), "log"), ((1, 2, 3, 4, 5), None), ((1, 50), None), ((0, 1, 100), None)],
 )
 def test_the_axis_is_logarithmic_only_for_values_that_are(values, kind):
-    given = points(*((1.0, {"rm": value}) for value in values))
-    assert validated(study.curves(given, "rm", values, "Error")).layout.xaxis.type == kind
+    given = chart((numbers("Rₘ", *values),), *(("bp", (value,), 1.0) for value in values))
+    assert drawn(given).layout.xaxis.type == kind
 
 
 def test_choices_stand_side_by_side_with_bars():
-    given = points((1.0, {"method": "rnn", "hidden": ()}), (2.0, {"hidden": ()}), (4.0, {"hidden": (9, 9)}))
-    figure = validated(study.curves(given, "hidden", ((), (9, 9)), "Error"))
+    figure = drawn(CHOICES)
     rnn, bp = figure.data
     assert figure.layout.xaxis.ticktext == ("none", "9x9")
     assert rnn.x[0] < 0 < bp.x[0] < 0.5 < bp.x[1]
@@ -63,44 +95,75 @@ def test_choices_stand_side_by_side_with_bars():
 
 
 def test_a_map_marks_its_best_and_its_failed_cells_and_every_cell_can_be_clicked():
-    figure = validated(grid_maps())
+    figure = drawn(GRID)
     heatmap, failed, best, centres = figure.data[4:]
     assert [list(row) for row in heatmap.z] == [[-2, -6, None], [None, -4, None]]
-    assert (failed.x, failed.y, best.x, best.y) == ((0,), (1,), (1,), (0,))
-    assert list(zip(centres.customdata, centres.x, centres.y, strict=True)) == [
-        (0, 0, 0),
-        (1, 1, 0),
-        (2, 0, 1),
-        (3, 1, 1),
-    ]
+    assert (failed.x, failed.y, round(best.x[0]), round(best.y[0])) == ((0,), (1,), 1, 0)
+    cells = dict(zip(centres.customdata, zip(centres.x, centres.y, strict=True), strict=True))
+    assert cells == {0: (0, 0), 1: (1, 0), 2: (0, 1), 3: (1, 1)}
     assert (figure.layout.coloraxis.cmin, figure.layout.coloraxis.cmax) == (-6, -2)
     assert "No run succeeded" in figure.layout.annotations[0].text
     assert "1.0e-06 at M = 100, N = 8" in figure.layout.annotations[1].text
 
 
+@pytest.mark.parametrize(("width", "row"), [(600, ["0.01", "1.0e-6", ""]), (170, ["0.01", "1e-6", ""]), (120, None)])
+def test_cells_hold_as_many_digits_as_fit(width, row):
+    cells = drawn(GRID, only="bp", width=width).data[0]
+    assert (cells.text and list(cells.text[0])) == row
+
+
 def test_error_against_time():
-    (trace,) = validated(study.against_time(GRID, "Error")).data
-    assert (trace.x, trace.y) == ((0.1, 0.2, 0.4), (1e-2, 1e-6, 1e-4))
+    (trace,) = drawn(AGAINST_TIME).data
+    assert trace.x == pytest.approx((0.1, 0.3))
+    assert trace.y == (1e-2, 1e-4)
 
 
-def test_figures_of_failed_runs_alone_are_valid():
-    failed = GRID[-1:]
-    assert not validated(study.curves(failed, "m", (50, 100), "Error")).data
-    assert not validated(study.against_time(failed, "Error")).data
-    assert study.colour_range(failed) == (-0.5, 0.5)
+def test_a_figure_of_failed_runs_alone_is_valid():
+    assert not drawn(FAILED).data
+    assert FAILED.colour_range == (-0.5, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        (GRID, {"RNN-BP", "No run succeeded", "1.0e-4", "M", "N"}),
+        (CURVE, {"RNN-BP", "M"}),
+        (CHOICES, {"RNN", "9x9"}),
+        (AGAINST_TIME, {"Time (s)"}),
+        (ANSWER, {"Tuned", "k"}),
+        (FAILED, {"M"}),
+    ],
+)
+def test_every_chart_prints_with_its_labels_as_text(given, expected):
+    assert expected | {"Error", "A caption."} <= set(texts(printed(given, "svg", "A caption.")))
+
+
+def test_a_pdf_is_vector_with_truetype_text():
+    content = printed(CURVE, "pdf")
+    assert content.startswith(b"%PDF")
+    assert b"/Subtype /Image" not in content
+    assert b"/Type3" not in content
+
+
+def test_a_users_text_stays_text():
+    name = r"<b>$\frac{$</b>"
+    given = chart((numbers(name, 1, 2),), ("bp", (1,), 1.0), title=name)
+    assert texts(printed(given, "svg", name)).count(name) == 3
+    layout = drawn(given).layout
+    assert "<" not in layout.xaxis.title.text + layout.yaxis.title.text
 
 
 def test_an_export_has_colours_of_its_own_and_leaves_the_figure_alone():
-    figure = grid_maps()
+    figure = screen.draw(GRID)
     before = figure.to_json()
-    exported = validated(export.on_paper(figure))
+    exported = go.Figure(export.on_paper(figure).to_dict())
     assert exported.layout.paper_bgcolor == "white"
     assert not re.search("#0000[0-4]", exported.to_json())  # Streamlit's placeholders
     assert figure.to_json() == before
 
 
 def test_exported_html_holds_its_script():
-    page = export.offline_html(grid_maps())
+    page = export.offline_html(screen.draw(GRID))
     assert not re.search(r"<script[^>]* src=", page[:2000])
     assert len(page) > 1_000_000
     assert '"showSendToCloud": false' in page
