@@ -32,9 +32,9 @@ def show(cards: Sequence[Card]) -> None:
 def trust(solved: Solved) -> None:
     """The digits are those of u. Each headline number shows only its own."""
     digits = solved.digits
-    verdict = (
-        f"Trust about {digits} digit{'s' * (digits > 1)}." if digits else "Do not trust any digit of this solution."
-    )
+    verdict = "Do not trust any digit of this solution."
+    if digits:
+        verdict = f"Trust about {digits} digit{'s' * (digits > 1)}."
     estimate = f"Estimated error: {views.scientific(solved.estimate, 0)}."
     if solved.doubt:
         messages.warning(f"{verdict} {estimate} {solved.doubt}")

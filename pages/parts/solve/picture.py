@@ -10,7 +10,7 @@ from pages.parts.solve.wording import Term, Wording
 from pages.parts.widgets.choices import kept, one_of
 from rnn_core import Problem
 from rnn_core.figures import fields
-from rnn_core.figures.style import Figure
+from rnn_core.figures.style import Figure, Spec
 from rnn_core.problem.operators import Array
 from rnn_core.reports import inspection
 
@@ -72,15 +72,12 @@ def _figure(solved: Solved, view: View, line: Array | None) -> Figure:
     if view.name == "surface":
         return fields.surface(domain, values, symbol, HEIGHT, outlines=outlines)
 
-    boxes = solved.solution.fit.boxes if view.with_patches else None
+    over: Spec = {"outlines": outlines, "boxes": solved.solution.fit.boxes if view.with_patches else None}
     if view.name == "residual":
         scale = fields.colour_range([values], log=True)
-        colours = fields.ERROR_COLOURS
-        return fields.heatmap(
-            domain, values, symbol, scale, True, colours, height=HEIGHT, outlines=outlines, boxes=boxes
-        )
+        return fields.heatmap(domain, values, symbol, scale, True, fields.ERROR_COLOURS, height=HEIGHT, **over)
 
     least_span = solved.read(inspection.least_span, view.field)
     peak = solved.read(inspection.peak, view.field, solved.estimate)
-    over = {"outlines": outlines, "boxes": boxes, "star": peak.place, "unbounded": peak.infinite}
+    over |= {"star": peak.place, "unbounded": peak.infinite}
     return fields.contours(domain, values, symbol, least_span, line, HEIGHT, **over)

@@ -15,6 +15,7 @@ from rnn_core.study.files.scripts import solve_script
 from rnn_core.study.run import parameter_column
 
 _RESOLUTIONS = tuple(map(str, (25, 50, RESOLUTION, 200, 400)))  # the library goes finer than a shared server should
+_ABOUT_RESOLUTION = "About this many points a direction, and more in small patches."
 _FILES = {".vtu": "For ParaView.", ".csv": "For a spreadsheet.", ".npz": "For NumPy, with the triangles."}
 
 PARAMS = [link.choice("resolution", _RESOLUTIONS, str(RESOLUTION))]
@@ -25,26 +26,30 @@ def show(solved: Solved) -> None:
     settings = solved.solution.settings
     st.subheader("Take it with you", anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        about = "About this many points a direction, and more in small patches. A file holds u, its gradient, and the "
-        about += "flux or the moments."
-        resolution = int(st.selectbox("Resolution", _RESOLUTIONS, width=110, **kept("resolution", about)))
-        for suffix, purpose in _FILES.items():
-            make = partial(solved.read, field_bytes, suffix, resolution)
-            label = suffix[1:].upper()
-            icon = ":material/download:"
-            st.download_button(
-                label, make, f"field{suffix}", FORMATS[suffix], help=purpose, on_click="ignore", icon=icon
-            )
+        resolution = int(st.selectbox("Resolution", _RESOLUTIONS, width=110, **kept("resolution", _ABOUT_RESOLUTION)))
+        for suffix in _FILES:
+            _offer_field(solved, suffix, resolution)
         script = partial(solve_script, problem, settings)
         st.download_button("Script", script, "solve.py", "text/x-python", on_click="ignore", icon=":material/code:")
     with st.container(horizontal=True):
+        label = "Compare the methods on it"
         query = settings_controls.link_to(problem, settings)
-        st.page_link(
-            "pages/compare.py", label="Compare the methods on it", icon=":material/compare:", query_params=query
-        )
+        st.page_link("pages/compare.py", label=label, icon=":material/compare:", query_params=query)
         if problem.parameters:
             label = "Study it over a parameter"
             st.page_link("pages/study.py", label=label, icon=":material/query_stats:", query_params=_study_link(solved))
+
+
+def _offer_field(solved: Solved, suffix: str, resolution: int) -> None:
+    st.download_button(
+        suffix[1:].upper(),
+        partial(solved.read, field_bytes, suffix, resolution),
+        f"field{suffix}",
+        FORMATS[suffix],
+        help=f"u, its gradient, and the flux or the moments. {_FILES[suffix]}",
+        on_click="ignore",
+        icon=":material/download:",
+    )
 
 
 def _study_link(solved: Solved) -> dict[str, str]:
