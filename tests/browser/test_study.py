@@ -11,7 +11,8 @@ from playwright.sync_api import expect
 
 from rnn_core import Settings, example, solve
 from rnn_core.study.files.opening import open_study
-from tests.browser.actions import button, query
+from rnn_core.study.run import Run
+from tests.browser.actions import PHONE, button, on_first_screen, query
 
 SMALL = "/study?example=1.1&n=12&sweep=m,seed&m_values=20,40,60&seed_values=0,1,2&run=on"
 
@@ -84,18 +85,18 @@ def test_a_cell_of_a_map_opens_on_compare(server, page, settle):
 def test_every_download_can_be_read(small_study, new_page, tmp_path):
     page = small_study
     runs = open_study(download(page, "CSV", tmp_path).read_bytes())
-    run = Settings(n=12, m=40, seed=1)
+    run = Run(Settings(n=12, m=40, seed=1))
     assert len(runs.rows) == 27
-    assert runs.rows[run]["error"] == pytest.approx(solve(example("1.1"), run).error)
+    assert runs.rows[run]["error"] == pytest.approx(solve(example("1.1"), run.settings).error)
     assert open_study(download(page, "TOML", tmp_path).read_bytes()).study == runs.study
     assert download(page, "LaTeX", tmp_path).read_text().count(r"\times 10") == 9
 
     script = subprocess.run([sys.executable, download(page, "Python", tmp_path)], capture_output=True, text=True)
     assert script.stdout.count(" ok") == 27, script.stderr
 
-    for _ in range(2):  # the second click must save it again
-        picture = ElementTree.parse(download(page, "SVG", tmp_path)).getroot()
-        assert {"RNN-Scaling", "Relative L² error"} <= set(picture.itertext())
+    drawing = " ".join(ElementTree.parse(download(page, "SVG", tmp_path)).getroot().itertext())
+    assert all(words in drawing for words in ("RNN-Scaling", "Relative L² error", "N = 12"))
+    assert download(page, "PDF", tmp_path).read_bytes().startswith(b"%PDF")
 
     offline = new_page(offline=True)
     offline.goto(download(page, "HTML", tmp_path).as_uri())
@@ -132,3 +133,14 @@ def test_a_link_holds_the_whole_study(small_study, new_page, settle):
     expect(other.get_by_text("36 runs, all done")).to_be_visible()
     expect(other.get_by_role("textbox", name="M values")).to_have_value("10 to 80 in 4 log")
     assert query(other) == query(page)
+
+
+def test_the_figure_is_on_the_first_screen_and_no_toolbar_covers_it_on_a_phone(small_study, new_page, settle):
+    assert on_first_screen(small_study.get_by_test_id("stPlotlyChart"))
+    phone = new_page(**PHONE)
+    phone.goto(small_study.url)
+    settle(phone)
+    chart = phone.get_by_test_id("stPlotlyChart")
+    chart.locator(".legend").scroll_into_view_if_needed()
+    expect(chart.locator(".scatterlayer .point")).to_have_count(9)
+    expect(chart.locator(".modebar")).to_be_hidden()

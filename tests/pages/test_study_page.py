@@ -1,27 +1,40 @@
 """The Study page."""
 
 import json
-from pathlib import Path
+from dataclasses import replace
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from pages.parts.server import compute, limits
-from pages.parts.study import study_runs, study_state
-from rnn_core import Settings, example, solve, sweep
+from pages.parts.study import study_state
+from rnn_core import Problem, Settings, example, solve, sweep
 from rnn_core.solver.settings import FIELDS
-from rnn_core.study import runs as batching
 from rnn_core.study.files.runs_csv import runs_csv
+from rnn_core.study.ready import READY_STUDIES
+from rnn_core.study.rows import failed_row
 from rnn_core.study.study import Study
+from rnn_core.study.task import Tuning
+from tests.pages import apps
 
 SMALL = {"n": "8", "sweep": "m,seed", "m_values": "10, 20", "seed_values": "0 to 2", "run": "on"}
+# u = a x + b, so u(0.5, 0.5) = a/2 + b, and the flux through the right side is a.
+LINEAR = {
+    "equation": "poisson",
+    "boundary": "dirichlet(a*x+b)",
+    "parameters": "a=1;b=2",
+    "method": "bp",
+    "n": "8",
+    "m": "10",
+    "estimate": "off",
+    "probes": "middle:u(0.5,0.5);flux(right)",
+    "sweep": "param_a",
+    "param_a_values": "-2, 0, 4",
+    "run": "on",
+}
 
 
 def opened(**link):
-    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=300).switch_page("pages/study.py")
-    app.query_params.update(link)
-    assert not app.run().exception
-    return app
+    return apps.opened("study", **link)
 
 
 def press(app, label):
@@ -29,7 +42,7 @@ def press(app, label):
 
 
 def text(app):
-    return " ".join(element.value for element in (*app.markdown, *app.caption))
+    return " ".join(element.value for element in (*app.markdown, *app.caption, *app.code))
 
 
 def figures(app):
@@ -40,6 +53,11 @@ def curve(app, name):
     return next(trace for trace in figures(app)[0]["data"] if trace.get("name") == name)
 
 
+def finished(study, run, value):
+    """A row with this value for every result."""
+    return failed_row(run, "ok") | dict.fromkeys(study.metrics, value)
+
+
 def upload(app, content):
     return app.file_uploader[0].set_value(("a.csv", content.encode(), "text/csv")).run()
 
@@ -47,9 +65,15 @@ def upload(app, content):
 @pytest.fixture
 def solved(monkeypatch):
     """The runs that reach the solver, with nothing in the shared cache to begin with."""
-    seen, run_batch = [], batching.run_batch
+    seen = []
+    run_batch = compute.run_batch
+
+    def watched(task, batch, **options):
+        seen.extend(batch)
+        return run_batch(task, batch, **options)
+
     compute._cache.clear()
-    monkeypatch.setattr(batching, "run_batch", lambda problem, batch: seen.extend(batch) or run_batch(problem, batch))
+    monkeypatch.setattr(compute, "run_batch", watched)
     return seen
 
 
@@ -63,7 +87,7 @@ def test_it_opens_on_a_finished_study():
     assert curve(app, "RNN-BP")["x"] == [50, 100, 150, 200, 250, 300]
 
 
-@pytest.mark.parametrize("metric", ["error", "max_error", "residual"])
+@pytest.mark.parametrize("metric", ["error", "max_error"])
 def test_curves_show_the_medians_of_sweep(metric):
     runs = sweep(example("1.1"), Settings("scaling", n=8), m=[10, 20], seed=range(3))
     shown = curve(opened(**SMALL, metric=metric), "RNN-Scaling")["y"]
@@ -78,7 +102,7 @@ def test_a_changed_study_waits_and_then_computes_only_its_new_runs(solved):
     assert "**9 runs** to do in about **1 s**, 18 done" in text(app)
     assert not solved
     press(app, "Run")
-    assert [run.m for run in solved] == [30] * 9
+    assert [run.settings.m for run in solved] == [30] * 9
     assert len(app.dataframe[0].value) == 27
 
 
@@ -138,13 +162,31 @@ def test_other_plots_show_every_method(link):
 
 def test_uploaded_rows_are_shown_unsolved_and_reach_nobody_else(solved):
     study = Study.of(example("2.1"), {"m": [10, 20]}, Settings(n=8))
-    rows = [batching.failed_row(run, "ok") | {"error": 0.125, "seconds": 1.0} for run in study.runs()]
+    rows = [failed_row(run, "ok") | {"error": 0.125, "seconds": 1.0} for run in study.runs()]
     app = upload(opened(**SMALL | {"run": "off"}), runs_csv(study, rows))
     assert curve(app, "RNN-BP")["y"] == [0.125, 0.125]
     assert not solved
     true = curve(opened(**app.query_params | {"run": "on"}), "RNN-BP")["y"]
     assert 0.125 not in true
     assert curve(press(app, "Compute them again"), "RNN-BP")["y"] == true
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"settings": Settings("patches")},
+        {"settings": Settings("rnn", tolerance=1e-3), "estimate": True},
+        {"tuning": Tuning(1e-6)},
+    ],
+)
+def test_the_rows_of_any_uploaded_study_are_shown(options):
+    problem = Problem.from_solution("poisson", "k*x", parameters={"k": 1})
+    study = Study.of(problem, {}, parameters={"k": [1, 2]}, probes={"top": "max"}, **options)
+    chosen = {name: getattr(options.get("settings", Settings()), name) for name in FIELDS}
+    rows = [finished(study, run, run.value("param_k")) | chosen for run in study.runs()]
+    app = upload(opened(run="off"), runs_csv(study, rows))
+    assert not [error.value for error in app.error]
+    assert figures(app)[0]["data"][0]["y"] == [1, 2]
 
 
 def test_an_uploaded_value_past_the_sidebars_range_is_kept():
@@ -162,10 +204,88 @@ def test_a_bad_file_is_refused_and_changes_nothing(settings, message):
     assert "**18 runs**, all done" in text(app)
 
 
-def test_the_estimate_of_a_large_study_is_from_a_sample(monkeypatch):
-    problem, priced = example("1.1"), []
-    one = study_runs.seconds_left(Study.of(problem, {"m": [50, 100]}), {})
-    monkeypatch.setattr(limits, "allows", lambda _, run: priced.append(run) or True)
-    large = Study.of(problem, {"m": [50, 100], "seed": range(10_000)})
-    assert study_runs.seconds_left(large, {}) == pytest.approx(10_000 * one)
-    assert len(priced) < 1000
+def test_a_probe_against_a_parameter():
+    app = opened(**LINEAR)
+    assert curve(app, "RNN-BP")["x"] == [-2, 0, 4]
+    assert curve(app, "RNN-BP")["y"] == pytest.approx([1, 2, 4])
+    assert "middle = u(0.5,0.5) against a." in text(app).replace("0.5, ", "0.5,")
+    assert "with b = 2" in text(app)
+    app.selectbox(key="metric").set_value("probe_flux(right)").run()
+    assert curve(app, "RNN-BP")["y"] == pytest.approx([-2, 0, 4], abs=1e-8)
+    assert figures(opened(**app.query_params)) == figures(app)
+
+
+def test_a_map_over_two_parameters_has_its_numbers():
+    app = opened(**LINEAR | {"sweep": "param_a,param_b", "param_b_values": "0, 10"})
+    assert figures(app)[0]["data"][0]["text"][1] == ["9", "10", "12"]
+    assert not app.warning
+
+
+def test_a_new_sweep_starts_around_the_parameters_value_and_ends_with_it():
+    app = opened(**LINEAR | {"run": "off"})
+    app.multiselect(key="sweep").select("param_b").run()
+    assert app.text_input(key="param_b_values").value == "1 to 3 in 5"
+    assert "**15 runs** to do" in text(app)
+    app.segmented_control(key="given").set_value("example").run()
+    assert "no parameter a" in app.warning[0].value
+    assert not app.error
+
+
+def test_a_value_that_makes_the_problem_invalid_fails_alone():
+    link = {"domain": "rectangle(0,a,0,1)", "probes": "max", "param_a_values": "0, 1, 2"}
+    app = opened(**LINEAR | link)
+    assert curve(app, "RNN-BP")["y"] == pytest.approx([3, 6])
+    assert "1 of the runs failed" in app.warning[0].value
+
+
+def test_tuned_runs():
+    link = {"source": "a", "boundary": "dirichlet(0)", "domain": "disk(0,0,1)", "probes": "u(0,0)"}
+    app = opened(**LINEAR | link | {"tune": "on", "tune_to": "1e-4", "param_a_values": "4, 8"})
+    assert curve(app, "Tuned")["y"] == pytest.approx([1, 2], rel=1e-4)
+    assert "tuned to an estimated error of 0.0001" in text(app)
+
+
+def test_patches_refine_to_each_swept_tolerance():
+    link = {"method": "patches", "n": "12", "m": "60", "sweep": "tolerance", "tolerance_values": "1e-2, 1e-6"}
+    tight, loose = curve(opened(**link, run="on"), "RNN-Patches")["y"]
+    assert tight < 1e-2 * loose
+
+
+def test_probes_of_poor_runs_come_with_a_warning():
+    app = opened(**SMALL | {"method": "rnn", "seed_values": "0", "probes": "u(0.25, 0.25)"})
+    assert "do not trust their probes" in app.warning[0].value
+
+
+@pytest.mark.parametrize(("values", "end"), [("0.01, 0.1", "largest Rₘ (0.1)"), ("0.01, 1, 30", None)])
+def test_a_best_run_on_the_edge_of_the_sweep_is_pointed_out(values, end):
+    app = opened(method="bp", n="16", m="100", sweep="rm", rm_values=values, run="on")
+    assert [end in warning.value for warning in app.warning] == ([True] if end else [])
+
+
+def test_the_caption_states_the_problem_and_the_fixed_settings():
+    (caption,) = opened(**SMALL | {"example": "2.1", "rm": "0.5"}).code
+    for words in ("against M", "Example 2.1", "Δ²u = f", "sin(", "N = 8", "Rₘ = 0.5", "Median of 3 seeds"):
+        assert words in caption.value
+    assert "Tolerance" not in caption.value
+
+
+def test_each_ready_study_loads_whole_and_starts(monkeypatch):
+    started = []
+
+    def drive(work, redraw):
+        for _, batch, held in work:
+            held.update({run: finished(ready.study, run, 1e-3) for run in batch})
+            started.extend(batch)
+
+    def uncapped(run, study):
+        return replace(run, settings=replace(run.settings, max_patches=study.values["max_patches"][0]))
+
+    app = opened(run="off")
+    monkeypatch.setattr(compute, "drive", drive)
+    for ready in READY_STUDIES:
+        started.clear()
+        apps.ran(app.selectbox(key="ready").select(ready.title))
+        assert all(ready.study.holds(uncapped(run, ready.study)) for run in started)
+        assert len(started) == ready.study.count
+        assert ready.about in [note.value for note in app.info]
+        assert app.selectbox(key="metric").value == ready.metric

@@ -1,53 +1,52 @@
 """A study's downloads, and opening a saved study again."""
 
-import uuid
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
 from pages.parts import messages
 from pages.parts.study import study_runs, study_state
-from pages.parts.study.study_plot import Plot
-from pages.parts.study.study_runs import Rows
+from pages.parts.study.study_caption import caption
+from pages.parts.study.study_plot import AUTO, Plot
+from pages.parts.study.study_runs import Progress
 from rnn_core import InputError
 from rnn_core.figures import export
-from rnn_core.figures.style import Figure
+from rnn_core.figures.study import screen
 from rnn_core.study.files.latex import latex_table
 from rnn_core.study.files.opening import open_study
 from rnn_core.study.files.runs_csv import runs_csv
 from rnn_core.study.files.scripts import study_script
 from rnn_core.study.files.study_toml import study_toml
-from rnn_core.study.runs import Row
-
-_ICON = ":material/download:"
+from rnn_core.study.run import Row
 
 
-def downloads(plot: Plot, held: Rows, has_rows: bool) -> None:
+def downloads(plot: Plot, progress: Progress) -> None:
     """A file is made when its button is clicked, from the runs that are done by then."""
     study = plot.study
+    has_rows = bool(progress.at_start) or progress.running
 
     def rows() -> list[Row]:
-        return list(study_runs.done(study, held).values())
+        return list(progress.done().values())
 
-    def figure() -> Figure:
-        return plot.figure(plot.points(rows()))
-
-    def offer(label: str, name: str, make: Callable[[], str], about: str, ready: bool = True) -> None:
-        st.download_button(label, make, name, help=about, icon=_ICON, on_click="ignore", disabled=not ready)
-
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         about = "Every run with its settings and problem, at full precision."
-        offer("CSV", "runs.csv", lambda: runs_csv(study, rows()), about, has_rows)
+        _offer("CSV", "runs.csv", lambda: runs_csv(study, rows()), about, has_rows)
         about = "The medians as a table, in a document that compiles."
-        offer("LaTeX", "table.tex", lambda: latex_table(study, rows(), plot.metric), about, has_rows)
-        svg = st.button("SVG", help="The figure, dark on white.", icon=_ICON, disabled=not has_rows)
+        _offer("LaTeX", "table.tex", lambda: latex_table(study, rows(), plot.metric), about, has_rows)
+        _offer("TOML", "study.toml", partial(study_toml, study), "The study, for this page or for `rnn-lab sweep`.")
+        _offer("Python", "study.py", partial(study_script, study), "A script that repeats the study.")
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        buttons = st.container(horizontal=True, width="content")
+        about = "Turn it off for a figure whose caption you set in your own document."
+        captioned = st.toggle("With the caption", True, help=about, key="captioned", persist_state="session")
+    with buttons:
+        about = "The figure for a paper: dark on white, 6.5 inches wide, with text that can be edited."
+        _offer("PDF", "figure.pdf", lambda: _printed(plot, rows(), "pdf", captioned), about, has_rows)
+        _offer("SVG", "figure.svg", lambda: _printed(plot, rows(), "svg", captioned), about, has_rows)
         about = "The figure as a page that works offline."
-        offer("HTML", "figure.html", lambda: export.offline_html(figure()), about, has_rows)
-        offer("TOML", "study.toml", lambda: study_toml(study), "The study, for this page or for `rnn-lab sweep`.")
-        offer("Python", "study.py", lambda: study_script(study), "A script that repeats the study.")
-    with st.container(key="saving"):
-        if svg:
-            _save_svg(figure())
+        _offer("HTML", "figure.html", lambda: export.offline_html(screen.draw(plot.chart(rows()))), about, has_rows)
 
 
 def upload() -> None:
@@ -60,13 +59,13 @@ def upload() -> None:
         messages.info(note)
 
 
-def provenance(held: Rows, done: Rows) -> None:
+def provenance(progress: Progress) -> None:
     """Say how many of the runs were read from a file. Only such rows name the version that computed them."""
-    read = [run for run, row in done.items() if "version" in row]
+    read = [run for run, row in progress.at_start.items() if "version" in row]
 
     def compute_again() -> None:
         for run in read:
-            held.pop(run, None)
+            progress.held.pop(run, None)
         st.session_state["run"] = True
 
     if read:
@@ -75,28 +74,30 @@ def provenance(held: Rows, done: Rows) -> None:
             st.button("Compute them again", on_click=compute_again)
 
 
+def _offer(label: str, name: str, make: Callable[[], str | bytes], about: str, ready: bool = True) -> None:
+    st.download_button(label, make, name, help=about, icon=":material/download:", on_click="ignore", disabled=not ready)
+
+
+def _printed(plot: Plot, rows: list[Row], file_format: str, captioned: bool) -> bytes:
+    from rnn_core.figures.study.printed import printed  # Matplotlib takes time and memory that most servers never need
+
+    text = caption(plot, finished=len(rows) == plot.study.count) if captioned else ""
+    return printed(plot.chart(rows), file_format, text)
+
+
 def _open() -> None:
     """A file's rows are its owner's word, so they enter this session and never the shared cache."""
     state = st.session_state
-    state["_study_file_fault"], state["_study_file_notes"] = "", ()
+    state["_study_file_fault"] = ""
+    state["_study_file_notes"] = ()
     if state["study_file"] is None:
         return
     try:
         opened = open_study(state["study_file"].getvalue())
-        study_state.load(opened.study)
+        study = study_state.load(opened.study, bool(opened.rows))
     except InputError as error:
         state["_study_file_fault"] = str(error)
         return
-    study_runs.held(opened.study).update(opened.rows)
+    study_runs.held(study).update(opened.rows)
     state["_study_file_notes"] = opened.notes
-
-
-def _save_svg(figure: Figure) -> None:
-    """The Plotly that drew the page's figure draws the file, so the server needs no browser of its own.
-
-    The figure holds only our names and numbers, and `to_json` escapes what could end a script. The comment makes each
-    click's script differ from the last, which would not run again.
-    """
-    options = f'{{format: "svg", filename: "figure", width: {export.WIDTH}, height: {export.HEIGHT}}}'
-    call = f"Plotly.downloadImage({export.on_paper(figure).to_json(validate=False)}, {options})"
-    st.html(f"<script>/* {uuid.uuid4()} */ {call}</script>", unsafe_allow_javascript=True)
+    state["metric"] = AUTO

@@ -1,5 +1,6 @@
-"""The user's study in the session and in links: which settings are swept, and over which values."""
+"""The user's study in the session and in links: what is swept, over which values, and what is recorded."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -7,110 +8,171 @@ import streamlit as st
 
 from pages.parts import link
 from pages.parts.controls import problem_state, settings_controls
-from pages.parts.controls.problem_controls import kept
 from pages.parts.server import limits
 from rnn_core import InputError, Problem
+from rnn_core.problem.formula import constant
+from rnn_core.problem.records import number_text, to_record
 from rnn_core.solver.settings import FIELDS, to_text
+from rnn_core.study.probes import probes_text, read_probes
+from rnn_core.study.run import column_label, parameter_column, parameter_of
 from rnn_core.study.study import Study
+from rnn_core.study.task import Tuning
 from rnn_core.study.values import read_values, values_text
 
-# The settings that can be swept, with the values that each starts from. The sidebar chooses the methods.
-SWEEPS = {
+_FIRST_RANGES = {
     "n": "8 to 32 step 4",
     "m": "50 to 300 step 50",
     "rm": "0.25 to 4 in 9 log",
     "hidden": "none, 100, 100x100",
-    **{name: ", ".join(entry.choices) for name, entry in FIELDS.items() if entry.choices and name != "method"},
     "seed": "0, 1, 2",
+    "tolerance": "1e-10 to 1e-2 in 5 log",
+    "max_patches": "4 to 64 times 2",
 }
-_RANGES = "A list such as `8, 16, 32`, or a range: `50 to 300 step 50`, `0.1 to 2 in 20`, `0.1 to 10 in 9 log`."
-_NUMBERS = ("n", "m", "rm", "seed")
+# The settings that can be swept, with the values that each starts from. The sidebar chooses the methods.
+SWEEPS = {name: ", ".join(FIELDS[name].choices) or _FIRST_RANGES[name] for name in FIELDS if name != "method"}
+OF_PATCHES = ("tolerance", "max_patches")  # no other method reads these
+ESTIMATES = {"auto": None, "on": True, "off": False}
 
 
-def swept() -> list[str]:
-    return [name for name in SWEEPS if name in st.session_state["sweep"]]
+def params() -> list[link.Param]:
+    """The study's part of a link."""
+    values = []
+    for column in known_columns():
+        values.append(link.Param(f"{column}_values", SWEEPS.get(column, ""), used=partial(is_swept, column)))
+    return [
+        *settings_controls.PARAMS,
+        link.Param("sweep", ["m", "seed"], _read_sweep, ",".join),
+        *values,
+        link.Param("probes", "", used=lambda: bool(st.session_state["probes"].strip())),
+        link.choice("estimate", ESTIMATES),
+        link.flag("tune"),
+        link.Param("tune_to", "1e-8", used=is_tuned),
+        link.Param("time_budget", "", used=is_tuned),
+        link.flag("run"),
+    ]
 
 
-def _is_swept(name: str) -> bool:
-    return name in st.session_state["sweep"]
+def known_columns() -> list[str]:
+    """Every setting, and each parameter that the session or the address sweeps."""
+    named = [*st.session_state.get("sweep", ()), *st.query_params.get("sweep", "").split(",")]
+    parameters = [column.strip() for column in named if parameter_of(column.strip())]
+    return list(dict.fromkeys([*SWEEPS, *parameters]))
 
 
-def _read_sweep(text: str) -> list[str]:
-    read = link.choice("setting", SWEEPS).read
-    return list(dict.fromkeys(read(part.strip()) for part in text.split(",") if part.strip()))
+def sweepable(problem: Problem) -> list[str]:
+    parameters = [parameter_column(name) for name in problem.parameters]
+    return parameters if is_tuned() else [*parameters, *SWEEPS]
 
 
-PARAMS = [
-    *settings_controls.PARAMS,
-    link.Param("sweep", ["m", "seed"], _read_sweep, ",".join),
-    *(link.Param(f"{name}_values", first, used=partial(_is_swept, name)) for name, first in SWEEPS.items()),
-    link.flag("run"),
-]
+def is_swept(column: str) -> bool:
+    return column in st.session_state["sweep"]
 
 
-def show() -> None:
-    """Draw the controls. `study` is what they describe."""
-    with st.container(horizontal=True, key="sweeps"):
-        about = "The settings to vary; the sidebar fixes the others. Over seeds, figures show the median and the range."
-        more: dict[str, Any] = {
-            "placeholder": "Choose settings",
-            "select_all": False,
-            "wrap": True,
-            **kept("sweep", about),
-        }
-        st.multiselect("Sweep", SWEEPS, format_func=lambda name: FIELDS[name].label, **more)
-        for name in swept():
-            about = _RANGES if name in _NUMBERS else f"A list such as `{SWEEPS[name]}`."
-            label = (
-                "Seeds"
-                if name == "seed"
-                else f"{FIELDS[name].label} values"
-                if name in _NUMBERS
-                else FIELDS[name].label
-            )
-            st.text_input(label, **kept(f"{name}_values", about))
+def is_tuned() -> bool:
+    return bool(st.session_state["tune"])
+
+
+def swept_parameters() -> list[str]:
+    return [name for column in st.session_state["sweep"] if (name := parameter_of(column))]
 
 
 def study(problem: Problem) -> Study:
-    values = {name: read_values(name, st.session_state[f"{name}_values"]) for name in swept()}
-    return _checked(Study.of(problem, values | {"method": settings_controls.methods()}, settings_controls.settings()))
+    """What the controls describe."""
+    state = st.session_state
+    settings: dict[str, Any] = {}
+    parameters = {}
+    for column in filter(is_swept, sweepable(problem)):
+        values = read_values(column, state[f"{column}_values"])
+        if name := parameter_of(column):
+            parameters[name] = values
+        else:
+            settings[column] = values
+    probes = read_probes(state["probes"])
+    if is_tuned():
+        return _checked(Study.of(problem, {}, parameters=parameters, probes=probes, tuning=_tuning()))
+    settings["method"] = settings_controls.methods()
+    estimate = ESTIMATES[state["estimate"]]
+    return _checked(Study.of(problem, settings, settings_controls.settings(), parameters, probes, estimate))
 
 
-def load(chosen: Study) -> None:
-    """Set the controls to a study. Call it before they are drawn, or from a callback."""
-    values = _checked(chosen).values
-    changes: dict[str, Any] = {"method": list(values["method"]), "sweep": [], "run": False}
-    for param in settings_controls.PARAMS:
-        if param.name in SWEEPS:
-            if (fixed := _for_sidebar(param, values[param.name])) is not None:
-                changes[param.name] = fixed
-            else:
-                changes["sweep"].append(param.name)
-                changes[f"{param.name}_values"] = values_text(param.name, values[param.name])
+def load(chosen: Study, has_rows: bool = False) -> Study:
+    """Set the controls to a study, and return what they then describe. Call it from a callback.
+
+    A setting at its default takes this server's, which a limit may lower, unless finished rows hold the other.
+    """
+    _checked(chosen)
+    changes: dict[str, Any] = {"sweep": [], "run": False, "tune": chosen.task.tuning is not None}
+    sidebar = {param.name: param for param in settings_controls.PARAMS}
+    has_patches = "patches" in chosen.values.get("method", ())
+    for column, values in chosen.values.items():
+        is_default = column in FIELDS and values == (FIELDS[column].default,)
+        is_hidden = column in OF_PATCHES and not has_patches
+        if column == "method":
+            changes[column] = list(values)
+        elif is_default and (is_hidden or not has_rows):
+            changes[column] = sidebar[column].default
+        elif column in sidebar and not is_hidden and (fixed := _for_sidebar(sidebar[column], values)) is not None:
+            changes[column] = fixed
+        else:
+            changes["sweep"].append(column)
+            changes[f"{column}_values"] = values_text(column, values)
     problem_state.load(chosen.problem)
-    st.session_state.update(changes)
+    st.session_state.update(changes | _task_texts(chosen))
+    return study(problem_state.problem())
 
 
 def link_to(chosen: Study) -> dict[str, str]:
     """The query parameters that open this study and start it."""
-    names = [name for name in chosen.swept if name in SWEEPS]
-    query = settings_controls.link_to(chosen.problem, next(chosen.runs()), chosen.values["method"])
-    query = {key: text for key, text in query.items() if key not in names}
-    query |= {f"{name}_values": values_text(name, chosen.values[name]) for name in names}
-    return query | {"sweep": ",".join(names), "run": "on"}
+    if first := next(chosen.runs()).settings:
+        query = settings_controls.link_to(chosen.problem, first, chosen.values["method"])
+    else:
+        query = problem_state.spaceless(to_record(chosen.problem)) | {"tune": "on"}
+    swept = [column for column in chosen.values if parameter_of(column) or column in SWEEPS.keys() & chosen.swept]
+    for column in swept:
+        query.pop(column, None)
+        query[f"{column}_values"] = values_text(column, chosen.values[column])
+    return query | _task_texts(chosen) | {"sweep": ",".join(swept), "run": "on"}
+
+
+def _task_texts(chosen: Study) -> dict[str, str]:
+    task = chosen.task
+    words = {value: word for word, value in ESTIMATES.items()}
+    texts = {"probes": probes_text(dict(task.probes)), "estimate": words[task.estimate]}
+    if task.tuning is not None:
+        budget = task.tuning.time_budget
+        texts["tune_to"] = number_text(task.tuning.tolerance)
+        texts["time_budget"] = "" if budget is None else number_text(budget)
+    return texts
+
+
+def _tuning() -> Tuning:
+    state = st.session_state
+    tolerance = constant(state["tune_to"], "The tolerance")
+    budget = constant(state["time_budget"], "The time for each run") if state["time_budget"].strip() else math.inf
+    return Tuning(tolerance, min(budget, limits.MAX_SECONDS))
+
+
+def _read_sweep(text: str) -> list[str]:
+    read_setting = link.choice("setting", SWEEPS).read
+    columns = []
+    for part in filter(None, map(str.strip, text.split(","))):
+        columns.append(part if parameter_of(part) else read_setting(part))
+    return list(dict.fromkeys(columns))
 
 
 def _for_sidebar(param: link.Param, values: tuple[Any, ...]) -> Any:
     """What the sidebar's control would hold, or None if it cannot: several values, or one past this server's limit."""
+    if len(values) > 1:
+        return None
     try:
-        return param.read(to_text(param.name, values[0])) if len(values) == 1 else None
+        return param.read(to_text(param.name, values[0]))
     except InputError:
         return None
 
 
 def _checked(chosen: Study) -> Study:
     if chosen.count > limits.MAX_RUNS:
-        sizes = " × ".join(f"{len(chosen.values[name]):,} of {FIELDS[name].label}" for name in chosen.swept)
+        sizes = " × ".join(f"{len(chosen.values[column]):,} of {column_label(column)}" for column in chosen.swept)
         raise InputError(
             f"The study has {chosen.count:,} runs ({sizes}), and this server's limit is {limits.MAX_RUNS:,} runs. "
             "Take fewer values, or use the command rnn-lab sweep."
