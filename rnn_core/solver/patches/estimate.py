@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from rnn_core.problem.operators import IDENTITY
+from rnn_core.solver.materials import operator_at
 from rnn_core.solver.norms import rms
 from rnn_core.solver.patches.cells import Cell, children
 from rnn_core.solver.patches.fit import PatchFit
@@ -21,7 +22,8 @@ from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import ROUNDING, Assessment
 
 _SAFETY = 3.0
-_RESIDUAL_SHARE = 0.01  # of the second solve's residual, below which no estimate falls
+_RESONANT = 1e7  # a magnification that rounding cannot tell from an infinite one
+_RESIDUAL_SHARE = 0.1  # of the second solve's residual, below which no estimate falls
 
 
 def second_settings(settings: Settings) -> Settings:
@@ -35,7 +37,7 @@ def assess(fit: PatchFit, settings: Settings) -> Assessment:
         workshop = Workshop(scene, second_settings(settings))
         patches = workshop.patches(_finer_cells(scene, fit))
         second = Joiner(workshop).solve(patches)
-        magnified = _magnification(second, patches) if _may_resonate(scene) else 0.0
+        resonance = _resonance(scene, second, patches)
         points = fit.problem.domain.test_points()
         values = second.fit.apply(IDENTITY, points)
         difference = rms(fit.apply(IDENTITY, points) - values)
@@ -46,7 +48,6 @@ def assess(fit: PatchFit, settings: Settings) -> Assessment:
     unresolved = float(np.linalg.norm([patch.unresolved * patch.influence for patch in patches])) / (second.fit.size or 1.0)
     interior = _RESIDUAL_SHARE * min(unresolved, second.removable)
     boundary = _RESIDUAL_SHARE * second.removable
-    resonance = magnified * max(second.residual, ROUNDING)
     return Assessment(max(gap, interior, boundary, resonance, ROUNDING), gap, interior, boundary, 0.0)
 
 
@@ -63,9 +64,20 @@ def _finer_cells(scene: Scene, fit: PatchFit) -> list[Cell]:
     return cells
 
 
-def _may_resonate(scene: Scene) -> bool:
-    """Whether the problem may be close to one with many solutions, as under a negative reaction or foundation."""
-    return not all(material.equation.pure for material in scene.layout.materials)
+def _resonance(scene: Scene, joined: Joined, patches: list[Patch]) -> float:
+    """The error that hides behind the residual if the problem is close to one with many solutions.
+
+    At a resonance, data that does not excite the free wave leaves both solves alike and their residuals tiny. So under a
+    negative reaction a large magnification counts by itself.
+    """
+    if all(material.equation.pure for material in scene.layout.materials):
+        return 0.0
+    magnification = _magnification(joined, patches)
+    hidden = magnification * max(joined.residual, ROUNDING)
+    points = scene.problem.domain.test_points()
+    if np.min(operator_at(scene.problem, points).get((0, 0), 0.0)) >= 0:
+        return hidden
+    return max(hidden, min((magnification / _RESONANT) ** 2, 1.0))
 
 
 def _magnification(joined: Joined, patches: list[Patch]) -> float:

@@ -71,9 +71,7 @@ def _conservation(workshop: Workshop, half: float) -> float:
     """The further weight of a net force. Least squares would otherwise leave its residual mostly there, as a small
     load on every patch, and those add up to an error everywhere. What has no net force moves û only nearby.
     """
-    return CONS * (workshop.scene.size / half) ** (CPOW if workshop.scene.order == 2 else CPOW4)
-import os
-CONS, CPOW, CPOW4 = (float(os.environ.get(k, v)) for k, v in (("CONS", 3), ("CPOW", .5), ("CPOW4", 1)))
+    return 3 * (workshop.scene.size / half) ** (workshop.scene.order / 4)
 
 
 class _Rule(NamedTuple):
@@ -89,7 +87,7 @@ class _Rule(NamedTuple):
 def _rule(workshop: Workshop, contact: Contact) -> _Rule:
     patches, track, first, last = contact
     singular = max(patch.basis.size for patch in patches) - workshop.neurons.size
-    full = math.ceil(math.sqrt(2 * workshop.neurons.size)) + MORE + singular // (2 * workshop.scene.order)
+    full = math.ceil(math.sqrt(2 * workshop.neurons.size)) + 2 + singular // (2 * workshop.scene.order)
     is_singular = all(patch.basis.enrichments for patch in patches)
     tips = workshop.scene.singular_places if is_singular else ()
     points = side(track, first, last, [patch.cell for patch in patches], tips, full)
@@ -100,11 +98,9 @@ def _rule(workshop: Workshop, contact: Contact) -> _Rule:
     gain = workshop.gain(across) * math.sqrt((last - first) * track.speed / (2 * across))
     weights = np.sqrt(points.shares)
     if points.regular < len(weights):
-        weights = weights * points.zooms ** (ZPOW if workshop.scene.order == 4 else -0.5)
+        weights = weights * points.zooms ** ((1 - workshop.scene.order) / 2)
         half = half * points.zooms
     return _Rule(points, weights, half, gain, across)
-MORE = int(os.environ.get('MORE', 2))
-ZPOW = float(os.environ.get("ZPOW", -1.5))
 
 
 def _boundary(workshop: Workshop, contact: Contact) -> Tie:

@@ -23,14 +23,17 @@ from rnn_core.solver.patches.cells import Cell, enrichments
 from rnn_core.solver.patches.reduction import Reduction
 from rnn_core.solver.patches.scene import Scene
 from rnn_core.solver.patches.sides import side
-from rnn_core.solver.patches.trapezoids import area_rule, gauss
+from rnn_core.solver.patches.trapezoids import area_rule, crowded_gauss, gauss
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 
 FREQUENCY = 6.0  # ω
 _MORE_WHEN_SINGULAR = 4  # further points a direction, for the further functions
-_INFLUENCE = {2: 0.1, 4: 3.0}
-import os; IPOW=float(os.environ.get('IPOW', .5))
+# The equation's rows count this much more than the others: a smooth residual there moves û further than h²/ω² says.
+INTERIOR = 8.0
+# By order: about the relative L² error for a weighted residual of 1 on a patch as large as the domain. With no net
+# force, a residual on a smaller patch does less harm, about as the root of the patch's size.
+_INFLUENCE = {2: 0.1, 4: 1.0}
 _BATCH = 256  # patches whose sources are read at once
 
 
@@ -133,11 +136,17 @@ class Workshop:
         chosen = np.linspace(0, len(shares) - 1, 29).astype(int)
         sample_weights = np.sqrt(shares[chosen] / shares[chosen].sum())
         net_force = row_weights @ equation @ reduction.free
-        return Template(reduction, local, row_weights, net_force, shares @ values, values[chosen], sample_weights, shared), scale
+        mean = self._mean(cell, basis) if scene.problem.floating else shares @ values
+        return Template(reduction, local, row_weights, net_force, mean, values[chosen], sample_weights, shared), scale
+
+    def _mean(self, cell: Cell, basis: Basis) -> Array:
+        """Of each function, to rounding, though it be singular at a corner."""
+        places, areas = area_rule(cell.piece, cell.half, 2 * self.count, rule=crowded_gauss)
+        return areas @ basis.rows(places - cell.center, [IDENTITY])[0] / areas.sum()
 
     def _traces(self, cell: Cell, basis: Basis) -> Array:
         """Rows for the root mean square of the value and the slope around the patch."""
-        full = math.ceil(math.sqrt(basis.size) * float(os.environ.get('TR', 1)))
+        full = math.ceil(math.sqrt(basis.size))
         tips = self.scene.singular_places if basis.enrichments else ()
         places, normals, zooms = [], [], []
         for curve in cell.piece.curves:
@@ -163,8 +172,8 @@ class Workshop:
         noises = np.linalg.norm(sources, axis=1) * 4e-15
 
         stiffness = float(np.mean(material.equation.stiffness(x[0], y[0]))) / scene.softest
-        weight = stiffness * self.gain(cells[0].shorter) * math.sqrt(cells[0].longer / cells[0].shorter)
-        influence = _INFLUENCE[scene.order] * (math.sqrt(half.real * half.imag) / scene.size) ** IPOW
+        weight = INTERIOR * stiffness * self.gain(cells[0].shorter) * math.sqrt(cells[0].longer / cells[0].shorter)
+        influence = _INFLUENCE[scene.order] * (half.real * half.imag / scene.size**2) ** 0.25
         patches = []
         for index, (cell, basis) in enumerate(zip(cells, bases, strict=True)):
             left = weight * unresolved[index]

@@ -15,8 +15,7 @@ from rnn_core.problem.errors import InputError
 from rnn_core.problem.operators import Array
 
 DAMPING = 1e-15  # of the largest column, among the equation's rows and the traces
-import os
-_FREE = float(os.environ.get('FREE',10))  # a combination is free if its traces are this many times its residual
+_FREE = 3.0  # a combination is free if its traces are this many times its residual
 _PANEL = 32
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,9 @@ from rnn_core.solver.patches.cells import Cell
 from rnn_core.solver.patches.curves import Track
 from rnn_core.solver.patches.trapezoids import count_for, gauss
 
-import os
-_DEPTH = float(os.environ.get("DEPTH", 1e-5))  # of a side: how near to a singular point its points come
+_DEPTH = 1e-5  # of a side: how near to a singular point its points come
 _RATIO = 2.0  # between the distances of those points
-_SPREAD = float(os.environ.get("SPREAD", 10))  # a singular function varies as a patch this many times its distance from the point would
+_SPREAD = 10.0  # at a distance r from its point, a singular function varies as a patch of this half side over r
 
 
 class Side(NamedTuple):
@@ -26,7 +25,7 @@ class Side(NamedTuple):
     regular: int  # how many of the points, from the first on, are Gauss points
 
 
-def side(track: Track, first: float, last: float, cells: Sequence[Cell], singular: Sequence[complex], full: int) -> Side:
+def side(track: Track, first: float, last: float, cells: Sequence[Cell], singular: Any, full: int) -> Side:
     """Gauss points from t = `first` to `last`, as dense as `full` on a whole side of the finest of the cells.
 
     Singular functions can combine to a spike that hides between a singular point and the nearest Gauss point, and then
@@ -43,12 +42,11 @@ def side(track: Track, first: float, last: float, cells: Sequence[Cell], singula
     nearest = min(4 * fractions[0], 0.25) * length
     zooms = np.ones(regular)
     half = min(cell.shorter for cell in cells)
-    for tip, at_end in ((start, False), (end, True)):
-        if len(singular):
-            if abs(tip - singular).min() < 1e-3 * half:
-                count = math.ceil(math.log(nearest / (_DEPTH * half), _RATIO))
-                extra = nearest / length * _RATIO ** -np.arange(1.0, count + 1)
-                fractions = np.concatenate([fractions, 1 - extra if at_end else extra])
-                shares = np.concatenate([shares, extra * math.log(_RATIO)])
-                zooms = np.concatenate([zooms, np.minimum(_SPREAD * extra * length / half, 1.0)])
+    for tip, is_last in ((start, False), (end, True)):
+        if len(singular) and abs(tip - singular).min() < 1e-3 * half:
+            count = math.ceil(math.log(nearest / (_DEPTH * half), _RATIO))
+            extra = nearest / length * _RATIO ** -np.arange(1.0, count + 1)
+            fractions = np.concatenate([fractions, 1 - extra if is_last else extra])
+            shares = np.concatenate([shares, extra * math.log(_RATIO)])
+            zooms = np.concatenate([zooms, np.minimum(_SPREAD * extra * length / half, 1.0)])
     return Side(first + fractions * (last - first), shares, zooms, regular)

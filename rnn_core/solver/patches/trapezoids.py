@@ -1,6 +1,7 @@
 """A piece as curved trapezoids, each a smooth image of the unit square, and Gauss rules on them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import pairwise
@@ -81,6 +82,12 @@ def gauss(count: int) -> tuple[Array, Array]:
     return (nodes + 1) / 2, weights / 2
 
 
+def crowded_gauss(count: int) -> tuple[Array, Array]:
+    """A rule on [0, 1] whose nodes crowd toward both ends, for an integrand that is singular there."""
+    t, weights = gauss(count + 8)
+    return t**3 * (10 - 15 * t + 6 * t**2), weights * 30 * (t * (1 - t)) ** 2
+
+
 def count_for(share: float, full: int) -> int:
     """The points that a stretch needs, if it takes this share of a side that needs `full`.
 
@@ -89,16 +96,18 @@ def count_for(share: float, full: int) -> int:
     return max(_FEWEST, math.ceil(full * min(share, 1.5) ** 0.5))
 
 
-def area_rule(piece: Piece, half: complex, count: int) -> tuple[Any, Array]:
-    """Places in the piece and their areas: as dense as `count` Gauss points a direction in a box of half sides `half`."""
+def area_rule(
+    piece: Piece, half: complex, count: int, rule: Callable[[int], tuple[Array, Array]] = gauss
+) -> tuple[Any, Array]:
+    """Places in the piece and their areas, as dense as `count` points a direction in a box of half sides `half`."""
     places = []
     areas = []
     for trapezoid in trapezoids(piece):
         x, y, _ = trapezoid.at(np.array([[0.0], [0.5], [1.0]]), np.array([0.0, 1.0]))
         width = np.hypot(np.diff(x, axis=0) / half.real, np.diff(y, axis=0) / half.imag).sum(axis=0).max()
         height = np.diff(y, axis=1).max() / half.imag
-        a, a_weights = gauss(count_for(width / 2, count))
-        b, b_weights = gauss(count_for(abs(height) / 2, count))
+        a, a_weights = rule(count_for(width / 2, count))
+        b, b_weights = rule(count_for(abs(height) / 2, count))
         x, y, jacobian = trapezoid.at(a[:, None], b)
         places.append((x + 1j * y).ravel())
         areas.append((abs(jacobian) * np.outer(a_weights, b_weights)).ravel())
