@@ -30,9 +30,9 @@ def test_a_hot_spot_between_all_points_of_an_edge():
         assert assessment.estimate > 0.1
 
 
-@pytest.mark.parametrize("source", ["1", "sin(2pi x) sin(pi y)"])
+@pytest.mark.parametrize("source", ["1", "sin(2pi x) sin(pi y)", "0"])
 def test_a_resonance_gets_no_small_estimate(source):
-    """The first source has no solution, and the second has many."""
+    """The first source has no solution, and the others have many."""
     problem = Problem.from_data(Elliptic(reaction=-2 * np.pi**2), source, Dirichlet())
     assert solve(problem, Settings("bp", n=22, m=200, rm=4, hidden=(), points="gauss")).estimate > 0.01
 

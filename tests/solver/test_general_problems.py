@@ -114,6 +114,12 @@ def test_plates_with_free_edges(points):
     assert solve(bridge, settings)(0.5, 0.5) == pytest.approx(0.013093681, rel=2e-7)
 
 
+def test_a_free_edge_whose_curvature_jumps():
+    """RNN-Patches gives the value, with an estimate of 6e-8."""
+    tongue = Problem.from_data(Plate(), 1, {"bottom": Clamped(), "rest": Free()}, Rectangle() | Disk((0.5, 1), 0.5))
+    assert solve(tongue, GOOD)(0.5, 1.5) == pytest.approx(0.5472326, rel=1e-3)
+
+
 def test_true_simple_support_on_a_circle():
     solution = solve(Problem.from_data(Plate(1, 0.3), 64, SimplySupported(), Disk()), replace(GOOD, n=19))
     assert solution(0, 0) == pytest.approx(5.3 / 1.3, rel=1e-8)

@@ -88,9 +88,11 @@ def _review(referee: Space, fit: NetworkFit, assessment: Assessment) -> Assessme
 
     if gap > max(assessment.estimate, _UNSEEN) and (gap > _LARGE or gap > SAFETY * opinion.estimate):
         assessment = replace(assessment, estimate=SAFETY * gap, gap=SAFETY * gap)
-    # Solutions may agree at a resonance, as all are 0 for zero data. Only the referee's own estimate looks for one.
-    if _may_resonate(problem) and opinion.estimate > max(assessment.estimate, _LARGE):
-        assessment = replace(assessment, estimate=opinion.estimate)
+    if _may_resonate(problem):  # solutions may agree there, and only the referee's own estimate looks for it
+        if not opinion.values.any():  # without data, nothing would excite the resonance
+            opinion = _opinion(referee, replace(problem.without_data(), source=Formula(1)))
+        if opinion.estimate > max(assessment.estimate, _LARGE):
+            assessment = replace(assessment, estimate=opinion.estimate)
     return assessment
 
 

@@ -9,7 +9,7 @@ from rnn_core.problem.errors import InputError
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import Settings
 
-_FEWEST_WITH_HOLES = 161  # odd, so that the held-out points are others
+_FEWEST_WITH_MANY_MODES = 161  # odd, so that the held-out points are others
 _NUMBERS_A_POINT = 100  # its coordinates, the operator's coefficients, and what is made on the way to them
 
 # Seconds
@@ -28,9 +28,12 @@ def points_for(problem: Problem, m: int) -> int:
 
 
 def boundary_n(problem: Problem, settings: Settings) -> int:
-    """The N for points on the edges. A hole's modes would outnumber the points that N gives a small rim."""
-    has_hole_modes = settings.corners == "on" and len(problem.domain.loops) > 1
-    return max(2 * settings.n + 1, _FEWEST_WITH_HOLES) if has_hole_modes else settings.n
+    """The N for points on the edges. The modes of a hole or of a curved corner would outnumber those that N gives."""
+    has_holes = len(problem.domain.loops) > 1
+    has_curved_corners = any(edge.curvature and not edge.closed for edge in problem.edges)
+    if settings.corners == "on" and (has_holes or has_curved_corners):
+        return max(2 * settings.n + 1, _FEWEST_WITH_MANY_MODES)
+    return settings.n
 
 
 def entries(problem: Problem, settings: Settings) -> int:

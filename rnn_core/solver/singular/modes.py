@@ -27,6 +27,7 @@ from rnn_core.solver.wirtinger import in_z
 MAX_MODES = 150  # of corners, and as many of holes
 _HIGHEST = 9.0  # Re μ; the neurons fit smoother modes well enough
 _HIGHEST_ON_HOLE = 6.0  # there the hole's own modes do
+_HIGHEST_LOGARITHM = 5  # degree
 _DEEPEST = 12  # negative power about a hole
 _EQUAL = 1e-10  # exponents this close are one multiple exponent
 
@@ -51,6 +52,8 @@ def apply_to_modes(found: Sequence[Mode], operator: Operator, points: Points) ->
             prepared[chart] = (in_z(operator, chart.rho), chart.z(points))
         if mode.logarithmic:
             values = logarithms(mode.terms, *prepared[chart])
+            if chart.end is not None:  # this has the opposite jump from there on
+                values -= logarithms(mode.terms, *prepared[chart], chart.end)
         else:
             values = powers(mode.terms, *prepared[chart], chart.end)
         result[index] = points.flat(values)
@@ -87,7 +90,7 @@ def corner_modes(problem: Problem, corner: Corner) -> list[Mode]:
     if is_curved(problem, corner):
         for mu in _shifted(roots, highest):
             found += _every_mode(chart, mu, problem.order)
-        return found
+        return found + _logarithmic_modes(chart, problem.order)
     for mu, count in _with_multiplicity(roots):
         for state in mode_states(problem.order, sector, ends, mu, count):
             amplitudes = _amplitudes(mu, state, chart.bisector)
@@ -158,6 +161,15 @@ def _every_mode(chart: Chart, mu: complex, order: int) -> list[Mode]:
     for a in range(order // 2):
         for power in dict.fromkeys([mu, mu.conjugate()]):
             found += [Mode(chart, mu, (Term(a, power - a, c),)) for c in (1, 1j)]
+    return found
+
+
+def _logarithmic_modes(chart: Chart, order: int) -> list[Mode]:
+    """What a curved edge makes of whole exponents, as where an arc meets a line. A lower degree is a point load."""
+    found = []
+    for degree in range(order - 1, _HIGHEST_LOGARITHM + 1):
+        for a in range(order // 2):
+            found += [Mode(chart, degree, (Term(a, degree - a, c),), logarithmic=True) for c in (1, 1j)]
     return found
 
 
