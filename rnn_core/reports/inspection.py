@@ -253,10 +253,10 @@ def _why_patches_fall_short(solution: Solution, assessment: Assessment) -> str:
 
 def _why_one_network_falls_short(problem: Problem, assessment: Assessment) -> str:
     domain = problem.domain
-    if len(problem.layout.boundary) > len(problem.edges):
-        return "The boundary data has a kink or a jump, which smooth neurons cannot follow."
     if problem.layout.interfaces or _has_rough_source(problem):
         return "The source has a kink or a jump, which smooth neurons cannot follow."
+    if len(problem.layout.boundary) > len(problem.edges):
+        return "The boundary data has a kink or a jump, which smooth neurons cannot follow."
     if max(domain.half) > 4 * domain.width:
         return "The domain is so long or so thin that the neurons cannot resolve what happens across its width."
     if assessment.boundary < max(assessment.interior, assessment.missed_load) or not spots_of(problem):
@@ -282,12 +282,3 @@ def _sharpest(problem: Problem) -> str:
 def why_few(problem: Problem, assessment: Assessment) -> str:
     """For the Solve page, until it asks `why_few_digits`."""
     return _why_one_network_falls_short(problem, assessment)
-
-
-def field_csv(solution: Solution) -> str:
-    """For the Solve page, until it asks `field_bytes`."""
-    import pandas as pd
-
-    points = solution.problem.domain.test_points()
-    columns = {name: field(solution, name) for name in ("u", "gradient", "laplacian", "residual")}
-    return pd.DataFrame({"x": points.flat(points.x), "y": points.flat(points.y)} | columns).to_csv(index=False)

@@ -18,6 +18,9 @@ class KnownFit:
     text: str
     boxes: np.ndarray = field(default_factory=lambda: np.empty((0, 4)))
 
+    def jumps(self):
+        return 0.0
+
     def apply(self, operator, points):
         with np.errstate(all="ignore"):
             derivatives = Formula(self.text).derivatives(points.x, points.y, tuple(operator))

@@ -126,6 +126,9 @@ def test_finite_values_beside_singular_points():
     assert largest(smooth, patched(smooth), "flux").value == pytest.approx(math.exp(2), rel=1e-7)
     assert value_at(smooth, patched(smooth), "flux", 1, 1) == pytest.approx(math.e, rel=1e-3)
 
+    odd = Problem.from_data("poisson", "x - y", Dirichlet(), L_SHAPE)  # the unbounded mode is even
+    assert not largest(odd, patched(odd), "flux").infinite
+
     pressed = Problem.from_data(Plate(), 0, Clamped(), Disk(), point_loads={(0, 0): 1})
     assert largest(pressed, patched(pressed), "u").value == pytest.approx(1 / (16 * math.pi), rel=1e-9)
     assert largest(pressed, patched(pressed), "mx", "min").value == pytest.approx(-1 / (4 * math.pi), rel=1e-7)

@@ -69,6 +69,9 @@ def test_integrals_with_holes_and_singular_points():
     area = 4 - math.pi / 16 - math.pi / 16
     assert integral(Problem.from_data("poisson", 0, Dirichlet(), holed), KnownFit("1")) == pytest.approx(area, 1e-13)
 
+    pierced = Problem.from_data("poisson", 0, Dirichlet(), Rectangle() - Disk((0.3, 0.5), 0.25))
+    assert integral(pierced, KnownFit("x")) == pytest.approx(0.5 - 0.3 * math.pi / 16, rel=1e-13)
+
     disk = Problem.from_data("poisson", 0, Dirichlet(), Disk((0, 0), 1))
     assert integral(disk, KnownFit("log(hypot(x - 0.3, y))")) == pytest.approx(math.pi / 2 * (0.09 - 1), rel=1e-11)
 
@@ -105,9 +108,9 @@ def test_the_flux_balances_the_source_where_the_condition_changes():
 
 
 def test_a_point_load():
-    problem = Problem.from_data("poisson", 0, Dirichlet(), Disk((0, 0), 1), point_loads={(0, 0): 2})
+    problem = Problem.from_data("poisson", 0, Dirichlet(), Disk((0, 0), 1), point_loads={(0.3, 0.4): 2})
     assert flux(problem, patched(problem)) == pytest.approx(-2, rel=1e-9)
-    assert integral(problem, patched(problem)) == pytest.approx(0.5, rel=1e-9)
+    assert integral(problem, patched(problem)) == pytest.approx(2 * (1 - 0.25) / 4, rel=1e-9)  # by reciprocity
 
 
 def test_a_jump_in_the_data_has_a_net_flux_only():
@@ -121,6 +124,8 @@ def test_a_jump_in_the_data_has_a_net_flux_only():
 
 
 def test_refusals():
+    with pytest.raises(InputError, match=r"infinite.*all along left"):
+        flux(Problem.from_solution("poisson", "x^0.6"), KnownFit("0"))
     with pytest.raises(InputError, match="A plate has no flux"):
         flux(Problem.from_data("biharmonic", 1, Clamped()), KnownFit("0"))
     with pytest.raises(InputError, match="Did you mean 'left'"):

@@ -30,7 +30,8 @@ _NODES = 14  # of a panel's Gauss rule
 _CHECK_NODES = 10  # of the coarser rule that checks it
 _TOLERANCE = 1e-13  # of a panel, relative to the integral of |density|
 _BISECTIONS = 9
-_MOST_BISECTED = 64  # panels at a time. Where more than these fail the check, it is rounding that fails them
+_MOST_BISECTED = 64  # panels at a time
+_NOISE = 1e-7  # relative: a miss this small that bisection does not lessen is the rounding in û
 _INNERMOST = 1e-9  # of the domain's size: the radius of the last shell
 _SAME_VALUE = 1e-7  # relative: boundary values that differ by less do not jump
 
@@ -57,7 +58,16 @@ def flux(problem: Problem, fit: Fit, where: Any = None) -> float:
 
 def selected(problem: Problem, where: Any) -> tuple[Border, ...]:
     require("flux", problem)
-    return problem.layout.boundary if where is None else problem.select(where)
+    borders = problem.layout.boundary if where is None else problem.select(where)
+    if problem.exact is not None:
+        for border in borders:
+            places = border.edge.place(gauss_rule(_NODES)[0])
+            slopes = problem.exact.derivatives(*places, [(1, 0), (0, 1)])
+            if any(np.isinf(slope).all() for slope in slopes.values()):
+                raise InputError(
+                    f"The flux is infinite: so is the exact solution's slope all along {border.edge.name}."
+                )
+    return borders
 
 
 def flux_or_infinity(problem: Problem, fit: Fit, borders: Sequence[Border]) -> float:
@@ -146,23 +156,25 @@ def _panels(problem: Problem, fit: Fit, border: Border, breaks: Array) -> tuple[
     widths = np.diff(breaks)
     middles = []
     values = []
-    allowed = None
+    size = 0.0
+    missed_before = math.inf
     for bisections_left in range(_BISECTIONS, -1, -1):
         fractions = starts[:, None] + widths[:, None] * np.concatenate([nodes, check_nodes])
         shares = _density(problem, fit, border, fractions.ravel()).reshape(fractions.shape)
         shares = shares * border.edge.length * widths[:, None]
         fine = shares[:, :_NODES] @ weights
         misses = abs(fine - shares[:, _NODES:] @ check_weights)
-        if allowed is None:
-            allowed = _TOLERANCE * (abs(shares[:, :_NODES]) @ weights).sum()
+        size = size or (abs(shares[:, :_NODES]) @ weights).sum()
+        is_noise = missed_before / 4 < misses.sum() < _NOISE * size
         # Near an end, the rounding of a node's place is a large part of its distance from that end.
         blur = 1e-15 * abs(fine) / np.minimum(starts, 1 - starts - widths)
-        failing = (misses > allowed + blur) & (bisections_left > 0)
+        failing = (misses > _TOLERANCE * size + blur) & (bisections_left > 0 and not is_noise)
         failing[np.argsort(-misses)[_MOST_BISECTED:]] = False
         middles.append((starts + widths / 2)[~failing])
         values.append(fine[~failing])
         if not failing.any():
             break
+        missed_before = misses[failing].sum()
         halves = widths[failing] / 2
         starts = np.concatenate([starts[failing], starts[failing] + halves])
         widths = np.tile(halves, 2)

@@ -9,16 +9,13 @@ from rnn_core.problem.errors import InputError
 from rnn_core.problem.geometry import Mask, Points
 from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.answers.infinities import has_unbounded_mode, infinite_signs, spots_of, typical_size
+from rnn_core.solver.answers.infinities import approach, has_unbounded_mode, infinite_signs, spots_of, typical_size
 from rnn_core.solver.answers.places import at_places
 from rnn_core.solver.answers.quantities import QUANTITIES, Quantity, quantity_named
 from rnn_core.solver.space import Fit
 
 # How far û is from the truth. They are drawn as fields, but have no true value to ask for.
 MISFITS = {"residual": "|Lû − f|", "error": "|û − u|"}
-
-# A singular term that the data leaves out is still in û, as rounding. So such a spot is read from this far, in reaches.
-_ASIDE = 1e-7
 
 
 def field(problem: Problem, fit: Fit, name: str, points: Points) -> Array:
@@ -51,8 +48,7 @@ def evaluate(problem: Problem, fit: Fit, quantity: Quantity, points: Points) -> 
         if signs:
             values[here] = max(signs) * np.inf
         elif has_unbounded_mode(problem, quantity, spot) or not np.isfinite(values[here]).all():
-            aside = np.array([spot.place + _ASIDE * spot.reach * spot.directions[0]])
-            values[here] = quantity.compute(problem, fit.apply, problem.domain.from_xy(aside.real, aside.imag))
+            values[here], _ = approach(problem, fit, quantity, spot)
     return values
 
 

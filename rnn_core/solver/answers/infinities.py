@@ -23,7 +23,10 @@ from rnn_core.solver.patches.junctions import Junction, junctions
 from rnn_core.solver.space import Fit
 
 _RADII = 10.0 ** -np.arange(4, 9)  # of a spot's reach: where growth is looked for
+_APPROACH = np.array([1e-4, 1e-7, 0.0])  # of its reach too
 _STEADY = 0.98  # each step of growth is at least this part of the step before: a logarithm's are equal
+_SLACK = 0.7  # and the last ratio of two steps is at least this part of the first
+_SLOW = 0.05  # a power of r below this is hard to tell from a logarithm
 _VISIBLE = 1e-4  # of a quantity's typical size: less growth than this is taken for the error of the fit
 _MET = 1e-7  # of the size of u: a boundary condition that is met this closely hides no singular term
 _SHARES = (0.5, 0.25, 0.75, 0.02, 0.98)  # of the angle between two borders: the directions that are tried
@@ -71,19 +74,44 @@ def infinite_signs(problem: Problem, fit: Fit, quantity: Quantity, spots: Sequen
     visible = _VISIBLE * typical_size(problem, apply, quantity)
     found = []
     for spot, values in zip(spots, _on_rays(problem, apply, quantity, spots), strict=True):
-        steps = np.diff(values, axis=1)
-        growth = steps[:, 1] - steps[:, 0] / 10  # a smooth quantity's steps shrink tenfold, as the radii do
-        is_visible = abs(growth) > visible
-        with np.errstate(all="ignore"):
-            is_steady = (steps[:, 1:] / steps[:, :-1] >= _STEADY).all(axis=1)
-        signs = {int(sign) for sign in np.sign(growth[is_visible & is_steady])}
-        if not signs and problem.exact is None and has_unbounded_mode(problem, quantity, spot):
-            if is_visible.any():
-                signs = {int(sign) for sign in np.sign(growth[is_visible])}
-            elif _misses_conditions(problem, fit, spot):
-                signs = {-1, 1}
-        found.append(signs if quantity.signed or not signs else {1})
+        signs = _growing_signs(problem, quantity, spot, values, visible)
+        may_hide = not signs and problem.exact is None and has_unbounded_mode(problem, quantity, spot)
+        if may_hide and _misses_conditions(problem, fit, spot):
+            signs = {-1, 1}
+        found.append(signs if quantity.signed else signs & {1})
     return found
+
+
+def _growing_signs(problem: Problem, quantity: Quantity, spot: Spot, values: Array, visible: float) -> set[int]:
+    """From the quantity's values by direction and by radius."""
+    steps = np.diff(values, axis=1)
+    growth = steps[:, 1:] - steps[:, :-1] / 10  # a smooth quantity's steps shrink tenfold, as the radii do
+    growing = abs(growth[:, 0]) > visible
+    if not growing.any():
+        return set()
+    if has_unbounded_mode(problem, quantity, spot):  # it may oscillate, so only its size tells
+        growing &= abs(growth[:, 1:]).max() >= _STEADY * abs(growth[:, 0]).max()
+    else:
+        with np.errstate(all="ignore"):
+            ratios = steps[:, 1:] / steps[:, :-1]
+        # The data forces a logarithm or a power. Growth that slackens is neither, but a poor fit.
+        growing &= (ratios >= _STEADY).all(axis=1) & (ratios[:, -1] > _SLACK * ratios[:, 0])
+        if spot.junction.exponents(problem.layout, quantity.order + _SLOW):  # it fades as slowly as a logarithm grows
+            growing &= abs(values[:, -1]) > abs(values[:, 0])
+    return {int(sign) for sign in np.sign(growth[growing, -1]) if abs(sign) == 1}
+
+
+def approach(problem: Problem, fit: Fit, quantity: Quantity, spot: Spot) -> tuple[float, bool]:
+    """The value at a spot where it is finite, and whether it settles there as the spot is approached.
+
+    A singular term that the data leaves out is still in û, as rounding, and can swamp a value at the spot itself. One
+    that does not settle is replaced by that from close by.
+    """
+    places = spot.place + spot.reach * spot.directions[0] * _APPROACH
+    with np.errstate(all="ignore"):
+        far, near, at = quantity.compute(problem, fit.apply, problem.domain.from_xy(places.real, places.imag)).tolist()
+    settles = abs(at - near) <= abs(near - far)
+    return at if settles else near, settles
 
 
 def typical_size(problem: Problem, apply: Apply, quantity: Quantity) -> float:

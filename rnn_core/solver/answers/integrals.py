@@ -57,7 +57,7 @@ def integral(problem: Problem, fit: Fit) -> float:
     for face in faces(problem.layout):
         for piece in _within_patches(face, fit.boxes):
             cells += [_Cell(trapezoid) for trapezoid in trapezoids(piece)]
-    rounding = _rounding(problem, fit)
+    noise = max(_rounding(problem, fit), fit.jumps() / 10)  # no cell need be known better than û is
     accepted: list[float] = []
     allowed = None
     for levels_left in range(_LEVELS, -1, -1):
@@ -65,7 +65,7 @@ def integral(problem: Problem, fit: Fit) -> float:
         values, misses, sizes, areas = np.hstack([_measured(problem, fit, batch) for batch in batches])
         if allowed is None:
             allowed = _TOLERANCE * sizes.sum()
-        failing = (misses > allowed + rounding * areas) & (levels_left > 0)
+        failing = (misses > allowed + noise * areas) & (levels_left > 0)
         failing[np.argsort(-misses)[_MOST_QUARTERED:]] = False
         accepted += values[~failing].tolist()
         cells = [quarter for index in np.flatnonzero(failing) for quarter in cells[index].quarters()]

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from rnn_core.problem.geometry import Edge, Pair
 from rnn_core.problem.operators import Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.answers.infinities import infinite_signs, spots_of
+from rnn_core.solver.answers.infinities import Spot, approach, infinite_signs, spots_of
 from rnn_core.solver.answers.quantities import Quantity, quantity_named
 from rnn_core.solver.pause import pause
 from rnn_core.solver.space import Fit
@@ -19,6 +19,7 @@ Sense = Literal["max", "min", "abs"]  # the highest value, the lowest, or the on
 Places = np.typing.NDArray[np.complex128]  # x + iy
 Score = Callable[[Places], Array]
 
+_MERITS: dict[Sense, Callable[[Any], Any]] = {"max": np.positive, "min": np.negative, "abs": np.abs}
 _GRID = 48  # points a direction over the domain
 _PATCH_GRID = 6  # and over each patch
 _EDGE_SAMPLES = 400  # along the whole boundary
@@ -26,7 +27,7 @@ _FOLLOWED = (48, 48, 12, 6, *[3] * 14)  # peaks in each round. Many start, since
 _STEPS = np.linspace(-1, 1, 7)
 _SHRINK = 0.37  # of the search in a round, unless its best point lies on its rim
 _ASIDE = 1e-12  # of the domain's size: how far from a border one side of it is read
-_BLURRED = {1: 1e-7, 2: 1e-4}  # by order, of a singular point's reach: nearer to it, a derivative of û is mostly error
+_BLURRED = 1e-4  # of a singular point's reach: nearer to it, a derivative of û is mostly error
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ def largest(problem: Problem, fit: Fit, name: str = "u", sense: Sense = "abs") -
     if infinite := unbounded(problem, fit, quantity, sense):
         return infinite
 
-    blurred = _blurred_zones(problem, quantity)
+    blurred = _blurred_spots(problem, quantity)
+    merit = _MERITS[sense]
 
     def values(places: Places) -> Array:
         pause()
@@ -69,15 +71,19 @@ def largest(problem: Problem, fit: Fit, name: str = "u", sense: Sense = "abs") -
             return quantity.compute(problem, fit.apply, points).reshape(places.shape)
 
     def score(places: Places) -> Array:
-        found = values(places)
-        scores = {"max": found, "min": -found, "abs": abs(found)}[sense]
-        for place, radius in blurred:
-            scores = np.where(abs(places - place) < radius, np.nan, scores)
+        scores = merit(values(places))
+        for spot in blurred:
+            scores = np.where(abs(places - spot.place) < _BLURRED * spot.reach, np.nan, scores)
         return np.where(np.isfinite(scores), scores, -np.inf)
 
     peaks = np.concatenate([_peaks_on_borders(problem, fit, score), _peaks_inside(problem, fit, score)])
     best = peaks[np.argmax(score(peaks))]
-    return Largest(float(values(np.array([best]))[0]), (float(best.real), float(best.imag)))
+    candidates = [Largest(float(values(np.array([best]))[0]), (float(best.real), float(best.imag)))]
+    for spot in blurred:
+        value, settles = approach(problem, fit, quantity, spot)
+        if settles:
+            candidates.append(Largest(value, spot.junction.point))
+    return max(candidates, key=lambda candidate: merit(candidate.value))
 
 
 def unbounded(problem: Problem, fit: Fit, quantity: Quantity, sense: Sense) -> Largest | None:
@@ -86,17 +92,15 @@ def unbounded(problem: Problem, fit: Fit, quantity: Quantity, sense: Sense) -> L
     spots = spots_of(problem)
     for spot, signs in zip(spots, infinite_signs(problem, fit, quantity, spots), strict=True):
         if signs & wanted:
-            return Largest(max(signs & wanted) * math.inf, (spot.place.real, spot.place.imag))
+            return Largest(max(signs & wanted) * math.inf, spot.junction.point)
     return None
 
 
-def _blurred_zones(problem: Problem, quantity: Quantity) -> list[tuple[complex, float]]:
-    """The centres and radii of the disks that the search leaves out."""
-    zones = []
-    for spot in spots_of(problem):
-        if quantity.order and spot.junction.exponents(problem.layout, quantity.order + 0.5):
-            zones.append((spot.place, _BLURRED[min(quantity.order, 2)] * spot.reach))
-    return zones
+def _blurred_spots(problem: Problem, quantity: Quantity) -> list[Spot]:
+    """Those at which the quantity has a cusp. The search keeps away from them, and they are read by themselves."""
+    if not quantity.order:
+        return []
+    return [spot for spot in spots_of(problem) if spot.junction.exponents(problem.layout, quantity.order + 1)]
 
 
 def _peaks_inside(problem: Problem, fit: Fit, score: Score) -> Places:
