@@ -2,7 +2,7 @@
 
 import plotly.graph_objects as go
 
-from rnn_core.figures.style import CONFIG, FONT
+from rnn_core.figures.style import CONFIG, FONT, Spec
 
 WIDTH, HEIGHT = 960, 540
 
@@ -29,10 +29,17 @@ def on_paper(figure: go.Figure) -> go.Figure:
 
 def standalone(figure: go.Figure, width: int | None = None) -> go.Figure:
     """A copy that is dark on white whatever the notebook's theme, and that takes later changes as any figure does."""
-    spec = figure.to_dict()
-    spec["layout"] |= _LOOK | {"template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS}}, "width": width}
+    spec = spec_of(figure)
+    has_outline = "scaleanchor" in spec["layout"].get("yaxis", {})  # a domain's picture, which needs no axis lines
+    axes = {} if has_outline else _AXIS
+    spec["layout"] |= _LOOK | {"template": {"layout": {"xaxis": axes, "yaxis": axes}}, "width": width}
     del spec["layout"]["datarevision"]
     return go.Figure(spec)
+
+
+def spec_of(figure: go.Figure) -> Spec:
+    """A copy of the traces and the layout. Unlike in `to_dict`, arrays stay arrays."""
+    return {"data": [trace.to_plotly_json() for trace in figure.data], "layout": figure.layout.to_plotly_json()}
 
 
 def offline_html(figure: go.Figure) -> str:

@@ -224,10 +224,3 @@ def _interpolated(cells: Raster, x: Array, y: Array) -> Array:
     from scipy.interpolate import interpn  # slow to import, and only surfaces need it
 
     return np.asarray(interpn((cells.y, cells.x), cells.table, (y, x), bounds_error=False, fill_value=None))
-
-
-def sketch(domain: Domain, notes: Sequence[str], height: int = 340) -> Figure:
-    """For the Solve page, until it draws `figures.sketch`."""
-    from rnn_core.figures.sketch import sketch
-
-    return sketch(domain, height)

@@ -57,7 +57,7 @@ def plane(domain: Domain, pad: float = 0.005) -> Spec:
     shared: Spec = {"constrain": "domain", "showgrid": False, "nticks": 4, "ticks": "", "automargin": False}
     shared |= {"separatethousands": True, "tickangle": 0}
     line = {"color": NEUTRAL, "width": 1 if _fills_its_box(domain) else 1.5}
-    layout = {
+    layout: Spec = {
         "xaxis": axis(range=[x0 - x_margin, x1 + x_margin], **shared),
         "yaxis": axis(range=[y0 - y_margin, y1 + y_margin], scaleanchor="x", scaleratio=ratio, **shared),
         "shapes": [{"type": "path", "path": _path(domain), "line": line}],

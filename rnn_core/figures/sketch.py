@@ -104,7 +104,7 @@ def _edge_names(domain: Domain) -> list[Spec]:
         normal_x, normal_y = edge.normal_at(fraction)
         outward = math.atan2(normal_y / plane.stretch(domain), normal_x)
         is_short = edge.length < 0.3 * max(plane.drawn_sides(domain)) and edge.name.startswith("edge")
-        note = {"x": float(x), "y": float(y), "xshift": 13 * math.cos(outward), "yshift": 13 * math.sin(outward)}
+        note: Spec = {"x": float(x), "y": float(y), "xshift": 13 * math.cos(outward), "yshift": 13 * math.sin(outward)}
         note |= {"text": edge.name.removeprefix("edge ") if is_short else edge.name, "showarrow": False}
         turn = 0 if is_short else (180 - math.degrees(outward)) % 180 - 90
         notes.append(note | {"textangle": turn, "font": {"size": FONT - 2}})

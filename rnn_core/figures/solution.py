@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rnn_core.figures import fields, plane
+from rnn_core.figures.export import spec_of
 from rnn_core.figures.raster import Grid
 from rnn_core.figures.style import FONT, Figure, Spec, figure
 from rnn_core.problem.domains import Domain
@@ -20,6 +21,7 @@ MAX_RESOLUTION = 1000
 
 _HEIGHT = 500
 _TITLE = 36  # pixels
+_PANEL_WIDTH = 290  # about, in a notebook
 _MOMENTS = ("mx", "my", "mxy")
 
 
@@ -36,7 +38,9 @@ def solution_figure(
         raise unknown("kind of plot", kind, kinds)
     grid = _grid(solution.problem.domain, whole("The resolution", resolution, 8, MAX_RESOLUTION))
     if name == "moments":
-        return _side_by_side([_one(solution, moment, kind, grid, patches) for moment in _MOMENTS])
+        return _side_by_side(
+            [_one(solution, moment, kind, grid, patches) for moment in _MOMENTS], solution.problem.domain
+        )
     return _one(solution, name, kind, grid, patches)
 
 
@@ -54,8 +58,11 @@ def _one(solution: Solution, name: str, kind: str, grid: Grid, patches: bool) ->
     domain = problem.domain
     points, inside = grid
     own_grid = grid if inside.mean() > 0.02 else None  # a sparser domain falls between the cells
-    sampled = points if inside.all() else points.where(inside) if own_grid else domain.test_points()
-    values = field(problem, solution.fit, name, sampled)
+    if own_grid is None:
+        points = domain.test_points()
+    elif not inside.all():
+        points = points.where(inside)
+    values = field(problem, solution.fit, name, points)
     infinite = None if name in MISFITS else unbounded(problem, solution.fit, QUANTITIES[name], "abs")
     symbol = symbol_of(name)
     over: Spec = {"outlines": fields.outlines(problem), "grid": own_grid}
@@ -77,9 +84,9 @@ def _one(solution: Solution, name: str, kind: str, grid: Grid, patches: bool) ->
     return result
 
 
-def _side_by_side(panels: list[Figure]) -> Figure:
+def _side_by_side(panels: list[Figure], domain: Domain) -> Figure:
     """Each panel keeps its own colours. They zoom together."""
-    specs = [panel.to_dict() for panel in panels]
+    specs = [spec_of(panel) for panel in panels]
     first = specs[0]["layout"]
     layout: Spec = {"margin": first["margin"], "showlegend": False, "shapes": []}
     layout["annotations"] = first.get("annotations", [])
@@ -100,5 +107,6 @@ def _side_by_side(panels: list[Figure]) -> Figure:
         place = {"xref": "paper", "yref": "paper", "x": centre, "y": 1, "xanchor": "center", "yanchor": "bottom"}
         heading = {"text": spec["layout"]["title"]["text"], "showarrow": False, "font": {"size": FONT + 1}}
         layout["annotations"].append(place | heading | {"yshift": first["margin"]["t"] - _TITLE})
-    # A third of the width needs about half of the height.
-    return figure(traces, round(first["height"] / 2) + 110, **layout)
+    width, height = plane.drawn_sides(domain)
+    margins = first["margin"]["t"] + first["margin"]["b"]
+    return figure(traces, min(_HEIGHT, margins + round(_PANEL_WIDTH * height / width)), **layout)

@@ -1,0 +1,176 @@
+"""A sweep's table as a figure. It finds what was swept, and draws it as the Study page does.
+
+Runs that differ in seed alone are one point: their median, with their range. Nothing else is ever merged.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotly.colors import qualitative
+
+from rnn_core.figures.export import spec_of
+from rnn_core.figures.study import screen
+from rnn_core.figures.study.chart import SERIES, TUNED, Axis, Chart, Point
+from rnn_core.figures.style import Figure, Spec, plain
+from rnn_core.problem.errors import InputError, shown, unknown
+from rnn_core.solver.settings import FIELDS, to_text
+
+_PARAMETER = "param_"
+_PROBE = "probe_"
+_COSTS = {
+    "error": "Relative L² error",
+    "estimate": "Estimated relative L² error",
+    "max_error": "Largest error",
+    "residual": "Residual",
+    "seconds": "Time (s)",
+}
+_SERIES = "series "  # the name of a column that no table has
+_FEW = 4  # values of a second axis: up to this many are curves, and more make a map
+_MOST_GROUPS = 20
+_COLOURS = qualitative.D3
+
+
+def table_figure(table: pd.DataFrame, result: str | None = None, x: str | None = None, y: str | None = None) -> Figure:
+    if table.empty:
+        raise InputError("The table has no rows.")
+    table = table.reset_index(drop=table.index.names == [None])
+    if y is not None and _column(table, y) not in _inputs(table):
+        if result is not None:
+            raise InputError(f"Both {shown(result)} and y={shown(y)} name the result. Give one of them.")
+        result, y = y, None
+    result = _result_column(table, result)
+    swept, is_tuned = _swept(table)
+    axes = _axes(table, swept, x, y)
+    table = table.assign(**{_SERIES: TUNED if is_tuned or "method" not in table else table["method"]})
+    others = [column for column in swept if column not in axes]
+    if not others:
+        return screen.draw(_chart(table, axes, result))
+    if len(axes) == 2 or table.groupby(others).ngroups > _MOST_GROUPS:
+        example = f"table[table[{others[0]!r}] == {table[others[0]].tolist()[0]!r}]"
+        raise InputError(
+            f"The table also varies {', '.join(others)}, which is more than one figure can show. "
+            f"Plot some of its rows, as in plot({example})."
+        )
+    return _grouped(table, axes, result, others)
+
+
+def _inputs(table: pd.DataFrame) -> list[str]:
+    """The columns of parameters, and then those of settings."""
+    names = [column for column in table.columns if isinstance(column, str)]
+    return [name for name in names if name.startswith(_PARAMETER)] + [name for name in names if name in FIELDS]
+
+
+def _column(table: pd.DataFrame, name: object) -> str:
+    """A parameter or a probe may go without its prefix, unless another column has that name."""
+    if isinstance(name, str):
+        for column in (name, _PARAMETER + name, _PROBE + name):
+            if column in table:
+                return column
+    raise unknown("column", name, map(str, table.columns))
+
+
+def _result_column(table: pd.DataFrame, name: str | None) -> str:
+    probes = [column for column in table.columns if str(column).startswith(_PROBE)]
+    candidates = (
+        [column for column in (*probes, *_COSTS) if column in table] if name is None else [_column(table, name)]
+    )
+    if not candidates:
+        raise InputError("The table has no column of results, such as error or probe_tip. Name the one to plot.")
+    for column in candidates:
+        if not pd.api.types.is_numeric_dtype(table[column]):
+            raise InputError(f"The column {shown(column)} does not hold numbers.")
+        if np.isfinite(table[column].astype(float)).any():
+            return column
+    failures = [status for status in table.get("status", ()) if status != "ok"]
+    why = f" The first failed run says: {failures[0]}" if failures else ""
+    raise InputError(f"The column {shown(candidates[0])} has no finite value to plot.{why}")
+
+
+def _swept(table: pd.DataFrame) -> tuple[list[str], bool]:
+    """The columns that vary, bar method and seed, and whether the settings were tuned for each row."""
+    varying = [column for column in _inputs(table) if table[column].nunique() > 1]
+    parameters = [column for column in varying if column not in FIELDS]
+    if parameters and len(parameters) < len(varying) and not table.duplicated(parameters).any():
+        return parameters, True
+    return [column for column in varying if column not in ("method", "seed")], False
+
+
+def _axes(table: pd.DataFrame, swept: Sequence[str], x: str | None, y: str | None) -> list[str]:
+    """Across, and for a map then up. By default the column with most values goes across."""
+    by_count = sorted(swept, key=lambda column: -table[column].nunique())
+    up = [] if y is None else [_column(table, y)]
+    if x is not None:
+        across = _column(table, x)
+    elif free := [column for column in by_count if column not in up]:
+        across = free[0]
+    else:
+        across = "seed" if "seed" in table and table["seed"].nunique() > 1 else "method"
+        across = _column(table, across)
+    if across in up:
+        raise InputError(f"x and y are both {shown(across)}. A map needs two different columns.")
+    if x is None and y is None and len(by_count) == 2 and table[by_count[1]].nunique() > _FEW:
+        return by_count
+    return [across, *up]
+
+
+def _chart(table: pd.DataFrame, columns: Sequence[str], result: str) -> Chart:
+    axes = tuple(_axis(table, column) for column in columns)
+    title = _COSTS.get(result, result.removeprefix(_PROBE))
+    values = table[result].astype(float).replace([np.inf, -np.inf], np.nan)
+    keys = [table[column] for column in (_SERIES, *columns)]
+    summary = values.groupby(keys, sort=False, observed=True).agg(["median", "min", "max"])
+    points = []
+    for number, ((series, *place), median, low, high) in enumerate(summary.itertuples(name=None)):
+        if series not in SERIES:
+            raise unknown("method", series, SERIES)
+        lines = [axis.stated(value) for axis, value in zip(axes, place, strict=True)]
+        lines.append(f"{title} = {median:.10g}" if math.isfinite(median) else "No finite value")
+        about = "<br>".join(map(plain, [SERIES[series].label, *lines]))
+        points.append(Point(number, series, tuple(place), median, low, high, about=about))
+    return Chart(title, axes, tuple(points), is_cost=result in _COSTS)
+
+
+def _axis(table: pd.DataFrame, column: str) -> Axis:
+    values = table[column].dropna().drop_duplicates().tolist()
+    is_numeric = column != "seed" and pd.api.types.is_numeric_dtype(table[column]) and len(values) > 1
+    values = sorted(values) if is_numeric else values
+    return Axis(_label(column), tuple(values), tuple(_spelt(column, value) for value in values), is_numeric)
+
+
+def _label(column: str) -> str:
+    if column in FIELDS:
+        return FIELDS[column].label
+    return _COSTS.get(column) or column.removeprefix(_PARAMETER).removeprefix(_PROBE)
+
+
+def _spelt(column: str, value: Any) -> str:
+    if column in FIELDS and value in (FIELDS[column].choices or ()):
+        return FIELDS[column].choices[value]
+    if isinstance(value, tuple) and column in FIELDS:
+        return to_text(column, value)
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _grouped(table: pd.DataFrame, axes: Sequence[str], result: str, others: Sequence[str]) -> Figure:
+    """Curves in a colour for each combination of the other columns. Methods keep their dashes and markers."""
+    whole = _chart(table, axes, result)
+    spec = spec_of(screen.draw(whole))
+    spec["data"] = []
+    for (key, rows), colour in zip(table.groupby(list(others), sort=False), itertools.cycle(_COLOURS)):
+        label = ", ".join(f"{_label(name)} = {_spelt(name, value)}" for name, value in zip(others, key, strict=True))
+        chart = Chart(whole.title, whole.axes, _chart(rows, axes, result).points, whole.is_cost)
+        for trace in spec_of(screen.draw(chart))["data"]:
+            name = plain(label) + (f", {trace.get('name')}" if len(whole.series) > 1 else "")
+            spec["data"].append(_recoloured(trace, colour) | {"name": name, "legendgroup": label})
+    return Figure(spec, _validate=False)
+
+
+def _recoloured(trace: Spec, colour: str) -> Spec:
+    for part in ("line", "marker", "error_y"):
+        if part in trace:
+            trace[part]["color"] = colour
+    return trace | {"fillcolor": colour} if "fillcolor" in trace else trace
