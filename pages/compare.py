@@ -25,6 +25,9 @@ with st.container(key="compare"):
     views.formulas(problem)
     st.html(f'<p class="rnn-sentence">{chosen.sentence}</p>')
     remedy_place = advice.show_verdict(shown)
+    with st.container():
+        for limit in shown.limits:
+            messages.warning(limit)
     maps.show(shown, chosen)
 
     left, right = st.columns([7, 3], gap="medium")
@@ -33,10 +36,6 @@ with st.container(key="compare"):
         advice.tune_button(problem)
     with left:
         curves.show(shown, chosen)
-
-    for outcome in shown.outcomes.values():
-        if outcome.limit:
-            messages.warning(outcome.limit)
 
 # The search for a remedy takes several solves, so the rest of the page does not wait for it.
 if remedy := results.remedy(shown):

@@ -13,7 +13,7 @@ lesson = navigation.open_lesson()
 views.style(Path(layout.__file__).with_name("style.css"))
 link_place = navigation.show(lesson)
 
-words, live = st.columns([5, 8], gap="medium")
+words, live = st.columns([5, 9], gap="medium")
 with words.container(key="lesson_text"):
     st.subheader(lesson.title, anchor=False)
     st.markdown(layout.prose(lesson.text))

@@ -82,7 +82,7 @@ def formulas(problem: Problem) -> None:
         for part in in_sight:
             st.latex(part, width="content")
         if not problem.example or lines[0] not in in_sight:
-            with st.popover("The whole problem", type="tertiary"), st.container(key="whole_problem", gap="xsmall"):
+            with st.popover("The whole problem", type="tertiary"), st.container(key="whole_problem"):
                 for line in lines:
                     st.latex(line)
 

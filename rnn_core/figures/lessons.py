@@ -129,7 +129,7 @@ def log_curves(
 def against_unknowns(
     one_network: Mapping[int, float], patches: Mapping[int, float], marked: int, height: int
 ) -> go.Figure:
-    """The errors of one network and of RNN-Patches by their unknowns. The round with `marked` unknowns stands out."""
+    """The errors of one network and of RNN-Patches by their unknowns. The solve with `marked` unknowns stands out."""
     traces = []
     for method, name, errors in (("scaling", "One network", one_network), ("patches", "Patches", patches)):
         trace = method_line(method)

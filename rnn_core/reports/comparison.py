@@ -75,6 +75,10 @@ class Comparison:
         return {method: outcome.frame.error for method, outcome in self.outcomes.items()}
 
     @property
+    def limits(self) -> list[str]:
+        return [outcome.limit for outcome in self.outcomes.values() if outcome.limit]
+
+    @property
     def networks(self) -> list[Settings]:
         """The runs of one network that were solved."""
         return [self.runs[method] for method in self.outcomes if method != "patches"]

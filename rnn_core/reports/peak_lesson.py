@@ -1,16 +1,16 @@
 """The numbers of the lesson on patches: one network against RNN-Patches, on a narrow peak."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rnn_core.problem.operators import Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.network.points import points_for
+from rnn_core.solver.network.sizes import points_for
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import Solution, exact_values, solve_together
-from rnn_core.solver.spaces import space_of
 
-PATCHES = Settings("patches", n=19, m=200, tolerance=1e-7, max_patches=100)
+PATCHES = Settings("patches", n=20, m=200, max_patches=100)
+TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7)
 WIDTHS = (200, 500, 1000)  # the values of M for one network
 
 _BOUND_SHARES = (0.3, 0.6, 1.0)  # of √M, about the highest frequency that M neurons in one layer resolve
@@ -43,10 +43,10 @@ def one_network(problem: Problem) -> list[Attempt]:
     return attempts
 
 
-def rounds(problem: Problem) -> list[Attempt]:
-    """RNN-Patches after each round of refinement."""
-    stages = space_of(PATCHES).stages(problem, PATCHES)
-    return [_attempt(Solution.of(problem, PATCHES, fitted)) for fitted in stages]
+def patches(problem: Problem) -> dict[float, Attempt]:
+    """RNN-Patches at each tolerance."""
+    runs = [replace(PATCHES, tolerance=tolerance) for tolerance in TOLERANCES]
+    return dict(zip(TOLERANCES, map(_attempt, solve_together(problem, runs)), strict=True))
 
 
 def _attempt(solution: Solution) -> Attempt:

@@ -7,7 +7,7 @@ from typing import Any
 
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.network.points import points_for
+from rnn_core.solver.network.sizes import points_for
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import METHODS, Settings
 from rnn_core.solver.solution import solve_together
@@ -35,7 +35,7 @@ def verdict(errors: Mapping[str, float]) -> tuple[str, str]:
         digits = math.floor(-math.log10(max(errors[best], _ROUNDING)))
         if all_fail(errors):
             return f"{METHODS[best]} fails", ": it has fewer than three digits right."
-        return f"{METHODS[best]} has {digits} digits right", ". Choose another method to compare it with."
+        return f"{METHODS[best]} has {digits} digits right", "."
     if all_fail(errors):
         return "All fail", ": none has three digits right."
 
@@ -43,11 +43,9 @@ def verdict(errors: Mapping[str, float]) -> tuple[str, str]:
     for method in ranked:
         factors[method] = max(errors[method], _ROUNDING) / max(errors[best], _ROUNDING)
     winners = [METHODS[method] for method in ranked if factors[method] < _TIE]
-    margins = [
-        f"{_times(factors[method])} times smaller than {METHODS[method]}'s"
-        for method in ranked
-        if factors[method] >= _TIE
-    ]
+    losers = [method for method in ranked if factors[method] >= _TIE]
+    del losers[1:-1]  # the nearest and the farthest fill a line
+    margins = [f"{_times(factors[method])} times smaller than {METHODS[method]}'s" for method in losers]
     if len(winners) == 1:
         return f"{winners[0]} wins", f": its error is {_listed(margins)}."
     if margins:
@@ -101,7 +99,7 @@ def find_remedy(problem: Problem, run: Settings, error: float, allowed: Callable
 
 
 def with_patches(run: Settings, cause: str = "") -> Remedy:
-    """RNN-Patches with N, M and Rₘ at their defaults, which suit it."""
+    """RNN-Patches with N, M and Rₘ at their defaults, since it takes them for each patch."""
     return Remedy(cause, replace(run, method="patches", n=Settings.n, m=Settings.m, rm=Settings.rm))
 
 

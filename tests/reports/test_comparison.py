@@ -68,7 +68,7 @@ def test_without_an_exact_solution_no_frame_claims_too_much():
         ),
         ({"scaling": 1e-16, "bp": 3e-15}, "RNN-Scaling and RNN-BP tie: only rounding is left."),
         ({"rnn": 5.0, "bp": 0.01}, "All fail: none has three digits right."),
-        ({"bp": 3e-8}, "RNN-BP has 7 digits right. Choose another method to compare it with."),
+        ({"bp": 3e-8}, "RNN-BP has 7 digits right."),
         ({"bp": 0.5}, "RNN-BP fails: it has fewer than three digits right."),
     ],
 )

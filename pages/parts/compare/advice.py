@@ -32,9 +32,9 @@ def show_verdict(shown: Comparison) -> Place:
 
 
 def show_remedy(place: Place, shown: Comparison, remedy: Remedy) -> None:
-    advice = f" The likely cause: {remedy.cause}." if remedy.cause else ""
+    advice = f" Likely cause: {remedy.cause}." if remedy.cause else ""
     if remedy.error is not None:
-        advice += f" This change brings the error to {views.scientific(remedy.error, 0)}."
+        advice += f" Mended, the error is {views.scientific(remedy.error, 0)}."
     place.text.html(_verdict(shown, advice))
     label = _label(shown, remedy.settings)
     place.row.button(label, key="remedy", type="primary", on_click=_load, args=(remedy.settings,))
@@ -42,6 +42,8 @@ def show_remedy(place: Place, shown: Comparison, remedy: Remedy) -> None:
 
 def _verdict(shown: Comparison, advice: str = "") -> str:
     headline, rest = verdict(shown.errors)
+    if shown.outcomes and shown.problem.exact is None:
+        rest = f", by the estimate{rest}"
     tone = "failed" if all_fail(shown.errors) else "won"
     return f'<p class="rnn-verdict {tone}" role="status"><b>{escape(headline)}</b>{escape(rest + advice)}</p>'
 

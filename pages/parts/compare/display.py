@@ -15,10 +15,10 @@ AXES = {"m": FIELDS["m"].label, "n": FIELDS["n"].label, "rm": FIELDS["rm"].label
 
 _MAPS_IN_WORDS = {"error": "where it errs", "computed": "its solution", "exact": "the exact solution"}
 _AXES_IN_WORDS = {
-    "m": "more neurons",
-    "n": "more points",
-    "rm": "larger random weights",
-    "unknowns": "more unknowns",
+    "m": "neurons are added",
+    "n": "points are added",
+    "rm": "the weights grow",
+    "unknowns": "it grows",
 }
 
 
@@ -53,9 +53,8 @@ class Display:
     def sentence(self) -> str:
         error = "error" if self.known else "estimated error"
         return (
-            "Each method solves this problem with random, untrained neurons: "
-            f"the maps show {_MAPS_IN_WORDS[self.view]}, "
-            f"and the curves how the {error} changes with {_AXES_IN_WORDS[self.against]}."
+            "Each method solves this with random, untrained neurons: "
+            f"its map shows {_MAPS_IN_WORDS[self.view]}, and its curve the {error} as {_AXES_IN_WORDS[self.against]}."
         )
 
 

@@ -4,15 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from rnn_core.study.batches import expected_seconds
-from rnn_core.study.run import OK, Run
-from rnn_core.study.task import Task
-
 from pages.parts.server import compute, limits
 from rnn_core import Problem, Settings
 from rnn_core.reports import comparison, verdict
 from rnn_core.reports.comparison import Comparison, Outcome
 from rnn_core.reports.verdict import Remedy
+from rnn_core.study.batches import expected_seconds
+from rnn_core.study.run import OK, Run
+from rnn_core.study.task import Task
 
 _REFINING_SECONDS = 4.0  # for the queue's order: how long refinement takes is not known beforehand
 _REMEDY_SOLVES = 6  # likewise

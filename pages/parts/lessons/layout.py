@@ -56,21 +56,12 @@ def numbers(values: Mapping[str, float | str]) -> None:
     views.figures(texts)
 
 
-def error_map(
-    problem: Problem,
-    errors: Array,
-    marks: Sequence[Points] = (),
-    least: float = 0.0,
-    name: str = "Error |û − u|",
-    boxes: Array | None = None,
-) -> None:
+def error_map(problem: Problem, errors: Array, marks: Sequence[Points] = (), least: float = 0.0) -> None:
     """|û − u| on a linear scale, which shows where the error sits. The scale reaches at least as far as `least`."""
     scale = (0.0, max(float(errors.max()), least))
-    figure = fields.heatmap(
-        problem.domain, errors, "|û − u|", scale, False, fields.ERROR_COLOURS, marks, TITLED_HEIGHT, boxes=boxes
-    )
-    title(f"{name} and points" if marks else name)
-    views.chart(figure, f"{name} over the domain")
+    figure = fields.heatmap(problem.domain, errors, "|û − u|", scale, False, fields.ERROR_COLOURS, marks, TITLED_HEIGHT)
+    title("Error |û − u|" + (" and points" if marks else ""))
+    views.chart(figure, "The absolute error over the domain")
 
 
 def title(text: str) -> None:

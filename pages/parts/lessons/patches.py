@@ -1,23 +1,39 @@
 """Lesson 8: why one network fails at a peak, and what patches do about it."""
 
+import math
+from dataclasses import replace
+
 import streamlit as st
 
 from pages.parts import views
 from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson, numbered
 from rnn_core import Problem, Settings
+from rnn_core.figures import fields
 from rnn_core.figures.lessons import against_unknowns
+from rnn_core.figures.ticks import power_of_ten
 from rnn_core.reports import peak_lesson
 
 _SECONDS = 2.0
+_SCALE = (1e-11, 1.0)
 
 
-def _draw(sharpness: str, rounds_done: str) -> tuple[Problem, Settings]:
+def _error_map(problem: Problem, attempt: peak_lesson.Attempt, title: str) -> None:
+    """Both maps have one logarithmic scale, which stays still while the controls move."""
+    errors = attempt.absolute_error
+    colours = fields.ERROR_COLOURS
+    height = layout.TITLED_HEIGHT
+    figure = fields.heatmap(problem.domain, errors, "|û − u|", _SCALE, True, colours, (), height, boxes=attempt.boxes)
+    layout.title(title)
+    views.chart(figure, f"{title} over the domain")
+
+
+def _draw(sharpness: str, tolerance: str) -> tuple[Problem, Settings]:
     problem = layout.computed(peak_lesson.peak, int(sharpness))
     networks = layout.computed(peak_lesson.one_network, problem, seconds=_SECONDS)
-    rounds = layout.computed(peak_lesson.rounds, problem, seconds=_SECONDS)
+    by_tolerance = layout.computed(peak_lesson.patches, problem, seconds=_SECONDS)
     network = networks[-1]
-    patches = rounds[-1] if rounds_done == "all" else rounds[: int(rounds_done)][-1]
+    patches = by_tolerance[float(tolerance)]
     layout.numbers(
         {
             f"Error of one network, M = {network.unknowns}": network.error,
@@ -28,15 +44,15 @@ def _draw(sharpness: str, rounds_done: str) -> tuple[Problem, Settings]:
     )
     left, middle, right = st.columns([3, 3, 4])
     with left:
-        layout.error_map(problem, network.absolute_error, name="Error of one network")
+        _error_map(problem, network, "Error of one network")
     with middle:
-        layout.error_map(problem, patches.absolute_error, name="Error with patches", boxes=patches.boxes)
+        _error_map(problem, patches, "Error with patches")
     with right:
         alone = {attempt.unknowns: attempt.error for attempt in networks}
-        refined = {attempt.unknowns: attempt.error for attempt in rounds}
+        refined = {attempt.unknowns: attempt.error for attempt in by_tolerance.values()}
         figure = against_unknowns(alone, refined, patches.unknowns, layout.HEIGHT)
         views.chart(figure, "The error against the unknowns, for one network and for patches")
-    return problem, peak_lesson.PATCHES
+    return problem, replace(peak_lesson.PATCHES, tolerance=float(tolerance))
 
 
 LESSON = Lesson(
@@ -62,11 +78,11 @@ A smaller patch has shorter waves, and has them only where they are needed.
             "r is the distance from (0.6, 0.3).",
         ),
         Control(
-            "round",
-            "Rounds of refinement",
-            numbered((1, 2, 3)) | {"all": "All"},
-            "all",
-            "Refinement ends by itself once the residual is small, often within three rounds.",
+            "refined_to",
+            "Tolerance of the patches",
+            {f"{value:g}": power_of_ten(round(math.log10(value))) for value in peak_lesson.TOLERANCES},
+            "1e-07",
+            "Patches are split until the residual is this small, or there are 100 of them.",
         ),
     ),
     draw=_draw,

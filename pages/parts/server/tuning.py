@@ -4,9 +4,12 @@ from functools import partial
 
 from pages.parts.server import compute, limits
 from rnn_core import Problem
-from rnn_core.solver.estimate import Assessment
 from rnn_core.solver.solution import Solution
-from rnn_core.solver.tune import Step, search
+from rnn_core.solver.space import Assessment
+from rnn_core.solver.tune import search
+from rnn_core.solver.tuning.goal import Step
+
+_SECONDS = 4.0  # for the queue's order: how long a search takes is not known beforehand
 
 
 def tuned(problem: Problem) -> tuple[Solution, Assessment]:
@@ -19,6 +22,8 @@ def tuned(problem: Problem) -> tuple[Solution, Assessment]:
     def doing() -> str:
         if not steps:
             return "Tuning…"
-        return f"Tuning: {len(steps)} tried, up to M = {steps[-1].settings.m}…"
+        last = steps[-1].settings
+        size = f"{last.max_patches} patches" if last.method == "patches" else f"M = {last.m}"
+        return f"Tuning: {len(steps)} tried, now at {size}…"
 
-    return compute.result(("tuned", problem), work, 4.0, doing)
+    return compute.result(("tuned", problem), work, _SECONDS, doing)
