@@ -9,12 +9,13 @@ finds the mixture. So no null vector is needed, a multiple root is no special ca
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from math import comb
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from rnn_core.problem.caching import cached
 from rnn_core.problem.operators import Array, Operator, order_of
 
 REAL, IMAGINARY = 1, -1j  # the factors that pick these parts of a term
@@ -71,6 +72,11 @@ class Family:
     def size(self) -> int:
         return self.mixture.shape[1]
 
+    @cached
+    def distinct_excesses(self) -> tuple[Any, Any]:
+        """Each excess once, and each term's place among those."""
+        return np.unique(self.excesses.round(14), return_inverse=True)
+
     @property
     def degrees(self) -> Array:
         """Each function behaves as r to this power."""
@@ -95,7 +101,7 @@ class Enrichment:
         lowest_power = int(family.powers.min()) - highest
         powers = _powers(w, lowest_power, int(family.powers.max()))
         conjugate_powers = _powers(w.conj(), 0, int(family.conjugates.max()))
-        last_factor = _last_factor(np.log(w), family.excesses)
+        last_factor = _last_factor(np.log(w), family)
         derivatives: dict[tuple[int, int], Any] = {}
 
         def derivative(p: int, q: int) -> Any:
@@ -124,13 +130,17 @@ def _powers(w: Any, lowest: int, highest: int) -> Any:
     return w ** np.arange(lowest, highest + 1)
 
 
-def _last_factor(logarithm: Any, excesses: Any) -> Any:
-    """(w^δ − 1)/δ for each δ."""
-    distinct, places = np.unique(excesses.round(14), return_inverse=True)
-    divisors = np.where(distinct == 0, 1, distinct)
-    return np.where(distinct == 0, logarithm, np.expm1(distinct * logarithm) / divisors)[:, places]
+def _last_factor(logarithm: Any, family: Family) -> Any:
+    """(w^δ − 1)/δ for each term's δ."""
+    distinct, places = family.distinct_excesses
+    factors = np.empty((len(logarithm), len(distinct)), dtype=complex)
+    factors[:] = logarithm
+    others = distinct != 0
+    factors[:, others] = np.expm1(distinct[others] * logarithm) / distinct[others]
+    return factors[:, places]
 
 
+@lru_cache(maxsize=1024)
 def _differentiated(family: Family, p: int, q: int) -> tuple[Any, Any]:
     """A and B for which each term's derivative is w̄^(b−q) w^(n−p) (A E + B), where E is the term's last factor.
 
@@ -158,7 +168,7 @@ def _in_complex_form(operator: Operator, most_conjugates: int) -> dict[tuple[int
         for q in range(min(i + j, most_conjugates) + 1):
             key = (i + j - q, q)
             table[key] = table.get(key, 0) + coefficient * _wirtinger(i, j, q)
-    return {key: coefficient for key, coefficient in table.items() if np.any(coefficient)}
+    return {key: coefficient for key, coefficient in table.items() if isinstance(coefficient, np.ndarray) or coefficient}
 
 
 @cache

@@ -133,7 +133,7 @@ class System:
                 columns[member] = slice(total, total + self._widths[member])
                 total += self._widths[member]
             pivots = columns[front.own[-1]].stop
-            inherited = [(_stretches(child.rest, columns, total), handed.pop(child)) for child in front.children]
+            inherited = [(_stretches(child.rest, columns, pivots, total), handed.pop(child)) for child in front.children]
             eliminate = _by_qr if by_qr else _by_cholesky
             triangle, beside, handed[front] = eliminate(front.rows, inherited, columns, pivots, total)
             unknowns = np.concatenate([numbers[self.spans[member]] for member in columns])
@@ -144,13 +144,13 @@ Stretches = list[tuple[slice, slice]]  # neighbouring columns in a child's matri
 Inherited = Sequence[tuple[Stretches, Array]]
 
 
-def _stretches(members: Sequence[int], columns: dict[int, slice], total: int) -> Stretches:
+def _stretches(members: Sequence[int], columns: dict[int, slice], pivots: int, total: int) -> Stretches:
     result: Stretches = []
     start = 0
     for there in [*(columns[member] for member in members), slice(total, total + 1)]:
         here = slice(start, start + there.stop - there.start)
         start = here.stop
-        if result and result[-1][1].stop == there.start:
+        if result and result[-1][1].stop == there.start != pivots:
             before_here, before_there = result.pop()
             here = slice(before_here.start, here.stop)
             there = slice(before_there.start, there.stop)
@@ -162,22 +162,44 @@ def _by_cholesky(
     groups: Sequence[Rows], inherited: Inherited, columns: dict[int, slice], pivots: int, total: int
 ) -> tuple[Array, Array, Array]:
     """R's triangle, the rest of its rows, and the Schur complement. Only upper triangles hold anything."""
-    gram = np.zeros((total + 1, total + 1), order="F")
+    gram = _Gram(pivots, total + 1)
+    right = slice(total, total + 1)
     for members, parts, target in groups:
         for member, part in zip(members, parts, strict=True):
-            gram[columns[member], total] += target @ part
+            gram.add(columns[member], right, (target @ part)[:, None])
             for other, other_part in zip(members, parts, strict=True):
                 if columns[other].start >= columns[member].start:
-                    gram[columns[member], columns[other]] += (other_part.T @ part).T
+                    gram.add(columns[member], columns[other], (other_part.T @ part).T)
     for stretches, complement in inherited:
         for count, (here, there) in enumerate(stretches, start=1):
             for above_here, above_there in stretches[:count]:
-                gram[above_there, there] += complement[above_here, here]
-    triangle, failure = lapack.dpotrf(gram[:pivots, :pivots])
+                gram.add(above_there, there, complement[above_here, here])
+    triangle, failure = lapack.dpotrf(gram.own, overwrite_a=1, clean=0)
     if failure:
         raise np.linalg.LinAlgError
-    beside = blas.dtrsm(1.0, triangle, gram[:pivots, pivots:], trans_a=1)
-    return triangle, beside, blas.dsyrk(-1.0, beside, beta=1.0, c=gram[pivots:, pivots:], trans=1)
+    beside = blas.dtrsm(1.0, triangle, gram.beside, trans_a=1, overwrite_b=1)
+    return triangle, beside, blas.dsyrk(-1.0, beside, beta=1.0, c=gram.rest, trans=1, overwrite_c=1)
+
+
+class _Gram:
+    """A front's normal equations as three arrays, so that LAPACK works on each where it lies."""
+
+    def __init__(self, pivots: int, size: int) -> None:
+        self._pivots = pivots
+        self.own = np.zeros((pivots, pivots), order="F")
+        self.beside = np.zeros((pivots, size - pivots), order="F")
+        self.rest = np.zeros((size - pivots, size - pivots), order="F")
+
+    def add(self, rows: slice, columns: slice, values: Array) -> None:
+        """The block must not straddle the last pivot."""
+        pivots = self._pivots
+        if columns.start < pivots:
+            block = self.own[rows, columns]
+        elif rows.start < pivots:
+            block = self.beside[rows, columns.start - pivots : columns.stop - pivots]
+        else:
+            block = self.rest[rows.start - pivots : rows.stop - pivots, columns.start - pivots : columns.stop - pivots]
+        block += values
 
 
 def _by_qr(

@@ -11,7 +11,7 @@ from rnn_core.problem.operators import Array
 from rnn_core.solver.patches.balance import balance
 from rnn_core.solver.patches.fit import Local, PatchFit
 from rnn_core.solver.patches.fronts import Rows, System
-from rnn_core.solver.patches.joins import Contact, Tie, contacts, penalty, tie
+from rnn_core.solver.patches.joins import Contact, Tie, Tier, contacts
 from rnn_core.solver.patches.locating import Locator
 from rnn_core.solver.patches.patch import Patch, Workshop, INTERIOR
 from rnn_core.solver.patches.singularities import needs_balance
@@ -49,6 +49,7 @@ class Joiner:
 
     def __init__(self, workshop: Workshop) -> None:
         self._workshop = workshop
+        self._tier = Tier(workshop)
         self._ties: dict[Contact, Tie] = {}
         scene = workshop.scene
         self._balanced = [junction for junction in scene.junctions if needs_balance(scene.layout, junction)]
@@ -93,10 +94,10 @@ class Joiner:
         for contact in contacts(patches):
             if contact not in self._ties:
                 pause()
-                self._ties[contact] = tie(self._workshop, contact)
+                self._ties[contact] = self._tier.tie(contact)
             kept[contact] = self._ties[contact]
         self._ties = kept
-        ties = [*kept.values(), *(penalty(self._workshop, patch) for patch in patches)]
+        ties = [*kept.values(), *map(self._tier.penalty, patches)]
         if self._balanced:
             locator = Locator([patch.cell.piece for patch in patches])
             ties += [balance(self._workshop, junction, patches, locator) for junction in self._balanced]
@@ -107,12 +108,12 @@ class Joiner:
 
 def _anchor(patch: Patch) -> Tie:
     """With flux on every edge, any constant may be added. This fixes it by one patch's mean, until the offset is known."""
-    mean = patch.weight * patch.template.mean[None]
+    mean = patch.weight * patch.template.summary.mean[None]
     return Tie((patch,), (mean @ patch.template.reduction.free,), -mean @ patch.particular)
 
 
 def _mean(patches: Sequence[Patch], coefficients: Sequence[Array]) -> float:
-    means = [patch.template.mean @ own for patch, own in zip(patches, coefficients, strict=True)]
+    means = [patch.template.summary.mean @ own for patch, own in zip(patches, coefficients, strict=True)]
     return float(np.average(means, weights=[patch.cell.piece.area for patch in patches]))
 
 
@@ -120,8 +121,8 @@ def patch_sizes(patches: Sequence[Patch], coefficients: Sequence[Array], offset:
     """About the root mean square of û on each patch."""
     sizes = []
     for patch, own in zip(patches, coefficients, strict=True):
-        template = patch.template
-        sizes.append(math.hypot(*(template.sample_weights * (template.samples @ own + offset))))
+        samples, weights, _ = patch.template.summary
+        sizes.append(math.hypot(*(weights * (samples @ own + offset)).tolist()))
     return np.array(sizes)
 
 

@@ -55,16 +55,60 @@ def contacts(patches: Sequence[Patch]) -> Iterator[Contact]:
             (lefts if left_low > right_low else rights).pop()
 
 
-def tie(workshop: Workshop, contact: Contact) -> Tie:
-    return _boundary(workshop, contact) if len(contact.patches) == 1 else _join(workshop, contact)
+class _Join(NamedTuple):
+    """The weighted jumps across a contact: for each of its two patches, on the basis and on the free combinations."""
+
+    rows: tuple[Array, ...]
+    parts: tuple[Array, ...]
 
 
-def penalty(workshop: Workshop, patch: Patch) -> Tie:
-    """What the free combinations leave in the patch's equation: all of it, and once more its net force."""
-    reduction = patch.template.reduction
-    net_force = _conservation(workshop, patch.cell.shorter) * patch.template.net_force
-    rows = patch.weight * np.vstack([np.diag(reduction.penalties), net_force])
-    return Tie((patch,), (rows,), np.zeros(len(rows)))
+class Tier:
+    """Makes the ties of one solve. Most patches are plain rectangles, whose ties differ only in their targets."""
+
+    def __init__(self, workshop: Workshop) -> None:
+        self._workshop = workshop
+        self._joins: dict[Any, _Join] = {}
+        self._penalties: dict[Any, Array] = {}
+
+    def tie(self, contact: Contact) -> Tie:
+        if len(contact.patches) == 1:
+            return _boundary(self._workshop, contact)
+        left, right = contact.patches
+        key = _likeness(contact)
+        join = self._joins.get(key) or _join(self._workshop, contact)
+        if key is not None:
+            self._joins[key] = join
+        return Tie(contact.patches, join.parts, -(join.rows[0] @ left.particular + join.rows[1] @ right.particular))
+
+    def penalty(self, patch: Patch) -> Tie:
+        """What the free combinations leave in the patch's equation: all of it, and once more its net force."""
+        template = patch.template
+        key = (template, patch.cell.half, patch.weight)
+        if (rows := self._penalties.get(key)) is None:
+            net_force = _conservation(self._workshop, patch.cell.shorter) * template.net_force @ template.reduction.free
+            rows = patch.weight * np.vstack([np.diag(template.reduction.penalties), net_force])
+        if template.shared:
+            self._penalties[key] = rows
+        return Tie((patch,), (rows,), np.zeros(len(rows)))
+
+
+def _likeness(contact: Contact) -> Any:
+    """Equal for contacts across seams that have equal rows. None if no other contact is likely to."""
+    key: list[Any] = []
+    for patch in contact.patches:
+        if contact.track.border is not None or not patch.template.shared:
+            return None
+        key += [patch.template, patch.cell.half, patch.stiffness, *_ends_in_frame(patch, contact)]
+    return tuple(key)
+
+
+def _ends_in_frame(patch: Patch, contact: Contact) -> list[float]:
+    """The contact's ends in the patch's [−1, 1]², without their rounding."""
+    ends = []
+    for t in (contact.first, contact.last):
+        offset = contact.track.at(t) - patch.cell.center
+        ends += [round(offset.real / patch.cell.half.real, 13), round(offset.imag / patch.cell.half.imag, 13)]
+    return ends
 
 
 def _conservation(workshop: Workshop, half: float) -> float:
@@ -118,11 +162,14 @@ def _boundary(workshop: Workshop, contact: Contact) -> Tie:
         targets.append(scale * rule.weights * finite(data, points, f"The boundary data ({border.edge.name})"))
     rows, free = _traces(patch, contact, rule, operators)
     weight = rule.gain * patch.stiffness
-    found = Tie(contact.patches, (weight * free,), weight * (np.concatenate(targets) - rows @ patch.particular))
-    return _with_net_force(workshop, found, rule) if constraint.order == workshop.scene.order - 1 else found
+    target = np.concatenate(targets) - rows @ patch.particular
+    if constraint.order == workshop.scene.order - 1:
+        free = _with_net_force(workshop, free, rule)
+        target = _with_net_force(workshop, target, rule)
+    return Tie(contact.patches, (weight * free,), weight * target)
 
 
-def _join(workshop: Workshop, contact: Contact) -> Tie:
+def _join(workshop: Workshop, contact: Contact) -> _Join:
     """Across a seam the normal derivatives agree. Across a border, so do the quantities that materials transmit."""
     scene = workshop.scene
     track = contact.track
@@ -133,8 +180,8 @@ def _join(workshop: Workshop, contact: Contact) -> Tie:
     softer = min(patch.stiffness for patch in contact.patches)
 
     parts = []
-    known = []
-    for patch in contact.patches:
+    on_bases = []
+    for patch, sign in zip(contact.patches, (1, -1), strict=True):
         scales = [slope**-times for times in range(scene.order)]
         if track.border is None:
             operators = [IDENTITY, along(normal), LAPLACIAN, compose(along(normal), LAPLACIAN)][: scene.order]
@@ -145,21 +192,18 @@ def _join(workshop: Workshop, contact: Contact) -> Tie:
             scales[scene.order // 2 :] = [scale / (scene.softest * softer) for scale in scales[scene.order // 2 :]]
         weighted = [combination((scale, operator)) for scale, operator in zip(scales, operators, strict=True)]
         rows, free = _traces(patch, contact, rule, weighted)
-        parts.append(free)
-        known.append(rows @ patch.particular)
-    weight = rule.gain * softer
-    found = Tie(contact.patches, (weight * parts[0], -weight * parts[1]), weight * (known[1] - known[0]))
-    return _with_net_force(workshop, found, rule)
+        weight = sign * rule.gain * softer
+        parts.append(weight * _with_net_force(workshop, free, rule))
+        on_bases.append(weight * _with_net_force(workshop, rows, rule))
+    return _Join(tuple(on_bases), tuple(parts))
 
 
-def _with_net_force(workshop: Workshop, found: Tie, rule: _Rule) -> Tie:
-    """The tie and one more row: the mean of its last rows, which are those of the flux or the shear."""
+def _with_net_force(workshop: Workshop, rows: Array, rule: _Rule) -> Array:
+    """The rows and one more: the mean of the last of them, which are those of the flux or the shear."""
     points = rule.side
-    start = len(found.target) - len(points.t)
-    forces = slice(start, start + points.regular)
+    start = len(rows) - len(points.t)
     mean = _conservation(workshop, rule.across) * rule.weights[: points.regular]
-    parts = tuple(np.vstack([part, mean @ part[forces]]) for part in found.parts)
-    return Tie(found.patches, parts, np.append(found.target, mean @ found.target[forces]))
+    return np.concatenate([rows, mean[None] @ rows[start : start + points.regular]])
 
 
 def _traces(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Operator]) -> tuple[Array, Array]:
@@ -181,10 +225,7 @@ def _key(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Operat
     if not patch.template.shared:
         return None
     width, height = patch.cell.half.real, patch.cell.half.imag
-    key: list[Any] = [len(rule.side.t)]
-    for t in (contact.first, contact.last):
-        offset = contact.track.at(t) - patch.cell.center
-        key += [round(offset.real / width, 13), round(offset.imag / height, 13)]
+    key: list[Any] = [len(rule.side.t), *_ends_in_frame(patch, contact)]
     for operator in operators:
         for (i, j), coefficient in operator.items():
             if isinstance(coefficient, np.ndarray):

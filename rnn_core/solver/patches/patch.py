@@ -12,7 +12,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,12 +34,21 @@ INTERIOR = 8.0
 # By order: about the relative L² error for a weighted residual of 1 on a patch as large as the domain. With no net
 # force, a residual on a smaller patch does less harm, about as the root of the patch's size.
 _INFLUENCE = {2: 0.1, 4: 1.0}
+_SAMPLES = 29
 _BATCH = 256  # patches whose sources are read at once
 
 
 def points_a_side(settings: Settings) -> int:
     """N, but no fewer than M neurons need."""
     return max(settings.n, math.ceil(1.25 * math.sqrt(settings.m)), 3)
+
+
+class Summary(NamedTuple):
+    """What tells the size of û on a patch."""
+
+    samples: Array  # each function at a few places
+    weights: Array  # of those places: their squares add up to 1
+    mean: Any  # of each function, to rounding, if the problem asks for the solution of zero mean
 
 
 @dataclass(eq=False, slots=True)
@@ -49,10 +58,8 @@ class Template:
     reduction: Reduction
     places: Any
     row_weights: Array  # of the equation's rows
-    net_force: Array  # the mean that each free combination leaves in the equation
-    mean: Array  # of each function over the patch
-    samples: Array  # each function at a few places
-    sample_weights: Array  # their squares add up to 1
+    net_force: Array  # the mean that each function leaves in the equation
+    summary: Summary
     shared: bool
 
 
@@ -94,22 +101,37 @@ class Workshop:
         groups: dict[Any, list[Cell]] = defaultdict(list)
         made: dict[Cell, Patch] = {}
         for cell in cells:
-            equation = self.scene.layout.materials[cell.piece.material].equation
-            singular = enrichments(self.scene, cell)
-            if cell.fills_frame and equation.constant and not singular:
+            basis = Basis(self.neurons, cell.half, enrichments(self.scene, cell))
+            if self._can_share(cell) and not basis.enrichments:
                 groups[cell.piece.material, cell.half].append(cell)
             else:
                 pause()
-                basis = Basis(self.neurons, cell.half, singular)
-                (made[cell],) = self._with_sources([cell], [basis], *self._template(cell, basis, shared=False))
+                (made[cell],) = self._with_sources([cell], basis, *self._own_template(cell, basis))
         for alike in groups.values():
+            basis = Basis(self.neurons, alike[0].half)
             for start in range(0, len(alike), _BATCH):
                 pause()
                 batch = alike[start : start + _BATCH]
-                bases = [Basis(self.neurons, cell.half) for cell in batch]
-                patches = self._with_sources(batch, bases, *self._shared_template(batch[0], bases[0]))
+                patches = self._with_sources(batch, basis, *self._shared_template(batch[0], basis))
                 made.update(zip(batch, patches, strict=True))
         return [made[cell] for cell in cells]
+
+    def _can_share(self, cell: Cell) -> bool:
+        return cell.fills_frame and self.scene.layout.materials[cell.piece.material].equation.constant
+
+    def _own_template(self, cell: Cell, basis: Basis) -> tuple[Template, float]:
+        """Under Δ or Δ² the singular functions solve the equation, so they only join the neurons' free combinations."""
+        if not (basis.enrichments and self.scene.layout.materials[cell.piece.material].equation.pure):
+            return self._template(cell, basis, shared=False)
+        neurons = Basis(self.neurons, cell.half)
+        if self._can_share(cell):
+            plain, scale = self._shared_template(cell, neurons)
+        else:
+            plain, scale = self._template(cell, neurons, shared=False)
+        reduction = plain.reduction.extended(self._traces(cell, basis))
+        net_force = np.pad(plain.net_force, (0, basis.size - neurons.size))
+        summary = self._summary(cell, basis, plain.places, plain.row_weights**2)
+        return Template(reduction, plain.places, plain.row_weights, net_force, summary, shared=False), scale
 
     def _shared_template(self, cell: Cell, basis: Basis) -> tuple[Template, float]:
         """Patches share a template if their equations agree in their own frames. Under Δ or Δ², all of one shape do."""
@@ -130,19 +152,21 @@ class Workshop:
         scale = 1 / float(np.max(magnitude(operator, cell.half)))
         row_weights = np.sqrt(shares)
         weighted = {order: c * scale for order, c in operator.items()}
-        equation, values = basis.rows(offsets, [weighted, IDENTITY])
+        (equation,) = basis.rows(offsets, [weighted])
         equation *= row_weights[:, None]
         reduction = Reduction.of(equation, self._traces(cell, basis), self.neurons.size)
-        chosen = np.linspace(0, len(shares) - 1, 29).astype(int)
-        sample_weights = np.sqrt(shares[chosen] / shares[chosen].sum())
-        net_force = row_weights @ equation @ reduction.free
-        mean = self._mean(cell, basis) if scene.problem.floating else shares @ values
-        return Template(reduction, local, row_weights, net_force, mean, values[chosen], sample_weights, shared), scale
+        summary = self._summary(cell, basis, local, shares)
+        return Template(reduction, local, row_weights, row_weights @ equation, summary, shared), scale
 
-    def _mean(self, cell: Cell, basis: Basis) -> Array:
-        """Of each function, to rounding, though it be singular at a corner."""
+    def _summary(self, cell: Cell, basis: Basis, local: Any, shares: Array) -> Summary:
+        chosen = np.linspace(0, len(shares) - 1, _SAMPLES).astype(int)
+        (samples,) = basis.rows(scaled(local[chosen], cell.half), [IDENTITY])
+        weights = np.sqrt(shares[chosen] / shares[chosen].sum())
+        if not self.scene.problem.floating:
+            return Summary(samples, weights, None)
         places, areas = area_rule(cell.piece, cell.half, 2 * self.count, rule=crowded_gauss)
-        return areas @ basis.rows(places - cell.center, [IDENTITY])[0] / areas.sum()
+        (values,) = basis.rows(places - cell.center, [IDENTITY])
+        return Summary(samples, weights, areas @ values / areas.sum())
 
     def _traces(self, cell: Cell, basis: Basis) -> Array:
         """Rows for the root mean square of the value and the slope around the patch."""
@@ -158,8 +182,8 @@ class Workshop:
         rows = basis.rows(np.concatenate(places) - cell.center, [IDENTITY, along((step.real, step.imag))])
         return np.vstack(rows) / math.sqrt(len(step))
 
-    def _with_sources(self, cells: list[Cell], bases: list[Basis], template: Template, scale: float) -> list[Patch]:
-        """The patches on cells with one material, one frame size and one template."""
+    def _with_sources(self, cells: list[Cell], basis: Basis, template: Template, scale: float) -> list[Patch]:
+        """The patches on cells with one material, one basis and one template."""
         scene = self.scene
         half = cells[0].half
         material = scene.layout.materials[cells[0].piece.material]
@@ -175,7 +199,7 @@ class Workshop:
         weight = INTERIOR * stiffness * self.gain(cells[0].shorter) * math.sqrt(cells[0].longer / cells[0].shorter)
         influence = _INFLUENCE[scene.order] * (half.real * half.imag / scene.size**2) ** 0.25
         patches = []
-        for index, (cell, basis) in enumerate(zip(cells, bases, strict=True)):
+        for index, cell in enumerate(cells):
             left = weight * unresolved[index]
             noise = weight * noises[index]
             patches.append(

@@ -5,11 +5,11 @@ They approximate the solutions of L u = 0. So the patch's coefficients are parti
 for the joins and the boundary conditions to find.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas, block_diag, lapack
 
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.operators import Array
@@ -56,12 +56,25 @@ class Reduction:
         free = combinations @ (directions / gains)
         return cls(triangle, (reflectors, panels), scales, free * scales[:, None], 1 / gains)
 
+    def extended(self, traces: Array) -> "Reduction":
+        """With further functions that solve the homogeneous equation exactly, and so need no new factorisation.
+
+        `traces` has the columns of the present functions, and then those of the further ones.
+        """
+        present = len(self.free)
+        norms = np.maximum(np.linalg.norm(traces[:, present:], axis=0), 1e-300)
+        # Each of these leaves a residual of 1: in the equation, or in the damping.
+        combinations = block_diag(self.free / self.penalties, np.diag(1 / (DAMPING * norms)))
+        directions, gains = _largest_directions((traces @ combinations).T)
+        return replace(self, free=combinations @ (directions / gains), penalties=1 / gains, traces={})
+
     def particular(self, sources: Array) -> tuple[Array, Array]:
         """For each column of weighted source values: the damped least-squares coefficients, and the residual's norm."""
         top = np.zeros((len(self.scales), sources.shape[1]), order="F")
         top, rest, _ = lapack.dtpmqrt(0, *self.reflectors, top, sources, trans="T", overwrite_a=1)
-        coefficients = blas.dtrsm(1.0, self.triangle, top, overwrite_b=1)
-        return coefficients * self.scales[:, None], np.linalg.norm(rest, axis=0)
+        coefficients = np.zeros((len(self.free), sources.shape[1]), order="F")
+        coefficients[: len(top)] = blas.dtrsm(1.0, self.triangle, top, overwrite_b=1) * self.scales[:, None]
+        return coefficients, np.linalg.norm(rest, axis=0)
 
 
 def _largest_directions(matrix: Array) -> tuple[Array, Array]:

@@ -19,7 +19,7 @@ _MARGIN = 10.0  # between the tolerance and the residual that is aimed at
 _MOST = {2: 12_000, 4: 4000}  # patches, by order: about 3 GB
 _EFFORT = {2: 900, 4: 450}  # without a tolerance, refinement past this many patches must be badly needed
 _FASTEST = 300  # patches a second, which bounds the first round
-_ESTIMATE_COST = 1.4  # over that of all the rounds
+_ESTIMATE_COST = 1.0  # over that of all the rounds
 _COST_POWER = 1.15  # of the number of patches, in the time of a round
 
 
