@@ -70,7 +70,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     )
     if work:
         views.stop_button(lambda: ask_for("none"))
-    progress = st.container(width="stretch", key="progress").empty()
+    progress = st.container(width="stretch", key="paper_progress").empty()
 
 # The results, as they arrive
 results = st.empty()

@@ -12,11 +12,11 @@ from rnn_core.solver.tuning.goal import Step
 _SECONDS = 4.0  # for the queue's order: how long a search takes is not known beforehand
 
 
-def tuned(problem: Problem) -> tuple[Solution, Assessment]:
+def tuned(problem: Problem, tolerance: float | None = None) -> tuple[Solution, Assessment]:
     steps: list[Step] = []
 
     def work() -> tuple[Solution, Assessment]:
-        solution = search(problem, None, limits.MAX_SECONDS, steps.append, partial(limits.allows, problem))
+        solution = search(problem, tolerance, limits.MAX_SECONDS, steps.append, partial(limits.allows, problem))
         return solution.bare(), solution.assessment
 
     def doing() -> str:
@@ -26,4 +26,4 @@ def tuned(problem: Problem) -> tuple[Solution, Assessment]:
         size = f"{last.max_patches} patches" if last.method == "patches" else f"M = {last.m}"
         return f"Tuning: {len(steps)} tried, now at {size}…"
 
-    return compute.result(("tuned", problem), work, _SECONDS, doing)
+    return compute.result(("tuned", problem, tolerance), work, _SECONDS, doing)
