@@ -12,13 +12,14 @@ from rnn_core.problem.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.reports import pictures
 from rnn_core.reports.pictures import Picture
-from rnn_core.solver.norms import relative
+from rnn_core.solver.norms import rms
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.solution import Solution, exact_values, solve_together, values_together
 from rnn_core.solver.spaces import space_of
 
 MOST_POINTS = 60_000  # more collocation points than this would only fill the map
 
+_NOWHERE = np.empty((0, 2), np.uint16)
 _M_STEPS = 12
 _N = (4, 8, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96)
 _RM = (0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
@@ -159,16 +160,18 @@ class _Field:
 def _outcome(solution: Solution, own: _Field, smaller: Sequence[_Field], exact: Array | None) -> Outcome:
     """Without an exact solution, a smaller solve's estimate is that of this one plus the gap between the two."""
     domain = solution.problem.domain
+    reference = own.values if exact is None else exact
+    size = rms(reference) or 1.0
 
     def frame(found: _Field, fine: bool) -> Frame:
+        difference = found.values - reference
+        error = rms(difference) / size
+        errors = None
         if exact is None:
-            error = solution.estimate + _GAP_SAFETY * relative(found.values - own.values, own.values)
-            errors = None
+            error = solution.estimate + _GAP_SAFETY * error
         else:
-            difference = found.values - exact
-            error = relative(difference, exact)
             errors = pictures.of_errors(domain, difference, fine)
-        patches = pictures.positions(domain, found.boxes[:, :2], found.boxes[:, 2:])
+        patches = pictures.positions(domain, found.boxes[:, :2], found.boxes[:, 2:]) if len(found.boxes) else _NOWHERE
         return Frame(found.size, error, pictures.of_values(domain, found.values, fine), errors, patches)
 
     earlier = tuple(frame(found, fine=False) for found in smaller)
@@ -178,7 +181,7 @@ def _outcome(solution: Solution, own: _Field, smaller: Sequence[_Field], exact: 
 def _points(solution: Solution) -> NDArray[np.uint16]:
     groups = solution.fit.fitted_points()
     if sum(points.size for points in groups) > MOST_POINTS:
-        return np.empty((0, 2), np.uint16)
+        return _NOWHERE
     x = np.concatenate([points.flat(points.x) for points in groups])
     y = np.concatenate([points.flat(points.y) for points in groups])
     return pictures.positions(solution.problem.domain, x, y)

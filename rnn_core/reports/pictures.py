@@ -58,9 +58,11 @@ def lattice(domain: Domain, fine: bool) -> Lattice:
 
 def of_values(domain: Domain, values: Array, fine: bool) -> Picture:
     """In even steps from the least value to the greatest."""
-    values = np.nan_to_num(values, posinf=0.0, neginf=0.0)
-    middle = float(values.max() / 2 + values.min() / 2)
-    half = float(values.max() / 2 - values.min() / 2)
+    values = _finite(values)
+    low = float(values.min())
+    high = float(values.max())
+    middle = high / 2 + low / 2
+    half = high / 2 - low / 2
     shares = (values[lattice(domain, fine).places] - middle) / (half or 1.0)
     return Picture(_codes(shares, fine), middle, half, 1, fine)
 
@@ -70,7 +72,7 @@ def of_errors(domain: Domain, errors: Array, fine: bool) -> Picture:
 
     The sign is kept: the error is smooth where its size is not, so a coarse picture can be interpolated.
     """
-    errors = np.nan_to_num(errors, posinf=0.0, neginf=0.0)
+    errors = _finite(errors)
     largest = float(abs(errors).max())
     shares = np.cbrt(errors[lattice(domain, fine).places] / (largest or 1.0))
     return Picture(_codes(shares, fine), 0.0, largest, 3, fine)
@@ -83,7 +85,16 @@ def positions(domain: Domain, x: Array, y: Array) -> NDArray[np.uint16]:
     return np.rint(np.clip(shares, 0, 1) * np.iinfo(np.uint16).max).astype(np.uint16)
 
 
+def _finite(values: Array) -> Array:
+    """A test point may lie under a point load, where u is infinite. It takes the nearest finite extreme."""
+    finite = np.isfinite(values)
+    if finite.all():
+        return values
+    kept = values[finite] if finite.any() else np.zeros(1)
+    return np.nan_to_num(values, nan=kept.max(), posinf=kept.max(), neginf=kept.min())
+
+
 def _codes(shares: Array, fine: bool) -> NDArray[np.signedinteger]:
     """Numbers from −1 to 1 as whole numbers."""
     kind = np.dtype(np.int16 if fine else np.int8)
-    return np.rint(np.clip(shares, -1, 1) * np.iinfo(kind).max).astype(kind)
+    return np.rint(shares.clip(-1, 1) * np.iinfo(kind).max).astype(kind)
