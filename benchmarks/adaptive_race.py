@@ -37,10 +37,10 @@ MOST_MEAN_RATIO = 0.5
 MOST_RATIO = 3
 
 ORDERS = (12, 9, 14, 18, 6)  # the likeliest first, since a run is given up once it is slower than the best
-PATCHES = (
-    Settings("patches", m=200, n=19, rm=2.7),
-    Settings("patches", m=400, n=26, rm=4.5),
-    Settings("patches", m=120, n=15, rm=1.8),
+PATCHES = (  # the weights' bound widens with M by itself
+    Settings("patches", m=200, n=20),
+    Settings("patches", m=400, n=27),
+    Settings("patches", m=140, n=16),
 )
 _TOLERANCES = (100, 10, 1, 0.1, 0.01)  # times the level; the search starts in the middle
 _ERROR_POINTS = 3000
@@ -157,7 +157,7 @@ class Race:
         settle()
         ((fitted, seconds),) = deque(_timed(space_of(settings).stages(problem, settings), patience), maxlen=1)
         error = self.truth.error(Solution.of(problem, settings, fitted))
-        label = f"M = {settings.m}, N = {settings.n}, Rₘ = {settings.rm:g}, tolerance {settings.tolerance:.0e}"
+        label = f"M = {settings.m}, N = {settings.n}, tolerance {settings.tolerance:.0e}"
         return Lap(label, seconds, error, error <= self.course.level, partial(self._ours, settings))
 
 

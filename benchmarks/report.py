@@ -13,12 +13,6 @@ def ms(seconds: float) -> str:
     return f"{1e3 * seconds:,.{1 if seconds < 0.1 else 0}f} ms"
 
 
-def against(value: float, target: float, at_least: bool = False, unit: str = "×") -> list[str]:
-    """The cells for a measured value, its target, and whether that is met."""
-    met = value >= target if at_least else value <= target
-    return [f"{value:.3g}{unit}", f"{'≥' if at_least else '≤'} {target:g}{unit}", "yes" if met else "**no**"]
-
-
 class Targets:
     """The targets of one benchmark. They stay out of its tables, which go into the docs, and are summed up after."""
 

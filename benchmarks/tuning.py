@@ -21,6 +21,7 @@ from rnn_core.problem.gallery import GALLERY
 
 _SMOOTH_EXAMPLES = {"1.1", "1.3", "2.1", "2.2", "2.3", "2.4"}  # on the unit square
 _EXAMPLE_TARGET = 1e-13
+_GALLERY_TARGET = 1e-10
 _POINT_MARGIN = 10  # the error at one point may be this many times the L² error
 
 
@@ -31,7 +32,7 @@ class Trial:
     title: str
     problem: Callable[[], Problem]
     truth: Truth | None
-    target: float | None
+    target: float
     seconds: float
     tolerance: float | None = None
 
@@ -44,8 +45,9 @@ def all_trials() -> dict[str, Trial]:
     for entry in GALLERY:
         if entry.references:
             name = "gallery-" + entry.title.lower().replace(" ", "-")
+            target = max(entry.accuracy, _GALLERY_TARGET)
             problem = partial(getattr, entry, "problem")
-            trials[name] = Trial(f"Gallery: {entry.title}", problem, AtPoints(entry.references), None, 5)
+            trials[name] = Trial(f"Gallery: {entry.title}", problem, AtPoints(entry.references), target, 5)
     for name, named in NAMED.items():
         tolerance = named.target / _POINT_MARGIN if isinstance(named.truth, AtPoints) else named.target
         trials[name] = Trial(
@@ -70,8 +72,7 @@ def run(trial: Trial, solver: Solver, targets: Targets) -> list[str]:
     seconds = time.perf_counter() - start
     error = trial.truth.error(solution) if trial.truth else solution.error
     assert error is not None
-    if trial.target:
-        targets.at_most(f"{trial.title}, error", error, trial.target)
+    targets.at_most(f"{trial.title}, error", error, trial.target)
     targets.at_most(f"{trial.title}, seconds", seconds, trial.seconds)
     return [trial.title, f"{error:.0e}", f"{estimate:.0e}", size_of(solution), f"{seconds:.2f} s"]
 

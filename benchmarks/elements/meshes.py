@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -127,7 +127,7 @@ class Geometry:
             layers = self._layers_at(vertex, kinds, grading)
             vertex.hpref = (layers + 0.01) / grading.layers  # netgen rounds down
 
-    def _layers_at(self, vertex: Any, kinds: set[str], grading: Grading) -> int:
+    def _layers_at(self, vertex: Any, kinds: Set[str], grading: Grading) -> int:
         """`kinds` are those of the conditions that meet at the vertex."""
         if isinstance(self.description.equation, Elliptic):
             return grading.layers
@@ -144,7 +144,7 @@ class Geometry:
         directions = np.radians(np.arange(360) + 0.5)
         radius = 100 * _TOUCHING * shape.size
         depth = shape.depth(vertex.p.x + radius * np.cos(directions), vertex.p.y + radius * np.sin(directions))
-        return np.count_nonzero(depth > 0)
+        return int(np.count_nonzero(depth > 0))
 
 
 def function_of(formula: str) -> Any:

@@ -277,7 +277,7 @@ KNOWN_VALUES = {
     "four-holes": _valued(
         "Four round holes, from PINNacle",
         Description(
-            POISSON, _FOUR_HOLES, boundary=dict.fromkeys(_FOUR_HOLES.sides, dirichlet("1")) | {"rest": dirichlet()}
+            POISSON, _FOUR_HOLES, boundary={Box((-0.45, 0.45), (-0.45, 0.45)): dirichlet(), "rest": dirichlet("1")}
         ),
         (0, 0),
         "0.23358492",
