@@ -9,6 +9,7 @@ from pages.parts.controls.draft.boundary import Rule
 from pages.parts.controls.draft.physics import PHYSICS
 from pages.parts.controls.draft.problem import Draft, PointLoad
 from pages.parts.controls.draft.shapes import Outline, Part, Region, Shape
+from pages.parts.controls.draft.texts import unwrapped
 from pages.parts.controls.parameter_controls import stops_around
 from pages.parts.controls.problem_state import spaceless
 from rnn_core import InputError
@@ -204,6 +205,19 @@ def test_trying_other_choices_loses_nothing():
 def test_a_box_cannot_change_the_meaning_of_its_neighbours(changes, words):
     with pytest.raises(InputError, match=words):
         Shape("disk", **changes).text("the domain")
+
+
+@pytest.mark.parametrize(
+    ("text", "inner"),
+    [
+        ("( (a, b) )", "a, b"),
+        ("(a) - (b)", "(a) - (b)"),
+        ("[(0, 0), (1, f(2))]", "(0, 0), (1, f(2))"),
+        ("((a)", "((a)"),
+    ],
+)
+def test_only_brackets_around_the_whole_are_dropped(text, inner):
+    assert unwrapped(text) == inner
 
 
 @pytest.mark.parametrize("value", [0, 1, 3, 0.25, -40, 2.1e11, 7e-9])

@@ -103,6 +103,8 @@ def test_an_invalid_link_opens_in_the_controls_to_be_mended():
         {"equation": "wave"},
         {"boundary": "free()"},
         {"boundary": "left:dirichlet(0);left:dirichlet(1);rest:neumann(0)"},
+        {"boundary": "*www.example.org*:dirichlet(0)"},
+        {"source": "q", "parameters": "`*a*`=1"},
         {"k": "2"},
     ],
 )

@@ -81,11 +81,12 @@ def _declare_typed(draft: Draft) -> None:
     """Text that declares nothing stays in its box, beside the reason."""
     state = st.session_state
     typed = state["new_parameter"].strip()
+    if typed.isidentifier():
+        typed = f"{typed}={_FIRST_VALUE}"
     try:
-        declared = read_parameters(f"{typed}={_FIRST_VALUE}" if typed.isidentifier() else typed)
+        for name, text in read_parameters(typed).items():
+            draft.declare(name, text)
     except InputError as error:
         state["_parameter_fault"] = str(error)
-        return
-    for name, text in declared.items():
-        draft.declare(name, text)
-    state["new_parameter"] = ""
+    else:
+        state["new_parameter"] = ""

@@ -14,6 +14,7 @@ from rnn_core.problem.domains import Domain
 from rnn_core.problem.parameters import resolved
 
 _LONGEST_QUOTE = 200  # characters of a link's value that a message repeats
+_LONGEST_INVALID = 2000  # characters of a value that is laid out in the controls though the library has refused it
 _SPACE_BETWEEN_TERMS = re.compile(r"[\w).] +[\w(.]")
 
 
@@ -102,7 +103,7 @@ def load_link(record: Mapping[str, str], default: Mapping[str, str]) -> list[str
 
 def _load_invalid(changed: Draft, record: Mapping[str, str], error: InputError) -> None:
     """The controls take an invalid record only if they then state the same mistake, and so have dropped nothing."""
-    if "example" in record or any(len(text) > records.MAX_TEXT for text in record.values()):
+    if "example" in record or any(len(text) > _LONGEST_INVALID for text in record.values()):
         raise error
     try:
         changed.load(record)

@@ -197,7 +197,10 @@ class Boundary:
 
 def _read_place(key: str, outline: Outline) -> str | Part | Shape:
     if "(" not in key:
-        return str(read_key(key))
+        name = str(read_key(key))
+        if not re.fullmatch(r"[a-z0-9 ]+", name):  # it becomes a label, which Streamlit reads as Markdown
+            raise InputError(f"No edge is named {shown(key)}.")
+        return name
     shape = Shape.read(key)
     for part in outline.parts:
         if part.shape.text("a shape").replace(" ", "") == shape.text("a shape").replace(" ", ""):

@@ -28,6 +28,10 @@ class Parameter:
     text: str
     of_plate: bool = False
 
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"\\?\w+", self.name):  # it becomes a label, which Streamlit reads as Markdown
+            raise InputError(f"A parameter's name must be one word, such as k or T_in, not {shown(self.name)}.")
+
 
 @dataclass(eq=False)
 class PointLoad:
@@ -109,8 +113,8 @@ class Draft:
         return {entry.name: entry for entry in self.parameters if self.by_thickness or not entry.of_plate}
 
     def declare(self, name: str, text: str) -> None:
-        self.parameters = [parameter for parameter in self.parameters if parameter.name != name]
-        self.parameters.append(Parameter(name, text))
+        others = [parameter for parameter in self.parameters if parameter.name != name]
+        self.parameters = [*others, Parameter(name, text)]
 
     def add_part(self, part: Part) -> None:
         """A hole's rim starts with a condition of its own, whichever equation is chosen later."""

@@ -4,7 +4,7 @@ import re
 
 from rnn_core import InputError
 from rnn_core.problem.errors import shown
-from rnn_core.problem.records import split
+from rnn_core.problem.records import MAX_TEXT, split
 
 _OPENING = "([{"
 _CLOSING = ")]}"
@@ -30,6 +30,8 @@ def balanced(text: str, what: str) -> str:
     text = text.strip()
     if not text:
         raise InputError(f"{what} is empty. Type a number or a formula.")
+    if len(text) > MAX_TEXT:
+        raise InputError(f"{what} has {len(text)} characters. The limit is {MAX_TEXT}.")
     depths = _depths(text)
     if depths[-1] or min(depths) < 0:
         fault = "closes a bracket that it did not open" if min(depths) < 0 else "lacks a closing bracket"
@@ -40,7 +42,13 @@ def balanced(text: str, what: str) -> str:
 def unwrapped(text: str) -> str:
     """Without the brackets that enclose all of it."""
     text = text.strip()
-    while len(text) > 1 and text[0] in _OPENING and all(_depths(text)[:-1]) and text[-1] in _CLOSING:
+    depths = _depths(text)
+    inner = text.lstrip(_OPENING + " ").rstrip(_CLOSING + " ")
+    if not inner or depths[-1]:
+        return text
+    start = len(text) - len(text.lstrip(_OPENING + " "))
+    enclosing = min(depths[start - 1 : start + len(inner)]) if start else 0
+    for _ in range(enclosing):
         text = text[1:-1].strip()
     return text
 
