@@ -9,7 +9,7 @@ from pages.parts.controls import problem_controls, problem_state
 from pages.parts.solve import answers, cards, details, picture, statement, takeaway
 from pages.parts.solve.wording import wording_of
 
-PARAMS = picture.PARAMS + details.PARAMS + takeaway.PARAMS
+PARAMS = answers.PARAMS + picture.PARAMS + details.PARAMS + takeaway.PARAMS
 
 frame.enter()
 link.sync("solve", PARAMS, statement.FIRST_PROBLEM)
@@ -36,7 +36,9 @@ with answers_place:
     headline = cards.headline(solved, words)
     answers.show(headline.cards)
     answers.trust(solved)
-    view = picture.choose(solved, words)
+    with st.container(horizontal=True, vertical_alignment="center", key="fields", wrap=False):
+        view = picture.choose(solved, words)
+        answers.more_digits()
 with picture_place:
     picture.show(solved, view, details.line_of(problem))
     st.caption(f"★ marks the largest value. {words.units}" if view.has_star else words.units)
@@ -45,10 +47,10 @@ answers.remarks(solved, headline.remarks)
 left, right = st.columns([3, 2], gap="medium")
 with left:
     details.profile(solved, view)
-    details.method(solved)
+    takeaway.show(solved)
 with right:
     details.point(solved, words)
     if entry:
         details.references(solved, entry)
     details.edge_fluxes(solved, words)
-takeaway.show(solved)
+    details.method(solved)

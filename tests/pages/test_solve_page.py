@@ -23,8 +23,8 @@ def solving_by(monkeypatch):
     """Puts one quick solve in the place of tuning, which the browser's tests go through."""
 
     def use(**settings):
-        def tuned(problem):
-            (solution,) = solve_together(problem, [replace(Settings("patches", n=19, m=200), **settings)])
+        def tuned(problem, tolerance):
+            (solution,) = solve_together(problem, [replace(Settings("patches", n=20, m=200), **settings)])
             return solution, solution.assessment
 
         monkeypatch.setattr(solved, "tuned", tuned)
@@ -49,7 +49,7 @@ def notes(app):
 
 
 def test_every_entry_of_the_gallery_loads_and_is_sketched_before_any_solve(monkeypatch):
-    def refuse(problem):
+    def refuse(problem, tolerance):
         raise InputError("Not solved here.")
 
     monkeypatch.setattr(solved, "tuned", refuse)
@@ -112,6 +112,19 @@ def test_each_field_and_a_point_outside(solving_by):
     assert len(pictures) == 4
     ran(app.text_input(key="at").set_value("2, 2"))
     assert "outside the domain" in app.error[0].value
+
+
+def test_more_digits_lifts_the_tolerance(monkeypatch):
+    asked = []
+
+    def refuse(problem, tolerance):
+        asked.append(tolerance)
+        raise InputError("Not solved here.")
+
+    monkeypatch.setattr(solved, "tuned", refuse)
+    opened("solve")
+    opened("solve", more_digits="on")
+    assert asked == [1e-6, None]
 
 
 def test_few_digits_come_with_the_reason(solving_by):

@@ -5,16 +5,21 @@ from html import escape
 
 import streamlit as st
 
-from pages.parts import messages, views
+from pages.parts import link, messages, views
+from pages.parts.server import limits
 from pages.parts.solve.cards import Card
 from pages.parts.solve.solved import Solved, solve
+from pages.parts.widgets.choices import kept
 from rnn_core import InputError, Problem
+from rnn_core.reports.inspection import FEW_DIGITS
+
+PARAMS = [link.flag("more_digits")]
 
 
 def solve_or_stop(problem: Problem) -> Solved:
     """A refusal stands where the answers would, and ends the page."""
     try:
-        solved = solve(problem)
+        solved = solve(problem, st.session_state["more_digits"])
     except InputError as error:
         messages.error(str(error))
         st.stop()
@@ -40,6 +45,11 @@ def trust(solved: Solved) -> None:
         messages.warning(f"{verdict} {estimate} {solved.doubt}")
     else:
         st.success(f"**{verdict}** {estimate}", icon=":material/verified:")
+
+
+def more_digits() -> None:
+    about = f"The search stops once {FEW_DIGITS} digits are sure. This lets it go on, for up to {limits.MAX_SECONDS} s."
+    st.toggle("More digits", **kept("more_digits", about))
 
 
 def remarks(solved: Solved, of_headline: Sequence[str]) -> None:

@@ -50,13 +50,12 @@ def choose(solved: Solved, words: Wording) -> View:
         terms[name] = words.terms.get(name, Term(quantity.label, quantity.symbol))
     labels = {view: terms[name].label for view, name in _VIEWS.items() if name in terms} | {"surface": "Surface"}
 
-    with st.container(horizontal=True, vertical_alignment="center", key="fields", wrap=False):
-        about = "The residual is how far the equation is from being met."
-        name = one_of("Field", "field", labels, about, label_visibility="collapsed", wrap=False, width="content")
-        with_patches = False
-        if len(solved.solution.fit.boxes):
-            about = "Draw the patches over the field. Each is a small network of its own."
-            with_patches = st.toggle("Patches", **kept("patches", about))
+    about = "The residual is how far the equation is from being met."
+    name = one_of("Field", "field", labels, about, label_visibility="collapsed", wrap=False, width="content")
+    with_patches = False
+    if len(solved.solution.fit.boxes):
+        about = "Draw the patches over the field. Each is a small network of its own."
+        with_patches = st.toggle("Patches", **kept("patches", about))
     return View(name, _VIEWS[name], terms[_VIEWS[name]], with_patches)
 
 

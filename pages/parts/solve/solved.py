@@ -36,8 +36,9 @@ class Solved:
         return _read(self.solution, function, *arguments)
 
 
-def solve(problem: Problem) -> Solved:
-    solution, assessment = tuned(problem)
+def solve(problem: Problem, more_digits: bool) -> Solved:
+    """The first digits come many times sooner than the last, so the search stops at a few unless more are asked for."""
+    solution, assessment = tuned(problem, None if more_digits else 10.0**-inspection.FEW_DIGITS)
     doubt = ""
     if inspection.digits(assessment.estimate) < inspection.FEW_DIGITS:
         doubt = _read(solution, inspection.why_few_digits, assessment)
