@@ -33,17 +33,18 @@ with st.sidebar:
 
 problem = problem_controls.problem()
 views.formulas(problem)
-study_controls.sweeps(problem)
-study = study_state.study(problem)
-progress = study_runs.progress_of(study, arrived)
-
-with st.container(horizontal=True, vertical_alignment="bottom"):
-    study_runs.run_button(progress)
-    progress_place = st.container(width="stretch", key="progress").empty()
-    plot = study_plot.choose(study)
+with st.container(key="study"):
+    study_controls.sweeps(problem)
+    study = study_state.study(problem)
+    progress = study_runs.progress_of(study, arrived)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        study_runs.run_button(progress)
+        progress_place = st.container(width="stretch", key="progress").empty()
+        plot = study_plot.choose(study)
+    figure_place = st.empty()
 link.write("study", params, problem_controls.FIRST_EXAMPLE)
 
-results_place = st.container(key="results").empty()
+notes_place = st.container(key="notes").empty()
 if ready := study_controls.ready_study(study):
     st.info(ready.about)
 study_files.downloads(plot, progress)
@@ -53,15 +54,16 @@ if progress.at_start and not progress.running:
 
 
 def draw() -> None:
-    """Fill the two places, again and again while the study runs."""
+    """Fill the places, again and again while the study runs."""
     done = progress.done()
     with progress_place:
         study_runs.show(progress, done)
-    with results_place.container():
-        if not done:
-            st.info("The first results are on their way." if progress.running else "Press **Run** to start this study.")
-            return
+    if not done:
+        figure_place.info("The first results are on their way." if progress.running else "Press **Run** to start.")
+        return
+    with figure_place.container():
         study_figure.show(plot, done.values())
+    with notes_place.container():
         for note in notes(plot, done.values()):
             messages.warning(note)
         st.code(caption(plot, len(done) == study.count), language=None, wrap_lines=True)

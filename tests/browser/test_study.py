@@ -141,6 +141,6 @@ def test_the_figure_is_on_the_first_screen_and_no_toolbar_covers_it_on_a_phone(s
     phone.goto(small_study.url)
     settle(phone)
     chart = phone.get_by_test_id("stPlotlyChart")
-    chart.locator(".legend").scroll_into_view_if_needed()
+    assert on_first_screen(chart)
     expect(chart.locator(".scatterlayer .point")).to_have_count(9)
     expect(chart.locator(".modebar")).to_be_hidden()

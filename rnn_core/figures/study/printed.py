@@ -29,6 +29,7 @@ _CAPTION_LINE = 1.35 * _SMALL_FONT / _POINTS_AN_INCH  # inches
 _MAPS_WIDTH = 5.0  # inches that the maps share, and their height
 _MAP_HEIGHT = 2.6
 _MOST_TICKS = 7
+_DARK_SHARE = 0.6  # of a colour scale, on which text is white
 
 _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-."}
 _MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^"}
@@ -109,14 +110,14 @@ def _curve(panel: Axes, chart: Chart, name: str, points: Sequence[Point]) -> Non
 
 def _maps(figure: Figure, chart: Chart) -> None:
     across, up = chart.axes
-    colours = ScalarMappable(Normalize(*chart.colour_range), "inferno" if chart.is_cost else "viridis")
+    colours = ScalarMappable(Normalize(*chart.colour_range), _colours(chart))
     count = max(len(chart.series), 1)
     letters_an_inch = _POINTS_AN_INCH / _CELL_FONT
     texts = chart.cell_texts(_MAPS_WIDTH / count * letters_an_inch, _MAP_HEIGHT * letters_an_inch)
 
     panels = figure.subplots(1, count, sharey=True, squeeze=False)[0]
     for panel, name in zip(panels, chart.series, strict=False):
-        _map(panel, chart, name, colours, texts)
+        _map(panel, chart, name, texts)
         _name_cells(panel.xaxis, across, _MOST_TICKS if count < 3 else 4)
     _name_cells(panels[0].yaxis, up)
 
@@ -127,12 +128,13 @@ def _maps(figure: Figure, chart: Chart) -> None:
         bar.formatter = FuncFormatter(lambda power, _: f"$10^{{{power:.0f}}}$")
 
 
-def _map(panel: Axes, chart: Chart, name: str, colours: ScalarMappable, texts: dict[int, str]) -> None:
+def _map(panel: Axes, chart: Chart, name: str, texts: dict[int, str]) -> None:
     shades = np.array(chart.shades(name), dtype=float)
     rows, columns = shades.shape
-    panel.pcolormesh(
-        np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5, shades, cmap=colours.cmap, norm=colours.norm
-    )
+    low, high = chart.colour_range
+    x_edges = np.arange(columns + 1) - 0.5
+    y_edges = np.arange(rows + 1) - 0.5
+    panel.pcolormesh(x_edges, y_edges, shades, cmap=_colours(chart), vmin=low, vmax=high)
     remark = chart.remark(name).replace(" at ", "\nat ") if len(chart.series) > 1 else chart.remark(name)
     panel.set_title(f"{SERIES[name].label}\n{remark}".strip(), loc="left", size=_FONT - 1, parse_math=False)
 
@@ -141,13 +143,17 @@ def _map(panel: Axes, chart: Chart, name: str, colours: ScalarMappable, texts: d
         if not point.measured:
             panel.plot(column, row, marker="x", color=NEUTRAL, ms=4)
         elif texts:
-            is_dark = colours.norm(chart.shade(point.median)) < 0.6
+            is_dark = chart.shade(point.median) < low + _DARK_SHARE * (high - low)
             ink = "white" if is_dark else "black"
             panel.text(column, row, texts[point.number], size=_CELL_FONT, color=ink, ha="center", va="center")
     if best := chart.best(name):
         column, row = chart.cell(best)
         shift = 0.32 if texts else 0.0  # clear of the number
         panel.plot(column - shift, row + shift, marker="*", ms=8, color="white", mec="black", mew=0.5)
+
+
+def _colours(chart: Chart) -> str:
+    return "inferno" if chart.is_cost else "viridis"
 
 
 def _name_cells(scale: Scale, swept: Axis, most_ticks: int = _MOST_TICKS) -> None:
