@@ -32,7 +32,7 @@ def stretch(domain: Domain) -> float:
         return 1.0
     wanted = ratio / _STRETCHED
     unit = 10.0 ** math.floor(math.log10(wanted))
-    factor = max(step * unit for step in (1, 2, 5) if step * unit <= wanted * (1 + 1e-9))
+    factor = max(step * unit for step in (1, 2, 3, 4, 5) if step * unit <= wanted * (1 + 1e-9))
     return factor if domain.half[0] > domain.half[1] else 1 / factor
 
 

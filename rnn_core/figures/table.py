@@ -6,6 +6,7 @@ Runs that differ in seed alone are one point: their median, with their range. No
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,10 @@ def table_figure(table: pd.DataFrame, result: str | None = None, x: str | None =
     swept, is_tuned = _swept(table)
     axes = _axes(table, swept, x, y)
     table = table.assign(**{_SERIES: TUNED if is_tuned or "method" not in table else table["method"]})
+    if axes == ["seconds"]:
+        chart = _chart(table, swept, result)
+        points = tuple(replace(point, place=()) for point in chart.points)
+        return screen.draw(replace(chart, axes=(), points=points))
     others = [column for column in swept if column not in axes]
     if not others:
         return screen.draw(_chart(table, axes, result))
@@ -123,14 +128,17 @@ def _chart(table: pd.DataFrame, columns: Sequence[str], result: str) -> Chart:
     values = table[result].astype(float).replace([np.inf, -np.inf], np.nan)
     keys = [table[column] for column in (_SERIES, *columns)]
     summary = values.groupby(keys, sort=False, observed=True).agg(["median", "min", "max"])
+    times = table["seconds"].astype(float) if "seconds" in table else values * np.nan
+    summary["seconds"] = times.groupby(keys, sort=False, observed=True).median()
     points = []
-    for number, ((series, *place), median, low, high) in enumerate(summary.itertuples(name=None)):
+    for number, (key, median, low, high, seconds) in enumerate(summary.itertuples(name=None)):
+        series, *place = key if columns else (key,)
         if series not in SERIES:
             raise unknown("method", series, SERIES)
         lines = [axis.stated(value) for axis, value in zip(axes, place, strict=True)]
         lines.append(f"{title} = {median:.10g}" if math.isfinite(median) else "No finite value")
         about = "<br>".join(map(plain, [SERIES[series].label, *lines]))
-        points.append(Point(number, series, tuple(place), median, low, high, about=about))
+        points.append(Point(number, series, tuple(place), median, low, high, seconds, about))
     return Chart(title, axes, tuple(points), is_cost=result in _COSTS)
 
 
@@ -162,7 +170,7 @@ def _grouped(table: pd.DataFrame, axes: Sequence[str], result: str, others: Sequ
     spec["data"] = []
     for (key, rows), colour in zip(table.groupby(list(others), sort=False), itertools.cycle(_COLOURS)):
         label = ", ".join(f"{_label(name)} = {_spelt(name, value)}" for name, value in zip(others, key, strict=True))
-        chart = Chart(whole.title, whole.axes, _chart(rows, axes, result).points, whole.is_cost)
+        chart = replace(whole, points=_chart(rows, axes, result).points)
         for trace in spec_of(screen.draw(chart))["data"]:
             name = plain(label) + (f", {trace.get('name')}" if len(whole.series) > 1 else "")
             spec["data"].append(_recoloured(trace, colour) | {"name": name, "legendgroup": label})

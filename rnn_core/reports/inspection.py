@@ -277,8 +277,3 @@ def _sharpest(problem: Problem) -> str:
         if exponents:
             strengths.append((exponents[0].real, spot.junction.point))
     return f"the corner at {place_text(min(strengths)[1])}" if strengths else "a corner or along an edge"
-
-
-def why_few(problem: Problem, assessment: Assessment) -> str:
-    """For the Solve page, until it asks `why_few_digits`."""
-    return _why_one_network_falls_short(problem, assessment)

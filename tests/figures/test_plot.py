@@ -99,6 +99,9 @@ def test_a_real_sweep_of_settings():
     medians = table[table.method == "bp"].groupby("m").error.median()
     assert curves(figure)["RNN-BP"] == ([10, 20], medians.tolist())
     assert len(plot(table[table.m == 10], x="method").data) == 2
+    times = table[table.method == "bp"].groupby("m").seconds.median()
+    assert curves(plot(table, x="seconds"))["RNN-BP"] == (times.tolist(), medians.tolist())
+    assert curves(plot(table[table.m == 10], x="seconds"))["RNN-BP"] == ([times[10]], [medians[10]])
 
 
 def test_a_real_sweep_of_a_parameter():
