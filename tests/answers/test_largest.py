@@ -17,10 +17,13 @@ from rnn_core import (
     Polygon,
     Problem,
     Rectangle,
+    Robin,
     SimplySupported,
 )
 from rnn_core.solver.answers import moments
+from rnn_core.solver.answers.compatibility import forces_a_term
 from rnn_core.solver.answers.fields import value_at
+from rnn_core.solver.answers.infinities import spots_of
 from rnn_core.solver.answers.largest import largest
 from tests.answers.fits import KnownFit, patched
 
@@ -138,9 +141,52 @@ def test_finite_values_beside_singular_points():
     assert largest(wall, patched(wall), "flux").value == pytest.approx(1.6, rel=1e-6)
 
 
+def test_the_tip_of_a_horn_is_left_out():
+    problem = Problem.from_data("poisson", 1, Dirichlet(), Rectangle() - Disk((1, 1), 1))
+    peak = largest(problem, KnownFit("y (1 - x + 9 exp(-1000 (1 - x)))"), "u_y")
+    assert peak.value == pytest.approx(1)
+
+
 def test_a_cantilever_s_moments_are_finite():
     """They go as r^0.069 at its clamped corners, and oscillate."""
     problem = Problem.from_data(Plate(), 1, {"left": Clamped(), "rest": Free()})
     peak = largest(problem, patched(problem), "mx")
     along = value_at(problem, patched(problem), "mx", 0, np.linspace(0.01, 0.99, 99))
     assert peak.value == pytest.approx(along.min(), rel=1e-4)
+
+
+def test_a_logarithm_that_the_data_does_not_force_is_an_error_of_the_fit():
+    problem = Problem.from_data("poisson", 1, {"left": Robin(5, 0), "rest": Neumann()})
+    assert not largest(problem, KnownFit("x + 1e-3 x log(hypot(x, y))"), "flux").infinite
+
+
+LAYERS = Elliptic({Rectangle((-1, 0.5), (-1, 2)): 4, "rest": 1})
+QUADRANT = Disk((0, 0), 1) & Rectangle()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "place", "least"),
+    [
+        (("poisson", 0, {"left": Dirichlet(1), "rest": Dirichlet()}), (0, 0), 0),
+        (("poisson", 0, Dirichlet("sqrt(x) (1 - x)")), (0, 0), 1),
+        (("poisson", 0, {"left": Dirichlet(300), "bottom": Neumann(0.01), "rest": Neumann()}), (0, 0), 1),
+        (("poisson", 0, {"bottom": Dirichlet(1), "rest": Robin(14, 0)}), (0, 0), 1),
+        (("poisson", 1, Dirichlet()), (0, 0), 2),
+        (("poisson", 1, {"left": Robin(5, 0), "rest": Neumann()}), (0, 0), None),
+        (("poisson", 0, Dirichlet("exp(x) cos(y)"), QUADRANT), (1, 0), None),
+        (("poisson", 1, Dirichlet(), QUADRANT), (1, 0), 2),
+        (("poisson", {Rectangle((0.4, 0.6), (0.4, 0.6)): 1, "rest": 0}, Dirichlet()), (0.4, 0.4), 2),
+        ((LAYERS, 0, {"left": Dirichlet(1), "right": Dirichlet(), "rest": Neumann()}), (0.5, 0), None),
+        ((LAYERS, 0, {"bottom": Neumann(1), "rest": Dirichlet()}), (0.5, 0), 1),
+        (("biharmonic", 0, {"top": Clamped(0, 1), "rest": Clamped()}), (0, 1), 1),
+        ((Plate(), 1, SimplySupported()), (0, 0), None),
+        ((Plate(), 1, {"left": Clamped(), "rest": Free()}), (0, 0), None),
+        ((Plate(), 0, {"left": SimplySupported(0, 1), "rest": SimplySupported()}), (0, 0), 2),
+    ],
+)
+def test_the_least_degree_that_the_data_forces(arguments, place, least):
+    """Up to the second. A right angle between Dirichlet and Neumann edges, say, needs their slopes to agree."""
+    problem = Problem.from_data(*arguments)
+    (spot,) = (spot for spot in spots_of(problem) if spot.junction.point == place)
+    forced = [degree for degree in range(3) if forces_a_term(problem.layout, spot.junction, spot.reach, degree)]
+    assert forced == ([] if least is None else list(range(least, 3)))

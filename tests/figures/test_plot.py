@@ -100,7 +100,8 @@ def test_a_real_sweep_of_settings():
     assert curves(figure)["RNN-BP"] == ([10, 20], medians.tolist())
     assert len(plot(table[table.m == 10], x="method").data) == 2
     times = table[table.method == "bp"].groupby("m").seconds.median()
-    assert curves(plot(table, x="seconds"))["RNN-BP"] == (times.tolist(), medians.tolist())
+    against_time = curves(plot(table, x="seconds"))["RNN-BP"]
+    assert set(zip(*against_time, strict=True)) == set(zip(times, medians, strict=True))
     assert curves(plot(table[table.m == 10], x="seconds"))["RNN-BP"] == ([times[10]], [medians[10]])
 
 

@@ -3,7 +3,8 @@
 Near such a spot u goes as r^μ, so a derivative of order above Re μ is unbounded, unless the data leaves that term out.
 Jumps in the data and point loads add powers and logarithms of their own. All of these show as a steady growth of the
 quantity toward the spot, in the exact solution if there is one and else in û. A fit that lacks the singular terms
-shows no growth, but then it misses the boundary conditions beside the spot, and the exponents decide.
+shows no growth, but then it misses the boundary conditions beside the spot, and the exponents decide. Growth that
+neither a mode nor the data can account for is the fit's error.
 """
 
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ from rnn_core.problem.formula import Formula
 from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array, Operator
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.answers.compatibility import forces_a_term
 from rnn_core.solver.answers.quantities import QUANTITIES, Apply, Quantity, stiffness
 from rnn_core.solver.norms import rms
 from rnn_core.solver.patches.junctions import Junction, junctions
@@ -98,6 +100,9 @@ def _growing_signs(problem: Problem, quantity: Quantity, spot: Spot, values: Arr
         growing &= (ratios >= _STEADY).all(axis=1) & (ratios[:, -1] > _SLACK * ratios[:, 0])
         if spot.junction.exponents(problem.layout, quantity.order + _SLOW):  # it fades as slowly as a logarithm grows
             growing &= abs(values[:, -1]) > abs(values[:, 0])
+        # A loose fit has some of every logarithm that it was offered, whether the data forces it or not.
+        if growing.any() and problem.exact is None:
+            growing &= forces_a_term(problem.layout, spot.junction, spot.reach, quantity.order)
     return {int(sign) for sign in np.sign(growth[growing, -1]) if abs(sign) == 1}
 
 

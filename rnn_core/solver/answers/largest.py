@@ -29,6 +29,8 @@ _SHRINK = 0.37  # of the search in a round, unless its best point lies on its ri
 _ASIDE = 1e-12  # of the domain's size: how far from a border one side of it is read
 _BLURRED = 1e-4  # of a singular point's reach: nearer to it, a derivative of û is mostly error
 
+_HORN = 0.1  # of the domain's width: so near to where two edges touch, the gap is too thin to fix a derivative
+
 
 @dataclass(frozen=True)
 class Largest:
@@ -62,6 +64,11 @@ def largest(problem: Problem, fit: Fit, name: str = "u", sense: Sense = "abs") -
         return infinite
 
     blurred = _blurred_spots(problem, quantity)
+    zones = [(spot.place, _BLURRED * spot.reach) for spot in blurred]
+    if quantity.order:
+        zones += [
+            (complex(*corner.place), _HORN * problem.domain.width) for corner in problem.corners if not corner.angle
+        ]
     merit = _MERITS[sense]
 
     def values(places: Places) -> Array:
@@ -72,8 +79,8 @@ def largest(problem: Problem, fit: Fit, name: str = "u", sense: Sense = "abs") -
 
     def score(places: Places) -> Array:
         scores = merit(values(places))
-        for spot in blurred:
-            scores = np.where(abs(places - spot.place) < _BLURRED * spot.reach, np.nan, scores)
+        for centre, radius in zones:
+            scores = np.where(abs(places - centre) < radius, np.nan, scores)
         return np.where(np.isfinite(scores), scores, -np.inf)
 
     peaks = np.concatenate([_peaks_on_borders(problem, fit, score), _peaks_inside(problem, fit, score)])
