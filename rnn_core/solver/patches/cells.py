@@ -1,7 +1,5 @@
 """Where the patches lie: a cell is a piece of the domain, with the frame on which its neurons are laid."""
 
-import math
-from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,14 +10,13 @@ from rnn_core.solver.patches.cutting import Piece, split, unseen_direction
 from rnn_core.solver.patches.families import Enrichment
 from rnn_core.solver.patches.scene import Scene
 from rnn_core.solver.patches.singularities import Singularity
-from rnn_core.solver.pause import pause
 
 BOTH = (0, 1)
 
 # In half sides: the neurons leave 1e-10 of a logarithm at the first reach, and only rounding at the second.
-_NEAR = 1.9
+NEAR = 1.9
 _FAR = 3.9
-_MOST_SINGULARITIES = 3  # in one patch
+MOST_SINGULARITIES = 3  # in one patch
 _ROUNDING = 1e-15
 _SMALLEST = 1e-12  # of the domain's size
 
@@ -101,11 +98,11 @@ def _level(cell: Cell, axis: int, junction_places: Any) -> float:
 def enrichments(scene: Scene, cell: Cell) -> tuple[Enrichment, ...]:
     """The families of the singularities near the cell, and the leading functions of strong ones further off."""
     found = []
-    for singularity, reach in _within(scene, cell, _FAR):
-        family = singularity.family if reach < _NEAR else singularity.leading
+    for singularity, reach in singularities_within(scene, cell, _FAR):
+        family = singularity.family if reach < NEAR else singularity.leading
         if family is None:
             continue
-        if len(found) >= (_MOST_SINGULARITIES if reach < _NEAR else 2 * _MOST_SINGULARITIES):
+        if len(found) >= (MOST_SINGULARITIES if reach < NEAR else 2 * MOST_SINGULARITIES):
             break
         if (unit := _unit(cell, singularity)) is not None:
             found.append(Enrichment(family, singularity.place - cell.center, unit))
@@ -123,91 +120,10 @@ def _unit(cell: Cell, singularity: Singularity) -> complex | None:
     return None if away is None else -away * complex(furthest)
 
 
-def _within(scene: Scene, cell: Cell, limit: float) -> list[tuple[Singularity, float]]:
+def singularities_within(scene: Scene, cell: Cell, limit: float) -> list[tuple[Singularity, float]]:
     """The singularities within this reach of the cell, each with its reach, the nearest first."""
     if not scene.singularities:
         return []
     reaches = cell.reach(scene.singular_places)
     indices = sorted(np.flatnonzero(reaches < limit), key=reaches.__getitem__)
     return [(scene.singularities[index], reaches[index]) for index in indices]
-
-
-def first_cells(scene: Scene, frequency: float, limit: int) -> tuple[list[Cell], bool]:
-    """Cells that are fine enough for the residual to be believed, and whether the limit on their number allowed that.
-
-    `frequency` is the highest that a patch resolves, for a half side of 1.
-    """
-    waiting = deque(Cell.around(piece) for piece in scene.faces)
-    done: list[Cell] = []
-    while waiting:
-        pause()
-        parts = children(scene, waiting[0]) if _is_too_coarse(scene, waiting[0], frequency) else []
-        if not parts:
-            done.append(waiting.popleft())
-        elif len(done) + len(waiting) - 1 + len(parts) > limit:
-            return done + list(waiting), False
-        else:
-            waiting.popleft()
-            waiting += parts
-    return done, True
-
-
-def _is_too_coarse(scene: Scene, cell: Cell, frequency: float) -> bool:
-    return not cell.is_smallest(scene) and (
-        _hides_a_feature(scene, cell)
-        or _is_crowded(scene, cell)
-        or _wraps_a_junction(scene, cell)
-        or _wraps_a_hole(scene, cell)
-        or _wavenumber(scene, cell) * cell.longer > frequency
-    )
-
-
-def _hides_a_feature(scene: Scene, cell: Cell) -> bool:
-    """Whether a narrow feature, or its flanks, could fall between the cell's points."""
-    if not len(scene.narrow_places):
-        return False
-    widths = scene.narrow_widths
-    return bool(((cell.piece.box_distance(scene.narrow_places) < 6 * widths) & (cell.longer > 6 * widths)).any())
-
-
-def _is_crowded(scene: Scene, cell: Cell) -> bool:
-    """From afar, two singular points close together look like a pole, which is in neither's family."""
-    near = [singularity for singularity, _ in _within(scene, cell, _NEAR)]
-    if len(near) > _MOST_SINGULARITIES:
-        return True
-    for count, one in enumerate(near):
-        for other in near[:count]:
-            if abs(one.place - other.place) < cell.longer and not (one.radius or other.radius):
-                return True
-    return False
-
-
-def _wraps_a_junction(scene: Scene, cell: Cell) -> bool:
-    """Neurons would have to carry on smoothly across the outside of a corner, from one of its edges to the other."""
-    piece = cell.piece
-    for index in np.flatnonzero(cell.reach(scene.junction_places) == 0):
-        junction = scene.junctions[index]
-        place = junction.place
-        inside = piece.low.real < place.real < piece.high.real and piece.low.imag < place.imag < piece.high.imag
-        if inside and any(wedge.angle > 1.2 * math.pi and wedge.first for wedge in junction.wedges):
-            if any(curve.start == place for curve in piece.curves):
-                return True
-    return False
-
-
-def _wraps_a_hole(scene: Scene, cell: Cell) -> bool:
-    """Without poles for its centre, a hole must be about as large as the cells around it."""
-    if cell.piece.is_rectangle or scene.layout.materials[cell.piece.material].equation.pure:
-        return False
-    return any(curve.sense * curve.track.curvature * cell.longer < -1 for curve in cell.piece.curves)
-
-
-def _wavenumber(scene: Scene, cell: Cell) -> float:
-    """Of the waves that the equation itself makes, at a few places of the cell."""
-    equation = scene.layout.materials[cell.piece.material].equation
-    if equation.pure:
-        return 0.0
-    x, y = scene.xy(np.array([curve.track.at(curve.middle) for curve in cell.piece.curves]))
-    with np.errstate(all="ignore"):
-        ratios = -np.asarray(equation.operator_at(x, y).get((0, 0), 0.0)) / equation.stiffness(x, y)
-    return float(np.max(ratios, initial=0.0, where=np.isfinite(ratios))) ** (1 / scene.order)

@@ -8,6 +8,7 @@ one track, so finding neighbours takes no geometry.
 import cmath
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -180,7 +181,7 @@ def curves_of(border: Border, origin: complex) -> list[Curve]:
     else:
         track = Straight(start, end - start, border)
     curves = []
-    for (first, first_place), (last, last_place) in zip(stops, stops[1:], strict=False):
+    for (first, first_place), (last, last_place) in pairwise(stops):
         curve = Curve(track, first, last, first_place, last_place)
         curves.append(curve if edge.inside_on_left else curve.reversed())
     return curves

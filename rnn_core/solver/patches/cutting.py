@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -144,7 +145,7 @@ def _closing(curves: Sequence[Curve], seam: Straight, axis: int, level: float) -
     stops = sorted(t for t, count in loose.items() if count)
     stretches = []
     open_ends = 0
-    for first, last in zip(stops, stops[1:], strict=False):
+    for first, last in pairwise(stops):
         open_ends += loose[first]
         stretch = Curve(seam, first, last, place_of(axis, level, first), place_of(axis, level, last))
         stretches += [stretch if open_ends > 0 else stretch.reversed()] * abs(open_ends)
@@ -227,7 +228,7 @@ def unseen_direction(piece: Piece, place: complex) -> complex | None:
         # Thirds, since an arc may bulge past the angles of its ends.
         stops = [curve.start, *curve.track.at(np.linspace(curve.first, curve.last, 4)[1:3]).tolist(), curve.end]
         offsets = [stop - place for stop in stops if abs(stop - place) > 1e-9 * curve.length]
-        for one, other in zip(offsets, offsets[1:], strict=False):
+        for one, other in pairwise(offsets):
             turn = cmath.phase(other / one)
             spans.append((cmath.phase(one if turn > 0 else other), abs(turn)))
     spans.sort()

@@ -1,10 +1,11 @@
 """The error of a patch fit, estimated without the exact solution. docs/accuracy.md gives the method and its record.
 
-A small residual is not a small error, so the estimate rests on a second solve: on a finer tree, with more neurons, other
-weights and other points. Its factors also tell how much the problem itself magnifies a residual, which near a resonance
-is all that shows the danger.
+A small residual is not a small error, so the estimate rests on a second solve: on a finer tree, with more neurons,
+other weights and other points. Its factors also tell how much the problem itself magnifies a residual, which near a
+resonance is all that shows the danger.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -39,22 +40,25 @@ def assess(fit: PatchFit, settings: Settings) -> Assessment:
         second = Joiner(workshop).solve(patches)
         resonance = _resonance(scene, second, patches)
         points = fit.problem.domain.test_points()
+        own_values = fit.apply(IDENTITY, points)
         values = second.fit.apply(IDENTITY, points)
-        difference = rms(fit.apply(IDENTITY, points) - values)
 
-    # Where neither solve is near the truth, the smaller is the safer guess at its size.
-    size = min(rms(values), rms(fit.apply(IDENTITY, points))) if difference > rms(values) / 10 else rms(values)
+    difference = rms(own_values - values)
+    size = rms(values)
+    if difference > size / 10:  # neither may be near the truth, and the smaller is then the safer guess at its size
+        size = min(size, rms(own_values))
     gap = _SAFETY * difference / (size or difference or 1.0)
-    unresolved = float(np.linalg.norm([patch.unresolved * patch.influence for patch in patches])) / (second.fit.size or 1.0)
-    interior = _RESIDUAL_SHARE * min(unresolved, second.removable)
+    unresolved = math.hypot(*(patch.unresolved * patch.influence for patch in patches))
+    interior = _RESIDUAL_SHARE * min(unresolved / (second.fit.size or 1.0), second.removable)
     boundary = _RESIDUAL_SHARE * second.removable
-    return Assessment(max(gap, interior, boundary, resonance, ROUNDING), gap, interior, boundary, 0.0)
+    return Assessment(max(gap, boundary, resonance, ROUNDING), gap, interior, boundary, 0.0)
 
 
 def _finer_cells(scene: Scene, fit: PatchFit) -> list[Cell]:
     """The fit's cells, with those split that touch a singular point or left the largest residuals."""
     residuals = np.array([local.residual for local in fit.locals])
-    large = max(np.quantile(residuals, 0.95), residuals.max() / 30)
+    most = min(len(residuals), 12 + len(residuals) // 20)
+    large = max(np.sort(residuals)[-most], residuals.max() / 30)
     cells = []
     for local in fit.locals:
         cell = local.cell
@@ -67,8 +71,8 @@ def _finer_cells(scene: Scene, fit: PatchFit) -> list[Cell]:
 def _resonance(scene: Scene, joined: Joined, patches: list[Patch]) -> float:
     """The error that hides behind the residual if the problem is close to one with many solutions.
 
-    At a resonance, data that does not excite the free wave leaves both solves alike and their residuals tiny. So under a
-    negative reaction a large magnification counts by itself.
+    At a resonance, data that does not excite the free wave leaves both solves alike and their residuals tiny. So under
+    a negative reaction a large magnification counts by itself.
     """
     if all(material.equation.pure for material in scene.layout.materials):
         return 0.0

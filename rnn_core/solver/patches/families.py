@@ -86,7 +86,7 @@ class Family:
 
 @dataclass(frozen=True)
 class Enrichment:
-    """A family as one patch holds it: w = (place − `center`) / `unit`, turned so that the branch cut misses the patch."""
+    """A family as a patch holds it. w = (offset − `center`) / `unit` is turned so that its branch cut misses it."""
 
     family: Family
     center: complex
@@ -168,7 +168,9 @@ def _in_complex_form(operator: Operator, most_conjugates: int) -> dict[tuple[int
         for q in range(min(i + j, most_conjugates) + 1):
             key = (i + j - q, q)
             table[key] = table.get(key, 0) + coefficient * _wirtinger(i, j, q)
-    return {key: coefficient for key, coefficient in table.items() if isinstance(coefficient, np.ndarray) or coefficient}
+    return {
+        key: coefficient for key, coefficient in table.items() if isinstance(coefficient, np.ndarray) or coefficient
+    }
 
 
 @cache

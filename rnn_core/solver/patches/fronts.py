@@ -6,6 +6,7 @@ method on the normal equations, which is several times faster, or by QR, which p
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,7 +59,7 @@ class System:
         self._groups = groups
         self._widths = widths
         starts = np.concatenate([[0], np.cumsum(widths)]).tolist()
-        self.spans = [slice(start, stop) for start, stop in zip(starts, starts[1:], strict=False)]
+        self.spans = [slice(start, stop) for start, stop in pairwise(starts)]
         self.size = starts[-1]
         self._fronts = _fronts(groups, len(widths))
         self._factors: list[_Factor] = []
@@ -133,7 +134,9 @@ class System:
                 columns[member] = slice(total, total + self._widths[member])
                 total += self._widths[member]
             pivots = columns[front.own[-1]].stop
-            inherited = [(_stretches(child.rest, columns, pivots, total), handed.pop(child)) for child in front.children]
+            inherited = [
+                (_stretches(child.rest, columns, pivots, total), handed.pop(child)) for child in front.children
+            ]
             eliminate = _by_qr if by_qr else _by_cholesky
             triangle, beside, handed[front] = eliminate(front.rows, inherited, columns, pivots, total)
             unknowns = np.concatenate([numbers[self.spans[member]] for member in columns])

@@ -13,7 +13,7 @@ from rnn_core.solver.patches.fit import Local, PatchFit
 from rnn_core.solver.patches.fronts import Rows, System
 from rnn_core.solver.patches.joins import Contact, Tie, Tier, contacts
 from rnn_core.solver.patches.locating import Locator
-from rnn_core.solver.patches.patch import Patch, Workshop, INTERIOR
+from rnn_core.solver.patches.patch import INTERIOR, Patch, Workshop
 from rnn_core.solver.patches.singularities import needs_balance
 from rnn_core.solver.pause import pause
 
@@ -76,7 +76,10 @@ class Joiner:
         size = over_domain(patches, sizes)
         residuals, jump = _shared_out(patches, groups, system, y, size or 1.0)
         noises = (
-            np.array([patch.weight for patch in patches]) / INTERIOR * _ROUNDING * (np.maximum(sizes, size / 10) + abs(offset))
+            np.array([patch.weight for patch in patches])
+            / INTERIOR
+            * _ROUNDING
+            * (np.maximum(sizes, size / 10) + abs(offset))
         )
         noises += [patch.noise for patch in patches]
         influences = np.array([patch.influence for patch in patches])

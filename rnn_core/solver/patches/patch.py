@@ -203,7 +203,18 @@ class Workshop:
             left = weight * unresolved[index]
             noise = weight * noises[index]
             patches.append(
-                Patch(cell, basis, template, stiffness, weight, influence, particulars[:, index], left, noise, sources[index])
+                Patch(
+                    cell,
+                    basis,
+                    template,
+                    stiffness,
+                    weight,
+                    influence,
+                    particulars[:, index],
+                    left,
+                    noise,
+                    sources[index],
+                )
             )
         return patches
 

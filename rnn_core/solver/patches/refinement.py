@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.basis import weight_bound
-from rnn_core.solver.patches.cells import BOTH, Cell, children, first_cells
+from rnn_core.solver.patches.cells import BOTH, Cell, children
+from rnn_core.solver.patches.first_cells import first_cells
 from rnn_core.solver.patches.fit import Local, PatchFit
 from rnn_core.solver.patches.joining import Joined, Joiner
 from rnn_core.solver.patches.patch import Patch, Workshop, scaled
@@ -28,6 +30,7 @@ _SLOW = 20.0  # a split that gained less than this is near a singularity
 _MOST_STRETCHED = {2: 1024.0, 4: 1.0}  # by order
 _ONE_WAY = 30.0  # a patch is split one way if what it leaves varies this much more that way
 _ROUNDING_SLACK = 10.0  # a residual that stalls this near to the tolerance is as good as there
+_NEAR_ROUNDING = 1e-9
 _PATIENCE = 5  # rounds without a gain
 
 
@@ -42,6 +45,7 @@ def stages(
     spent = 0.0
     history: list[Stage] = []
     refinement = None
+    best = None
     while refinement is None or refinement.goes_on:
         began = clock()
         with one_blas_thread():
@@ -50,7 +54,10 @@ def stages(
         spent += clock() - began
         history.append(Stage(len(fit.locals), fit.unknowns, residual, spent))
         refinement.decide(room_after(history) if room_after else settings.max_patches)
-        yield Fitted(fit, residual, spent, refinement.limit, tuple(history))
+        # Near rounding, smaller patches only add to it, and on a plate they can do so without a sign in the residual.
+        if best is None or best.residual > _NEAR_ROUNDING or residual < best.residual / 2:
+            best = Fitted(fit, residual, spent, None, tuple(history))
+        yield replace(best, seconds=spent, limit=refinement.limit)
 
 
 class _Refinement:
@@ -94,7 +101,7 @@ class _Refinement:
             if residual > tolerance or len(self._residuals) == 1:
                 self.limit = f"RNN-Patches stopped at its limit of {room:,} patches, with {against}. Raise max_patches."
         elif worst is None or self._has_stalled():
-            if residual > _ROUNDING_SLACK * tolerance:
+            if min(self._residuals) > _ROUNDING_SLACK * tolerance:
                 self.limit = f"RNN-Patches stopped with {against}, since more patches no longer lower it."
         else:
             self.goes_on = True
@@ -108,9 +115,9 @@ class _Refinement:
     def _has_stalled(self) -> bool:
         """Far from the answer the residual may rise for many rounds, as refinement uncovers what points had missed."""
         best = min(self._residuals)
-        patience = 2 if best < 1e-11 else _PATIENCE if best < 1e-4 else 4 * _PATIENCE
+        patience = 1 if best < _NEAR_ROUNDING else _PATIENCE if best < 1e-4 else 4 * _PATIENCE
         before = self._residuals[:-patience]
-        return bool(before) and best > 0.7 * min(before)
+        return bool(before) and best > min(before) / 2
 
     def _mark(self, joined: Joined) -> None:
         """Choose the patches to split next: those with a large residual, and those that cannot fit their source."""
@@ -177,13 +184,13 @@ class _Refinement:
         """The axes across which to split, from the high Legendre coefficients of the patch's û or weighted source."""
         cell = patch.cell
         most = _MOST_STRETCHED[self._scene.order]
-        if not cell.fills_frame or patch.basis.enrichments or most == 1:
+        if not cell.fills_frame or most == 1 or (patch.basis.enrichments and isinstance(rough, Local)):
             return BOTH
         template = patch.template
         if isinstance(rough, Local):
             (rows,) = patch.basis.rows(scaled(template.places, cell.half), [IDENTITY])
             rough = template.row_weights * (rows @ rough.coefficients)
-        count = self._workshop.count
+        count = math.isqrt(len(rough))
         high = _legendre(count)[round(0.9 * math.sqrt(self._settings.m)) :]
         table = rough.reshape(count, count)
         along_x = np.linalg.norm(high @ table)

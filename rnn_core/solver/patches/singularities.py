@@ -131,12 +131,11 @@ def _corrections(seeds: list[Term], order: int, gap: float, bends: bool) -> Iter
     """Each seed times monomials. A curved or Robin edge brings powers of w, and lower terms bring those of w̄ too."""
     for seed in seeds:
         for rise in range(1, math.ceil(_HIGHEST_CORRECTION[order] - seed.degree)):
+            if bends or rise >= gap:
+                yield Term(seed.conjugates, seed.power + rise, seed.excess)
             if rise >= gap:
-                splits = range(rise + 1)
-            else:
-                splits = range(1 if bends else 0)
-            for conjugates in splits:
-                yield Term(seed.conjugates + conjugates, seed.power + rise - conjugates, seed.excess)
+                for conjugates in range(1, rise + 1):
+                    yield Term(seed.conjugates + conjugates, seed.power + rise - conjugates, seed.excess)
 
 
 def _of_infinite_energy(layout: Layout, junction: Junction, order: int) -> list[Function]:

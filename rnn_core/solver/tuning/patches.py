@@ -19,6 +19,7 @@ _MARGIN = 10.0  # between the tolerance and the residual that is aimed at
 _MOST = {2: 12_000, 4: 4000}  # patches, by order: about 3 GB
 _EFFORT = {2: 900, 4: 450}  # without a tolerance, refinement past this many patches must be badly needed
 _FASTEST = 300  # patches a second, which bounds the first round
+_SLOWEST = 20  # patches a second, with their estimate
 _ESTIMATE_COST = 1.0  # over that of all the rounds
 _COST_POWER = 1.15  # of the number of patches, in the time of a round
 
@@ -90,7 +91,8 @@ def _affordable(history: Sequence[Stage], seconds_left: float) -> float:
     last = history[-1]
     last_round = last.seconds - (history[-2].seconds if len(history) > 1 else 0.0)
     growth = (max(seconds_left, 0) / (last_round + _ESTIMATE_COST * last.seconds)) ** (1 / _COST_POWER)
-    return last.patches * (growth if growth > 1.1 else 1)
+    # The first rounds are mostly what is done once, and say little about the cost of a patch.
+    return max(last.patches * (growth if growth > 1.1 else 1), _SLOWEST * seconds_left)
 
 
 def _worthwhile(last: Stage, order: int) -> float:
