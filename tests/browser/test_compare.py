@@ -69,7 +69,7 @@ def test_a_map_holds_the_field_the_right_way_round_and_leaves_its_hole_empty(ser
     expect(reading).to_be_hidden()
     point_at(60, -70)
     x, y, u = (float(line.split()[-1]) for line in reading.inner_text().splitlines())
-    assert x > 0.6 and y < 0.4 and u == pytest.approx(x + 10 * y, abs=0.01)
+    assert x > 0.6 and y < 0.4 and u == pytest.approx(x + 10 * y, abs=0.02)
 
 
 def test_scrubbing_and_playing_through_m_ask_nothing_of_the_server(server, page, settle, tmp_path):

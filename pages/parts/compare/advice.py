@@ -69,7 +69,11 @@ def tune_button(problem: Problem) -> None:
     """A search takes too long for a callback, which cannot be stopped. Its result is loaded by the next run."""
     about = "Search for the best settings for this problem, without looking at the exact solution."
     if st.button("Tune the settings", icon=":material/auto_fix_high:", help=about, width="stretch"):
-        st.session_state["_tuned"] = tuned(problem)[0].settings
+        best = tuned(problem)[0].settings
+        if best.method == "patches":  # it reads none of these, so the networks beside it keep theirs
+            present = settings_controls.settings()
+            best = replace(best, hidden=present.hidden, points=present.points)
+        st.session_state["_tuned"] = best
         st.rerun()
 
 

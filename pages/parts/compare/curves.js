@@ -52,6 +52,7 @@ class Chart {
     this.svg.setAttribute("aria-label", `${data.yTitle} against ${data.xTitle}`);
     this.svg.classList.toggle("scrubs", data.bySize);
     this.draw();
+    window.dispatchEvent(new Event("rnn-chart"));
   }
 
   draw() {

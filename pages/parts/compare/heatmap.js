@@ -4,6 +4,7 @@ const SHADES = 256;
 const BAR_THICKNESS = 10;
 const GAP = 5;
 const NARROW = 190; // a narrower canvas has no axes, and its colour bar lies below the field
+const THINNEST = 36; // a thinner domain is stretched across
 const MOST_PIXELS = 360; // a side of the field's image. On a finer screen the browser enlarges it
 const LARGEST_POSITION = 65535;
 
@@ -90,8 +91,8 @@ function placeField(context, plane, scale, width, height, fontSize) {
   const bottom = fontSize + GAP + (narrow ? BAR_THICKNESS + GAP : 0);
   const room = { width: width - left - right, height: height - top - bottom };
   const aspect = (plane.y.high - plane.y.low) / (plane.x.high - plane.x.low);
-  const fieldWidth = Math.max(Math.min(room.width, room.height / aspect), 12);
-  const fieldHeight = Math.max(Math.min(room.height, room.width * aspect), 12);
+  const fieldWidth = Math.max(Math.min(room.width, room.height / aspect), THINNEST);
+  const fieldHeight = Math.max(Math.min(room.height, room.width * aspect), THINNEST);
   return {
     left: Math.round(left + (room.width - fieldWidth) / 2),
     top: Math.round(top + (narrow ? 0 : (room.height - fieldHeight) / 2)),

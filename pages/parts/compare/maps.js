@@ -4,10 +4,17 @@
 const PLAY_MS = 450;
 const players = new WeakMap(); // Streamlit calls the default export again with each new message
 
+// A value to about three digits of its scale's width, however far from zero that lies.
+function onScale(value, { low, high }) {
+  const offsetDigits = Math.ceil(Math.log10(Math.max(Math.abs(value) / (high - low), 1)));
+  return value.toPrecision(3 + offsetDigits);
+}
+
 class Player {
   constructor(root) {
     this.root = root;
     this.cards = [];
+    this.sizes = {}; // of each method's map on show
     this.slider = this.part(".player input");
     this.slider.oninput = () => this.scrubTo(Number(this.slider.value));
     this.part(".play").onclick = () => (this.timer ? this.pause() : this.play());
@@ -20,7 +27,9 @@ class Player {
       const asksForSize = detail.key === "size" || (detail.key === "m" && steps[0]?.keep);
       if (asksForSize) this.scrubTo(steps.indexOf(nearest(steps, (step) => Math.abs(step.size - detail.value))));
     };
+    this.announce = () => window.dispatchEvent(new CustomEvent("rnn-step", { detail: this.sizes }));
     window.addEventListener("rnn-slide", this.follow);
+    window.addEventListener("rnn-chart", this.announce); // new curves, over maps that have stayed
     this.resizing = new ResizeObserver(() => this.drawnSize !== this.size() && this.show(this.step));
     this.resizing.observe(this.part(".maps"));
     document.fonts.ready.then(() => this.show(this.step));
@@ -30,6 +39,7 @@ class Player {
     this.pause();
     this.resizing.disconnect();
     window.removeEventListener("rnn-slide", this.follow);
+    window.removeEventListener("rnn-chart", this.announce);
   }
 
   part(selector) {
@@ -84,13 +94,13 @@ class Player {
     this.part(".keep").hidden = !step.keep;
 
     const solved = this.cards.filter((card) => !card.refusal);
-    const sizes = {};
+    this.sizes = {};
     for (const card of solved) {
       const map = step.maps[card.method];
       const details = atHome ? [...map.details, card.time] : map.details;
       card.element.querySelector(".error").textContent = map.error;
       card.element.querySelector(".details").textContent = details.join(" · ");
-      sizes[card.method] = map.size;
+      this.sizes[card.method] = map.size;
     }
     this.drawnSize = this.size();
     for (const card of solved) {
@@ -98,7 +108,7 @@ class Player {
       const points = atHome || card.method !== "patches" ? card.points : null; // each round has other points
       if (canvas.clientWidth) card.valueAt = drawMap(canvas, this.message, step.maps[card.method], points);
     }
-    window.dispatchEvent(new CustomEvent("rnn-step", { detail: sizes }));
+    this.announce();
   }
 
   scrubTo(index) {
@@ -126,9 +136,9 @@ class Player {
     reading.hidden = !found || Number.isNaN(found.value);
     if (reading.hidden) return;
     const map = this.message.steps[this.step].maps[card.method];
-    const digits = map.lattice === "fine" && !map.absolute ? 4 : 2;
-    const value = map.absolute ? found.value.toExponential(digits - 1) : found.value.toPrecision(digits);
-    reading.textContent = `x = ${found.x.toPrecision(3)}\ny = ${found.y.toPrecision(3)}\n${this.message.name} ≈ ${value}`;
+    const { plane, name } = this.message;
+    const value = map.absolute ? found.value.toExponential(1) : onScale(found.value, map.scale);
+    reading.textContent = `x = ${onScale(found.x, plane.x)}\ny = ${onScale(found.y, plane.y)}\n${name} ≈ ${value}`;
     const frame = this.part(".maps").getBoundingClientRect();
     reading.style.left = `${Math.min(event.clientX - frame.left + 14, frame.width - reading.offsetWidth)}px`;
     reading.style.top = `${event.clientY - frame.top + 14}px`;
