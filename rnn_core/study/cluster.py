@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import threading
 import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Future
@@ -29,15 +30,20 @@ class Cluster:
         self._say = say
         self._workers: set[str] | None = None
         self._mismatch = ""  # a sentence, once a part of the cluster was seen with other versions than ours
+        self._closed = False
+        self._fetching = threading.Lock()
 
     def submit(self, task: Task, batch: Batch) -> Future[list[Row]]:
         future: Future[list[Row]] = Future()
 
         def settle(remote: Future[list[Row]]) -> None:
-            try:
-                future.set_result(remote.result())
-            except (Exception, CancelledError) as error:
-                future.set_exception(self._explained(error))
+            with self._fetching:
+                if self._closed:
+                    return
+                try:
+                    future.set_result(remote.result())
+                except Exception as error:
+                    future.set_exception(self._explained(error))
 
         self._check_connection()
         work = pickle.dumps((task, batch))
@@ -55,6 +61,10 @@ class Cluster:
         return 2 * max(1, sum(threads.values()))
 
     def close(self) -> None:
+        """A result that is fetched while the client closes never comes, and its thread would keep Python alive."""
+        self._closed = True
+        if self._fetching.acquire(timeout=CONNECT_SECONDS):
+            self._fetching.release()
         self._client.close()
 
     def _meet(self, workers: set[str]) -> None:
@@ -99,9 +109,19 @@ def _connect(address: str) -> Any:
     # Every failure is reported once, in plain words, instead of as Dask's logged tracebacks.
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", category=VersionMismatchWarning)
+
+    class Client(distributed.Client):
+        def start(self, **options: Any) -> None:
+            """One that failed to start would otherwise close as Python exits, and hang there."""
+            try:
+                super().start(**options)
+            except Exception:
+                self.close()
+                raise
+
     try:
-        with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
-            return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"Cannot reach a Dask scheduler at {shown(address)} ({error}). "

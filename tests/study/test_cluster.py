@@ -104,10 +104,15 @@ def test_mixed_versions_are_announced_and_then_blamed(dask, monkeypatch):
     assert "the worker w has Dask 2025.1.0" in said[-1]
 
 
-def test_a_scheduler_that_does_not_understand_us_is_not_called_unreachable(monkeypatch):
-    def connect(*arguments, **keywords):
+def test_a_scheduler_that_does_not_understand_us_is_not_called_unreachable(dask, monkeypatch):
+    """Dask 2025.1 answers so. A client that is left open would hang when Python exits."""
+    clients = []
+
+    async def ask_for_identity(client, **arguments):
+        clients.append(client)
         raise TypeError("Scheduler.identity() got an unexpected keyword argument 'n_workers'")
 
-    monkeypatch.setattr(distributed, "Client", connect)
+    monkeypatch.setattr(distributed.Client, "_update_scheduler_info", ask_for_identity)
     with pytest.raises(InputError, match=r"answers, but.*another version"):
-        Cluster("tcp://127.0.0.1:8786", print)
+        Cluster(dask.scheduler_address, print)
+    assert {client.status for client in clients} == {"closed"}
