@@ -102,6 +102,8 @@ def test_both_files_read_back_exactly(study):
         lambda text: resaved(text, german, delimiter=";"),
         lambda text: resaved(text, lambda column, cell: cell or "NA", quoting=csv.QUOTE_ALL),
         lambda text: text.replace("probe_rim", "Probe Rim").replace("param_r", "PARAM_R"),
+        lambda text: text.replace(",-1234.5,", ',"-1,234.5",').replace(",200000000000,", ',"200,000,000,000.00",'),
+        lambda text: resaved(text, german, delimiter=";").replace(";-1234,5;", ";-1.234,5;"),
         lambda text: "My runs\n\n" + text + text,
     ],
 )

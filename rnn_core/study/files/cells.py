@@ -10,6 +10,7 @@ from rnn_core.problem.errors import InputError, shown
 # Starts a formula, or might be taken for a date, a fraction or a number to round. A short whole number is harmless.
 _RISKY = re.compile(r"[=+\-@'\s].*|(?!\d{1,11}$)[\d(.][\d\s.,/:()eE+\-%]*", re.DOTALL)
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*")
+_GROUPED_FRACTION = re.compile(r"(?P<whole>-?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?!\2)[.,](?P<decimals>\d+)")
 _FRACTIONAL = re.compile(r"[+-]?\d*([.,])\d+(?:e[+-]?\d+)?", re.IGNORECASE)
 _MISSING = ("nan", "na", "<na>", "n/a", "#n/a", "null")  # what R, pandas and others save for an empty cell
 _BLANKS = ("", "none", "-", *_MISSING)  # in a column of numbers
@@ -61,6 +62,8 @@ def real_number(cell: str, mark: str) -> float:
     cell = _plain(cell)
     if cell.lower() in _BLANKS:
         return math.nan
+    if both_marks := _GROUPED_FRACTION.fullmatch(cell):  # as in 1,250.5, where neither can be taken for the other
+        return float(re.sub(r"[^-\d]", "", both_marks["whole"]) + "." + both_marks["decimals"])
     grouped = _GROUPED.fullmatch(cell)
     if grouped and grouped[1] != mark:
         raise InputError(

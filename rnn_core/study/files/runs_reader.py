@@ -149,8 +149,10 @@ def _shared_by(lines: Sequence[Line], names: Sequence[str], version: int) -> _Sh
         with _reading(line):
             if missing := [column for column in _required(version) if column not in cells]:
                 raise InputError(f"it ends before the column {missing[0]}. Delete the line if it is not a whole run.")
-            if read_format(cells["format"]) != version:
-                raise InputError(f"its format is not {version}, as that of the first row is. Keep one study a file.")
+            if not re.fullmatch(rf"0*{version}(?:[.,]0+)?", cells["format"]):
+                raise InputError(
+                    f"its format is {shown(cells['format'])}, not {version}. Delete the line if it is not a run."
+                )
             if spelling not in spellings:
                 spellings[spelling] = _read_shared(dict(zip(columns, map(check_decoded, spelling), strict=True)))
         first = next(iter(spellings.values()))
