@@ -198,6 +198,7 @@ def test_a_full_disk_on_opening_a_runs_file_is_named_and_leaves_nothing_behind(c
         (("solve", "--tune", "--m", "5"), "Leave out --m"),
         (("solve", "--tune", "--max-patches", "5"), "Leave out --max-patches"),
         (("solve", "--tolerance", "1e-6"), "Add --method patches"),
+        (("solve", "--tune", "--time-budget", "nan"), "above 0"),
         (("solve", "--time-budget", "5"), "limits --tune"),
         (("solve", "--equation", "poisson", "--solution", "x", "--domain", ""), "domain is empty"),
         (("solve", *DISK), "q"),

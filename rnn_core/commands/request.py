@@ -1,5 +1,6 @@
 """What `rnn-lab solve` is asked to do, from its flags and its study file. Bad input is refused here."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -66,6 +67,8 @@ def request_of(flags: Flags) -> Request:
     if flags.methods or changes:
         raise InputError(f"Tuning chooses the settings itself. Leave out {flag(next(iter(changes), 'method'))}.")
     time_budget = tuning.time_budget if tuning and flags.time_budget is None else flags.time_budget
+    if time_budget is not None and not 0 < time_budget < math.inf:
+        raise InputError(f"--time-budget must be a number of seconds above 0, not {time_budget:g}.")
     return Request(problem, task, places, [], tolerance, time_budget)
 
 

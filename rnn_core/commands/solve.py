@@ -2,7 +2,6 @@
 
 import math
 import time
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,11 +16,9 @@ from rnn_core.problem.errors import InputError
 from rnn_core.reports.field_files import RESOLUTION, check_target, export
 from rnn_core.solver.settings import METHODS, Settings
 from rnn_core.solver.solution import solve_together
-from rnn_core.solver.tune import tune as tuned
-from rnn_core.study.rows import failed_row, solved_row
+from rnn_core.solver.tune import POOR, search
+from rnn_core.study.rows import failed_row, solved_row, tuned_row
 from rnn_core.study.run import Run
-
-_POOR = 1e-2  # an estimate above this leaves hardly two digits
 
 
 def _option(name: str, metavar: str, description: str) -> Any:
@@ -63,10 +60,8 @@ def solve(
     best = _best(results)
     if best.solution is None:
         raise InputError(" ".join(dict.fromkeys(result.row["status"] for result in results)))
-    estimate = best.row["estimate"] if request.runs else best.solution.estimate
-    if estimate > _POOR and not best.row["warning"]:
-        remedy = "Try --tune." if request.runs else "Do not rely on this solution."
-        best.row["warning"] = f"The estimated error is {estimate:.1e}, which is poor. {remedy}"
+    if request.runs and best.row["estimate"] > POOR and not best.row["warning"]:
+        best.row["warning"] = f"The estimated error is {best.row['estimate']:.1e}, which is poor. Try --tune."
 
     (print_json if as_json else print_table)(request, results)
     console = plain_console(stderr=True)
@@ -87,21 +82,17 @@ def _attempt(request: Request, settings: Settings) -> Result:
 
 
 def _tuned(request: Request) -> Result:
-    """Its time is that of the whole search, and its warnings are those that `tune` gives."""
+    """Its time is that of the whole search."""
     start = time.perf_counter()
-    with plain_console(stderr=True).status("Tuning") as status, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RuntimeWarning)
-        solution = tuned(
+    with plain_console(stderr=True).status("Tuning") as status:
+        solution = search(
             request.problem,
             request.tolerance,
             request.time_budget,
             progress=lambda step: status.update(f"Tuning: residual {step.residual:.1e}"),
         )
     seconds = time.perf_counter() - start
-    row = solved_row(request.task, solution)
-    said = " ".join(str(warning.message) for warning in caught if warning.category is RuntimeWarning)
-    warning = said if row["warning"] in said else f"{said} {row['warning']}".strip()
-    return Result(row | {"seconds": seconds, "warning": warning}, solution)
+    return Result(tuned_row(request.task, solution, request.tolerance) | {"seconds": seconds}, solution)
 
 
 def _best(results: Sequence[Result]) -> Result:

@@ -13,7 +13,7 @@ from rnn_core.solver.norms import relative
 from rnn_core.solver.pause import clock, pause
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.solution import Solution, assess_together, exact_values, solve_family, values_together
-from rnn_core.solver.tune import search
+from rnn_core.solver.tune import search, shortfall
 from rnn_core.study.batches import Case, cases_of, systems
 from rnn_core.study.run import OK, RESULTS, Parameters, Row, Run, parameter_column, probe_column
 from rnn_core.study.task import Task, Tuning
@@ -29,7 +29,7 @@ _FAILURES = (InputError, ArithmeticError, MemoryError, RuntimeError)  # torch re
 def run_batch(task: Task, batch: Sequence[Run], check: Check | None = None) -> list[Row]:
     """A row for each run, in the batch's order."""
     if task.tuning is not None:
-        return [_tuned_row(task, task.tuning, run, check) for run in batch]
+        return [_tune(task, task.tuning, run, check) for run in batch]
     cases, failures = cases_of(task, batch)
     failures |= _refusals(cases, check)
     solutions: dict[Run, Solution] = {}
@@ -54,6 +54,14 @@ def solved_row(task: Task, solution: Solution, parameters: Parameters = ()) -> R
     if task.estimates(solution.problem):
         row["estimate"] = float(solution.estimate)
     return row
+
+
+def tuned_row(task: Task, solution: Solution, tolerance: float | None, parameters: Parameters = ()) -> Row:
+    """The row of a solution that tuning chose. It warns of what `tune` would, which a limit alone is not."""
+    row = solved_row(task, solution, parameters)
+    of_probes = row["warning"].removeprefix(solution.limit or "")
+    warning = f"{shortfall(solution, tolerance) or ''} {of_probes.strip()}".strip()
+    return row | {"estimate": float(solution.estimate), "warning": warning}
 
 
 def failed_row(run: Run, reason: str) -> Row:
@@ -160,7 +168,7 @@ def _row(task: Task, run: Run, solution: Solution) -> Row:
     return row
 
 
-def _tuned_row(task: Task, tuning: Tuning, run: Run, check: Check | None) -> Row:
+def _tune(task: Task, tuning: Tuning, run: Run, check: Check | None) -> Row:
     """Its time is that of the whole search."""
     try:
         problem = task.problem_for(run)
@@ -172,10 +180,6 @@ def _tuned_row(task: Task, tuning: Tuning, run: Run, check: Check | None) -> Row
             allowed=lambda settings: _refusal(check, problem, settings) is None,
         )
         seconds = clock() - start
-        row = solved_row(task, solution, run.parameters)
+        return tuned_row(task, solution, tuning.tolerance, run.parameters) | {"seconds": seconds}
     except _FAILURES as error:
         return failed_row(run, _reason(error))
-    if row["estimate"] > tuning.tolerance:
-        missed = f"The estimated error is {row['estimate']:.1e}, above the tolerance of {tuning.tolerance:g}."
-        row["warning"] = f"{missed} {row['warning']}".strip()
-    return row | {"seconds": seconds}
