@@ -19,7 +19,8 @@ folder = os.path.dirname(script)
 assert folder == os.path.abspath("rnn_core/dashboard") and os.path.exists(folder + "/.streamlit/config.toml")
 assert os.path.exists(folder + "/launch.py")
 app = AppTest.from_file(script, default_timeout=300).run()
-assert not app.exception and len(app.get("plotly_chart")) == 4
+assert not app.exception
+assert {"rnn_maps", "rnn_curves"} <= {component.proto.component_name for component in app.get("bidi_component")}
 
 import pages.parts
 assert pages.parts.__file__.startswith(folder)

@@ -54,7 +54,7 @@ r = "0.1 to 0.4 step 0.05"
 
 [settings]
 method = "patches"
-n = 19
+n = 20
 m = 200
 tolerance = 1e-6
 

@@ -37,12 +37,6 @@ class Run:
             return dict(self.parameters)[name]
         return getattr(self.settings, column)
 
-    def __getattr__(self, name: str) -> Any:
-        """For pages that still take a run for its settings."""
-        if name in FIELDS:
-            return getattr(self.settings, name)
-        raise AttributeError(name)
-
 
 def parameter_column(name: str) -> str:
     return PARAMETER_PREFIX + name

@@ -6,7 +6,7 @@ from rnn_core.problem.examples import EXAMPLES
 from rnn_core.problem.records import from_record
 from rnn_core.reports.paper.presets import PRESETS
 from rnn_core.reports.paper.tables import plan
-from rnn_core.solver.network.assembly import check_size
+from rnn_core.solver.spaces import check_size
 
 BY_LABEL = {preset.label: preset for preset in PRESETS}
 
