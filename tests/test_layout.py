@@ -1,6 +1,7 @@
 """Imports run one way, the public interface is what it was, and the README's example runs."""
 
 import ast
+import graphlib
 import re
 import subprocess
 import sys
@@ -11,12 +12,15 @@ import pytest
 import rnn_core
 
 ROOT = Path(__file__).parents[1]
+ABOVE_THE_SOLVER = ("study", "reports", "figures", "commands", "cli")
 FORBIDDEN = {
-    "problem": ("solver", "study", "figures", "commands", "cli"),
-    "solver": ("study", "figures", "commands", "cli"),
-    "study": ("figures", "commands", "cli"),
-    "figures": ("study", "commands", "cli"),
+    "problem": ("solver", *ABOVE_THE_SOLVER),
+    "solver": ABOVE_THE_SOLVER,
+    "study": ("reports", "figures", "commands", "cli"),
+    "reports": ("commands", "cli"),
+    "figures": ("commands", "cli"),
 }
+SOURCES = sorted([*(ROOT / "rnn_core").rglob("*.py"), *(ROOT / "pages").rglob("*.py")])
 
 
 def imports(path):
@@ -39,6 +43,37 @@ def test_library_imports(path):
     assert not [name for name in imports(path) if any(f"{name}.".startswith(f"{ban}.") for ban in banned)]
 
 
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+def test_imports_have_no_cycle():
+    """Those inside functions and under TYPE_CHECKING count too."""
+    modules = {module_name(path): path for path in SOURCES}
+    graph = {}
+    for module, path in modules.items():
+        graph[module] = {name if name in modules else name.rpartition(".")[0] for name in imports(path)} - {module}
+    assert "rnn_core.solver.space" in graph["rnn_core.solver.solution"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_the_two_families_of_solvers_do_not_know_each_other():
+    for own, other in (("patches", "network"), ("network", "patches")):
+        for path in (ROOT / "rnn_core" / "solver" / own).rglob("*.py"):
+            assert not [name for name in imports(path) if name.startswith(f"rnn_core.solver.{other}")]
+
+
+def test_only_domains_ask_which_shape_they_have():
+    """The one exception chooses RNN-BP's lifting."""
+    asking = set()
+    for path in SOURCES:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            is_question = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "isinstance"
+            if is_question and re.search(r"\b(Rectangle|Disk|Polygon)\b", ast.unparse(node.args[1])):
+                asking.add(module_name(path))
+    assert {name for name in asking if ".problem.domains" not in name} <= {"rnn_core.solver.network.lifting"}
+
+
 def test_pages_leave_mathematics_and_drawing_to_the_library():
     found = {name.split(".")[0] for path in (ROOT / "pages").rglob("*.py") for name in imports(path)}
     assert not found & {"torch", "sympy", "shapely", "plotly"}
@@ -51,8 +86,9 @@ def test_no_page_is_the_first_to_import_what_plotly_looks_for():
 
 
 def test_the_public_interface():
-    kinds = "Clamped Dirichlet Disk InputError Neumann Polygon Problem Rectangle Robin Settings SimplySupported"
-    assert rnn_core.__all__ == [*kinds.split(), "example", "solve", "sweep", "tune"]
+    released = "Clamped Dirichlet Disk InputError Neumann Polygon Problem Rectangle Robin Settings SimplySupported"
+    released += " example solve sweep tune"
+    assert set(rnn_core.__all__) == {*released.split(), "Elliptic", "Free", "Plate", "export", "plot"}
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/library.md"])

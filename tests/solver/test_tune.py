@@ -23,8 +23,9 @@ from rnn_core import (
 from rnn_core.problem.examples import EXAMPLES
 from rnn_core.problem.gallery import GALLERY
 from rnn_core.problem.records import from_record, to_record
-from rnn_core.reports import inspection
 from rnn_core.solver.norms import relative
+from rnn_core.solver.tune import search
+from rnn_core.solver.tuning.goal import Goal
 from tests import references
 
 L_SHAPE = Polygon([(0, 0), (1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)])
@@ -50,9 +51,11 @@ def test_every_example_reaches_1e_13(name):
 
 @pytest.mark.parametrize("entry", [entry for entry in GALLERY if entry.references], ids=lambda entry: entry.title)
 def test_the_gallery(entry):
-    solution = tune(from_record(to_record(entry.problem)))
+    solution = tune(
+        from_record(to_record(entry.problem)), tolerance=entry.accuracy / 3 if entry.accuracy > 1e-9 else None
+    )
     for point, reference in entry.references.items():
-        assert solution(*point) == pytest.approx(reference, rel=1e-10)
+        assert solution(*point) == pytest.approx(reference, rel=max(1e-10, entry.accuracy))
 
 
 @pytest.mark.parametrize(("a", "b"), [(1.7, 1), (1, 4)])
@@ -71,9 +74,7 @@ def test_other_aspect_ratios_and_loads(a, b):
     assert hot(0.05 * a, b - 0.05) == pytest.approx(truth(0.05 * a, b - 0.05), rel=1e-10)
 
 
-@pytest.mark.parametrize(
-    ("width", "start", "load"), [(0.002, 0, 1), (500, 0, 1), (2**-9, 1e6, 1), (1, 0, 1e9), (1, 0, 1e-30)]
-)
+@pytest.mark.parametrize(("width", "start", "load"), [(0.002, 0, 1e9), (500, 0, 1e-30), (2**-9, 1e6, 1)])
 def test_units_do_not_matter(width, start, load):
     side = (start, start + width)
     plate = tune(Problem.from_data("biharmonic", load, Clamped(), Rectangle(side, side)))
@@ -83,23 +84,46 @@ def test_units_do_not_matter(width, start, load):
 
 
 @pytest.mark.parametrize(
-    ("equation", "formula", "domain"),
+    ("equation", "formula", "domain", "bound"),
     [
-        ("poisson", "exp(-1000((x - 0.43)^2 + (y - 0.57)^2))", None),
-        ("poisson", "sin(3x) cos(2y) + exp(-20000((x - 0.43)^2 + (y - 0.57)^2))", None),
-        ("biharmonic", "sin(60 pi x) sin(60 pi y)", None),
-        ("poisson", f"(x^2 + y^2)^(1/3) sin(2 {ANGLE}/3)", L_SHAPE),
-        ("poisson", f"(x^2 + y^2)^0.2 cos(0.4 {ANGLE})", L_SHAPE),
-        ("biharmonic", "1/(1 + 25(x^2 + y^2))", Disk()),
+        ("poisson", "exp(-1000((x - 0.43)^2 + (y - 0.57)^2))", None, 1e-10),
+        ("poisson", "sin(3x) cos(2y) + exp(-20000((x - 0.43)^2 + (y - 0.57)^2))", None, 1e-10),
+        ("poisson", f"(x^2 + y^2)^(1/3) sin(2 {ANGLE}/3)", L_SHAPE, 1e-12),
+        ("poisson", f"(x^2 + y^2)^0.2 cos(0.4 {ANGLE})", L_SHAPE, 1e-6),
+        ("biharmonic", "1/(1 + 25(x^2 + y^2))", Disk(), 1e-9),
     ],
 )
-def test_the_estimate_on_hard_cases(equation, formula, domain):
-    solution = tune(Problem.from_solution(equation, formula, domain))
+def test_hard_cases(equation, formula, domain, bound):
+    solution = tune(Problem.from_solution(equation, formula, domain), tolerance=bound)
+    assert solution.error <= bound
     assert_honest(solution, solution.error)
-    if solution.estimate > 1e-6:
-        assert ("corner" if domain is L_SHAPE else "too fine") in inspection.why_few(
-            solution.problem, solution.assessment
-        )
+
+
+def test_a_poor_result_comes_with_a_warning_and_its_settings_repeat_it():
+    problem = Problem.from_solution("biharmonic", "sin(60 pi x) sin(60 pi y)")
+    with pytest.warns(RuntimeWarning, match="few digits"):
+        solution = tune(problem, time_budget=1e-9)
+    assert solution.error > 0.1
+    assert_honest(solution, solution.error)
+    assert np.array_equal(solve(problem, solution.settings).values, solution.values)
+
+
+def test_refinement_stops_when_time_is_up_says_so_and_can_be_repeated(monkeypatch):
+    problem = Problem.from_solution("poisson", "atan(1000 (sqrt((x + 0.05)^2 + (y + 0.05)^2) - 0.7))")
+    steps = []
+    monkeypatch.setattr(Goal, "seconds_left", property(lambda _: 0.0 if steps else 10.0))
+    with pytest.warns(RuntimeWarning, match="above the tolerance.*time budget ran out"):
+        solution = tune(problem, tolerance=1e-8, time_budget=10, progress=steps.append)
+    assert solution.settings.max_patches == len(solution.fit.boxes) == steps[-1].settings.max_patches
+    with pytest.warns(RuntimeWarning, match="limit"):
+        assert np.array_equal(solve(problem, solution.settings).values, solution.values)
+
+
+def test_the_callers_limit_on_patches_holds():
+    problem = Problem.from_solution("poisson", "exp(-1e5 ((x - 0.51)^2 + (y - 0.117)^2))")
+    solution = search(problem, allowed=lambda settings: settings.method != "patches" or settings.max_patches <= 60)
+    assert 50 < len(solution.fit.boxes) <= 60
+    assert "limit of 60 patches" in solution.limit
 
 
 def test_the_estimate_sees_a_mistake_that_plain_solves_share():

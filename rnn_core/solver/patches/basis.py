@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,18 @@ from rnn_core.solver.settings import Settings
 
 _STREAM = 2**33  # keeps these random numbers apart from those of the one network
 _NEURONS_A_FREQUENCY = 60  # on a disk of radius M/60, M neurons are just far enough apart for rounding to tell them
+_DEGREE = 3
+_MONOMIALS = np.array([(i, degree - i) for degree in range(_DEGREE, -1, -1) for i in range(degree + 1)])  # their powers
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
 class Neurons:
-    """φⱼ(s, t) = sin(aⱼ s + bⱼ t + cⱼ) on [−1, 1]². All patches share them."""
+    """φⱼ(s, t) = sin(aⱼ s + bⱼ t + cⱼ) on [−1, 1]², and then a few monomials. All patches share them.
+
+    On a small patch u is nearly a low polynomial. Sines alone make one only to some accuracy, which would be a floor
+    that no refinement lowers.
+    """
 
     weights: Array  # (2, M): a and b
     biases: Array
@@ -42,7 +49,7 @@ class Neurons:
 
     @property
     def size(self) -> int:
-        return len(self.biases)
+        return len(self.biases) + len(_MONOMIALS)
 
 
 def weight_bound(settings: Settings) -> float:
@@ -67,11 +74,22 @@ class Basis:
 
     def rows(self, offsets: Any, operators: Sequence[Operator]) -> list[Array]:
         """(places, functions) for each operator. A coefficient is a number, or holds a value a place."""
-        rows = self._neuron_rows(offsets, operators)
-        if not self.enrichments:
-            return rows
-        singular = [enrichment.rows(offsets, operators) for enrichment in self.enrichments]
-        return [np.hstack(parts) for parts in zip(rows, *singular, strict=True)]
+        parts = [self._neuron_rows(offsets, operators), self._monomial_rows(offsets, operators)]
+        parts += [enrichment.rows(offsets, operators) for enrichment in self.enrichments]
+        return [np.concatenate(columns, axis=1) for columns in zip(*parts, strict=True)]
+
+    def _monomial_rows(self, offsets: Any, operators: Sequence[Operator]) -> list[Array]:
+        in_s = np.vander(offsets.real / self.half.real, _DEGREE + 1, increasing=True)
+        in_t = np.vander(offsets.imag / self.half.imag, _DEGREE + 1, increasing=True)
+        values = in_s[:, _MONOMIALS[:, 0]] * in_t[:, _MONOMIALS[:, 1]]
+        result = []
+        for operator in operators:
+            total = np.zeros(values.shape)
+            for (i, j), coefficient in operator.items():
+                scale = np.reshape(coefficient, (-1, 1)) / (self.half.real**i * self.half.imag**j)
+                total += scale * (values @ _differentiation(i, j))
+            result.append(total)
+        return result
 
     def _neuron_rows(self, offsets: Any, operators: Sequence[Operator]) -> list[Array]:
         slopes = self.neurons.weights / np.array([[self.half.real], [self.half.imag]])
@@ -106,3 +124,14 @@ def _amplitudes(operator: Operator, slopes: Array) -> dict[bool, Array]:
             coefficients[:, column] = coefficient
         result[is_odd] = coefficients @ np.array([factor for _, factor in terms])
     return result
+
+
+@cache
+def _differentiation(i: int, j: int) -> Array:
+    """The matrix that takes the monomials' values to those of their derivatives of order (i, j)."""
+    powers = _MONOMIALS.tolist()
+    matrix = np.zeros((len(powers), len(powers)))
+    for column, (a, b) in enumerate(powers):
+        if a >= i and b >= j:
+            matrix[powers.index([a - i, b - j]), column] = math.perm(a, i) * math.perm(b, j)
+    return matrix

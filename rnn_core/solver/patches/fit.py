@@ -16,7 +16,7 @@ from rnn_core.solver.patches.trapezoids import gauss
 from rnn_core.solver.pause import pause
 
 _CHUNK = 1024  # points whose rows are held at once
-_NOISE = 1e-7  # of a patch's values: a singular function with less is not there
+_NOISE = 1e-5  # of a patch's values: a singular function with less is not there
 
 
 @dataclass(frozen=True, eq=False, slots=True)

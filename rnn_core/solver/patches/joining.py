@@ -71,25 +71,19 @@ class Joiner:
         coefficients = []
         for patch, span in zip(patches, system.spans, strict=True):
             coefficients.append(patch.particular + patch.template.reduction.free @ y[span])
-        offset = -_mean(patches, coefficients) if self._workshop.scene.problem.floating else 0.0
+        scene = self._workshop.scene
+        offset = -_mean(patches, coefficients) if scene.problem.floating else 0.0
         sizes = patch_sizes(patches, coefficients, offset)
         size = over_domain(patches, sizes)
-        residuals, jump = _shared_out(patches, groups, system, y, size or 1.0)
-        noises = (
-            np.array([patch.weight for patch in patches])
-            / INTERIOR
-            * _ROUNDING
-            * (np.maximum(sizes, size / 10) + abs(offset))
-        )
-        noises += [patch.noise for patch in patches]
-        influences = np.array([patch.influence for patch in patches])
-        residuals *= influences
-        noises *= influences
 
-        found = zip(patches, coefficients, residuals.tolist(), strict=True)
-        locals_ = tuple(Local(patch.cell, patch.basis, own, residual) for patch, own, residual in found)
-        scene = self._workshop.scene
-        fit = PatchFit(scene.problem, scene.origin, locals_, offset, size, self._workshop.count, jump)
+        influences = np.array([patch.influence for patch in patches])
+        residuals, jump = _shared_out(patches, groups, system, y, size or 1.0)
+        residuals *= influences
+        noises = influences * _noises(patches, np.maximum(sizes, size / 10) + abs(offset))
+        locals_ = []
+        for patch, own, residual in zip(patches, coefficients, residuals.tolist(), strict=True):
+            locals_.append(Local(patch.cell, patch.basis, own, residual))
+        fit = PatchFit(scene.problem, scene.origin, tuple(locals_), offset, size, self._workshop.count, jump)
         return Joined(fit, residuals, noises, system)
 
     def _all_ties(self, patches: Sequence[Patch]) -> list[Tie]:
@@ -109,8 +103,14 @@ class Joiner:
         return ties
 
 
+def _noises(patches: Sequence[Patch], sizes: Array) -> Array:
+    """The residual that rounding leaves on each patch, in its source and in values of these sizes."""
+    weights = np.array([patch.weight for patch in patches]) / INTERIOR
+    return _ROUNDING * weights * sizes + [patch.noise for patch in patches]
+
+
 def _anchor(patch: Patch) -> Tie:
-    """With flux on every edge, any constant may be added. This fixes it by one patch's mean, until the offset is known."""
+    """With flux on every edge, any constant may be added. One patch's mean fixes it, until the offset is known."""
     mean = patch.weight * patch.template.summary.mean[None]
     return Tie((patch,), (mean @ patch.template.reduction.free,), -mean @ patch.particular)
 

@@ -1,7 +1,7 @@
 """The points at which a solution can be singular, found from the problem before anything is solved.
 
-A *junction* is a place where borders end, or where a point load acts. Around it the domain is a fan of *wedges*, each of
-one material between two *rays*.
+A *junction* is a place where borders end, or where a point load acts. Around it the domain is a fan of *wedges*, each
+of one material between two *rays*.
 """
 
 import cmath

@@ -68,6 +68,8 @@ class Patch:
     """û = basis · (particular + template.reduction.free · y) on the cell.
 
     stiffness: of its material, over the softest.
+    weight: of its equation's rows.
+    influence: about the relative error that a weighted residual of 1 on it causes.
     unresolved: the weighted residual of the equation that no coefficients remove. `noise` is what rounding explains.
     source: its weighted values at the template's places.
     """

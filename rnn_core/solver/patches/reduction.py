@@ -36,7 +36,7 @@ class Reduction:
 
     @classmethod
     def of(cls, equation: Array, traces: Array, neurons: int) -> "Reduction":
-        """From the equation's rows, and rows for the value and slope around the patch. The neurons' columns come first."""
+        """From the equation's rows, and those of the value and slope around the patch. The neurons come first."""
         count = equation.shape[1]
         norms = np.sqrt(np.maximum(np.einsum("ij,ij->j", equation, equation), np.einsum("ij,ij->j", traces, traces)))
         if not np.isfinite(norms).all():
@@ -78,7 +78,7 @@ class Reduction:
 
 
 def _largest_directions(matrix: Array) -> tuple[Array, Array]:
-    """Orthonormal directions in which the columns reach past `_FREE`, and how far. Pivoted QR is 6 times an SVD's speed."""
+    """Orthonormal directions in which the columns reach past `_FREE`, and how far. An SVD would be 6 times slower."""
     factored, _, tau, _, _ = lapack.dgeqp3(matrix, overwrite_a=1)
     reaches = abs(factored.diagonal())
     kept = max(1, int((reaches > _FREE).sum()))

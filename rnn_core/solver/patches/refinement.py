@@ -31,7 +31,8 @@ _MOST_STRETCHED = {2: 1024.0, 4: 1.0}  # by order
 _ONE_WAY = 30.0  # a patch is split one way if what it leaves varies this much more that way
 _ROUNDING_SLACK = 10.0  # a residual that stalls this near to the tolerance is as good as there
 _NEAR_ROUNDING = 1e-9
-_PATIENCE = 5  # rounds without a gain
+_DISCOVERY = 1e3  # a residual that rises by this factor has found what all points had missed
+_PATIENCE = 3  # rounds without a gain
 
 
 def stages(
@@ -55,7 +56,7 @@ def stages(
         history.append(Stage(len(fit.locals), fit.unknowns, residual, spent))
         refinement.decide(room_after(history) if room_after else settings.max_patches)
         # Near rounding, smaller patches only add to it, and on a plate they can do so without a sign in the residual.
-        if best is None or best.residual > _NEAR_ROUNDING or residual < best.residual / 2:
+        if best is None or best.residual > _NEAR_ROUNDING or not 0.5 < residual / best.residual < _DISCOVERY:
             best = Fitted(fit, residual, spent, None, tuple(history))
         yield replace(best, seconds=spent, limit=refinement.limit)
 
@@ -83,6 +84,8 @@ class _Refinement:
         if self._urgencies:
             self._split()
         joined = self._joiner.solve(self._patches)
+        if self._residuals and joined.removable > _DISCOVERY * min(self._residuals):
+            self._residuals.clear()
         self._residuals.append(joined.removable)
         self._mark(joined)
         return joined.fit, joined.residual
@@ -115,7 +118,7 @@ class _Refinement:
     def _has_stalled(self) -> bool:
         """Far from the answer the residual may rise for many rounds, as refinement uncovers what points had missed."""
         best = min(self._residuals)
-        patience = 1 if best < _NEAR_ROUNDING else _PATIENCE if best < 1e-4 else 4 * _PATIENCE
+        patience = 1 if best < _NEAR_ROUNDING else _PATIENCE if best < 1e-4 else 6 * _PATIENCE
         before = self._residuals[:-patience]
         return bool(before) and best > min(before) / 2
 

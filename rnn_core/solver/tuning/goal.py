@@ -10,7 +10,7 @@ from rnn_core.solver.settings import Settings
 
 @dataclass(frozen=True)
 class Step:
-    """One solve of a search, or one round of refinement: its settings, its relative residual, and the seconds so far."""
+    """One solve or one round of refinement: its settings, its relative residual, and the seconds so far."""
 
     settings: Settings
     residual: float

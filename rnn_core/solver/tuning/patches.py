@@ -36,12 +36,18 @@ def search_patches(problem: Problem, goal: Goal) -> Solution | None:
         improved = best is None or solution.estimate < best.estimate
         if best is None or improved:
             best = solution
-        wanted = goal.tolerance or 1e4 * _AIM
+        wanted = goal.tolerance or _expected(solution)
         is_hopeless = solution.limit or not improved or aim <= _LOWEST or goal.seconds_left < 4 * solution.seconds
         if best.estimate <= wanted or is_hopeless:
             break
         aim = max(float(f"{min(aim, solution.residual) * wanted / best.estimate / _MARGIN:.0e}"), _LOWEST)
     return best
+
+
+def _expected(solution: Solution) -> float:
+    """Without a tolerance, the estimate above which a second try is worth its time. Rounding holds plates back."""
+    is_cheap = solution.problem.order == 2 and len(solution.fit.boxes) < _EFFORT[2] / 2
+    return 1e-10 if is_cheap else 1e-7
 
 
 def _settings(problem: Problem, goal: Goal, tolerance: float) -> Settings | None:

@@ -1,0 +1,73 @@
+"""The singular functions against SymPy, and the sparse least squares against a dense one."""
+
+import numpy as np
+import pytest
+import sympy
+
+from rnn_core.problem.operators import LAPLACIAN, compose
+from rnn_core.solver.patches.families import IMAGINARY, REAL, Enrichment, Family, Term
+from rnn_core.solver.patches.fronts import Rows, System
+
+PLACES = np.array([0.7 + 0.2j, 0.1 + 0.9j, -0.3 + 0.5j])
+
+
+@pytest.mark.parametrize(
+    "term", [Term.of(0, 2 / 3), Term.of(1, 1.07 + 0.44j), Term.of(2, 2 + 1e-9), Term(1, 2, 0j), Term(1, -3, None)]
+)
+def test_derivatives_of_a_term(term):
+    x, y = sympy.symbols("x y", real=True)
+    center, unit = 0.05 - 0.1j, 1.5 + 0.5j
+    w = (x + sympy.I * y - center) / unit
+    exact = sympy.conjugate(w) ** term.conjugates * w**term.power
+    if term.excess is not None:  # its series, in which nothing cancels
+        exact *= sum(term.excess**k * sympy.log(w) ** (k + 1) / sympy.factorial(k + 1) for k in range(3))
+    if term.excess and abs(term.excess) > 1e-6:
+        exact = sympy.conjugate(w) ** term.conjugates * w**term.power * (w**term.excess - 1) / term.excess
+    enrichment = Enrichment(Family.of([[(REAL, term)], [(IMAGINARY, term)]]), center, unit)
+    orders = [(0, 0), (0, 1), (1, 1), (1, 2)]
+    for (i, j), rows in zip(orders, enrichment.rows(PLACES, [{order: 1.0} for order in orders]), strict=True):
+        expected = sympy.lambdify((x, y), exact.diff(x, i, y, j))(PLACES.real, PLACES.imag)
+        assert rows[:, 0] + 1j * rows[:, 1] == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_mode_solves_its_equation_exactly_however_near_its_point():
+    for conjugates, operator in enumerate([LAPLACIAN, compose(LAPLACIAN, LAPLACIAN)]):
+        enrichment = Enrichment(Family.of([[(REAL, Term.of(conjugates, 0.1))]]), 0j, 0.6 + 0.8j)
+        assert not enrichment.rows(1e-30 * PLACES, [operator])[0].any()
+
+
+def grid_of_patches(side, width, weak):
+    """Random rows between the neighbours of a grid. A patch's own rows are `weak` times as large."""
+    random = np.random.default_rng(1)
+    widths = random.integers(width, width + 4, side * side).tolist()
+    groups = []
+    for one in range(side * side):
+        others = [other for other in (one + side, one + 1) if other < side * side]
+        for members in [[one], *([other, one] for other in others)]:
+            scale = weak if len(members) == 1 else 1.0
+            height = widths[one] if len(members) == 1 else width // 2 - 1
+            parts = [scale * random.standard_normal((height, widths[member])) for member in members]
+            groups.append(Rows(members, parts, scale * random.standard_normal(height)))
+    system = System(groups, widths)
+    matrix = np.zeros((sum(len(rows.target) for rows in groups), system.size))
+    top = 0
+    for members, parts, target in groups:
+        for member, part in zip(members, parts, strict=True):
+            matrix[top : top + len(target), system.spans[member]] = part
+        top += len(target)
+    return system, matrix, np.concatenate([rows.target for rows in groups])
+
+
+@pytest.mark.parametrize(("side", "width"), [(1, 6), (7, 6), (5, 45)])
+def test_both_factorisations_agree_with_a_dense_one(side, width):
+    system, matrix, target = grid_of_patches(side, width, weak=1.0)
+    expected = np.linalg.lstsq(matrix, target)[0]
+    assert system.solve_by_cholesky() == pytest.approx(expected, abs=1e-9)
+    assert system.solve_by_qr() == pytest.approx(expected, abs=1e-9)
+    assert matrix.T @ (matrix @ system.solve_normal(expected)) == pytest.approx(expected, abs=1e-9)
+
+
+def test_the_normal_equations_give_way_where_they_would_be_wrong():
+    system, matrix, target = grid_of_patches(5, 8, weak=1e-9)
+    assert system.solve_by_cholesky() is None
+    assert system.solve_by_qr() == pytest.approx(np.linalg.lstsq(matrix, target, rcond=1e-15)[0], abs=1e-4)
