@@ -1,6 +1,5 @@
 """Solve in Chromium: the first screen, and an engineer's two tasks from the page as it opens."""
 
-import io
 import re
 import subprocess
 import sys
@@ -28,7 +27,7 @@ def click(page, name):
 
 def download(page, name, folder):
     with page.expect_download() as started:
-        click(page, name)
+        page.get_by_test_id("stDownloadButton").filter(has_text=name).get_by_role("button").first.click()
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path
@@ -120,7 +119,7 @@ def test_the_heat_lost_through_a_wall_of_two_layers(server, page, new_page, sett
 
     pick(page, "Resolution", "25")
     settle(page)
-    table = pd.read_csv(io.BytesIO(download(page, "CSV", tmp_path).read_bytes()))
+    table = pd.read_csv(download(page, "CSV", tmp_path))
     assert 300 < len(table) < 5000
     assert table.u.to_numpy() == pytest.approx(temperature(table.x.to_numpy()), abs=1e-6)
     assert meshio.read(download(page, "VTU", tmp_path)).point_data["u"] == pytest.approx(table.u.to_numpy())

@@ -77,7 +77,7 @@ def test_a_cell_of_a_map_opens_on_compare(server, page, settle):
     page.goto(f"{server}/study?method=bp&sweep=n,m&n_values=6,10&m_values=20,40&run=on")
     expect(page.get_by_text("4 runs, all done")).to_be_visible()
     settle(page)
-    click_near(page, page.locator(".scatterlayer .trace").last.locator(".point").nth(1), dx=90)
+    click_near(page, page.locator(".scatterlayer .trace").last.locator(".point").nth(2), dx=90)
     expect(page.get_by_text("Collocation points", exact=True)).to_be_visible()
     assert [query(page)[name] for name in ("method", "n", "m")] == ["bp", "6", "40"]
 
