@@ -84,6 +84,7 @@ def main() -> None:
     )
     parser.add_argument("names", nargs="*", default=["*"], help="problems, or patterns such as 'nist*'; default: all")
     parser.add_argument("--solver", choices=("tune", "patches", "scaling"), default="tune")
+    parser.add_argument("--defaults", action="store_true", help="give the named problems no tolerance and no budget")
     add_solver_options(parser)
     options = parser.parse_args()
     chosen = {}
@@ -98,8 +99,10 @@ def main() -> None:
     targets = Targets()
     rows = [["Problem", "Error", "Estimate", "Solved by", "Time"]]
     for name, trial in chosen.items():
+        if options.defaults:
+            trial = replace(trial, tolerance=None)
         rows.append(run(trial, solver, targets))
-        print(f"{name:18}", *rows[-1][1:], sep="  ", file=sys.stderr)
+        print(f"{name:18}", f"target {trial.target:.0e}", *rows[-1][1:], sep="  ", file=sys.stderr)
     print(table(rows), targets.summary(), sep="\n\n")
 
 
