@@ -33,6 +33,12 @@ def show_all() -> None:
     state.update(compute="all", table="all")
 
 
+def tables_on_screen(section: str) -> list[int]:
+    if section == "claims":
+        return []
+    return list(TABLES) if state["table"] == "all" else [int(state["table"])]
+
+
 def resume() -> None:
     """After Stop, choosing a table computes it again."""
     if state["compute"] == "none":
@@ -55,11 +61,12 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     about = "The paper names no solver. The truncated SVD gives its tables; damped QR is often more accurate."
     one_of("Solver", "tables_solver", FIELDS["solver"].choices, about, on_change=ask_for, args=("shown",))
     about = "Each of our cells is the median over this many seeds, counted from 0."
-    st.number_input("Seeds", 1, MAX_SEEDS, width=125, on_change=ask_for, args=("shown",), **kept("seeds", about))
+    st.selectbox("Seeds", range(1, MAX_SEEDS + 1), width=90, on_change=ask_for, args=("shown",), **kept("seeds", about))
 
-    shown = [] if section == "claims" else list(TABLES) if state["table"] == "all" else [int(state["table"])]
+    shown = tables_on_screen(section)
     reproduction = Reproduction.of_session(state["tables_solver"], state["seeds"])
-    work = reproduction.missing({"none": [], "shown": shown, "all": [*shown, *TABLES]}[state["compute"]])
+    asked_for = {"none": [], "shown": shown, "all": [*shown, *TABLES]}[state["compute"]]
+    work = reproduction.missing(asked_for)
     left = reproduction.missing(TABLES)
     st.button(
         "Compute all eight tables",

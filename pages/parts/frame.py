@@ -12,7 +12,7 @@ from rnn_core import InputError
 
 _PAGES = {
     "compare": ("Compare", "compare", "The methods side by side, on one problem."),
-    "study": ("Study", "query_stats", "Sweep any settings, and take away the figures and the table."),
+    "study": ("Study", "query_stats", "Sweep settings or parameters, and take away the figures and the table."),
     "paper": ("Paper", "article", "The published tables and figures, computed here."),
     "solve": ("Solve", "calculate", "Your own problem, tuned, with an estimate of the error."),
     "learn": ("Learn", "school", "Short live lessons on the method."),
@@ -28,10 +28,10 @@ for _name in ("pandas", "PIL.Image"):
 def show() -> None:
     """Draw the frame, and in it the page that the address names."""
     st.set_page_config(page_icon=_HERE / "icon.svg", layout="wide", initial_sidebar_state="auto")
-    pages = [
-        st.Page(_HERE.parent / f"{name}.py", title=title, icon=f":material/{icon}:", help=about, default=i == 0)
-        for i, (name, (title, icon, about)) in enumerate(_PAGES.items())
-    ]
+    pages = []
+    for name, (title, icon, about) in _PAGES.items():
+        script = _HERE.parent / f"{name}.py"
+        pages.append(st.Page(script, title=title, icon=f":material/{icon}:", help=about, default=name == "compare"))
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · RNN Lab")
     st.logo(_HERE / "logo.svg", size="large", icon_image=_HERE / "icon.svg")

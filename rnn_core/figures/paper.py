@@ -1,11 +1,9 @@
 """Our errors against the published ones."""
 
-import math
-
 import pandas as pd
 import plotly.graph_objects as go
 
-from rnn_core.figures.style import COLOURS, FLOOR, GRID, MARKERS, NEUTRAL, Spec, axis, figure
+from rnn_core.figures.style import COLOURS, FLOOR, GRID, MARKERS, NEUTRAL, Spec, figure, log_axis
 from rnn_core.solver.settings import METHODS, PAPER_METHODS
 
 _HOVER = "%{text}<br>published %{x:.2e}<br>ours %{y:.2e}<extra>%{fullData.name}</extra>"
@@ -19,7 +17,8 @@ def against_published(cells: pd.DataFrame, factor: float) -> go.Figure:
     cells = cells[cells["ours"].notna()]
     cells = cells.assign(ours=cells["ours"].clip(lower=FLOOR))
     errors = [*cells["ours"], *cells["published"]] or [FLOOR, 1.0]
-    low, high = min(errors) / 3, max(errors) * 3
+    low = min(errors) / 3
+    high = max(errors) * 3
     guide = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
     traces: list[Spec] = [
         guide
@@ -38,12 +37,11 @@ def against_published(cells: pd.DataFrame, factor: float) -> go.Figure:
         marker = {"color": COLOURS[method], "symbol": MARKERS[method], "size": 7, "opacity": 0.75}
         traces += _points(cells[(cells["method"] == method) & ~cells["misprint"]], name, marker)
     traces += _points(cells[cells["misprint"]], "Misprinted", {"color": NEUTRAL, "symbol": "x", "size": 10})
-    span = [math.log10(low), math.log10(high)]
     return figure(
         traces,
         height=560,
-        xaxis=axis("Published relative L² error", log=True, range=span),
-        yaxis=axis("Our relative L² error", log=True, range=span),
+        xaxis=log_axis("Published relative L² error", (low, high), most=4),
+        yaxis=log_axis("Our relative L² error", (low, high)),
     )
 
 

@@ -44,6 +44,8 @@ def _verdict(shown: Comparison, advice: str = "") -> str:
     headline, rest = verdict(shown.errors)
     if shown.outcomes and shown.problem.exact is None:
         rest = f", by the estimate{rest}"
+    if shown.networks and "patches" not in shown.outcomes:  # the maps may be showing another M
+        rest = f" at M = {shown.networks[0].m}{rest}"
     tone = "failed" if all_fail(shown.errors) else "won"
     return f'<p class="rnn-verdict {tone}" role="status"><b>{escape(headline)}</b>{escape(rest + advice)}</p>'
 

@@ -154,18 +154,16 @@ function write(context, text, x, y, align, baseline) {
   context.fillText(text, x, y);
 }
 
-// The ticks whose labels have room along a side of this length. `sizeOf` gives a label's extent along it.
+// Every tick, or every second or third, so that the labels have room along a side of this length. `sizeOf` gives a
+// label's extent along it.
 function spacedTicks(scale, length, sizeOf) {
   const share = shareOf(scale);
-  const kept = [];
-  let free = -Infinity;
-  for (const [value, label] of scale.ticks) {
-    const at = length * share(value);
-    if (at - sizeOf(label) / 2 < free) continue;
-    kept.push([at, label]);
-    free = at + sizeOf(label) / 2 + GAP;
+  const ticks = scale.ticks.map(([value, label]) => [length * share(value), label]);
+  const clear = ([at, label], [nextAt, nextLabel]) => nextAt - at > (sizeOf(label) + sizeOf(nextLabel)) / 2 + GAP;
+  for (let every = 1; ; every++) {
+    const kept = ticks.filter((_, i) => i % every === 0);
+    if (kept.slice(1).every((tick, i) => clear(kept[i], tick))) return kept;
   }
-  return kept;
 }
 
 function drawAxes(context, plane, place, fontSize) {
