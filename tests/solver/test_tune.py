@@ -111,7 +111,7 @@ def test_a_poor_result_comes_with_a_warning_and_its_settings_repeat_it():
 def test_refinement_stops_when_time_is_up_says_so_and_can_be_repeated(monkeypatch):
     problem = Problem.from_solution("poisson", "atan(1000 (sqrt((x + 0.05)^2 + (y + 0.05)^2) - 0.7))")
     steps = []
-    monkeypatch.setattr(Goal, "seconds_left", property(lambda _: 0.0 if steps else 10.0))
+    monkeypatch.setattr(Goal, "seconds_left", property(lambda _: 0.0 if steps else 0.5))
     with pytest.warns(RuntimeWarning, match="above the tolerance.*time budget ran out"):
         solution = tune(problem, tolerance=1e-8, time_budget=10, progress=steps.append)
     assert solution.settings.max_patches == len(solution.fit.boxes) == steps[-1].settings.max_patches
@@ -155,7 +155,8 @@ def test_tolerance_budget_and_progress():
     loose, full, hurried = [], [], []
     assert tune(example("1.2"), tolerance=1e-4, progress=loose.append).error <= 1e-4
     tune(example("1.2"), progress=full.append)
-    tune(example("1.2"), time_budget=1e-9, progress=hurried.append)
+    with pytest.warns(RuntimeWarning, match="few digits"):
+        tune(example("1.2"), time_budget=1e-9, progress=hurried.append)
     assert 1 == len(hurried) < len(loose) < len(full)
     with pytest.warns(RuntimeWarning, match="above the tolerance"):
         tune(example("1.2"), tolerance=1e-12, time_budget=1e-9)

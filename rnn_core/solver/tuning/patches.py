@@ -16,7 +16,7 @@ PER_PATCH = Settings("patches", n=20, m=200, hidden=(), points="gauss")
 _AIM = 2e-12  # the residual to reach if no tolerance is given: the error is then about ten digits down, or less
 _LOWEST = 1e-14
 _MARGIN = 10.0  # between the tolerance and the residual that is aimed at
-_MOST = {2: 12_000, 4: 4000}  # patches, by order: about 3 GB
+_MOST = {2: 9000, 4: 3000}  # patches, by order: a few GB with the estimate
 _EFFORT = {2: 900, 4: 450}  # without a tolerance, refinement past this many patches must be badly needed
 _FASTEST = 300  # patches a second, which bounds the first round
 _SLOWEST = 20  # patches a second, with their estimate
