@@ -8,7 +8,6 @@ bp        interior              1
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import torch
@@ -17,7 +16,6 @@ from rnn_core.problem.checks import finite
 from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.solver.features import Network
 from rnn_core.solver.materials import plain_equation
-from rnn_core.solver.network import sizes
 from rnn_core.solver.network.blocks import Block, Boundary, finite_source, interior_block
 from rnn_core.solver.network.least_squares import System, empty_system
 from rnn_core.solver.network.sizes import boundary_n
@@ -143,8 +141,3 @@ def _fill_neurons(drafts: Sequence[_Draft], network: Network, block: Block, firs
             trial = draft.equations.trial
             destination = draft.system.columns[len(trial.modes) : draft.system.unknowns, rows]
             torch.mul(neurons[trials.index(trial)], draft.weight[rows], out=destination)
-
-
-# Former names, kept until their users have moved.
-def check_size(problem: Any, settings: Settings, limit: int = 250_000_000) -> None:
-    sizes.check_size(problem, settings, limit)
