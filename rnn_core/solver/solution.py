@@ -116,8 +116,8 @@ class Solution:
 def solve(problem: Problem, settings: Settings | None = None) -> Solution:
     """Solve the problem. The same problem and settings give the same numbers on the same machine.
 
-    Without settings it uses RNN-BP where that applies, and RNN-Patches elsewhere. It warns if a limit ends the solve
-    above its tolerance.
+    Without settings it uses RNN-BP for the paper's kind of problem, and RNN-Patches for any other. It warns if a limit
+    ends the solve above its tolerance.
     """
     check_problem(problem)
     if settings is None:

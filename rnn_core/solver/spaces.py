@@ -2,12 +2,16 @@
 
 from collections.abc import Hashable
 
+from rnn_core.problem.equations import EQUATIONS
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.materials import is_by_region
 from rnn_core.solver.network.space import NetworkSpace
 from rnn_core.solver.patches.space import PATCHES
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.space import MAX_ENTRIES, Space
+
+_LONGEST = 4.0  # ratio of a rectangle's sides. The default network loses digits quickly beyond it
 
 NETWORK: Space = NetworkSpace(referee=PATCHES)
 
@@ -20,13 +24,22 @@ def space_of(settings: Settings) -> Space:
 
 
 def default_settings(problem: Problem) -> Settings:
-    """The paper's best method where it applies, and otherwise one that applies to everything."""
+    """The paper's best method for the paper's kind of problem, and otherwise one that applies to everything."""
+    return Settings(method="bp" if _suits_the_paper(problem) else "patches")
+
+
+def _suits_the_paper(problem: Problem) -> bool:
+    """RNN-BP accepts more than this, but its default settings may then be far off without a warning."""
+    is_named = problem.equation in EQUATIONS.values()
+    is_thin = max(problem.domain.half) > _LONGEST * min(problem.domain.half)
+    if not is_named or is_thin or is_by_region(problem) or problem.point_loads:
+        return False
     try:
         # Only a solve tells whether the data, and the derivatives that the lifting takes, are finite on the points.
         NETWORK.solve([problem], [Settings(m=1, hidden=())])
     except InputError:
-        return Settings(method="patches")
-    return Settings()
+        return False
+    return True
 
 
 def refusal(problem: Problem, settings: Settings) -> str | None:

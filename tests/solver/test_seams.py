@@ -112,7 +112,13 @@ def test_problems_that_differ_in_data_share_their_factorisations(monkeypatch):
 
 def test_without_settings_a_method_that_applies_is_used():
     assert solve(example("1.1")).settings == Settings(method="bp")
-    assert spaces.default_settings(Problem.from_data("poisson", 0, Dirichlet("x^1.5"))).method == "patches"
+    for problem in (
+        Problem.from_data("poisson", 0, Dirichlet("x^1.5")),
+        Problem.from_data("biharmonic", 1, Clamped(), Rectangle((0, 20))),
+        Problem.from_data("poisson", {Rectangle((0, 0.5)): 1, "rest": 0}, Dirichlet()),
+        wave(),
+    ):
+        assert spaces.default_settings(problem).method == "patches"
     torsion = solve(Problem.from_data("poisson", 1, Dirichlet(), L_SHAPE))
     assert torsion.settings.method == "patches"
     assert torsion.integral() == pytest.approx(0.2140758036, rel=1e-8)  # the L's known torsion energy
