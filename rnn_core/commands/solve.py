@@ -28,13 +28,15 @@ def _option(name: str, metavar: str, description: str) -> Any:
 @with_text_flags
 def solve(
     study: Annotated[Path | None, typer.Argument(help="A study file to take the problem and settings from.")] = None,
-    parameter: Annotated[list[str] | None, _option("--parameter", "NAME=VALUE", "May be repeated.")] = None,
+    parameter: Annotated[
+        list[str] | None, _option("--parameter", "NAME=VALUE", "Declares or sets one. May be repeated.")
+    ] = None,
     method: Annotated[
         list[str] | None, _option("--method", "|".join(METHODS), "May be repeated.  [default: the paper's three]")
     ] = None,
     at: Annotated[list[str] | None, _option("--at", "X,Y", "Also print u at this point. May be repeated.")] = None,
     probe: Annotated[
-        list[str] | None, _option("--probe", "[NAME=]PROBE", "Also print u_x(1, 0), flux(left), max or the like.")
+        list[str] | None, _option("--probe", "[NAME=]PROBE", "Such as u_x(1, 0), flux(left) or max. May be repeated.")
     ] = None,
     tune: Annotated[bool, typer.Option("--tune", help="Choose the method and the settings automatically.")] = False,
     time_budget: Annotated[float | None, _option("--time-budget", "SECONDS", "The time that --tune may take.")] = None,

@@ -1,11 +1,13 @@
 """A task: what all the runs of a study have in common. With a batch of runs, it is all that a worker needs."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from rnn_core.problem.errors import InputError, real, shown
+from rnn_core.problem.formula.names import checked_name
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.probes import Probe, read_probe
 from rnn_core.study.run import Parameters, Run
@@ -53,10 +55,10 @@ class Task:
 
     def probes_for(self, run: Run) -> dict[str, Probe]:
         """By name. A function's numeric arguments may stand in them, as a problem's own parameters do."""
-        arguments = {}
-        if not isinstance(self.problem, Problem):
-            arguments = {name: float(value) for name, value in run.parameters if isinstance(value, int | float)}
-        return {name: read_probe(text, arguments) for name, text in self.probes}
+        probes = {name: read_probe(text) for name, text in self.probes}
+        if isinstance(self.problem, Problem):
+            return probes
+        return {name: read_probe(probe, _arguments_in(probe, run.parameters)) for name, probe in probes.items()}
 
     def estimates(self, problem: Problem) -> bool:
         if self.tuning is not None:
@@ -85,6 +87,20 @@ def _restated(stated: Problem | ProblemFunction, parameters: Parameters) -> Prob
     if not isinstance(problem, Problem):
         return f"The function must return a Problem, not {shown(problem)}."
     return problem
+
+
+def _arguments_in(probe: Probe, parameters: Parameters) -> dict[str, float]:
+    """The numeric arguments that the probe names. One that formulas reserve, such as e, is refused and not guessed."""
+    without_exponents = re.sub(r"(?<=[\d.])[eE][-+]?\d+", "", probe.argument)
+    words = re.findall(r"[^\W\d]\w*", without_exponents)
+    arguments = {}
+    for name, value in parameters:
+        if name in words and isinstance(value, int | float):
+            try:
+                arguments[checked_name(name)] = float(value)
+            except InputError as error:
+                raise InputError(f"The probe {probe.text} cannot use the function's argument {name}. {error}") from None
+    return arguments
 
 
 def _positive(what: str, value: object) -> float:

@@ -201,6 +201,7 @@ def test_batches_hold_each_run_once_and_one_operator_each():
         (SCREENED, {"tune": 0}, "above 0"),
         (SCREENED, {"time_budget": 5}, "limits tuning"),
         (SCREENED, {"estimate": "yes"}, "True, False or None"),
+        (lambda e: TORSION, {"parameters": {"e": [1]}, "probes": ["u(0.1 * e, 0)"]}, "cannot use .* argument e"),
         (lambda radius: TORSION, {"parameters": {"r": [1]}}, r"as keywords \(r\)"),
     ],
 )
