@@ -40,8 +40,7 @@ with answers_place:
         view = picture.choose(solved, words)
         answers.more_digits()
 with picture_place:
-    picture.show(solved, view, details.line_of(problem))
-    st.caption(f"★ marks the largest value. {words.units}" if view.has_star else words.units)
+    picture.show(solved, view, words, details.line_of(problem))
 answers.remarks(solved, headline.remarks)
 
 left, right = st.columns([3, 2], gap="medium")

@@ -44,9 +44,9 @@ with st.container(key="study"):
     figure_place = st.empty()
 link.write("study", params, problem_controls.FIRST_EXAMPLE)
 
-notes_place = st.container(key="notes").empty()
 if ready := study_controls.ready_study(study):
     st.info(ready.about)
+notes_place = st.container(key="notes").empty()
 study_files.downloads(plot, progress)
 study_files.provenance(progress)
 if progress.at_start and not progress.running:

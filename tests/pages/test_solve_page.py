@@ -87,9 +87,10 @@ def test_a_pipe_loses_the_heat_of_its_closed_form(solving_by):
 
 def test_an_infinite_flux_is_called_so_with_its_place(solving_by):
     solving_by(tolerance=1e-4)
-    app = opened("solve", **TORSION, domain="polygon((0,0),(2,0),(2,1),(1,1),(1,2),(0,2))")
+    app = opened("solve", **TORSION, domain="polygon((0,0),(2,0),(2,1),(1,1),(1,2),(0,2))", field="gradient")
     assert cards(app)["Largest flux density"] == ["infinite", "", "at (1, 1)"]
     assert "Round the corner" in notes(app)
+    assert "|∇u| is infinite" in app.caption[0].value
 
 
 def test_a_limit_is_named_and_the_patches_can_be_drawn(solving_by):

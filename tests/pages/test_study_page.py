@@ -1,7 +1,10 @@
 """The Study page."""
 
 import json
+import re
 from dataclasses import replace
+from pathlib import Path
+from urllib.parse import parse_qsl
 
 import pytest
 
@@ -267,6 +270,21 @@ def test_the_caption_states_the_problem_and_the_fixed_settings():
     for words in ("against M", "Example 2.1", "Δ²u = f", "sin(", "N = 8", "Rₘ = 0.5", "Median of 3 seeds"):
         assert words in caption.value
     assert "Tolerance" not in caption.value
+
+
+def test_the_caption_of_a_plate_gives_its_coefficients():
+    link = {"equation": "plate(rigidity=a)", "boundary": "clamped()", "probes": "max", "param_a_values": "1, 2"}
+    (caption,) = opened(**LINEAR | link).code
+    assert "rigidity = a, ν = 0.3" in caption.value
+    assert "was not estimated" in caption.value
+
+
+def test_the_link_in_the_manual_opens():
+    manual = (Path(__file__).parents[2] / "docs" / "dashboard.md").read_text(encoding="utf-8")
+    link = dict(parse_qsl(re.search(r"^/study\?(.*)", manual, re.MULTILINE)[1]))
+    app = opened(**link | {"run": "off"})
+    assert not app.warning and not app.error
+    assert "**72 runs** to do" in text(app)
 
 
 def test_each_ready_study_loads_whole_and_starts(monkeypatch):

@@ -1,5 +1,6 @@
 """Widgets that edit the draft in place. The draft is the truth: a widget shows it, and writes a change back at once."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -59,6 +60,11 @@ def add_button(label: str, key: str, add: Callable[[], None], about: str | None 
 def remove_button(what: str, key: str, remove: Callable[[], None]) -> None:
     """It shows only a cross. The label is for screen readers, and the style sheet hides it."""
     st.button(f"Remove {what}", f"remove/{key}", on_click=remove, type="tertiary", icon=":material/close:")
+
+
+def name_label(name: str) -> str:
+    """A parameter's name in a label, which Streamlit reads as Markdown."""
+    return re.sub(r"([\\_])", r"\\\1", name)
 
 
 def row() -> DeltaGenerator:

@@ -25,7 +25,9 @@ def show(draft: Draft, swept: Collection[str]) -> None:
         with bound.row():
             with st.container():
                 _value(parameter, disabled=name in swept)
-            bound.remove_button(f"`{name}`", f"parameter/{name}", partial(draft.parameters.remove, parameter))
+            bound.remove_button(
+                bound.name_label(name), f"parameter/{name}", partial(draft.parameters.remove, parameter)
+            )
 
     about = "A named number, or a formula of other parameters. Formulas and shapes may use it, and Study sweeps it."
     declare = partial(_declare_typed, draft)
@@ -40,7 +42,8 @@ def offer(draft: Draft, names: Iterable[str]) -> None:
         for name in names:
             declare = partial(draft.declare, name, _FIRST_VALUE)
             about = f"It starts at {_FIRST_VALUE}, and gets a control in the sidebar."
-            st.button(f"Declare `{name}`", f"declare/{name}", about, declare, type="primary", icon=":material/add:")
+            label = f"Declare {bound.name_label(name)}"
+            st.button(label, f"declare/{name}", about, declare, type="primary", icon=":material/add:")
 
 
 def stops_around(value: float) -> list[float]:
@@ -59,7 +62,8 @@ def _value(parameter: Parameter, disabled: bool) -> None:
     key = f"parameter/{parameter.name}"
     number = _number(parameter.text)
     if number is None:
-        bound.text(f"`{parameter.name}` =", Slot(parameter, "text"), f"{key}/formula", disabled=disabled)
+        label = f"{bound.name_label(parameter.name)} ="
+        bound.text(label, Slot(parameter, "text"), f"{key}/formula", disabled=disabled)
         return
     stops = state.get(f"{key}/stops")
     if not stops or not stops[1] < number < stops[-1]:  # the range holds still until the value reaches an end of it

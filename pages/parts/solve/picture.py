@@ -33,10 +33,6 @@ class View:
     term: Term
     with_patches: bool
 
-    @property
-    def has_star(self) -> bool:
-        return self.name not in ("surface", "residual")
-
 
 def settle(problem: Problem) -> None:
     """A field that this equation lacks gives way to the solution itself."""
@@ -59,8 +55,18 @@ def choose(solved: Solved, words: Wording) -> View:
     return View(name, _VIEWS[name], terms[_VIEWS[name]], with_patches)
 
 
-def show(solved: Solved, view: View, line: Array | None) -> None:
+def show(solved: Solved, view: View, words: Wording, line: Array | None) -> None:
     views.chart(_figure(solved, view, line), f"{view.term.label} over the domain")
+    st.caption(f"{_about_star(solved, view)} {words.units}")
+
+
+def _about_star(solved: Solved, view: View) -> str:
+    if view.name in ("surface", "residual"):
+        return ""
+    peak = solved.read(inspection.peak, view.field, solved.estimate)
+    if peak.infinite:
+        return f"★ marks where {view.term.symbol} is infinite."
+    return "★ marks the largest value." if peak.value >= 0 else "★ marks the value farthest from 0."
 
 
 def _figure(solved: Solved, view: View, line: Array | None) -> Figure:

@@ -37,7 +37,7 @@ def show(problem: Problem) -> None:
     equation, *others = typeset.lines(problem)
     with st.container(key="statement", gap="xsmall"):
         st.latex(equation)
-        with st.popover("All of the problem", type="tertiary"):
+        with st.popover("The whole problem", type="tertiary"):
             for line in others:
                 st.latex(line)
 

@@ -1,9 +1,9 @@
 """A figure's caption, which says enough to repeat the study: the problem, the fixed settings, and what is drawn."""
 
-from pages.parts.study.study_plot import Plot, metric_title, value_label
+from pages.parts.study.study_plot import Plot, error_column, metric_title, value_label
 from pages.parts.study.study_state import OF_PATCHES
-from rnn_core.problem.equations import EQUATIONS
-from rnn_core.problem.records import to_record
+from rnn_core.problem.equations import EQUATIONS, Equation, Plate
+from rnn_core.problem.records import read_call, to_record
 from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS
 from rnn_core.study.run import RESULTS, column_label, probe_of
 from rnn_core.study.study import Study
@@ -32,8 +32,9 @@ def _problem(study: Study) -> str:
     parts = []
     if problem.example:
         parts.append(f"Example {record['example']} of Zhou and Sheng")
-    equation = problem.equation.text if problem.equation in EQUATIONS else record["equation"]
-    parts.append(f"{equation} on {record.get('domain', problem.domain.text)}")
+    parts.append(f"{problem.equation.text} on {record.get('domain', problem.domain.text)}")
+    if problem.equation not in EQUATIONS:
+        parts += _coefficients(record["equation"], problem.equation)
     if problem.exact is not None:
         parts.append(f"exact solution u = {record.get('solution', problem.exact.text)}")
     for key, label in (("source", "f ="), ("point_loads", "point loads"), ("boundary", "boundary")):
@@ -44,6 +45,15 @@ def _problem(study: Study) -> str:
     if fixed:
         parts.append(f"with {', '.join(fixed)}")
     return f"Problem: {', '.join(parts)}."
+
+
+def _coefficients(spelling: str, equation: Equation) -> list[str]:
+    """As they were typed. The spelling leaves out a plate's usual Poisson's ratio, which a reader cannot guess."""
+    _, arguments = read_call(spelling, "equation")
+    stated = [argument.replace("=", " = ", 1).replace("poisson_ratio", "ν") for argument in arguments]
+    if isinstance(equation, Plate) and "poisson_ratio" not in spelling:
+        stated.append(f"ν = {equation.poisson_ratio:g}")
+    return stated
 
 
 def _solver(plot: Plot) -> str:
@@ -81,6 +91,8 @@ def _reading(plot: Plot, finished: bool) -> list[str]:
         sentences.append("Some runs share work, and a time is the run's share of it.")
     if plot.metric == "estimate" and study.problem.exact is None:
         sentences.append("The problem has no exact solution, so the error is estimated.")
+    if probe_of(plot.metric) and not error_column(study):
+        sentences.append("The error of these runs was not estimated.")
     if "rm" in study.swept and "default" in study.values["init"]:
         sentences.append("PyTorch's default initialization does not use Rₘ.")
     return sentences

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.parts import messages
 from pages.parts.controls import settings_controls
+from pages.parts.controls.bound import name_label
 from pages.parts.server import limits
 from pages.parts.study import study_state
 from pages.parts.study.study_plot import AUTO
@@ -88,7 +89,7 @@ def _values(column: str, problem: Problem) -> None:
     if name := parameter_of(column):
         if not st.session_state[key].strip():
             st.session_state[key] = _range_around(problem.parameters[name])
-        st.text_input(f"`{name}` values", **kept(key, _RANGES))
+        st.text_input(f"{name_label(name)} values", **kept(key, _RANGES))
     elif FIELDS[column].kind in ("whole", "real"):
         st.text_input("Seeds" if column == "seed" else f"{FIELDS[column].label} values", **kept(key, _RANGES))
     else:

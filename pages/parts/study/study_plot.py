@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import link
+from pages.parts.controls.bound import name_label
 from pages.parts.study import study_state
 from pages.parts.widgets.choices import kept
 from rnn_core.figures.study.chart import SERIES, TUNED, Axis, Chart, Point
@@ -162,7 +163,7 @@ def _choose_value(study: Study, column: str) -> Any:
     spell = partial(to_text, column) if column in FIELDS else number_text
     values = {spell(value): value for value in study.values[column]}
     labels = {text: value_label(column, value) for text, value in values.items()}
-    name = FIELDS[column].label if column in FIELDS else f"`{column_label(column)}`"
+    name = name_label(column_label(column))
     return values[_select(f"At {name}", f"{column}_at", labels, "The value that the plot shows.")]
 
 
