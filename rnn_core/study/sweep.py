@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import FIELDS, PAPER_METHODS, Settings
+from rnn_core.solver.spaces import refusal
+from rnn_core.study.files.formats import format_of
 from rnn_core.study.rows import run_batch
 from rnn_core.study.run import parameter_column
 from rnn_core.study.study import Study
@@ -51,7 +53,7 @@ def sweep(
     else:
         raise InputError("time_budget limits tuning. Add a tolerance to tune to, such as tune=1e-8, or leave it out.")
     study = Study.of(problem, values, settings, parameters, probes, estimate, tuning)
-    if tuning is None and settings is None and "method" not in values:
+    if tuning is None and settings is None and "method" not in values and not _keeps_rnn_bp(study):
         study = study.by_a_method_that_applies()
     if tuning is None and study.uses_later_settings and set(study.values["method"]) <= set(PAPER_METHODS):
         message = "The paper's methods read neither tolerance nor max_patches. Add method='patches', or use tune=."
@@ -63,3 +65,9 @@ def sweep(
         for row in run_batch(study.task, batch):
             table.add(row)
     return table.frame()
+
+
+def _keeps_rnn_bp(study: Study) -> bool:
+    """A sweep that the first release solved by RNN-BP still is, even where `solve` now prefers another method."""
+    problem = study.task.problem
+    return isinstance(problem, Problem) and format_of(study) == 1 and refusal(problem, Settings()) is None

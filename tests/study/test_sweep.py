@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from rnn_core import Dirichlet, InputError, Neumann, Problem, Settings, example, solve, sweep
+from rnn_core import Dirichlet, InputError, Neumann, Problem, Rectangle, Settings, example, solve, sweep
 from rnn_core.study.rows import failed_row
 from rnn_core.study.run import settings_of
 from rnn_core.study.study import Study
@@ -107,3 +107,9 @@ def test_memory_grows_only_by_the_table(monkeypatch):
     peak(1)
     (small, _), (large, table) = peak(3), peak(30)
     assert large - small < 1.5 * table
+
+
+def test_a_sweep_that_the_release_solved_by_rnn_bp_still_is():
+    strip = Problem.from_solution("poisson", "x * y", Rectangle((0, 10), (0, 1)))
+    table = sweep(strip, n=8, m=[10, 20])
+    assert (list(table.columns), set(table.method)) == (RELEASED_COLUMNS.split(), {"bp"})
