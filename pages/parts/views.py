@@ -76,7 +76,7 @@ def formulas(problem: Problem) -> None:
     solution = [] if problem.exact is None else [line for line in lines if line.startswith("u = ")]
     if source := _derived_source(problem):
         lines[0] = f"{equation} = {source}"
-    candidates = ([*solution, lines[0]], [*solution, equation], [equation], [])
+    candidates: list[list[str]] = [[*solution, lines[0]], [*solution, equation], [equation], []]
     in_sight = next(parts for parts in candidates if len("".join(parts)) <= _ONE_LINE)
     with st.container(key="formulas", horizontal=True, gap="medium", vertical_alignment="center"):
         for part in in_sight:

@@ -13,7 +13,7 @@ from pages.parts.compare import scales
 from pages.parts.compare.display import Display
 from pages.parts.compare.message import Arrays, packed
 from pages.parts.widgets.component import from_files
-from rnn_core import Disk, Problem
+from rnn_core import Problem
 from rnn_core.figures import fields, plane
 from rnn_core.figures.style import COLOURS, GLYPHS, Spec
 from rnn_core.reports import pictures
@@ -60,7 +60,7 @@ def _steps(shown: Comparison) -> tuple[dict[int, dict[str, Frame]], int]:
     if not frames:
         return {}, 0
     sizes = {frame.size for own in frames.values() for frame in own}
-    steps = {}
+    steps: dict[int, dict[str, Frame]] = {}
     for size in sorted(sizes):
         steps[size] = {}
         for method, own in frames.items():
@@ -94,8 +94,8 @@ def _card(shown: Comparison, method: str, display: Display, arrays: Arrays) -> S
         return card | {"refusal": shown.refusals[method]}
     outcome = shown.outcomes[method]
     card["time"] = views.duration(outcome.seconds)
-    if method == "patches" or (method == "bp" and isinstance(shown.problem.domain, Disk)):
-        card["note"] = "our extension"
+    if method == "patches" or (method == "bp" and not shown.problem.domain.corners):
+        card["note"] = "our extension"  # the paper has RNN-BP on rectangles only
     if display.points:
         card["points"] = arrays.add(outcome.points)
     return card
