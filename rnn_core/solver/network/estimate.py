@@ -19,7 +19,15 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import plain_equation, source_at
 from rnn_core.solver.network.blocks import Boundary, influence
 from rnn_core.solver.network.fit import NetworkFit, apply_together
-from rnn_core.solver.network.held_out import FINE, Misfit, has_constant_source, misfit, misfits, sampled, source_left
+from rnn_core.solver.network.held_out import (
+    Misfit,
+    fine_side,
+    has_constant_source,
+    misfit,
+    misfits,
+    sampled,
+    source_left,
+)
 from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.network.sizes import points_for
 from rnn_core.solver.network.solving import fit_networks
@@ -33,7 +41,6 @@ _BOUNDARY_SAFETY = 10.0
 _UNTRUSTED = 100.0  # the safety factor on a residual that alone must vouch for a fit
 _LARGEST_COMPANION = 1200  # M, unless the fit itself is larger
 _OTHER_SEED = 0x5EED
-_FINE_M = FINE**2 // 2  # the points that would suit this M are about as many as the fine grid's
 _COMPARED = 2000  # two solutions are compared on the points that would suit this M
 
 
@@ -121,9 +128,14 @@ def _missed_load(fit: NetworkFit) -> float:
         return 0.0
     problem = fit.trial.problem
     seen = _loads(fit, fit.settings.n)
-    fine = _loads(fit, points_for(problem, _FINE_M))
+    fine = _loads(fit, points_for(problem, _fine_m(problem)))
     rounding = 1e-13 * abs(fine).sum()
     return max(abs(fine.sum() - seen.sum()) - rounding, 0.0) * _compliance(problem)
+
+
+def _fine_m(problem: Problem) -> int:
+    """The points that would suit this M are about as many as the fine grid's."""
+    return fine_side(problem) ** 2 // 2
 
 
 def _loads(fit: NetworkFit, n: int) -> Array:
@@ -140,7 +152,7 @@ def _size_from_data(problem: Problem) -> float:
     """‖u‖ to within an order of magnitude or two: from the source's wavelength, its total, or the boundary data."""
     domain = problem.domain
     equation = plain_equation(problem)
-    norm = Norm.on(problem, _FINE_M)
+    norm = Norm.on(problem, _fine_m(problem))
     points = norm.points
     value_and_slopes = [IDENTITY, along((1, 0)), along((0, 1))]
     samples = sampled(lambda part: source_at(problem, part, value_and_slopes), points)

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from rnn_core.problem.constraints import Derived
 from rnn_core.problem.formula import Formula
 from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import IDENTITY, Array
@@ -19,8 +20,9 @@ from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.norms import rms
 from rnn_core.solver.pause import pause
 
-FINE = 400  # points a direction in the search for narrow features
-_ROUGH_POINTS = 600
+_FINE = 80
+_FINEST = 400
+_ROUGH_POINTS_A_LINE = 1.5  # of the fine grid
 _DIFFERENCES = 6  # the order of the differences that measure roughness
 _FEWEST_ON_AN_EDGE = 100  # N on the boundary
 _COARSE = 12  # N for the size of û
@@ -69,6 +71,26 @@ def misfits(fits: Sequence[NetworkFit], n: int, length: float) -> list[Misfit]:
     return results
 
 
+def has_narrow_data(problem: Problem) -> bool:
+    """Whether a formula has a narrow peak or front, or a jump along a curve that the layout does not hold."""
+    data = []
+    for material in problem.layout.materials:
+        data += [material.source, *material.equation.coefficients.values()]
+    for condition in problem.conditions:
+        data += condition.formulas.values()
+    box = problem.domain.box
+    for formula in {given.formula if isinstance(given, Derived) else given for given in data}:
+        if isinstance(formula, Formula) and (formula.narrow_places(box) or formula.switches(box).curved):
+            return True
+    return False
+
+
+def fine_side(problem: Problem) -> int:
+    """Points a direction in the search for what the fit's points miss. It is the dearest part of an estimate."""
+    is_rough = len(problem.layout.borders) > len(problem.edges)
+    return _FINEST if is_rough or has_narrow_data(problem) else _FINE
+
+
 def has_constant_source(trial: TrialFunction) -> bool:
     """Whether what is left to the network is plainly constant, so that nothing can hide between points."""
     problem = trial.problem
@@ -110,7 +132,8 @@ def _finite_or_zero(values: Array) -> Array:
 def _where_rough(problem: Problem, has_lifting: bool) -> Block:
     """The equation where the source is roughest on a fine grid. A narrow peak can fall between all other points."""
     domain = problem.domain
-    grid, inside = domain.cells(round(FINE * math.sqrt(max(domain.fill, 0.01))))
+    side = fine_side(problem)
+    grid, inside = domain.cells(round(side * math.sqrt(max(domain.fill, 0.01))))
     source = source_left(TrialFunction(KnownTerms.of(problem), has_lifting), grid)
     source = np.where(inside, source.reshape(grid.shape), np.nan)
 
@@ -120,7 +143,8 @@ def _where_rough(problem: Problem, has_lifting: bool) -> Block:
     roughness[:, middle] += abs(np.diff(source, _DIFFERENCES, axis=1))
     roughness = np.where(inside, np.nan_to_num(roughness), -1.0).ravel()
     chosen = np.zeros(grid.size, dtype=bool)
-    chosen[np.argpartition(roughness, -_ROUGH_POINTS)[-_ROUGH_POINTS:]] = True
+    count = round(_ROUGH_POINTS_A_LINE * side)
+    chosen[np.argpartition(roughness, -count)[-count:]] = True
     points = grid.where(chosen & inside.ravel())
     if not points.size:  # a sliver that the grid misses
         return interior_block(problem, "gauss", _COARSE, 0)

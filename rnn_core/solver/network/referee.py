@@ -19,6 +19,7 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import operator_at
 from rnn_core.solver.network.estimate import SAFETY, Norm
 from rnn_core.solver.network.fit import NetworkFit
+from rnn_core.solver.network.held_out import has_narrow_data
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.singular.modes import modes
 from rnn_core.solver.space import Assessment, Fit, Space
@@ -71,7 +72,7 @@ def has_blind_spots(problem: Problem) -> bool:
     """Whether it has rough or narrow data, a possible resonance, or singular points that its solution may excite."""
     layout = problem.layout
     is_rough = len(layout.borders) > len(problem.edges)
-    if is_rough or _has_narrow_data(problem) or _may_resonate(problem):
+    if is_rough or has_narrow_data(problem) or _may_resonate(problem):
         return True
     if isinstance(problem.source, Derived) and problem.source.smooth:
         return False
@@ -100,16 +101,6 @@ def _review(referee: Space, fit: NetworkFit, assessment: Assessment) -> Assessme
 def _opinion(referee: Space, problem: Problem) -> _Opinion:
     ((fitted,),) = referee.solve([problem], [_SETTINGS])
     return _Opinion(referee, problem, fitted.fit, Norm.on(problem))
-
-
-def _has_narrow_data(problem: Problem) -> bool:
-    data = []
-    for material in problem.layout.materials:
-        data += [material.source, *material.equation.coefficients.values()]
-    for condition in problem.conditions:
-        data += condition.formulas.values()
-    formulas = {given.formula if isinstance(given, Derived) else given for given in data}
-    return any(isinstance(formula, Formula) and formula.narrow_places(problem.domain.box) for formula in formulas)
 
 
 def _may_resonate(problem: Problem) -> bool:
