@@ -19,6 +19,7 @@ import numpy as np
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.geometry import distance
 from rnn_core.problem.operators import IDENTITY, LAPLACIAN, Operator, along, combination, compose
+from rnn_core.solver.patches.curves import Curve, Track
 from rnn_core.solver.patches.joins import Tie
 from rnn_core.solver.patches.junctions import Junction, Ray, Wedge
 from rnn_core.solver.patches.locating import Locator
@@ -26,6 +27,7 @@ from rnn_core.solver.patches.patch import Patch, Workshop
 from rnn_core.solver.patches.scene import Scene
 from rnn_core.solver.patches.trapezoids import gauss
 
+_COMPLIANCE = 0.03  # about the deflection of a plate of half side 1 and rigidity 1 under a unit force
 _ANGLES = 24
 _RADII = 24
 _CROWDING = 4  # radii go as this power of the Gauss nodes, since the integrands are singular at the point
@@ -63,6 +65,42 @@ def balance(workshop: Workshop, junction: Junction, patches: Sequence[Patch], lo
     parts = tuple(weight * row[None] @ patch.template.reduction.free for patch, row in rows.items())
     target = given - sum(row @ patch.particular for patch, row in rows.items())
     return Tie(tuple(rows), parts, np.array([weight * target]))
+
+
+def twists(workshop: Workshop, patches: Sequence[Patch]) -> Iterator[Tie]:
+    """Where two patches meet on a plate's free edge or an outline, a jump in the twisting moment is a force there.
+
+    The jumps along their seam hardly feel it, so a row of its own holds it at zero.
+    """
+    scene = workshop.scene
+    arriving: dict[tuple[Track, int, complex], Patch] = {}
+    leaving: list[tuple[Curve, Patch]] = []
+    for patch in patches:
+        for curve in patch.cell.piece.curves:
+            if curve.track.border is not None:
+                arriving[curve.track, curve.sense, curve.end] = patch
+                leaving.append((curve, patch))
+    for curve, after in leaving:
+        before = arriving.get((curve.track, curve.sense, curve.start), after)
+        if before is after or _is_supported(scene, curve):
+            continue
+        normal = -1j * complex(curve.track.tangent(curve.first))
+        twisting = scene.layout.materials[after.cell.piece.material].equation.twisting((normal.real, normal.imag))
+        place = np.array([curve.track.at(curve.first)])
+        parts = []
+        target = np.zeros(1)
+        for patch, sign in ((before, 1), (after, -1)):
+            (row,) = patch.basis.rows(place - patch.cell.center, [twisting])
+            row *= sign * _COMPLIANCE * scene.size**2 / scene.softest
+            parts.append(row @ patch.template.reduction.free)
+            target -= row @ patch.particular
+        yield Tie((before, after), tuple(parts), target)
+
+
+def _is_supported(scene: Scene, curve: Curve) -> bool:
+    border = curve.track.border
+    assert border is not None
+    return border.outer is None and scene.layout.constraints(border, curve.first)[0].fixes == "value"
 
 
 def _clearance(scene: Scene, junction: Junction) -> float:

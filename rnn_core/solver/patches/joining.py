@@ -8,7 +8,7 @@ import numpy as np
 
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.operators import Array
-from rnn_core.solver.patches.balance import balance
+from rnn_core.solver.patches.balance import balance, twists
 from rnn_core.solver.patches.fit import Local, PatchFit
 from rnn_core.solver.patches.fronts import Rows, System
 from rnn_core.solver.patches.joins import Contact, Tie, Tier, contacts
@@ -95,6 +95,8 @@ class Joiner:
             kept[contact] = self._ties[contact]
         self._ties = kept
         ties = [*kept.values(), *map(self._tier.penalty, patches)]
+        if self._workshop.scene.order == 4:
+            ties += twists(self._workshop, patches)
         if self._balanced:
             locator = Locator([patch.cell.piece for patch in patches])
             ties += [balance(self._workshop, junction, patches, locator) for junction in self._balanced]

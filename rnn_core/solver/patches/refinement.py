@@ -95,7 +95,7 @@ class _Refinement:
         self._room = room
         tolerance = self._settings.tolerance
         residual = self._residuals[-1]
-        against = f"a residual of {residual:.0e} against a tolerance of {tolerance:g}"
+        against = f"a residual of {min(self._residuals):.0e} against a tolerance of {tolerance:g}"
         worst = max(self._urgencies, key=self._urgencies.__getitem__, default=None)
         self.goes_on = False
         if residual <= tolerance and not self._is_full:

@@ -29,7 +29,7 @@ _POLES = 14
 class Singularity:
     """A family about a place. For a hole, `radius` is the hole's, and for a junction it is 0.
 
-    If the singularity is strong, `leading` holds its first few functions, for patches a little further off.
+    Patches a little further off get `leading`: a hole's poles, or the first few functions of a strong singularity.
     """
 
     place: complex
@@ -54,7 +54,7 @@ def singularities(layout: Layout, junctions: list[Junction], origin: complex) ->
                 holes[edge.center] = min(edge.radius, holes.get(edge.center, math.inf))
     if holes:
         poles = Family.of(_poles(layout.materials[0].equation.order), single_valued=True)
-        found += [Singularity(complex(*center) - origin, poles, None, radius) for center, radius in holes.items()]
+        found += [Singularity(complex(*center) - origin, poles, poles, radius) for center, radius in holes.items()]
     return found
 
 

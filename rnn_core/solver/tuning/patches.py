@@ -13,7 +13,7 @@ from rnn_core.solver.tuning.goal import Goal
 
 PER_PATCH = Settings("patches", n=20, m=200, hidden=(), points="gauss")
 
-_AIM = 2e-12  # the residual to reach if no tolerance is given: the error is then about ten digits down, or less
+_AIM = {2: 2e-12, 4: 1e-11}  # by order, the residual to reach if no tolerance is given: it leaves about ten digits
 _LOWEST = 1e-14
 _MARGIN = 10.0  # between the tolerance and the residual that is aimed at
 _MOST = {2: 9000, 4: 3000}  # patches, by order: a few GB with the estimate
@@ -29,7 +29,7 @@ def search_patches(problem: Problem, goal: Goal) -> Solution | None:
 
     The result is None if the caller's limits allow no patches.
     """
-    aim = max(goal.tolerance / _MARGIN, _LOWEST) if goal.tolerance else _AIM
+    aim = max(goal.tolerance / _MARGIN, _LOWEST) if goal.tolerance else _AIM[problem.order]
     best = None
     while (settings := _settings(problem, goal, min(aim, 0.1))) is not None:
         solution = _refined(problem, settings, goal)
@@ -103,5 +103,5 @@ def _affordable(history: Sequence[Stage], seconds_left: float) -> float:
 
 def _worthwhile(last: Stage, order: int) -> float:
     """The further the residual is from ten digits, the more patches it is worth: twice as many for each 1e3."""
-    worth = _EFFORT[order] * max(last.residual / _AIM, 1) ** 0.1
+    worth = _EFFORT[order] * max(last.residual / _AIM[order], 1) ** 0.1
     return worth if worth > 1.2 * last.patches else last.patches

@@ -213,3 +213,10 @@ def test_it_pickles_repeats_in_threads_pauses_and_restores_the_blas():
     for other in (*results, pickle.loads(pickle.dumps(alone))):
         assert np.array_equal(other.values, alone.values)
     assert threadpool_info() == before
+
+
+def test_patches_that_meet_on_a_free_edge_hide_no_force_there():
+    """A supported square with a free hole. Without the rows on the twisting moment, the estimate is about 1e-10."""
+    hole = Disk((0.5, 0.5), 0.2)
+    problem = from_data(Plate(), 1, {hole: Free(), "rest": SimplySupported()}, Rectangle() - hole)
+    assert patches(problem, tolerance=1e-11).estimate < 1e-11
