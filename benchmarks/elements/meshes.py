@@ -177,11 +177,21 @@ def _cut(description: Description) -> Any:
 
 
 def _cutting_shapes(description: Description) -> list[Shape]:
+    """The shapes along whose outlines data changes.
+
+    An operand of the domain selects whole edges. A cut along it could leave a cusp, where curved elements fold over.
+    """
+    operands = _operands(description.shape)
     shapes = list(description.breaks)
-    for by_key in (description.source, description.boundary, *vars(description.equation).values()):
+    shapes += [key for key in description.boundary if isinstance(key, Shape) and key not in operands]
+    for by_key in (description.source, *vars(description.equation).values()):
         if isinstance(by_key, Mapping):
             shapes += [key for key in by_key if isinstance(key, Shape)]
     return list(dict.fromkeys(shapes))
+
+
+def _operands(shape: Shape) -> list[Shape]:
+    return [*_operands(shape.first), *_operands(shape.second)] if isinstance(shape, Combined) else [shape]
 
 
 def _face(shape: Shape) -> Any:
