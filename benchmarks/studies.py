@@ -10,10 +10,11 @@ import numpy as np
 
 from benchmarks.report import Targets, ms, table
 from benchmarks.timing import median_seconds
-from rnn_core import Clamped, Dirichlet, Problem, Settings, example, solve, sweep
+from rnn_core import Clamped, Dirichlet, Polygon, Problem, Settings, example, solve, sweep
 from rnn_core.reports.paper import tables
 from rnn_core.study.rows import run_batch
 
+_L = Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])
 _MOST_SOLVES = 20  # that 100 values of a parameter of the data may cost
 _MOST_GROWTH = 12  # of the time, for ten times the runs
 
@@ -75,6 +76,7 @@ def _families() -> dict[str, Problem]:
         "a plate with an exact solution": Problem.from_solution("biharmonic", "sin(a*x) * exp(y)", parameters=first),
         "Poisson with estimates": Problem.from_data("poisson", "cos(a*x*y)", Dirichlet("a*x"), parameters=first),
         "a plate with estimates": Problem.from_data("biharmonic", "cos(a*x*y)", Clamped(), parameters=first),
+        "an L by patches": Problem.from_data("poisson", "cos(a*x*y)", Dirichlet(), _L, parameters=first),
     }
 
 
@@ -86,11 +88,11 @@ def _data_parameter(report: Report, name: str, problem: Problem) -> None:
         return np.linspace(1, 3, count) + 1e-7 * next(shifts)
 
     calls: dict[str, Callable[[], object]] = {
-        "one": lambda: _measured(problem, Settings()),
-        "hundred": lambda: sweep(problem, Settings(), parameters={"a": values(100)}),
-        "thousand": lambda: sweep(problem, Settings(), parameters={"a": values(1000)}),
+        "one": lambda: _measured(problem, None),
+        "hundred": lambda: sweep(problem, parameters={"a": values(100)}),
+        "thousand": lambda: sweep(problem, parameters={"a": values(1000)}),
     }
-    one, hundred, thousand = median_seconds(calls, rounds=3).values()
+    one, hundred, thousand = median_seconds(calls, rounds=1).values()
     report.add(f"100 values of the data over one solve: {name}", hundred, one, _MOST_SOLVES)
     report.add(f"1,000 values over 100: {name}", thousand, hundred, _MOST_GROWTH)
 

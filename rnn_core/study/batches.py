@@ -14,6 +14,7 @@ from rnn_core.study.task import Task
 
 _BATCH_SECONDS = 1.0  # results arrive at about this pace, and no more is lost when a study is stopped
 _BATCH_RUNS = 200  # bounds the values on the test points that are held at once
+_REFINED_RUNS = 50  # fewer, since each may still need a tree of its own
 
 _ROW_SECONDS = 2e-4
 _PROBE_SECONDS = 5e-3
@@ -97,7 +98,7 @@ def _cut(task: Task, cases: Sequence[Case]) -> list[list[Run]]:
     result: list[list[Run]] = []
     spent = math.inf
     for system in systems(cases):
-        size = _BATCH_RUNS if _shares_factorisation(system) else 1
+        size = _REFINED_RUNS if _refines(system) else _BATCH_RUNS
         for start in range(0, len(system), size):
             part = system[start : start + size]
             cost = _system_seconds(task, part)
@@ -109,9 +110,9 @@ def _cut(task: Task, cases: Sequence[Case]) -> list[list[Run]]:
     return result
 
 
-def _shares_factorisation(system: Sequence[Case]) -> bool:
-    """A family that refines follows each problem's own data, and frees no setting either."""
-    return bool(space_of(system[0].settings).free_in_system)
+def _refines(system: Sequence[Case]) -> bool:
+    """A family that refines frees no setting. It shares a factorisation only where one tree suits several problems."""
+    return not space_of(system[0].settings).free_in_system
 
 
 def _system_seconds(task: Task, system: Sequence[Case]) -> float:
@@ -121,6 +122,4 @@ def _system_seconds(task: Task, system: Sequence[Case]) -> float:
     solving = space.solving_seconds(problem, runs)
     assessing = sum(space.assessing_seconds(problem, settings) for settings in runs) if task.estimates(problem) else 0.0
     more_problems = len({case.run.parameters for case in system}) - 1
-    if not _shares_factorisation(system):
-        return (solving + assessing) * (1 + more_problems)
     return solving * (1 + _MORE_SOLVING * more_problems) + assessing * (1 + _MORE_ASSESSING * more_problems)

@@ -18,13 +18,14 @@ import numpy as np
 
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.geometry import distance
-from rnn_core.problem.operators import IDENTITY, LAPLACIAN, Operator, along, combination, compose
+from rnn_core.problem.layout import Layout
+from rnn_core.problem.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
+from rnn_core.solver.patches.contacts import Tie
 from rnn_core.solver.patches.curves import Curve, Track
-from rnn_core.solver.patches.joins import Tie
 from rnn_core.solver.patches.junctions import Junction, Ray, Wedge
 from rnn_core.solver.patches.locating import Locator
 from rnn_core.solver.patches.patch import Patch, Workshop
-from rnn_core.solver.patches.scene import Scene
+from rnn_core.solver.patches.scene import Scene, twin
 from rnn_core.solver.patches.trapezoids import gauss
 
 _COMPLIANCE = 0.03  # about the deflection of a plate of half side 1 and rigidity 1 under a unit force
@@ -46,25 +47,27 @@ def balance(workshop: Workshop, junction: Junction, patches: Sequence[Patch], lo
     touching = patches[int(locator.find(np.array([junction.place]))[0])]
     radius = min(touching.cell.shorter, _clearance(scene, junction) / 2)
     sums: list[_Sum] = []
-    given = junction.load
     for wedge in junction.wedges:
-        sums += [part for part in _through_rim(scene, junction, wedge, radius) if part.operator]
-        for lower, put_in in _within(scene, junction, wedge, radius):
-            sums += [lower] if lower.operator else []
-            given += put_in
+        sums += _through_rim(scene, junction, wedge, radius)
+        sums += [lower for lower, _ in _within(scene, scene.layout, junction, wedge, radius)]
+    # The deflection under a force goes as the square of a length, and a temperature does not depend on one.
+    weight = (scene.size * radius) ** (scene.order // 2 - 1) / (scene.softest * math.tau)
+
+    def given(layout: Layout) -> Array:
+        total = sum(size for place, size in layout.point_loads if place == junction.point)
+        for wedge in junction.wedges:
+            total += sum(put_in for _, put_in in _within(scene, layout, junction, wedge, radius))
+        return np.array([weight * total])
 
     rows: dict[Patch, Any] = defaultdict(float)
-    for material, places, operator in sums:
+    for material, places, operator in (part for part in sums if part.operator):
         owners = locator.find(places, np.full(len(places), material))
         for owner in np.unique(owners):
             patch, own = patches[owner], owners == owner
             part = {order: c[own] if np.ndim(c) else c for order, c in operator.items()}
-            rows[patch] += patch.basis.rows(places[own] - patch.cell.center, [part])[0].sum(axis=0)
-    # The deflection under a force goes as the square of a length, and a temperature does not depend on one.
-    weight = (scene.size * radius) ** (scene.order // 2 - 1) / (scene.softest * math.tau)
-    parts = tuple(weight * row[None] @ patch.template.reduction.free for patch, row in rows.items())
-    target = given - sum(row @ patch.particular for patch, row in rows.items())
-    return Tie(tuple(rows), parts, np.array([weight * target]))
+            (found,) = patch.basis.rows(places[own] - patch.cell.center, [part])
+            rows[patch] += weight * found.sum(axis=0, keepdims=True)
+    return Tie.of(rows, given)
 
 
 def twists(workshop: Workshop, patches: Sequence[Patch]) -> Iterator[Tie]:
@@ -87,14 +90,11 @@ def twists(workshop: Workshop, patches: Sequence[Patch]) -> Iterator[Tie]:
         normal = -1j * complex(curve.track.tangent(curve.first))
         twisting = scene.layout.materials[after.cell.piece.material].equation.twisting((normal.real, normal.imag))
         place = np.array([curve.track.at(curve.first)])
-        parts = []
-        target = np.zeros(1)
+        rows = {}
         for patch, sign in ((before, 1), (after, -1)):
             (row,) = patch.basis.rows(place - patch.cell.center, [twisting])
-            row *= sign * _COMPLIANCE * scene.size**2 / scene.softest
-            parts.append(row @ patch.template.reduction.free)
-            target -= row @ patch.particular
-        yield Tie((before, after), tuple(parts), target)
+            rows[patch] = sign * _COMPLIANCE * scene.size**2 / scene.softest * row
+        yield Tie.of(rows)
 
 
 def _is_supported(scene: Scene, curve: Curve) -> bool:
@@ -151,9 +151,11 @@ def _through_rim(scene: Scene, junction: Junction, wedge: Wedge, radius: float) 
             yield _Sum(wedge.material, end, twisting)
 
 
-def _within(scene: Scene, junction: Junction, wedge: Wedge, radius: float) -> Iterator[tuple[_Sum, float]]:
+def _within(
+    scene: Scene, layout: Layout, junction: Junction, wedge: Wedge, radius: float
+) -> Iterator[tuple[_Sum, float]]:
     """For the wedge's area and each of its edges: the part that depends on û, and what the data puts in."""
-    material = scene.layout.materials[wedge.material]
+    material = layout.materials[wedge.material]
     nodes, weights = gauss(_RADII)
     radii = radius * nodes**_CROWDING
     steps = radius * _CROWDING * nodes ** (_CROWDING - 1) * weights
@@ -173,7 +175,7 @@ def _within(scene: Scene, junction: Junction, wedge: Wedge, radius: float) -> It
             lengths = steps / np.cos(bearings)
             places = junction.place + radii * np.exp(1j * (ray.angle + bearings))
             x, y = scene.xy(places)
-            (flux,) = scene.layout.constraints(ray.border, curve.track.nearest(places, curve.first))
+            (flux,) = layout.constraints(twin(ray.border, layout), curve.track.nearest(places, curve.first))
             lost = {} if flux.alpha is None else combination((lengths * flux.alpha(x, y), IDENTITY))
             yield _Sum(wedge.material, places, lost), float(np.sum(lengths * flux.values(x, y)[0]))
 

@@ -78,6 +78,13 @@ class Basis:
         parts += [enrichment.rows(offsets, operators) for enrichment in self.enrichments]
         return [np.concatenate(columns, axis=1) for columns in zip(*parts, strict=True)]
 
+    def degrees_at(self, offset: complex) -> Array:
+        """The power of the distance by which each function behaves about this place. Infinite where it is smooth."""
+        degrees = [np.full(self.neurons.size, np.inf)]
+        for enrichment in self.enrichments:
+            degrees.append(np.where(enrichment.center == offset, enrichment.family.degrees, np.inf))
+        return np.concatenate(degrees)
+
     def _monomial_rows(self, offsets: Any, operators: Sequence[Operator]) -> list[Array]:
         in_s = np.vander(offsets.real / self.half.real, _DEGREE + 1, increasing=True)
         in_t = np.vander(offsets.imag / self.half.imag, _DEGREE + 1, increasing=True)

@@ -6,17 +6,18 @@ resonance is all that shows the danger.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from rnn_core.problem.operators import IDENTITY
+from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.solver.materials import operator_at
 from rnn_core.solver.norms import rms
 from rnn_core.solver.patches.cells import Cell, children
-from rnn_core.solver.patches.fit import PatchFit
+from rnn_core.solver.patches.fit import PatchFit, apply_together
 from rnn_core.solver.patches.joining import Joined, Joiner, over_domain, patch_sizes
-from rnn_core.solver.patches.patch import Patch, Workshop
+from rnn_core.solver.patches.patch import Workshop
 from rnn_core.solver.patches.scene import Scene
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.settings import Settings
@@ -32,23 +33,36 @@ def second_settings(settings: Settings) -> Settings:
     return replace(settings, m=m, n=settings.n + 1, rm=min(settings.rm, 2.0), seed=settings.seed ^ 0x5EED)
 
 
-def assess(fit: PatchFit, settings: Settings) -> Assessment:
+def assess(fits: Sequence[PatchFit], settings: Settings) -> list[Assessment]:
+    """For fits with one `tree`, which also share the second solve's factors where those serve."""
+    first = fits[0]
     with one_blas_thread():
-        scene = Scene.of(fit.problem)
+        scene = Scene.of(first.problem)
         workshop = Workshop(scene, second_settings(settings))
-        patches = workshop.patches(_finer_cells(scene, fit))
-        second = Joiner(workshop).solve(patches)
-        resonance = _resonance(scene, second, patches)
-        points = fit.problem.domain.test_points()
-        own_values = fit.apply(IDENTITY, points)
-        values = second.fit.apply(IDENTITY, points)
+        joiner = Joiner(workshop)
+        factored = joiner.solve(workshop.patches(_finer_cells(scene, first)))
+        seconds = [factored, *(joiner.solve_again(factored, fit.problem) for fit in fits[1:])]
+        magnification = _magnification(scene, factored)
+        points = first.problem.domain.test_points()
+        own_values = apply_together(fits, IDENTITY, points)
+        second_values = iter(apply_together([second.fit for second in seconds if second], IDENTITY, points))
+    assessments = []
+    for fit, values, second in zip(fits, own_values, seconds, strict=True):
+        if second is None:
+            assessments += assess([fit], settings)
+        else:
+            resonance = _resonance(scene, second, magnification)
+            assessments.append(_assessment(values, next(second_values), second, resonance))
+    return assessments
 
+
+def _assessment(own_values: Array, values: Array, second: Joined, resonance: float) -> Assessment:
     difference = rms(own_values - values)
     size = rms(values)
     if difference > size / 10:  # neither may be near the truth, and the smaller is then the safer guess at its size
         size = min(size, rms(own_values))
     gap = _SAFETY * difference / (size or difference or 1.0)
-    unresolved = math.hypot(*(patch.unresolved * patch.influence for patch in patches))
+    unresolved = math.hypot(*(forcing.unresolved * patch.influence for patch, forcing in second.forcings.items()))
     interior = _RESIDUAL_SHARE * min(unresolved / (second.fit.size or 1.0), second.removable)
     boundary = _RESIDUAL_SHARE * second.removable
     return Assessment(max(gap, boundary, resonance, ROUNDING), gap, interior, boundary, 0.0)
@@ -68,15 +82,14 @@ def _finer_cells(scene: Scene, fit: PatchFit) -> list[Cell]:
     return cells
 
 
-def _resonance(scene: Scene, joined: Joined, patches: list[Patch]) -> float:
+def _resonance(scene: Scene, joined: Joined, magnification: float) -> float:
     """The error that hides behind the residual if the problem is close to one with many solutions.
 
     At a resonance, data that does not excite the free wave leaves both solves alike and their residuals tiny. So under
     a negative reaction a large magnification counts by itself.
     """
-    if all(material.equation.pure for material in scene.layout.materials):
+    if not magnification:
         return 0.0
-    magnification = _magnification(joined, patches)
     hidden = magnification * max(joined.residual, ROUNDING)
     points = scene.problem.domain.test_points()
     if np.min(operator_at(scene.problem, points).get((0, 0), 0.0)) >= 0:
@@ -84,8 +97,14 @@ def _resonance(scene: Scene, joined: Joined, patches: list[Patch]) -> float:
     return max(hidden, min((magnification / _RESONANT) ** 2, 1.0))
 
 
-def _magnification(joined: Joined, patches: list[Patch]) -> float:
-    """The largest size of û that a residual of 1 can hide, by inverse iteration on the least-squares problem."""
+def _magnification(scene: Scene, joined: Joined) -> float:
+    """The largest size of û that a residual of 1 can hide, by inverse iteration on the least-squares problem.
+
+    Under Δ and Δ² there is no resonance to look for, and it is 0.
+    """
+    if all(material.equation.pure for material in scene.layout.materials):
+        return 0.0
+    patches = list(joined.forcings)
     system = joined.system
     y = np.random.default_rng(0).standard_normal(system.size)
     for _ in range(3):

@@ -1,6 +1,8 @@
 """The fitted function of RNN-Patches."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -58,20 +60,13 @@ class PatchFit(PicklesFields):
     def jumps(self) -> float:
         return self.jump
 
+    @property
+    def tree(self) -> Hashable:
+        """Equal for fits with the same patches and bases, which one factorisation made."""
+        return id(self.locals[0].basis), len(self.locals)
+
     def apply(self, operator: Operator, points: Points) -> Array:
-        places = (points.flat(points.x) - self.origin.real) + 1j * (points.flat(points.y) - self.origin.imag)
-        layout = self.problem.layout
-        owners = self._locator.find(places, layout.material_at(points) if layout.interfaces else None)
-        flat = {order: points.flat(c) if np.ndim(c) else c for order, c in operator.items()}
-        result = np.empty(len(places))
-        by_owner = np.argsort(owners, kind="stable")
-        for group in np.split(by_owner, np.flatnonzero(np.diff(owners[by_owner])) + 1):
-            for start in range(0, len(group), _CHUNK):
-                pause()
-                chosen = group[start : start + _CHUNK]
-                part = {order: c[chosen] if np.ndim(c) else c for order, c in flat.items()}
-                result[chosen] = self._on_patch(self.locals[owners[chosen[0]]], part, places[chosen])
-        return result + self.offset * flat.get((0, 0), 0.0)
+        return apply_together([self], operator, points)[0]
 
     def fitted_points(self) -> list[Points]:
         """Those of the equation, and Gauss points of about the fit's density on the boundary."""
@@ -88,21 +83,42 @@ class PatchFit(PicklesFields):
         return [self.problem.domain.from_xy(places.real, places.imag) for places in groups]
 
     @cached
-    def _locator(self) -> Locator:
+    def locator(self) -> Locator:
         return Locator([local.cell.piece for local in self.locals])
 
-    def _on_patch(self, local: Local, operator: Operator, places: Array) -> Array:
-        basis = local.basis
-        offsets = places - local.cell.center
-        with np.errstate(all="ignore"):
-            (rows,) = basis.rows(offsets, [operator])
+
+def apply_together(fits: Sequence[PatchFit], operator: Operator, points: Points) -> Array:
+    """(fits, points), for fits with one `tree`. Their bases are evaluated once."""
+    first = fits[0]
+    places = (points.flat(points.x) - first.origin.real) + 1j * (points.flat(points.y) - first.origin.imag)
+    layout = first.problem.layout
+    owners = first.locator.find(places, layout.material_at(points) if layout.interfaces else None)
+    flat = {order: points.flat(c) if np.ndim(c) else c for order, c in operator.items()}
+    result = np.empty((len(fits), len(places)))
+    by_owner = np.argsort(owners, kind="stable")
+    for group in np.split(by_owner, np.flatnonzero(np.diff(owners[by_owner])) + 1):
+        for start in range(0, len(group), _CHUNK):
+            pause()
+            chosen = group[start : start + _CHUNK]
+            owner = owners[chosen[0]]
+            part = {order: c[chosen] if np.ndim(c) else c for order, c in flat.items()}
+            result[:, chosen] = _on_patch(fits, owner, part, places[chosen])
+    return result + np.array([[fit.offset] for fit in fits]) * flat.get((0, 0), 0.0)
+
+
+def _on_patch(fits: Sequence[PatchFit], owner: int, operator: Operator, places: Any) -> list[Array]:
+    basis = fits[0].locals[owner].basis
+    offsets = places - fits[0].locals[owner].cell.center
+    values = []
+    with np.errstate(all="ignore"):
+        (rows,) = basis.rows(offsets, [operator])
+        at_centers = np.flatnonzero(np.isin(offsets, [enrichment.center for enrichment in basis.enrichments]))
+        for fit in fits:
+            coefficients = fit.locals[owner].coefficients
+            values.append(rows @ coefficients)
             # At a singular point itself a derivative can be infinite. One that only rounding makes so is left out.
-            start = basis.neurons.size
-            for enrichment in basis.enrichments:
-                own = slice(start, start + enrichment.family.size)
-                start = own.stop
-                if (at_center := offsets == enrichment.center).any():
-                    absent = abs(local.coefficients[own]) < _NOISE * self.size
-                    absent &= enrichment.family.degrees <= order_of(operator)
-                    rows[np.ix_(at_center, own.start + np.flatnonzero(absent))] = 0
-            return rows @ local.coefficients
+            for index in at_centers:
+                is_noise = abs(coefficients) < _NOISE * fit.size
+                is_noise &= basis.degrees_at(offsets[index]) <= order_of(operator)
+                values[-1][index] = rows[index, ~is_noise] @ coefficients[~is_noise]
+    return values

@@ -7,13 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from rnn_core.problem.errors import InputError
+from rnn_core.problem.layout import Layout
 from rnn_core.problem.operators import Array
+from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.balance import balance, twists
+from rnn_core.solver.patches.contacts import Contact, Tie, contacts
+from rnn_core.solver.patches.elimination import Rows
 from rnn_core.solver.patches.fit import Local, PatchFit
-from rnn_core.solver.patches.fronts import Rows, System
-from rnn_core.solver.patches.joins import Contact, Tie, Tier, contacts
+from rnn_core.solver.patches.fronts import System
+from rnn_core.solver.patches.joins import Tier
 from rnn_core.solver.patches.locating import Locator
-from rnn_core.solver.patches.patch import INTERIOR, Patch, Workshop
+from rnn_core.solver.patches.patch import INTERIOR, Forcing, Patch, Workshop
+from rnn_core.solver.patches.scene import is_alike
 from rnn_core.solver.patches.singularities import needs_balance
 from rnn_core.solver.pause import pause
 
@@ -22,11 +27,13 @@ _ROUNDING = 1e-14  # of a patch's values, in its residual
 
 @dataclass(frozen=True)
 class Joined:
-    """A fit, with each patch's weighted residual and the part of it that rounding explains."""
+    """A fit, with each patch's weighted residual and the part of it that rounding explains, and how it was made."""
 
     fit: PatchFit
     residuals: Array
     noises: Array
+    forcings: dict[Patch, Forcing]
+    ties: list[Tie]
     system: System
 
     @property
@@ -57,9 +64,11 @@ class Joiner:
 
     def solve(self, patches: Sequence[Patch]) -> Joined:
         ties = self._all_ties(patches)
-        numbers = {patch: number for number, patch in enumerate(patches)}
-        groups = [Rows([numbers[patch] for patch in tied], parts, target) for tied, parts, target in ties]
-        system = System(groups, [len(patch.template.reduction.penalties) for patch in patches])
+        scene = self._workshop.scene
+        forcings = {patch: patch.forcing for patch in patches}
+        system = System(
+            _rows(ties, scene.layout, forcings), [len(patch.template.reduction.penalties) for patch in patches]
+        )
         with np.errstate(all="ignore"):
             y = None if self._needs_qr else system.solve_by_cholesky()
             if y is None:
@@ -67,24 +76,40 @@ class Joiner:
                 y = system.solve_by_qr()
         if not np.isfinite(y).all():
             raise InputError("The coefficients overflow. Scale the data down.")
+        return self._joined(scene.problem, forcings, ties, system, y)
 
+    def solve_again(self, joined: Joined, problem: Problem) -> Joined | None:
+        """For a problem that differs in data alone, with the same patches and factors. None if they do not serve."""
+        if not is_alike(self._workshop.scene.problem, problem):
+            return None
+        found = self._workshop.forcings(list(joined.forcings), problem.layout)
+        forcings = {patch: found[patch] for patch in joined.forcings}
+        system = joined.system.with_targets(_rows(joined.ties, problem.layout, forcings))
+        with np.errstate(all="ignore"):
+            y = system.solve_with_factors()
+        return None if y is None else self._joined(problem, forcings, joined.ties, system, y)
+
+    def _joined(
+        self, problem: Problem, forcings: dict[Patch, Forcing], ties: list[Tie], system: System, y: Array
+    ) -> Joined:
+        patches = list(forcings)
         coefficients = []
         for patch, span in zip(patches, system.spans, strict=True):
-            coefficients.append(patch.particular + patch.template.reduction.free @ y[span])
+            coefficients.append(forcings[patch].particular + patch.template.reduction.free @ y[span])
         scene = self._workshop.scene
         offset = -_mean(patches, coefficients) if scene.problem.floating else 0.0
         sizes = patch_sizes(patches, coefficients, offset)
         size = over_domain(patches, sizes)
 
         influences = np.array([patch.influence for patch in patches])
-        residuals, jump = _shared_out(patches, groups, system, y, size or 1.0)
+        residuals, jump = _shared_out(forcings, system, y, size or 1.0)
         residuals *= influences
-        noises = influences * _noises(patches, np.maximum(sizes, size / 10) + abs(offset))
+        noises = influences * _noises(forcings, np.maximum(sizes, size / 10) + abs(offset))
         locals_ = []
         for patch, own, residual in zip(patches, coefficients, residuals.tolist(), strict=True):
             locals_.append(Local(patch.cell, patch.basis, own, residual))
-        fit = PatchFit(scene.problem, scene.origin, tuple(locals_), offset, size, self._workshop.count, jump)
-        return Joined(fit, residuals, noises, system)
+        fit = PatchFit(problem, scene.origin, tuple(locals_), offset, size, self._workshop.count, jump)
+        return Joined(fit, residuals, noises, forcings, ties, system)
 
     def _all_ties(self, patches: Sequence[Patch]) -> list[Tie]:
         kept = {}
@@ -105,16 +130,25 @@ class Joiner:
         return ties
 
 
-def _noises(patches: Sequence[Patch], sizes: Array) -> Array:
+def _rows(ties: Sequence[Tie], layout: Layout, forcings: dict[Patch, Forcing]) -> list[Rows]:
+    """The ties for this data, with the patches by their numbers."""
+    numbers = {patch: number for number, patch in enumerate(forcings)}
+    particulars = {patch: forcing.particular for patch, forcing in forcings.items()}
+    groups = []
+    for tie in ties:
+        groups.append(Rows([numbers[patch] for patch in tie.patches], tie.parts, tie.target(layout, particulars)))
+    return groups
+
+
+def _noises(forcings: dict[Patch, Forcing], sizes: Array) -> Array:
     """The residual that rounding leaves on each patch, in its source and in values of these sizes."""
-    weights = np.array([patch.weight for patch in patches]) / INTERIOR
-    return _ROUNDING * weights * sizes + [patch.noise for patch in patches]
+    weights = np.array([patch.weight for patch in forcings]) / INTERIOR
+    return _ROUNDING * weights * sizes + [forcing.noise for forcing in forcings.values()]
 
 
 def _anchor(patch: Patch) -> Tie:
     """With flux on every edge, any constant may be added. One patch's mean fixes it, until the offset is known."""
-    mean = patch.weight * patch.template.summary.mean[None]
-    return Tie((patch,), (mean @ patch.template.reduction.free,), -mean @ patch.particular)
+    return Tie.of({patch: patch.weight * patch.template.summary.mean[None]})
 
 
 def _mean(patches: Sequence[Patch], coefficients: Sequence[Array]) -> float:
@@ -137,13 +171,12 @@ def over_domain(patches: Sequence[Patch], sizes: Array) -> float:
     return math.hypot(*(sizes * np.sqrt(areas / areas.sum())))
 
 
-def _shared_out(
-    patches: Sequence[Patch], groups: Sequence[Rows], system: System, y: Array, unit: float
-) -> tuple[Array, float]:
+def _shared_out(forcings: dict[Patch, Forcing], system: System, y: Array, unit: float) -> tuple[Array, float]:
     """Each patch's residual, and that of the joins alone. Of two neighbours, the coarser takes more of the blame."""
-    squares = [(patch.unresolved / unit) ** 2 for patch in patches]
+    patches = list(forcings)
+    squares = [(forcing.unresolved / unit) ** 2 for forcing in forcings.values()]
     joins = 0.0
-    for rows, residual in zip(groups, system.residuals(y), strict=True):
+    for rows, residual in zip(system.groups, system.residuals(y), strict=True):
         square = float(np.linalg.norm(residual / unit)) ** 2
         sides = [patches[member].cell.longer ** 2 for member in rows.members]
         for member, side in zip(rows.members, sides, strict=True):

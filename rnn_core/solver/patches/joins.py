@@ -1,58 +1,18 @@
 """The rows that tie the patches together: boundary conditions, and the jumps across shared curves."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rnn_core.problem.checks import finite
+from rnn_core.problem.layout import Layout
 from rnn_core.problem.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
-from rnn_core.solver.patches.curves import Track
+from rnn_core.solver.patches.contacts import Contact, Tie
 from rnn_core.solver.patches.patch import Patch, Workshop, magnitude
+from rnn_core.solver.patches.scene import twin
 from rnn_core.solver.patches.sides import Side, side
-
-_NEGLIGIBLE = 1e-9  # of a patch's side: an overlap this short is rounding
-
-
-class Contact(NamedTuple):
-    """A stretch of a track between two patches, or between one and the outside. The first lies on the track's left."""
-
-    patches: tuple[Patch, ...]
-    track: Track
-    first: float
-    last: float
-
-
-class Tie(NamedTuple):
-    """The rows Σ parts[i] · y[patches[i]] = target, for the patches' free combinations y."""
-
-    patches: tuple[Patch, ...]
-    parts: tuple[Array, ...]
-    target: Array
-
-
-def contacts(patches: Sequence[Patch]) -> Iterator[Contact]:
-    sides: dict[Track, tuple[list[tuple[float, float, Patch]], ...]] = defaultdict(lambda: ([], []))
-    for patch in patches:
-        for curve in patch.cell.piece.curves:
-            low, high = sorted((curve.first, curve.last))
-            if curve.is_on_boundary:
-                if low < high:
-                    yield Contact((patch,), curve.track, low, high)
-            else:
-                sides[curve.track][curve.sense < 0].append((low, high, patch))
-    for track, (lefts, rights) in sides.items():
-        lefts.sort(key=lambda stretch: stretch[0])
-        rights.sort(key=lambda stretch: stretch[0])
-        while lefts and rights:
-            left_low, left_high, left = lefts[-1]
-            right_low, right_high, right = rights[-1]
-            low, high = max(left_low, right_low), min(left_high, right_high)
-            if (high - low) * track.speed > _NEGLIGIBLE * min(left.cell.shorter, right.cell.shorter):
-                yield Contact((left, right), track, low, high)
-            (lefts if left_low > right_low else rights).pop()
 
 
 class _Join(NamedTuple):
@@ -73,12 +33,11 @@ class Tier:
     def tie(self, contact: Contact) -> Tie:
         if len(contact.patches) == 1:
             return _boundary(self._workshop, contact)
-        left, right = contact.patches
         key = _likeness(contact)
         join = self._joins.get(key) or _join(self._workshop, contact)
         if key is not None:
             self._joins[key] = join
-        return Tie(contact.patches, join.parts, -(join.rows[0] @ left.particular + join.rows[1] @ right.particular))
+        return Tie(contact.patches, join.rows, join.parts)
 
     def penalty(self, patch: Patch) -> Tie:
         """What the free combinations leave in the patch's equation: all of it, and once more its net force."""
@@ -89,7 +48,7 @@ class Tier:
             rows = patch.weight * np.vstack([np.diag(template.reduction.penalties), net_force])
         if template.shared:
             self._penalties[key] = rows
-        return Tie((patch,), (rows,), np.zeros(len(rows)))
+        return Tie((patch,), (), (rows,))
 
 
 def _likeness(contact: Contact) -> Any:
@@ -153,20 +112,25 @@ def _boundary(workshop: Workshop, contact: Contact) -> Tie:
     assert border is not None
     rule = _rule(workshop, contact)
     points, _ = border.edge.at(rule.side.t)
-    operators, targets = [], []
-    for constraint in workshop.scene.layout.constraints(border, rule.side.t):
-        operator = constraint.operator_at(points.x, points.y)
-        scale = 1 / magnitude(operator, rule.half)
-        (data,) = constraint.values(points.x, points.y)
-        operators.append(combination((scale, operator)))
-        targets.append(scale * rule.weights * finite(data, points, f"The boundary data ({border.edge.name})"))
-    rows, free = _traces(patch, contact, rule, operators)
-    weight = rule.gain * patch.stiffness
-    target = np.concatenate(targets) - rows @ patch.particular
-    if constraint.order == workshop.scene.order - 1:
-        free = _with_net_force(workshop, free, rule)
-        target = _with_net_force(workshop, target, rule)
-    return Tie(contact.patches, (weight * free,), weight * target)
+    scene = workshop.scene
+    constraints = scene.layout.constraints(border, rule.side.t)
+    operators = [constraint.operator_at(points.x, points.y) for constraint in constraints]
+    scales = [1 / magnitude(operator, rule.half) for operator in operators]
+    fixes_force = constraints[-1].order == scene.order - 1
+
+    def weighted(rows: Array) -> Array:
+        return rule.gain * patch.stiffness * (_with_net_force(workshop, rows, rule) if fixes_force else rows)
+
+    def given(layout: Layout) -> Array:
+        values = []
+        for constraint, scale in zip(layout.constraints(twin(border, layout), rule.side.t), scales, strict=True):
+            (data,) = constraint.values(points.x, points.y)
+            values.append(scale * rule.weights * finite(data, points, f"The boundary data ({border.edge.name})"))
+        return weighted(np.concatenate(values))
+
+    scaled = [combination((scale, operator)) for scale, operator in zip(scales, operators, strict=True)]
+    rows, free = _traces(patch, contact, rule, scaled)
+    return Tie(contact.patches, (weighted(rows),), (weighted(free),), given)
 
 
 def _join(workshop: Workshop, contact: Contact) -> _Join:

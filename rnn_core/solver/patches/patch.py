@@ -11,12 +11,13 @@ Every row is weighted to the units of u, so that the sum of all squared residual
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rnn_core.problem.checks import finite
+from rnn_core.problem.layout import Layout
 from rnn_core.problem.operators import IDENTITY, Array, Operator, along
 from rnn_core.solver.patches.basis import Basis, Neurons
 from rnn_core.solver.patches.cells import Cell, enrichments
@@ -34,6 +35,7 @@ INTERIOR = 8.0
 # By order: about the relative L² error for a weighted residual of 1 on a patch as large as the domain. With no net
 # force, a residual on a smaller patch does less harm, about as the root of the patch's size.
 _INFLUENCE = {2: 0.1, 4: 1.0}
+_SOURCE_ROUNDING = 4e-15
 _SAMPLES = 29
 _BATCH = 256  # patches whose sources are read at once
 
@@ -63,27 +65,37 @@ class Template:
     shared: bool
 
 
+class Forcing(NamedTuple):
+    """What a source does on a patch.
+
+    particular: the coefficients that fit it best.
+    unresolved: the weighted residual that those leave. `noise` is what rounding explains.
+    values: of the source at the template's places, weighted as the equation's rows.
+    """
+
+    particular: Array
+    unresolved: float
+    noise: float
+    values: Array
+
+
 @dataclass(eq=False, slots=True)
 class Patch:
-    """û = basis · (particular + template.reduction.free · y) on the cell.
+    """û = basis · (forcing.particular + template.reduction.free · y) on the cell.
 
+    scale: takes the equation to the units of u. `weight` then multiplies its rows.
     stiffness: of its material, over the softest.
-    weight: of its equation's rows.
     influence: about the relative error that a weighted residual of 1 on it causes.
-    unresolved: the weighted residual of the equation that no coefficients remove. `noise` is what rounding explains.
-    source: its weighted values at the template's places.
     """
 
     cell: Cell
     basis: Basis
     template: Template
-    stiffness: float
+    scale: float
     weight: float
+    stiffness: float
     influence: float
-    particular: Array
-    unresolved: float
-    noise: float
-    source: Array
+    forcing: Forcing = field(init=False)
 
 
 class Workshop:
@@ -100,23 +112,58 @@ class Workshop:
         return (self.scene.size / half) ** (self.scene.order // 2 - 1)
 
     def patches(self, cells: Sequence[Cell]) -> list[Patch]:
-        groups: dict[Any, list[Cell]] = defaultdict(list)
-        made: dict[Cell, Patch] = {}
+        patches = []
+        plain: dict[tuple[int, complex], Patch] = {}  # by material and size
         for cell in cells:
             basis = Basis(self.neurons, cell.half, enrichments(self.scene, cell))
-            if self._can_share(cell) and not basis.enrichments:
-                groups[cell.piece.material, cell.half].append(cell)
-            else:
+            key = (cell.piece.material, cell.half)
+            if basis.enrichments or not self._can_share(cell):
                 pause()
-                (made[cell],) = self._with_sources([cell], basis, *self._own_template(cell, basis))
+                patches.append(self._patch(cell, basis, *self._own_template(cell, basis)))
+            elif key in plain:
+                like = plain[key]
+                patches.append(
+                    Patch(cell, like.basis, like.template, like.scale, like.weight, like.stiffness, like.influence)
+                )
+            else:
+                plain[key] = self._patch(cell, basis, *self._shared_template(cell, basis))
+                patches.append(plain[key])
+        for patch, forcing in self.forcings(patches, self.scene.layout).items():
+            patch.forcing = forcing
+        return patches
+
+    def forcings(self, patches: Sequence[Patch], layout: Layout) -> dict[Patch, Forcing]:
+        """For the sources of this layout. Equal patches are taken together."""
+        groups: dict[Any, list[Patch]] = defaultdict(list)
+        for patch in patches:
+            groups[patch.template, patch.cell.piece.material, patch.cell.half].append(patch)
+        found: dict[Patch, Forcing] = {}
         for alike in groups.values():
-            basis = Basis(self.neurons, alike[0].half)
             for start in range(0, len(alike), _BATCH):
                 pause()
-                batch = alike[start : start + _BATCH]
-                patches = self._with_sources(batch, basis, *self._shared_template(batch[0], basis))
-                made.update(zip(batch, patches, strict=True))
-        return [made[cell] for cell in cells]
+                found |= self._forcings_of_equals(alike[start : start + _BATCH], layout)
+        return found
+
+    def _patch(self, cell: Cell, basis: Basis, template: Template, scale: float) -> Patch:
+        scene = self.scene
+        equation = scene.layout.materials[cell.piece.material].equation
+        places = cell.center + scaled(template.places, cell.half)
+        stiffness = float(np.mean(equation.stiffness(*scene.xy(places)))) / scene.softest
+        weight = INTERIOR * stiffness * self.gain(cell.shorter) * math.sqrt(cell.longer / cell.shorter)
+        influence = _INFLUENCE[scene.order] * (cell.half.real * cell.half.imag / scene.size**2) ** 0.25
+        return Patch(cell, basis, template, scale, weight, stiffness, influence)
+
+    def _forcings_of_equals(self, patches: Sequence[Patch], layout: Layout) -> dict[Patch, Forcing]:
+        first = patches[0]
+        centers = np.array([patch.cell.center for patch in patches])
+        x, y = self.scene.xy(centers[:, None] + scaled(first.template.places, first.cell.half))
+        (values,) = layout.materials[first.cell.piece.material].interior.values(x, y)
+        values = finite(values, self.scene.problem.domain.from_xy(x, y), "The source f").reshape(x.shape)
+        values *= first.scale * first.template.row_weights
+        particulars, residuals = first.template.reduction.particular(values.T)
+        residuals *= first.weight
+        noises = first.weight * _SOURCE_ROUNDING * np.linalg.norm(values, axis=1)
+        return dict(zip(patches, map(Forcing, particulars.T, residuals, noises, values), strict=True))
 
     def _can_share(self, cell: Cell) -> bool:
         return cell.fills_frame and self.scene.layout.materials[cell.piece.material].equation.constant
@@ -183,42 +230,6 @@ class Workshop:
         step = scaled(np.concatenate(normals), cell.half) * np.concatenate(zooms) / FREQUENCY
         rows = basis.rows(np.concatenate(places) - cell.center, [IDENTITY, along((step.real, step.imag))])
         return np.vstack(rows) / math.sqrt(len(step))
-
-    def _with_sources(self, cells: list[Cell], basis: Basis, template: Template, scale: float) -> list[Patch]:
-        """The patches on cells with one material, one basis and one template."""
-        scene = self.scene
-        half = cells[0].half
-        material = scene.layout.materials[cells[0].piece.material]
-        centers = np.array([cell.center for cell in cells])
-        x, y = scene.xy(centers[:, None] + scaled(template.places, half))
-        (values,) = material.interior.values(x, y)
-        sources = finite(values, scene.problem.domain.from_xy(x, y), "The source f").reshape(x.shape)
-        sources *= scale * template.row_weights
-        particulars, unresolved = template.reduction.particular(sources.T)
-        noises = np.linalg.norm(sources, axis=1) * 4e-15
-
-        stiffness = float(np.mean(material.equation.stiffness(x[0], y[0]))) / scene.softest
-        weight = INTERIOR * stiffness * self.gain(cells[0].shorter) * math.sqrt(cells[0].longer / cells[0].shorter)
-        influence = _INFLUENCE[scene.order] * (half.real * half.imag / scene.size**2) ** 0.25
-        patches = []
-        for index, cell in enumerate(cells):
-            left = weight * unresolved[index]
-            noise = weight * noises[index]
-            patches.append(
-                Patch(
-                    cell,
-                    basis,
-                    template,
-                    stiffness,
-                    weight,
-                    influence,
-                    particulars[:, index],
-                    left,
-                    noise,
-                    sources[index],
-                )
-            )
-        return patches
 
 
 def collocation(cell: Cell, count: int) -> tuple[Any, Array]:

@@ -113,7 +113,7 @@ class _Refinement:
         return len(self._patches) - 1 + len(self._children(patch))
 
     def _children(self, patch: Patch) -> list[Cell]:
-        return children(self._scene, patch.cell, self._axes.get(patch) or self._way(patch, patch.source))
+        return children(self._scene, patch.cell, self._axes.get(patch) or self._way(patch, patch.forcing.values))
 
     def _has_stalled(self) -> bool:
         """Far from the answer the residual may rise for many rounds, as refinement uncovers what points had missed."""
@@ -135,13 +135,13 @@ class _Refinement:
                 continue
             if residual > self._marked:
                 self._urgencies[patch] = residual
-                if patch.unresolved * patch.influence < residual / 3:
+                if patch.forcing.unresolved * patch.influence < residual / 3:
                     self._axes[patch] = self._way(patch, local)
             elif self._misses_source(patch):
-                self._urgencies[patch] = patch.unresolved * patch.influence
+                self._urgencies[patch] = patch.forcing.unresolved * patch.influence
 
     def _misses_source(self, patch: Patch) -> bool:
-        return patch.unresolved > max(self._enough / patch.influence, patch.noise)
+        return patch.forcing.unresolved > max(self._enough / patch.influence, patch.forcing.noise)
 
     def _split(self) -> None:
         """The most urgent first. What a new patch leaves of the source shows at once, so it may be split in turn."""
@@ -172,7 +172,7 @@ class _Refinement:
                     slow.add(child)
                     urgencies[child] = urgencies[parent] / 3
                 elif self._misses_source(child):
-                    urgencies[child] = child.unresolved * child.influence
+                    urgencies[child] = child.forcing.unresolved * child.influence
             for parent in dict.fromkeys(parents.values()):
                 del patches[parent], urgencies[parent]
                 self._inherited.pop(parent, None)

@@ -7,7 +7,7 @@ import numpy as np
 
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.formula import Formula
-from rnn_core.problem.layout import Layout
+from rnn_core.problem.layout import Border, Layout
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.cutting import Piece, faces
 from rnn_core.solver.patches.junctions import Junction, junctions
@@ -67,6 +67,23 @@ class Scene:
     def xy(self, places: Any) -> tuple[Any, Any]:
         """The coordinates at which formulas are read."""
         return np.real(places) + self.origin.real, np.imag(places) + self.origin.imag
+
+
+def twin(border: Border, layout: Layout) -> Border:
+    """A border as it is in the layout of a problem that `is_alike`, with that problem's data."""
+    return next(other for other in layout.borders if other is border or other.edge == border.edge)
+
+
+def is_alike(first: Problem, other: Problem) -> bool:
+    """Of problems that differ in data alone: whether the other has the same borders, and no more that can hide."""
+
+    def outline(problem: Problem) -> list[Any]:
+        return [(border.edge, border.inner, border.outer) for border in problem.layout.borders]
+
+    def hidden(problem: Problem) -> set[Any]:
+        return {*_narrow_features(problem), *(place for place, size in problem.layout.point_loads if size)}
+
+    return outline(other) == outline(first) and hidden(other) <= hidden(first)
 
 
 def _narrow_features(problem: Problem) -> list[tuple[complex, float]]:

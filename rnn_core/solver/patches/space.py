@@ -1,7 +1,6 @@
-"""RNN-Patches as a `Space`. Each problem and each run has a tree of its own, so no work is shared between them."""
+"""RNN-Patches as a `Space`. Each run has a tree of its own, which problems that differ in data may share."""
 
-from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,9 +9,10 @@ from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.estimate import assess
-from rnn_core.solver.patches.fit import PatchFit
+from rnn_core.solver.patches.fit import PatchFit, apply_together
 from rnn_core.solver.patches.patch import points_a_side
 from rnn_core.solver.patches.refinement import stages
+from rnn_core.solver.patches.sharing import solve_alike
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import MAX_ENTRIES, Assessment, Fit, Fitted
@@ -59,22 +59,37 @@ class PatchSpace:
         return 1.5 * self.solving_seconds(problem, [settings])
 
     def solve(self, problems: Sequence[Problem], runs: Sequence[Settings]) -> list[list[Fitted]]:
-        return [[deque(self.stages(problem, run), maxlen=1)[0] for run in runs] for problem in problems]
+        by_run = []
+        for run in runs:
+            self.check_size(problems[0], run)
+            by_run.append(solve_alike(problems, run))
+        return [list(of_problem) for of_problem in zip(*by_run, strict=True)]
 
     def stages(self, problem: Problem, settings: Settings) -> Iterator[Fitted]:
         self.check_size(problem, settings)
         return stages(problem, settings)
 
     def values(self, fits: Sequence[Fit], points: Points, apart: int = 1) -> Array:
+        values = np.empty((len(fits), points.size))
         with one_blas_thread():
-            return np.array([fit.apply(IDENTITY, points) for fit in fits])
+            for together in _by_tree(fits):
+                values[list(together)] = apply_together(list(together.values()), IDENTITY, points)
+        return values
 
     def assess(self, problems: Sequence[Problem], settings: Settings, fits: Sequence[Fit]) -> list[Assessment]:
-        assessments = []
-        for fit in fits:
-            assert isinstance(fit, PatchFit)
-            assessments.append(assess(fit, settings))
-        return assessments
+        assessments: dict[int, Assessment] = {}
+        for together in _by_tree(fits):
+            assessments |= dict(zip(together, assess(list(together.values()), settings), strict=True))
+        return [assessments[place] for place in range(len(fits))]
+
+
+def _by_tree(fits: Sequence[Fit]) -> list[dict[int, PatchFit]]:
+    """The fits of each tree, by their places in the list. The last comes first, as it did when they were solved."""
+    groups: dict[Hashable, dict[int, PatchFit]] = {}
+    for place, fit in reversed(list(enumerate(fits))):
+        assert isinstance(fit, PatchFit)
+        groups.setdefault(fit.tree, {})[place] = fit
+    return list(groups.values())
 
 
 def _rows(settings: Settings) -> int:

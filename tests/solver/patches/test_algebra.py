@@ -5,8 +5,9 @@ import pytest
 import sympy
 
 from rnn_core.problem.operators import LAPLACIAN, compose
+from rnn_core.solver.patches.elimination import Rows
 from rnn_core.solver.patches.families import IMAGINARY, REAL, Enrichment, Family, Term
-from rnn_core.solver.patches.fronts import Rows, System
+from rnn_core.solver.patches.fronts import System
 
 PLACES = np.array([0.7 + 0.2j, 0.1 + 0.9j, -0.3 + 0.5j])
 

@@ -29,6 +29,7 @@ from rnn_core import (
 )
 from rnn_core.solver.norms import relative
 from rnn_core.solver.pause import on_pause
+from rnn_core.solver.solution import assess_together, solve_family, values_together
 
 from_data = Problem.from_data
 SQUARE = Rectangle((-1, 1), (-1, 1))
@@ -212,6 +213,7 @@ def test_it_pickles_repeats_in_threads_pauses_and_restores_the_blas():
     assert len(results) == 2 and len(pauses) > len(alone.fit.boxes)
     for other in (*results, pickle.loads(pickle.dumps(alone))):
         assert np.array_equal(other.values, alone.values)
+    assert pickle.loads(pickle.dumps(alone)).estimate == alone.estimate
     assert threadpool_info() == before
 
 
@@ -220,3 +222,23 @@ def test_patches_that_meet_on_a_free_edge_hide_no_force_there():
     hole = Disk((0.5, 0.5), 0.2)
     problem = from_data(Plate(), 1, {hole: Free(), "rest": SimplySupported()}, Rectangle() - hole)
     assert patches(problem, tolerance=1e-11).estimate < 1e-11
+
+
+@pytest.mark.parametrize(
+    ("make", "is_shared"),
+    [
+        (lambda a: from_data("poisson", f"cos({a} x y)", Dirichlet(f"{a} x"), L_SHAPE), True),
+        (lambda a: from_data(Plate(), a - 1, CANTILEVER, point_loads={(1, 0.3): a * a}), True),
+        (lambda a: from_data(Elliptic(reaction=2), 1, Robin(1, a), point_loads={(1, 0.3): 3 - a}), False),
+        (lambda a: from_data("poisson", f"1 + 1e5 exp(-1e5 ((x - {a / 4})^2 + (y - 0.3)^2))", Dirichlet()), False),
+        (lambda a: from_data("poisson", f"step(x - {a / 4})", Dirichlet()), False),
+    ],
+    ids=["data", "loads", "a load that the last lacks", "a moving peak", "a moving jump"],
+)
+def test_problems_that_differ_in_data_share_a_tree_where_that_is_safe(make, is_shared):
+    problems = [make(a) for a in (1, 2, 3)]
+    family = [row[0] for row in solve_family(problems, [Settings("patches", n=20, m=200, tolerance=1e-7)])]
+    assert (family[0].fit.tree == family[1].fit.tree) == is_shared
+    alone = patches(problems[0])
+    error = relative(values_together(family)[0] - alone.values, alone.values)
+    assert error < 10 * max(assess_together(family)[0].estimate, 1e-9) < 1e-4

@@ -1,0 +1,59 @@
+"""Problems that differ in data alone, on one tree and with one factorisation wherever that meets the tolerance."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.fit import PatchFit
+from rnn_core.solver.patches.joining import Joiner
+from rnn_core.solver.patches.patch import Workshop
+from rnn_core.solver.patches.refinement import stages
+from rnn_core.solver.patches.scene import Scene, is_alike
+from rnn_core.solver.patches.threads import one_blas_thread
+from rnn_core.solver.pause import clock
+from rnn_core.solver.settings import Settings
+from rnn_core.solver.space import Fitted, Stage
+
+
+def solve_alike(problems: Sequence[Problem], settings: Settings) -> list[Fitted]:
+    """The last is refined, since a sweep mostly ends with its hardest. The others try the latest tree that was refined.
+
+    Such a fit meets the tolerance, but has other digits below it than a solve of its own.
+    """
+    results: list[Fitted] = []
+    lead = None
+    borrow = None
+    for problem in reversed(problems):
+        if lead and borrow is None and not lead.limit and _is_alike(lead, problem):
+            borrow = _lender(lead, settings)
+        fitted = borrow(problem) if borrow else None
+        if fitted is None:
+            fitted = lead = deque(stages(problem, settings), maxlen=1)[0]
+            borrow = None
+        results.append(fitted)
+    return results[::-1]
+
+
+def _is_alike(lead: Fitted, problem: Problem) -> bool:
+    assert isinstance(lead.fit, PatchFit)
+    return is_alike(lead.fit.problem, problem)
+
+
+def _lender(lead: Fitted, settings: Settings) -> Callable[[Problem], Fitted | None]:
+    """A function that fits a problem on the lead's tree, or gives None if the residual is then too large."""
+    assert isinstance(lead.fit, PatchFit)
+    with one_blas_thread():
+        workshop = Workshop(Scene.of(lead.fit.problem), settings)
+        joiner = Joiner(workshop)
+        factored = joiner.solve(workshop.patches([local.cell for local in lead.fit.locals]))
+
+    def borrow(problem: Problem) -> Fitted | None:
+        began = clock()
+        with one_blas_thread():
+            joined = joiner.solve_again(factored, problem)
+        if joined is None or not joined.removable <= max(settings.tolerance, 2 * factored.removable):
+            return None
+        stage = Stage(len(joined.fit.locals), joined.fit.unknowns, joined.residual, clock() - began)
+        return Fitted(joined.fit, stage.residual, stage.seconds, None, (stage,))
+
+    return borrow
