@@ -1,10 +1,8 @@
 """The Paper page."""
 
 import re
-from pathlib import Path
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from pages.parts.paper import paper_presets, paper_tables
 from pages.parts.server import compute
@@ -15,8 +13,8 @@ from rnn_core.reports.paper.presets import PRESETS
 from rnn_core.reports.paper.tables import compare, published
 from rnn_core.study.rows import failed_row
 from rnn_core.study.run import Run
-from rnn_core.study.task import Task
 from rnn_core.study.study import Study
+from rnn_core.study.task import Task
 from tests.pages.apps import opened
 
 
