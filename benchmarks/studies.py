@@ -14,7 +14,7 @@ from rnn_core import Clamped, Dirichlet, Polygon, Problem, Settings, example, so
 from rnn_core.reports.paper import tables
 from rnn_core.study.rows import run_batch
 
-_L = Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])
+_L = Polygon(((0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)))
 _MOST_SOLVES = 20  # that 100 values of a parameter of the data may cost
 _MOST_GROWTH = 12  # of the time, for ten times the runs
 

@@ -96,5 +96,5 @@ def _finite(values: Array) -> Array:
 
 def _codes(shares: Array, fine: bool) -> NDArray[np.signedinteger]:
     """Numbers from −1 to 1 as whole numbers."""
-    kind = np.dtype(np.int16 if fine else np.int8)
+    kind: type[np.signedinteger] = np.int16 if fine else np.int8
     return np.rint(shares.clip(-1, 1) * np.iinfo(kind).max).astype(kind)

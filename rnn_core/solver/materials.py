@@ -38,8 +38,9 @@ def has_one_stiffness(problem: Problem) -> bool:
             points = problem.domain.gauss_points(5)[0]
         else:
             points = border.edge.at(np.array([0.13, 0.5, 0.91]))[0]
-        stiffnesses = [equation.stiffness(points.x, points.y) for equation in (inner, outer)]
-        if inner.poisson_ratio != outer.poisson_ratio or not np.allclose(*stiffnesses, rtol=1e-12, atol=0):
+        inside = inner.stiffness(points.x, points.y)
+        outside = outer.stiffness(points.x, points.y)
+        if inner.poisson_ratio != outer.poisson_ratio or not np.allclose(inside, outside, rtol=1e-12, atol=0):
             return False
     return True
 

@@ -86,6 +86,9 @@ class Assessment:
 class Space(Protocol):
     """A family of solvers. Wherever it takes several problems, they are equal in `without_data()`."""
 
+    def __hash__(self) -> int:
+        """A family is one object, and may be the key of a cache."""
+
     @property
     def free_in_system(self) -> tuple[str, ...]:
         """Runs that differ only in these settings are solved together, by one call of `solve`."""

@@ -12,7 +12,7 @@ import numpy as np
 from rnn_core.problem.checks import finite
 from rnn_core.problem.conditions import Free
 from rnn_core.problem.geometry import Corner, Points, pair
-from rnn_core.problem.operators import IDENTITY, Array, Operator, combination, order_of
+from rnn_core.problem.operators import IDENTITY, Array, Operator, Order, combination, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import operator_at, plain_equation, source_at, stiffness_in
 from rnn_core.solver.network.known import KnownTerms
@@ -140,8 +140,8 @@ def _joined(parts: Sequence[_Part]) -> Block:
     coordinates = np.empty((4, count))
     share = np.empty(count)
     stiffness = np.empty(count)
-    operator = {}
-    sizes = {}
+    operator: dict[Order, Array] = {}
+    sizes: dict[Any, Array] = {}
     for part, end in zip(parts, ends, strict=True):
         points = part.points
         rows = slice(end - points.size, end)

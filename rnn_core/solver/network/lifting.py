@@ -3,7 +3,7 @@
 With r = 1 for Dirichlet data and r = 2 for clamped data, B vanishes to order r. A lifting reads boundary data only.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from rnn_core.problem.checks import trouble_on
@@ -16,7 +16,7 @@ from rnn_core.solver.network.disk_lifting import DiskLifting
 from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.network.rectangle_lifting import RectangleLifting
 
-_LIFTINGS = {Rectangle: RectangleLifting, Disk: DiskLifting}
+_LIFTINGS: dict[type, Callable[[KnownTerms], "Lifting"]] = {Rectangle: RectangleLifting, Disk: DiskLifting}
 _INSTEAD = "Use RNN-Scaling."
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.geometry import distance, place_text
@@ -52,7 +53,7 @@ def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
     rows = {method: system.rows for method, system in systems.items()}
     assembled = clock()
 
-    solved = {}
+    solved: dict[Settings, Any] = {}
     for method, functions in trials.items():
         own_runs = [run for run in runs if run.method == method]
         solved |= _solved(systems.pop(method), functions, own_runs)
@@ -93,7 +94,7 @@ def _solved(
     coefficients, residuals = least_squares(system, runs[0].solver, widths)
     if not math.isfinite(coefficients.sum()):
         raise InputError("The coefficients overflow. Scale the data down, or change rm.")
-    solved = {}
+    solved: dict[Settings, Any] = {}
     for index, (run, width) in enumerate(zip(runs, widths, strict=True)):
         fits = []
         for trial, of_problem in zip(functions, coefficients, strict=True):

@@ -183,6 +183,6 @@ def _within(
 def _lower_terms(equation: Equation, x: Any, y: Any) -> Operator:
     """b·∇ + c, or k: the part of the equation that is not the divergence of a flux."""
     expression = equation.expression
-    terms = [(1.0, expression.fixed)]
+    terms: list[tuple[Any, Operator]] = [(1.0, expression.fixed)]
     terms += [(term.coefficient(x, y), term.operator) for term in expression.varying if term.derivative == (0, 0)]
     return {order: c for order, c in combination(*terms).items() if sum(order) < equation.order}

@@ -97,7 +97,7 @@ def _level(cell: Cell, axis: int, junction_places: Any) -> float:
 
 def enrichments(scene: Scene, cell: Cell) -> tuple[Enrichment, ...]:
     """The families of the singularities near the cell, and the leading functions of strong ones further off."""
-    found = []
+    found: list[Enrichment] = []
     for singularity, reach in singularities_within(scene, cell, _FAR):
         family = singularity.family if reach < NEAR else singularity.leading
         if family is None:

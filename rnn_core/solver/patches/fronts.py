@@ -155,7 +155,7 @@ def _fronts(groups: Sequence[Rows], count: int) -> list[_Front]:
     for rows in groups:
         own_rows[min(rows.members, key=ranks.__getitem__)].append(rows)
     waiting: list[list[_Front]] = [[] for _ in range(count)]
-    roots = []
+    roots: list[_Front] = []
     for patch in sorted(range(count), key=ranks.__getitem__):
         children = waiting[patch]
         touched = {member for rows in own_rows[patch] for member in rows.members}

@@ -102,7 +102,8 @@ def junctions(problem: Problem, origin: complex = 0j) -> list[Junction]:
     rays: dict[tuple[float, float], list[Ray]] = defaultdict(list)
     for border in layout.borders:
         curves = curves_of(border, origin)
-        left, right = border.inner, border.outer
+        left: int | None = border.inner
+        right = border.outer
         if not border.edge.inside_on_left:
             curves = [curve.reversed() for curve in curves]
             left, right = right, left

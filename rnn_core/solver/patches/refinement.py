@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -154,7 +155,8 @@ class _Refinement:
         while urgencies:
             least = max(urgencies.values()) / _MARKED
             parents: dict[Cell, Patch] = {}
-            for patch in sorted((patch for patch in urgencies if urgencies[patch] >= least), key=urgencies.get)[::-1]:
+            urgent = [patch for patch in urgencies if urgencies[patch] >= least]
+            for patch in sorted(urgent, key=urgencies.__getitem__, reverse=True):
                 cells = self._children(patch)
                 if count - 1 + len(cells) > room:
                     self._is_full = count - 1 + len(cells) > self._room
@@ -209,5 +211,5 @@ class _Refinement:
 def _legendre(count: int) -> Array:
     """The orthogonal matrix from values at Gauss points, times the roots of their weights, to Legendre coefficients."""
     nodes, weights = gauss(count)
-    values = np.polynomial.legendre.legvander(2 * nodes - 1, count - 1)
+    values: Any = np.polynomial.legendre.legvander(2 * nodes - 1, count - 1)
     return values.T * np.sqrt(weights) * np.sqrt(2 * np.arange(count) + 1)[:, None]

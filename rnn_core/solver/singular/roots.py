@@ -49,8 +49,9 @@ def singular_points(matrix: Matrix, box: Box, spacing: float) -> list[complex]:
     spread = min(spacing / 2, box.height)
     roots = np.empty(0, dtype=complex)
     for _ in range(_ROUNDS):
-        guesses = np.linspace(wider.left, wider.right, count + 2)[1:-1] + spread * random.normal(0, 0.1, count)
-        guesses = guesses + 1j * spread * random.uniform(0.3, 1, count) * (-1.0) ** np.arange(count)
+        along = np.linspace(wider.left, wider.right, count + 2)[1:-1] + spread * random.normal(0, 0.1, count)
+        aside = spread * random.uniform(0.3, 1, count) * (-1.0) ** np.arange(count)
+        guesses = np.asarray(along + 1j * aside, dtype=np.complex128)
         roots = _aberth(matrix, roots, guesses, wider)
         if _roots_left(matrix, roots, box) == 0:
             return roots.tolist()
@@ -103,7 +104,7 @@ def _roots_left(matrix: Matrix, roots: Complex, box: Box) -> int:
     for start, end in zip(corners, corners[1:] + corners[:1], strict=True):
         count = 2 * math.ceil(abs(end - start) / _CONTOUR_STEP / 2)  # even, which keeps the points off the real axis
         sides.append(start + (end - start) * (np.arange(count) + 0.5) / count)
-    contour = np.concatenate(sides)
+    contour = np.concatenate(sides, dtype=np.complex128)
     phases = np.angle(np.linalg.slogdet(matrix(contour)).sign) - np.angle(contour[:, None] - roots).sum(axis=1)
     unwrapped = np.unwrap(np.append(phases, phases[0]))
     return round((unwrapped[-1] - unwrapped[0]) / (2 * math.pi))

@@ -9,6 +9,7 @@ series, and the logarithmic part must vanish.
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -54,7 +55,7 @@ class _Side:
 
     def series(self, highest: int) -> list[Operator]:
         """The operators that give the Taylor coefficients along the edge which bear on degrees up to `highest`."""
-        operators = []
+        operators: list[Operator] = []
         for p in range(highest + 1 - self.constraint.order):
             operators.append({order: c / math.factorial(p) for order, c in along(self.direction, p).items()})
         return operators
@@ -63,7 +64,7 @@ class _Side:
 def taylor_data(problem: Problem, corner: Corner, highest: int) -> Array:
     """The right side of `taylor_system`, before its scales. It is NaN or infinite where a series breaks off."""
     x, y = (np.array(coordinate) for coordinate in corner.place)
-    data = []
+    data: list[Any] = []
     if highest >= problem.order:
         outer = [{order: 1.0} for order in _orders(highest - problem.order)]
         data += material_at_corner(problem, corner).interior.values(x, y, outer)
