@@ -3,6 +3,11 @@
 import re
 from urllib.parse import parse_qsl, urlsplit
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
+
+_ATTEMPTS = 6
+_LIST_OPENS = 8000  # ms
+
 # Options of `new_page`. A phone is 844 pixels high, of which its browser leaves these to the page.
 PHONE = {"viewport": {"width": 390, "height": 664}, "is_mobile": True, "has_touch": True}
 
@@ -18,8 +23,17 @@ def press(page, name):
 
 
 def pick(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option).click()
+    """A run of the page that is still under way may draw the box anew, which closes its list. So it tries again."""
+    for attempts_left in reversed(range(_ATTEMPTS)):
+        page.get_by_role("combobox", name=label).click()
+        try:
+            page.get_by_role("option", name=option).click(timeout=_LIST_OPENS)
+        except PlaywrightTimeoutError:
+            if not attempts_left:
+                raise
+            page.keyboard.press("Escape")
+        else:
+            return
 
 
 def query(page):

@@ -64,6 +64,7 @@ def test_a_steel_plate_with_a_hole(server, page, new_page, settle):
     enter(page, "E (Pa)", "200e9")
     enter(page, "Thickness (m)", "0.02")
     enter(page, "Pressure (N/m²)", "5000")
+    settle(page)
     pick(page, "Other edges", re.compile("^Clamped$"))
     settle(page)
 
@@ -92,15 +93,22 @@ def test_a_steel_plate_with_a_hole(server, page, new_page, settle):
 
 def test_the_heat_lost_through_a_wall_of_two_layers(server, page, new_page, settle, tmp_path):
     page.goto(f"{server}/solve")
+    settle(page)
     press(page, "Heat")
     enter(page, "x from, to (m)", "0, 0.3")
     enter(page, "Conductivity (W/mK)", "0.8")
+    settle(page)
     click(page, "Add a material")
     enter(page, "Conductivity (W/mK) in material 1", "0.04")
-    page.get_by_label("x from, to (m)").last.fill("0.2, 0.3")
+    layer = page.get_by_label("x from, to (m)").last
+    layer.fill("0.2, 0.3")
+    layer.blur()
+    settle(page)
     pick(page, "Right", "Convection")
+    settle(page)
     enter(page, "h (W/m²K)", "25")
     enter(page, "Air (°C)", "-5")
+    settle(page)
     enter(page, "Point", "0.2, 0.5")
     settle(page)
     page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
