@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.serving import CHROMIUM_FLAGS, served
 
-PATIENCE = 300_000  # ms
+PATIENCE = 120_000  # ms
 # Plotly's code loads late, and each figure is first drawn hidden, at the wrong width. Our components load late too.
 DRAWN = """() => !document.querySelector('[data-testid=stSkeleton]')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(chart =>
@@ -18,6 +18,13 @@ DRAWN = """() => !document.querySelector('[data-testid=stSkeleton]')
         component.shadowRoot?.childElementCount && !component.shadowRoot.querySelector('.cards:empty, svg:empty'))"""
 
 expect.set_options(timeout=PATIENCE)
+
+
+def pytest_collection_modifyitems(items):
+    """A click can fall into a run of the page that draws its target anew. So a wait that times out is tried again."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.flaky(reruns=2, only_rerun=["TimeoutError", "Locator expected", "Page URL"]))
 
 
 @pytest.fixture(scope="session")

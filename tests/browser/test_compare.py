@@ -86,8 +86,17 @@ def test_scrubbing_and_playing_through_m_ask_nothing_of_the_server(server, page,
     assert errors(page) == library_errors(m=100)
     assert not set(images(page)) & set(at_300)
     assert marker.bounding_box()["x"] < marker_at_300 - 200
+    # Each M shows too briefly for a poll to be sure of seeing it, so the page notes them all.
+    page.locator(".player output").evaluate(
+        """output => {
+            window.played = [];
+            new MutationObserver(() => played.push(output.textContent))
+                .observe(output, {childList: true, characterData: true, subtree: true});
+        }"""
+    )
     page.get_by_role("button", name="Play").click()
-    expect(page.locator(".player output")).to_have_text("M = 50")
+    page.wait_for_function("played.at(-1) === 'M = 300'")
+    assert len(set(page.evaluate("played"))) > 6
     expect(page.get_by_role("button", name="Play")).to_be_visible()
     assert images(page) == at_300
     assert not sent
