@@ -20,7 +20,7 @@ def edge_values(constraint: Constraint, edge: Edge, x: Array, y: Array, outer: S
     """`constraint.values` at points of the edge. At an end where a value has no limit, it is NaN."""
     values = constraint.values(x, y, outer)
     data = constraint.data
-    harmless = data.smooth if isinstance(data, Derived) else data.constant is not None
+    harmless = data.smooth if isinstance(data, Derived) else data.entire
     if harmless or edge.closed:
         return values
     for end, fraction, sign in zip(edge.ends, (0.0, 1.0), (1, -1), strict=True):

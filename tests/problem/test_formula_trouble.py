@@ -88,3 +88,15 @@ def test_rnn_bp_takes_data_that_is_smooth_on_the_circle(text, at_center):
 
 def test_a_true_kink_on_the_circle_is_still_reported():
     assert "branch cut" in trouble_on(Disk().edges[0], Formula("cos(atan2(y, x)/2)"), smooth=True)
+
+
+@pytest.mark.parametrize("text", ["2", "x/3 - y", "sin(x*y)^2 * exp(-x)", "sqrt(2) * cosh(x)"])
+def test_a_plainly_smooth_formula_is_entire(text):
+    assert Formula(text).entire
+
+
+@pytest.mark.parametrize(
+    "text", ["1/x", "x^0.5", "x^(-2)", "x^y", "sin(abs(x))", "exp(-1/x^2)", "atan2(y, x)", "sign(y)", "x < y", "x*ln(x)"]
+)
+def test_a_formula_that_may_need_a_limit_is_not_entire(text):
+    assert not Formula(text).entire

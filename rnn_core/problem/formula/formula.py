@@ -19,7 +19,7 @@ from .python import python
 from .reading import Values
 from .sides import on_side
 from .switches import Switches, switches
-from .trouble import trouble
+from .trouble import is_entire, trouble
 from .words import Scope
 from .zeros import Band, Curve, Grid
 
@@ -51,6 +51,11 @@ class Formula:
     def constant(self) -> float | None:
         """The value, if the formula uses neither x nor y."""
         return self._tree.constant
+
+    @property
+    def entire(self) -> bool:
+        """Whether it is plainly smooth in the whole plane, so that no place needs a limit."""
+        return is_entire(self._tree)
 
     @property
     def names(self) -> frozenset[str]:

@@ -12,6 +12,7 @@ from .tree import Node
 from .zeros import Grid, factors
 
 _PERIODS = {**dict.fromkeys(("sin", "cos", "sec", "csc"), math.tau), **dict.fromkeys(("tan", "cot"), math.pi)}
+_ENTIRE = ("sin", "cos", "sinh", "cosh", "exp")
 _NO_VALUE = tree.call("sqrt", tree.number(-1.0))
 
 
@@ -39,6 +40,18 @@ def trouble(root: Node, grid: Grid, smooth: bool) -> str | None:
             name = shown("1" + part.text if part.op == "/" else part.text)
             return f"{name} {suspect.fault} {grid.describe(place)}."
     return None
+
+
+def is_entire(root: Node) -> bool:
+    """Whether its form alone shows that the formula is smooth in the whole plane."""
+    for node in tree.varying(root):
+        if node.op == "^":
+            exponent = node.args[1].constant
+            if exponent is None or exponent < 0 or exponent % 1:
+                return False
+        elif node.op == "/" or (node.op in FUNCTIONS and node.op not in _ENTIRE):
+            return False
+    return True
 
 
 def _poles(node: Node) -> Iterator[_Suspect]:

@@ -28,20 +28,25 @@ class KnownTerms:
     def __bool__(self) -> bool:
         return bool(self.corners or self.loads)
 
-    def apply(self, operator: Operator, points: Points, edge: int | None = None) -> Any:
-        """The operator applied to S. On an `edge`, it must be a constraint there, differentiated along it."""
-        total: Any = 0.0
+    def apply(self, operator: Operator, points: Points) -> Any:
+        return self._apply_each([operator], points)[0]
+
+    def _apply_each(self, operators: Sequence[Operator], points: Points, edge: int | None = None) -> list[Any]:
+        """Each operator applied to S. On an `edge`, it must be a constraint there, differentiated along it."""
+        totals: list[Any] = [0.0] * len(operators)
         for singularity in self.corners:
-            total = total + singularity.apply(operator, points, edge)
+            for place, values in enumerate(singularity.apply(operators, points, edge)):
+                totals[place] = totals[place] + values
         for load in self.loads:
-            total = total + load.apply(operator, points)
-        return total
+            for place, operator in enumerate(operators):
+                totals[place] = totals[place] + load.apply(operator, points)
+        return totals
 
     def source(self, operator: Operator, points: Points) -> Any:
         """L S, without the point loads themselves. `operator` is L at the points. It is 0 under a pure equation."""
         if self.problem.equation.pure:
             return 0.0
-        return sum(singularity.apply(operator, points) for singularity in self.corners)
+        return sum(singularity.apply([operator], points)[0] for singularity in self.corners)
 
     def data_left(
         self, index: int, points: Points, normal: Vector, outer: Sequence[Operator] = (IDENTITY,)
@@ -54,7 +59,7 @@ class KnownTerms:
             values = edge_values(constraint, edge, points.x, points.y, outer)
             if self:
                 operator = constraint.operator_at(points.x, points.y)
-                for place, derivative in enumerate(outer):
-                    values[place] = values[place] - self.apply(compose(derivative, operator), points, index)
+                of_terms = self._apply_each([compose(derivative, operator) for derivative in outer], points, index)
+                values = [given - known for given, known in zip(values, of_terms, strict=True)]
             result.append(values)
         return result

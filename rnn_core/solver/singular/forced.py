@@ -8,6 +8,7 @@ Each term solves Δu = 0 or Δ²u = 0. Under a pure equation, subtracting it cha
 other it changes the source too, and only the lowest degrees are right, so only those are taken.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -21,7 +22,7 @@ from rnn_core.solver.materials import material_at_corner
 from rnn_core.solver.pause import pause
 from rnn_core.solver.singular.charts import Chart, is_curved, wedges
 from rnn_core.solver.singular.taylor import TaylorSystem, taylor_data, taylor_system
-from rnn_core.solver.singular.terms import Term, logarithms
+from rnn_core.solver.singular.terms import Logarithms, Term
 from rnn_core.solver.wirtinger import in_z
 
 DEGREE = 4
@@ -38,18 +39,24 @@ class Singularity:
     terms: tuple[Term, ...]
     straight: bool  # whether both edges are
 
-    def apply(self, operator: Operator, points: Points, edge: int | None = None) -> Array:
-        """The operator applied to the terms. On an `edge`, it must be a constraint there, differentiated along it."""
+    def apply(self, operators: Sequence[Operator], points: Points, edge: int | None = None) -> list[Array]:
+        """Each operator applied to the terms. On an `edge`, it must be a constraint there, differentiated along it."""
         z = self.chart.z(points, edge)
-        complex_operator = in_z(operator, self.chart.rho)
-        terms = self.terms
-        if self.straight and edge in self.chart.edges:
-            # There each term is a polynomial. Its higher derivatives are zero, and would be rounding over zero.
-            terms = tuple(term for term in terms if term.a + term.b >= order_of(operator))
-        total = logarithms(terms, complex_operator, z)
-        if self.chart.end is not None:
-            total -= logarithms(self.terms, complex_operator, z, self.chart.end)
-        return total
+        about_corner = Logarithms(z)
+        about_end = None if self.chart.end is None else Logarithms(z, self.chart.end)
+        results = []
+        for operator in operators:
+            complex_operator = in_z(operator, self.chart.rho)
+            terms = self.terms
+            if self.straight and edge in self.chart.edges:
+                # There each term is a polynomial. Its higher derivatives are zero, and would be rounding over zero.
+                order = order_of(operator)
+                terms = tuple(term for term in terms if term.a + term.b >= order)
+            total = about_corner.apply(terms, complex_operator)
+            if about_end:
+                total -= about_end.apply(self.terms, complex_operator)
+            results.append(total)
+        return results
 
 
 @lru_cache(maxsize=256)

@@ -14,7 +14,7 @@ from rnn_core.problem.geometry import Pair, Points
 from rnn_core.problem.operators import Array, Operator, after_multiplying, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.singular.charts import Chart
-from rnn_core.solver.singular.terms import Term, logarithms
+from rnn_core.solver.singular.terms import Logarithms, Term
 from rnn_core.solver.wirtinger import in_z
 
 # At the load itself a solution is read this far away, in widths of the domain. For second order it is infinite there,
@@ -40,7 +40,7 @@ class LoadSolution:
     def apply(self, operator: Operator, points: Points) -> Array:
         z = self.chart.z(points)
         z = np.where(abs(z) < _AT_THE_LOAD, self.beside, z)
-        total = logarithms(self.terms, in_z(operator, self.chart.rho), z)
+        total = Logarithms(z).apply(self.terms, in_z(operator, self.chart.rho))
         for amplitude, decay in self.bessels:
             total = total + (amplitude * _on_bessel(operator, z / self.chart.rho, decay, self.drift)).real
         return total

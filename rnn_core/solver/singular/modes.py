@@ -21,7 +21,7 @@ from rnn_core.solver.pause import pause
 from rnn_core.solver.singular.charts import Chart, corner_chart, hole_at, hole_charts, is_curved, wedges
 from rnn_core.solver.singular.exponents import Ends, Sector, exponents, mode_states
 from rnn_core.solver.singular.roots import Complex
-from rnn_core.solver.singular.terms import Term, logarithms, powers
+from rnn_core.solver.singular.terms import Logarithms, Term, powers
 from rnn_core.solver.wirtinger import in_z
 
 MAX_MODES = 150  # of corners, and as many of holes
@@ -50,12 +50,13 @@ def apply_to_modes(found: Sequence[Mode], operator: Operator, points: Points) ->
         chart = mode.chart
         if chart not in prepared:
             prepared[chart] = (in_z(operator, chart.rho), chart.z(points))
+        complex_operator, z = prepared[chart]
         if mode.logarithmic:
-            values = logarithms(mode.terms, *prepared[chart])
+            values = Logarithms(z).apply(mode.terms, complex_operator)
             if chart.end is not None:  # this has the opposite jump from there on
-                values -= logarithms(mode.terms, *prepared[chart], chart.end)
+                values -= Logarithms(z, chart.end).apply(mode.terms, complex_operator)
         else:
-            values = powers(mode.terms, *prepared[chart], chart.end)
+            values = powers(mode.terms, complex_operator, z, chart.end)
         result[index] = points.flat(values)
     return result
 

@@ -21,7 +21,7 @@ from rnn_core.problem.operators import IDENTITY, Array, Operator, along
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import material_at_corner, stiffness_in
 from rnn_core.solver.singular.charts import Chart, corner_chart
-from rnn_core.solver.singular.terms import Term, logarithms
+from rnn_core.solver.singular.terms import Logarithms, Term
 from rnn_core.solver.wirtinger import in_z
 
 
@@ -162,7 +162,8 @@ class _Builder:
         leading = {order: float(c / stiffness) for order, c in constraint.expression.at(*self._place).items()}
         operator = in_z(leading, self._turn)
         z = self._turn * complex(*side.direction) * np.array([1.0, math.e])
-        at_one, at_e = np.array([logarithms([term], operator, z) for term in self._candidates]).T
+        logarithms = Logarithms(z)
+        at_one, at_e = np.array([logarithms.apply([term], operator) for term in self._candidates]).T
         exponents = np.array([term.a + term.b - constraint.order for term in self._candidates])
         return at_one, at_e / math.e**exponents - at_one
 

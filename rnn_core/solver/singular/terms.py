@@ -42,23 +42,43 @@ def powers(terms: Sequence[Term], operator: ComplexOperator, z: Any, end: float 
     return total.real
 
 
-def logarithms(terms: Sequence[Term], operator: ComplexOperator, z: Any, center: float = 0.0) -> Array:
-    """The operator applied to Σ Re(c z̄ᵃ zᵇ log(z − center)), for whole b ≥ 0."""
-    total = np.zeros(np.shape(z), dtype=complex)
-    if not any(q <= term.a for _, q in operator for term in terms):
+class Logarithms:
+    """Sums Σ Re(c z̄ᵃ zᵇ log(z − center)) at given z, for whole b ≥ 0. It keeps what several operators have in common."""
+
+    def __init__(self, z: Any, center: float = 0.0) -> None:
+        self._z = z
+        self._center = center
+        self._log_derivatives: list[Any] = []
+        self._powers: dict[int, Any] = {}
+
+    def apply(self, terms: Sequence[Term], operator: ComplexOperator) -> Array:
+        total = np.zeros(np.shape(self._z), dtype=complex)
+        for a, b, c in terms:
+            for (p, q), coefficient in operator.items():
+                if q <= a:
+                    total += c * coefficient * self._derivative(b, p) * _conjugate_power(self._z, a - q)
         return total.real
-    log_derivatives = [_log(z - center), 1 / (z - center)]
-    for n in range(1, max(p for p, _ in operator)):
-        log_derivatives.append(-n * log_derivatives[-1] * log_derivatives[1])
-    for a, b, c in terms:
-        for (p, q), coefficient in operator.items():
-            if q > a:
-                continue
-            derivative = 0
-            for n in range(min(p, b) + 1):  # Leibniz's rule, with n of the derivatives on zᵇ
-                derivative = derivative + math.comb(p, n) * math.perm(b, n) * z ** (b - n) * log_derivatives[p - n]
-            total += c * coefficient * derivative * _conjugate_power(z, a - q)
-    return total.real
+
+    def _derivative(self, b: int, p: int) -> Any:
+        """The p-th of zᵇ log(z − center), by Leibniz's rule with n of the derivatives on zᵇ."""
+        total = 0
+        for n in range(min(p, b) + 1):
+            total = total + math.comb(p, n) * math.perm(b, n) * self._power(b - n) * self._log_derivative(p - n)
+        return total
+
+    def _power(self, exponent: int) -> Any:
+        if exponent not in self._powers:
+            self._powers[exponent] = self._z**exponent
+        return self._powers[exponent]
+
+    def _log_derivative(self, order: int) -> Any:
+        known = self._log_derivatives
+        if not known:
+            shifted = self._z - self._center
+            known += [_log(shifted), 1 / shifted]
+        while len(known) <= order:
+            known.append((1 - len(known)) * known[-1] * known[1])
+        return known[order]
 
 
 def _log(z: Any) -> Any:
