@@ -96,7 +96,8 @@ def test_a_plainly_smooth_formula_is_entire(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["1/x", "x^0.5", "x^(-2)", "x^y", "sin(abs(x))", "exp(-1/x^2)", "atan2(y, x)", "sign(y)", "x < y", "x*ln(x)"]
+    "text",
+    ["1/x", "x^0.5", "x^(-2)", "x^y", "sin(abs(x))", "exp(-1/x^2)", "atan2(y, x)", "sign(y)", "x < y", "x*ln(x)"],
 )
 def test_a_formula_that_may_need_a_limit_is_not_entire(text):
     assert not Formula(text).entire

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 import torch
 
-from rnn_core.problem.operators import Array, Operator
+from rnn_core.problem.operators import Array, Operator, Order
 from rnn_core.solver.patches.families import Enrichment
 from rnn_core.solver.settings import Settings
 
@@ -51,6 +51,26 @@ class Neurons:
     def size(self) -> int:
         return len(self.biases) + len(_MONOMIALS)
 
+    def fill(self, rows: Array, local: Array, operators: Sequence[Operator]) -> None:
+        """Set `rows` (operators, places, functions) to operators in s and t, at the places `local` (places, 2)."""
+        count = len(self.biases)
+        phases = local @ self.weights
+        phases += self.biases
+        monomials = _monomials(local)
+        waves: dict[bool, Array] = {}
+        for own, operator in zip(rows, operators, strict=True):
+            orders = tuple(operator)
+            coefficients = _coefficients(operator)
+            for part, (is_odd, amplitudes) in enumerate(_amplitudes(self, orders).items()):
+                if is_odd not in waves:  # torch's sine is four times as fast as NumPy's
+                    waves[is_odd] = (torch.cos if is_odd else torch.sin)(torch.from_numpy(phases)).numpy()
+                if part == 0:
+                    np.multiply(coefficients @ amplitudes, waves[is_odd], out=own[:, :count])
+                else:
+                    own[:, :count] += (coefficients @ amplitudes) * waves[is_odd]
+            derivatives = monomials @ _differentiation(orders)
+            own[:, count:] = (coefficients.T[:, :, None] * derivatives).sum(axis=0)
+
 
 def weight_bound(settings: Settings) -> float:
     """Rₘ, widened with M, so that the default Rₘ of the paper's two layers also suits one."""
@@ -74,9 +94,15 @@ class Basis:
 
     def rows(self, offsets: Any, operators: Sequence[Operator]) -> list[Array]:
         """(places, functions) for each operator. A coefficient is a number, or holds a value a place."""
-        parts = [self._neuron_rows(offsets, operators), self._monomial_rows(offsets, operators)]
-        parts += [enrichment.rows(offsets, operators) for enrichment in self.enrichments]
-        return [np.concatenate(columns, axis=1) for columns in zip(*parts, strict=True)]
+        result = np.empty((len(operators), len(offsets), self.size))
+        start = self.neurons.size
+        local = np.array([offsets.real / self.half.real, offsets.imag / self.half.imag]).T
+        self.neurons.fill(result[:, :, :start], local, [self._in_frame(operator) for operator in operators])
+        for enrichment in self.enrichments:
+            stop = start + enrichment.family.size
+            result[:, :, start:stop] = enrichment.rows(offsets, operators)
+            start = stop
+        return list(result)
 
     def degrees_at(self, offset: complex) -> Array:
         """The power of the distance by which each function behaves about this place. Infinite where it is smooth."""
@@ -85,60 +111,46 @@ class Basis:
             degrees.append(np.where(enrichment.center == offset, enrichment.family.degrees, np.inf))
         return np.concatenate(degrees)
 
-    def _monomial_rows(self, offsets: Any, operators: Sequence[Operator]) -> list[Array]:
-        in_s = np.vander(offsets.real / self.half.real, _DEGREE + 1, increasing=True)
-        in_t = np.vander(offsets.imag / self.half.imag, _DEGREE + 1, increasing=True)
-        values = in_s[:, _MONOMIALS[:, 0]] * in_t[:, _MONOMIALS[:, 1]]
-        result = []
-        for operator in operators:
-            total = np.zeros(values.shape)
-            for (i, j), coefficient in operator.items():
-                scale = np.reshape(coefficient, (-1, 1)) / (self.half.real**i * self.half.imag**j)
-                total += scale * (values @ _differentiation(i, j))
-            result.append(total)
-        return result
-
-    def _neuron_rows(self, offsets: Any, operators: Sequence[Operator]) -> list[Array]:
-        slopes = self.neurons.weights / np.array([[self.half.real], [self.half.imag]])
-        phases = np.column_stack([offsets.real, offsets.imag]) @ slopes
-        phases += self.neurons.biases
-        waves: dict[bool, Array] = {}
-        result = []
-        for operator in operators:
-            total = None
-            for is_odd, amplitudes in _amplitudes(operator, slopes).items():
-                if is_odd not in waves:  # torch's sine is four times as fast as NumPy's
-                    waves[is_odd] = (torch.cos if is_odd else torch.sin)(torch.from_numpy(phases)).numpy()
-                part = amplitudes * waves[is_odd]
-                total = part if total is None else np.add(total, part, out=total)
-            assert total is not None
-            result.append(total)
-        return result
+    def _in_frame(self, operator: Operator) -> Operator:
+        """The operator in s and t."""
+        return {(i, j): c / (self.half.real**i * self.half.imag**j) for (i, j), c in operator.items()}
 
 
-def _amplitudes(operator: Operator, slopes: Array) -> dict[bool, Array]:
-    """What multiplies each neuron's sine (even orders) and its cosine (odd orders) when the operator is applied."""
-    groups: dict[bool, list[tuple[Any, Array]]] = {}
-    for (i, j), coefficient in operator.items():
-        factor = np.full(slopes.shape[1], -1.0 if (i + j) % 4 > 1 else 1.0)
-        for axis in [0] * i + [1] * j:
-            factor *= slopes[axis]
-        groups.setdefault((i + j) % 2 == 1, []).append((coefficient, factor))
-    result = {}
-    for is_odd, terms in groups.items():
-        coefficients = np.empty((max(np.size(coefficient) for coefficient, _ in terms), len(terms)))
-        for column, (coefficient, _) in enumerate(terms):
-            coefficients[:, column] = coefficient
-        result[is_odd] = coefficients @ np.array([factor for _, factor in terms])
-    return result
+def _coefficients(operator: Operator) -> Array:
+    """(places, terms), with a single row if all are numbers."""
+    count = max(len(c) if isinstance(c, np.ndarray) and c.ndim else 1 for c in operator.values())
+    table = np.empty((count, len(operator)))
+    for column, coefficient in enumerate(operator.values()):
+        table[:, column] = coefficient
+    return table
+
+
+@lru_cache(maxsize=64)
+def _amplitudes(neurons: Neurons, orders: tuple[Order, ...]) -> dict[bool, Array]:
+    """(orders, neurons): what each derivative brings before the sine, and for the key True before the cosine."""
+    tables: dict[bool, Array] = {}
+    a, b = neurons.weights
+    for row, (i, j) in enumerate(orders):
+        table = tables.setdefault((i + j) % 2 == 1, np.zeros((len(orders), len(a))))
+        table[row] = (-1 if (i + j) % 4 > 1 else 1) * a**i * b**j
+    return tables
+
+
+def _monomials(local: Array) -> Array:
+    """(places, monomials)."""
+    powers = np.ones((_DEGREE + 1, *local.shape))
+    for degree in range(_DEGREE):
+        np.multiply(powers[degree], local, out=powers[degree + 1])
+    return (powers[_MONOMIALS[:, 0], :, 0] * powers[_MONOMIALS[:, 1], :, 1]).T
 
 
 @cache
-def _differentiation(i: int, j: int) -> Array:
-    """The matrix that takes the monomials' values to those of their derivatives of order (i, j)."""
+def _differentiation(orders: tuple[Order, ...]) -> Array:
+    """For each order, the matrix that takes the monomials' values to those of their derivatives."""
     powers = _MONOMIALS.tolist()
-    matrix = np.zeros((len(powers), len(powers)))
-    for column, (a, b) in enumerate(powers):
-        if a >= i and b >= j:
-            matrix[powers.index([a - i, b - j]), column] = math.perm(a, i) * math.perm(b, j)
-    return matrix
+    matrices = np.zeros((len(orders), len(powers), len(powers)))
+    for matrix, (i, j) in zip(matrices, orders, strict=True):
+        for column, (a, b) in enumerate(powers):
+            if a >= i and b >= j:
+                matrix[powers.index([a - i, b - j]), column] = math.perm(a, i) * math.perm(b, j)
+    return matrices

@@ -171,13 +171,14 @@ class Workshop:
     def _own_template(self, cell: Cell, basis: Basis) -> tuple[Template, float]:
         """Under Δ or Δ² the singular functions solve the equation, so they only join the neurons' free combinations."""
         if not (basis.enrichments and self.scene.layout.materials[cell.piece.material].equation.pure):
-            return self._template(cell, basis, shared=False)
+            return self._template(cell, basis, self._traces(cell, basis), shared=False)
         neurons = Basis(self.neurons, cell.half)
+        traces = self._traces(cell, basis)
         if self._can_share(cell):
             plain, scale = self._shared_template(cell, neurons)
         else:
-            plain, scale = self._template(cell, neurons, shared=False)
-        reduction = plain.reduction.extended(self._traces(cell, basis))
+            plain, scale = self._template(cell, neurons, traces[:, : neurons.size], shared=False)
+        reduction = plain.reduction.extended(traces)
         net_force = np.pad(plain.net_force, (0, basis.size - neurons.size))
         summary = self._summary(cell, basis, plain.places, plain.row_weights**2)
         return Template(reduction, plain.places, plain.row_weights, net_force, summary, shared=False), scale
@@ -189,10 +190,10 @@ class Workshop:
         in_frame = tuple(scale * c / (cell.half.real**i * cell.half.imag**j) for (i, j), c in operator.items())
         key = (tuple(operator), tuple(float(f"{c:.15g}") for c in in_frame))
         if key not in self._templates:
-            self._templates[key], _ = self._template(cell, basis, shared=True)
+            self._templates[key], _ = self._template(cell, basis, self._traces(cell, basis), shared=True)
         return self._templates[key], scale
 
-    def _template(self, cell: Cell, basis: Basis, shared: bool) -> tuple[Template, float]:
+    def _template(self, cell: Cell, basis: Basis, traces: Array, shared: bool) -> tuple[Template, float]:
         """The template, and the factor that takes the equation to the units of u."""
         scene = self.scene
         local, shares = collocation(cell, self.count + (_MORE_WHEN_SINGULAR if basis.enrichments else 0))
@@ -203,7 +204,7 @@ class Workshop:
         weighted = {order: c * scale for order, c in operator.items()}
         (equation,) = basis.rows(offsets, [weighted])
         equation *= row_weights[:, None]
-        reduction = Reduction.of(equation, self._traces(cell, basis), self.neurons.size)
+        reduction = Reduction.of(equation, traces, self.neurons.size)
         summary = self._summary(cell, basis, local, shares)
         return Template(reduction, local, row_weights, row_weights @ equation, summary, shared), scale
 

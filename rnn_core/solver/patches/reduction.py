@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy.linalg import blas, block_diag, lapack
+from scipy.linalg import blas, lapack
 
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.operators import Array
@@ -64,7 +64,9 @@ class Reduction:
         present = len(self.free)
         norms = np.maximum(np.linalg.norm(traces[:, present:], axis=0), 1e-300)
         # Each of these leaves a residual of 1: in the equation, or in the damping.
-        combinations = block_diag(self.free / self.penalties, np.diag(1 / (DAMPING * norms)))
+        combinations = np.zeros((traces.shape[1], len(self.penalties) + len(norms)))
+        combinations[:present, : len(self.penalties)] = self.free / self.penalties
+        combinations[present:, len(self.penalties) :] = np.diag(1 / (DAMPING * norms))
         directions, gains = _largest_directions((traces @ combinations).T)
         return replace(self, free=combinations @ (directions / gains), penalties=1 / gains, traces={})
 
