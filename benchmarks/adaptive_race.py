@@ -2,7 +2,7 @@
 
 Each side tries several settings on the same threads, and its quickest counts. Meshing and refining are timed, and
 measuring the error is not. NGSolve stops at the first mesh that is good enough; RNN-Patches gets the loosest of a few
-tolerances that is. Nothing that one solve has computed is kept for the next.
+tolerances that is. Either side keeps its tables of quadrature rules from one solve to the next, and nothing else.
 """
 
 import argparse

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rnn_core.problem.enclosure import gauss_rule
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.geometry import distance
 from rnn_core.problem.layout import Layout
@@ -26,7 +27,6 @@ from rnn_core.solver.patches.junctions import Junction, Ray, Wedge
 from rnn_core.solver.patches.locating import Locator
 from rnn_core.solver.patches.patch import Patch, Workshop
 from rnn_core.solver.patches.scene import Scene, twin
-from rnn_core.solver.patches.trapezoids import gauss
 
 _COMPLIANCE = 0.03  # about the deflection of a plate of half side 1 and rigidity 1 under a unit force
 _ANGLES = 24
@@ -133,7 +133,7 @@ def _arcs(wedge: Wedge, radii: Any) -> tuple[Any, Any]:
 def _through_rim(scene: Scene, junction: Junction, wedge: Wedge, radius: float) -> Iterator[_Sum]:
     equation = scene.layout.materials[wedge.material].equation
     start, span = _arcs(wedge, radius)
-    nodes, weights = gauss(2 * _ANGLES)
+    nodes, weights = gauss_rule(2 * _ANGLES)
     outward = np.exp(1j * (start + span * nodes))
     places = junction.place + radius * outward
     slope = along((outward.real, outward.imag))
@@ -156,11 +156,11 @@ def _within(
 ) -> Iterator[tuple[_Sum, float]]:
     """For the wedge's area and each of its edges: the part that depends on û, and what the data puts in."""
     material = layout.materials[wedge.material]
-    nodes, weights = gauss(_RADII)
+    nodes, weights = gauss_rule(_RADII)
     radii = radius * nodes**_CROWDING
     steps = radius * _CROWDING * nodes ** (_CROWDING - 1) * weights
     start, span = _arcs(wedge, radii)
-    nodes, weights = gauss(_ANGLES)
+    nodes, weights = gauss_rule(_ANGLES)
     places = (junction.place + radii[:, None] * np.exp(1j * (start[:, None] + span[:, None] * nodes))).ravel()
     areas = np.outer(radii * steps * span, weights).ravel()
     x, y = scene.xy(places)

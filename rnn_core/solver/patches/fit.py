@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rnn_core.problem.caching import PicklesFields, cached
+from rnn_core.problem.enclosure import gauss_rule
 from rnn_core.problem.geometry import Points
 from rnn_core.problem.operators import Array, Operator, order_of
 from rnn_core.problem.problem import Problem
@@ -14,7 +15,6 @@ from rnn_core.solver.patches.basis import Basis
 from rnn_core.solver.patches.cells import Cell
 from rnn_core.solver.patches.locating import Locator
 from rnn_core.solver.patches.patch import collocation, scaled
-from rnn_core.solver.patches.trapezoids import gauss
 from rnn_core.solver.pause import pause
 
 _CHUNK = 1024  # points whose rows are held at once
@@ -72,7 +72,7 @@ class PatchFit(PicklesFields):
         """Those of the equation, and Gauss points of about the fit's density on the boundary."""
         inside = []
         on_edges = []
-        nodes, _ = gauss(self.points_a_side)
+        nodes, _ = gauss_rule(self.points_a_side)
         for local in self.locals:
             cell = local.cell
             inside.append(cell.center + scaled(collocation(cell, self.points_a_side)[0], cell.half))

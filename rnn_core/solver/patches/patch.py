@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rnn_core.problem.checks import finite
+from rnn_core.problem.enclosure import gauss_rule
 from rnn_core.problem.layout import Layout
 from rnn_core.problem.operators import IDENTITY, Array, Operator, along
 from rnn_core.solver.patches.basis import Basis, Neurons
@@ -24,7 +25,7 @@ from rnn_core.solver.patches.cells import Cell, enrichments
 from rnn_core.solver.patches.reduction import Reduction
 from rnn_core.solver.patches.scene import Scene
 from rnn_core.solver.patches.sides import side
-from rnn_core.solver.patches.trapezoids import area_rule, crowded_gauss, gauss
+from rnn_core.solver.patches.trapezoids import area_rule, crowded_gauss
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 
@@ -236,7 +237,7 @@ class Workshop:
 def collocation(cell: Cell, count: int) -> tuple[Any, Array]:
     """Gauss points in the cell, in its frame's [−1, 1]², and the share of its area that each stands for."""
     if cell.fills_frame:
-        nodes, weights = gauss(count)
+        nodes, weights = gauss_rule(count)
         line = 2 * nodes - 1
         return (line[:, None] + 1j * line).ravel(), np.outer(weights, weights).ravel()
     places, areas = area_rule(cell.piece, cell.half, count)

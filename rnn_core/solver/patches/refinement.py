@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from rnn_core.problem.enclosure import gauss_rule
 from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.basis import weight_bound
@@ -18,7 +19,6 @@ from rnn_core.solver.patches.joining import Joined, Joiner
 from rnn_core.solver.patches.patch import Patch, Workshop, scaled
 from rnn_core.solver.patches.scene import Scene
 from rnn_core.solver.patches.threads import one_blas_thread
-from rnn_core.solver.patches.trapezoids import gauss
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import Fitted, Stage
@@ -210,6 +210,6 @@ class _Refinement:
 @lru_cache(maxsize=8)
 def _legendre(count: int) -> Array:
     """The orthogonal matrix from values at Gauss points, times the roots of their weights, to Legendre coefficients."""
-    nodes, weights = gauss(count)
+    nodes, weights = gauss_rule(count)
     values: Any = np.polynomial.legendre.legvander(2 * nodes - 1, count - 1)
     return values.T * np.sqrt(weights) * np.sqrt(2 * np.arange(count) + 1)[:, None]

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rnn_core.problem.enclosure import gauss_rule
 from rnn_core.problem.operators import Array
 from rnn_core.solver.patches.cells import Cell
 from rnn_core.solver.patches.curves import Track
-from rnn_core.solver.patches.trapezoids import count_for, gauss
+from rnn_core.solver.patches.trapezoids import count_for
 
 _DEPTH = 1e-5  # of a side: how near to a singular point its points come
 _RATIO = 2.0  # between the distances of those points
@@ -37,7 +38,7 @@ def side(track: Track, first: float, last: float, cells: Sequence[Cell], singula
     share = abs(length * track.curvature) / 2  # an arc counts by its turn too, for the poles behind it
     for cell in cells:
         share = max(share, math.hypot((end - start).real / cell.half.real, (end - start).imag / cell.half.imag) / 2)
-    fractions, shares = gauss(count_for(round(share, 6), full))
+    fractions, shares = gauss_rule(count_for(round(share, 6), full))
     regular = len(fractions)
     nearest = min(4 * fractions[0], 0.25) * length
     zooms = np.ones(regular)

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from rnn_core.problem.enclosure import gauss_rule
 from rnn_core.problem.operators import Array
 from rnn_core.solver.patches.curves import Curve
 from rnn_core.solver.patches.cutting import Piece
@@ -75,16 +76,9 @@ def _spans(curve: Curve, left: float, right: float) -> bool:
     return min(curve.start.real, curve.end.real) <= left and right <= max(curve.start.real, curve.end.real)
 
 
-@lru_cache(maxsize=256)
-def gauss(count: int) -> tuple[Array, Array]:
-    """Gauss–Legendre nodes and weights on [0, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    return (nodes + 1) / 2, weights / 2
-
-
 def crowded_gauss(count: int) -> tuple[Array, Array]:
     """A rule on [0, 1] whose nodes crowd toward both ends, for an integrand that is singular there."""
-    t, weights = gauss(count + 8)
+    t, weights = gauss_rule(count + 8)
     return t**3 * (10 - 15 * t + 6 * t**2), weights * 30 * (t * (1 - t)) ** 2
 
 
@@ -97,7 +91,7 @@ def count_for(share: float, full: int) -> int:
 
 
 def area_rule(
-    piece: Piece, half: complex, count: int, rule: Callable[[int], tuple[Array, Array]] = gauss
+    piece: Piece, half: complex, count: int, rule: Callable[[int], tuple[Array, Array]] = gauss_rule
 ) -> tuple[Any, Array]:
     """Places in the piece and their areas, as dense as `count` points a direction in a box of half sides `half`."""
     places = []

@@ -43,7 +43,7 @@ def powers(terms: Sequence[Term], operator: ComplexOperator, z: Any, end: float 
 
 
 class Logarithms:
-    """Sums Σ Re(c z̄ᵃ zᵇ log(z − center)) at given z, for whole b ≥ 0. It keeps what several operators have in common."""
+    """Sums Σ Re(c z̄ᵃ zᵇ log(z − center)) at given z, for whole b ≥ 0. It keeps what operators have in common."""
 
     def __init__(self, z: Any, center: float = 0.0) -> None:
         self._z = z
