@@ -3,10 +3,12 @@
 import subprocess
 import sys
 import threading
+from contextlib import ExitStack
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import torch
 
 from pages.parts.server import work_queue
 from pages.parts.server.work_queue import WorkQueue
@@ -195,3 +197,50 @@ def test_a_paused_estimate_does_not_hold_up_another_workers():
             assert not paused.future.done()
     finally:
         blocker.release.set()
+
+
+@pytest.fixture
+def two_threads():
+    before = torch.get_num_threads()
+    torch.set_num_threads(2)
+    yield
+    torch.set_num_threads(before)
+
+
+@pytest.mark.usefixtures("two_threads")
+def test_a_crowd_of_brief_jobs_gets_a_spare_worker_on_half_the_threads():
+    queue = WorkQueue(1, 10)
+    blocker = Blocker()
+    with queue.request("running", blocker, 0.1), ExitStack() as requests:
+        assert blocker.started.wait(PATIENCE)
+        long = requests.enter_context(queue.request("long", torch.get_num_threads, 500))
+        brief = [requests.enter_context(queue.request(key, torch.get_num_threads, 0.1)) for key in range(3)]
+        assert brief[0].future.result(PATIENCE) == 1
+        assert not any(job.started for job in [*brief[1:], long])  # two are no crowd
+
+        blocker.release.set()
+        assert [job.future.result(PATIENCE) for job in [*brief[1:], long]] == [2, 2, 2]
+
+
+AFTER_A_CROWD = """
+from contextlib import ExitStack
+from pages.parts.server.work_queue import WorkQueue
+from rnn_core import Settings, example, solve
+
+def error():
+    return solve(example("1.1"), Settings()).error
+
+alone = error()
+queue = WorkQueue(1, 10)
+with ExitStack() as requests:
+    crowd = [requests.enter_context(queue.request(key, error, 0.1)) for key in range(8)]
+    assert all(abs(job.future.result() - alone) < 1e-13 for job in crowd)
+with queue.request("later", error, 0.1) as later:
+    assert later.future.result() == alone
+"""
+
+
+def test_a_crowd_changes_only_rounding_and_only_while_it_lasts():
+    """In a new process, where no count of threads has been set yet."""
+    ended = subprocess.run([sys.executable, "-c", AFTER_A_CROWD], cwd=Path(__file__).parents[2], timeout=300)
+    assert ended.returncode == 0

@@ -27,6 +27,7 @@ T = TypeVar("T")
 Item = TypeVar("Item", bound=Hashable)
 
 _POLL = 0.05  # seconds between looks at whether the user has moved on
+_QUEUED_POLL = 0.5  # the same behind other jobs: a hundred pages that look often would starve the solver of the GIL
 _QUIET = 0.4  # seconds before the page says that it waits
 _GRACE = 0.75  # seconds: long enough for a rerun to take up a batch, and short enough for Stop
 _FIRST_REDRAW = 0.75  # seconds between redraws of a running study
@@ -34,13 +35,13 @@ _LATER_REDRAW = 3.0
 _REDRAW_SHARE = 0.15
 _ENTRY_BYTES = 2000  # what a cached entry's key and Python objects take, beyond its pickled size
 
+if limits.WORKERS > 1:
+    divide_threads(limits.WORKERS)
 _queue = WorkQueue(limits.WORKERS, limits.QUEUE)
 _cache: LRUCache[Hashable, tuple[Any, int]] = LRUCache(limits.CACHE_MB * 2**20, getsizeof=lambda entry: entry[1])
 _cache_lock = threading.Lock()
 _page = threading.local()
 
-if limits.WORKERS > 1:
-    divide_threads(limits.WORKERS)
 # A solve gives up the GIL in each of its many short torch calls, and by default waits 5 ms to get it back from a page.
 sys.setswitchinterval(2e-4)
 gc.freeze()
@@ -134,7 +135,7 @@ def _await(key: Hashable, work: Callable[[], T], seconds: float, doing: Callable
     start = time.monotonic()
     said = ""
     with _queue.request(key, work, seconds, grace) as job:
-        while not wait([job.future], _POLL).done:
+        while not wait([job.future], _QUEUED_POLL if _queue.ahead_of(job) else _POLL).done:
             if not hasattr(_page, "status"):  # a download, which is made outside any run of the page
                 continue
             # Reading the session is where Streamlit ends a run whose user has moved on, which releases the job.

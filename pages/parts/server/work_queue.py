@@ -1,7 +1,10 @@
 """One bounded queue for all the solves of a process.
 
 Equal requests share a job. A job that nobody waits for is dropped. Short jobs go first, and a long job runs them on
-its own thread whenever the solver pauses, so nothing starves and the cores are never oversubscribed.
+its own thread whenever the solver pauses, so nothing starves and the cores are not oversubscribed.
+
+A brief solve gains little from a second thread. So when a crowd of them waits, a spare worker joins each regular one,
+and both use half the threads.
 """
 
 import atexit
@@ -9,9 +12,11 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
+
+import torch
 
 from rnn_core import InputError
 from rnn_core.solver.pause import on_pause
@@ -19,7 +24,19 @@ from rnn_core.solver.pause import on_pause
 _MUCH_SHORTER = 3  # a job gives way to those this many times shorter, which bounds how deep jobs nest
 _ROUNDS = 8  # of shorter jobs in one pause, after which the long one takes a step however many wait
 _BRIEF = 0.3  # seconds: a user's change of a control, which never waits for a long job's turn to end
+_CROWD = 3  # brief jobs that wait
 _STOPPING = "The server is stopping."
+
+
+@contextmanager
+def _on_threads(count: int) -> Iterator[None]:
+    """torch keeps a count for each Python thread, so the other workers keep theirs."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(count)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(before)
 
 
 class _Abandoned(BaseException):
@@ -42,10 +59,14 @@ class Job:
     def wanted(self) -> bool:
         return self.waiters > 0 or time.monotonic() < self.kept_until
 
+    @property
+    def brief(self) -> bool:
+        return self.seconds <= _BRIEF
+
     def goes_before(self, running: "Job") -> bool:
         if self.seconds * _MUCH_SHORTER >= running.seconds:
             return False
-        return self.seconds <= _BRIEF or time.monotonic() >= running.turn_ends
+        return self.brief or time.monotonic() >= running.turn_ends
 
 
 class WorkQueue:
@@ -54,8 +75,12 @@ class WorkQueue:
         self._jobs: dict[Hashable, Job] = {}
         self._changed = threading.Condition()
         self._closed = False
-        self._workers = [threading.Thread(target=self._serve, name="solver", daemon=True) for _ in range(workers)]
-        for worker in self._workers:
+        self._threads = torch.get_num_threads()  # of each regular worker
+        spares = workers if self._threads > 1 else 0
+        self._workers = []
+        for candidates in [self._waiting] * workers + [self._crowd] * spares:
+            worker = threading.Thread(target=self._serve, args=[candidates], name="solver", daemon=True)
+            self._workers.append(worker)
             worker.start()
         atexit.register(self.close)
 
@@ -85,7 +110,7 @@ class WorkQueue:
                 self._jobs[key] = Job(key, work, seconds, time.monotonic() + seconds)
             job = self._jobs[key]
             job.waiters += 1
-            self._changed.notify()
+            self._changed.notify_all()
         try:
             yield job
         finally:
@@ -104,13 +129,19 @@ class WorkQueue:
             self._forget(job)
         return sorted((job for job in self._jobs.values() if not job.started), key=lambda job: job.due)
 
-    def _serve(self) -> None:
+    def _crowd(self) -> list[Job]:
+        """The brief jobs that wait, if there are enough of them to be run side by side."""
+        brief = [job for job in self._waiting() if job.brief]
+        return brief if len(brief) >= _CROWD else []
+
+    def _serve(self, candidates: Callable[[], list[Job]]) -> None:
+        torch.get_num_threads()  # a thread's first call takes over the count last set by any, so make it now
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: self._closed or self._waiting())
+                self._changed.wait_for(lambda: self._closed or candidates())
                 if self._closed:
                     return
-                waiting = self._waiting()
+                waiting = candidates()
                 job = waiting[0] if waiting else None
             if job:
                 self._run(job)
@@ -120,9 +151,11 @@ class WorkQueue:
         with self._changed:
             if job.started or self._closed:
                 return
+            crowded = self._threads > 1 and job in self._crowd()
             job.started = True
+        threads = _on_threads(self._threads // 2) if crowded else nullcontext()
         try:
-            with on_pause(lambda: self._give_way(job)):
+            with threads, on_pause(lambda: self._give_way(job)):
                 job.future.set_result(job.work())
         except _Abandoned:
             job.future.set_exception(InputError(_STOPPING))  # only then can anyone still be waiting
@@ -144,7 +177,7 @@ class WorkQueue:
             for other in shorter:
                 start = time.monotonic()
                 self._run(other)
-                if other.seconds > _BRIEF:  # a study's batches come without end, so the two take equal turns
+                if not other.brief:  # a study's batches come without end, so the two take equal turns
                     end = time.monotonic()
                     job.turn_ends = max(job.turn_ends, end) + (end - start)
 
