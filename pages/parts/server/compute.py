@@ -43,7 +43,7 @@ _cache_lock = threading.Lock()
 _page = threading.local()
 
 # A solve gives up the GIL in each of its many short torch calls, and by default waits 5 ms to get it back from a page.
-sys.setswitchinterval(2e-4)
+sys.setswitchinterval(1e-3)
 gc.freeze()
 # The first solve of a thread loads LAPACK's kernels. That must not count in the first time that a user is shown.
 with _queue.request("warm up", lambda: solve(example("1.1"), Settings()), 0.0, grace=60.0):
