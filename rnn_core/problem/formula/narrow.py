@@ -95,12 +95,13 @@ def _vanishing(node: Node) -> Node | None:
     return filled(template, node.args) if template else None
 
 
+@functools.lru_cache(maxsize=256)  # the formulas of a sweep share each bowl that holds no parameter
 @np.errstate(all="ignore")
-def _places(bowl: _Bowl, box: Box) -> list[NarrowPlace]:
+def _places(bowl: _Bowl, box: Box) -> tuple[NarrowPlace, ...]:
     """The narrow ones among the bowl's lowest points, the deepest first."""
     x, y = lowest(bowl.depth, box)
     if not x.size:
-        return []
+        return ()
     bottom = evaluate(bowl.depth, x, y)
     reaches = _REACHES * max(high - low for low, high in box)
     steps = reaches[:, None] * _COMPASS
@@ -117,7 +118,8 @@ def _places(bowl: _Bowl, box: Box) -> list[NarrowPlace]:
     if not bowl.relative:
         good &= bottom < (0.0 if bowl.depth.op == "abs" else np.nanmin(bottom)) + _NEGLIGIBLE
     widths = np.where(first == 0, 0.0, reaches[first])
-    return [NarrowPlace(float(x[i]), float(y[i]), float(widths[i])) for i in bottom.argsort(kind="stable") if good[i]]
+    deepest_first = bottom.argsort(kind="stable")
+    return tuple(NarrowPlace(float(x[i]), float(y[i]), float(widths[i])) for i in deepest_first if good[i])
 
 
 @np.errstate(all="ignore")
