@@ -90,10 +90,12 @@ def _data_parameter(report: Report, name: str, problem: Problem) -> None:
     calls: dict[str, Callable[[], object]] = {
         "one": lambda: _measured(problem, None),
         "hundred": lambda: sweep(problem, parameters={"a": values(100)}),
-        "thousand": lambda: sweep(problem, parameters={"a": values(1000)}),
     }
-    one, hundred, thousand = median_seconds(calls, rounds=1).values()
+    one, hundred = median_seconds(calls).values()
     report.add(f"100 values of the data over one solve: {name}", hundred, one, _MOST_SOLVES)
+
+    calls = {"hundred": calls["hundred"], "thousand": lambda: sweep(problem, parameters={"a": values(1000)})}
+    hundred, thousand = median_seconds(calls, rounds=1).values()
     report.add(f"1,000 values over 100: {name}", thousand, hundred, _MOST_GROWTH)
 
 
