@@ -26,6 +26,7 @@ from rnn_core.solver.settings import PAPER_METHODS
 _PATIENCE = 60  # seconds for one page
 _INTERVAL = 10  # seconds between one client's changes, on average
 _CHECKED_PAGES = 20  # of a scene: their errors are compared with those of a solve alone
+_ROUNDING = 2e-4  # relative: a solve in a crowd has fewer threads, which can tip the last digit shown
 _MOST_MB = 2000
 
 _NESTED = "erf(x y + " * 18 + "x" + ")" * 18
@@ -153,9 +154,10 @@ def faults(pages: dict[int, Finished]) -> int:
         if page.crashes or page.refusals or page.curves != 1 or len(page.errors) != len(PAPER_METHODS):
             faulty.add(seed)
     for seed in random.Random(0).sample(sorted(pages), min(_CHECKED_PAGES, len(pages))):
-        alone = [solve(example("1.1"), Settings(method, seed=seed)).error or 0 for method in PAPER_METHODS]
-        if pages[seed].errors != list(map(scientific, alone)):
-            faulty.add(seed)
+        for method, shown in zip(PAPER_METHODS, pages[seed].errors, strict=False):
+            alone = solve(example("1.1"), Settings(method, seed=seed)).error or 0
+            if shown not in (scientific(alone * (1 - _ROUNDING)), scientific(alone * (1 + _ROUNDING))):
+                faulty.add(seed)
     return len(faulty)
 
 
