@@ -2,7 +2,7 @@
 
 Each side tries several settings on the same threads, and its quickest counts. Meshing and refining are timed, and
 measuring the error is not. NGSolve stops at the first mesh that is good enough; RNN-Patches gets the loosest of a few
-tolerances that is. Either side keeps its tables of quadrature rules from one solve to the next, and nothing else.
+tolerances that is. From one solve to the next, either side keeps only its formulas and its quadrature rules.
 """
 
 import argparse

@@ -121,8 +121,7 @@ def main() -> None:
     rows += memory_rows(targets)  # first, while this process is small: a child starts with its parent's peak
     rows += speed_up_rows(targets)
     rows += overhead_rows(targets)
-    print(table(rows))
-    print(targets.summary())
+    print(table(rows), targets.summary(), sep="\n\n")
 
 
 if __name__ == "__main__":

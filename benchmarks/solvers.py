@@ -43,7 +43,8 @@ def size_of(solution: Solution) -> str:
     """The method that gave a solution, and how large it is."""
     settings = solution.settings
     if settings.method == "patches":
-        return f"{len(solution.fit.boxes):,} patches, M = {settings.m}"
+        count = len(solution.fit.boxes)
+        return f"{count:,} {'patch' if count == 1 else 'patches'}, M = {settings.m}"
     return f"One network, M = {settings.m}"
 
 
