@@ -66,6 +66,7 @@ def draw() -> None:
     with notes_place.container():
         for note in notes(plot, done.values()):
             messages.warning(note)
+        study_figure.show_hint(plot)
         st.code(caption(plot, len(done) == study.count), language=None, wrap_lines=True)
 
 

@@ -137,6 +137,7 @@ def test_a_link_holds_the_whole_study(small_study, new_page, settle):
 
 def test_the_figure_is_on_the_first_screen_and_no_toolbar_covers_it_on_a_phone(small_study, new_page, settle):
     assert on_first_screen(small_study.get_by_test_id("stPlotlyChart"))
+    assert on_first_screen(small_study.get_by_text("lies on the edge of the sweep"))
     phone = new_page(**PHONE)
     phone.goto(small_study.url)
     settle(phone)

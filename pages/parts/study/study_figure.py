@@ -27,6 +27,9 @@ def show(plot: Plot, rows: Collection[Row]) -> None:
         for column, series in zip(st.columns(len(chart.series)), chart.series, strict=True):
             with column:
                 _draw(plot, rows, chart, series)
+
+
+def show_hint(plot: Plot) -> None:
     mark = "cell" if len(plot.axes) == 2 else "point"
     run = "the median run" if "seed" in plot.study.swept else "its run"
     st.caption(f"Click a {mark} to open {run} on {'Solve' if plot.study.task.tuning else 'Compare'}.")
