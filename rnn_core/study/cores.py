@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 import torch
@@ -24,6 +25,22 @@ def divide_threads(workers: int) -> None:
     share = max(1, usable_threads() // workers)
     if share != torch.get_num_threads():
         torch.set_num_threads(share)
+
+
+def own_threads() -> int:
+    """torch keeps a count for each Python thread. A thread's first call takes over the count last set by any."""
+    return torch.get_num_threads()
+
+
+@contextmanager
+def on_threads(count: int) -> Iterator[None]:
+    """Solve on this many threads. Other Python threads keep their own counts."""
+    before = own_threads()
+    torch.set_num_threads(count)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(before)
 
 
 def _quotas() -> Iterator[float]:

@@ -16,27 +16,15 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
-import torch
-
 from rnn_core import InputError
 from rnn_core.solver.pause import on_pause
+from rnn_core.study.cores import on_threads, own_threads
 
 _MUCH_SHORTER = 3  # a job gives way to those this many times shorter, which bounds how deep jobs nest
 _ROUNDS = 8  # of shorter jobs in one pause, after which the long one takes a step however many wait
 _BRIEF = 0.3  # seconds: a user's change of a control, which never waits for a long job's turn to end
 _CROWD = 3  # brief jobs that wait
 _STOPPING = "The server is stopping."
-
-
-@contextmanager
-def _on_threads(count: int) -> Iterator[None]:
-    """torch keeps a count for each Python thread, so the other workers keep theirs."""
-    before = torch.get_num_threads()
-    torch.set_num_threads(count)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(before)
 
 
 class _Abandoned(BaseException):
@@ -75,7 +63,7 @@ class WorkQueue:
         self._jobs: dict[Hashable, Job] = {}
         self._changed = threading.Condition()
         self._closed = False
-        self._threads = torch.get_num_threads()  # of each regular worker
+        self._threads = own_threads()  # of each regular worker
         spares = workers if self._threads > 1 else 0
         self._workers = []
         for candidates in [self._waiting] * workers + [self._crowd] * spares:
@@ -135,7 +123,7 @@ class WorkQueue:
         return brief if len(brief) >= _CROWD else []
 
     def _serve(self, candidates: Callable[[], list[Job]]) -> None:
-        torch.get_num_threads()  # a thread's first call takes over the count last set by any, so make it now
+        own_threads()  # fixes this worker's count, before another halves its own
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._closed or candidates())
@@ -153,7 +141,7 @@ class WorkQueue:
                 return
             crowded = self._threads > 1 and job in self._crowd()
             job.started = True
-        threads = _on_threads(self._threads // 2) if crowded else nullcontext()
+        threads = on_threads(self._threads // 2) if crowded else nullcontext()
         try:
             with threads, on_pause(lambda: self._give_way(job)):
                 job.future.set_result(job.work())
