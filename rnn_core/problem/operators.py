@@ -3,7 +3,7 @@
 The entry `(i, j): c` stands for c ∂^(i+j)/∂x^i ∂y^j. A coefficient is a number, or an array with a value a point.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from math import comb
 from typing import Any, cast
 
@@ -29,6 +29,15 @@ def apply(operator: Operator, derivatives: Mapping[Order, Any]) -> Array:
         term = derivatives[order] if isinstance(c, float) and c == 1 else c * derivatives[order]
         total = term if total is None else total + term
     return cast(Array, total)
+
+
+def stacked(coefficients: Collection[Any]) -> Array:
+    """(coefficients, points), or a single column if all are plain numbers."""
+    points = max(getattr(coefficient, "size", 1) for coefficient in coefficients)
+    table = np.empty((len(coefficients), points))
+    for index, coefficient in enumerate(coefficients):
+        table[index] = coefficient
+    return table
 
 
 def along(direction: tuple[Any, Any], times: int = 1) -> Operator:

@@ -16,7 +16,7 @@ import torch
 from numpy.polynomial import Polynomial
 from torch import Tensor
 
-from rnn_core.problem.operators import Array, Operator, Order, order_of
+from rnn_core.problem.operators import Array, Operator, Order, order_of, stacked
 
 SignedOrders = tuple[tuple[Order, int], ...]
 
@@ -87,7 +87,7 @@ class FirstLayer(_Layer):
             by_factor.setdefault(index, []).append((order, sign))
         total = None
         for index, terms in by_factor.items():
-            coefficients = _stacked([operator[order] for order, _ in terms])
+            coefficients = torch.from_numpy(stacked([operator[order] for order, _ in terms]))
             total = _add_product(total, self.factor(index), self._slopes.products(tuple(terms)) @ coefficients)
         assert total is not None
         return total
@@ -208,15 +208,6 @@ def _tanh_derivative(k: int) -> list[float]:
     for _ in range(k):
         polynomial = polynomial.deriv() * Polynomial([1, 0, -1])
     return polynomial.coef[::-1].tolist()
-
-
-def _stacked(coefficients: list[Any]) -> Tensor:
-    """(coefficients, points), or a single column if all are plain numbers."""
-    points = max(getattr(coefficient, "size", 1) for coefficient in coefficients)
-    table = np.empty((len(coefficients), points))
-    for index, coefficient in enumerate(coefficients):
-        table[index] = coefficient
-    return torch.from_numpy(table)
 
 
 def _add_product(total: Tensor | None, a: Tensor, b: Any) -> Tensor:

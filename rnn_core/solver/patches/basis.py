@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from rnn_core.problem.operators import Array, Operator, Order
+from rnn_core.problem.operators import Array, Operator, Order, stacked
 from rnn_core.solver.patches.families import Enrichment
 from rnn_core.solver.settings import Settings
 
@@ -60,7 +60,7 @@ class Neurons:
         waves: dict[bool, Array] = {}
         for own, operator in zip(rows, operators, strict=True):
             orders = tuple(operator)
-            coefficients = _coefficients(operator)
+            coefficients = stacked(operator.values()).T
             for part, (is_odd, amplitudes) in enumerate(_amplitudes(self, orders).items()):
                 if is_odd not in waves:  # torch's sine is four times as fast as NumPy's
                     waves[is_odd] = (torch.cos if is_odd else torch.sin)(torch.from_numpy(phases)).numpy()
@@ -97,7 +97,7 @@ class Basis:
         result = np.empty((len(operators), len(offsets), self.size))
         start = self.neurons.size
         local = np.array([offsets.real / self.half.real, offsets.imag / self.half.imag]).T
-        self.neurons.fill(result[:, :, :start], local, [self._in_frame(operator) for operator in operators])
+        self.neurons.fill(result[:, :, :start], local, [self.in_frame(operator) for operator in operators])
         for enrichment in self.enrichments:
             stop = start + enrichment.family.size
             result[:, :, start:stop] = enrichment.rows(offsets, operators)
@@ -111,18 +111,9 @@ class Basis:
             degrees.append(np.where(enrichment.center == offset, enrichment.family.degrees, np.inf))
         return np.concatenate(degrees)
 
-    def _in_frame(self, operator: Operator) -> Operator:
+    def in_frame(self, operator: Operator) -> Operator:
         """The operator in s and t."""
         return {(i, j): c / (self.half.real**i * self.half.imag**j) for (i, j), c in operator.items()}
-
-
-def _coefficients(operator: Operator) -> Array:
-    """(places, terms), with a single row if all are numbers."""
-    count = max(len(c) if isinstance(c, np.ndarray) and c.ndim else 1 for c in operator.values())
-    table = np.empty((count, len(operator)))
-    for column, coefficient in enumerate(operator.values()):
-        table[:, column] = coefficient
-    return table
 
 
 @lru_cache(maxsize=64)

@@ -171,10 +171,10 @@ class Workshop:
 
     def _own_template(self, cell: Cell, basis: Basis) -> tuple[Template, float]:
         """Under Δ or Δ² the singular functions solve the equation, so they only join the neurons' free combinations."""
-        if not (basis.enrichments and self.scene.layout.materials[cell.piece.material].equation.pure):
-            return self._template(cell, basis, self._traces(cell, basis), shared=False)
-        neurons = Basis(self.neurons, cell.half)
         traces = self._traces(cell, basis)
+        if not (basis.enrichments and self.scene.layout.materials[cell.piece.material].equation.pure):
+            return self._template(cell, basis, traces, shared=False)
+        neurons = Basis(self.neurons, cell.half)
         if self._can_share(cell):
             plain, scale = self._shared_template(cell, neurons)
         else:
@@ -188,8 +188,8 @@ class Workshop:
         """Patches share a template if their equations agree in their own frames. Under Δ or Δ², all of one shape do."""
         operator = self.scene.layout.materials[cell.piece.material].equation.operator
         scale = 1 / magnitude(operator, cell.half)
-        in_frame = tuple(scale * c / (cell.half.real**i * cell.half.imag**j) for (i, j), c in operator.items())
-        key = (tuple(operator), tuple(float(f"{c:.15g}") for c in in_frame))
+        in_frame = basis.in_frame({order: scale * c for order, c in operator.items()})
+        key = (tuple(in_frame), tuple(float(f"{c:.15g}") for c in in_frame.values()))
         if key not in self._templates:
             self._templates[key], _ = self._template(cell, basis, self._traces(cell, basis), shared=True)
         return self._templates[key], scale
