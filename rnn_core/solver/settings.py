@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from rnn_core.problem.errors import InputError, real, shown, unknown, whole
-from rnn_core.problem.records import number_text
+from rnn_core.problem.plain_numbers import number_text
 
 MAX_DEPTH = 32
 

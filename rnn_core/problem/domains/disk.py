@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from rnn_core.problem.caching import cached
-from rnn_core.problem.domains.domain import Domain, listed, number_text, read_pair
+from rnn_core.problem.domains.domain import Domain
 from rnn_core.problem.enclosure import gauss_rule
 from rnn_core.problem.errors import InputError, real
 from rnn_core.problem.geometry import Arc, Box, Edge, Mask, Pair, Points
 from rnn_core.problem.operators import Array
+from rnn_core.problem.plain_numbers import listed, number_text, read_pair
 
 
 @dataclass(frozen=True)

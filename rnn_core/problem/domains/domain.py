@@ -10,7 +10,7 @@ import shapely
 
 from rnn_core.problem.caching import PicklesFields, cached
 from rnn_core.problem.enclosure import Strand, area_rule, enclosed_area, encloses, gauss_rule, strands_of
-from rnn_core.problem.errors import InputError, real, shown
+from rnn_core.problem.errors import InputError
 from rnn_core.problem.geometry import (
     Box,
     Corner,
@@ -335,20 +335,3 @@ def polyline(edge: Edge) -> Points:
     """Points along an edge, with both ends, close enough to draw it."""
     chords = max(1, math.ceil(abs(edge.curvature) * edge.length / _CHORD_ANGLE))
     return edge.at(np.linspace(0.0, 1.0, chords + 1))[0]
-
-
-def read_pair(what: str, value: Any) -> Pair:
-    try:
-        a, b = value
-    except (TypeError, ValueError):
-        raise InputError(f"{what} must be a pair of numbers such as (0, 1), not {shown(value)}.") from None
-    return real(what, a) + 0.0, real(what, b) + 0.0
-
-
-def number_text(value: float) -> str:
-    """The shortest text that reads back as exactly this number."""
-    return repr(float(value)).removesuffix(".0")
-
-
-def listed(*values: float) -> str:
-    return f"({', '.join(map(number_text, values))})"

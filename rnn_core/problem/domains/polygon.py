@@ -9,11 +9,12 @@ import numpy as np
 import shapely
 
 from rnn_core.problem.caching import cached
-from rnn_core.problem.domains.domain import Domain, listed, read_pair
+from rnn_core.problem.domains.domain import Domain
 from rnn_core.problem.enclosure import gauss_rule
 from rnn_core.problem.errors import InputError, shown
 from rnn_core.problem.geometry import Box, Edge, Mask, Pair, Points, box_around
 from rnn_core.problem.operators import Array
+from rnn_core.problem.plain_numbers import listed, read_pair
 
 MAX_VERTICES = 100
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rnn_core.problem.caching import cached
-from rnn_core.problem.domains.domain import TEST_SIDE, Domain, listed, read_pair
+from rnn_core.problem.domains.domain import TEST_SIDE, Domain
 from rnn_core.problem.enclosure import gauss_rule
 from rnn_core.problem.errors import InputError
 from rnn_core.problem.geometry import Box, Edge, Mask, Pair, Points
 from rnn_core.problem.operators import Array
+from rnn_core.problem.plain_numbers import listed, read_pair
 
 
 @dataclass(frozen=True)

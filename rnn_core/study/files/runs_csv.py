@@ -6,7 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from rnn_core.problem.records import KEYS, number_text, to_record
+from rnn_core.problem.plain_numbers import number_text
+from rnn_core.problem.records import KEYS, to_record
 from rnn_core.solver.settings import FIELDS
 from rnn_core.study.axes import kind_of, value_text
 from rnn_core.study.files.cells import number_cell, safe_cell

@@ -12,8 +12,9 @@ import tomli_w
 
 from rnn_core.problem.errors import InputError, shown, unknown
 from rnn_core.problem.formula import UnknownNameError
+from rnn_core.problem.plain_numbers import number_text
 from rnn_core.problem.problem import Problem
-from rnn_core.problem.records import KEYS, number_text, to_record
+from rnn_core.problem.records import KEYS, to_record
 from rnn_core.solver.settings import FIELDS
 from rnn_core.study.axes import Axis, checked_value, kind_of, name_of
 from rnn_core.study.files.decoding import check_decoded
