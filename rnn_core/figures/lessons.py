@@ -141,7 +141,8 @@ def against_unknowns(
     traces[-1]["marker"] |= {"size": [17 if unknowns == marked else 9 for unknowns in patches], "opacity": 1}
     x_axis = log_axis("Unknowns", [*one_network, *patches], most=3)
     x_axis["title"]["standoff"] = 6
-    return figure(traces, height, showlegend=True, xaxis=x_axis, yaxis=log_axis("", (1e-13, 1.0)))
+    y_axis = log_axis("", (1e-13, 100.0))  # fixed, and one network's error passes 1 at the sharpest peaks
+    return figure(traces, height, showlegend=True, xaxis=x_axis, yaxis=y_axis)
 
 
 def _rule(name: str, at: float, colour: str, width: float) -> Spec:
