@@ -5,18 +5,25 @@ import math
 import numpy as np
 import pytest
 
-from rnn_core import Dirichlet, Disk, Elliptic, Problem, Robin, Settings, example, solve
+from rnn_core import Dirichlet, Disk, Elliptic, Problem, Robin, Settings, example, solve, tune
 from rnn_core.problem.examples import EXAMPLES
 from rnn_core.solver.network.referee import has_blind_spots
 from rnn_core.solver.solution import assess_together, solve_family
 
 SMALL = Settings("scaling", n=16, m=120, rm=3, hidden=(), points="gauss")
+HALF_COOLED = Problem.from_data("poisson", 1, Robin("1000*step(-y)", 0), Disk())
+HALF_COOLED_CENTRE = 0.59850726  # by finite elements
 
 
-def test_a_robin_coefficient_that_jumps():
-    solution = solve(Problem.from_data("poisson", 1, Robin("1000*step(-y)", 0), Disk()), Settings("scaling", n=14))
-    error = abs(solution(0, 0) / 0.59850726 - 1)  # against finite elements
+@pytest.mark.parametrize("settings", [Settings("scaling"), Settings("scaling", n=14), SMALL])
+def test_a_robin_coefficient_that_jumps(settings):
+    solution = solve(HALF_COOLED, settings)
+    error = abs(solution(0, 0) / HALF_COOLED_CENTRE - 1)
     assert 0.1 < error < solution.estimate
+
+
+def test_tune_is_not_misled_by_a_robin_coefficient_that_jumps():
+    assert tune(HALF_COOLED, tolerance=1e-6)(0, 0) == pytest.approx(HALF_COOLED_CENTRE, rel=1e-6)
 
 
 def test_a_hot_spot_between_all_points_of_an_edge():
