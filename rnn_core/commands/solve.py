@@ -15,8 +15,8 @@ from rnn_core.commands.terminal import plain_console
 from rnn_core.problem.errors import InputError
 from rnn_core.reports.field_files import RESOLUTION, check_target, export
 from rnn_core.solver.settings import METHODS, Settings
-from rnn_core.solver.solution import solve_together
-from rnn_core.solver.tune import POOR, search
+from rnn_core.solver.solution import POOR, solve_together
+from rnn_core.solver.tune import search
 from rnn_core.study.rows import failed_row, solved_row, tuned_row
 from rnn_core.study.run import Run
 

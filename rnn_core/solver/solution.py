@@ -27,6 +27,7 @@ from rnn_core.solver.spaces import default_settings, features_key, space_of, sys
 Item = TypeVar("Item")
 
 MAX_DERIVATIVE = 4
+POOR = 1e-3  # an estimate above this earns a warning, unless a tolerance allows it
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,9 +118,10 @@ def solve(problem: Problem, settings: Settings | None = None) -> Solution:
     """Solve the problem. The same problem and settings give the same numbers on the same machine.
 
     Without settings it uses RNN-BP for the paper's kind of problem, and RNN-Patches for any other. It warns if a limit
-    ends the solve above its tolerance.
+    ends the solve above its tolerance, or if the RNN-BP that it chose does poorly where no exact solution shows it.
     """
     check_problem(problem)
+    is_own_choice = settings is None
     if settings is None:
         settings = default_settings(problem)
     if not isinstance(settings, Settings):
@@ -127,6 +129,11 @@ def solve(problem: Problem, settings: Settings | None = None) -> Solution:
     (solution,) = solve_together(problem, [settings])
     if solution.limit:
         warnings.warn(solution.limit, RuntimeWarning, stacklevel=2)
+    # The fit's own residual cannot stand in for the estimate: it is tiny if the source vanishes at its points.
+    if is_own_choice and settings.method == "bp" and problem.exact is None and solution.estimate > POOR:
+        complaint = f"RNN-BP at its default settings has an estimated error of {solution.estimate:.1e} here."
+        # Not a RuntimeWarning: programs that make those errors have always been able to make this call.
+        warnings.warn(f"{complaint} Use tune(problem) for an accurate solution.", UserWarning, stacklevel=2)
     return solution
 
 

@@ -8,13 +8,11 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver.network.referee import has_blind_spots
 from rnn_core.solver.norms import relative
 from rnn_core.solver.settings import Settings
-from rnn_core.solver.solution import Solution, check_problem
+from rnn_core.solver.solution import POOR, Solution, check_problem
 from rnn_core.solver.spaces import refusal
 from rnn_core.solver.tuning.goal import Goal, Step
 from rnn_core.solver.tuning.network import search_networks
 from rnn_core.solver.tuning.patches import search_patches
-
-POOR = 1e-3  # an estimate above this earns a warning, whatever the tolerance
 
 _SATISFIED = 1e-11  # without a tolerance, an estimate that is not worth another method's try
 _NETWORK_SECONDS = 3.0  # about what a search for one network takes

@@ -151,7 +151,7 @@ def test_corner_modes_solve_the_l_shape():
 
 
 def test_the_published_method_is_wrong_on_the_plate_and_the_estimate_says_so():
-    solution = solve(Problem.from_data("biharmonic", "1", Clamped()))
+    solution = solve(Problem.from_data("biharmonic", "1", Clamped()), Settings())
     wrong = abs(solution(0.5, 0.5) / 1.26531908748e-3 - 1)
     assert solution.error is None
     assert 1e-3 < wrong < 10 * solution.estimate < 1000 * wrong

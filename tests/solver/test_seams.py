@@ -124,6 +124,28 @@ def test_without_settings_a_method_that_applies_is_used():
     assert torsion.integral() == pytest.approx(0.2140758036, rel=1e-8)  # the L's known torsion energy
 
 
+@pytest.mark.parametrize(
+    ("equation", "source", "condition"),
+    [
+        ("biharmonic", "1", Clamped()),
+        ("poisson", "step(x - 0.3)", Dirichlet()),
+        ("poisson", "1 + 1e6 exp(-1e6 ((x - 0.47)^2 + (y - 0.51)^2))", Dirichlet()),  # between the points
+        ("poisson", "1 + 1e4 sin(31 pi x)", Dirichlet()),  # 1 at every point
+    ],
+)
+def test_without_settings_a_poor_solution_comes_with_a_warning(equation, source, condition):
+    problem = Problem.from_data(equation, source, condition)
+    with pytest.warns(UserWarning, match="Use tune"):
+        solution = solve(problem)
+    assert np.array_equal(solution.values, solve(problem, Settings()).values)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_good_solution_or_chosen_settings_bring_no_warning():
+    assert solve(Problem.from_data("poisson", 1, Dirichlet()))(0.5, 0.5) == pytest.approx(0.0736713533, rel=1e-8)
+    assert solve(Problem.from_data("biharmonic", 1, Clamped()), Settings()).estimate > 1e-2
+
+
 def test_solve_warns_at_a_limit_and_solve_together_does_not():
     problem, settings = example("1.2"), replace(BASE, method="patches", m=40, max_patches=1)
     assert solve_together(problem, [settings])[0].limit
