@@ -124,6 +124,7 @@ def test_the_callers_limit_on_patches_holds():
     solution = search(problem, allowed=lambda settings: settings.method != "patches" or settings.max_patches <= 60)
     assert 50 < len(solution.fit.boxes) <= 60
     assert "limit of 60 patches" in solution.limit
+    assert "max_patches" not in solution.limit
 
 
 def test_the_estimate_sees_a_mistake_that_plain_solves_share():

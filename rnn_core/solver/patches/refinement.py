@@ -24,6 +24,7 @@ from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import Fitted, Stage
 
 GROWTH = (3, 150)  # a round ends with at most this many times the patches, and this many more
+ADVICE_AT_LIMIT = " Raise max_patches."
 
 _MARKED = 30.0  # a patch is split if its residual is within this factor of the largest
 _LOOK_AHEAD = 1e8  # a round follows the source until it leaves this many times less than the largest residual
@@ -103,7 +104,7 @@ class _Refinement:
             return
         if self._is_full or (worst and self._count_after(worst) > room):
             if residual > tolerance or len(self._residuals) == 1:
-                self.limit = f"RNN-Patches stopped at its limit of {room:,} patches, with {against}. Raise max_patches."
+                self.limit = f"RNN-Patches stopped at its limit of {room:,} patches, with {against}.{ADVICE_AT_LIMIT}"
         elif worst is None or self._has_stalled():
             if min(self._residuals) > _ROUNDING_SLACK * tolerance:
                 self.limit = f"RNN-Patches stopped with {against}, since more patches no longer lower it."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.patches.refinement import stages
+from rnn_core.solver.patches.refinement import ADVICE_AT_LIMIT, stages
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.space import Stage
@@ -89,6 +89,8 @@ def _refined(problem: Problem, settings: Settings, goal: Goal) -> Solution:
             fitted = replace(fitted, limit=f"RNN-Patches stopped at {patches:,} patches, as the time budget ran out.")
         elif fitted.limit:
             fitted = replace(fitted, limit=f"RNN-Patches stopped at {patches:,} patches. Give a tolerance to go on.")
+    elif fitted.limit:  # whoever tunes has no such setting to raise
+        fitted = replace(fitted, limit=fitted.limit.removesuffix(ADVICE_AT_LIMIT))
     return Solution.of(problem, settings, fitted)
 
 
