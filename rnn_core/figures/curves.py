@@ -9,7 +9,7 @@ from rnn_core.problem.operators import Array
 
 
 def refinement(errors: Mapping[int, float], y_title: str, height: int = 300) -> go.Figure:
-    """An error, an estimate or a residual of RNN-Patches by the number of unknowns, as it refines."""
+    """The error or the estimate of RNN-Patches by the number of unknowns, as it refines."""
     drawn = [max(error, FLOOR) for error in errors.values()]
     trace = method_line("patches")
     trace["x"] = list(errors)

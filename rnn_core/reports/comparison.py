@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from rnn_core.problem.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.reports import pictures
 from rnn_core.reports.pictures import Picture
-from rnn_core.solver.norms import rms
+from rnn_core.solver.norms import relative
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.solution import Solution, exact_values, solve_together, values_together
 from rnn_core.solver.spaces import space_of
@@ -136,6 +137,20 @@ def refine(problem: Problem, run: Settings, most_seconds: float = math.inf) -> O
         return str(refusal)
 
 
+def errors_by_unknowns(solution: Solution, estimate: float) -> dict[int, float]:
+    """The error after each round that led to a solution by RNN-Patches, or without an exact solution its estimate.
+
+    A solution does not keep its earlier rounds, so they are solved again.
+    """
+    problem = solution.problem
+    exact = exact_values(problem)
+    errors = {}
+    for earlier in islice(_rounds(problem, solution.settings, math.inf), len(solution.history) - 1):
+        errors[earlier.fit.unknowns] = _error(earlier.values, exact, solution.values, estimate)
+    errors[solution.fit.unknowns] = _error(solution.values, exact, solution.values, estimate)
+    return errors
+
+
 def _rounds(problem: Problem, run: Settings, most_seconds: float) -> Iterator[Solution]:
     began = 0.0
     for fitted in space_of(run).stages(problem, run):
@@ -158,24 +173,24 @@ class _Field:
 
 
 def _outcome(solution: Solution, own: _Field, smaller: Sequence[_Field], exact: Array | None) -> Outcome:
-    """Without an exact solution, a smaller solve's estimate is that of this one plus the gap between the two."""
     domain = solution.problem.domain
-    reference = own.values if exact is None else exact
-    size = rms(reference) or 1.0
+    estimate = solution.estimate if exact is None else 0.0
 
     def frame(found: _Field, fine: bool) -> Frame:
-        difference = found.values - reference
-        error = rms(difference) / size
-        errors = None
-        if exact is None:
-            error = solution.estimate + _GAP_SAFETY * error
-        else:
-            errors = pictures.of_errors(domain, difference, fine)
+        error = _error(found.values, exact, own.values, estimate)
+        errors = None if exact is None else pictures.of_errors(domain, found.values - exact, fine)
         patches = pictures.positions(domain, found.boxes[:, :2], found.boxes[:, 2:]) if len(found.boxes) else _NOWHERE
         return Frame(found.size, error, pictures.of_values(domain, found.values, fine), errors, patches)
 
     earlier = tuple(frame(found, fine=False) for found in smaller)
     return Outcome(frame(own, fine=True), solution.seconds, _points(solution), solution.limit, earlier)
+
+
+def _error(values: Array, exact: Array | None, best: Array, estimate: float) -> float:
+    """The relative error of `values`. Without an exact solution, the `estimate` of `best` plus the gap to it."""
+    if exact is not None:
+        return relative(values - exact, exact)
+    return estimate + _GAP_SAFETY * relative(values - best, best)
 
 
 def _points(solution: Solution) -> NDArray[np.uint16]:

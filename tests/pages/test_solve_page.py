@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from pages.parts.solve import solved
+from pages.parts.solve import details, solved
 from rnn_core import InputError, Settings
 from rnn_core.problem.gallery import GALLERY
 from rnn_core.solver.solution import solve_together
@@ -93,7 +93,8 @@ def test_an_infinite_flux_is_called_so_with_its_place(solving_by):
     assert "|∇u| is infinite" in app.caption[0].value
 
 
-def test_a_limit_is_named_and_the_patches_can_be_drawn(solving_by):
+def test_a_limit_is_named_and_the_patches_can_be_drawn(solving_by, monkeypatch):
+    monkeypatch.setattr(details, "_UNASKED_SECONDS", math.inf)
     solving_by(max_patches=4)
     app = opened("solve", equation="poisson", solution="sin(60*x*y)")
     (warning,) = app.warning
@@ -101,6 +102,27 @@ def test_a_limit_is_named_and_the_patches_can_be_drawn(solving_by):
     plain, *others = figures(app)
     assert "Unknowns" in [figure.layout.xaxis.title.text for figure in others]
     assert figures(ran(app.toggle(key="patches").set_value(True)))[0].data != plain.data
+
+
+def refinement_curves(app):
+    return [figure for figure in figures(app) if figure.layout.xaxis.title.text == "Unknowns"]
+
+
+@pytest.mark.parametrize(
+    ("given", "title"),
+    [
+        ({"solution": "sin(30*x*y)"}, "Relative L² error"),
+        ({"source": "sin(90*x*y)", "boundary": "dirichlet(0)"}, "Estimated error"),
+    ],
+)
+def test_the_error_is_drawn_as_it_refined_and_a_long_curve_waits_to_be_asked_for(solving_by, monkeypatch, given, title):
+    monkeypatch.setattr(details, "_UNASKED_SECONDS", 0.0)
+    app = opened("solve", equation="poisson", **given)
+    assert not refinement_curves(app)
+    (curve,) = refinement_curves(ran(app.toggle(key="refinement").set_value(True)))
+    errors = curve.data[0].y
+    assert curve.layout.yaxis.title.text == title
+    assert errors[0] > 1e-5 > errors[-1]
 
 
 def test_each_field_and_a_point_outside(solving_by):

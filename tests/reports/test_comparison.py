@@ -1,11 +1,13 @@
 """Compare's numbers: its pictures, its frames and its verdict."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from rnn_core import Dirichlet, Disk, Polygon, Problem, Rectangle, Settings, example, solve
 from rnn_core.reports import pictures
-from rnn_core.reports.comparison import compare
+from rnn_core.reports.comparison import compare, errors_by_unknowns
 from rnn_core.reports.verdict import find_remedy, verdict
 from rnn_core.solver.norms import relative
 from rnn_core.solver.solution import exact_values
@@ -83,3 +85,20 @@ def test_a_remedy_keeps_to_what_is_allowed_and_falls_back_on_patches():
     assert "too few points" in remedy.cause and remedy.error == solve(problem, remedy.settings).error < 1e-3
     untried = find_remedy(problem, run, error, lambda settings: False)
     assert untried.settings.method == "patches" and untried.error is None
+
+
+def test_each_round_has_the_error_of_a_solve_that_stops_there_and_an_estimate_that_covers_it():
+    """−Δu = 200π² u for this u, so the problem by its data has the same solution, untold."""
+    wave = "sin(10 pi x) sin(10 pi y)"
+    told = Problem.from_solution("poisson", wave)
+    untold = Problem.from_data("poisson", f"200 pi^2 {wave}", Dirichlet())
+    settings = Settings("patches", n=16, m=100, tolerance=1e-4)
+    for problem, most_over_error in ((told, 1.001), (untold, 10)):
+        solution = solve(problem, settings)
+        curve = errors_by_unknowns(solution, solution.estimate)
+        assert list(curve) == [stage.unknowns for stage in solution.history]
+        stage = solution.history[-2]
+        with pytest.warns(RuntimeWarning, match="limit"):
+            earlier = solve(problem, replace(settings, max_patches=stage.patches))
+        error = relative(earlier.values - exact_values(told), exact_values(told))
+        assert 0.999 * error < curve[stage.unknowns] < most_over_error * error

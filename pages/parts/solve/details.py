@@ -18,13 +18,14 @@ from rnn_core.problem.gallery import Entry
 from rnn_core.problem.geometry import Pair, place_text
 from rnn_core.problem.operators import Array
 from rnn_core.problem.records import read_point
-from rnn_core.reports import inspection
+from rnn_core.reports import comparison, inspection
 from rnn_core.reports.inspection import Answer
 from rnn_core.solver.solution import Solution
 
 PARAMS = [link.Param(name, "") for name in ("at", "from", "to")]
 
 _AT_A_POINT = ("u", "flux", "mx", "my", "mxy")
+_UNASKED_SECONDS = 1.0
 
 
 def line_of(problem: Problem) -> Array | None:
@@ -100,9 +101,18 @@ def method(solved: Solved) -> None:
         numbers["Patches"] = f"{patches:,}"
     views.figures(numbers | {"Time of the last solve": views.duration(solution.seconds)})
     if len(solution.history) > 1:
-        residuals = {stage.unknowns: stage.residual for stage in solution.history}
-        figure = curves.refinement(residuals, "Relative residual")
-        views.chart(figure, "The residual against the number of unknowns, as the patches were refined")
+        _refinement(solved)
+
+
+def _refinement(solved: Solved) -> None:
+    """The curve costs the earlier rounds again, so a long one waits to be asked for."""
+    seconds = solved.solution.history[-2].seconds
+    about = f"It repeats the earlier rounds, which took {views.duration(seconds)}."
+    if seconds > _UNASKED_SECONDS and not st.toggle("Error as it refined", key="refinement", help=about):
+        return
+    errors = solved.read(comparison.errors_by_unknowns, solved.estimate, seconds=seconds)
+    title = "Estimated error" if solved.problem.exact is None else "Relative L² error"
+    views.chart(curves.refinement(errors, title), f"{title} against the unknowns, as the patches were refined")
 
 
 def _point_box(label: str, key: str, about: str, default: Pair) -> None:

@@ -31,9 +31,9 @@ class Solved:
     def digits(self) -> int:
         return inspection.digits(self.estimate)
 
-    def read(self, function: Callable[..., T], *arguments: Hashable) -> T:
-        """`function(solution, *arguments)`, computed once."""
-        return _read(self.solution, function, *arguments)
+    def read(self, function: Callable[..., T], *arguments: Hashable, seconds: float = 0.0) -> T:
+        """`function(solution, *arguments)`, computed once. It is expected to take `seconds` more than a reading."""
+        return _read(self.solution, function, *arguments, seconds=seconds)
 
 
 def solve(problem: Problem, more_digits: bool) -> Solved:
@@ -45,7 +45,7 @@ def solve(problem: Problem, more_digits: bool) -> Solved:
     return Solved(solution, assessment.estimate, doubt)
 
 
-def _read(solution: Solution, function: Callable[..., T], *arguments: Any) -> T:
+def _read(solution: Solution, function: Callable[..., T], *arguments: Any, seconds: float = 0.0) -> T:
     """The cached solution is shared, so the work gets a copy to keep its own values on."""
     key = (function, solution.problem, solution.settings, solution.residual, *arguments)
-    return compute.result(key, lambda: function(solution.bare(), *arguments), _READING_SECONDS)
+    return compute.result(key, lambda: function(solution.bare(), *arguments), _READING_SECONDS + seconds)
