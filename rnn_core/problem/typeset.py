@@ -5,7 +5,6 @@ from typing import Protocol
 
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.domains import Domain
-from rnn_core.problem.equations import Elliptic, Plate
 from rnn_core.problem.formula import Formula, name_latex
 from rnn_core.problem.keyed import REST
 from rnn_core.problem.parameters import Parameters
@@ -50,7 +49,7 @@ def _operator(equation: Term) -> tuple[str, list[str]]:
     """The left side with its coefficients in place, and the lines for those that have a symbol instead."""
     if not isinstance(equation, Coefficients):
         return equation.latex, []
-    if equation.kind is Plate:
+    if equation.kind.order == 4:
         ratio = _latex(equation["poisson_ratio"])
         products = [(equation["rigidity"], "D", r"\Delta^2 u"), (equation["foundation"], "k", "u")]
         terms = []
@@ -114,7 +113,10 @@ def _conditions(boundary: Term, equation: Term) -> list[str]:
 
 def _condition(condition: Condition, equation: Term) -> str:
     kind = equation.kind if isinstance(equation, Coefficients) else None
-    flux = _factor(_inline(equation["diffusion"], "a")[0]) + _NORMAL_SLOPE if kind is Elliptic else _NORMAL_SLOPE
+    flux = _NORMAL_SLOPE
+    if kind and kind.order == 2:
+        diffusion, _ = _inline(equation["diffusion"], "a")
+        flux = _factor(diffusion) + _NORMAL_SLOPE
     given = dict(condition.formulas)
     if not given:
         return r"M_n = 0, \; V_n = 0"

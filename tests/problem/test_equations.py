@@ -2,14 +2,17 @@
 
 import json
 import pickle
+from dataclasses import dataclass, field
 
 import numpy as np
 import pytest
 import sympy
 
 from rnn_core import Clamped, Dirichlet, Disk, InputError, Neumann, Problem, Rectangle, Robin, SimplySupported
+from rnn_core.problem import typeset
+from rnn_core.problem.caching import PicklesFields
 from rnn_core.problem.conditions import Free
-from rnn_core.problem.equations import CONDITIONS, EQUATIONS, Elliptic, Plate
+from rnn_core.problem.equations import CONDITIONS, EQUATIONS, Elliptic, Plate, SecondOrder
 from rnn_core.problem.formula import Formula
 from rnn_core.problem.operators import IDENTITY, apply, order_of
 
@@ -163,3 +166,26 @@ REFUSED = {
 def test_refusals_name_the_cause(words):
     with pytest.raises(InputError, match=words):
         REFUSED[words]()
+
+
+@dataclass(frozen=True)
+class Screened(PicklesFields, SecondOrder):
+    """An equation made by the recipe in docs/maintaining.md. Two of its coefficients are not arguments."""
+
+    name, label = "screened", "Screened"
+    diffusion = Formula(2)
+    convection = (Formula(0), Formula(0))
+    reaction: Formula = field(default_factory=lambda: Formula(1))
+
+    @property
+    def coefficients(self):
+        return {"reaction": self.reaction}
+
+    def with_coefficients(self, coefficients):
+        return Screened(**coefficients)
+
+
+def test_a_new_equation_is_typeset_with_its_fixed_coefficients():
+    equation, _, condition = typeset.lines(Problem.from_data(Screened(Formula(4)), 1, Neumann(3)))
+    assert equation == r"-\nabla\cdot\left(2\, \nabla u\right) + 4\, u = 1"
+    assert condition.startswith(r"2\, \partial_n u = 3")

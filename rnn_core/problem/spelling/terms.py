@@ -60,7 +60,8 @@ class Coefficients:
         )
 
     def __getitem__(self, name: str) -> Term:
-        return dict(self.arguments).get(name) or defaults_of(self.kind)[name]
+        """A coefficient: as given, or else as the kind has it, whether or not it is one of its arguments."""
+        return dict(self.arguments).get(name) or described(getattr(self.kind(), name))
 
 
 @functools.cache
