@@ -13,7 +13,7 @@ from rnn_core.problem.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.reports import pictures
 from rnn_core.reports.pictures import Picture
-from rnn_core.solver.norms import relative
+from rnn_core.solver.norms import rms
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.solution import Solution, exact_values, solve_together, values_together
 from rnn_core.solver.spaces import space_of
@@ -144,10 +144,13 @@ def errors_by_unknowns(solution: Solution, estimate: float) -> dict[int, float]:
     """
     problem = solution.problem
     exact = exact_values(problem)
+    reference = solution.values if exact is None else exact
+    size = rms(reference) or 1.0
+    own_estimate = estimate if exact is None else None
     errors = {}
     for earlier in islice(_rounds(problem, solution.settings, math.inf), len(solution.history) - 1):
-        errors[earlier.fit.unknowns] = _error(earlier.values, exact, solution.values, estimate)
-    errors[solution.fit.unknowns] = _error(solution.values, exact, solution.values, estimate)
+        errors[earlier.fit.unknowns] = _error(earlier.values - reference, size, own_estimate)
+    errors[solution.fit.unknowns] = _error(solution.values - reference, size, own_estimate)
     return errors
 
 
@@ -174,11 +177,14 @@ class _Field:
 
 def _outcome(solution: Solution, own: _Field, smaller: Sequence[_Field], exact: Array | None) -> Outcome:
     domain = solution.problem.domain
-    estimate = solution.estimate if exact is None else 0.0
+    reference = own.values if exact is None else exact
+    size = rms(reference) or 1.0
+    estimate = solution.estimate if exact is None else None
 
     def frame(found: _Field, fine: bool) -> Frame:
-        error = _error(found.values, exact, own.values, estimate)
-        errors = None if exact is None else pictures.of_errors(domain, found.values - exact, fine)
+        difference = found.values - reference
+        error = _error(difference, size, estimate)
+        errors = None if exact is None else pictures.of_errors(domain, difference, fine)
         patches = pictures.positions(domain, found.boxes[:, :2], found.boxes[:, 2:]) if len(found.boxes) else _NOWHERE
         return Frame(found.size, error, pictures.of_values(domain, found.values, fine), errors, patches)
 
@@ -186,11 +192,10 @@ def _outcome(solution: Solution, own: _Field, smaller: Sequence[_Field], exact: 
     return Outcome(frame(own, fine=True), solution.seconds, _points(solution), solution.limit, earlier)
 
 
-def _error(values: Array, exact: Array | None, best: Array, estimate: float) -> float:
-    """The relative error of `values`. Without an exact solution, the `estimate` of `best` plus the gap to it."""
-    if exact is not None:
-        return relative(values - exact, exact)
-    return estimate + _GAP_SAFETY * relative(values - best, best)
+def _error(difference: Array, size: float, estimate: float | None) -> float:
+    """The relative error, from the difference to a reference of this size. An exact reference has no `estimate`."""
+    gap = rms(difference) / size
+    return gap if estimate is None else estimate + _GAP_SAFETY * gap
 
 
 def _points(solution: Solution) -> NDArray[np.uint16]:
