@@ -1,4 +1,4 @@
-"""Links that release 43bb81f wrote open without a complaint, and keep every value. Never rewrite the stored links."""
+"""Links that the releases wrote open without a complaint, and keep every value. Never rewrite the stored links."""
 
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
@@ -7,7 +7,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 ROOT = Path(__file__).parents[2]
-LINKS = (ROOT / "tests" / "study" / "released" / "links.txt").read_text(encoding="utf-8").split()
+RELEASED = ROOT / "tests" / "study" / "released"
+LINKS = [
+    link for name in ("links.txt", "links-2.txt") for link in (RELEASED / name).read_text(encoding="utf-8").split()
+]
 
 
 @pytest.mark.parametrize("link", LINKS, ids=lambda link: link[:50])

@@ -1,4 +1,4 @@
-"""Problems and solutions that release 43bb81f pickled open whole, with the same values. Never rewrite those files."""
+"""Problems and solutions that the releases pickled open whole, with the same values. Never rewrite those files."""
 
 import json
 import pickle
@@ -9,12 +9,16 @@ import pytest
 
 from rnn_core import solve
 
-PICKLES = Path(__file__).parents[1] / "study" / "released" / "pickles"
-VALUES = json.loads((PICKLES / "values.json").read_text(encoding="utf-8"))
+RELEASED = Path(__file__).parents[1] / "study" / "released"
+VALUES = {
+    f"{folder}/{name}": values
+    for folder in ("pickles", "pickles-2")  # of 43bb81f, and of a2d5f5f
+    for name, values in json.loads((RELEASED / folder / "values.json").read_text(encoding="utf-8")).items()
+}
 
 
 def opened(name):
-    return pickle.loads((PICKLES / f"{name}.pickle").read_bytes())
+    return pickle.loads((RELEASED / f"{name}.pickle").read_bytes())
 
 
 def rounding(solution, values):

@@ -70,3 +70,21 @@ def test_columns_of_the_users_own_that_are_named_as_new_ones_stay_unread():
     opened = open_study(text.encode())
     assert list(opened.study.runs()) == RUNS
     assert "'tolerance', 'parameters', 'warning'" in opened.notes[0]
+
+
+@pytest.mark.parametrize("name", ["2", "2-tuned"])
+def test_files_of_format_2_open_whole_and_are_written_as_they_were(name):
+    runs_file = (RELEASED / f"runs-{name}.csv").read_bytes()
+    study_file = (RELEASED / f"study-{name}.toml").read_bytes()
+    opened = open_study(runs_file)
+    assert opened.study == open_study(study_file).study
+    assert set(opened.rows) == set(opened.study.runs())
+    assert study_toml(opened.study).encode() == study_file
+    assert runs_csv(opened.study, opened.rows.values()).encode() == runs_file
+
+
+def test_the_rows_of_format_2():
+    opened = open_study((RELEASED / "runs-2.csv").read_bytes())
+    run, row = list(opened.rows.items())[-1]
+    solution = solve(opened.study.problem.with_parameters(r=0.4), run.settings)
+    assert solution(1, 1) == pytest.approx(row["probe_corner"], rel=1e-5)
