@@ -15,7 +15,7 @@ from torch import Tensor
 from benchmarks.report import Targets, ms, table
 from benchmarks.timing import median_seconds
 from rnn_core import Problem, Settings, example, solve
-from rnn_core.problem.operators import Operator
+from rnn_core.operators import Operator
 from rnn_core.solver.features import Network
 from rnn_core.solver.network.blocks import Boundary
 from rnn_core.solver.network.fit import NetworkFit

@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.report import Targets, ms, table
 from benchmarks.timing import median_seconds
 from rnn_core import Clamped, Dirichlet, Polygon, Problem, Settings, example, solve, sweep
-from rnn_core.reports.paper import tables
+from rnn_core.paper import tables
 from rnn_core.study.rows import run_batch
 
 _L = Polygon(((0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)))

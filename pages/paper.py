@@ -7,7 +7,7 @@ from pages.parts.paper import paper_claims, paper_presets, paper_tables
 from pages.parts.paper.paper_runs import MAX_SEEDS, Reproduction
 from pages.parts.server import compute
 from pages.parts.widgets.choices import kept, one_of
-from rnn_core.reports.paper.tables import SEEDS, TABLES
+from rnn_core.paper.tables import SEEDS, TABLES
 from rnn_core.solver.settings import FIELDS
 
 SECTIONS = {"tables": "Tables", "figures": "Figures", "claims": "Claims"}

@@ -3,16 +3,17 @@
 The names below are the public interface. The modules under them are private.
 """
 
+from rnn_core.errors import InputError
+from rnn_core.exports.field_files import export
 from rnn_core.figures.plot import plot
+from rnn_core.geometry.shapes import Disk, Polygon, Rectangle
 from rnn_core.problem.conditions import Clamped, Dirichlet, Free, Neumann, Robin, SimplySupported
-from rnn_core.problem.domains import Disk, Polygon, Rectangle
 from rnn_core.problem.equations import Elliptic, Plate
-from rnn_core.problem.errors import InputError
 from rnn_core.problem.examples import example
 from rnn_core.problem.problem import Problem
-from rnn_core.reports.field_files import export
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import solve
+from rnn_core.solver.storage.migration import register_released_names
 from rnn_core.solver.tune import tune
 from rnn_core.study.sweep import sweep
 from rnn_core.version import __version__ as __version__
@@ -39,3 +40,5 @@ __all__ = [
     "sweep",
     "tune",
 ]
+
+register_released_names()

@@ -11,7 +11,7 @@ from rnn_core.commands.serve import HOST, PORT, Host, Port, serve
 from rnn_core.commands.solve import solve
 from rnn_core.commands.sweep import sweep
 from rnn_core.commands.terminal import print_in_any_encoding
-from rnn_core.problem.errors import InputError
+from rnn_core.errors import InputError
 from rnn_core.study.cores import divide_threads
 from rnn_core.version import __version__
 

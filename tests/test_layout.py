@@ -12,14 +12,14 @@ import pytest
 import rnn_core
 
 ROOT = Path(__file__).parents[1]
-ABOVE_THE_SOLVER = ("study", "reports", "figures", "commands", "cli")
+ABOVE_THE_SOLVER = ("study", "reports", "exports", "lessons", "paper", "figures", "commands", "cli")
 FORBIDDEN = {
+    "formula": ("geometry", "problem", "solver", *ABOVE_THE_SOLVER),
+    "geometry": ("problem", "solver", *ABOVE_THE_SOLVER),
     "problem": ("solver", *ABOVE_THE_SOLVER),
     "solver": ABOVE_THE_SOLVER,
-    "study": ("reports", "figures", "commands", "cli"),
-    "reports": ("commands", "cli"),
-    "figures": ("commands", "cli"),
-}
+    "study": ABOVE_THE_SOLVER[1:],
+} | dict.fromkeys(("reports", "exports", "lessons", "paper", "figures"), ("commands", "cli"))
 SOURCES = sorted([*(ROOT / "rnn_core").rglob("*.py"), *(ROOT / "pages").rglob("*.py")])
 
 
@@ -71,7 +71,7 @@ def test_only_domains_ask_which_shape_they_have():
             is_question = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "isinstance"
             if is_question and re.search(r"\b(Rectangle|Disk|Polygon)\b", ast.unparse(node.args[1])):
                 asking.add(module_name(path))
-    assert {name for name in asking if ".problem.domains" not in name} <= {"rnn_core.solver.network.lifting"}
+    assert {name for name in asking if ".geometry.shapes" not in name} <= {"rnn_core.solver.network.lifting"}
 
 
 def test_pages_leave_mathematics_and_drawing_to_the_library():

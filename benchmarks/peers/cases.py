@@ -9,7 +9,7 @@ from numpy.polynomial import legendre
 
 from benchmarks.peers.contestant import Field
 from rnn_core import Clamped, Dirichlet, Problem, example
-from rnn_core.problem.operators import Array
+from rnn_core.operators import Array
 from rnn_core.solver.norms import relative
 
 

@@ -12,8 +12,8 @@ from numpy.polynomial.chebyshev import chebder, chebvander
 
 from benchmarks.peers.contestant import Contestant, Field, boundary_derivatives, source
 from rnn_core import Problem
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import Array
 
 
 def _solve(problem: Problem, size: int, lapack: str) -> Field:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from rnn_core import Problem
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array, Order
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import Array, Order
 
 Field = Callable[[Points], Array]  # a computed solution: a value for each point of a tensor grid
 

@@ -10,8 +10,8 @@ from skfem.models.poisson import laplace
 
 from benchmarks.peers.contestant import Contestant, Field, boundary_derivatives, source
 from rnn_core import Problem
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import Array
 
 _ARGYRIS = {"u": (0, 0), "u_x": (1, 0), "u_y": (0, 1), "u_xx": (2, 0), "u_xy": (1, 1), "u_yy": (0, 2)}
 

@@ -10,8 +10,8 @@ import torch
 
 from benchmarks.peers.contestant import Field, boundary_derivatives, source
 from rnn_core import Problem
-from rnn_core.problem.enclosure import gauss_rule
-from rnn_core.problem.geometry import Points
+from rnn_core.geometry.edges import Points
+from rnn_core.geometry.enclosure import gauss_rule
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from pages.parts import messages
 from pages.parts.controls import problem_state
 from pages.parts.widgets import address
 from rnn_core import InputError
-from rnn_core.problem.errors import shown, unknown, whole
-from rnn_core.problem.formula import constant
+from rnn_core.errors import shown, unknown, whole
+from rnn_core.formula import constant
 from rnn_core.problem.records import KEYS
 
 _MOST_FAULTS = 10

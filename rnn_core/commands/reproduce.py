@@ -13,8 +13,8 @@ from rich.table import Table
 from rich.text import Text
 
 from rnn_core.commands.terminal import plain_console, print_whole
-from rnn_core.problem.errors import InputError, shown, whole
-from rnn_core.reports.paper import tables as paper
+from rnn_core.errors import InputError, shown, whole
+from rnn_core.paper import tables as paper
 from rnn_core.solver.settings import Settings, from_text
 from rnn_core.study.files.journal import DISK_FAULTS
 from rnn_core.study.rows import run_batch

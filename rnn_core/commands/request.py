@@ -8,7 +8,7 @@ from typing import Any
 
 from rnn_core.commands.options import PROBLEM_FLAGS, SETTING_FLAGS, flag
 from rnn_core.commands.terminal import read_study
-from rnn_core.problem.errors import InputError, shown
+from rnn_core.errors import InputError, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import read_point
 from rnn_core.solver.answers.probes import read_probe

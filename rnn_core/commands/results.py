@@ -12,7 +12,7 @@ from rich.table import Table
 from rnn_core.commands.options import SETTING_FLAGS, flag
 from rnn_core.commands.request import Request
 from rnn_core.commands.terminal import plain_console, print_whole
-from rnn_core.problem.plain_numbers import number_text
+from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.records import to_record
 from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, to_text
 from rnn_core.solver.solution import Solution

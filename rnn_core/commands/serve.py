@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from rnn_core.problem.errors import InputError, shown, whole
+from rnn_core.errors import InputError, shown, whole
 from rnn_core.study.cores import usable_threads
 
 HOST = "127.0.0.1"

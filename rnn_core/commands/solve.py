@@ -12,8 +12,8 @@ from rnn_core.commands.options import with_text_flags
 from rnn_core.commands.request import Flags, Request, request_of
 from rnn_core.commands.results import Result, print_json, print_table
 from rnn_core.commands.terminal import plain_console
-from rnn_core.problem.errors import InputError
-from rnn_core.reports.field_files import RESOLUTION, check_target, export
+from rnn_core.errors import InputError
+from rnn_core.exports.field_files import RESOLUTION, check_target, export
 from rnn_core.solver.settings import METHODS, Settings
 from rnn_core.solver.solution import POOR, solve_together
 from rnn_core.solver.tune import search

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from rnn_core.commands.terminal import plain_console, read_study
-from rnn_core.problem.errors import InputError, whole
+from rnn_core.errors import InputError, whole
 from rnn_core.study.cluster import Cluster
 from rnn_core.study.executors import InProcess, Processes, Workers, WorkersError, most_workers, run_batches
 from rnn_core.study.files.journal import DISK_FAULTS, Journal, open_journal

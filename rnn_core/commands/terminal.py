@@ -9,7 +9,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.table import Table
 
-from rnn_core.problem.errors import InputError
+from rnn_core.errors import InputError
 from rnn_core.study.files.opening import open_study
 from rnn_core.study.study import Study
 

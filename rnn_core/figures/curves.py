@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import plotly.graph_objects as go
 
 from rnn_core.figures.style import FLOOR, axis, figure, log_axis, method_line
-from rnn_core.problem.operators import Array
+from rnn_core.operators import Array
 
 
 def refinement(errors: Mapping[int, float], y_title: str, height: int = 300) -> go.Figure:

@@ -16,9 +16,9 @@ from rnn_core.figures import plane
 from rnn_core.figures.plane import outlines as outlines
 from rnn_core.figures.raster import Grid, Raster, raster
 from rnn_core.figures.style import FLOOR, NEUTRAL, Figure, Spec, colour_bar, decades, figure
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.geometry import Pair, Points
-from rnn_core.problem.operators import Array
+from rnn_core.geometry.edges import Pair, Points
+from rnn_core.geometry.shapes import Domain
+from rnn_core.operators import Array
 
 Range = tuple[float, float]
 

@@ -10,8 +10,8 @@ from plotly.colors import diverging, make_colorscale
 
 from rnn_core.figures.fields import FIELD_COLOURS
 from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, colour_bar, decades, figure, log_axis, method_line
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.operators import Array
+from rnn_core.geometry.shapes import Domain
+from rnn_core.operators import Array
 
 _SIGNED_COLOURS = make_colorscale(diverging.RdBu_r)
 # These curves are not methods, so they keep clear of the methods' colours and marks.

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from rnn_core.figures.style import FONT, NEUTRAL, Spec, axis, margins
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.domains.domain import polyline
-from rnn_core.problem.geometry import Pair, Points
-from rnn_core.problem.operators import Array
+from rnn_core.geometry.edges import Pair, Points
+from rnn_core.geometry.shapes import Domain
+from rnn_core.geometry.shapes.domain import polyline
+from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
 
 # Cells overhang the outline, and a mask in the page's colour hides that. style.css gives this one the theme's.

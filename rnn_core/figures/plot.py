@@ -5,7 +5,7 @@ Plotly and pandas are slow to import and solving needs neither, so this module i
 
 from typing import TYPE_CHECKING, Any
 
-from rnn_core.problem.errors import InputError, shown
+from rnn_core.errors import InputError, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.solution import Solution
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.geometry import Mask, Pair, Points
-from rnn_core.problem.operators import Array
+from rnn_core.geometry.edges import Mask, Pair, Points
+from rnn_core.geometry.shapes import Domain
+from rnn_core.operators import Array
 
 Grid = tuple[Points, Mask]  # a column of x and a row of y, and which of their points lie inside
 

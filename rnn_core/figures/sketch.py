@@ -12,11 +12,11 @@ import shapely
 
 from rnn_core.figures import plane
 from rnn_core.figures.style import FONT, NEUTRAL, Figure, Spec, figure, margins, plain
+from rnn_core.formula import Formula
+from rnn_core.geometry.edges import Edge, middle, place_text
+from rnn_core.geometry.shapes import Domain
+from rnn_core.geometry.shapes.domain import polyline
 from rnn_core.problem.conditions import ZERO, Condition
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.domains.domain import polyline
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Edge, middle, place_text
 from rnn_core.problem.layout import Layout, Material
 from rnn_core.problem.problem import Problem
 

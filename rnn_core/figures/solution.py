@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from rnn_core.errors import unknown, whole
 from rnn_core.figures import fields, plane
 from rnn_core.figures.export import spec_of
 from rnn_core.figures.raster import Grid
 from rnn_core.figures.style import FONT, Figure, Spec, figure
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.errors import unknown, whole
-from rnn_core.problem.geometry import place_text
+from rnn_core.geometry.edges import place_text
+from rnn_core.geometry.shapes import Domain
 from rnn_core.solver.answers.fields import MISFITS, field, least_span, symbol_of
 from rnn_core.solver.answers.largest import unbounded
 from rnn_core.solver.answers.quantities import LISTED, QUANTITIES

@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 from plotly.colors import qualitative
 
+from rnn_core.errors import InputError, shown, unknown
 from rnn_core.figures.export import spec_of
 from rnn_core.figures.study import screen
 from rnn_core.figures.study.chart import SERIES, TUNED, Axis, Chart, Point
 from rnn_core.figures.style import Figure, Spec, plain
-from rnn_core.problem.errors import InputError, shown, unknown
 from rnn_core.solver.settings import FIELDS, to_text
 
 _PARAMETER = "param_"

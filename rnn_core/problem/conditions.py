@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Protocol, Self
 
+from rnn_core.formula import Formula, stated
+from rnn_core.geometry.edges import Vector
+from rnn_core.operators import IDENTITY, along
 from rnn_core.problem.constraints import Constraint, Data, Derived, Expression
-from rnn_core.problem.formula import Formula, stated
-from rnn_core.problem.geometry import Vector
-from rnn_core.problem.operators import IDENTITY, along
 
 __all__ = ["Clamped", "Condition", "Data", "Derived", "Dirichlet", "Free", "Neumann", "Robin", "SimplySupported"]
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.operators import (
+from rnn_core.formula import Formula
+from rnn_core.operators import (
     IDENTITY,
     Array,
     Operator,

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from rnn_core.geometry.edges import Edge, Mask
+from rnn_core.operators import Array, Operator, order_of
 from rnn_core.problem.constraints import Constraint, Derived, Expression
-from rnn_core.problem.geometry import Edge, Mask
-from rnn_core.problem.operators import Array, Operator, order_of
 
 _NEAR = np.array([0.0, 1.0, 2.0])  # steps from the end
 

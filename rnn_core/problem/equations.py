@@ -8,14 +8,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from rnn_core.problem.caching import PicklesFields, cached
+from rnn_core.caching import PicklesFields, cached
+from rnn_core.errors import InputError, shown, unknown
+from rnn_core.formula import Formula, stated
+from rnn_core.geometry.edges import Vector
+from rnn_core.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
 from rnn_core.problem.conditions import ZERO, Clamped, Condition, Dirichlet, Free, Neumann, Robin, SimplySupported
 from rnn_core.problem.constraints import Expression, Term
-from rnn_core.problem.errors import InputError, shown, unknown
-from rnn_core.problem.formula import Formula, stated
-from rnn_core.problem.geometry import Vector
 from rnn_core.problem.keyed import Keyed, by_region, map_values, values_of
-from rnn_core.problem.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
 
 ONE = Formula(1)
 _D_X: Operator = {(1, 0): 1.0}

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
-from rnn_core.problem.domains import Disk, Domain, Rectangle
-from rnn_core.problem.errors import InputError, unknown, whole
+from rnn_core.errors import InputError, unknown, whole
+from rnn_core.geometry.shapes import Disk, Domain, Rectangle
 from rnn_core.problem.problem import Problem
 
 MAX_K = 20

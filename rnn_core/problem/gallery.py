@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from rnn_core.problem.caching import cached
-from rnn_core.problem.geometry import Pair
+from rnn_core.caching import cached
+from rnn_core.geometry.edges import Pair
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import from_record
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.errors import InputError, shown
-from rnn_core.problem.geometry import Pair
+from rnn_core.errors import InputError, shown
+from rnn_core.geometry.edges import Pair
+from rnn_core.geometry.shapes import Domain
 
 REST = "rest"
 Key = str | Domain

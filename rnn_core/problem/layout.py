@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rnn_core.problem.arrangement import SNAP, Piece, arrange, joined, tolerance_for
-from rnn_core.problem.caching import cached
+from rnn_core.caching import cached
+from rnn_core.errors import InputError
+from rnn_core.geometry.arrangement import SNAP, Piece, arrange, joined, tolerance_for
+from rnn_core.geometry.edges import Edge, Pair, Points, distance, middle, place_text
+from rnn_core.geometry.enclosure import Strand, encloses, strands_of
+from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.constraints import Constraint, Data, Derived
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.enclosure import Strand, encloses, strands_of
 from rnn_core.problem.equations import Equation
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.geometry import Edge, Pair, Points, distance, middle, place_text
 from rnn_core.problem.loads import Load
 from rnn_core.problem.materials import Filling, Material
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from rnn_core.problem.errors import InputError, shown
-from rnn_core.problem.formula import Values, constant, stated
-from rnn_core.problem.geometry import Pair, place_text
+from rnn_core.errors import InputError, shown
+from rnn_core.formula import Values, constant, stated
+from rnn_core.geometry.edges import Pair, place_text
 from rnn_core.problem.spelling.terms import Cases, numbers
 
 MAX_LOADS = 100

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from rnn_core.errors import InputError
+from rnn_core.formula import Formula
+from rnn_core.geometry.edges import Arc, Edge, Mask, Pair, Segment, place_text
+from rnn_core.geometry.shapes import Domain, check_count
+from rnn_core.operators import Array
 from rnn_core.problem.constraints import Constraint, Data, Derived
-from rnn_core.problem.domains import Domain, check_count
 from rnn_core.problem.equations import Equation
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Arc, Edge, Mask, Pair, Segment, place_text
 from rnn_core.problem.keyed import Keyed, key_text, values_of
-from rnn_core.problem.operators import Array
 
 _MAX_CROSSINGS = 1000  # between the switches of formulas; with more, they are left to the solver
 

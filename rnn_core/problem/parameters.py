@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.caching import cached
-from rnn_core.problem.errors import InputError, shown
-from rnn_core.problem.formula import Formula, constant, stated
-from rnn_core.problem.formula.names import checked_name, key
+from rnn_core.caching import cached
+from rnn_core.errors import InputError, shown
+from rnn_core.formula import Formula, constant, stated
+from rnn_core.formula.names import checked_name, key
 
 MAX_PARAMETERS = 100
 _LONG_NUMBER = 6  # characters. A longer one is written with an exponent if that is shorter

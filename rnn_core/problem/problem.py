@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from rnn_core.caching import PicklesFields, cached
+from rnn_core.errors import InputError, shown
+from rnn_core.formula import Formula, stated
+from rnn_core.geometry.edges import Corner, Edge, corners_of
+from rnn_core.geometry.shapes import Domain, Rectangle
 from rnn_core.problem import checks, typeset
-from rnn_core.problem.caching import PicklesFields, cached
 from rnn_core.problem.conditions import ZERO, Condition
 from rnn_core.problem.constraints import Constraint, Derived
-from rnn_core.problem.domains import Domain, Rectangle
 from rnn_core.problem.equations import Equation, read_equation
-from rnn_core.problem.errors import InputError, shown
-from rnn_core.problem.formula import Formula, stated
-from rnn_core.problem.geometry import Corner, Edge, corners_of
 from rnn_core.problem.keyed import REST, Key, Keyed, by_region
 from rnn_core.problem.layout import Border, Layout, lay_out
 from rnn_core.problem.loads import Load, loads_at, stated_loads

@@ -8,14 +8,14 @@ equation = "elliptic(reaction=-k^2)", source = "1", boundary = "top: dirichlet(5
 from collections.abc import Mapping
 from functools import lru_cache
 
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.errors import InputError, shown, unknown
+from rnn_core.errors import InputError, shown, unknown
+from rnn_core.formula import Values, constant
+from rnn_core.geometry.edges import Pair
+from rnn_core.geometry.plain_numbers import number_text
+from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.examples import example
-from rnn_core.problem.formula import Values, constant
-from rnn_core.problem.geometry import Pair
 from rnn_core.problem.keyed import Key
 from rnn_core.problem.parameters import Parameters
-from rnn_core.problem.plain_numbers import number_text
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.spelling import terms
 from rnn_core.problem.spelling.reading import read_parameters

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from numbers import Integral
 
-from rnn_core.problem.arrangement import arrange, joined, tolerance_for
+from rnn_core.errors import InputError, shown, unknown
+from rnn_core.geometry.arrangement import arrange, joined, tolerance_for
+from rnn_core.geometry.edges import Edge, middle, place_text
+from rnn_core.geometry.shapes import Domain, check_count
 from rnn_core.problem.conditions import Condition
-from rnn_core.problem.domains import Domain, check_count
-from rnn_core.problem.errors import InputError, shown, unknown
-from rnn_core.problem.geometry import Edge, middle, place_text
 from rnn_core.problem.keyed import REST, Key, Keyed, key_text
 
 

@@ -3,9 +3,9 @@
 import re
 from typing import Protocol
 
+from rnn_core.formula import Formula, name_latex
+from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.conditions import Condition
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.formula import Formula, name_latex
 from rnn_core.problem.keyed import REST
 from rnn_core.problem.parameters import Parameters
 from rnn_core.problem.spelling.shapes import shape_term

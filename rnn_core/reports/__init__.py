@@ -1,0 +1,1 @@
+"""The numbers that the Compare and Solve pages show."""

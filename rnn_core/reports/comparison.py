@@ -8,8 +8,8 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.operators import Array
+from rnn_core.errors import InputError
+from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.reports import pictures
 from rnn_core.reports.pictures import Picture

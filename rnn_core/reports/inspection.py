@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rnn_core.problem.domains import Domain
+from rnn_core.formula import Formula
+from rnn_core.geometry.edges import Pair, distance, place_text
+from rnn_core.geometry.edges import middle as middle_of
+from rnn_core.geometry.shapes import Domain
+from rnn_core.operators import Array
 from rnn_core.problem.equations import Plate
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Pair, distance, place_text
-from rnn_core.problem.geometry import middle as middle_of
 from rnn_core.problem.layout import Border
-from rnn_core.problem.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers import fields
 from rnn_core.solver.answers.boundary_flux import flux_or_infinity

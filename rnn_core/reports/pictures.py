@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.geometry import Mask
-from rnn_core.problem.operators import Array
+from rnn_core.geometry.edges import Mask
+from rnn_core.geometry.shapes import Domain
+from rnn_core.operators import Array
 
 _COARSE_STRIDE = 2
 

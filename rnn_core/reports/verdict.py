@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rnn_core.problem.errors import InputError
+from rnn_core.errors import InputError
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.network.sizes import points_for
 from rnn_core.solver.pause import clock

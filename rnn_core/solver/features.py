@@ -11,8 +11,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from rnn_core.problem.geometry import Pair, Points
-from rnn_core.problem.operators import Array, Operator
+from rnn_core.geometry.edges import Pair, Points
+from rnn_core.operators import Array, Operator
 from rnn_core.solver.layers import FirstLayer, GridLayer, LaterLayer, Slopes
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings

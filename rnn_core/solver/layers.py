@@ -16,7 +16,7 @@ import torch
 from numpy.polynomial import Polynomial
 from torch import Tensor
 
-from rnn_core.problem.operators import Array, Operator, Order, order_of, stacked
+from rnn_core.operators import Array, Operator, Order, order_of, stacked
 
 SignedOrders = tuple[tuple[Order, int], ...]
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from rnn_core.geometry.edges import Corner, Points
+from rnn_core.operators import IDENTITY, Array, Operator, Order
 from rnn_core.problem.constraints import Constraint
 from rnn_core.problem.equations import Equation
-from rnn_core.problem.geometry import Corner, Points
 from rnn_core.problem.keyed import Keyed
 from rnn_core.problem.layout import Material
-from rnn_core.problem.operators import IDENTITY, Array, Operator, Order
 from rnn_core.problem.problem import Problem
 
 _INWARD = 1e-6  # of the domain's width: the step from a corner into its material

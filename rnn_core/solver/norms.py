@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rnn_core.problem.operators import Array
+from rnn_core.operators import Array
 
 
 def rms(values: Array) -> float:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from rnn_core.problem.errors import InputError, real, shown, unknown, whole
-from rnn_core.problem.plain_numbers import number_text
+from rnn_core.errors import InputError, real, shown, unknown, whole
+from rnn_core.geometry.plain_numbers import number_text
 
 MAX_DEPTH = 32
 

@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rnn_core.problem.caching import cached
-from rnn_core.problem.errors import InputError, shown, whole
-from rnn_core.problem.geometry import Points
+from rnn_core.caching import cached
+from rnn_core.errors import InputError, shown, whole
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import Array, Operator
 from rnn_core.problem.keyed import Key
-from rnn_core.problem.operators import Array, Operator
 from rnn_core.problem.problem import Problem
 from rnn_core.solver import answers
 from rnn_core.solver.answers.fields import value_at

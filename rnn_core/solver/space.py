@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array, Operator
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import Array, Operator
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import Settings
 

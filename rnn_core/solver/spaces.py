@@ -2,8 +2,8 @@
 
 from collections.abc import Hashable
 
+from rnn_core.errors import InputError
 from rnn_core.problem.equations import EQUATIONS
-from rnn_core.problem.errors import InputError
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import is_by_region
 from rnn_core.solver.network.space import NetworkSpace

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable
 
-from rnn_core.problem.errors import InputError, real, shown
+from rnn_core.errors import InputError, real, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.network.referee import has_blind_spots
 from rnn_core.solver.norms import relative

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.operators import Operator
+from rnn_core.operators import Operator
 
 ComplexOperator = dict[tuple[int, int], Any]  # the entry (p, q): c stands for c ∂ᵖ/∂zᵖ ∂^q/∂z̄^q
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.errors import InputError, real, shown
-from rnn_core.problem.formula import constant
-from rnn_core.problem.plain_numbers import number_text
+from rnn_core.errors import InputError, real, shown
+from rnn_core.formula import constant
+from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.solver.settings import checked, field_named, from_text, to_text
 from rnn_core.study.run import parameter_of
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
-from rnn_core.problem.domains import TEST_SIDE
-from rnn_core.problem.errors import InputError
+from rnn_core.errors import InputError
+from rnn_core.geometry.shapes import TEST_SIDE
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.spaces import features_key, space_of, system_key

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from typing import Any
 
-from rnn_core.problem.errors import InputError, shown
+from rnn_core.errors import InputError, shown
 from rnn_core.study.executors import Batch, WorkersError, repeated_deaths
 from rnn_core.study.run import Row
 from rnn_core.study.task import Task

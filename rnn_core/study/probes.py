@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from rnn_core.problem.errors import InputError, shown
+from rnn_core.errors import InputError, shown
 from rnn_core.solver.answers.probes import read_probe
 from rnn_core.study.run import Run
 from rnn_core.study.task import Task

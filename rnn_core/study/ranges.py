@@ -8,7 +8,7 @@ import math
 import re
 from fractions import Fraction
 
-from rnn_core.problem.errors import InputError, shown, whole
+from rnn_core.errors import InputError, shown, whole
 from rnn_core.study.axes import kind_of, name_of
 
 MAX_RANGE = 10_000  # values that ranges may add to an axis: a few characters must not cost seconds

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.operators import Array
+from rnn_core.errors import InputError
+from rnn_core.geometry.shapes import Domain
+from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.norms import relative
 from rnn_core.solver.pause import clock, pause

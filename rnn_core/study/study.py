@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from rnn_core.problem.errors import InputError, shown, unknown
+from rnn_core.errors import InputError, shown, unknown
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import FIELDS, PAPER_METHODS, Settings
 from rnn_core.solver.solution import check_problem

@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from rnn_core.problem.errors import unknown
+from rnn_core.errors import unknown
 from rnn_core.solver.settings import Settings
 from rnn_core.study.run import OK, RESULTS, Row, Run, probe_of, settings_of
 from rnn_core.study.study import Study

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from rnn_core.problem.errors import InputError, real, shown
-from rnn_core.problem.formula.names import checked_name
+from rnn_core.errors import InputError, real, shown
+from rnn_core.formula.names import checked_name
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.probes import Probe, read_probe
 from rnn_core.study.run import Parameters, Run

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from rnn_core.problem.errors import InputError, shown
-from rnn_core.problem.plain_numbers import number_text
+from rnn_core.errors import InputError, shown
+from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.solver.settings import FIELDS
 from rnn_core.study.axes import Axis, checked_value, kind_of, name_of, read_value, value_text
 from rnn_core.study.ranges import MAX_RANGE, NUMBER, read_range, too_many

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from rnn_core import Clamped, Dirichlet, Disk, InputError, Plate, Problem, Rectangle, Settings, plot, solve, sweep
-from tests.answers.fits import solved
+from tests.solver.answers.fits import solved
 
 RING = Problem.from_solution("poisson", "x^2 - y", Disk((0, 0), 2) - Disk((0, 0), 1))
 LID = Problem.from_data(Plate(1, 0.25), 64, Clamped(), Disk())  # u = (1 − r²)²

@@ -13,7 +13,7 @@ from pages.parts.controls.draft.texts import unwrapped
 from pages.parts.controls.parameter_controls import stops_around
 from pages.parts.controls.problem_state import spaceless
 from rnn_core import InputError
-from rnn_core.problem.formula import Formula
+from rnn_core.formula import Formula
 from rnn_core.problem.gallery import GALLERY
 from rnn_core.problem.records import from_record, read_domain, to_record
 

@@ -7,10 +7,10 @@ import pytest
 from pages.parts.paper import paper_presets, paper_tables
 from pages.parts.server import compute
 from rnn_core import Settings, example, solve
+from rnn_core.paper.claims import CLAIMS
+from rnn_core.paper.presets import PRESETS
+from rnn_core.paper.tables import compare, published
 from rnn_core.problem.records import from_record
-from rnn_core.reports.paper.claims import CLAIMS
-from rnn_core.reports.paper.presets import PRESETS
-from rnn_core.reports.paper.tables import compare, published
 from rnn_core.study.rows import failed_row
 from rnn_core.study.run import Run
 from rnn_core.study.study import Study

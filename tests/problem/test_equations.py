@@ -9,12 +9,12 @@ import pytest
 import sympy
 
 from rnn_core import Clamped, Dirichlet, Disk, InputError, Neumann, Problem, Rectangle, Robin, SimplySupported
+from rnn_core.caching import PicklesFields
+from rnn_core.formula import Formula
+from rnn_core.operators import IDENTITY, apply, order_of
 from rnn_core.problem import typeset
-from rnn_core.problem.caching import PicklesFields
 from rnn_core.problem.conditions import Free
 from rnn_core.problem.equations import CONDITIONS, EQUATIONS, Elliptic, Plate, SecondOrder
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.operators import IDENTITY, apply, order_of
 
 x, y = sympy.symbols("x y")
 U = sympy.exp(x / 2) * sympy.sin(x + 2 * y) + x**3 * y**2

@@ -10,14 +10,14 @@ import numpy as np
 import pytest
 
 from rnn_core import Clamped, Dirichlet, Disk, Neumann, Polygon, Problem, Rectangle, Robin
-from rnn_core.problem.arrangement import crossings
+from rnn_core.formula import Formula
+from rnn_core.geometry.arrangement import crossings
+from rnn_core.geometry.enclosure import trapezoids
+from rnn_core.geometry.quadrature import over_trapezoid
+from rnn_core.operators import IDENTITY
 from rnn_core.problem.conditions import Free
 from rnn_core.problem.edge_data import edge_values
-from rnn_core.problem.enclosure import trapezoids
 from rnn_core.problem.equations import Elliptic, Plate
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.operators import IDENTITY
-from rnn_core.problem.quadrature import over_trapezoid
 
 PI = math.pi
 SQUARE = Rectangle((-1, 1), (-1, 1))

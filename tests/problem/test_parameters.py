@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rnn_core import Dirichlet, Disk, Elliptic, InputError, Neumann, Problem, Rectangle, Robin, Settings, solve
-from rnn_core.problem.formula import UnknownNameError
+from rnn_core.formula import UnknownNameError
 from rnn_core.problem.records import from_record, to_record
 
 HOLED = {

@@ -22,8 +22,8 @@ from rnn_core import (
     Robin,
     SimplySupported,
 )
+from rnn_core.formula import Formula
 from rnn_core.problem import typeset
-from rnn_core.problem.formula import Formula
 from rnn_core.problem.records import from_record, read_domain, read_entries, read_parameters, to_record
 
 HOLE = Disk((0.3, 0), 0.25)

@@ -9,7 +9,7 @@ from rnn_core import Clamped, Dirichlet, Disk, Elliptic, Neumann, Plate, Polygon
 from rnn_core.reports import inspection
 from rnn_core.reports.inspection import Answer
 from rnn_core.solver.solution import solve_together
-from tests.answers.fits import solved
+from tests.solver.answers.fits import solved
 
 L_SHAPE = Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])
 WALL = Problem.from_data(

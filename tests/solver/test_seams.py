@@ -15,7 +15,7 @@ import pytest
 import torch
 
 from rnn_core import Clamped, Dirichlet, Elliptic, InputError, Polygon, Problem, Rectangle, Settings, example, solve
-from rnn_core.problem.operators import IDENTITY
+from rnn_core.operators import IDENTITY
 from rnn_core.solver import spaces
 from rnn_core.solver.network import solving
 from rnn_core.solver.pause import on_pause

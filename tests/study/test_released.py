@@ -86,5 +86,5 @@ def test_files_of_format_2_open_whole_and_are_written_as_they_were(name):
 def test_the_rows_of_format_2():
     opened = open_study((RELEASED / "runs-2.csv").read_bytes())
     run, row = list(opened.rows.items())[-1]
-    solution = solve(opened.study.problem.with_parameters(r=0.4), run.settings)
+    solution = solve(opened.study.problem.with_parameters({"r": 0.4}), run.settings)
     assert solution(1, 1) == pytest.approx(row["probe_corner"], rel=1e-5)

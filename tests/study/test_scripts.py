@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from rnn_core import Rectangle, Settings, sweep
-from rnn_core.problem.formula import Formula, stated
-from rnn_core.problem.formula.functions import FUNCTIONS
+from rnn_core.formula import Formula, stated
+from rnn_core.formula.functions import FUNCTIONS
 from rnn_core.problem.gallery import GALLERY
 from rnn_core.problem.records import from_record
 from rnn_core.study.files.scripts import import_line, problem_code, solve_script, study_script

@@ -18,8 +18,8 @@ from pages.parts.controls.bound import Slot
 from pages.parts.controls.draft.physics import PHYSICS
 from pages.parts.controls.draft.problem import Draft
 from rnn_core import InputError, Problem
+from rnn_core.formula import UnknownNameError
 from rnn_core.problem.examples import EXAMPLES, MAX_K
-from rnn_core.problem.formula import UnknownNameError
 
 FIRST_EXAMPLE = {"example": "1.1"}
 

@@ -9,8 +9,8 @@ import streamlit as st
 
 from pages.parts.controls.draft.problem import Draft
 from rnn_core import InputError, Problem
+from rnn_core.geometry.shapes import Domain
 from rnn_core.problem import records
-from rnn_core.problem.domains import Domain
 from rnn_core.problem.parameters import resolved
 
 _LONGEST_QUOTE = 200  # characters of a link's value that a message repeats

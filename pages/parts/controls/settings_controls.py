@@ -16,7 +16,7 @@ from pages.parts.server import limits
 from pages.parts.widgets.choices import kept, one_of
 from pages.parts.widgets.sliders import slider
 from rnn_core import InputError, Problem, Settings
-from rnn_core.problem.errors import shown
+from rnn_core.errors import shown
 from rnn_core.problem.records import to_record
 from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, from_text, settings_text, to_text
 

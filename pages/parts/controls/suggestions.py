@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from pages.parts.controls.draft.shapes import Shape
-from rnn_core.problem.domains import Domain, Rectangle
-from rnn_core.problem.geometry import distance
+from rnn_core.geometry.edges import distance
+from rnn_core.geometry.shapes import Domain, Rectangle
 from rnn_core.reports.inspection import middle
 
 _LAYERS = 4  # a new region is one of this many upright strips

@@ -9,16 +9,16 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import log_curves, matrix_blocks
-from rnn_core.reports import lessons
+from rnn_core.lessons import network_lessons
 
 GRIDS = (3, 4, 5, 6, 8, 10, 12, 14, 16, 20, 24)
 
 
 def _draw(grid: str, unknowns: str) -> tuple[Problem, Settings]:
-    problem = lessons.sine_wave()
-    settings = replace(lessons.COLLOCATION, n=int(grid), m=int(unknowns))
-    rows = layout.computed(lessons.rows, problem, settings)
-    fits = layout.computed(lessons.fits, problem, tuple(replace(settings, n=n) for n in GRIDS))
+    problem = network_lessons.sine_wave()
+    settings = replace(network_lessons.COLLOCATION, n=int(grid), m=int(unknowns))
+    rows = layout.computed(network_lessons.rows, problem, settings)
+    fits = layout.computed(network_lessons.fits, problem, tuple(replace(settings, n=n) for n in GRIDS))
     layout.numbers(
         {
             "Rows": f"{len(rows.interior)} + {len(rows.boundary)}",

@@ -7,16 +7,16 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson, equation_control, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import log_curves
-from rnn_core.reports import lessons
+from rnn_core.lessons import network_lessons
 
 DEGREES = tuple(range(7))
 _ROUNDING = 1e-14  # a map of nothing but rounding should look empty
 
 
 def _draw(equation: str, degree: str) -> tuple[Problem, Settings]:
-    problem = layout.computed(lessons.powers, equation, int(degree))
-    settings = lessons.EXACTNESS
-    runs = layout.computed(lessons.by_degree, equation, settings, DEGREES)
+    problem = layout.computed(network_lessons.powers, equation, int(degree))
+    settings = network_lessons.EXACTNESS
+    runs = layout.computed(network_lessons.by_degree, equation, settings, DEGREES)
     run = runs[int(degree)]
     layout.numbers(
         {

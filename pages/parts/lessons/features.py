@@ -7,17 +7,17 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import small_maps
-from rnn_core.reports import lessons
+from rnn_core.lessons import network_lessons
 
 _NETWORKS = {"One layer": (), "Two layers": Settings().hidden}
 _SHOWN = 3
 
 
 def _draw(bound: str, draw: str) -> tuple[Problem, Settings]:
-    problem = lessons.sine_wave()
-    settings = replace(lessons.NEURONS, rm=float(bound), seed=int(draw))
+    problem = network_lessons.sine_wave()
+    settings = replace(network_lessons.NEURONS, rm=float(bound), seed=int(draw))
     found = {
-        name: layout.computed(lessons.neurons, problem, replace(settings, hidden=hidden), _SHOWN)
+        name: layout.computed(network_lessons.neurons, problem, replace(settings, hidden=hidden), _SHOWN)
         for name, hidden in _NETWORKS.items()
     }
     layout.numbers({f"{layout.ERROR}, {name.lower()}": neurons.error for name, neurons in found.items()})

@@ -12,8 +12,8 @@ from pages.parts.server import compute
 from pages.parts.widgets.choices import kept, one_of
 from rnn_core import Problem
 from rnn_core.figures import fields
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import Array
 
 T = TypeVar("T")
 

@@ -7,15 +7,15 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson, equation_control, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import small_maps
-from rnn_core.reports import lessons
+from rnn_core.lessons import network_lessons
 
 _LIMIT = 2.0  # of the colour scale: no part exceeds it
 
 
 def _draw(equation: str, neurons: str) -> tuple[Problem, Settings]:
-    problem = lessons.lopsided(equation)
-    settings = replace(lessons.PARTS, m=int(neurons))
-    parts = layout.computed(lessons.parts, problem, settings)
+    problem = network_lessons.lopsided(equation)
+    settings = replace(network_lessons.PARTS, m=int(neurons))
+    parts = layout.computed(network_lessons.parts, problem, settings)
     layout.numbers({layout.ERROR: parts.fit.error, "Largest error on the boundary": parts.boundary_error})
     maps = {
         "Corners, P": parts.corners,

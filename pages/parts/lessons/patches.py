@@ -12,7 +12,7 @@ from rnn_core import Problem, Settings
 from rnn_core.figures import fields
 from rnn_core.figures.lessons import against_unknowns
 from rnn_core.figures.ticks import power_of_ten
-from rnn_core.reports import peak_lesson
+from rnn_core.lessons import peak_lesson
 
 _SECONDS = 2.0
 _SCALE = (1e-11, 1.0)

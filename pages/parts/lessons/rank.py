@@ -9,16 +9,16 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import log_curves
-from rnn_core.reports import lessons
+from rnn_core.lessons import network_lessons
 from rnn_core.solver.settings import FIELDS
 
 _SPAN = (3e-18, 10)
 
 
 def _draw(spread: str) -> tuple[Problem, Settings]:
-    problem = lessons.sine_wave()
-    settings = replace(lessons.RANK, rm=float(spread))
-    spectrum = layout.computed(lessons.spectrum, problem, settings)
+    problem = network_lessons.sine_wave()
+    settings = replace(network_lessons.RANK, rm=float(spread))
+    spectrum = layout.computed(network_lessons.spectrum, problem, settings)
     layout.numbers(
         {
             "Numerical rank": f"{spectrum.rank} of {settings.m}",
@@ -36,7 +36,7 @@ def _draw(spread: str) -> tuple[Problem, Settings]:
     with right:
         layout.title(f"{layout.ERROR}, with the rank marked")
         curves = {FIELDS["solver"].choices[name]: list(errors.values()) for name, errors in spectrum.errors.items()}
-        figure = log_curves(lessons.WIDTHS, curves, "M", layout.TITLED_HEIGHT, spectrum.rank, span=_SPAN)
+        figure = log_curves(network_lessons.WIDTHS, curves, "M", layout.TITLED_HEIGHT, spectrum.rank, span=_SPAN)
         views.chart(figure, "The error against M, for both solvers")
     return problem, settings
 

@@ -8,15 +8,15 @@ from pages.parts.lessons.lesson import Control, Lesson, numbered
 from rnn_core import Problem, Settings
 from rnn_core.figures import fields
 from rnn_core.figures.lessons import log_curves
-from rnn_core.reports import lessons
+from rnn_core.lessons import network_lessons
 
 BOUNDS = (4.0, 8.0, 12.0)
-_PROBLEMS = {"corner": lessons.corner, "peak": lessons.peak, "waves": lessons.waves}
+_PROBLEMS = {"corner": network_lessons.corner, "peak": network_lessons.peak, "waves": network_lessons.waves}
 
 
 def _draw(case: str, level: str) -> tuple[Problem, Settings]:
     problem = layout.computed(_PROBLEMS[case], int(level))
-    found = layout.computed(lessons.attempts, problem, lessons.STRUGGLES, BOUNDS)
+    found = layout.computed(network_lessons.attempts, problem, network_lessons.STRUGGLES, BOUNDS)
     layout.numbers({f"Best Rₘ at M = {found.best.m}": f"{found.best.rm:g}", layout.ERROR: found.fit.error})
     left, middle, right = st.columns([3, 3, 4])
     with left:
@@ -29,7 +29,7 @@ def _draw(case: str, level: str) -> tuple[Problem, Settings]:
     with right:
         layout.title(layout.ERROR)
         curves = {f"Rₘ = {rm:g}": list(errors.values()) for rm, errors in found.errors.items()}
-        figure = log_curves(lessons.WIDTHS, curves, "M", layout.TITLED_HEIGHT, span=(1e-16, 10))
+        figure = log_curves(network_lessons.WIDTHS, curves, "M", layout.TITLED_HEIGHT, span=(1e-16, 10))
         views.chart(figure, "The error against M, for three values of the bound")
     return problem, found.best
 

@@ -9,17 +9,17 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson
 from rnn_core import Problem, Settings
 from rnn_core.figures.lessons import log_curves
-from rnn_core.reports import lessons
+from rnn_core.lessons import network_lessons
 
 POWERS: dict[float, str] = {-1: "1/N", 0: "1", 1: "N", 2: "N²", 3: "N³", 4: "N⁴", 5: "N⁵", 6: "N⁶"}
 _METHODS: dict[float, str] = {0: " (RNN)", 2: " (RNN-Scaling)"}
 
 
 def _draw(power: str) -> tuple[Problem, Settings]:
-    problem = lessons.sine_wave()
-    settings = lessons.WEIGHTS
-    runs = layout.computed(lessons.weighted, problem, settings, tuple(POWERS))
-    (lifted,) = layout.computed(lessons.fits, problem, (replace(settings, method="bp"),))
+    problem = network_lessons.sine_wave()
+    settings = network_lessons.WEIGHTS
+    runs = layout.computed(network_lessons.weighted, problem, settings, tuple(POWERS))
+    (lifted,) = layout.computed(network_lessons.fits, problem, (replace(settings, method="bp"),))
     run = runs[list(POWERS).index(int(power))]
     layout.numbers(
         {

@@ -6,8 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts.server import compute
-from rnn_core.reports.paper.claims import CLAIMS
-from rnn_core.reports.paper.finding import Finding, Verdict
+from rnn_core.paper.claims import CLAIMS
+from rnn_core.paper.finding import Finding, Verdict
 
 _ICONS = {Verdict.AGREE: "check_circle", Verdict.BETTER: "trending_up", Verdict.FAILS: "cancel"}
 

@@ -4,9 +4,9 @@ import streamlit as st
 
 from pages.parts.controls import settings_controls
 from pages.parts.study import study_state
+from rnn_core.paper.presets import PRESETS, Preset
 from rnn_core.problem.examples import EXAMPLES
 from rnn_core.problem.records import from_record
-from rnn_core.reports.paper.presets import PRESETS, Preset
 from rnn_core.study.study import Study
 
 _ICONS = {"compare": ":material/compare:", "study": ":material/query_stats:"}

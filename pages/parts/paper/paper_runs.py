@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import views
-from rnn_core.reports.paper.tables import TABLES, Batch, compare, plan
+from rnn_core.paper.tables import TABLES, Batch, compare, plan
 from rnn_core.study.batches import expected_seconds
 from rnn_core.study.run import Row, Run
 from rnn_core.study.task import Task

@@ -9,7 +9,7 @@ import streamlit as st
 
 from pages.parts import messages, views
 from rnn_core.figures.paper import against_published
-from rnn_core.reports.paper.tables import FACTOR, MISPRINT, TABLES, agreement, layout, published
+from rnn_core.paper.tables import FACTOR, MISPRINT, TABLES, agreement, layout, published
 from rnn_core.study.run import OK
 
 

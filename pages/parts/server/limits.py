@@ -3,7 +3,7 @@
 import os
 
 from rnn_core import InputError, Problem, Settings
-from rnn_core.problem.errors import shown
+from rnn_core.errors import shown
 from rnn_core.solver.spaces import check_size
 
 

@@ -8,7 +8,7 @@ from pages.parts.solve import wording
 from pages.parts.solve.solved import Solved
 from pages.parts.solve.wording import Wording
 from rnn_core import Problem
-from rnn_core.problem.geometry import Pair
+from rnn_core.geometry.edges import Pair
 from rnn_core.reports import inspection
 from rnn_core.reports.inspection import Answer
 

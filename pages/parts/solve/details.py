@@ -14,9 +14,9 @@ from pages.parts.solve.wording import Wording
 from pages.parts.widgets.choices import kept
 from rnn_core import InputError, Problem
 from rnn_core.figures import curves
+from rnn_core.geometry.edges import Pair, place_text
+from rnn_core.operators import Array
 from rnn_core.problem.gallery import Entry
-from rnn_core.problem.geometry import Pair, place_text
-from rnn_core.problem.operators import Array
 from rnn_core.problem.records import read_point
 from rnn_core.reports import comparison, inspection
 from rnn_core.reports.inspection import Answer

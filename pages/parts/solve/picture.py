@@ -11,7 +11,7 @@ from pages.parts.widgets.choices import kept, one_of
 from rnn_core import Problem
 from rnn_core.figures import fields
 from rnn_core.figures.style import Figure, Spec
-from rnn_core.problem.operators import Array
+from rnn_core.operators import Array
 from rnn_core.reports import inspection
 
 HEIGHT = 350

@@ -9,8 +9,8 @@ from pages.parts.controls import settings_controls
 from pages.parts.controls.problem_state import spaceless
 from pages.parts.solve.solved import Solved
 from pages.parts.widgets.choices import kept
+from rnn_core.exports.field_files import FORMATS, RESOLUTION, field_bytes
 from rnn_core.problem.records import to_record
-from rnn_core.reports.field_files import FORMATS, RESOLUTION, field_bytes
 from rnn_core.study.files.scripts import solve_script
 from rnn_core.study.run import parameter_column
 

@@ -14,7 +14,7 @@ from pages.parts.study import study_state
 from pages.parts.widgets.choices import kept
 from rnn_core.figures.study.chart import SERIES, TUNED, Axis, Chart, Point
 from rnn_core.figures.style import plain
-from rnn_core.problem.plain_numbers import number_text
+from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.solver.settings import FIELDS, to_text
 from rnn_core.study.run import RESULTS, Row, column_label, parameter_of, probe_of
 from rnn_core.study.study import Study

@@ -10,8 +10,8 @@ from pages.parts import link
 from pages.parts.controls import problem_state, settings_controls
 from pages.parts.server import limits
 from rnn_core import InputError, Problem
-from rnn_core.problem.formula import constant
-from rnn_core.problem.plain_numbers import number_text
+from rnn_core.formula import constant
+from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.records import to_record
 from rnn_core.solver.settings import FIELDS, to_text
 from rnn_core.study.probes import probes_text, read_probes

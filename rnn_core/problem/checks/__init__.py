@@ -1,13 +1,13 @@
 """Refusals of problems that have no solution, many, or data that cannot be evaluated."""
 
+from rnn_core.formula import Formula
+from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.checks.balance import check_balance, is_floating
 from rnn_core.problem.checks.coefficients import check_coefficients
 from rnn_core.problem.checks.data import check_conditions, check_sources, finite, trouble_on
 from rnn_core.problem.checks.exact import check_exact, smooth_at_corners
 from rnn_core.problem.checks.plates import check_held, check_joints
 from rnn_core.problem.checks.survey import Survey
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.formula import Formula
 from rnn_core.problem.layout import Layout
 
 __all__ = ["exact_solution", "finite", "floating", "smooth_at_corners", "trouble_on", "well_posed"]

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from rnn_core.errors import InputError
+from rnn_core.formula import Formula
+from rnn_core.geometry.enclosure import trapezoids
+from rnn_core.geometry.quadrature import Integral, over_edge, over_trapezoid
 from rnn_core.problem.checks.survey import ALONG, Survey
-from rnn_core.problem.enclosure import trapezoids
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.formula import Formula
 from rnn_core.problem.layout import Border, Layout
-from rnn_core.problem.quadrature import Integral, over_edge, over_trapezoid
 
 _BALANCED = 1e-9  # of all that comes in and goes out
 

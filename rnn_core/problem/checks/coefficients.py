@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from rnn_core.errors import InputError
+from rnn_core.formula import Formula
+from rnn_core.geometry.edges import place_text
 from rnn_core.problem.checks.data import finite
 from rnn_core.problem.checks.survey import ALONG, Survey
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import place_text
 
 _JUMPING = re.compile(r"\b(step|sign|floor|mod|where)\(")
 _BESIDE = 1e-9  # of the domain's width: where the two sides of a break are read

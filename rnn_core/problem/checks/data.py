@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from rnn_core.errors import InputError
+from rnn_core.formula import Formula
+from rnn_core.geometry.edges import Edge, Points, place_text
+from rnn_core.operators import Array
 from rnn_core.problem.checks.survey import ALONG, Survey
 from rnn_core.problem.conditions import Condition, Free, SimplySupported
 from rnn_core.problem.equations import Equation
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Edge, Points, place_text
 from rnn_core.problem.layout import Layout
-from rnn_core.problem.operators import Array
 
 _LARGEST = 1e150  # squares of anything larger overflow
 

@@ -6,14 +6,14 @@ below the order, jumps. So those must be continuous, and the derivatives of the 
 
 import numpy as np
 
+from rnn_core.errors import InputError
+from rnn_core.formula import Formula
+from rnn_core.geometry.edges import Pair, pair, place_text
+from rnn_core.geometry.shapes import Domain
+from rnn_core.operators import Array, apply
 from rnn_core.problem.checks.data import finite
 from rnn_core.problem.checks.survey import AROUND_TIP, Survey
 from rnn_core.problem.constraints import Derived
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Pair, pair, place_text
-from rnn_core.problem.operators import Array, apply
 
 _BESIDE = 1e-10  # of the domain's width: where the two sides of a break are read
 _AGREEMENT = 1e-7  # of the size of what is compared, which leaves room for constants typed to eight digits

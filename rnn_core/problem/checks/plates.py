@@ -4,12 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
+from rnn_core.errors import InputError
+from rnn_core.geometry.edges import Pair, place_text
+from rnn_core.operators import IDENTITY
 from rnn_core.problem.checks.survey import ALONG, Survey
 from rnn_core.problem.edge_data import edge_values
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.geometry import Pair, place_text
 from rnn_core.problem.layout import Border, Layout
-from rnn_core.problem.operators import IDENTITY
 
 _AGREEMENT = 1e-9  # relative to the size of the data
 _IN_LINE = 1e-10  # of the domain: supports this near to one line do not hold a plate

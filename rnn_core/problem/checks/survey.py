@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.caching import cached
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.enclosure import trapezoids
-from rnn_core.problem.errors import InputError, shown
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Mask, Pair, Points, Segment, distance, opposite, pair, place_text
+from rnn_core.caching import cached
+from rnn_core.errors import InputError, shown
+from rnn_core.formula import Formula
+from rnn_core.geometry.edges import Mask, Pair, Points, Segment, distance, opposite, pair, place_text
+from rnn_core.geometry.enclosure import trapezoids
+from rnn_core.geometry.shapes import Domain
+from rnn_core.operators import Array
 from rnn_core.problem.layout import Border, Layout
-from rnn_core.problem.operators import Array
 
 _NEAR_END = np.geomspace(1e-8, 1e-3, 6)  # anything nearer counts as being at the corner
 ALONG = np.concatenate([_NEAR_END, (np.arange(256) + 0.5) / 256, 1 - _NEAR_END[::-1]])  # fractions of an edge

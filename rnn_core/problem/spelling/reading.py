@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 
+from rnn_core.errors import InputError, shown, unknown
+from rnn_core.formula import stated
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.equations import CONDITIONS, EQUATIONS, Elliptic, Plate
-from rnn_core.problem.errors import InputError, shown, unknown
-from rnn_core.problem.formula import stated
 from rnn_core.problem.keyed import REST
 from rnn_core.problem.spelling.shapes import key_term, point_term
 from rnn_core.problem.spelling.splitting import outside_brackets, read_call, read_entries, split, unwrapped

@@ -2,9 +2,9 @@
 
 import re
 
-from rnn_core.problem.domains import MAX_SHAPES
-from rnn_core.problem.errors import InputError, shown, unknown
-from rnn_core.problem.formula import Formula, stated
+from rnn_core.errors import InputError, shown, unknown
+from rnn_core.formula import Formula, stated
+from rnn_core.geometry.shapes import MAX_SHAPES
 from rnn_core.problem.spelling.splitting import outside_brackets, read_call, split, unwrapped
 from rnn_core.problem.spelling.terms import Combination, Shape, Term
 

@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from rnn_core.problem.errors import InputError, shown
+from rnn_core.errors import InputError, shown
 
 # A colon after these belongs to a formula: lambda x, y: …, x < 0 ? 1 : 2.
 _NO_KEY = re.compile(r"\blambda\s+[xyXY]|\?")

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from rnn_core.problem.domains import Rectangle
-from rnn_core.problem.formula import Formula, UnknownNameError, stated
+from rnn_core.formula import Formula, UnknownNameError, stated
+from rnn_core.geometry.shapes import Rectangle
 from rnn_core.problem.parameters import Parameters
 from rnn_core.problem.spelling import reading, writing
 from rnn_core.problem.spelling.shapes import shape_term

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from typing import Any
 
+from rnn_core.formula import Formula, Values, constant
+from rnn_core.geometry.shapes import Disk, Domain, Polygon, Rectangle, combine
+from rnn_core.geometry.shapes.combined import Combined
 from rnn_core.problem.conditions import Condition
-from rnn_core.problem.domains import Disk, Domain, Polygon, Rectangle, combine
-from rnn_core.problem.domains.combined import Combined
 from rnn_core.problem.equations import Equation
-from rnn_core.problem.formula import Formula, Values, constant
 from rnn_core.problem.keyed import REST, Keyed
 
 # A Formula, a pair of them, a name (of an edge or an equation), a Condition, a Domain, or one of the classes below.

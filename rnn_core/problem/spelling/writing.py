@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from rnn_core.formula import Formula
+from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.conditions import Condition
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.formula import Formula
 from rnn_core.problem.spelling.terms import Cases, Coefficients, Combination, Shape, Term, operands
 
 

@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
+from rnn_core.errors import InputError
+from rnn_core.geometry.edges import Arc, Edge, Pair, place_text
+from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.edge_data import edge_values
-from rnn_core.problem.enclosure import gauss_rule
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.geometry import Arc, Edge, Pair, place_text
 from rnn_core.problem.layout import Border
-from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.limits import limit
 from rnn_core.solver.answers.quantities import require

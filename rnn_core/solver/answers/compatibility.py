@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rnn_core.operators import Array, Operator
 from rnn_core.problem.layout import Layout
-from rnn_core.problem.operators import Array, Operator
-from rnn_core.solver.patches.junctions import Junction, Ray, Wedge
+from rnn_core.solver.patches.mesh.junctions import Junction, Ray, Wedge
 
 _SPARE_DEGREES = 2
 _SHARES = np.linspace(0.1, 1.0, 10)  # of the radius: where the rows stand

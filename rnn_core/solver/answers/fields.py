@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.geometry import Mask, Points
-from rnn_core.problem.operators import IDENTITY, Array
+from rnn_core.errors import InputError
+from rnn_core.geometry.edges import Mask, Points
+from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.infinities import approach, has_unbounded_mode, infinite_signs, spots_of, typical_size
 from rnn_core.solver.answers.places import at_places

@@ -13,15 +13,15 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from rnn_core.problem import operators
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array, Operator
+from rnn_core import operators
+from rnn_core.formula import Formula
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import Array, Operator
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.compatibility import forces_a_term
 from rnn_core.solver.answers.quantities import QUANTITIES, Apply, Quantity, stiffness
 from rnn_core.solver.norms import rms
-from rnn_core.solver.patches.junctions import Junction, junctions
+from rnn_core.solver.patches.mesh.junctions import Junction, junctions
 from rnn_core.solver.space import Fit
 
 _RADII = 10.0 ** -np.arange(4, 9)  # of a spot's reach: where growth is looked for

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rnn_core.problem.enclosure import gauss_rule
-from rnn_core.problem.operators import IDENTITY, Array
+from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.patches.cutting import Piece, faces, split
-from rnn_core.solver.patches.trapezoids import Trapezoid, trapezoids
+from rnn_core.solver.patches.mesh.cutting import Piece, faces, split
+from rnn_core.solver.patches.mesh.trapezoids import Trapezoid, trapezoids
 from rnn_core.solver.pause import pause
 from rnn_core.solver.space import Fit
 

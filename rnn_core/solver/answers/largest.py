@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from rnn_core.problem.geometry import Edge, Pair
-from rnn_core.problem.operators import Array
+from rnn_core.geometry.edges import Edge, Pair
+from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.infinities import Spot, approach, infinite_signs, spots_of
 from rnn_core.solver.answers.quantities import Quantity, quantity_named

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rnn_core.problem.operators import Array
+from rnn_core.operators import Array
 
 _SERIES = 3  # the most geometric series that are taken out
 _AGREEMENT = 4.0  # an earlier value must lie within this many errors of a later one

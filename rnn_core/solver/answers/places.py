@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.errors import InputError, shown
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array
+from rnn_core.errors import InputError, shown
+from rnn_core.geometry.edges import Points
+from rnn_core.geometry.shapes import Domain
+from rnn_core.operators import Array
 
 MARGIN = 1e-3  # of the domain's half width: a boundary point typed to a few digits still counts as inside
 

@@ -8,10 +8,10 @@ from typing import Protocol
 
 import numpy as np
 
-from rnn_core.problem.errors import InputError, real, shown, unknown
-from rnn_core.problem.geometry import Pair, place_text
+from rnn_core.errors import InputError, real, shown, unknown
+from rnn_core.geometry.edges import Pair, place_text
+from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.layout import Border
-from rnn_core.problem.plain_numbers import number_text
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import read_key, read_point
 from rnn_core.solver.answers.boundary_flux import flux_or_infinity, selected

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from rnn_core.errors import InputError, unknown
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import LAPLACIAN, Array, Operator, Order
 from rnn_core.problem.equations import Equation, Plate
-from rnn_core.problem.errors import InputError, unknown
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import LAPLACIAN, Array, Operator, Order
 from rnn_core.problem.problem import Problem
 
 HIGHEST_DERIVATIVE = 4

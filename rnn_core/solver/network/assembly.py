@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 import torch
 
+from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.checks import finite
-from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.solver.features import Network
 from rnn_core.solver.materials import plain_equation
 from rnn_core.solver.network.blocks import Block, Boundary, finite_source, interior_block

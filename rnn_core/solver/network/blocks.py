@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from rnn_core.geometry.edges import Corner, Points, pair
+from rnn_core.operators import IDENTITY, Array, Operator, Order, combination, order_of
 from rnn_core.problem.checks import finite
 from rnn_core.problem.conditions import Free
-from rnn_core.problem.geometry import Corner, Points, pair
-from rnn_core.problem.operators import IDENTITY, Array, Operator, Order, combination, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import operator_at, plain_equation, source_at, stiffness_in
 from rnn_core.solver.network.known import KnownTerms

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import polynomial
 
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import Array, Operator, Order
 from rnn_core.problem.checks import finite
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array, Operator, Order
 from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.pause import pause
 from rnn_core.solver.wirtinger import in_z

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import IDENTITY, Array, along
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import IDENTITY, Array, along
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import plain_equation, source_at
 from rnn_core.solver.network.blocks import Boundary, influence

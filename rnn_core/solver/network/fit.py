@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rnn_core.problem.caching import PicklesFields, cached
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import IDENTITY, Array, Operator, order_of
+from rnn_core.caching import PicklesFields, cached
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import IDENTITY, Array, Operator, order_of
 from rnn_core.solver.features import Network
 from rnn_core.solver.network.sizes import boundary_n
 from rnn_core.solver.network.trial import TrialFunction

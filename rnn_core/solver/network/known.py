@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from rnn_core.geometry.edges import Points, Vector
+from rnn_core.operators import IDENTITY, Array, Operator, compose
 from rnn_core.problem.edge_data import edge_values
-from rnn_core.problem.geometry import Points, Vector
-from rnn_core.problem.operators import IDENTITY, Array, Operator, compose
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import plain_equation
 from rnn_core.solver.singular.forced import Singularity, singularities

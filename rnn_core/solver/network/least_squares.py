@@ -11,8 +11,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.operators import Array
+from rnn_core.errors import InputError
+from rnn_core.operators import Array
 from rnn_core.solver.pause import pause
 
 DAMPING = 1e-15

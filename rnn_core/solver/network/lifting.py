@@ -6,11 +6,11 @@ With r = 1 for Dirichlet data and r = 2 for clamped data, B vanishes to order r.
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
+from rnn_core.formula import Formula
+from rnn_core.geometry.edges import Points
+from rnn_core.geometry.shapes import Disk, Rectangle
+from rnn_core.operators import Array, Operator, Order
 from rnn_core.problem.checks import trouble_on
-from rnn_core.problem.domains import Disk, Rectangle
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array, Operator, Order
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.network.disk_lifting import DiskLifting
 from rnn_core.solver.network.known import KnownTerms

@@ -16,8 +16,8 @@ from math import perm
 import numpy as np
 from numpy.polynomial import polynomial
 
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array, Operator, Order, apply, order_of
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import Array, Operator, Order, apply, order_of
 from rnn_core.solver.network.known import KnownTerms
 
 _BOTTOM, _RIGHT, _TOP, _LEFT = range(4)

@@ -11,10 +11,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from rnn_core.problem.caching import cached
+from rnn_core.caching import cached
+from rnn_core.formula import Formula
+from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.constraints import Derived
-from rnn_core.problem.formula import Formula
-from rnn_core.problem.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import operator_at
 from rnn_core.solver.network.estimate import SAFETY, Norm

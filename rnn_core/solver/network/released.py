@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from rnn_core.problem.operators import Array
+from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.features import Network
 from rnn_core.solver.network.assembly import assemble

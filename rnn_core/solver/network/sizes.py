@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rnn_core.problem.errors import InputError
+from rnn_core.errors import InputError
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import Settings
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.geometry import distance, place_text
+from rnn_core.errors import InputError
+from rnn_core.geometry.edges import distance, place_text
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers import integral
 from rnn_core.solver.features import Network

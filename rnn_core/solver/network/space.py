@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import cast
 
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import IDENTITY, Array
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.network import estimate, sizes, solving
 from rnn_core.solver.network.fit import NetworkFit, apply_together

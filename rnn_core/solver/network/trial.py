@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.caching import PicklesFields, cached
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Operator, after_multiplying, order_of
+from rnn_core.caching import PicklesFields, cached
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import Operator, after_multiplying, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.network.lifting import Lifting, lifting_of

@@ -11,14 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from rnn_core.problem.operators import IDENTITY, Array
+from rnn_core.operators import IDENTITY, Array
 from rnn_core.solver.materials import operator_at
 from rnn_core.solver.norms import rms
-from rnn_core.solver.patches.cells import Cell, children
+from rnn_core.solver.patches.coupling.joining import Joined, Joiner, over_domain, patch_sizes
 from rnn_core.solver.patches.fit import PatchFit, apply_together
-from rnn_core.solver.patches.joining import Joined, Joiner, over_domain, patch_sizes
-from rnn_core.solver.patches.patch import Workshop
-from rnn_core.solver.patches.scene import Scene
+from rnn_core.solver.patches.local.patch import Workshop
+from rnn_core.solver.patches.mesh.cells import Cell, children
+from rnn_core.solver.patches.mesh.scene import Scene
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import ROUNDING, Assessment

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.caching import PicklesFields, cached
-from rnn_core.problem.enclosure import gauss_rule
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import Array, Operator, order_of
+from rnn_core.caching import PicklesFields, cached
+from rnn_core.geometry.edges import Points
+from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.operators import Array, Operator, order_of
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.patches.basis import Basis
-from rnn_core.solver.patches.cells import Cell
-from rnn_core.solver.patches.locating import Locator
-from rnn_core.solver.patches.patch import collocation, scaled
+from rnn_core.solver.patches.local.basis import Basis
+from rnn_core.solver.patches.local.patch import collocation, scaled
+from rnn_core.solver.patches.mesh.cells import Cell
+from rnn_core.solver.patches.mesh.locating import Locator
 from rnn_core.solver.pause import pause
 
 _CHUNK = 1024  # points whose rows are held at once

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.enclosure import gauss_rule
-from rnn_core.problem.operators import IDENTITY, Array
+from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.patches.basis import weight_bound
-from rnn_core.solver.patches.cells import BOTH, Cell, children
-from rnn_core.solver.patches.first_cells import first_cells
+from rnn_core.solver.patches.coupling.joining import Joined, Joiner
 from rnn_core.solver.patches.fit import Local, PatchFit
-from rnn_core.solver.patches.joining import Joined, Joiner
-from rnn_core.solver.patches.patch import Patch, Workshop, scaled
-from rnn_core.solver.patches.scene import Scene
+from rnn_core.solver.patches.local.basis import weight_bound
+from rnn_core.solver.patches.local.patch import Patch, Workshop, scaled
+from rnn_core.solver.patches.mesh.cells import BOTH, Cell, children
+from rnn_core.solver.patches.mesh.first_cells import first_cells
+from rnn_core.solver.patches.mesh.scene import Scene
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings

@@ -4,11 +4,11 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.coupling.joining import Joiner
 from rnn_core.solver.patches.fit import PatchFit
-from rnn_core.solver.patches.joining import Joiner
-from rnn_core.solver.patches.patch import Workshop
+from rnn_core.solver.patches.local.patch import Workshop
+from rnn_core.solver.patches.mesh.scene import Scene, is_alike
 from rnn_core.solver.patches.refinement import stages
-from rnn_core.solver.patches.scene import Scene, is_alike
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings

@@ -4,13 +4,13 @@ from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
-from rnn_core.problem.errors import InputError
-from rnn_core.problem.geometry import Points
-from rnn_core.problem.operators import IDENTITY, Array
+from rnn_core.errors import InputError
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.estimate import assess
 from rnn_core.solver.patches.fit import PatchFit, apply_together
-from rnn_core.solver.patches.patch import points_a_side
+from rnn_core.solver.patches.local.patch import points_a_side
 from rnn_core.solver.patches.refinement import stages
 from rnn_core.solver.patches.sharing import solve_alike
 from rnn_core.solver.patches.threads import one_blas_thread

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from shapely.ops import polylabel
 
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.geometry import Corner, Pair, Points
+from rnn_core.geometry.edges import Corner, Pair, Points
+from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.problem import Problem
 
 _OFF_ORIGIN = 1e-30  # where a term is read when asked at the origin itself

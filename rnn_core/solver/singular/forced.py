@@ -14,9 +14,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from rnn_core.geometry.edges import Corner, Points
+from rnn_core.operators import Array, Operator, order_of
 from rnn_core.problem.constraints import Derived
-from rnn_core.problem.geometry import Corner, Points
-from rnn_core.problem.operators import Array, Operator, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import material_at_corner
 from rnn_core.solver.pause import pause

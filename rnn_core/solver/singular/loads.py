@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.problem.geometry import Pair, Points
-from rnn_core.problem.operators import Array, Operator, after_multiplying, order_of
+from rnn_core.geometry.edges import Pair, Points
+from rnn_core.operators import Array, Operator, after_multiplying, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.singular.charts import Chart
 from rnn_core.solver.singular.terms import Logarithms, Term

@@ -13,8 +13,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from rnn_core.problem.geometry import Corner, Points
-from rnn_core.problem.operators import Array, Operator
+from rnn_core.geometry.edges import Corner, Points
+from rnn_core.operators import Array, Operator
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import plain_equation
 from rnn_core.solver.pause import pause

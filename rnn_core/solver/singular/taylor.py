@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from rnn_core.geometry.edges import Corner, Edge, Pair, pair
+from rnn_core.operators import IDENTITY, Array, Operator, along
 from rnn_core.problem import constraints
 from rnn_core.problem.constraints import Constraint, Expression
 from rnn_core.problem.edge_data import edge_values
-from rnn_core.problem.geometry import Corner, Edge, Pair, pair
-from rnn_core.problem.operators import IDENTITY, Array, Operator, along
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import material_at_corner, stiffness_in
 from rnn_core.solver.singular.charts import Chart, corner_chart

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
-from rnn_core.problem.operators import Array
+from rnn_core.operators import Array
 from rnn_core.solver.wirtinger import ComplexOperator
 
 _FAITHFUL = 6  # a power whose cut ends agrees with zᵇ up to this degree

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from rnn_core.problem.errors import InputError
+from rnn_core.errors import InputError
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.network.fit import NetworkFit
 from rnn_core.solver.network.held_out import Misfit, misfit

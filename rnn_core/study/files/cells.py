@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from rnn_core.problem.errors import InputError, shown
+from rnn_core.errors import InputError, shown
 
 # Starts a formula, or might be taken for a date, a fraction or a number to round. A short whole number is harmless.
 _RISKY = re.compile(r"[=+\-@'\s].*|(?!\d{1,11}$)[\d(.][\d\s.,/:()eE+\-%]*", re.DOTALL)

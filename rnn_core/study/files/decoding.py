@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from rnn_core.problem.errors import InputError, shown
+from rnn_core.errors import InputError, shown
 
 # The mark of UTF-32 starts with that of UTF-16, so it is tried first.
 _MARKS = {

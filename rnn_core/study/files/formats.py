@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from rnn_core.problem.errors import InputError, shown
+from rnn_core.errors import InputError, shown
 from rnn_core.problem.records import to_record
 from rnn_core.study.study import Study
 from rnn_core.study.task import Task

@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 from filelock import FileLock, Timeout
 
-from rnn_core.problem.errors import InputError
+from rnn_core.errors import InputError
 from rnn_core.problem.problem import Problem
 from rnn_core.study.axes import kind_of, name_of, value_text
 from rnn_core.study.files.decoding import decode

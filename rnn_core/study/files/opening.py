@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from rnn_core.problem.errors import InputError
+from rnn_core.errors import InputError
 from rnn_core.solver.settings import FIELDS
 from rnn_core.study.axes import Axis, kind_of
 from rnn_core.study.files.decoding import decode

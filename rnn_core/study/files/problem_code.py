@@ -7,12 +7,12 @@ import builtins
 import keyword
 from collections.abc import Collection, Mapping, Sequence
 
+from rnn_core.formula import Formula, OpenFormula, constant
+from rnn_core.formula.names import key
+from rnn_core.geometry.plain_numbers import number_text
+from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.conditions import Condition
-from rnn_core.problem.domains import Domain
-from rnn_core.problem.formula import Formula, OpenFormula, constant
-from rnn_core.problem.formula.names import key
 from rnn_core.problem.parameters import Parameters
-from rnn_core.problem.plain_numbers import number_text
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.spelling.statement import Statement
 from rnn_core.problem.spelling.terms import Cases, Coefficients, Combination, Shape, Term, names_in, operands, parts

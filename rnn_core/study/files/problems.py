@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from rnn_core.problem.errors import InputError
+from rnn_core.errors import InputError
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import from_record
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from rnn_core.problem.plain_numbers import number_text
+from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.records import KEYS, to_record
 from rnn_core.solver.settings import FIELDS
 from rnn_core.study.axes import kind_of, value_text

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from rnn_core.problem.errors import InputError, shown, unknown
+from rnn_core.errors import InputError, shown, unknown
 from rnn_core.problem.records import KEYS
 from rnn_core.solver.settings import FIELDS
 from rnn_core.study.axes import checked_value, kind_of, read_value

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from rnn_core.problem.errors import InputError
+from rnn_core.errors import InputError
 from rnn_core.study.files.cells import cell_text
 from rnn_core.study.files.runs_csv import file_columns
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import tomli_w
 
-from rnn_core.problem.errors import InputError, shown, unknown
-from rnn_core.problem.formula import UnknownNameError
-from rnn_core.problem.plain_numbers import number_text
+from rnn_core.errors import InputError, shown, unknown
+from rnn_core.formula import UnknownNameError
+from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import KEYS, to_record
 from rnn_core.solver.settings import FIELDS

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterator
 from typing import Any
 
-from rnn_core.problem.errors import InputError, shown
+from rnn_core.errors import InputError, shown
 
 # LaTeX that starts as an escape of TOML does. In double quotes, \frac is a form feed and "rac", and no error.
 _SWALLOWED = re.compile(r"[\f\b][a-z]*|\t(?:anh?|imes|heta|au|ext|frac)|\r(?:ight|ho)|\n(?:u|abla)\b")

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import sympy
 
-from rnn_core.problem.operators import LAPLACIAN, compose
-from rnn_core.solver.patches.elimination import Rows
-from rnn_core.solver.patches.families import IMAGINARY, REAL, Enrichment, Family, Term
-from rnn_core.solver.patches.fronts import System
+from rnn_core.operators import LAPLACIAN, compose
+from rnn_core.solver.patches.coupling.elimination import Rows
+from rnn_core.solver.patches.coupling.fronts import System
+from rnn_core.solver.patches.local.families import IMAGINARY, REAL, Enrichment, Family, Term
 
 PLACES = np.array([0.7 + 0.2j, 0.1 + 0.9j, -0.3 + 0.5j])
 

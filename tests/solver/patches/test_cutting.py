@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from rnn_core import Dirichlet, Disk, Elliptic, Polygon, Problem, Rectangle
-from rnn_core.solver.patches.cells import BOTH, Cell, children
-from rnn_core.solver.patches.cutting import unseen_direction
-from rnn_core.solver.patches.locating import Locator
-from rnn_core.solver.patches.scene import Scene
-from rnn_core.solver.patches.trapezoids import area_rule, crowded_gauss
+from rnn_core.solver.patches.mesh.cells import BOTH, Cell, children
+from rnn_core.solver.patches.mesh.cutting import unseen_direction
+from rnn_core.solver.patches.mesh.locating import Locator
+from rnn_core.solver.patches.mesh.scene import Scene
+from rnn_core.solver.patches.mesh.trapezoids import area_rule, crowded_gauss
 
 SQUARE = Rectangle((-1, 1), (-1, 1))
 SPIRAL = Polygon([(0, 0), (5, 0), (5, 5), (0, 5), (0, 2), (3, 2), (3, 3), (1, 3), (1, 4), (4, 4), (4, 1), (0, 1)])

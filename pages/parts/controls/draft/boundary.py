@@ -8,8 +8,8 @@ from typing import Self
 from pages.parts.controls.draft import texts
 from pages.parts.controls.draft.shapes import Outline, Part, Shape
 from rnn_core import InputError
+from rnn_core.errors import shown
 from rnn_core.problem.equations import CONDITIONS
-from rnn_core.problem.errors import shown
 from rnn_core.problem.keyed import REST
 from rnn_core.problem.records import read_call, read_entries, read_key, split
 

@@ -9,7 +9,7 @@ from pages.parts.controls.draft.boundary import Boundary, Rule
 from pages.parts.controls.draft.physics import PHYSICS, Physics
 from pages.parts.controls.draft.shapes import Outline, Part, Piecewise
 from rnn_core import InputError
-from rnn_core.problem.errors import shown
+from rnn_core.errors import shown
 from rnn_core.problem.examples import EXAMPLES
 from rnn_core.problem.keyed import REST
 from rnn_core.problem.records import read_call, read_entries, read_parameters, split

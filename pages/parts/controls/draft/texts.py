@@ -3,7 +3,7 @@
 import re
 
 from rnn_core import InputError
-from rnn_core.problem.errors import shown
+from rnn_core.errors import shown
 from rnn_core.problem.records import MAX_TEXT, split
 
 _OPENING = "([{"

@@ -1,0 +1,143 @@
+"""A solution as a file for other programs: VTK for ParaView, CSV for a spreadsheet, or NumPy's arrays."""
+
+import io
+import os
+import shutil
+import tempfile
+import uuid
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rnn_core.errors import InputError, shown, whole
+from rnn_core.operators import Array
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.answers.fields import field
+from rnn_core.solver.answers.quantities import why_absent
+from rnn_core.solver.pause import pause
+from rnn_core.solver.solution import Solution
+
+if TYPE_CHECKING:
+    from rnn_core.exports.mesh import Mesh
+
+FORMATS = {".vtu": "application/xml", ".csv": "text/csv", ".npz": "application/zip"}  # with their media types
+RESOLUTION = 100
+MAX_RESOLUTION = 1000
+
+_VECTORS = {"gradient": ("u_x", "u_y"), "flux": ("flux_x", "flux_y")}  # VTK holds these pairs as one field each
+
+Columns = dict[str, Array]
+
+
+def export(solution: Solution, path: str | os.PathLike[str], resolution: int = RESOLUTION) -> None:
+    """Write u, its gradient, and the flux or the moments to a .vtu, .csv or .npz file.
+
+    There are about resolution² points, and more in small patches. They include the boundary, and the triangles between
+    them respect holes and materials. If the write fails, a file that was already there stays as it was.
+    """
+    if not isinstance(solution, Solution):
+        raise InputError(f"export takes what solve or tune returns, and then a path, not {shown(solution)}.")
+    target = check_target(path, resolution)
+    _replace(target.resolve(), field_bytes(solution, target.suffix, resolution))
+
+
+def check_target(path: object, resolution: object = RESOLUTION) -> Path:
+    """Refuse a path or a resolution that `export` cannot use. A command asks before it solves."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"The path must be text such as 'u.vtu', not {shown(path)}.")
+    target = Path(path).expanduser()
+    _checked(target.suffix or target.name, resolution)
+    if target.is_dir():
+        raise InputError(f"{shown(str(target), 200)} is a folder. Give the name of a file.")
+    if not target.parent.is_dir():
+        raise InputError(f"The folder {shown(str(target.parent), 200)} does not exist. Make it first.")
+    return target
+
+
+def field_bytes(solution: Solution, suffix: str, resolution: int = RESOLUTION) -> bytes:
+    """What `export` writes to a file with this suffix."""
+    from rnn_core.exports.mesh import triangulate  # SciPy's geometry is slow to import, and solving does not need it
+
+    suffix, resolution = _checked(suffix, resolution)
+    mesh = triangulate(solution.problem, solution.fit.boxes, resolution)
+    columns = {name: _column(solution, name, mesh) for name in _column_names(solution.problem)}
+    return {".vtu": _vtu, ".csv": _csv, ".npz": _npz}[suffix](mesh, columns)
+
+
+def _checked(suffix: str, resolution: object) -> tuple[str, int]:
+    if suffix.lower() not in FORMATS:
+        raise InputError(f"The file's name must end in .vtu (for ParaView), .csv or .npz, not in {shown(suffix)}.")
+    return suffix.lower(), whole("The resolution", resolution, 2, MAX_RESOLUTION)
+
+
+def _column_names(problem: Problem) -> list[str]:
+    names = ["u", "u_x", "u_y"]
+    if problem.order == 2:
+        return names if problem.equation == "poisson" else [*names, "flux_x", "flux_y"]
+    return [*names, "u_xx", "u_yy", "u_xy"] if why_absent("moments", problem) else [*names, "mx", "my", "mxy"]
+
+
+def _column(solution: Solution, name: str, mesh: "Mesh") -> Array:
+    """A point where the true value is infinite takes the value at the centre of a triangle beside it."""
+    pause()
+    values = field(solution.problem, solution.fit, name, mesh.points)
+    for index in np.flatnonzero(~np.isfinite(values)):
+        corners = mesh.triangles[(mesh.triangles == index).any(axis=1)][:1]
+        centre = solution.problem.domain.from_xy(
+            mesh.points.x[corners].mean(axis=1), mesh.points.y[corners].mean(axis=1)
+        )
+        (values[index],) = field(solution.problem, solution.fit, name, centre)
+    return values
+
+
+def _vtu(mesh: "Mesh", columns: Columns) -> bytes:
+    import meshio  # slow to import
+
+    zeros = np.zeros(mesh.points.size)
+    data = dict(columns)
+    for name, (along_x, along_y) in _VECTORS.items():
+        if along_x in data:
+            data[name] = np.column_stack([data.pop(along_x), data.pop(along_y), zeros])
+    points = np.column_stack([mesh.points.x, mesh.points.y, zeros])
+    grid = meshio.Mesh(points, [("triangle", mesh.triangles)], data, {"material": [mesh.materials]})
+    with tempfile.TemporaryDirectory() as folder:  # meshio writes only to a path
+        path = Path(folder) / "field.vtu"
+        grid.write(path)
+        return path.read_bytes()
+
+
+def _csv(mesh: "Mesh", columns: Columns) -> bytes:
+    """Each number in the fewest digits that read back exactly."""
+    table = np.column_stack([mesh.points.x, mesh.points.y, *columns.values()])
+    text = io.StringIO()
+    text.write(",".join(["x", "y", *columns]) + "\n")
+    for row in table:
+        text.write(",".join(map(repr, row.tolist())) + "\n")
+    return text.getvalue().encode("ascii")
+
+
+def _npz(mesh: "Mesh", columns: Columns) -> bytes:
+    arrays = {"x": mesh.points.x, "y": mesh.points.y, "triangles": mesh.triangles, "material": mesh.materials}
+    content = io.BytesIO()
+    np.savez_compressed(content, **arrays, **columns)  # type: ignore[arg-type]
+    return content.getvalue()
+
+
+def _replace(target: Path, content: bytes) -> None:
+    """The content is whole on the disk before it takes the target's name."""
+    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        with partial.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, partial)
+        partial.replace(target)
+    except OSError as error:
+        if error.filename:
+            error.filename = str(target)
+        raise
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,110 @@
+"""Where a tree jumps, kinks or has a cusp along a curve."""
+
+import numpy as np
+
+from rnn_core.operators import Array
+
+from . import roots, sides, tree
+from .functions import FUNCTIONS
+from .parser import filled
+from .taylor import evaluate, plan
+from .tree import Node
+from .zeros import Curve, factors
+
+_SAMPLES = np.linspace(0.0, 1.0, 2049)
+_SAME = 1e-12  # fractions nearer than this are one
+_MAX_SIFTED = 64  # with more breaks than this, those that change nothing are not looked for
+_PROBE = 1e-5  # how far from a dip the function is read, to tell a zero from a small value
+_SPREAD = np.array([0.13, 0.41, 0.59, 0.87])
+
+
+def breaks(root: Node, curve: Curve) -> tuple[float, ...]:
+    """The rising fractions in (0, 1) at which `root` is not smooth along (x, y) = curve(fraction)."""
+    samples = _SAMPLES
+    switched: list[float] = []
+    cusps: list[tuple[float, Node]] = []
+    for node in dict.fromkeys(tree.varying(root)):
+        found = []
+        if node.op in (*sides.TWO_WAY, *sides.STAIRS, "atan2"):
+            deciding = sides.selector(node)
+            stairs = node.op in sides.STAIRS
+            found = _crossings(filled("sin(pi*x)", (deciding,)) if stairs else deciding, curve, samples)
+            switched += found
+        for factor in cusp_factors(node):
+            cusps += [(zero, node) for zero in _zeros(factor, curve, samples)]
+        # A narrow stretch between two breaks of an outer switch lies around a break of an inner one.
+        samples = np.union1d(samples, found) if found else samples
+    candidates = _distinct(switched + [zero for zero, _ in cusps])
+    if len(candidates) > _MAX_SIFTED:
+        return tuple(candidates)
+    ends = [0.0, *candidates, 1.0]
+    kept = []
+    for before, here, after in zip(ends, candidates, ends[2:], strict=False):
+        tips = [node for zero, node in cusps if abs(zero - here) <= _SAME]
+        if _is_break(root, tips, curve, (before, here, after)):
+            kept.append(here)
+    return tuple(kept)
+
+
+def cusp_factors(node: Node) -> list[Node]:
+    """The trees at whose zeros `node` has no Taylor series, whether they change sign or not."""
+    if node.op == "^" and (node.args[1].constant or 0) % 1:
+        vanishing = node.args[0]
+    elif node.op in FUNCTIONS and (cusp := FUNCTIONS[node.op].cusp):
+        vanishing = filled(cusp, node.args)
+    else:
+        return []
+    return [factor for factor in factors(vanishing) if factor.constant is None]
+
+
+def _is_break(root: Node, tips: list[Node], curve: Curve, fractions: tuple[float, float, float]) -> bool:
+    """Whether the tree differs before and after the middle fraction, or one of the `tips` counts there."""
+    before, here, after = fractions
+    x, y = curve(np.concatenate([before + (here - before) * _SPREAD, here + (after - here) * _SPREAD]))
+    x, y = np.broadcast_arrays(x, y)
+    branches = []
+    for index in (1, -2):
+        place = float(x[index]), float(y[index])
+        branches.append(sides.on_side(root, *place, every=True))
+        if {sides.on_side(tip, *place, every=True) for tip in tips} & set(tree.varying(branches[-1])):
+            return True
+    return not sides.agree(branches[0], branches[1], x, y)
+
+
+def _along(node: Node, curve: Curve) -> roots.Sampler:
+    def values(fractions: Array) -> Array:
+        flat = fractions.ravel()
+        return np.broadcast_to(evaluate(node, *curve(flat)), flat.shape).reshape(fractions.shape)
+
+    return values
+
+
+@np.errstate(all="ignore")
+def _crossings(node: Node, curve: Curve, samples: Array) -> list[float]:
+    values = _along(node, curve)
+    samples = np.union1d(samples, roots.dips(values, samples))
+    x, y = curve(samples)
+    # On a curve that runs along the switch, the rounding of x and y alone decides the sign.
+    slope_x, slope_y = plan(node, ((1, 0), (0, 1)))(x, y)
+    reach = max(np.abs(x).max(), np.abs(y).max())
+    noise = np.nan_to_num(2e-15 * reach * (np.abs(slope_x) + np.abs(slope_y)), posinf=0.0)
+    return roots.crossings(values, samples, noise).tolist()
+
+
+@np.errstate(all="ignore")
+def _zeros(node: Node, curve: Curve, samples: Array) -> list[float]:
+    values = _along(node, curve)
+    dips = roots.dips(values, samples)
+    dips = dips[(dips > _PROBE) & (dips < 1 - _PROBE)]
+    beside = np.fmin(np.abs(values(dips - _PROBE)), np.abs(values(dips + _PROBE)))
+    touches = dips[np.abs(values(dips)) < 1e-5 * beside]
+    return touches.tolist() + _crossings(node, curve, samples)
+
+
+def _distinct(fractions: list[float]) -> list[float]:
+    kept = [0.0]
+    for fraction in sorted(fractions):
+        if kept[-1] + _SAME < fraction < 1 - _SAME:
+            short = round(fraction, 12)
+            kept.append(short if abs(short - fraction) < 4e-16 else fraction)
+    return kept[1:]

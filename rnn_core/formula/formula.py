@@ -1,0 +1,232 @@
+"""The formula that the rest of the package sees."""
+
+import functools
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rnn_core.errors import InputError, shown
+from rnn_core.operators import Array, Order
+
+from . import reading, taylor, tree
+from .breaks import breaks
+from .derived import derived
+from .levels import Box
+from .narrow import NarrowPlace, narrow_places
+from .python import python
+from .reading import Values
+from .sides import on_side
+from .switches import Switches, switches
+from .trouble import is_entire, trouble
+from .words import Scope
+from .zeros import Band, Curve, Grid
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Formula:
+    """A real function of x and y, from text or a number. `role` names it in messages, as in "The source".
+
+    The names of `parameters` may stand in the text, and are replaced by their numbers at once.
+    """
+
+    _tree: tree.Node
+
+    def __init__(self, text: str | float, role: str = "The formula", parameters: Values | None = None) -> None:
+        object.__setattr__(self, "_tree", _numeric(text, role, parameters or {}))
+
+    def __repr__(self) -> str:
+        return f"Formula({self.text!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Formula, (self.text,)
+
+    @property
+    def text(self) -> str:
+        """The canonical spelling: one line that reads back as an equal formula."""
+        return self._tree.text
+
+    @property
+    def constant(self) -> float | None:
+        """The value, if the formula uses neither x nor y."""
+        return self._tree.constant
+
+    @property
+    def entire(self) -> bool:
+        """Whether it is plainly smooth in the whole plane, so that no place needs a limit."""
+        return is_entire(self._tree)
+
+    @property
+    def names(self) -> frozenset[str]:
+        """The parameters that it uses."""
+        return frozenset()
+
+    def among(self, declared: tuple[str, ...], lone_e: bool = True) -> "Formula":
+        """The formula as it reads with these parameters declared. It stays open only if it uses one of them."""
+        return self
+
+    def closed(self, parameters: Values) -> "Formula":
+        """The formula with each parameter's number in its place."""
+        return self
+
+    def __call__(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """The values, in the shape that x and y broadcast to. They are NaN or infinite where the formula is."""
+        return taylor.evaluate(self._tree, np.asarray(x, np.float64), np.asarray(y, np.float64))
+
+    def derivatives(self, x: ArrayLike, y: ArrayLike, orders: Iterable[Order]) -> dict[Order, Array]:
+        """∂^(i+j)/∂x^i ∂y^j for each (i, j) of `orders`, as arrays that broadcast against x and y."""
+        wanted = tuple(orders)
+        values = taylor.plan(self._tree, wanted)(np.asarray(x, np.float64), np.asarray(y, np.float64))
+        return dict(zip(wanted, values, strict=True))
+
+    def trouble(self, x: Array, y: Array, inside: NDArray[np.bool_], smooth: bool) -> str | None:
+        """A sentence on a pole inside the domain, or if `smooth` also on a kink or a jump. None if none is found.
+
+        x (n, 1) and y (1, n) are an increasing grid, and `inside` (n, n) marks its samples in the domain.
+        """
+        return trouble(self._tree, Grid(x, y, inside), smooth)
+
+    def trouble_along(self, curve: Curve, parameters: Array, smooth: bool) -> str | None:
+        """As `trouble`, for the points (x, y) = curve(parameter) of an edge, whose parameter runs from 0 to 1."""
+        band = Band(curve, parameters)
+        sentence = trouble(self._tree, band, smooth)
+        if sentence and smooth and not self.breaks_along(curve):  # the parts' kinks cancel, as in abs(x)^2
+            return trouble(self._tree, band, smooth=False)
+        return sentence
+
+    def switches(self, box: Box) -> Switches:
+        """The lines and circles through the box ((x0, x1), (y0, y1)) across which the formula jumps or kinks."""
+        return switches(self._tree, _hashable(box))
+
+    def on_side(self, x: float, y: float, box: Box | None = None) -> "Formula":
+        """The formula with its switches on lines and circles set as they are at (x, y).
+
+        It equals this one in the part of the box that `switches` cuts out around the point, and holds the limits from
+        within on that part's outline. If the switches in `box` are too many to list, none is set.
+        """
+        if box is not None and self.switches(box).crowded:
+            return self
+        return _of(on_side(self._tree, float(x), float(y)))
+
+    def breaks_along(self, curve: Curve) -> tuple[float, ...]:
+        """The rising fractions in (0, 1) at which it jumps, kinks or has a cusp on (x, y) = curve(fraction)."""
+        return breaks(self._tree, curve)
+
+    def narrow_places(self, box: Box) -> tuple[NarrowPlace, ...]:
+        """The peaks, fronts, near-poles and cone tips in the box that samples could miss, narrowest first."""
+        return narrow_places(self._tree, _hashable(box))
+
+    def latex(self) -> str:
+        """The formula as it was read."""
+        return _latex(self._tree)
+
+    def derived_latex(self, operator: Mapping[Order, float]) -> str | None:
+        """Σ c ∂^(i+j)/∂x^i ∂y^j of the formula over the entries (i, j): c, or None if that is too long to show."""
+        return _derived_latex(self._tree, tuple(operator.items()))
+
+
+class OpenFormula(Formula):
+    """Text whose meaning waits on the parameters, as that of Dirichlet("q") does until the problem is made."""
+
+    _typed: str
+    _role: str
+    _declared: tuple[str, ...]  # the parameters that it uses, once they are known
+
+    def __init__(self, text: str, role: str, declared: tuple[str, ...] = ()) -> None:
+        self.__dict__.update(_typed=text, _role=role, _declared=declared)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, OpenFormula) and (self._typed, self._declared) == (other._typed, other._declared)
+
+    def __hash__(self) -> int:
+        return hash(self._typed)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return OpenFormula, (self._typed, self._role, self._declared)
+
+    @property
+    def _tree(self) -> tree.Node:
+        """Asked for values before a problem closes it, it has no parameters."""
+        return _numeric(self._typed, self._role, {})
+
+    @property
+    def text(self) -> str:
+        return self._typed
+
+    @property
+    def constant(self) -> None:
+        return None
+
+    @property
+    def names(self) -> frozenset[str]:
+        return frozenset(self._declared)
+
+    @property
+    def named_tree(self) -> tree.Node:
+        return reading.read(self._typed, self._role, Scope(self._declared))
+
+    def among(self, declared: tuple[str, ...], lone_e: bool = True) -> Formula:
+        node = reading.read(self._typed, self._role, Scope(declared, lone_e))
+        used = reading.parameters_in(node)
+        return OpenFormula(node.text, self._role, used) if used else _of(node)
+
+    def closed(self, parameters: Values) -> Formula:
+        if self._declared:
+            return _of(reading.with_numbers(self.named_tree, self._role, parameters))
+        return Formula(self._typed, self._role, parameters)
+
+    def latex(self) -> str:
+        return _latex(self.named_tree)
+
+    def python(self, variables: Mapping[str, str]) -> str:
+        """A Python expression for a formula of parameters alone, each under its name in `variables`."""
+        return python(self.named_tree, variables)
+
+
+def stated(given: Any, role: str) -> Formula:
+    """A formula that may use parameters which are not declared yet. What no parameter could mend is refused now."""
+    if isinstance(given, Formula):
+        return given
+    if isinstance(given, str) and reading.waits_on_parameters(given, role):
+        return OpenFormula(given, role)
+    return Formula(given, role)
+
+
+def constant(text: str | float | Formula, role: str = "The number", parameters: Values | None = None) -> float:
+    """A typed number such as 2pi, 1/3 or 1e-3, which may use the names of `parameters`."""
+    formula = text.closed(parameters or {}) if isinstance(text, Formula) else Formula(text, role, parameters)
+    if formula.constant is None:
+        typed = text.text if isinstance(text, Formula) else text
+        raise InputError(f"{role} must be a number such as 0.5 or 2pi, but {shown(typed)} uses x or y.")
+    return formula.constant
+
+
+def _numeric(text: object, role: str, parameters: Values) -> tree.Node:
+    node = reading.read(text, role, Scope(tuple(parameters)))
+    return reading.with_numbers(node, role, parameters) if parameters else node
+
+
+def _of(node: tree.Node) -> Formula:
+    formula = object.__new__(Formula)
+    object.__setattr__(formula, "_tree", node)
+    return formula
+
+
+def _hashable(box: Box) -> Box:
+    (x0, x1), (y0, y1) = box
+    return (float(x0), float(x1)), (float(y0), float(y1))
+
+
+@functools.lru_cache(maxsize=256)
+def _derived_latex(node: tree.Node, terms: tuple[tuple[Order, float], ...]) -> str | None:
+    result = derived(node, dict(terms))
+    return _latex(result) if result else None
+
+
+@functools.lru_cache(maxsize=256)
+def _latex(node: tree.Node) -> str:
+    from .latex import latex  # SymPy is slow to import, and solving does not need it
+
+    return latex(node)

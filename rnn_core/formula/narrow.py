@@ -1,0 +1,171 @@
+"""Peaks, fronts, near-poles and cone tips that are too narrow for samples to find.
+
+They are found from the tree. However narrow exp(-a r²) is, its argument is a wide bowl whose bottom is easy to reach.
+"""
+
+import functools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rnn_core.operators import Array
+
+from . import tree
+from .functions import FUNCTIONS
+from .levels import Box
+from .parser import filled
+from .taylor import evaluate
+from .tree import Node
+from .zeros import around, factors
+
+_NARROW = 1 / 24  # of the box
+_SAMPLES = 49
+_MAX_PITS = 256
+_ALONG_VALLEYS = 12
+_WINDOW = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4  # the middle comes first, so that it wins a tie
+_ZOOMS = 25  # each narrows the window to a quarter
+_REACHES = _NARROW * 2.0 ** np.arange(-36, 0.25, 0.5)
+_COMPASS = np.exp(2j * np.pi * np.arange(8) / 8)
+_NEGLIGIBLE = 40.0  # a peak that is e^40 times lower than the highest
+_STEEP_POWER = 24
+_FRONTS = ("tanh", "atan", "erf", "asinh", "sech", "cosh")
+
+
+class NarrowPlace(NamedTuple):
+    x: float
+    y: float
+    width: float  # the distance over which the feature changes by about its own size: 0 at a tip or a pole
+
+
+class _Bowl(NamedTuple):
+    """A feature lies where `depth` is least. It ends where that has doubled if `relative`, or else risen by one."""
+
+    depth: Node
+    relative: bool = False
+
+
+@functools.lru_cache(maxsize=256)
+def narrow_places(root: Node, box: Box) -> tuple[NarrowPlace, ...]:
+    found: list[NarrowPlace] = []
+    for bowl in dict.fromkeys(_bowls(root)):
+        if bowl.depth.constant is None:
+            found += _places(bowl, box)
+    same = 1e-7 * max(high - low for low, high in box)
+    kept: list[NarrowPlace] = []
+    for place in found:
+        alike = (other for other in kept if place.width / 4 <= other.width <= 4 * place.width)
+        if all(math.dist(place[:2], other[:2]) > max(other.width, same) for other in alike):
+            kept.append(place)
+    return tuple(sorted(kept, key=lambda place: place.width))
+
+
+def _bowls(root: Node) -> Iterator[_Bowl]:
+    fronts: set[Node] = set()
+    for node in reversed(list(tree.varying(root))):
+        if exponent := _exponent(node):
+            yield _Bowl(tree.call("abs", exponent) if node in fronts else tree.negative(exponent))
+        if node.op in _FRONTS:
+            yield _Bowl(tree.call("abs", node.args[0]))
+        if vanishing := _vanishing(node):
+            yield from (_Bowl(tree.call("abs", factor), relative=True) for factor in factors(vanishing))
+            fronts.update(tree.varying(vanishing))  # 1/(1 + exp(u)) changes where u is zero, not where it is largest
+
+
+def _exponent(node: Node) -> Node | None:
+    """The u for which `node` is exp(u), if it may be steep."""
+    if node.op == "exp":
+        return node.args[0]
+    if node.op == "^" and (node.args[1].constant is None or node.args[1].constant >= _STEEP_POWER):
+        return filled("y*ln(abs(x))", node.args)
+    return None
+
+
+def _vanishing(node: Node) -> Node | None:
+    """The tree near whose zeros `node` is singular."""
+    if node.op == "/":
+        return node.args[0]
+    if node.op == "^":
+        exponent = node.args[1].constant or 0
+        return node.args[0] if exponent < 0 or exponent % 1 else None
+    if node.op == "atan2":
+        return filled("x^2 + y^2", node.args)
+    function = FUNCTIONS.get(node.op)
+    template = function and (function.pole or function.cusp)
+    return filled(template, node.args) if template else None
+
+
+@functools.lru_cache(maxsize=256)  # the formulas of a sweep share each bowl that holds no parameter
+@np.errstate(all="ignore")
+def _places(bowl: _Bowl, box: Box) -> tuple[NarrowPlace, ...]:
+    """The narrow ones among the bowl's lowest points, the deepest first."""
+    x, y = lowest(bowl.depth, box)
+    if not x.size:
+        return ()
+    bottom = evaluate(bowl.depth, x, y)
+    reaches = _REACHES * max(high - low for low, high in box)
+    steps = reaches[:, None] * _COMPASS
+    near_x = np.clip(x[:, None, None] + steps.real, *box[0])
+    near_y = np.clip(y[:, None, None] + steps.imag, *box[1])
+    rise = evaluate(bowl.depth, near_x, near_y) - bottom[:, None, None]
+    unit = bottom[:, None] if bowl.relative else 1.0
+    risen = np.fmax.reduce(rise, axis=2) > unit
+    first = risen.argmax(axis=1)
+    rows = np.arange(x.size)
+    # A search that started on a slope has not reached the bottom.
+    fallen = np.fmin.reduce(rise, axis=2) < -0.2 * unit
+    good = risen.any(axis=1) & ((first == 0) | ~fallen[rows, first])
+    if not bowl.relative:
+        good &= bottom < (0.0 if bowl.depth.op == "abs" else np.nanmin(bottom)) + _NEGLIGIBLE
+    widths = np.where(first == 0, 0.0, reaches[first])
+    deepest_first = bottom.argsort(kind="stable")
+    return tuple(NarrowPlace(float(x[i]), float(y[i]), float(widths[i])) for i in deepest_first if good[i])
+
+
+@np.errstate(all="ignore")
+def lowest(node: Node, box: Box) -> tuple[Array, Array]:
+    """The bottom of each pit of `node` in the box, and some points of each valley."""
+    xs, ys = (np.linspace(low, high, _SAMPLES) for low, high in box)
+    i, j = _seeds(np.nan_to_num(evaluate(node, xs[:, None], ys), nan=np.inf, posinf=np.inf))
+    x = xs[i]
+    y = ys[j]
+    if not x.size:
+        return x, y
+    dx = 2 * (xs[1] - xs[0]) * _WINDOW
+    dy = 2 * (ys[1] - ys[0]) * _WINDOW
+    rows = np.arange(x.size)
+    for zoom in range(_ZOOMS):
+        near_x = np.minimum(np.maximum(x[:, None] + dx / 4**zoom, xs[0]), xs[-1])
+        near_y = np.minimum(np.maximum(y[:, None] + dy / 4**zoom, ys[0]), ys[-1])
+        near = evaluate(node, near_x[:, :, None], near_y[:, None, :]).reshape(x.size, -1)
+        i, j = np.divmod(np.fmin(near, np.inf).argmin(axis=1), _WINDOW.size)
+        x = near_x[rows, i]
+        y = near_y[rows, j]
+    # A tip that was typed as (0.3, 0) is given as just that.
+    digits = 10 - math.floor(math.log10(max(np.ptp(xs), np.ptp(ys))))
+    short_x = np.clip(np.round(x, digits) + 0.0, *box[0])
+    short_y = np.clip(np.round(y, digits) + 0.0, *box[1])
+    as_low = evaluate(node, short_x, short_y) <= evaluate(node, x, y)
+    return np.where(as_low, short_x, x), np.where(as_low, short_y, y)
+
+
+def _seeds(values: Array) -> tuple[np.ndarray, np.ndarray]:
+    """The indices of the samples that lie in a pit, and of some that lie in a valley."""
+    padded = np.pad(values, 1, constant_values=np.inf)
+    neighbours = [padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]]
+    sloped = values < around(np.maximum, values)
+    low_in_x = values <= np.minimum(*neighbours[:2])
+    low_in_y = values <= np.minimum(*neighbours[2:])
+    level = (values == neighbours[0]).astype(int) + sum(values == other for other in neighbours[1:])
+    pits = sloped & (values <= around(np.minimum, values))
+    chosen = []
+    for mask, most in (
+        (pits & (level < 2), _MAX_PITS),
+        (pits, _ALONG_VALLEYS),
+        (sloped & low_in_x, _ALONG_VALLEYS),
+        (sloped & low_in_y, _ALONG_VALLEYS),
+    ):
+        found = np.flatnonzero(mask)
+        chosen.append(found[np.linspace(0, found.size - 1, min(most, found.size)).astype(int)])
+    return np.divmod(np.unique(np.concatenate(chosen)), values.shape[1])

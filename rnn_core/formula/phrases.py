@@ -1,0 +1,91 @@
+"""A piece of a formula with its place in the typed text, and the checks that every piece must pass."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+from rnn_core.errors import shown
+
+from . import tree
+from .characters import MistakeError
+from .tree import Node
+
+# The limits bound the time of every later step, and keep recursion over a tree far from Python's own limit.
+MAX_LENGTH = 4000
+MAX_SIZE = 1000
+MAX_DEPTH = 40
+
+
+class Phrase(NamedTuple):
+    node: Node
+    source: str
+    start: int
+    stop: int
+    # "number", "name", "round" or "square" (in such brackets), "bars", "ratio" (of two numbers), "call" or "other"
+    kind: str = "other"
+    # An exponent is applied late: in sin(x)^2 it follows the bracket but belongs to the sine.
+    exponent: "Phrase | None" = None
+    # The contents of a bracket, and the index of each comma between them.
+    items: tuple[Node, ...] = ()
+    commas: tuple[int, ...] = ()
+
+    @property
+    def typed(self) -> str:
+        return self.source[self.start : self.stop]
+
+    @property
+    def bracketed(self) -> bool:
+        return self.kind in ("round", "square")
+
+    def alone(self) -> Node:
+        """The phrase as one value, exponent included."""
+        if self.commas:
+            self.refuse_decimal_comma()
+            remedy = "Commas only separate the arguments of min, max, atan2, hypot, mod and where."
+            raise MistakeError("a comma is out of place", self.commas[0], remedy)
+        if self.exponent:
+            return checked(self._replace(node=tree.power(self.node, self.exponent.node))).node
+        return self.node
+
+    def refuse_decimal_comma(self) -> None:
+        for index in self.commas:
+            if self.source[index - 1].isdigit() and self.source[index + 1 :].removeprefix(",}")[:1].isdigit():
+                remedy = "Write decimals with a point, as in 0.5, and put a space after a comma between arguments."
+                raise MistakeError("there is a decimal comma", index, remedy)
+
+
+def spanning(node: Node, first: Phrase, last: Phrase) -> Phrase:
+    return Phrase(node, first.source, first.start, last.stop)
+
+
+def too_long() -> MistakeError:
+    size = f"{MAX_SIZE} numbers, names and operations (a function counts as {tree.CALL_SIZE})"
+    return MistakeError("it is too long", None, f"Use at most {size}, and {MAX_LENGTH} characters written in full.")
+
+
+def checked(phrase: Phrase) -> Phrase:
+    """`phrase`, if it is within the limits and what is constant in it is real and finite."""
+    node = phrase.node
+    if node.depth > MAX_DEPTH:
+        raise MistakeError("it is nested too deeply", phrase.start, f"Use at most {MAX_DEPTH} levels.")
+    if node.size > MAX_SIZE or len(node.text) > MAX_LENGTH:
+        raise too_long()
+    if node.op == "/" and node.args[0].constant == 0:
+        raise MistakeError("there is a division by zero", phrase.start, "Every value must be real and finite.")
+    value = _leading_constant(node)
+    if not math.isfinite(value):
+        fault = "is not a real number" if math.isnan(value) else "is infinite or too large"
+        raise MistakeError(f"{shown(phrase.typed)} {fault}", phrase.start, "Every value must be real and finite.")
+    return phrase
+
+
+def _leading_constant(node: Node) -> float:
+    """The value of `node`, or of as much as is computed before x or y comes in: 1e200 * 1e200 * x overflows."""
+    if node.constant is not None:
+        return node.constant
+    if node.op == "-":
+        return _leading_constant(node.args[0])
+    leading = list(itertools.takewhile(lambda arg: arg.constant is not None, node.args))
+    if node.op in ("+", "*") and leading:
+        return _leading_constant(tree.total(leading) if node.op == "+" else tree.product(leading))
+    return 0.0

@@ -1,0 +1,102 @@
+"""What a user gives to a tree, with mistakes as InputError; and a tree's parameters to their numbers."""
+
+import functools
+import math
+import numbers
+import re
+from collections.abc import Mapping
+
+from rnn_core.errors import InputError, shown
+
+from . import tree
+from .characters import MistakeError
+from .names import UnknownNameError
+from .parser import parse
+from .phrases import MAX_LENGTH, Phrase, checked
+from .tokens import scanned
+from .tree import Node
+from .words import Scope
+
+Values = Mapping[str, float]  # of parameters, by name
+
+_PLAIN_NUMBER = re.compile(r"\s*[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?\s*", re.ASCII)
+_PROVISIONAL = Scope(provisional=True)
+# A page reads the same few formulas again on every interaction, and a study for every value.
+_parse = functools.lru_cache(maxsize=512)(parse)
+
+
+def read(given: object, role: str, scope: Scope) -> Node:
+    """The tree of text or of a number. It keeps the names of the parameters in `scope`."""
+    if isinstance(given, str):
+        if _is_plain_number(given):
+            return tree.number(float(given))
+        try:
+            return _parse(given, scope)
+        except MistakeError as mistake:
+            raise _refusal(mistake, role) from None
+    if not isinstance(given, numbers.Real) or isinstance(given, bool):
+        raise InputError(f"{role} must be text such as 'sin(pi x)' or a real number, not {shown(given)}.")
+    try:
+        value = float(given)
+    except OverflowError:
+        value = math.inf
+    if not math.isfinite(value):
+        raise InputError(f"{role} must be finite, not {shown(given)}.")
+    return tree.number(value)
+
+
+def waits_on_parameters(text: str, role: str) -> bool:
+    """Whether a parameter could change what the text means. Raises the mistakes that no parameter could mend."""
+    if _is_plain_number(text):
+        return False
+    try:
+        return _waits_on_parameters(text)
+    except MistakeError as mistake:
+        raise _refusal(mistake, role) from None
+
+
+@functools.lru_cache(maxsize=512)
+def _waits_on_parameters(text: str) -> bool:
+    if len(text) > MAX_LENGTH or not scanned(text, _PROVISIONAL).could_be_declared:
+        return False
+    try:
+        _parse(text, _PROVISIONAL)
+    except MistakeError as mistake:
+        # These depend on what the words turn out to be: 1/(E - e), Amax(x, 0), or a function that is not known.
+        if not re.search("comma is|ambiguous|zero|real number|infinite", mistake.cause):
+            raise
+    return True
+
+
+def parameters_in(node: Node) -> tuple[str, ...]:
+    return tuple(sorted({part.text for part in tree.varying(node) if part.op == "parameter"}))
+
+
+def with_numbers(node: Node, role: str, values: Values) -> Node:
+    """`node` with the values of its parameters, each part that is then constant folded to one number."""
+    try:
+        return _with_numbers(node, values)
+    except MistakeError as mistake:
+        given = ", ".join(f"{name} = {values[name]:.12g}" for name in parameters_in(node)[:8])
+        raise InputError(f"{role} {shown(node.text)} cannot be used with {given}: {mistake.cause}.") from None
+
+
+def _with_numbers(node: Node, values: Values) -> Node:
+    if node.op == "parameter":
+        return tree.number(float(values[node.text]))
+    if node.constant is not None or not node.args:
+        return node
+    args = [_with_numbers(arg, values) for arg in node.args]
+    if tuple(args) == node.args:
+        return node
+    filled = checked(Phrase(tree.rebuilt(node, args), node.text, 0, len(node.text))).node
+    return filled if filled.constant is None or filled.op == "/" else tree.number(filled.constant)
+
+
+def _is_plain_number(text: str) -> bool:
+    return len(text) <= MAX_LENGTH and bool(_PLAIN_NUMBER.fullmatch(text)) and math.isfinite(float(text))
+
+
+def _refusal(mistake: MistakeError, role: str) -> InputError:
+    message = f"{role} cannot be read: {mistake}"
+    return UnknownNameError(message, mistake.names) if mistake.names else InputError(message)

@@ -1,0 +1,156 @@
+"""Values and partial derivatives of a tree, by truncated Taylor arithmetic.
+
+Every node gets its derivatives from those of its arguments, so the cost is linear in the size of the tree. With a
+multi-index a, and e one step along an axis on which a is not zero:
+
+    D^a (u v) = Σ_{b ≤ a} C(a, b) D^b u D^(a-b) v
+    D^a f(u)  = Σ_{b ≤ a-e} C(a-e, b) D^b f'(u) D^(a-b) u
+"""
+
+import functools
+import math
+
+import numpy as np
+
+from rnn_core.operators import Array, Order
+
+from . import tree
+from .calculus import partial
+from .functions import FUNCTIONS
+from .program import ONE, X_TERM, Y_TERM, ZERO, Program, Recorder, Term
+from .tree import Node
+
+VALUE = (0, 0)
+
+
+@functools.lru_cache(maxsize=128)
+def plan(root: Node, orders: tuple[Order, ...]) -> Program:
+    """The program that gives the derivatives of `root` of these orders."""
+    expansion = _Expansion()
+    lower = sorted({below for order in orders for below, _, _ in _splits(order)})
+    # Going up from the leaves keeps the recursion shallow however deep the tree is.
+    for node in tree.varying(root):
+        for order in lower:
+            expansion.derivative(node, order)
+    return expansion.recorder.finish([expansion.derivative(root, order) for order in orders])
+
+
+def evaluate(node: Node, x: Array, y: Array) -> Array:
+    """The values of `node`, as a new array of the shape that x and y broadcast to."""
+    (values,) = plan(node, (VALUE,))(x, y)
+    shape = np.broadcast(x, y).shape
+    return values if values.shape == shape else np.full(shape, values)
+
+
+@functools.cache
+def _splits(order: Order) -> list[tuple[Order, Order, int]]:
+    """Each b ≤ a with a - b and C(a, b)."""
+    m, n = order
+    return [((i, j), (m - i, n - j), math.comb(m, i) * math.comb(n, j)) for i in range(m + 1) for j in range(n + 1)]
+
+
+class _Expansion:
+    def __init__(self) -> None:
+        self.recorder = Recorder()
+        self._known: dict[tuple[str, Order], Term] = {
+            ("x", VALUE): X_TERM,
+            ("y", VALUE): Y_TERM,
+            ("x", (1, 0)): ONE,
+            ("y", (0, 1)): ONE,
+        }
+        self._partial = functools.cache(partial)
+        self._halves = functools.cache(_halves)
+
+    def derivative(self, node: Node, order: Order) -> Term:
+        if node.constant is not None:
+            return Term(node.constant) if order == VALUE else ZERO
+        key = node.text, order
+        if key not in self._known:
+            self._known[key] = self._value(node) if order == VALUE else self._higher(node, order)
+        return self._known[key]
+
+    def _value(self, node: Node) -> Term:
+        """Values follow the typed order of operations: x/3 is not x * (1/3), which may miss 1 at x = 3."""
+        apply = self.recorder.apply
+        args = [self.derivative(arg, VALUE) for arg in node.args]
+        match node.op:
+            case "-":
+                return Term(-args[0].scale, args[0].slot)
+            case "/":
+                return apply(np.divide, ONE, args[0])
+            case "+":
+                return functools.reduce(functools.partial(apply, np.add), args)
+            case "*":
+                return self._product_value(node.args, args)
+            case "^" if node.args[0] == tree.E:
+                return apply(np.exp, args[1])
+            case "^" if args[1] in (ZERO, ONE):
+                return ONE if args[1] == ZERO else args[0]
+            case "^":
+                return apply(np.square, args[0]) if args[1] == Term(2.0) else apply(np.power, *args)
+            case "where":
+                return self._chosen(node, VALUE)
+        return apply(FUNCTIONS[node.op].evaluate, *args)
+
+    def _chosen(self, node: Node, order: Order) -> Term:
+        """A derivative of where(test, a, b). What is not chosen may have no value, so it is left out, not times 0."""
+        test, first, second = node.args
+        holds = self.derivative(test, VALUE)
+        chosen = self.recorder.apply(_if_true, holds, self.derivative(first, order))
+        otherwise = self.recorder.apply(_if_false, holds, self.derivative(second, order))
+        return self.recorder.apply(np.add, chosen, otherwise)
+
+    def _product_value(self, factors: tuple[Node, ...], values: list[Term]) -> Term:
+        result = values[0]
+        for factor, value in zip(factors[1:], values[1:], strict=True):
+            if factor.op == "/":
+                result = self.recorder.apply(np.divide, result, self.derivative(factor.args[0], VALUE))
+            elif result.slot is None:
+                result = self.recorder.times(result, value)
+            else:
+                result = self.recorder.apply(np.multiply, result, value)
+        return result
+
+    def _higher(self, node: Node, order: Order) -> Term:
+        match node.op:
+            case "name":
+                return ZERO
+            case "-":
+                return self.recorder.times(Term(-1.0), self.derivative(node.args[0], order))
+            case "where":
+                return self._chosen(node, order)
+            case "+":
+                terms = [self.derivative(arg, order) for arg in node.args]
+            case "*":
+                left, right = self._halves(node)
+                terms = [
+                    self.recorder.times(self.derivative(left, low), self.derivative(right, high), weight)
+                    for low, high, weight in _splits(order)
+                ]
+            case _:
+                terms = self._chain(node, order)
+        return self.recorder.total(terms)
+
+    def _chain(self, node: Node, order: Order) -> list[Term]:
+        m, n = order
+        terms = []
+        for index, arg in enumerate(node.args):
+            for (i, j), _, weight in _splits((m - 1, n) if m else (m, n - 1)):
+                inner = self.derivative(arg, (m - i, n - j))
+                if inner.scale:
+                    outer = self.derivative(self._partial(node, index), (i, j))
+                    terms.append(self.recorder.times(outer, inner, weight))
+        return terms
+
+
+def _if_true(test: Array, values: Array) -> Array:
+    return np.where(test == 1, values, 0 * test)
+
+
+def _if_false(test: Array, values: Array) -> Array:
+    return np.where(test == 0, values, 0 * test)
+
+
+def _halves(node: Node) -> tuple[Node, Node]:
+    middle = len(node.args) // 2
+    return tree.product(node.args[:middle]), tree.product(node.args[middle:])

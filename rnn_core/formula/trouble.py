@@ -1,0 +1,122 @@
+"""Poles, kinks and jumps that lie between the samples of a grid, where no value shows them."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rnn_core.errors import shown
+
+from . import tree
+from .functions import FUNCTIONS
+from .parser import filled
+from .tree import Node
+from .zeros import Grid, factors
+
+_PERIODS = {**dict.fromkeys(("sin", "cos", "sec", "csc"), math.tau), **dict.fromkeys(("tan", "cot"), math.pi)}
+_ENTIRE = ("sin", "cos", "sinh", "cosh", "exp")
+_NO_VALUE = tree.call("sqrt", tree.number(-1.0))
+
+
+class _Suspect(NamedTuple):
+    """`part` has the `fault` where `test` changes sign, or where it is zero at all if `touching` is enough."""
+
+    part: Node
+    fault: str
+    test: Node
+    touching: bool = False
+    provided: Node | None = None  # only where this is positive
+
+
+def trouble(root: Node, grid: Grid, smooth: bool) -> str | None:
+    """A sentence on the first pole inside the domain, or if `smooth` on the first kink or jump."""
+    suspects = [*_poles(root), *(_kinks(root) if smooth else ())]
+    for suspect in dict.fromkeys(suspects):
+        if suspect.test.constant is not None:
+            continue
+        place = grid.crossing(suspect.test, suspect.provided)
+        if not place and suspect.touching:
+            place = grid.touch(suspect.test)
+        if place:
+            part = suspect.part
+            name = shown("1" + part.text if part.op == "/" else part.text)
+            return f"{name} {suspect.fault} {grid.describe(place)}."
+    return None
+
+
+def is_entire(root: Node) -> bool:
+    """Whether its form alone shows that the formula is smooth in the whole plane."""
+    for node in tree.varying(root):
+        if node.op == "^":
+            exponent = node.args[1].constant
+            if exponent is None or exponent < 0 or exponent % 1:
+                return False
+        elif node.op == "/" or (node.op in FUNCTIONS and node.op not in _ENTIRE):
+            return False
+    return True
+
+
+def _poles(node: Node) -> Iterator[_Suspect]:
+    if node.constant is not None:
+        return
+    for index, arg in enumerate(node.args):
+        yield from _where_used(node, index, _poles(arg))
+    if node.op == "/" or (node.op == "^" and (node.args[1].constant or 0) < 0):
+        vanishing = node.args[0]
+    elif node.op in FUNCTIONS and (pole := FUNCTIONS[node.op].pole):
+        vanishing = filled(pole, node.args)
+    else:
+        return
+    yield from (_Suspect(node, "has a pole", factor, touching=True) for factor in factors(vanishing))
+
+
+def _kinks(node: Node, period: float = 0.0) -> Iterator[_Suspect]:
+    """`node` only counts modulo `period`, if that is not 0, which mends the cut of an angle as in sin(atan2(y, x))."""
+    if node.constant is not None:
+        return
+    for index, arg in enumerate(node.args):
+        yield from _where_used(node, index, _kinks(arg, _period_within(node, period)))
+    function = FUNCTIONS.get(node.op)
+    if node.op == "atan2":
+        if not _is_multiple(math.tau, period):
+            yield _Suspect(node, "jumps across its branch cut", node.args[0], provided=tree.negative(node.args[1]))
+    elif node.op == "mod":
+        if not _is_multiple(node.args[1].constant or 0.0, period):
+            wave = filled("sin(2*pi*x/y)", node.args)
+            yield _Suspect(node, "jumps", wave, provided=filled("cos(2*pi*x/y)", node.args))
+    elif function and function.kink:
+        fault = "jumps" if set(function.partials) == {"0"} else "has a kink"
+        yield _Suspect(node, fault, filled(function.kink, node.args))
+    elif function and function.cusp:
+        yield from _cusps(node, filled(function.cusp, node.args))
+    elif node.op == "^" and 0 < (node.args[1].constant or 0) < 1:
+        yield from _cusps(node, node.args[0])
+
+
+def _period_within(node: Node, period: float) -> float:
+    """By how much an argument of `node` may change to no effect, if `node` itself may by `period`."""
+    if node.op in ("+", "-"):
+        return period
+    if node.op == "mod":
+        return node.args[1].constant or 0.0
+    constants = [arg.constant for arg in node.args if arg.constant is not None]
+    if node.op == "*" and len(constants) == len(node.args) - 1 and (scale := math.prod(constants)):
+        return period / scale
+    return _PERIODS.get(node.op, 0.0)
+
+
+def _is_multiple(jump: float, period: float) -> bool:
+    return bool(jump and period) and abs(math.remainder(jump, period)) <= 1e-14 * abs(jump)
+
+
+def _where_used(node: Node, index: int, suspects: Iterator[_Suspect]) -> Iterator[_Suspect]:
+    """The suspects within an argument of `node`. Those in a branch of a choice count only where it is chosen."""
+    for suspect in suspects:
+        if node.op != "where" or index == 0:
+            yield suspect
+        elif suspect.test.constant is None:
+            branches = (suspect.test, _NO_VALUE) if index == 1 else (_NO_VALUE, suspect.test)
+            yield suspect._replace(test=tree.call("where", node.args[0], *branches))
+
+
+def _cusps(node: Node, vanishing: Node) -> Iterator[_Suspect]:
+    return (_Suspect(node, "has a kink", factor, touching=True) for factor in factors(vanishing))

@@ -1,0 +1,1 @@
+"""The plane: edges, the shapes that they bound, and how shapes are cut and integrated over."""

@@ -1,0 +1,1 @@
+"""The numbers that the lessons of the Learn page draw."""

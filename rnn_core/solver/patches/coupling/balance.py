@@ -1,0 +1,188 @@
+"""Rows that give the force at a point: a point load, or none at a plate's free corner.
+
+A force at a point leaves no trace in the equation or the conditions around it. It shows in the balance of a small disk
+about the point: what the source and the load put into the disk must leave through its rim. Inside a wedge W,
+
+    ∫ rim (−a ∂u/∂n) + ∫ W (b·∇u + cu)            = ∫ W f + ∫ edges a ∂u/∂n + load,
+    ∫ rim D ∂(Δu)/∂n + [twisting moment] + ∫ W ku = ∫ W f + load,
+
+where the twisting moment is taken at the rim's last end less at its first, and a free edge carries no shear.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rnn_core.geometry.edges import distance
+from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
+from rnn_core.problem.equations import Equation
+from rnn_core.problem.layout import Layout
+from rnn_core.solver.patches.coupling.contacts import Tie
+from rnn_core.solver.patches.local.patch import Patch, Workshop
+from rnn_core.solver.patches.mesh.curves import Curve, Track
+from rnn_core.solver.patches.mesh.junctions import Junction, Ray, Wedge
+from rnn_core.solver.patches.mesh.locating import Locator
+from rnn_core.solver.patches.mesh.scene import Scene, twin
+
+_COMPLIANCE = 0.03  # about the deflection of a plate of half side 1 and rigidity 1 under a unit force
+_ANGLES = 24
+_RADII = 24
+_CROWDING = 4  # radii go as this power of the Gauss nodes, since the integrands are singular at the point
+
+
+class _Sum(NamedTuple):
+    """The operator applied to û in one material, summed over the places. Its coefficients hold the weights."""
+
+    material: int
+    places: Any
+    operator: Operator
+
+
+def balance(workshop: Workshop, junction: Junction, patches: Sequence[Patch], locator: Locator) -> Tie:
+    scene = workshop.scene
+    touching = patches[int(locator.find(np.array([junction.place]))[0])]
+    radius = min(touching.cell.shorter, _clearance(scene, junction) / 2)
+    sums: list[_Sum] = []
+    for wedge in junction.wedges:
+        sums += _through_rim(scene, junction, wedge, radius)
+        sums += [lower for lower, _ in _within(scene, scene.layout, junction, wedge, radius)]
+    # The deflection under a force goes as the square of a length, and a temperature does not depend on one.
+    weight = (scene.size * radius) ** (scene.order // 2 - 1) / (scene.softest * math.tau)
+
+    def given(layout: Layout) -> Array:
+        total = sum(size for place, size in layout.point_loads if place == junction.point)
+        for wedge in junction.wedges:
+            total += sum(put_in for _, put_in in _within(scene, layout, junction, wedge, radius))
+        return np.array([weight * total])
+
+    rows: dict[Patch, Any] = defaultdict(float)
+    for material, places, operator in (part for part in sums if part.operator):
+        owners = locator.find(places, np.full(len(places), material))
+        for owner in np.unique(owners):
+            patch, own = patches[owner], owners == owner
+            part = {order: c[own] if np.ndim(c) else c for order, c in operator.items()}
+            (found,) = patch.basis.rows(places[own] - patch.cell.center, [part])
+            rows[patch] += weight * found.sum(axis=0, keepdims=True)
+    return Tie.of(rows, given)
+
+
+def twists(workshop: Workshop, patches: Sequence[Patch]) -> Iterator[Tie]:
+    """Where two patches meet on a plate's free edge or an outline, a jump in the twisting moment is a force there.
+
+    The jumps along their seam hardly feel it, so a row of its own holds it at zero.
+    """
+    scene = workshop.scene
+    arriving: dict[tuple[Track, int, complex], Patch] = {}
+    leaving: list[tuple[Curve, Patch]] = []
+    for patch in patches:
+        for curve in patch.cell.piece.curves:
+            if curve.track.border is not None:
+                arriving[curve.track, curve.sense, curve.end] = patch
+                leaving.append((curve, patch))
+    for curve, after in leaving:
+        before = arriving.get((curve.track, curve.sense, curve.start), after)
+        if before is after or _is_supported(scene, curve):
+            continue
+        normal = -1j * complex(curve.track.tangent(curve.first))
+        twisting = scene.layout.materials[after.cell.piece.material].equation.twisting((normal.real, normal.imag))
+        place = np.array([curve.track.at(curve.first)])
+        rows = {}
+        for patch, sign in ((before, 1), (after, -1)):
+            (row,) = patch.basis.rows(place - patch.cell.center, [twisting])
+            rows[patch] = sign * _COMPLIANCE * scene.size**2 / scene.softest * row
+        yield Tie.of(rows)
+
+
+def _is_supported(scene: Scene, curve: Curve) -> bool:
+    border = curve.track.border
+    assert border is not None
+    return border.outer is None and scene.layout.constraints(border, curve.first)[0].fixes == "value"
+
+
+def _clearance(scene: Scene, junction: Junction) -> float:
+    """The radius within which the junction's rays are the only borders, and stay apart."""
+    own = [ray.border for ray in junction.rays]
+    gaps = [scene.size]
+    gaps += [abs(other.place - junction.place) for other in scene.junctions if other is not junction]
+    for border in scene.layout.borders:
+        if not any(border is mine for mine in own):
+            gaps.append(float(distance(border.edge, *junction.point)))
+        elif border.edge.curvature:
+            narrowest = min(max(wedge.angle, 0.1) for wedge in junction.wedges)
+            gaps.append(min(narrowest, 1.0) / abs(border.edge.curvature))
+    return min(gaps)
+
+
+def _bearing(ray: Ray, radii: Any) -> Any:
+    """By how much the ray has left its first direction where it is this far from the junction, as seen from there."""
+    return np.arcsin(radii * ray.curve.sense * ray.curve.track.curvature / 2)
+
+
+def _arcs(wedge: Wedge, radii: Any) -> tuple[Any, Any]:
+    """The first angle of the wedge at each radius, and the angle that it spans."""
+    if wedge.first is None or wedge.last is None:
+        return 0 * radii, wedge.angle + 0 * radii
+    first = _bearing(wedge.first, radii)
+    return wedge.first.angle + first, wedge.angle + _bearing(wedge.last, radii) - first
+
+
+def _through_rim(scene: Scene, junction: Junction, wedge: Wedge, radius: float) -> Iterator[_Sum]:
+    equation = scene.layout.materials[wedge.material].equation
+    start, span = _arcs(wedge, radius)
+    nodes, weights = gauss_rule(2 * _ANGLES)
+    outward = np.exp(1j * (start + span * nodes))
+    places = junction.place + radius * outward
+    slope = along((outward.real, outward.imag))
+    lengths = radius * span * weights * equation.stiffness(*scene.xy(places))
+    if scene.order == 2:
+        yield _Sum(wedge.material, places, combination((-lengths, slope)))
+        return
+    yield _Sum(wedge.material, places, combination((lengths, compose(slope, LAPLACIAN))))
+    for ray, angle, sign in ((wedge.first, start, -1.0), (wedge.last, start + span, 1.0)):
+        if ray is not None:
+            normal = 1j * np.exp(1j * (angle + _bearing(ray, radius)))
+            twisting = combination((sign, equation.twisting((normal.real, normal.imag))))
+            # A hair inside the wedge, so that the place is found in one of its own patches.
+            end = junction.place + radius * np.exp(1j * np.array([angle - sign * 1e-14]))
+            yield _Sum(wedge.material, end, twisting)
+
+
+def _within(
+    scene: Scene, layout: Layout, junction: Junction, wedge: Wedge, radius: float
+) -> Iterator[tuple[_Sum, float]]:
+    """For the wedge's area and each of its edges: the part that depends on û, and what the data puts in."""
+    material = layout.materials[wedge.material]
+    nodes, weights = gauss_rule(_RADII)
+    radii = radius * nodes**_CROWDING
+    steps = radius * _CROWDING * nodes ** (_CROWDING - 1) * weights
+    start, span = _arcs(wedge, radii)
+    nodes, weights = gauss_rule(_ANGLES)
+    places = (junction.place + radii[:, None] * np.exp(1j * (start[:, None] + span[:, None] * nodes))).ravel()
+    areas = np.outer(radii * steps * span, weights).ravel()
+    x, y = scene.xy(places)
+    (source,) = material.interior.values(x, y)
+    lower = _lower_terms(material.equation, x, y)
+    yield _Sum(wedge.material, places, combination((areas, lower))), float(np.sum(areas * source))
+
+    for ray in (wedge.first, wedge.last):
+        if scene.order == 2 and ray is not None and ray.border.outer is None:
+            curve = ray.curve
+            bearings = _bearing(ray, radii)
+            lengths = steps / np.cos(bearings)
+            places = junction.place + radii * np.exp(1j * (ray.angle + bearings))
+            x, y = scene.xy(places)
+            (flux,) = layout.constraints(twin(ray.border, layout), curve.track.nearest(places, curve.first))
+            lost = {} if flux.alpha is None else combination((lengths * flux.alpha(x, y), IDENTITY))
+            yield _Sum(wedge.material, places, lost), float(np.sum(lengths * flux.values(x, y)[0]))
+
+
+def _lower_terms(equation: Equation, x: Any, y: Any) -> Operator:
+    """b·∇ + c, or k: the part of the equation that is not the divergence of a flux."""
+    expression = equation.expression
+    terms: list[tuple[Any, Operator]] = [(1.0, expression.fixed)]
+    terms += [(term.coefficient(x, y), term.operator) for term in expression.varying if term.derivative == (0, 0)]
+    return {order: c for order, c in combination(*terms).items() if sum(order) < equation.order}

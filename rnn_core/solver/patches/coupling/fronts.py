@@ -1,0 +1,188 @@
+"""Sparse least squares over the patches, by dense fronts in minimum-degree order.
+
+A front eliminates a few patches, and hands its parent what that leaves on their neighbours. It does so by Cholesky's
+method on the normal equations, which is several times faster, or by QR, which plates and hard contrasts need.
+"""
+
+import copy
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas
+from scipy.sparse.linalg import splu
+
+from rnn_core.operators import Array
+from rnn_core.solver.patches.coupling.elimination import Rows, eliminate_by_cholesky, eliminate_by_qr, stretches_of
+from rnn_core.solver.pause import pause
+
+_CONTRACTION = 0.05  # the normal equations serve while each correction is this much smaller than the last
+_STALLED = 1e-10  # or if the corrections end up this small beside the solution
+_SETTLED = 1e-2
+
+
+@dataclass(eq=False)
+class _Front:
+    """It eliminates the patches `own`, which touch the later patches `rest`. Both lists are in order of elimination."""
+
+    own: list[int]
+    rest: list[int]
+    rows: list[Rows]
+    children: list["_Front"] = field(default_factory=list)
+
+
+class _Factor(NamedTuple):
+    """A front's rows of R: triangle · y[own] + coupling · y[rest] = projected."""
+
+    own: Any
+    rest: Any
+    triangle: Array
+    coupling: Array
+    projected: Array
+
+
+class System:
+    """min Σ ‖rows‖² over y, in which patch i has `widths[i]` unknowns."""
+
+    def __init__(self, groups: Sequence[Rows], widths: Sequence[int]) -> None:
+        self.groups = groups
+        self._widths = widths
+        starts = np.concatenate([[0], np.cumsum(widths)]).tolist()
+        self.spans = [slice(start, stop) for start, stop in pairwise(starts)]
+        self.size = starts[-1]
+        self._fronts = _fronts(groups, len(widths))
+        self._factors: list[_Factor] = []
+
+    def solve_by_qr(self) -> Array:
+        self._factor(by_qr=True)
+        return self._substitute_back([factor.projected for factor in self._factors])
+
+    def solve_by_cholesky(self) -> Array | None:
+        """The solution, corrected with true residuals until only rounding is left. None if that goes too slowly."""
+        try:
+            self._factor(by_qr=False)
+        except np.linalg.LinAlgError:
+            return None
+        return self._corrected(self._substitute_back([factor.projected for factor in self._factors]))
+
+    def with_targets(self, groups: Sequence[Rows]) -> "System":
+        """The system for rows that differ only in their targets. It keeps the factors of the last solve."""
+        system = copy.copy(self)
+        system.groups = groups
+        return system
+
+    def solve_with_factors(self) -> Array | None:
+        """As `solve_by_cholesky`, with the factors that the system has."""
+        y = self._corrected(self.solve_normal(self._gradient(np.zeros(self.size))[0]))
+        return y if y is not None and np.isfinite(y).all() else None
+
+    def _corrected(self, y: Array) -> Array | None:
+        before = np.linalg.norm(y)
+        rounding = 1e-16 * before
+        while before > rounding:
+            gradient, misfit = self._gradient(y)
+            correction = self.solve_normal(gradient)
+            y += correction
+            size = np.linalg.norm(correction)
+            # A correction moves the rows by √(correction · gradient). Far below their misfit, it changes nothing.
+            if abs(correction @ gradient) < (_SETTLED * misfit) ** 2 and size < _SETTLED * before:
+                return y
+            if not size < _CONTRACTION * before:
+                return y if size < _STALLED * np.linalg.norm(y) else None
+            before = size
+        return y
+
+    def residuals(self, y: Array) -> Iterator[Array]:
+        """target − Σ parts · y, for each group of rows."""
+        for members, parts, target in self.groups:
+            for member, part in zip(members, parts, strict=True):
+                target = target - part @ y[self.spans[member]]
+            yield target
+
+    def solve_normal(self, right: Array) -> Array:
+        """(AᵀA)⁻¹ right, with the factors of the last solve."""
+        right = right.copy()
+        halfway = []
+        for factor in self._factors:
+            halfway.append(blas.dtrsv(factor.triangle, right[factor.own], trans=1))
+            right[factor.rest] -= halfway[-1] @ factor.coupling
+        return self._substitute_back(halfway)
+
+    def _gradient(self, y: Array) -> tuple[Array, float]:
+        """Aᵀr and ‖r‖ for the residual r."""
+        gradient = np.zeros(self.size)
+        residuals = list(self.residuals(y))
+        for (members, parts, _), residual in zip(self.groups, residuals, strict=True):
+            for member, part in zip(members, parts, strict=True):
+                gradient[self.spans[member]] += residual @ part
+        return gradient, float(np.linalg.norm(np.concatenate(residuals)))
+
+    def _substitute_back(self, rights: Sequence[Array]) -> Array:
+        y = np.zeros(self.size)
+        for factor, right in zip(reversed(self._factors), reversed(rights), strict=True):
+            y[factor.own] = blas.dtrsv(factor.triangle, right - factor.coupling @ y[factor.rest])
+        return y
+
+    def _factor(self, by_qr: bool) -> None:
+        """Each front's matrix has the columns of `own`, then those of `rest`, then the right-hand side."""
+        self._factors = []
+        handed: dict[_Front, Array] = {}
+        numbers = np.arange(self.size)
+        for front in self._fronts:
+            pause()
+            columns = {}
+            total = 0
+            for member in front.own + front.rest:
+                columns[member] = slice(total, total + self._widths[member])
+                total += self._widths[member]
+            pivots = columns[front.own[-1]].stop
+            inherited = [
+                (stretches_of(child.rest, columns, pivots, total), handed.pop(child)) for child in front.children
+            ]
+            eliminate = eliminate_by_qr if by_qr else eliminate_by_cholesky
+            triangle, beside, handed[front] = eliminate(front.rows, inherited, columns, pivots, total)
+            unknowns = np.concatenate([numbers[self.spans[member]] for member in columns])
+            self._factors.append(_Factor(unknowns[:pivots], unknowns[pivots:], triangle, beside[:, :-1], beside[:, -1]))
+
+
+def _fronts(groups: Sequence[Rows], count: int) -> list[_Front]:
+    """The fronts, each after its children."""
+    ranks = _minimum_degree(groups, count)
+    own_rows: list[list[Rows]] = [[] for _ in range(count)]
+    for rows in groups:
+        own_rows[min(rows.members, key=ranks.__getitem__)].append(rows)
+    waiting: list[list[_Front]] = [[] for _ in range(count)]
+    roots: list[_Front] = []
+    for patch in sorted(range(count), key=ranks.__getitem__):
+        children = waiting[patch]
+        touched = {member for rows in own_rows[patch] for member in rows.members}
+        touched.update(*(child.rest for child in children))
+        front = _Front([patch], sorted(touched - {patch}, key=ranks.__getitem__), own_rows[patch])
+        # A child that touches nearly the same patches is eliminated in the same front, which saves copying its matrix.
+        for child in children:
+            if len(child.rest) >= 0.85 * (len(front.own) + len(front.rest)):
+                front.own = sorted(child.own + front.own, key=ranks.__getitem__)
+                front.rows += child.rows
+                front.children += child.children
+            else:
+                front.children.append(child)
+        (waiting[front.rest[0]] if front.rest else roots).append(front)
+    ordered = []
+    while roots:  # depth first, so that few matrices wait for their parents
+        ordered.append(roots.pop())
+        roots += ordered[-1].children
+    return ordered[::-1]
+
+
+def _minimum_degree(groups: Sequence[Rows], count: int) -> list[int]:
+    """Each patch's place in the order of elimination. SuperLU finds it for a matrix with the patches' graph."""
+    if count <= 4:
+        return list(range(count))
+    pairs = np.array([(one, other) for rows in groups for one in rows.members for other in rows.members])
+    graph = sparse.csc_array((np.ones(len(pairs)), pairs.T), shape=(count, count))
+    dominant = graph + sparse.identity(count, format="csc") * len(pairs)
+    factors = splu(dominant, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return factors.perm_c.tolist()

@@ -1,0 +1,198 @@
+"""The rows that tie the patches together: boundary conditions, and the jumps across shared curves."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rnn_core.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
+from rnn_core.problem.checks import finite
+from rnn_core.problem.layout import Layout
+from rnn_core.solver.patches.coupling.contacts import Contact, Tie
+from rnn_core.solver.patches.local.patch import Patch, Workshop, magnitude
+from rnn_core.solver.patches.local.sides import Side, side
+from rnn_core.solver.patches.mesh.scene import twin
+
+
+class _Join(NamedTuple):
+    """The weighted jumps across a contact: for each of its two patches, on the basis and on the free combinations."""
+
+    rows: tuple[Array, ...]
+    parts: tuple[Array, ...]
+
+
+class Tier:
+    """Makes the ties of one solve. Most patches are plain rectangles, whose ties differ only in their targets."""
+
+    def __init__(self, workshop: Workshop) -> None:
+        self._workshop = workshop
+        self._joins: dict[Any, _Join] = {}
+        self._penalties: dict[Any, Array] = {}
+
+    def tie(self, contact: Contact) -> Tie:
+        if len(contact.patches) == 1:
+            return _boundary(self._workshop, contact)
+        key = _likeness(contact)
+        join = self._joins.get(key) or _join(self._workshop, contact)
+        if key is not None:
+            self._joins[key] = join
+        return Tie(contact.patches, join.rows, join.parts)
+
+    def penalty(self, patch: Patch) -> Tie:
+        """What the free combinations leave in the patch's equation: all of it, and once more its net force."""
+        template = patch.template
+        key = (template, patch.cell.half, patch.weight)
+        if (rows := self._penalties.get(key)) is None:
+            net_force = _conservation(self._workshop, patch.cell.shorter) * template.net_force @ template.reduction.free
+            rows = patch.weight * np.vstack([np.diag(template.reduction.penalties), net_force])
+        if template.shared:
+            self._penalties[key] = rows
+        return Tie((patch,), (), (rows,))
+
+
+def _likeness(contact: Contact) -> Any:
+    """Equal for contacts across seams that have equal rows. None if no other contact is likely to."""
+    key: list[Any] = []
+    for patch in contact.patches:
+        if contact.track.border is not None or not patch.template.shared:
+            return None
+        key += [patch.template, patch.cell.half, patch.stiffness, *_ends_in_frame(patch, contact)]
+    return tuple(key)
+
+
+def _ends_in_frame(patch: Patch, contact: Contact) -> list[float]:
+    """The contact's ends in the patch's [−1, 1]², without their rounding."""
+    ends = []
+    for t in (contact.first, contact.last):
+        offset = contact.track.at(t) - patch.cell.center
+        ends += [round(offset.real / patch.cell.half.real, 13), round(offset.imag / patch.cell.half.imag, 13)]
+    return ends
+
+
+def _conservation(workshop: Workshop, half: float) -> float:
+    """The further weight of a net force. Least squares would otherwise leave its residual mostly there, as a small
+    load on every patch, and those add up to an error everywhere. What has no net force moves û only nearby.
+    """
+    return 3 * (workshop.scene.size / half) ** (workshop.scene.order / 4)
+
+
+class _Rule(NamedTuple):
+    """The points of a contact. `weights` make rows a root mean square over the side of the finer patch."""
+
+    side: Side
+    weights: Array
+    half: Any  # the smaller half sides, at each point if it is zoomed
+    gain: float
+    across: float  # the half side across the contact
+
+
+def _rule(workshop: Workshop, contact: Contact) -> _Rule:
+    patches, track, first, last = contact
+    singular = max(patch.basis.size for patch in patches) - workshop.neurons.size
+    full = math.ceil(math.sqrt(2 * workshop.neurons.size)) + 2 + singular // (2 * workshop.scene.order)
+    is_singular = all(patch.basis.enrichments for patch in patches)
+    tips = workshop.scene.singular_places if is_singular else ()
+    points = side(track, first, last, [patch.cell for patch in patches], tips, full)
+
+    half: Any = complex(min(p.cell.half.real for p in patches), min(p.cell.half.imag for p in patches))
+    tangent = complex(track.tangent((first + last) / 2))
+    across = 1 / math.hypot(tangent.imag / half.real, tangent.real / half.imag)
+    gain = workshop.gain(across) * math.sqrt((last - first) * track.speed / (2 * across))
+    weights = np.sqrt(points.shares)
+    if points.regular < len(weights):
+        weights = weights * points.zooms ** ((1 - workshop.scene.order) / 2)
+        half = half * points.zooms
+    return _Rule(points, weights, half, gain, across)
+
+
+def _boundary(workshop: Workshop, contact: Contact) -> Tie:
+    (patch,) = contact.patches
+    border = contact.track.border
+    assert border is not None
+    rule = _rule(workshop, contact)
+    points, _ = border.edge.at(rule.side.t)
+    scene = workshop.scene
+    constraints = scene.layout.constraints(border, rule.side.t)
+    operators = [constraint.operator_at(points.x, points.y) for constraint in constraints]
+    scales = [1 / magnitude(operator, rule.half) for operator in operators]
+    fixes_force = constraints[-1].order == scene.order - 1
+
+    def weighted(rows: Array) -> Array:
+        return rule.gain * patch.stiffness * (_with_net_force(workshop, rows, rule) if fixes_force else rows)
+
+    def given(layout: Layout) -> Array:
+        values = []
+        for constraint, scale in zip(layout.constraints(twin(border, layout), rule.side.t), scales, strict=True):
+            (data,) = constraint.values(points.x, points.y)
+            values.append(scale * rule.weights * finite(data, points, f"The boundary data ({border.edge.name})"))
+        return weighted(np.concatenate(values))
+
+    scaled = [combination((scale, operator)) for scale, operator in zip(scales, operators, strict=True)]
+    rows, free = _traces(patch, contact, rule, scaled)
+    return Tie(contact.patches, (weighted(rows),), (weighted(free),), given)
+
+
+def _join(workshop: Workshop, contact: Contact) -> _Join:
+    """Across a seam the normal derivatives agree. Across a border, so do the quantities that materials transmit."""
+    scene = workshop.scene
+    track = contact.track
+    rule = _rule(workshop, contact)
+    outward = -1j * track.tangent(rule.side.t)
+    normal = (outward.real, outward.imag)
+    slope = magnitude(along(normal), rule.half)
+    softer = min(patch.stiffness for patch in contact.patches)
+
+    parts = []
+    on_bases = []
+    for patch, sign in zip(contact.patches, (1, -1), strict=True):
+        scales = [slope**-times for times in range(scene.order)]
+        if track.border is None:
+            operators = [IDENTITY, along(normal), LAPLACIAN, compose(along(normal), LAPLACIAN)][: scene.order]
+        else:
+            equation = scene.layout.materials[patch.cell.piece.material].equation
+            operators = equation.transmitted(normal, track.curvature, *scene.xy(track.at(rule.side.t)))
+            # The forces hold their own stiffness, which must not be lost when the softer one is multiplied in.
+            scales[scene.order // 2 :] = [scale / (scene.softest * softer) for scale in scales[scene.order // 2 :]]
+        weighted = [combination((scale, operator)) for scale, operator in zip(scales, operators, strict=True)]
+        rows, free = _traces(patch, contact, rule, weighted)
+        weight = sign * rule.gain * softer
+        parts.append(weight * _with_net_force(workshop, free, rule))
+        on_bases.append(weight * _with_net_force(workshop, rows, rule))
+    return _Join(tuple(on_bases), tuple(parts))
+
+
+def _with_net_force(workshop: Workshop, rows: Array, rule: _Rule) -> Array:
+    """The rows and one more: the mean of the last of them, which are those of the flux or the shear."""
+    points = rule.side
+    start = len(rows) - len(points.t)
+    mean = _conservation(workshop, rule.across) * rule.weights[: points.regular]
+    return np.concatenate([rows, mean[None] @ rows[start : start + points.regular]])
+
+
+def _traces(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Operator]) -> tuple[Array, Array]:
+    """The operators at the rule's points, one under the other: on the patch's basis, and on its free combinations."""
+    reduction = patch.template.reduction
+    key = _key(patch, contact, rule, operators)
+    if key in reduction.traces:
+        return reduction.traces[key]
+    offsets = contact.track.at(rule.side.t) - patch.cell.center
+    rows = np.vstack([part * rule.weights[:, None] for part in patch.basis.rows(offsets, operators)])
+    result = rows, rows @ reduction.free
+    if key is not None:
+        reduction.traces[key] = result
+    return result
+
+
+def _key(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Operator]) -> Any:
+    """Equal for sides whose rows are equal in their patches' frames. None if the rows are not worth keeping."""
+    if not patch.template.shared:
+        return None
+    width, height = patch.cell.half.real, patch.cell.half.imag
+    key: list[Any] = [len(rule.side.t), *_ends_in_frame(patch, contact)]
+    for operator in operators:
+        for (i, j), coefficient in operator.items():
+            if isinstance(coefficient, np.ndarray):
+                return None
+            key.append((i, j, f"{coefficient / (width**i * height**j):.14g}"))
+    return tuple(key)

@@ -1,0 +1,1 @@
+"""One patch alone: its functions, and its equation solved without its neighbours."""

@@ -1,0 +1,147 @@
+"""The functions that one patch combines: a layer of sines on its own frame, and the singular functions near it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import torch
+
+from rnn_core.operators import Array, Operator, Order, stacked
+from rnn_core.solver.patches.local.families import Enrichment
+from rnn_core.solver.settings import Settings
+
+_STREAM = 2**33  # keeps these random numbers apart from those of the one network
+_NEURONS_A_FREQUENCY = 60  # on a disk of radius M/60, M neurons are just far enough apart for rounding to tell them
+_DEGREE = 3
+_MONOMIALS = np.array([(i, degree - i) for degree in range(_DEGREE, -1, -1) for i in range(degree + 1)])  # their powers
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Neurons:
+    """φⱼ(s, t) = sin(aⱼ s + bⱼ t + cⱼ) on [−1, 1]², and then a few monomials. All patches share them.
+
+    On a small patch u is nearly a low polynomial. Sines alone make one only to some accuracy, which would be a floor
+    that no refinement lowers.
+    """
+
+    weights: Array  # (2, M): a and b
+    biases: Array
+
+    @classmethod
+    def drawn(cls, settings: Settings) -> "Neurons":
+        """A stratified draw from a disk: one neuron in each of M rings, in directions that keep neighbours apart.
+
+        Independent draws leave clumps and gaps, which cost up to a digit. (a, b) and (−a, −b) are the same wave, so
+        half a turn serves.
+        """
+        random = np.random.default_rng([_STREAM, settings.seed % 2**64])
+        turn = random.random()
+        in_ring, aside, phases = random.random((settings.m, 3)).T
+        rings = np.arange(settings.m)[::-1]  # with the low frequencies first, their triangular factor would lose digits
+        inside = (rings + in_ring) / settings.m  # the share of the neurons on lower frequencies
+        radii = weight_bound(settings) * np.sqrt(1 - (1 - inside) ** 1.25)
+        angles = math.pi * (turn + rings * _GOLDEN + aside / settings.m)
+        return cls(radii * np.array([np.cos(angles), np.sin(angles)]), math.tau * phases)
+
+    @property
+    def size(self) -> int:
+        return len(self.biases) + len(_MONOMIALS)
+
+    def fill(self, rows: Array, local: Array, operators: Sequence[Operator]) -> None:
+        """Set `rows` (operators, places, functions) to operators in s and t, at the places `local` (places, 2)."""
+        count = len(self.biases)
+        phases = local @ self.weights
+        phases += self.biases
+        monomials = _monomials(local)
+        waves: dict[bool, Array] = {}
+        for own, operator in zip(rows, operators, strict=True):
+            orders = tuple(operator)
+            coefficients = stacked(operator.values()).T
+            for part, (is_odd, amplitudes) in enumerate(_amplitudes(self, orders).items()):
+                if is_odd not in waves:  # torch's sine is four times as fast as NumPy's
+                    waves[is_odd] = (torch.cos if is_odd else torch.sin)(torch.from_numpy(phases)).numpy()
+                if part == 0:
+                    np.multiply(coefficients @ amplitudes, waves[is_odd], out=own[:, :count])
+                else:
+                    own[:, :count] += (coefficients @ amplitudes) * waves[is_odd]
+            derivatives = monomials @ _differentiation(orders)
+            own[:, count:] = (coefficients.T[:, :, None] * derivatives).sum(axis=0)
+
+
+def weight_bound(settings: Settings) -> float:
+    """Rₘ, widened with M, so that the default Rₘ of the paper's two layers also suits one."""
+    return math.hypot(settings.rm, settings.m / _NEURONS_A_FREQUENCY)
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The neurons on a frame with these half sides, then each enrichment's functions.
+
+    Places are *offsets* from the frame's centre, so a tiny patch loses no digits.
+    """
+
+    neurons: Neurons
+    half: complex
+    enrichments: tuple[Enrichment, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return self.neurons.size + sum(enrichment.family.size for enrichment in self.enrichments)
+
+    def rows(self, offsets: Any, operators: Sequence[Operator]) -> list[Array]:
+        """(places, functions) for each operator. A coefficient is a number, or holds a value a place."""
+        result = np.empty((len(operators), len(offsets), self.size))
+        start = self.neurons.size
+        local = np.array([offsets.real / self.half.real, offsets.imag / self.half.imag]).T
+        self.neurons.fill(result[:, :, :start], local, [self.in_frame(operator) for operator in operators])
+        for enrichment in self.enrichments:
+            stop = start + enrichment.family.size
+            result[:, :, start:stop] = enrichment.rows(offsets, operators)
+            start = stop
+        return list(result)
+
+    def degrees_at(self, offset: complex) -> Array:
+        """The power of the distance by which each function behaves about this place. Infinite where it is smooth."""
+        degrees = [np.full(self.neurons.size, np.inf)]
+        for enrichment in self.enrichments:
+            degrees.append(np.where(enrichment.center == offset, enrichment.family.degrees, np.inf))
+        return np.concatenate(degrees)
+
+    def in_frame(self, operator: Operator) -> Operator:
+        """The operator in s and t."""
+        return {(i, j): c / (self.half.real**i * self.half.imag**j) for (i, j), c in operator.items()}
+
+
+@lru_cache(maxsize=64)
+def _amplitudes(neurons: Neurons, orders: tuple[Order, ...]) -> dict[bool, Array]:
+    """(orders, neurons): what each derivative brings before the sine, and for the key True before the cosine."""
+    tables: dict[bool, Array] = {}
+    a, b = neurons.weights
+    for row, (i, j) in enumerate(orders):
+        table = tables.setdefault((i + j) % 2 == 1, np.zeros((len(orders), len(a))))
+        table[row] = (-1 if (i + j) % 4 > 1 else 1) * a**i * b**j
+    return tables
+
+
+def _monomials(local: Array) -> Array:
+    """(places, monomials)."""
+    powers = np.ones((_DEGREE + 1, *local.shape))
+    for degree in range(_DEGREE):
+        np.multiply(powers[degree], local, out=powers[degree + 1])
+    return (powers[_MONOMIALS[:, 0], :, 0] * powers[_MONOMIALS[:, 1], :, 1]).T
+
+
+@cache
+def _differentiation(orders: tuple[Order, ...]) -> Array:
+    """For each order, the matrix that takes the monomials' values to those of their derivatives."""
+    powers = _MONOMIALS.tolist()
+    matrices = np.zeros((len(orders), len(powers), len(powers)))
+    for matrix, (i, j) in zip(matrices, orders, strict=True):
+        for column, (a, b) in enumerate(powers):
+            if a >= i and b >= j:
+                matrix[powers.index([a - i, b - j]), column] = math.perm(a, i) * math.perm(b, j)
+    return matrices

@@ -1,0 +1,257 @@
+"""A patch: a cell, its basis, and its equation solved as far as it can be alone.
+
+Every row is weighted to the units of u, so that the sum of all squared residuals is about the error's energy:
+
+- a derivative counts as h/ω of its direction, for the half side h and the frequency ω that a patch resolves;
+- a row is a root mean square over its patch or side;
+- a plate's rows have a further 1/h, since its energy holds one more derivative;
+- a row is multiplied by its material's stiffness over the softest, so that all are in the same units of flux.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.operators import IDENTITY, Array, Operator, along
+from rnn_core.problem.checks import finite
+from rnn_core.problem.layout import Layout
+from rnn_core.solver.patches.local.basis import Basis, Neurons
+from rnn_core.solver.patches.local.reduction import Reduction
+from rnn_core.solver.patches.local.sides import side
+from rnn_core.solver.patches.mesh.cells import Cell, enrichments
+from rnn_core.solver.patches.mesh.scene import Scene
+from rnn_core.solver.patches.mesh.trapezoids import area_rule, crowded_gauss
+from rnn_core.solver.pause import pause
+from rnn_core.solver.settings import Settings
+
+FREQUENCY = 6.0  # ω
+_MORE_WHEN_SINGULAR = 4  # further points a direction, for the further functions
+# The equation's rows count this much more than the others: a smooth residual there moves û further than h²/ω² says.
+INTERIOR = 8.0
+# By order: about the relative L² error for a weighted residual of 1 on a patch as large as the domain. With no net
+# force, a residual on a smaller patch does less harm, about as the root of the patch's size.
+_INFLUENCE = {2: 0.1, 4: 1.0}
+_SOURCE_ROUNDING = 4e-15
+_SAMPLES = 29
+_BATCH = 256  # patches whose sources are read at once
+
+
+def points_a_side(settings: Settings) -> int:
+    """N, but no fewer than M neurons need."""
+    return max(settings.n, math.ceil(1.25 * math.sqrt(settings.m)), 3)
+
+
+class Summary(NamedTuple):
+    """What tells the size of û on a patch."""
+
+    samples: Array  # each function at a few places
+    weights: Array  # of those places: their squares add up to 1
+    mean: Any  # of each function, to rounding, if the problem asks for the solution of zero mean
+
+
+@dataclass(eq=False, slots=True)
+class Template:
+    """What equal patches share. Places are measured from the patch's centre, in half sides of its frame."""
+
+    reduction: Reduction
+    places: Any
+    row_weights: Array  # of the equation's rows
+    net_force: Array  # the mean that each function leaves in the equation
+    summary: Summary
+    shared: bool
+
+
+class Forcing(NamedTuple):
+    """What a source does on a patch.
+
+    particular: the coefficients that fit it best.
+    unresolved: the weighted residual that those leave. `noise` is what rounding explains.
+    values: of the source at the template's places, weighted as the equation's rows.
+    """
+
+    particular: Array
+    unresolved: float
+    noise: float
+    values: Array
+
+
+@dataclass(eq=False, slots=True)
+class Patch:
+    """û = basis · (forcing.particular + template.reduction.free · y) on the cell.
+
+    scale: takes the equation to the units of u. `weight` then multiplies its rows.
+    stiffness: of its material, over the softest.
+    influence: about the relative error that a weighted residual of 1 on it causes.
+    """
+
+    cell: Cell
+    basis: Basis
+    template: Template
+    scale: float
+    weight: float
+    stiffness: float
+    influence: float
+    forcing: Forcing = field(init=False)
+
+
+class Workshop:
+    """Makes the patches of one solve, and keeps the templates that they share."""
+
+    def __init__(self, scene: Scene, settings: Settings) -> None:
+        self.scene = scene
+        self.neurons = Neurons.drawn(settings)
+        self.count = points_a_side(settings)
+        self._templates: dict[Any, Template] = {}
+
+    def gain(self, half: float) -> float:
+        """A plate's further 1/h."""
+        return (self.scene.size / half) ** (self.scene.order // 2 - 1)
+
+    def patches(self, cells: Sequence[Cell]) -> list[Patch]:
+        patches = []
+        plain: dict[tuple[int, complex], Patch] = {}  # by material and size
+        for cell in cells:
+            basis = Basis(self.neurons, cell.half, enrichments(self.scene, cell))
+            key = (cell.piece.material, cell.half)
+            if basis.enrichments or not self._can_share(cell):
+                pause()
+                patches.append(self._patch(cell, basis, *self._own_template(cell, basis)))
+            elif key in plain:
+                like = plain[key]
+                patches.append(
+                    Patch(cell, like.basis, like.template, like.scale, like.weight, like.stiffness, like.influence)
+                )
+            else:
+                plain[key] = self._patch(cell, basis, *self._shared_template(cell, basis))
+                patches.append(plain[key])
+        for patch, forcing in self.forcings(patches, self.scene.layout).items():
+            patch.forcing = forcing
+        return patches
+
+    def forcings(self, patches: Sequence[Patch], layout: Layout) -> dict[Patch, Forcing]:
+        """For the sources of this layout. Equal patches are taken together."""
+        groups: dict[Any, list[Patch]] = defaultdict(list)
+        for patch in patches:
+            groups[patch.template, patch.cell.piece.material, patch.cell.half].append(patch)
+        found: dict[Patch, Forcing] = {}
+        for alike in groups.values():
+            for start in range(0, len(alike), _BATCH):
+                pause()
+                found |= self._forcings_of_equals(alike[start : start + _BATCH], layout)
+        return found
+
+    def _patch(self, cell: Cell, basis: Basis, template: Template, scale: float) -> Patch:
+        scene = self.scene
+        equation = scene.layout.materials[cell.piece.material].equation
+        places = cell.center + scaled(template.places, cell.half)
+        stiffness = float(np.mean(equation.stiffness(*scene.xy(places)))) / scene.softest
+        weight = INTERIOR * stiffness * self.gain(cell.shorter) * math.sqrt(cell.longer / cell.shorter)
+        influence = _INFLUENCE[scene.order] * (cell.half.real * cell.half.imag / scene.size**2) ** 0.25
+        return Patch(cell, basis, template, scale, weight, stiffness, influence)
+
+    def _forcings_of_equals(self, patches: Sequence[Patch], layout: Layout) -> dict[Patch, Forcing]:
+        first = patches[0]
+        centers = np.array([patch.cell.center for patch in patches])
+        x, y = self.scene.xy(centers[:, None] + scaled(first.template.places, first.cell.half))
+        (values,) = layout.materials[first.cell.piece.material].interior.values(x, y)
+        values = finite(values, self.scene.problem.domain.from_xy(x, y), "The source f").reshape(x.shape)
+        values *= first.scale * first.template.row_weights
+        particulars, residuals = first.template.reduction.particular(values.T)
+        residuals *= first.weight
+        noises = first.weight * _SOURCE_ROUNDING * np.linalg.norm(values, axis=1)
+        return dict(zip(patches, map(Forcing, particulars.T, residuals, noises, values), strict=True))
+
+    def _can_share(self, cell: Cell) -> bool:
+        return cell.fills_frame and self.scene.layout.materials[cell.piece.material].equation.constant
+
+    def _own_template(self, cell: Cell, basis: Basis) -> tuple[Template, float]:
+        """Under Δ or Δ² the singular functions solve the equation, so they only join the neurons' free combinations."""
+        traces = self._traces(cell, basis)
+        if not (basis.enrichments and self.scene.layout.materials[cell.piece.material].equation.pure):
+            return self._template(cell, basis, traces, shared=False)
+        neurons = Basis(self.neurons, cell.half)
+        if self._can_share(cell):
+            plain, scale = self._shared_template(cell, neurons)
+        else:
+            plain, scale = self._template(cell, neurons, traces[:, : neurons.size], shared=False)
+        reduction = plain.reduction.extended(traces)
+        net_force = np.pad(plain.net_force, (0, basis.size - neurons.size))
+        summary = self._summary(cell, basis, plain.places, plain.row_weights**2)
+        return Template(reduction, plain.places, plain.row_weights, net_force, summary, shared=False), scale
+
+    def _shared_template(self, cell: Cell, basis: Basis) -> tuple[Template, float]:
+        """Patches share a template if their equations agree in their own frames. Under Δ or Δ², all of one shape do."""
+        operator = self.scene.layout.materials[cell.piece.material].equation.operator
+        scale = 1 / magnitude(operator, cell.half)
+        in_frame = basis.in_frame({order: scale * c for order, c in operator.items()})
+        key = (tuple(in_frame), tuple(float(f"{c:.15g}") for c in in_frame.values()))
+        if key not in self._templates:
+            self._templates[key], _ = self._template(cell, basis, self._traces(cell, basis), shared=True)
+        return self._templates[key], scale
+
+    def _template(self, cell: Cell, basis: Basis, traces: Array, shared: bool) -> tuple[Template, float]:
+        """The template, and the factor that takes the equation to the units of u."""
+        scene = self.scene
+        local, shares = collocation(cell, self.count + (_MORE_WHEN_SINGULAR if basis.enrichments else 0))
+        offsets = scaled(local, cell.half)
+        operator = scene.layout.materials[cell.piece.material].equation.operator_at(*scene.xy(cell.center + offsets))
+        scale = 1 / float(np.max(magnitude(operator, cell.half)))
+        row_weights = np.sqrt(shares)
+        weighted = {order: c * scale for order, c in operator.items()}
+        (equation,) = basis.rows(offsets, [weighted])
+        equation *= row_weights[:, None]
+        reduction = Reduction.of(equation, traces, self.neurons.size)
+        summary = self._summary(cell, basis, local, shares)
+        return Template(reduction, local, row_weights, row_weights @ equation, summary, shared), scale
+
+    def _summary(self, cell: Cell, basis: Basis, local: Any, shares: Array) -> Summary:
+        chosen = np.linspace(0, len(shares) - 1, _SAMPLES).astype(int)
+        (samples,) = basis.rows(scaled(local[chosen], cell.half), [IDENTITY])
+        weights = np.sqrt(shares[chosen] / shares[chosen].sum())
+        if not self.scene.problem.floating:
+            return Summary(samples, weights, None)
+        places, areas = area_rule(cell.piece, cell.half, 2 * self.count, rule=crowded_gauss)
+        (values,) = basis.rows(places - cell.center, [IDENTITY])
+        return Summary(samples, weights, areas @ values / areas.sum())
+
+    def _traces(self, cell: Cell, basis: Basis) -> Array:
+        """Rows for the root mean square of the value and the slope around the patch."""
+        full = math.ceil(math.sqrt(basis.size))
+        tips = self.scene.singular_places if basis.enrichments else ()
+        places, normals, zooms = [], [], []
+        for curve in cell.piece.curves:
+            points = side(curve.track, curve.first, curve.last, [cell], tips, full)
+            places.append(curve.track.at(points.t))
+            normals.append(np.broadcast_to(curve.track.tangent(points.t) * 1j, points.t.shape))
+            zooms.append(points.zooms)
+        step = scaled(np.concatenate(normals), cell.half) * np.concatenate(zooms) / FREQUENCY
+        rows = basis.rows(np.concatenate(places) - cell.center, [IDENTITY, along((step.real, step.imag))])
+        return np.vstack(rows) / math.sqrt(len(step))
+
+
+def collocation(cell: Cell, count: int) -> tuple[Any, Array]:
+    """Gauss points in the cell, in its frame's [−1, 1]², and the share of its area that each stands for."""
+    if cell.fills_frame:
+        nodes, weights = gauss_rule(count)
+        line = 2 * nodes - 1
+        return (line[:, None] + 1j * line).ravel(), np.outer(weights, weights).ravel()
+    places, areas = area_rule(cell.piece, cell.half, count)
+    offsets = places - cell.center
+    return offsets.real / cell.half.real + 1j * offsets.imag / cell.half.imag, areas / areas.sum()
+
+
+def scaled(local: Any, half: complex) -> Any:
+    """Places in a frame's [−1, 1]², as offsets from its centre."""
+    return local.real * half.real + 1j * (local.imag * half.imag)
+
+
+def magnitude(operator: Operator, half: complex) -> Any:
+    """How large the operator makes a function of size 1 that a frame with these half sides just resolves."""
+    along_x = FREQUENCY / half.real
+    along_y = FREQUENCY / half.imag
+    return sum(abs(c) * along_x**i * along_y**j for (i, j), c in operator.items())

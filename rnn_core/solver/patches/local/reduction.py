@@ -1,0 +1,87 @@
+"""Solving the equation on one patch, as far as it can be solved without the neighbours.
+
+The equation's rows A leave some combinations of the basis nearly free: about 40 for second order and 80 for plates.
+They approximate the solutions of L u = 0. So the patch's coefficients are particular + free · y, and only y is left
+for the joins and the boundary conditions to find.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from rnn_core.errors import InputError
+from rnn_core.operators import Array
+
+DAMPING = 1e-15  # of the largest column, among the equation's rows and the traces
+_FREE = 3.0  # a combination is free if its traces are this many times its residual
+_PANEL = 32
+
+
+@dataclass(eq=False)
+class Reduction:
+    """The factored equation of a patch, or of all patches with the same rows.
+
+    free: (functions, combinations), each with traces of about unit size.
+    penalties: the residual that each of those combinations leaves in the equation. Those residuals are orthogonal.
+    """
+
+    triangle: Array  # R in the QR of the damped rows
+    reflectors: tuple[Array, Array]  # Q, in LAPACK's form
+    scales: Array  # that each function was multiplied by
+    free: Array
+    penalties: Array
+    traces: dict[Any, tuple[Array, Array]] = field(default_factory=dict)  # rows on sides, kept for shared reductions
+
+    @classmethod
+    def of(cls, equation: Array, traces: Array, neurons: int) -> "Reduction":
+        """From the equation's rows, and those of the value and slope around the patch. The neurons come first."""
+        count = equation.shape[1]
+        norms = np.sqrt(np.maximum(np.einsum("ij,ij->j", equation, equation), np.einsum("ij,ij->j", traces, traces)))
+        if not np.isfinite(norms).all():
+            raise InputError("The equation's coefficients are not finite on a patch, or overflow. Scale them down.")
+        largest = norms[:neurons].max()
+        scales = np.ones(count)
+        scales[neurons:] = largest / np.maximum(norms[neurons:], 1e-300)
+
+        damping = np.diag(np.full(count, DAMPING * largest)).T
+        triangle, reflectors, panels, _ = lapack.dtpqrt(0, min(_PANEL, count), damping, equation * scales, 1, 1)
+        # A combination c = R⁻¹ v leaves a residual of norm ‖v‖, and has the traces T R⁻¹ v.
+        traces = traces * scales
+        directions, gains = _largest_directions(blas.dtrsm(1.0, triangle, traces.T, trans_a=1))
+        combinations = blas.dtrsm(1.0, triangle, directions, overwrite_b=1)
+        # R is singular to rounding, which can pass for a large trace. The combinations' true traces sort that out.
+        directions, gains = _largest_directions((traces @ combinations).T)
+        free = combinations @ (directions / gains)
+        return cls(triangle, (reflectors, panels), scales, free * scales[:, None], 1 / gains)
+
+    def extended(self, traces: Array) -> "Reduction":
+        """With further functions that solve the homogeneous equation exactly, and so need no new factorisation.
+
+        `traces` has the columns of the present functions, and then those of the further ones.
+        """
+        present = len(self.free)
+        norms = np.maximum(np.linalg.norm(traces[:, present:], axis=0), 1e-300)
+        # Each of these leaves a residual of 1: in the equation, or in the damping.
+        combinations = np.zeros((traces.shape[1], len(self.penalties) + len(norms)))
+        combinations[:present, : len(self.penalties)] = self.free / self.penalties
+        combinations[present:, len(self.penalties) :] = np.diag(1 / (DAMPING * norms))
+        directions, gains = _largest_directions((traces @ combinations).T)
+        return replace(self, free=combinations @ (directions / gains), penalties=1 / gains, traces={})
+
+    def particular(self, sources: Array) -> tuple[Array, Array]:
+        """For each column of weighted source values: the damped least-squares coefficients, and the residual's norm."""
+        top = np.zeros((len(self.scales), sources.shape[1]), order="F")
+        top, rest, _ = lapack.dtpmqrt(0, *self.reflectors, top, sources, trans="T", overwrite_a=1)
+        coefficients = np.zeros((len(self.free), sources.shape[1]), order="F")
+        coefficients[: len(top)] = blas.dtrsm(1.0, self.triangle, top, overwrite_b=1) * self.scales[:, None]
+        return coefficients, np.linalg.norm(rest, axis=0)
+
+
+def _largest_directions(matrix: Array) -> tuple[Array, Array]:
+    """Orthonormal directions in which the columns reach past `_FREE`, and how far. An SVD would be 6 times slower."""
+    factored, _, tau, _, _ = lapack.dgeqp3(matrix, overwrite_a=1)
+    reaches = abs(factored.diagonal())
+    kept = max(1, int((reaches > _FREE).sum()))
+    return lapack.dorgqr(factored[:, :kept], tau[:kept])[0], reaches[:kept]

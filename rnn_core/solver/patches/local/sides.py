@@ -1,0 +1,53 @@
+"""Points along the side of a patch, and the length over which the patch's functions vary at each."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.operators import Array
+from rnn_core.solver.patches.mesh.cells import Cell
+from rnn_core.solver.patches.mesh.curves import Track
+from rnn_core.solver.patches.mesh.trapezoids import count_for
+
+_DEPTH = 1e-5  # of a side: how near to a singular point its points come
+_RATIO = 2.0  # between the distances of those points
+_SPREAD = 10.0  # at a distance r from its point, a singular function varies as a patch of this half side over r
+
+
+class Side(NamedTuple):
+    """`shares` of the side's length, and `zooms`: 1, or less near a singular point, by which its half sides shrink."""
+
+    t: Array
+    shares: Array
+    zooms: Array
+    regular: int  # how many of the points, from the first on, are Gauss points
+
+
+def side(track: Track, first: float, last: float, cells: Sequence[Cell], singular: Any, full: int) -> Side:
+    """Gauss points from t = `first` to `last`, as dense as `full` on a whole side of the finest of the cells.
+
+    Singular functions can combine to a spike that hides between a singular point and the nearest Gauss point, and then
+    fakes a load there. So further points close in on each end that is `singular`.
+    """
+    start = complex(track.at(first))
+    end = complex(track.at(last))
+    length = abs(last - first) * track.speed
+    share = abs(length * track.curvature) / 2  # an arc counts by its turn too, for the poles behind it
+    for cell in cells:
+        share = max(share, math.hypot((end - start).real / cell.half.real, (end - start).imag / cell.half.imag) / 2)
+    fractions, shares = gauss_rule(count_for(round(share, 6), full))
+    regular = len(fractions)
+    nearest = min(4 * fractions[0], 0.25) * length
+    zooms = np.ones(regular)
+    half = min(cell.shorter for cell in cells)
+    for tip, is_last in ((start, False), (end, True)):
+        if len(singular) and abs(tip - singular).min() < 1e-3 * half:
+            count = math.ceil(math.log(nearest / (_DEPTH * half), _RATIO))
+            extra = nearest / length * _RATIO ** -np.arange(1.0, count + 1)
+            fractions = np.concatenate([fractions, 1 - extra if is_last else extra])
+            shares = np.concatenate([shares, extra * math.log(_RATIO)])
+            zooms = np.concatenate([zooms, np.minimum(_SPREAD * extra * length / half, 1.0)])
+    return Side(first + fractions * (last - first), shares, zooms, regular)

@@ -1,0 +1,199 @@
+"""Which singular functions a problem needs, and where.
+
+Least squares spreads the misfit of an untreated singular point over the whole domain, and can then converge to a wrong
+answer with a tiny residual. So every junction gets its family before the first solve. The centre of a hole gets one
+too: the solution's continuation into the hole has its poles there.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rnn_core.geometry.edges import Arc
+from rnn_core.problem.constraints import Derived
+from rnn_core.problem.equations import Equation
+from rnn_core.problem.layout import Layout
+from rnn_core.solver.patches.local.families import IMAGINARY, REAL, Family, Function, Term
+from rnn_core.solver.patches.mesh.junctions import Junction, Ray
+
+_HIGHEST = {2: 7.0, 4: 7.5}  # by order, the degree from which the neurons fit r^degree well enough
+_HIGHEST_CORRECTION = {2: 4.9, 4: 6.4}  # likewise for the smaller terms that curvature and coefficients add
+_MOST_FUNCTIONS = 130
+_LEADING = 1.9  # degrees above that of a bounded gradient or moment
+_POLES = 14
+
+
+@dataclass(frozen=True)
+class Singularity:
+    """A family about a place. For a hole, `radius` is the hole's, and for a junction it is 0.
+
+    Patches a little further off get `leading`: a hole's poles, or the first few functions of a strong singularity.
+    """
+
+    place: complex
+    family: Family
+    leading: Family | None = None
+    radius: float = 0.0
+
+
+def singularities(layout: Layout, junctions: list[Junction], origin: complex) -> list[Singularity]:
+    found = []
+    for junction in junctions:
+        if functions := _at_junction(layout, junction):
+            family = Family.of(functions, single_valued=not junction.rays)
+            found.append(Singularity(junction.place, family, _leading(layout, junction, functions)))
+    holes: dict[tuple[float, float], float] = {}
+    for border in layout.borders:
+        edge = border.edge
+        if isinstance(edge, Arc):
+            outside = border.outer if edge.convex else border.inner
+            # Under other equations the poles would not solve the equation, and would need points of their own.
+            if outside is not None and layout.materials[outside].equation.pure:
+                holes[edge.center] = min(edge.radius, holes.get(edge.center, math.inf))
+    if holes:
+        poles = Family.of(_poles(layout.materials[0].equation.order), single_valued=True)
+        found += [Singularity(complex(*center) - origin, poles, poles, radius) for center, radius in holes.items()]
+    return found
+
+
+def needs_balance(layout: Layout, junction: Junction) -> bool:
+    """Whether a force could act at the junction unseen by the rows around it, so that a row must give that force."""
+    if junction.is_held(layout):
+        return False
+    return bool(junction.load) or (layout.materials[0].equation.order == 4 and not _is_smooth(layout, junction))
+
+
+def _at_junction(layout: Layout, junction: Junction) -> list[Function]:
+    if _is_smooth(layout, junction):
+        return []
+    equations = [layout.materials[wedge.material].equation for wedge in junction.wedges]
+    order = equations[0].order
+    gap = min(_gap_to_lower_terms(equation) for equation in equations)
+    if not junction.rays:
+        return _around_load(order, gap)
+
+    # A mode of degree μ is made of w^μ and, on a plate, w̄ w^(μ−1). Data can force a logarithm at each whole degree.
+    degrees = [complex(whole) for whole in range(order // 2, math.ceil(_HIGHEST[order]))]
+    for exponent in junction.exponents(layout, _HIGHEST[order]):
+        degrees += [exponent, exponent.conjugate()]
+    terms = [Term.of(conjugates, degree - conjugates) for degree in degrees for conjugates in range(order // 2)]
+
+    functions = _of_infinite_energy(layout, junction, order)
+    seeds = terms + [term for function in functions for _, term in function]
+    bends = any(ray.curve.track.curvature or _is_robin(layout, ray) for ray in junction.rays)
+    terms += _corrections(seeds, order, gap, bends)
+    distinct = {(term.conjugates, term.power, complex(np.round(term.excess or 0, 7))): term for term in terms}
+    for term in sorted(distinct.values(), key=lambda term: term.degree):
+        functions += [[(REAL, term)], [(IMAGINARY, term)]]
+    return functions[:_MOST_FUNCTIONS]
+
+
+def _leading(layout: Layout, junction: Junction, functions: list[Function]) -> Family | None:
+    """The functions of low degree, if the gradient or a plate's moment may be infinite at the junction."""
+    order = layout.materials[0].equation.order
+    degrees = [function[0][1].degree for function in functions]
+    if min(degrees) >= order // 2 and not junction.load:
+        return None
+    chosen = [function for function, degree in zip(functions, degrees, strict=True) if degree < order // 2 + _LEADING]
+    return Family.of(chosen, single_valued=not junction.rays)
+
+
+def _is_smooth(layout: Layout, junction: Junction) -> bool:
+    """Whether all the data there is derived from one formula with derivatives to spare."""
+    sources = [layout.materials[wedge.material].source for wedge in junction.wedges]
+    x, y = np.array(junction.point)
+    for source in sources:
+        if not isinstance(source, Derived):
+            return False
+        if not source.smooth:
+            derivatives = source.formula.derivatives(x, y, [(4, 0), (2, 2), (0, 4)])
+            if not np.isfinite(list(derivatives.values())).all():
+                return False
+    return True
+
+
+def _gap_to_lower_terms(equation: Equation) -> float:
+    """By how many degrees the equation's lower terms raise a singular function. Infinite if it has none."""
+    if equation.pure:
+        return math.inf
+    somewhere = np.zeros(1)
+    orders = {i + j for i, j in equation.operator_at(somewhere, somewhere)}
+    return equation.order - max(orders - {equation.order}, default=equation.order - 1)
+
+
+def _is_robin(layout: Layout, ray: Ray) -> bool:
+    return any(constraint.alpha is not None for constraint in ray.constraints(layout))
+
+
+def _corrections(seeds: list[Term], order: int, gap: float, bends: bool) -> Iterator[Term]:
+    """Each seed times monomials. A curved or Robin edge brings powers of w, and lower terms bring those of w̄ too."""
+    for seed in seeds:
+        for rise in range(1, math.ceil(_HIGHEST_CORRECTION[order] - seed.degree)):
+            if bends or rise >= gap:
+                yield Term(seed.conjugates, seed.power + rise, seed.excess)
+            if rise >= gap:
+                for conjugates in range(1, rise + 1):
+                    yield Term(seed.conjugates + conjugates, seed.power + rise - conjugates, seed.excess)
+
+
+def _of_infinite_energy(layout: Layout, junction: Junction, order: int) -> list[Function]:
+    """The terms that only a point load, or a jump in the value or a plate's slope, may bring."""
+    if order == 2 and needs_balance(layout, junction):
+        return [[(REAL, Term(0, 0, 0j))]]  # log r
+    fixes = junction.fixes(layout)
+    if not fixes or not all("value" in fixed for fixed in fixes):
+        return []
+    if order == 2:
+        return [[(IMAGINARY, Term(0, 0, 0j))]] if _value_jumps(layout, junction) else []  # θ
+    data = [constraint.data for ray in junction.boundary_rays for constraint in ray.constraints(layout)]
+    if all(not isinstance(given, Derived) and given.constant == 0 for given in data):
+        return []
+    plain, conjugated = Term(0, 1, 0j), Term(1, 0, 0j)
+    return [[(IMAGINARY, plain), (IMAGINARY, conjugated)], [(-REAL, plain), (REAL, conjugated)]]  # 2xθ and 2yθ
+
+
+def _value_jumps(layout: Layout, junction: Junction) -> bool:
+    limits = []
+    size = 0.0
+    for ray in junction.boundary_rays:
+        curve = ray.curve
+        steps = curve.first + np.array([1e-9, 2e-9, 0.5]) * (curve.last - curve.first)
+        points, _ = ray.border.edge.at(steps)
+        near, further, far = points.flat(ray.constraints(layout)[0].values(points.x, points.y)[0])
+        limits.append(2 * near - further)
+        size = max(size, abs(near), abs(far))
+    return bool(abs(limits[0] - limits[1]) > 1e-12 * size)
+
+
+def _around_load(order: int, gap: float) -> list[Function]:
+    """The fundamental solution, log r or r² log r, and log r times the monomials that lower terms bring."""
+    lowest = order - 2
+    functions = _logarithm_times(lowest // 2, lowest // 2)
+    for degree in range(lowest + 1, math.ceil(_HIGHEST[order])):
+        if degree - lowest >= gap:
+            for conjugates in range(degree // 2 + 1):
+                functions += _logarithm_times(conjugates, degree - conjugates)
+    return functions
+
+
+def _logarithm_times(conjugates: int, power: int) -> list[Function]:
+    """The parts of w̄ᵇ wⁿ log r that are not zero, with 2 log r = log w + log w̄."""
+    term = Term(conjugates, power, 0j)
+    mirrored = Term(power, conjugates, 0j)
+    if term == mirrored:
+        return [[(REAL, term)]]
+    return [[(REAL, term), (REAL, mirrored)], [(IMAGINARY, term), (-IMAGINARY, mirrored)]]
+
+
+def _poles(order: int) -> list[Function]:
+    """The part of Laurent's series, or on a plate of Michell's, that is singular at the centre."""
+    functions = _logarithm_times(0, 0)
+    if order == 4:
+        functions += _logarithm_times(0, 1) + _logarithm_times(1, 1)
+    for power in range(1, _POLES + 1):
+        for conjugates in range(order // 2):
+            term = Term(conjugates, -power, None)
+            functions += [[(REAL, term)], [(IMAGINARY, term)]]
+    return functions

@@ -1,0 +1,129 @@
+"""Where the patches lie: a cell is a piece of the domain, with the frame on which its neurons are laid."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rnn_core.solver.patches.local.families import Enrichment
+from rnn_core.solver.patches.local.singularities import Singularity
+from rnn_core.solver.patches.mesh.curves import coordinate
+from rnn_core.solver.patches.mesh.cutting import Piece, split, unseen_direction
+from rnn_core.solver.patches.mesh.scene import Scene
+
+BOTH = (0, 1)
+
+# In half sides: the neurons leave 1e-10 of a logarithm at the first reach, and only rounding at the second.
+NEAR = 1.9
+_FAR = 3.9
+MOST_SINGULARITIES = 3  # in one patch
+_ROUNDING = 1e-15
+_SMALLEST = 1e-12  # of the domain's size
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Cell:
+    """The frame has the centre `center` and the half sides `half`. It is within a factor 2 of `stretch` times as wide
+    as it is high, so a sliver lies in a frame much larger than itself, and is then as well conditioned as any piece.
+    """
+
+    piece: Piece
+    center: complex
+    half: complex
+    stretch: float
+    fills_frame: bool
+
+    @classmethod
+    def around(cls, piece: Piece, stretch: float = 1.0, parent: "Cell | None" = None) -> "Cell":
+        own = (piece.high - piece.low) / 2
+        if parent:  # equal cells get equal frames to the last bit, and so share their factorisation
+            rounding = _ROUNDING * max(abs(piece.low), abs(piece.high))
+            own = complex(_tidy(own.real, parent.half.real, rounding), _tidy(own.imag, parent.half.imag, rounding))
+        half = complex(max(own.real, own.imag * stretch / 2.01), max(own.imag, own.real / stretch / 2.01))
+        return cls(piece, (piece.low + piece.high) / 2, half, stretch, piece.is_rectangle and half == own)
+
+    @property
+    def longer(self) -> float:
+        return max(self.half.real, self.half.imag)
+
+    @property
+    def shorter(self) -> float:
+        return min(self.half.real, self.half.imag)
+
+    def is_smallest(self, scene: Scene) -> bool:
+        """Whether its coordinates have too few digits left for another split."""
+        return self.shorter < _SMALLEST * scene.size
+
+    def reach(self, places: Any) -> Any:
+        """How far each place lies outside the piece's box, in half sides."""
+        piece = self.piece
+        half = self.half if self.stretch != 1 else complex(self.longer, self.longer)
+        beyond_x = np.maximum(piece.low.real - places.real, places.real - piece.high.real) / half.real
+        beyond_y = np.maximum(piece.low.imag - places.imag, places.imag - piece.high.imag) / half.imag
+        return np.maximum(np.maximum(beyond_x, beyond_y), 0.0)
+
+
+def _tidy(half: float, parents: float, rounding: float) -> float:
+    return next((exact for exact in (parents, parents / 2) if abs(half - exact) <= rounding), half)
+
+
+def children(scene: Scene, cell: Cell, axes: tuple[int, ...] = BOTH) -> list[Cell]:
+    """The cell, halved across these axes. With both, a side much shorter than the other is left whole."""
+    sides = cell.piece.high - cell.piece.low
+    stretch = cell.stretch
+    if axes == BOTH:
+        lengths = (sides.real, sides.imag * stretch)
+        axes = tuple(axis for axis in BOTH if lengths[axis] > 0.6 * max(lengths))
+    else:
+        stretch *= 2 if axes == (1,) else 0.5
+    touching = scene.junction_places[cell.reach(scene.junction_places) == 0]
+    pieces = [cell.piece]
+    for axis in axes:
+        level = _level(cell, axis, touching)
+        pieces = [part for piece in pieces for half in split(piece, axis, level) for part in half]
+    return [Cell.around(piece, stretch, cell) for piece in pieces]
+
+
+def _level(cell: Cell, axis: int, junction_places: Any) -> float:
+    """Where to split: through a junction near the middle, so that no patch wraps around it, or else in the middle."""
+    middle = coordinate(cell.center, axis)
+    if len(junction_places):
+        levels = coordinate(junction_places, axis)
+        nearest = float(levels[abs(levels - middle).argmin()])
+        if abs(nearest - middle) <= 0.3 * coordinate(cell.piece.high - cell.piece.low, axis):
+            return nearest
+    return middle
+
+
+def enrichments(scene: Scene, cell: Cell) -> tuple[Enrichment, ...]:
+    """The families of the singularities near the cell, and the leading functions of strong ones further off."""
+    found: list[Enrichment] = []
+    for singularity, reach in singularities_within(scene, cell, _FAR):
+        family = singularity.family if reach < NEAR else singularity.leading
+        if family is None:
+            continue
+        if len(found) >= (MOST_SINGULARITIES if reach < NEAR else 2 * MOST_SINGULARITIES):
+            break
+        if (unit := _unit(cell, singularity)) is not None:
+            found.append(Enrichment(family, singularity.place - cell.center, unit))
+    return tuple(found)
+
+
+def _unit(cell: Cell, singularity: Singularity) -> complex | None:
+    """The scale and the turn for a singularity's functions in this cell. None if they are not defined all over it."""
+    place = singularity.place
+    if singularity.radius:
+        nearest = float(cell.piece.distance(np.array(place)))
+        return complex(nearest) if nearest > singularity.radius / 2 else None
+    away = 1.0 if singularity.family.single_valued else unseen_direction(cell.piece, place)
+    furthest = max(abs(curve.start - place) for curve in cell.piece.curves)
+    return None if away is None else -away * complex(furthest)
+
+
+def singularities_within(scene: Scene, cell: Cell, limit: float) -> list[tuple[Singularity, float]]:
+    """The singularities within this reach of the cell, each with its reach, the nearest first."""
+    if not scene.singularities:
+        return []
+    reaches = cell.reach(scene.singular_places)
+    indices = sorted(np.flatnonzero(reaches < limit), key=reaches.__getitem__)
+    return [(scene.singularities[index], reaches[index]) for index in indices]

@@ -1,0 +1,139 @@
+"""The points at which a solution can be singular, found from the problem before anything is solved.
+
+A *junction* is a place where borders end, or where a point load acts. Around it the domain is a fan of *wedges*, each
+of one material between two *rays*.
+"""
+
+import cmath
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from rnn_core.problem.constraints import Constraint
+from rnn_core.problem.layout import Border, Layout
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.mesh.curves import Curve, curves_of
+from rnn_core.solver.singular.exponents import Sector, exponents
+
+_CUSP = 1e-3  # a wedge narrower than this has no modes worth the name
+
+
+@dataclass(frozen=True)
+class Ray:
+    """A curve that leaves a junction, and the materials on its two sides. None stands for the outside."""
+
+    curve: Curve
+    border: Border
+    left: int | None
+    right: int | None
+
+    @property
+    def angle(self) -> float:
+        return cmath.phase(self.curve.sense * self.curve.track.tangent(self.curve.first))
+
+    def constraints(self, layout: Layout) -> list[Constraint]:
+        """The conditions on the ray at the junction. An inner border has none."""
+        border = self.border
+        if border.condition is None:
+            return []
+        equation = layout.materials[border.inner].equation
+        return border.condition.constraints(equation, border.edge.normal_at(self.curve.first), border.edge.curvature)
+
+
+@dataclass(frozen=True)
+class Wedge:
+    """One material, anticlockwise from the ray `first` to the ray `last`. Around a lone point load it has no rays."""
+
+    material: int
+    angle: float
+    first: Ray | None = None
+    last: Ray | None = None
+
+
+@dataclass(frozen=True)
+class Junction:
+    """`place` is measured from the origin of the patches, and `point` is the same place as (x, y)."""
+
+    place: complex
+    point: tuple[float, float]
+    wedges: tuple[Wedge, ...]  # anticlockwise
+    load: float = 0.0
+
+    @property
+    def rays(self) -> list[Ray]:
+        sides = (ray for wedge in self.wedges for ray in (wedge.first, wedge.last) if ray)
+        return list({id(ray): ray for ray in sides}.values())
+
+    @property
+    def boundary_rays(self) -> list[Ray]:
+        """The first ray and the last, if the junction lies on the boundary."""
+        return [ray for ray in self.rays if ray.border.outer is None]
+
+    def fixes(self, layout: Layout) -> list[tuple[str, ...]]:
+        """What the conditions fix on each of the `boundary_rays`."""
+        return [tuple(constraint.fixes for constraint in ray.constraints(layout)) for ray in self.boundary_rays]
+
+    def is_held(self, layout: Layout) -> bool:
+        """Whether a condition gives u here, so that a support takes any force."""
+        return any("value" in fixed for fixed in self.fixes(layout))
+
+    def exponents(self, layout: Layout, highest: float) -> tuple[complex, ...]:
+        """The μ of its modes r^μ Φ(θ), with Im μ ≥ 0. Whole ones are left out."""
+        if not self.rays or min(wedge.angle for wedge in self.wedges) < _CUSP:
+            return ()
+        x, y = np.array(self.point)
+        sectors = []
+        for wedge in self.wedges:
+            equation = layout.materials[wedge.material].equation
+            stiffness = float(equation.stiffness(x, y))
+            if not 0 < stiffness < math.inf:  # the diffusion may vanish on the boundary
+                return ()
+            sectors.append(Sector(round(wedge.angle, 14), stiffness, equation.poisson_ratio))
+        try:
+            return exponents(equation.order, sectors, self.fixes(layout) or None, highest)
+        except ArithmeticError:  # refinement then stands in for the modes, and the residual shows what it leaves
+            return ()
+
+
+def junctions(problem: Problem, origin: complex = 0j) -> list[Junction]:
+    layout = problem.layout
+    rays: dict[tuple[float, float], list[Ray]] = defaultdict(list)
+    for border in layout.borders:
+        curves = curves_of(border, origin)
+        left: int | None = border.inner
+        right = border.outer
+        if not border.edge.inside_on_left:
+            curves = [curve.reversed() for curve in curves]
+            left, right = right, left
+        rays[border.edge.ends[0]].append(Ray(curves[0], border, left, right))
+        rays[border.edge.ends[1]].append(Ray(curves[-1].reversed(), border, right, left))
+    loads: dict[tuple[float, float], float] = defaultdict(float)
+    for point, size in layout.point_loads:
+        loads[point] += size
+
+    found = []
+    for point, around in rays.items():
+        closes_a_circle = len(around) == 2 and around[0].border is around[1].border
+        if point in loads or not closes_a_circle:
+            found.append(Junction(complex(*point) - origin, point, _wedges(around), loads.pop(point, 0.0)))
+    for point, size in loads.items():
+        (material,) = layout.material_at(problem.domain.from_xy(np.array([point[0]]), np.array([point[1]])))
+        found.append(Junction(complex(*point) - origin, point, (Wedge(int(material), math.tau),), size))
+    return found
+
+
+def _wedges(rays: list[Ray]) -> tuple[Wedge, ...]:
+    """The wedges between the rays. On the boundary, the first begins at the ray with the outside on its right."""
+    rays = sorted(rays, key=lambda ray: ray.curve.heading())
+    start = next((index for index, ray in enumerate(rays) if ray.right is None), 0)
+    rays = rays[start:] + rays[:start]
+    wedges = []
+    for first, last in zip(rays, rays[1:] + rays[:1], strict=True):
+        if first.left is not None:
+            # Between tangent rays the angle is 0 or a whole turn, and only their chords tell which.
+            between_chords = (last.curve.heading() - first.curve.heading()) % math.tau
+            angle = between_chords + math.remainder(last.angle - first.angle - between_chords, math.tau)
+            wedges.append(Wedge(first.left, max(angle, 0.0), first, last))
+    return tuple(wedges)

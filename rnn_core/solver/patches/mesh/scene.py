@@ -1,0 +1,122 @@
+"""What all the patches of one problem have in common, found once before the first solve."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rnn_core.formula import Formula
+from rnn_core.problem.constraints import Derived
+from rnn_core.problem.layout import Border, Layout
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.local.singularities import Singularity, singularities
+from rnn_core.solver.patches.mesh.cutting import Piece, faces
+from rnn_core.solver.patches.mesh.junctions import Junction, junctions
+
+_FAR = 4  # times its own size: a domain further from 0 is measured from its own centre, and so loses no digits
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """All places are measured from `origin`. The arrays of places serve to ask about many at once."""
+
+    problem: Problem
+    origin: complex
+    size: float  # half the longer side of the bounding box
+    faces: list[Piece]
+    junctions: list[Junction]
+    junction_places: Any
+    singularities: list[Singularity]
+    singular_places: Any
+    narrow_places: Any  # where a formula has a feature that points could miss
+    narrow_widths: Any
+    softest: float  # about the least diffusion or rigidity
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Scene":
+        layout = problem.layout
+        (left, right), (bottom, top) = problem.domain.box
+        size = max(problem.domain.half)
+        center = complex(left + right, bottom + top) / 2
+        origin = center if abs(center) > _FAR * size else 0j
+        meetings = junctions(problem, origin)
+        singular = singularities(layout, meetings, origin)
+        narrow = _narrow_features(problem)
+        return cls(
+            problem=problem,
+            origin=origin,
+            size=size,
+            faces=faces(layout, origin),
+            junctions=meetings,
+            junction_places=np.array([junction.place for junction in meetings], dtype=complex),
+            singularities=singular,
+            singular_places=np.array([singularity.place for singularity in singular], dtype=complex),
+            narrow_places=np.array([place - origin for place, _ in narrow], dtype=complex),
+            narrow_widths=np.array([width for _, width in narrow]),
+            softest=_softest(problem),
+        )
+
+    @property
+    def layout(self) -> Layout:
+        return self.problem.layout
+
+    @property
+    def order(self) -> int:
+        return self.problem.order
+
+    def xy(self, places: Any) -> tuple[Any, Any]:
+        """The coordinates at which formulas are read."""
+        return np.real(places) + self.origin.real, np.imag(places) + self.origin.imag
+
+
+def twin(border: Border, layout: Layout) -> Border:
+    """A border as it is in the layout of a problem that `is_alike`, with that problem's data."""
+    return next(other for other in layout.borders if other is border or other.edge == border.edge)
+
+
+def is_alike(first: Problem, other: Problem) -> bool:
+    """Of problems that differ in data alone: whether the other has the same borders, and no more that can hide."""
+
+    def outline(problem: Problem) -> list[Any]:
+        return [(border.edge, border.inner, border.outer) for border in problem.layout.borders]
+
+    def hidden(problem: Problem) -> set[Any]:
+        return {*_narrow_features(problem), *(place for place, size in problem.layout.point_loads if size)}
+
+    return outline(other) == outline(first) and hidden(other) <= hidden(first)
+
+
+def _narrow_features(problem: Problem) -> list[tuple[complex, float]]:
+    """The place and the width of each. One in an edge's data is moved to the nearest point of that edge."""
+    box = problem.domain.box
+    inside: list[Any] = []
+    for material in problem.layout.materials:
+        inside += [material.source, *material.equation.coefficients.values()]
+    found = []
+    for formula in dict.fromkeys(map(_formula_in, inside)):
+        if formula:
+            found += [(complex(x, y), width) for x, y, width in formula.narrow_places(box)]
+    for border in problem.layout.boundary:
+        assert border.condition is not None
+        for data in border.condition.formulas.values():
+            if isinstance(data, Formula) and data.constant is None:
+                for x, y, width in data.narrow_places(box):
+                    found.append((complex(*border.edge.place(border.edge.nearest(x, y))), width))
+    # A tip has no width to resolve. It shows in the residual from afar.
+    return [(place, width) for place, width in dict.fromkeys(found) if width > 0]
+
+
+def _formula_in(value: Any) -> Formula | None:
+    formula = value.formula if isinstance(value, Derived) else value
+    return formula if isinstance(formula, Formula) and formula.constant is None else None
+
+
+def _softest(problem: Problem) -> float:
+    equations = [material.equation for material in problem.layout.materials]
+    if all(equation.constant for equation in equations):
+        return min(float(equation.stiffness(0.0, 0.0)) for equation in equations)
+    grid, inside = problem.domain.cells(16)
+    points = grid.where(inside)
+    materials = problem.layout.material_at(points)
+    everywhere = np.array([points.flat(equation.stiffness(points.x, points.y)) for equation in equations])
+    return float(everywhere[materials, np.arange(points.size)].min())

@@ -1,0 +1,1 @@
+"""Keeping problems and solutions, and opening those that a release kept."""
