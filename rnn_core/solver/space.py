@@ -5,7 +5,7 @@ they cost. What it returns is a `Fit`, the fitted function û.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from rnn_core.geometry.edges import Points
@@ -74,6 +74,8 @@ class Assessment:
     gap: the distance to a second solve.
     interior, boundary: the residuals at points left out of the fit.
     missed_load: the effect of the source that falls between the points.
+    size: the root mean square that all these are relative to, in the units of u. None stands for that of û.
+    second: the second solve's fit, if there is one. Each derived number's own estimate is read from it.
     """
 
     estimate: float
@@ -81,6 +83,8 @@ class Assessment:
     interior: float
     boundary: float
     missed_load: float
+    size: float | None = None
+    second: Fit | None = field(default=None, compare=False, repr=False)
 
 
 class Space(Protocol):

@@ -111,8 +111,10 @@ def _assessment(norm: Norm, values: Array, companion_values: Array, companion: N
             size = _size_from_data(companion.trial.problem)
         error = min(error, 1.5 * (norm(values) + size))  # by the triangle inequality
         size = min(size, 2 * error)  # however large u is, û has none of its digits
-    size = size or error or 1.0
-    return Assessment(max(error / size, ROUNDING), gap / size, interior / size, boundary / size, missed_load / size)
+    size = size or error
+    unit = size or 1.0
+    estimate = max(error / unit, ROUNDING)
+    return Assessment(estimate, gap / unit, interior / unit, boundary / unit, missed_load / unit, size, companion)
 
 
 def _held_out(companion: NetworkFit) -> tuple[int, float]:

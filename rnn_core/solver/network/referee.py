@@ -85,10 +85,13 @@ def _review(referee: Space, fit: NetworkFit, assessment: Assessment) -> Assessme
     opinion = _opinion(referee, problem)
     norm = opinion.norm
     difference = norm(fit.apply(IDENTITY, norm.points) - opinion.values)
-    gap = difference / (norm(opinion.values) or difference or 1.0)
+    size = norm(opinion.values) or difference
+    gap = difference / (size or 1.0)
 
+    if gap > _UNSEEN:  # near corners, its derivatives are far better than a second network's
+        assessment = replace(assessment, second=opinion.fit)
     if gap > max(assessment.estimate, _UNSEEN) and (gap > _LARGE or gap > SAFETY * opinion.estimate):
-        assessment = replace(assessment, estimate=SAFETY * gap, gap=SAFETY * gap)
+        assessment = replace(assessment, estimate=SAFETY * gap, gap=SAFETY * gap, size=size)
     if _may_resonate(problem):  # solutions may agree there, and only the referee's own estimate looks for it
         if not opinion.values.any():  # without data, nothing would excite the resonance
             opinion = _opinion(referee, replace(problem.without_data(), source=Formula(1)))

@@ -61,11 +61,12 @@ def _assessment(own_values: Array, values: Array, second: Joined, resonance: flo
     size = rms(values)
     if difference > size / 10:  # neither may be near the truth, and the smaller is then the safer guess at its size
         size = min(size, rms(own_values))
-    gap = _SAFETY * difference / (size or difference or 1.0)
+    size = size or difference
+    gap = _SAFETY * difference / (size or 1.0)
     unresolved = math.hypot(*(forcing.unresolved * patch.influence for patch, forcing in second.forcings.items()))
     interior = _RESIDUAL_SHARE * min(unresolved / (second.fit.size or 1.0), second.removable)
     boundary = _RESIDUAL_SHARE * second.removable
-    return Assessment(max(gap, boundary, resonance, ROUNDING), gap, interior, boundary, 0.0)
+    return Assessment(max(gap, boundary, resonance, ROUNDING), gap, interior, boundary, 0.0, size, second.fit)
 
 
 def _finer_cells(scene: Scene, fit: PatchFit) -> list[Cell]:
