@@ -11,6 +11,7 @@ from rnn_core.problem.conditions import Clamped, Dirichlet, Free, Neumann, Robin
 from rnn_core.problem.equations import Elliptic, Plate
 from rnn_core.problem.examples import example
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.methods import Method
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import solve
 from rnn_core.solver.storage.migration import register_released_names
@@ -25,6 +26,7 @@ __all__ = [
     "Elliptic",
     "Free",
     "InputError",
+    "Method",
     "Neumann",
     "Plate",
     "Polygon",

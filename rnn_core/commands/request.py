@@ -12,6 +12,7 @@ from rnn_core.errors import InputError, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import read_point
 from rnn_core.solver.answers.probes import read_probe
+from rnn_core.solver.methods import LABELS, settings_read_by
 from rnn_core.solver.settings import PAPER_METHODS, Settings, from_text
 from rnn_core.solver.spaces import default_settings, refusal
 from rnn_core.study.files.problems import stated_problem
@@ -114,9 +115,12 @@ def _place(problem: Problem, text: str) -> Place:
 def _runs(study: Study, problem: Problem, typed: Sequence[str], changes: Mapping[str, Any]) -> list[Settings]:
     settings = replace(next(study.runs()).settings or Settings(), **changes)
     methods = read_values("method", ",".join(typed)) if typed else _usual_methods(study, problem, settings)
-    unread = [name for name in changes if name not in FIRST_SETTINGS]
-    if unread and set(methods) <= set(PAPER_METHODS):
-        raise InputError(f"The paper's methods do not read {flag(unread[0])}. Add --method patches, or leave it out.")
+    for name in changes:
+        if name not in FIRST_SETTINGS and name not in settings_read_by(methods):
+            chosen = "The paper's methods" if set(methods) == set(PAPER_METHODS) else "The chosen methods"
+            readers = [method for method in LABELS if name in settings_read_by([method])]
+            remedy = f"Add --method {readers[0]}, or leave it out." if readers else "Leave it out."
+            raise InputError(f"{chosen} do not read {flag(name)}. {remedy}")
     return [replace(settings, method=method) for method in methods]
 
 

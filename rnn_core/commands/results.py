@@ -14,10 +14,10 @@ from rnn_core.commands.request import Request
 from rnn_core.commands.terminal import plain_console, print_whole
 from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.records import to_record
-from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, to_text
+from rnn_core.solver.methods import NETWORK_SETTINGS
+from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, names_to_write, to_text
 from rnn_core.solver.solution import Solution
 from rnn_core.study.run import OK, RESULTS, Row, probe_column
-from rnn_core.study.study import FIRST_SETTINGS
 from rnn_core.version import __version__
 
 _HEADINGS = {"error": "Relative L2 error", "max_error": "Max error", "estimate": "Estimated error"}
@@ -62,7 +62,7 @@ def print_table(request: Request, results: Sequence[Result]) -> None:
 
 def _json_entry(request: Request, result: Result) -> dict[str, Any]:
     row = result.row
-    entry = {name: row[name] for name in FIELDS}
+    entry = {name: row[name] for name in names_to_write({name: [row[name]] for name in FIELDS})}
     for column in (*RESULTS, *(probe_column(name) for name, _ in request.task.probes)):
         entry[column] = _finite(row.get(column, math.nan))
     entry["status"] = row["status"]
@@ -80,7 +80,10 @@ def _values_at_places(request: Request, result: Result) -> list[float]:
 
 def _settings_as_flags(rows: Sequence[Row]) -> str:
     only_paper = all(row["method"] in PAPER_METHODS for row in rows)
-    names = [name for name in SETTING_FLAGS if name in FIRST_SETTINGS or not only_paper]
+    written = names_to_write({name: [rows[0][name]] for name in FIELDS})
+    names = [name for name in SETTING_FLAGS if name in written]
+    if only_paper:
+        names = [name for name in names if name in NETWORK_SETTINGS]
     return " ".join(f"{flag(name)} {to_text(name, rows[0][name])}" for name in names)
 
 

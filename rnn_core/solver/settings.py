@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from rnn_core.errors import InputError, real, shown, unknown, whole
 from rnn_core.geometry.plain_numbers import number_text
+from rnn_core.solver.methods import LABELS, NETWORK_SETTINGS, ROWS, checked_method, method_of
 
 MAX_DEPTH = 32
 
@@ -16,8 +17,10 @@ class Field:
     """One setting. Controls, flags, links and files are all made from these entries.
 
     kind: a "choice" among `choices`, a "whole" number within `bounds`, a "real" number above the lower bound and up to
-        the upper, or "layers", a tuple of whole widths within `bounds`.
+        the upper (or at the lower, if that is its default), or "layers", a tuple of whole widths within `bounds`.
     default: also what a stored file or pickle means if it lacks the setting, so it must never change.
+    optional: links, files and tables leave it out while it has its default. Every new setting is optional, so that
+        what does not use it is written as it was before the setting existed.
     """
 
     name: str
@@ -27,6 +30,7 @@ class Field:
     help: str
     bounds: tuple[Any, Any] = (None, None)
     choices: Mapping[str, str] = field(default_factory=dict)  # each value, with the name that people see
+    optional: bool = False
 
 
 _ENTRIES = (
@@ -37,7 +41,7 @@ _ENTRIES = (
         "bp",
         "RNN-Scaling weights the boundary rows more, RNN-BP builds the boundary data in exactly, "
         "and RNN-Patches refines a tree of small networks.",
-        choices={"rnn": "RNN", "scaling": "RNN-Scaling", "bp": "RNN-BP", "patches": "RNN-Patches"},
+        choices=LABELS,
     ),
     Field("n", "N", "whole", 32, "Collocation points a direction. RNN-Patches has as many in each patch.", (2, 10_000)),
     Field("m", "M", "whole", 300, "Neurons in the last layer. RNN-Patches has as many in each patch.", (1, 20_000)),
@@ -93,17 +97,37 @@ _ENTRIES = (
     ),
     Field("tolerance", "Tolerance", "real", 1e-10, "RNN-Patches refines until its residual is this small.", (0.0, 1.0)),
     Field("max_patches", "Most patches", "whole", 2000, "RNN-Patches stops refining at this many.", (1, 100_000)),
+    Field(
+        "ridge",
+        "Ridge",
+        "real",
+        0.0,
+        "Adds this times the squared norm of the coefficients to the squared residual.",
+        (0.0, 1e30),
+        optional=True,
+    ),
+    Field(
+        "boundary_weight",
+        "Boundary weight",
+        "real",
+        1.0,
+        "Multiplies the method's own weight of each boundary row. RNN-BP has no such rows.",
+        (0.0, 1e30),
+        optional=True,
+    ),
+    Field("degree", "Degree", "whole", 2, "The polynomial degree of the finite elements.", (1, 4), optional=True),
+    Field("steps", "Training steps", "whole", 1000, "How long a PINN is trained.", (1, 1_000_000), optional=True),
 )
 FIELDS = {entry.name: entry for entry in _ENTRIES}
-METHODS = FIELDS["method"].choices
-PAPER_METHODS = ("rnn", "scaling", "bp")
+METHODS = LABELS
+PAPER_METHODS = ROWS
 
 
 @dataclass(frozen=True)
 class Settings:
     """How to solve. docs/methods.md explains each choice.
 
-    method: "rnn", "scaling", "bp" or "patches".
+    method: "rnn", "scaling", "bp", "patches", a baseline, or a `Method` of your own.
     n, m: collocation points a direction, and neurons in the last layer. With "patches", both are for each patch.
     init, rm: "uniform" draws weights and biases from [-rm, rm]; "default" from ±1/√fan_in, and ignores rm.
     hidden: widths of the layers before the last; () is a single layer.
@@ -113,6 +137,9 @@ class Settings:
     seed: fixes the weights, and random points.
     corners: "on" adds each corner's singular functions to the neurons. It is our extension; RNN-BP ignores it.
     tolerance, max_patches: where "patches" stops refining. Of the other settings it reads n, m, rm and seed.
+    ridge: adds ridge · ‖c‖² to the squared residual, for the coefficients c.
+    boundary_weight: multiplies the method's own weight of each boundary row.
+    degree, steps: the degree of finite elements, and the training steps of a PINN.
     """
 
     # A pickle that lacks a field reads the class's default.
@@ -129,10 +156,40 @@ class Settings:
     corners: str = FIELDS["corners"].default
     tolerance: float = FIELDS["tolerance"].default
     max_patches: int = FIELDS["max_patches"].default
+    ridge: float = FIELDS["ridge"].default
+    boundary_weight: float = FIELDS["boundary_weight"].default
+    degree: int = FIELDS["degree"].default
+    steps: int = FIELDS["steps"].default
 
     def __post_init__(self) -> None:
         for name in FIELDS:
             object.__setattr__(self, name, checked(name, getattr(self, name)))
+
+    def __repr__(self) -> str:
+        arguments = [f"{name}={getattr(self, name)!r}" for name in names_to_write([self])]
+        return f"Settings({', '.join(arguments)})"
+
+
+def for_method(settings: Settings, method: str) -> Settings:
+    """The settings with this method, and with the defaults of those that it does not read.
+
+    The paper's methods keep all of each other's settings, so that they still share their work.
+    """
+    kept = NETWORK_SETTINGS if method_of(method).is_one_network else method_of(method).reads
+    defaults = {name: entry.default for name, entry in FIELDS.items() if name not in kept}
+    return replace(settings, **(defaults | {"method": method}))
+
+
+def names_to_write(runs: Iterable[Settings] | Mapping[str, Iterable[Any]] = ()) -> tuple[str, ...]:
+    """The settings that a link, file or table spells out, for some runs or for the values of each setting by name."""
+    if not isinstance(runs, Mapping):
+        listed = list(runs)
+        runs = {name: [getattr(run, name) for run in listed] for name in FIELDS}
+    names = []
+    for name, entry in FIELDS.items():
+        if not entry.optional or any(value != entry.default for value in runs.get(name, ())):
+            names.append(name)
+    return tuple(names)
 
 
 def field_named(name: str) -> Field:
@@ -144,6 +201,8 @@ def field_named(name: str) -> Field:
 def checked(name: str, value: Any) -> Any:
     """The value of one setting in its plain Python type, or an error."""
     entry = field_named(name)
+    if name == "method":
+        return checked_method(value)
     match entry.kind:
         case "choice":
             if not isinstance(value, str) or value not in entry.choices:
@@ -160,10 +219,11 @@ def checked(name: str, value: Any) -> Any:
 def _checked_real(entry: Field, value: Any) -> float:
     low, high = entry.bounds
     number = real(entry.name, value)
+    if number == entry.default:
+        return entry.default
     if not low < number <= high:
-        raise InputError(
-            f"{entry.name} must be above {low:g} and at most {high:g}, not {number:g}. Try {entry.default:g}."
-        )
+        least = f"at least {low:g}" if low == entry.default else f"above {low:g}"
+        raise InputError(f"{entry.name} must be {least} and at most {high:g}, not {number:g}. Try {entry.default:g}.")
     return number
 
 
@@ -199,7 +259,7 @@ def from_text(name: str, text: str) -> Any:
 
 
 def settings_text(settings: Settings) -> dict[str, str]:
-    return {name: to_text(name, getattr(settings, name)) for name in FIELDS}
+    return {name: to_text(name, getattr(settings, name)) for name in names_to_write([settings])}
 
 
 def _number(text: str) -> object:

@@ -1,4 +1,4 @@
-"""Which family of solvers a run belongs to, and which runs share work."""
+"""The space that does the work of each family of methods, and which runs share work."""
 
 from collections.abc import Hashable
 
@@ -6,6 +6,7 @@ from rnn_core.errors import InputError
 from rnn_core.problem.equations import EQUATIONS
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import is_by_region
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.network.space import NetworkSpace
 from rnn_core.solver.patches.space import PATCHES
 from rnn_core.solver.settings import FIELDS, Settings
@@ -14,13 +15,21 @@ from rnn_core.solver.space import MAX_ENTRIES, Space
 _LONGEST = 4.0  # ratio of a rectangle's sides. The default network loses digits quickly beyond it
 
 NETWORK: Space = NetworkSpace(referee=PATCHES)
+SPACES: dict[str, Space] = {"network": NETWORK, "patches": PATCHES}  # by `Method.family`
 
 # Runs of one network that differ in one of these have different weights, and so share no work.
 FEATURE_SETTINGS = tuple(name for name in FIELDS if name not in NETWORK.free_in_features)
 
 
 def space_of(settings: Settings) -> Space:
-    return PATCHES if settings.method == "patches" else NETWORK
+    method = method_of(settings.method)
+    if method.family not in SPACES:
+        raise InputError(_absent(settings))
+    return SPACES[method.family]
+
+
+def _absent(settings: Settings) -> str:
+    return f"The method {settings.method} is not loaded. Give the file that defines it to --methods."
 
 
 def default_settings(problem: Problem) -> Settings:
@@ -44,6 +53,8 @@ def _suits_the_paper(problem: Problem) -> bool:
 
 def refusal(problem: Problem, settings: Settings) -> str | None:
     """Why the method does not apply, naming one that does, or None if it applies."""
+    if method_of(settings.method).family not in SPACES:
+        return _absent(settings)
     return space_of(settings).refusal(problem, settings)
 
 
@@ -66,4 +77,4 @@ def features_key(settings: Settings) -> Hashable:
 
 def _key(space: Space, settings: Settings, free: tuple[str, ...]) -> Hashable:
     fixed = [getattr(settings, name) for name in FIELDS if name not in free]
-    return (type(space).__name__, *fixed)
+    return (method_of(settings.method).family, *fixed)

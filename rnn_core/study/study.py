@@ -11,7 +11,7 @@ from typing import Any
 
 from rnn_core.errors import InputError, shown, unknown
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.settings import FIELDS, PAPER_METHODS, Settings
+from rnn_core.solver.settings import FIELDS, PAPER_METHODS, Settings, names_to_write
 from rnn_core.solver.solution import check_problem
 from rnn_core.solver.spaces import FEATURE_SETTINGS, default_settings
 from rnn_core.study.axes import MAX_RUNS, Axis, argument_axis, axis, name_of
@@ -106,7 +106,7 @@ class Study:
     @property
     def columns(self) -> tuple[str, ...]:
         """Those of the study's table."""
-        settings = FIELDS if self.uses_later_settings else FIRST_SETTINGS
+        settings = names_to_write(self.values) if self.uses_later_settings else FIRST_SETTINGS
         parameters = [parameter_column(name) for name in self.parameters]
         probes = [probe_column(name) for name, _ in self.task.probes]
         warning = ["warning"] if self.uses_later_settings or probes else []

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from rnn_core.errors import InputError
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.settings import FIELDS, PAPER_METHODS, Settings
+from rnn_core.solver.methods import method_of
+from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.spaces import refusal
 from rnn_core.study.files.formats import format_of
 from rnn_core.study.rows import run_batch
@@ -55,7 +56,8 @@ def sweep(
     study = Study.of(problem, values, settings, parameters, probes, estimate, tuning)
     if tuning is None and settings is None and "method" not in values and not _keeps_rnn_bp(study):
         study = study.by_a_method_that_applies()
-    if tuning is None and study.uses_later_settings and set(study.values["method"]) <= set(PAPER_METHODS):
+    refines = tuning is not None or any(method_of(method).refines for method in study.values["method"])
+    if not refines and any(study.values[name] != (FIELDS[name].default,) for name in ("tolerance", "max_patches")):
         message = "The paper's methods read neither tolerance nor max_patches. Add method='patches', or use tune=."
         warnings.warn(message, stacklevel=2)
 

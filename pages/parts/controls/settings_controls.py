@@ -4,7 +4,7 @@ The session holds each setting as its text, so that a value that cannot be used 
 """
 
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -18,7 +18,8 @@ from pages.parts.widgets.sliders import slider
 from rnn_core import InputError, Problem, Settings
 from rnn_core.errors import shown
 from rnn_core.problem.records import to_record
-from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, from_text, settings_text, to_text
+from rnn_core.solver.methods import method_of, settings_read_by
+from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, for_method, from_text, settings_text, to_text
 
 
 @dataclass(frozen=True)
@@ -37,16 +38,21 @@ _SLIDERS = {
 _LIMITS = {"n": limits.MAX_N, "m": limits.MAX_M, "max_patches": limits.MAX_PATCHES}
 
 _NAMES = [name for name in FIELDS if name != "method"]
-_OF_PATCHES = ("tolerance", "max_patches")  # they show, and count, only while RNN-Patches is chosen
-_MAIN = ("n", "m", "rm", *_OF_PATCHES, "seed")
+_MAIN = ("n", "m", "rm", "tolerance", "max_patches", "degree", "steps", "seed")
 
 
-def _has_patches() -> bool:
-    return "patches" in st.session_state["method"]
+def _is_offered(name: str, chosen: Iterable[str]) -> bool:
+    """A setting that the paper's methods do not read shows, and counts, only while a method that does is chosen."""
+    return name in settings_read_by([*PAPER_METHODS, *chosen])
 
 
 def _is_used(name: str) -> bool:
-    return name not in _OF_PATCHES or _has_patches()
+    return _is_offered(name, st.session_state["method"])
+
+
+def _is_in_link(name: str) -> bool:
+    entry = FIELDS[name]
+    return _is_used(name) and not (entry.optional and st.session_state[name] == to_text(name, entry.default))
 
 
 def _read(name: str, text: str) -> str:
@@ -83,7 +89,7 @@ def _within_limit(name: str, value: Any) -> str:
 
 def _param(name: str) -> link.Param:
     default = _within_limit(name, FIELDS[name].default)
-    return link.Param(name, default, partial(_read, name), used=partial(_is_used, name))
+    return link.Param(name, default, partial(_read, name), used=partial(_is_in_link, name))
 
 
 PARAMS = [link.Param("method", list(PAPER_METHODS), _read_methods, ",".join), *map(_param, _NAMES)]
@@ -101,7 +107,11 @@ def show(swept: Collection[str] = (), on_methods: Callable[[], None] | None = No
         **kept("method", FIELDS["method"].help),
     )
     idle = set(swept)
-    if st.session_state["init"] == "default" and "init" not in swept and not _has_patches():
+    always_reads_rm = any(
+        not method_of(method).is_one_network and "rm" in method_of(method).reads
+        for method in st.session_state["method"]
+    )
+    if st.session_state["init"] == "default" and "init" not in swept and not always_reads_rm:
         idle.add("rm")
     for name in filter(_is_used, _MAIN):
         _control(name, name in idle)
@@ -144,10 +154,9 @@ def settings() -> Settings:
 
 
 def runs() -> list[Settings]:
-    """A run for each chosen method. The networks' runs are the same with and without RNN-Patches beside them."""
+    """A run for each chosen method. It does not change with a setting that only another method reads."""
     chosen = settings()
-    for_networks = replace(chosen, tolerance=Settings.tolerance, max_patches=Settings.max_patches)
-    return [replace(chosen if method == "patches" else for_networks, method=method) for method in methods()]
+    return [for_method(chosen, method) for method in methods()]
 
 
 def load(chosen: Settings) -> None:
@@ -155,7 +164,7 @@ def load(chosen: Settings) -> None:
     state = st.session_state
     state["method"] = list(dict.fromkeys([*state["method"], chosen.method]))
     for name in _NAMES:
-        if chosen.method == "patches" or name not in _OF_PATCHES:
+        if _is_offered(name, [chosen.method]):
             state[name] = _within_limit(name, getattr(chosen, name))
 
 
@@ -167,7 +176,7 @@ def link_to(problem: Problem, chosen: Settings, with_methods: Iterable[str] | No
     listed = list(dict.fromkeys([*PAPER_METHODS, chosen.method] if with_methods is None else with_methods))
     query = spaceless(to_record(problem)) | settings_text(chosen)
     query["method"] = ",".join(listed)
-    if "patches" not in listed:
-        for name in _OF_PATCHES:
-            del query[name]
+    for name in _NAMES:
+        if not _is_offered(name, listed):
+            query.pop(name, None)
     return query

@@ -13,7 +13,8 @@ from rnn_core import InputError, Problem
 from rnn_core.formula import constant
 from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.records import to_record
-from rnn_core.solver.settings import FIELDS, to_text
+from rnn_core.solver.methods import settings_read_by
+from rnn_core.solver.settings import FIELDS, PAPER_METHODS, to_text
 from rnn_core.study.probes import probes_text, read_probes
 from rnn_core.study.run import column_label, parameter_column, parameter_of
 from rnn_core.study.study import Study
@@ -28,6 +29,10 @@ _FIRST_RANGES = {
     "seed": "0, 1, 2",
     "tolerance": "1e-10 to 1e-2 in 5 log",
     "max_patches": "4 to 64 times 2",
+    "ridge": "1e-20 to 1e-4 in 5 log",
+    "boundary_weight": "0.01 to 10000 in 7 log",
+    "degree": "1, 2, 3",
+    "steps": "100, 300, 1000",
 }
 # The settings that can be swept, with the values that each starts from. The sidebar chooses the methods.
 SWEEPS = {name: ", ".join(FIELDS[name].choices) or _FIRST_RANGES[name] for name in FIELDS if name != "method"}
@@ -104,10 +109,10 @@ def load(chosen: Study, has_rows: bool = False) -> Study:
     _checked(chosen)
     changes: dict[str, Any] = {"sweep": [], "run": False, "tune": chosen.task.tuning is not None}
     sidebar = {param.name: param for param in settings_controls.PARAMS}
-    has_patches = "patches" in chosen.values.get("method", ())
+    read = settings_read_by([*PAPER_METHODS, *chosen.values.get("method", ())])
     for column, values in chosen.values.items():
         is_default = column in FIELDS and values == (FIELDS[column].default,)
-        is_hidden = column in OF_PATCHES and not has_patches
+        is_hidden = column in FIELDS and column not in read
         if column == "method":
             changes[column] = list(values)
         elif is_default and (is_hidden or not has_rows):

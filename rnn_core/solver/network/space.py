@@ -18,8 +18,8 @@ _SOLVES_AN_ESTIMATE = 4
 
 class NetworkSpace:
     # The methods share the features, and the leading columns of one factorisation solve every smaller M.
-    free_in_system = ("method", "m", "tolerance", "max_patches")
-    free_in_features = (*free_in_system, "n", "points", "solver", "corners")
+    free_in_system = ("method", "m", "tolerance", "max_patches", "degree", "steps")
+    free_in_features = (*free_in_system, "n", "points", "solver", "corners", "ridge", "boundary_weight")
 
     def __init__(self, referee: Space) -> None:
         """`referee` gives a second opinion on the estimate, for problems in which networks have blind spots."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.records import KEYS, to_record
-from rnn_core.solver.settings import FIELDS
+from rnn_core.solver.settings import FIELDS, names_to_write
 from rnn_core.study.axes import kind_of, value_text
 from rnn_core.study.files.cells import number_cell, safe_cell
 from rnn_core.study.files.formats import FIRST_KEYS, format_of
@@ -42,16 +42,18 @@ def csv_lines(study: Study, rows: Iterable[Row]) -> str:
     return _as_csv(lines)
 
 
-def file_columns(version: int, parameters: Iterable[str] = (), probes: Iterable[str] = ()) -> tuple[str, ...]:
+def file_columns(
+    version: int, parameters: Iterable[str] = (), probes: Iterable[str] = (), settings: Iterable[str] = names_to_write()
+) -> tuple[str, ...]:
     """The format comes last, so a line that was cut short anywhere lacks it."""
     if version == 1:
         return (*FIRST_SETTINGS, *RESULTS, "status", *FIRST_KEYS, "version", "format")
-    row = (*FIELDS, *map(parameter_column, parameters), *RESULTS, *map(probe_column, probes), "status", "warning")
+    row = (*settings, *map(parameter_column, parameters), *RESULTS, *map(probe_column, probes), "status", "warning")
     return (*row, *KEYS, *OPTIONS, "version", "format")
 
 
 def _columns_of(study: Study) -> tuple[str, ...]:
-    return file_columns(format_of(study), study.parameters, dict(study.task.probes))
+    return file_columns(format_of(study), study.parameters, dict(study.task.probes), names_to_write(study.values))
 
 
 def _shared_cells(study: Study) -> dict[str, str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.settings import FIELDS, Settings
+from rnn_core.solver.settings import Settings, names_to_write
 from rnn_core.study.files.problem_code import PUBLIC, listed, problem_code, problem_function
 from rnn_core.study.run import probe_column
 from rnn_core.study.study import Study
@@ -23,7 +23,7 @@ def import_line(code: str) -> str:
 
 
 def solve_script(problem: Problem, settings: Settings) -> str:
-    arguments = [f"{name}={getattr(settings, name)!r}" for name in FIELDS]
+    arguments = [f"{name}={getattr(settings, name)!r}" for name in names_to_write([settings])]
     label, figure = ("Estimated relative", "estimate") if problem.exact is None else ("Relative", "error")
     function = problem_function(problem)
     return _script(
@@ -60,7 +60,8 @@ def _sweep_arguments(study: Study) -> list[str]:
         arguments.append(f"tune={task.tuning.tolerance!r}")
         if task.tuning.time_budget is not None:
             arguments.append(f"time_budget={task.tuning.time_budget!r}")
-    return arguments + [f"{name}={_values(values)}" for name, values in study.values.items() if name in FIELDS]
+    written = names_to_write(study.values)
+    return arguments + [f"{name}={_values(values)}" for name, values in study.values.items() if name in written]
 
 
 def _script(*statements: str) -> str:

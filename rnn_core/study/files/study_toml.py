@@ -15,7 +15,7 @@ from rnn_core.formula import UnknownNameError
 from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import KEYS, to_record
-from rnn_core.solver.settings import FIELDS
+from rnn_core.solver.settings import FIELDS, names_to_write
 from rnn_core.study.axes import Axis, checked_value, kind_of, name_of
 from rnn_core.study.files.decoding import check_decoded
 from rnn_core.study.files.formats import format_of, read_format
@@ -40,7 +40,8 @@ def study_toml(study: Study) -> str:
         lines = [_parameter_line(name, values) for name, values in study.parameters.items()]
         parts.append("[parameters]\n" + "".join(lines))
     if study.task.tuning is None:
-        lines = [_line(name, study.values[name]) for name in (FIRST_SETTINGS if version == 1 else FIELDS)]
+        names = FIRST_SETTINGS if version == 1 else names_to_write(study.values)
+        lines = [_line(name, study.values[name]) for name in names]
         parts.append("[settings]\n" + "".join(lines))
     if study.task.probes:
         parts.append(tomli_w.dumps({"probes": dict(study.task.probes)}))
