@@ -16,7 +16,11 @@ WORKDIR /home/lab
 EXPOSE 8501
 
 # This route runs the first page. /_stcore/health would answer even if the app could not start.
+# It moves with server.baseUrlPath, which comes from the environment or else from a config.toml.
 HEALTHCHECK --interval=30s --timeout=30s --start-period=60s \
-    CMD ["python", "-c", "import urllib.request as r; assert r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8501/_stcore/script-health-check', timeout=25).read() == b'ok'"]
+    CMD ["python", "-c", "import os, streamlit, urllib.request as r; \
+base = os.environ.get('STREAMLIT_SERVER_BASE_URL_PATH') or streamlit.get_option('server.baseUrlPath'); \
+route = f'{base.strip(\"/\")}/_stcore/script-health-check'.lstrip('/'); \
+assert r.build_opener(r.ProxyHandler({})).open(f'http://127.0.0.1:8501/{route}', timeout=25).read() == b'ok'"]
 
 CMD ["rnn-lab", "serve", "--host", "0.0.0.0"]

@@ -1,4 +1,5 @@
 import csv
+import errno
 import io
 
 import pytest
@@ -93,3 +94,14 @@ def test_a_file_saved_by_excel_is_resumed_and_its_notes_kept(tmp_path):
     assert (list(opened.rows), opened.notes) == (list(STUDY.runs()), ())
     assert (tmp_path / "runs.csv.bak1").read_bytes() == saved
     assert (tmp_path / "runs.csv.bak").read_text() == "older"
+
+
+def test_a_disk_that_cannot_lock_is_named_as_the_cause(tmp_path, monkeypatch):
+    def no_locks(*arguments):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("filelock.FileLock.acquire", no_locks)
+    (path := tmp_path / "runs.csv").write_bytes(WHOLE)
+    with pytest.raises(InputError, match=r"cannot lock files.*local disk"):
+        finish(path)
+    assert path.read_bytes() == WHOLE

@@ -26,6 +26,7 @@ from rnn_core.study.study import Study
 # Faults of the disk. Any other refusal to write comes of the path that was given.
 DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 _ROUNDING = 1e-9
 _WITHOUT_EXPONENT = (1e-4, 1e11)  # the sizes that a spreadsheet shows in full
 
@@ -62,13 +63,11 @@ def open_journal(path: Path, study: Study) -> Iterator[Journal]:
     target = path.resolve()
     with ExitStack() as stack:
         try:
-            stack.enter_context(FileLock(target.with_name(f".{target.name}.lock"), timeout=0))
+            _lock(stack, target)
             data = target.read_bytes() if target.exists() else b""
             rows, notes = _finished(data, study, path)
             notes += _repair(target, data, runs_csv(study, rows.values()).encode())
             file = stack.enter_context(target.open("ab"))
-        except Timeout:
-            raise InputError(f"Another command is writing {path}. Wait for it, or name another file.") from None
         except OSError as error:
             if error.errno in DISK_FAULTS:
                 raise
@@ -78,6 +77,24 @@ def open_journal(path: Path, study: Study) -> Iterator[Journal]:
         journal.count(rows.values())
         yield journal
         os.fsync(file.fileno())
+
+
+def _lock(stack: ExitStack, target: Path) -> None:
+    """Hold the lock on a runs file until the stack closes."""
+    cannot_lock = InputError(
+        f"The disk that holds {target} cannot lock files, as happens on some network disks. Without a lock two "
+        "commands could write the file at once. Name a file on a local disk, and copy it when the study is done."
+    )
+    try:
+        stack.enter_context(FileLock(target.with_name(f".{target.name}.lock"), timeout=0))
+    except Timeout:
+        raise InputError(f"Another command is writing {target}. Wait for it, or name another file.") from None
+    except NotImplementedError:  # how some versions of filelock report ENOSYS
+        raise cannot_lock from None
+    except OSError as error:
+        if error.errno in _NO_LOCKS:
+            raise cannot_lock from None
+        raise
 
 
 def _finished(data: bytes, study: Study, path: Path) -> tuple[dict[Run, Row], list[str]]:
