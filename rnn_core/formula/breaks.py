@@ -5,7 +5,7 @@ import numpy as np
 from rnn_core.operators import Array
 
 from . import roots, sides, tree
-from .functions import FUNCTIONS
+from .calculus import zero_at_cusps
 from .parser import filled
 from .taylor import evaluate, plan
 from .tree import Node
@@ -48,13 +48,8 @@ def breaks(root: Node, curve: Curve) -> tuple[float, ...]:
 
 def cusp_factors(node: Node) -> list[Node]:
     """The trees at whose zeros `node` has no Taylor series, whether they change sign or not."""
-    if node.op == "^" and (node.args[1].constant or 0) % 1:
-        vanishing = node.args[0]
-    elif node.op in FUNCTIONS and (cusp := FUNCTIONS[node.op].cusp):
-        vanishing = filled(cusp, node.args)
-    else:
-        return []
-    return [factor for factor in factors(vanishing) if factor.constant is None]
+    vanishing = zero_at_cusps(node)
+    return [factor for factor in factors(vanishing) if factor.constant is None] if vanishing else []
 
 
 def _is_break(root: Node, tips: list[Node], curve: Curve, fractions: tuple[float, float, float]) -> bool:

@@ -1,7 +1,9 @@
 """The first derivative of one node with respect to one of its arguments, as another tree."""
 
+import math
+
 from . import tree
-from .functions import FUNCTIONS
+from .functions import BESSEL, FUNCTIONS
 from .parser import filled
 from .tree import Node
 
@@ -10,6 +12,8 @@ def partial(node: Node, index: int) -> Node:
     """∂node/∂(argument `index`), for a function, a divisor or a power."""
     if node.op == "/":
         return filled("-x^(-2)", node.args)
+    if node.op in BESSEL and index == 1:
+        return _bessel_slope(node)
     if node.op != "^":
         return filled(FUNCTIONS[node.op].partials[index], node.args)
     base, exponent = node.args
@@ -20,3 +24,54 @@ def partial(node: Node, index: int) -> Node:
     if exponent.constant in (0, 1):  # ends the chain before 0 * x^-1, which has no value at zero
         return exponent
     return tree.product([exponent, tree.power(base, tree.number(exponent.constant - 1))])
+
+
+def _bessel_slope(node: Node) -> Node:
+    """J'ₙ = (Jₙ₋₁ - Jₙ₊₁)/2, likewise for Y; I'ₙ = (Iₙ₋₁ + Iₙ₊₁)/2; K'ₙ = -(Kₙ₋₁ + Kₙ₊₁)/2."""
+    neighbours = tuple(_bessel_of_order(node, step) for step in (-1, 1))
+    return filled(FUNCTIONS[node.op].partials[1], neighbours)
+
+
+def _bessel_of_order(node: Node, step: int) -> Node:
+    """The same Bessel function with its order raised by `step`.
+
+    A negative whole order is reflected, so that equal terms have equal trees: J₋ₙ = (-1)ⁿ Jₙ, likewise for Y, while
+    I₋ₙ = Iₙ and K₋ₙ = Kₙ.
+    """
+    given, argument = node.args
+    assert given.constant is not None
+    order = given.constant + step
+    if order >= 0 or order % 1:
+        return tree.call(node.op, tree.number(order), argument)
+    reflected = tree.call(node.op, tree.number(-order), argument)
+    return tree.negative(reflected) if order % 2 and BESSEL[node.op] in "JY" else reflected
+
+
+def zero_at_poles(node: Node) -> Node | None:
+    """A tree that is zero where the operation of `node` is infinite: the u of 1/u, the cos u of tan u."""
+    if node.op == "/":
+        return node.args[0]
+    if (power := _leading_power(node)) and power[1] < 0:
+        return power[0]
+    pole = FUNCTIONS[node.op].pole if node.op in FUNCTIONS else None
+    return filled(pole, node.args) if pole else None
+
+
+def zero_at_cusps(node: Node, below_power: float = math.inf) -> Node | None:
+    """A tree that is zero where the operation of `node` has no Taylor series: the u of sqrt(u) or of u^1.5.
+
+    A fractional power counts only if its exponent is less than `below_power`.
+    """
+    if (power := _leading_power(node)) and power[1] % 1 and power[1] < below_power:
+        return power[0]
+    cusp = FUNCTIONS[node.op].cusp if node.op in FUNCTIONS else None
+    return filled(cusp, node.args) if cusp else None
+
+
+def _leading_power(node: Node) -> tuple[Node, float] | None:
+    """(u, p) if `node` behaves as u^p where u is near zero. J and I of the order p do, or as u^|p| if p is whole."""
+    if node.op == "^" and node.args[1].constant is not None:
+        return node.args[0], node.args[1].constant
+    if node.op in ("besselj", "besseli") and (order := node.args[0].constant) is not None:
+        return node.args[1], order if order % 1 else abs(order)
+    return None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from . import logic, tree
 from .characters import MistakeError
-from .functions import FUNCTIONS
+from .functions import BESSEL, FUNCTIONS
 from .phrases import Phrase, checked
 from .tree import Node
 
@@ -20,6 +20,7 @@ _COUNTS = {
     "not": (1, 1),
 }
 _OTHER_FORMS = {
+    **dict.fromkeys(BESSEL, ", where a is the order"),
     "atan": ", or atan2(y, x) for an angle",
     "ln": ", or ln(a)/ln(b) for the base b",
     "step": ", as in step(x - 0.5), or heaviside(a, b) for the value b at 0",
@@ -53,8 +54,11 @@ def applied(head: Head, argument: Phrase) -> Phrase:
     args = list(argument.items or [argument.node])
     square = argument.kind == "square"
     if head.base:
-        if name != "ln" or len(args) > 1:
-            raise MistakeError("a subscript has no meaning", head.base.start, "Only log takes one, as in log_2(x).")
+        if name not in ("ln", *BESSEL):
+            remedy = "Only log and the Bessel functions take one, as in log_2(x) and J_0(x)."
+            raise MistakeError("a subscript has no meaning", head.base.start, remedy)
+        if len(args) > 1:
+            raise MistakeError(f"{name} with a subscript is given {len(args)} arguments", head.start, "Give it one.")
         args = [head.base.alone(), *args]
         square = True
     if name == "ln" and square and len(args) == 2:
@@ -94,6 +98,9 @@ def _check_count(name: str, count: int, head: Head, argument: Phrase) -> None:
 
 def _call(name: str, args: list[Node], head: Head, argument: Phrase) -> Node:
     match name:
+        case _ if name in BESSEL and args[0].varies:
+            remedy = f"The order comes first, and is a number or a parameter: {name}(0, x), or {BESSEL[name]}_0(x)."
+            raise MistakeError(f"the order of {name} varies", head.start, remedy)
         case "heaviside":
             return _step(args[0], args[1] if args[1:] else tree.number(0.5))
         case "heavisidetheta":  # of several arguments, Mathematica's steps are products

@@ -18,21 +18,29 @@ _LOOKALIKES = {
 }
 _SCRIPTS = {"<super>": "^", "<sub>": "_"}
 
-_VARIABLES = r"\s*[xy]_?\s*(?:,\s*[xy]_?\s*)?"
+_TYPE = r"(?:func|real(?:\(\w+\))?|double|float|auto|const|static|inline|let|var|local)(?:\s*::\s*|\s+)"
+_VARIABLE = rf"\s*(?:{_TYPE})*(?:[xyrθ]|\\?theta|\\\[Theta\])_?\s*"
+_VARIABLES = rf"(?:\s*self\s*,)?{_VARIABLE}(?:,{_VARIABLE})?"
 # "xy = 1" and "sin(x) = 0" are equations, not labelled formulas.
 _LABEL = rf"(?!\\?(?:[xy]+|{'|'.join(SPELLINGS)})\b)" + r"\\?[^\W\d]\w*(?:\{[\w\\{} ]*\}|(?<=_)\(\w+\))?"
 # What may stand before the formula: $, \[, u(x, y) =, u[x_, y_] :=, @(x, y), lambda x, y:
 # No repeat here may be possessive: Python 3.11.2 matches those wrongly, and would drop the formula's first function.
 _OPENING = re.compile(
-    rf"""(?:\s|\$|\\[\[(]
-    |{_LABEL}\s*(?:(?:\\left)?[(\[]{_VARIABLES}(?:\\right)?[)\]]\s*)?&?:?=(?!=)
+    rf"""(?:\s|\$|\\\(|\\\[(?![a-z]+\])|@\.(?=\s)
+    |(?:{_TYPE})*(?:self\.)?{_LABEL}\s*(?:(?:\\left)?[(\[]{_VARIABLES}(?:\\right)?[)\]]\s*)?&?:?=(?!=)
+    |values?\[[0:]\]\s*=(?!=)
     |return\b
+    |def\s+\w+\s*\({_VARIABLES}\)\s*:
+    |(?:\w+\s*<-\s*)?function\s*\({_VARIABLES}\)
+    |(?:\({_VARIABLES}\)|{_VARIABLE})\s*[-=]>
     |@\s*\((?:{_VARIABLES}|\s*(?:location|region)\s*,\s*state\s*)\)
     |lambda\s{_VARIABLES}:)*""",
     re.VERBOSE | re.IGNORECASE,
 )
 # What may stand after it, matched on the reversed text: $, \], and the punctuation of a statement or a sentence.
 _CLOSING = re.compile(r"(?:[\]),;]\\|[\s$;,.])*")
+# A comment at the end of the last line. Without a semicolon before them, // and % would be Python's operators.
+_COMMENT = re.compile(r"(?:(?<=;)[ \t]*(?://|%)|(?<=[\s;])\# ?[^\W\d])[^\n]*\Z")
 # The text of a FEniCS expression, in its call or only in its quotes.
 _QUOTED = re.compile(
     r"""(?P<call>(?:\w+\.)?Expression\( *)?(?P<quote>["'])(?P<text>[^"']*)(?P=quote)"""
@@ -53,6 +61,7 @@ class MistakeError(Exception):
 
 def plain(text: str) -> tuple[str, list[int]]:
     """The formula proper in `text`, and for each of its characters the index in `text` that it came from."""
+    text = _COMMENT.sub("", text.rstrip())
     pieces: list[tuple[str, int]] = []
     for script, group in itertools.groupby(enumerate(text), key=lambda pair: _script(pair[1])):
         run = [(_simplified(char), index) for index, char in group]

@@ -127,7 +127,7 @@ class _Algebra:
 
     def _atom_slope(self, atom: Node, variable: Node) -> Polynomial:
         order = (1, 0) if variable == tree.X else (0, 1)
-        if atom.constant is not None or atom.op == "name":
+        if atom.constant is not None or atom.op == "variable":
             return _number(float(atom == variable))
         if atom.op in ("+", "-", "*"):
             return self.derivative(atom, *order)

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from rnn_core.errors import InputError, shown
 from rnn_core.operators import Array, Order
 
-from . import reading, taylor, tree
+from . import polar, reading, taylor, tree
 from .breaks import breaks
 from .derived import derived
 from .levels import Box
+from .names import UnknownNameError
 from .narrow import NarrowPlace, narrow_places
 from .python import python
 from .reading import Values
@@ -33,9 +34,11 @@ class Formula:
     """
 
     _tree: tree.Node
+    _polar: tuple[str, ...] = field(default=(), compare=False)  # which of r and theta were typed, for a message
 
     def __init__(self, text: str | float, role: str = "The formula", parameters: Values | None = None) -> None:
-        object.__setattr__(self, "_tree", _numeric(text, role, parameters or {}))
+        node = reading.read(text, role, Scope(tuple(parameters or ())))
+        self.__dict__.update(_of(reading.with_numbers(node, role, parameters) if parameters else node, role).__dict__)
 
     def __repr__(self) -> str:
         return f"Formula({self.text!r})"
@@ -149,7 +152,7 @@ class OpenFormula(Formula):
     @property
     def _tree(self) -> tree.Node:
         """Asked for values before a problem closes it, it has no parameters."""
-        return _numeric(self._typed, self._role, {})
+        return Formula(self._typed, self._role)._tree
 
     @property
     def text(self) -> str:
@@ -170,11 +173,11 @@ class OpenFormula(Formula):
     def among(self, declared: tuple[str, ...], lone_e: bool = True) -> Formula:
         node = reading.read(self._typed, self._role, Scope(declared, lone_e))
         used = reading.parameters_in(node)
-        return OpenFormula(node.text, self._role, used) if used else _of(node)
+        return OpenFormula(node.text, self._role, used) if used else _of(node, self._role)
 
     def closed(self, parameters: Values) -> Formula:
         if self._declared:
-            return _of(reading.with_numbers(self.named_tree, self._role, parameters))
+            return _of(reading.with_numbers(self.named_tree, self._role, parameters), self._role)
         return Formula(self._typed, self._role, parameters)
 
     def latex(self) -> str:
@@ -198,19 +201,22 @@ def constant(text: str | float | Formula, role: str = "The number", parameters: 
     """A typed number such as 2pi, 1/3 or 1e-3, which may use the names of `parameters`."""
     formula = text.closed(parameters or {}) if isinstance(text, Formula) else Formula(text, role, parameters)
     if formula.constant is None:
+        if formula._polar:
+            name = formula._polar[0]
+            raise UnknownNameError(
+                f"{role} must be a number, so {name!r} cannot be the polar coordinate there. "
+                f"Put a number in its place, or declare {name} as a parameter, such as {name} = 1.",
+                formula._polar,
+            )
         typed = text.text if isinstance(text, Formula) else text
         raise InputError(f"{role} must be a number such as 0.5 or 2pi, but {shown(typed)} uses x or y.")
     return formula.constant
 
 
-def _numeric(text: object, role: str, parameters: Values) -> tree.Node:
-    node = reading.read(text, role, Scope(tuple(parameters)))
-    return reading.with_numbers(node, role, parameters) if parameters else node
-
-
-def _of(node: tree.Node) -> Formula:
+def _of(node: tree.Node, role: str = "The formula") -> Formula:
     formula = object.__new__(Formula)
-    object.__setattr__(formula, "_tree", node)
+    used = polar.names_in(node)
+    formula.__dict__.update(_tree=reading.without_polar(node, role) if used else node, _polar=used)
     return formula
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.special
 
 
 class Function(NamedTuple):
@@ -23,6 +24,9 @@ def _as_number(test: np.ufunc) -> Callable[..., Any]:
 
 
 COMPARISONS: dict[str, np.ufunc] = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+
+# Each with its letter in print. The first argument is the order, which may not vary.
+BESSEL = {"besselj": "J", "bessely": "Y", "besseli": "I", "besselk": "K"}
 
 # 1 - x^2 is written as a product, and tanh' through sech, so that neither cancels.
 FUNCTIONS = {
@@ -60,6 +64,11 @@ FUNCTIONS = {
     "hypot": Function(np.hypot, ("x/hypot(x, y)", "y/hypot(x, y)"), cusp="x^2 + y^2"),
     "atan2": Function(np.arctan2, ("y/(x^2 + y^2)", "-x/(x^2 + y^2)")),
     "mod": Function(np.mod, ("1", "-floor(x/y)"), pole="y"),
+    # In the derivative of a Bessel function, x and y are the same function of the next lower and the next higher order.
+    "besselj": Function(scipy.special.jv, ("0", "(x - y)/2")),
+    "bessely": Function(scipy.special.yv, ("0", "(x - y)/2"), pole="y"),
+    "besseli": Function(scipy.special.iv, ("0", "(x + y)/2")),
+    "besselk": Function(scipy.special.kv, ("0", "-(x + y)/2"), pole="y"),
     "where": Function(np.where, ("0", "x", "1 - x")),
     **{sign: Function(_as_number(test), ("0", "0"), kink="x - y") for sign, test in COMPARISONS.items()},
 }
@@ -68,6 +77,7 @@ FUNCTIONS = {
 SHORTHANDS = {
     "pow": "x^y",
     "square": "x^2",
+    "abs2": "x^2",
     "ceil": "-floor(-x)",
     "rational": "x/y",
     "sinpi": "sin(pi*x)",
@@ -119,5 +129,7 @@ FOREIGN_CALLS = {
     "clamp": "clip",
     "clip_by_value": "clip",
     "atan_2": "atan2",
+    **{f"{prefix}bessel_{name[-1]}": name for name in BESSEL for prefix in ("", "cyl_")},
+    "cyl_neumann": "bessely",
 }
 FOREIGN_CONSTANTS = {"M_PI": "pi", "DOLFIN_PI": "pi", "M_E": "e", "DOLFIN_EPS": "3e-16", "True": "1", "False": "0"}

@@ -9,7 +9,7 @@ import re
 import sympy
 from sympy.printing.latex import LatexPrinter
 
-from .functions import COMPARISONS, FUNCTIONS
+from .functions import BESSEL, COMPARISONS, FUNCTIONS
 from .names import name_latex
 from .tree import Node
 
@@ -68,6 +68,9 @@ def _expression(node: Node) -> sympy.Expr:
         return _Ready(name_latex(node.text))
     if node.op in COMPARISONS:
         return _Ready(rf"\left[{_comparison(node)}\right]")
+    if node.op in BESSEL:
+        order, argument = map(latex, node.args)
+        return _Ready(rf"{BESSEL[node.op]}_{{{order}}}\left({argument}\right)")
     if node.op == "where":
         return _Ready(_cases(node))
     if not node.args:

@@ -13,7 +13,7 @@ import numpy as np
 from rnn_core.operators import Array
 
 from . import tree
-from .functions import FUNCTIONS
+from .calculus import zero_at_cusps, zero_at_poles
 from .levels import Box
 from .parser import filled
 from .taylor import evaluate
@@ -84,16 +84,9 @@ def _exponent(node: Node) -> Node | None:
 
 def _vanishing(node: Node) -> Node | None:
     """The tree near whose zeros `node` is singular."""
-    if node.op == "/":
-        return node.args[0]
-    if node.op == "^":
-        exponent = node.args[1].constant or 0
-        return node.args[0] if exponent < 0 or exponent % 1 else None
     if node.op == "atan2":
         return filled("x^2 + y^2", node.args)
-    function = FUNCTIONS.get(node.op)
-    template = function and (function.pole or function.cusp)
-    return filled(template, node.args) if template else None
+    return zero_at_poles(node) or zero_at_cusps(node)
 
 
 @functools.lru_cache(maxsize=256)  # the formulas of a sweep share each bowl that holds no parameter

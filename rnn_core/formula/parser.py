@@ -181,7 +181,7 @@ class _Builder(Transformer_NonRecursive[Token, Node]):
         return self._leaf(token, tree.number(float(token)), "number")
 
     def name(self, token: Token) -> Phrase:
-        return self._leaf(token, tree.NAMES[token], "name")
+        return self._leaf(token, tree.NAMES.get(token) or tree.variable(str(token)), "name")
 
     def parameter(self, token: Token) -> Phrase:
         return self._leaf(token, tree.parameter(str(token)), "name")

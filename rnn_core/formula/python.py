@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from .functions import COMPARISONS
+from .functions import BESSEL, COMPARISONS
 from .tree import Node
 
 _IN_MATH = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log10 log2 sqrt cbrt erf floor hypot atan2"
@@ -10,6 +10,7 @@ _TEMPLATES = {
     **{name: f"math.{name}({{arguments}})" for name in _IN_MATH.split()},
     **{name: f"{name}({{arguments}})" for name in ("abs", "min", "max")},
     **{sign: f"({{0}} {sign} {{1}})" for sign in COMPARISONS},
+    **{name: f"float(scipy.special.{letter.lower()}v({{arguments}}))" for name, letter in BESSEL.items()},
     "ln": "math.log({0})",
     "cot": "(1 / math.tan({0}))",
     "sec": "(1 / math.cos({0}))",
@@ -26,7 +27,7 @@ _OPERATORS = ("+", "-", "*", "/", "^")
 
 
 def python(node: Node, variables: Mapping[str, str]) -> str:
-    """`variables` has Python's name for each parameter. The expression may use the module `math`."""
+    """`variables` has Python's name for each parameter. The expression may use `math` and `scipy.special`."""
 
     def operand(part: Node, loose: tuple[str, ...] = _OPERATORS) -> str:
         return f"({python(part, variables)})" if part.op in loose else python(part, variables)

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 from rnn_core.errors import InputError, shown
 
-from . import tree
+from . import polar, tree
 from .characters import MistakeError
 from .names import UnknownNameError
 from .parser import parse
@@ -69,7 +69,15 @@ def _waits_on_parameters(text: str) -> bool:
 
 
 def parameters_in(node: Node) -> tuple[str, ...]:
-    return tuple(sorted({part.text for part in tree.varying(node) if part.op == "parameter"}))
+    return tree.leaf_names(node, "parameter")
+
+
+def without_polar(node: Node, role: str) -> Node:
+    """`node` with r and theta written out, if it is still within the limits then."""
+    try:
+        return checked(Phrase(polar.in_cartesian(node), node.text, 0, len(node.text))).node
+    except MistakeError as mistake:
+        raise _refusal(mistake, role) from None
 
 
 def with_numbers(node: Node, role: str, values: Values) -> Node:

@@ -25,7 +25,7 @@ class Run(NamedTuple):
 
 def is_mathematica(text: str) -> bool:
     """Whether `text` has a call such as Sin[x]. In Mathematica a space is exactly a *, so less is ambiguous."""
-    return any(name.lower() in SPELLINGS for name in re.findall(r"((?:[A-Z][a-z]{2,14}){1,2}\d*)\[", text))
+    return any(name.lower() in SPELLINGS for name in re.findall(r"(Bessel[JYIK]|(?:[A-Z][a-z]{2,14}){1,2}\d*)\[", text))
 
 
 def joined(parts: list[Head | Phrase], mathematica: bool) -> Run:

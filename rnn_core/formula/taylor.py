@@ -113,7 +113,7 @@ class _Expansion:
 
     def _higher(self, node: Node, order: Order) -> Term:
         match node.op:
-            case "name":
+            case "variable":
                 return ZERO
             case "-":
                 return self.recorder.times(Term(-1.0), self.derivative(node.args[0], order))

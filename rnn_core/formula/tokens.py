@@ -16,12 +16,20 @@ from .words import LETTERS, Part, Scope, Words
 _MODULES = (
     r"numpy|np|jnp|jax|math|torch|tf|tensorflow|paddle|dde|backend|bkd|sympy|sym|sp|scipy|special|ufl|dolfin|df"
     r"|fenics|fem|fd|ngsolve|ngs|location|region"
+    r"|firedrake|dolfinx|mpmath|mp|cmath|cupy|cp|lax|jsp|sps|sc|nn|functional|numbers|std|boost|dealii|foam"
+    r"|base|ifelse|nanmath|specialfunctions|bessels"
 )
+# The objects in which programs keep their parameters, as in self.alpha, this->alpha and params["alpha"].
+_OWNERS = r"self|cls|this|obj|p|par|pars|params?|parameters|prm|cfg|config|args|opts|options|constants|model|problem"
 _PATTERNS = {
     "EQUALITY": r"[=!~]=|≠|\\neq?(?![a-z])",
     "NEGATION": r"[!~¬](?= *\()",
     "SPACE": r"[ ~]|\\[ ,;:!]|\\(?:q?quad|displaystyle|textstyle)|\\(?:left|right)\.",
-    "MODULE": rf"(?:(?:{_MODULES})\.|std::)(?=[a-z])",
+    "MODULE": rf"(?:{_MODULES})(?:\.|::)(?=[a-z])",
+    "MEMBER": rf"(?:(?:{_OWNERS})(?:\.|->))+_*(?P<member>(?u:[^\W\d_]\w*))(?![\w.(]|\[[\"'])"
+    rf"|(?:self\.)?(?:{_OWNERS})\[[\"'](?P<entry>(?u:\w+))[\"']\]",
+    # Julia and MATLAB put a dot before what acts on each element: exp.(x), x .+ y.
+    "BROADCAST": r"(?<=\w)\.(?=\()|(?<=√)\.(?=\()|\.(?=[-+<>≤≥&|!])",
     "NUMBER": r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:e|\*\^)[+-]?[0-9]+)?",
     "CARET": r"\.?\^|\*\*",
     "TIMES": r"\.?\*|\\cdot|\\times|\\ast",
@@ -44,7 +52,7 @@ _PATTERNS = {
     "BAR": r"(?:\\left|\\right|\\bigg?[lr]?)? *(?:\||\\[lr]?vert)",
     "UPRIGHT": r"\\(?:mathrm|mathit|operatorname|text) *\{ *(?P<inner>[a-z][a-z0-9]*) *\}|\{\\rm +(?P<old>[a-z]+) *\}",
     "SYMBOL": r"[πΠ√∛]",
-    "WORD": rf"\\[a-z]+|(?u:{LETTERS})",
+    "WORD": rf"\\\[(?P<named>[a-z]+)\]|\\[a-z]+|(?u:{LETTERS})",
 }
 _SCANNER = re.compile("|".join(f"(?P<{kind}>(?ais:{pattern}))" for kind, pattern in _PATTERNS.items()))
 _SYMBOLS = {"π": ("NAME", "pi"), "√": ("FUNCTION", "sqrt"), "∛": ("FUNCTION", "cbrt")}
@@ -117,12 +125,15 @@ class _Scanner:
         if kind == "NEGATION" and value == "~" and not _HAS_COMPARISON.search(self._chars):
             kind = "SPACE"  # as in LaTeX
         match kind:
-            case "SPACE" | "MODULE":
+            case "SPACE" | "MODULE" | "BROADCAST":
                 self._at = match.end()
+            case "MEMBER":
+                self._add(self.words.member(match["member"] or match["entry"], *match.span()))
             case "NUMBER":
                 self._read_number(value)
             case "WORD" | "UPRIGHT":
-                self._read_word(match["inner"] or match["old"] or match[0].lstrip("\\"), match.end())
+                word = match["inner"] or match["old"] or (match["named"] or "").lower() or match[0].lstrip("\\")
+                self._read_word(word, match.end())
             case "SYMBOL":
                 self._add(Part(*_SYMBOLS[value], *match.span()))
             case "NEGATION":
@@ -156,7 +167,7 @@ class _Scanner:
         *leading, last = self.words.parts(word, self._at, stop, self._previous_kind == "MODULE", alone)
         for part in leading:
             self._add(part)
-        is_parameter = last.kind == "PARAMETER" and self.words.is_declared(last.value)
+        is_parameter = last.kind in ("PARAMETER", "NAME") and self.words.is_declared(last.value)
         if alone or not (is_parameter or (last.kind == "NAME" and last.value in ("x", "y"))):
             self._add(last)
             return

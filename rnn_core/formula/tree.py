@@ -19,7 +19,7 @@ CALL_SIZE = 5
 
 @dataclass(frozen=True)
 class Node:
-    """A leaf ("number", "name", "parameter"), a function, a comparison, or one of + - * / ^.
+    """A leaf ("number", "name", "variable", "parameter"), a function, a comparison, or one of + - * / ^.
 
     "+" and "*" take any number of arguments. "-" (the negative) and "/" (a divisor within a product) take one.
     """
@@ -33,8 +33,8 @@ class Node:
     varies: bool = field(default=False, compare=False)  # with x or y. A parameter neither varies nor has a `constant`
 
 
-X = Node("x", "name", varies=True)
-Y = Node("y", "name", varies=True)
+X = Node("x", "variable", varies=True)
+Y = Node("y", "variable", varies=True)
 PI = Node("pi", "name", constant=math.pi)
 E = Node("e", "name", constant=math.e)
 NAMES = {node.text: node for node in (X, Y, PI, E)}
@@ -45,6 +45,10 @@ def number(value: float) -> Node:
     digits = re.sub(r"e\+?(-?)0*", r"e\1", repr(abs(value)).removesuffix(".0"))
     node = Node(digits, "number", constant=abs(value))
     return negative(node) if value < 0 else node
+
+
+def variable(name: str) -> Node:
+    return Node(name, "variable", varies=True)
 
 
 def parameter(name: str) -> Node:
@@ -126,6 +130,11 @@ def varying(node: Node) -> Iterator[Node]:
         for arg in node.args:
             yield from varying(arg)
         yield node
+
+
+def leaf_names(node: Node, op: str) -> tuple[str, ...]:
+    """The names of the leaves of one kind, "variable" or "parameter", in alphabetical order."""
+    return tuple(sorted({part.text for part in varying(node) if part.op == op}))
 
 
 def _flattened(op: str, nodes: Iterable[Node]) -> list[Node]:

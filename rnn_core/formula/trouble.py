@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rnn_core.errors import shown
 
 from . import tree
+from .calculus import zero_at_cusps, zero_at_poles
 from .functions import FUNCTIONS
 from .parser import filled
 from .tree import Node
@@ -14,6 +15,10 @@ from .zeros import Grid, factors
 
 _PERIODS = {**dict.fromkeys(("sin", "cos", "sec", "csc"), math.tau), **dict.fromkeys(("tan", "cot"), math.pi)}
 _ENTIRE = ("sin", "cos", "sinh", "cosh", "exp")
+_POLAR_ANGLE = tree.call("atan2", tree.Y, tree.X)
+_OTHER_CUT = (
+    " This angle lies in (-π, π]. For the one in [0, 2π), whose cut is the positive x axis, write mod(theta, 2pi)."
+)
 _NO_VALUE = tree.call("sqrt", tree.number(-1.0))
 
 
@@ -39,7 +44,8 @@ def trouble(root: Node, grid: Grid, smooth: bool) -> str | None:
         if place:
             part = suspect.part
             name = shown("1" + part.text if part.op == "/" else part.text)
-            return f"{name} {suspect.fault} {grid.describe(place)}."
+            remedy = _OTHER_CUT if part == _POLAR_ANGLE else ""
+            return f"{name} {suspect.fault} {grid.describe(place)}.{remedy}"
     return None
 
 
@@ -60,13 +66,8 @@ def _poles(node: Node) -> Iterator[_Suspect]:
         return
     for index, arg in enumerate(node.args):
         yield from _where_used(node, index, _poles(arg))
-    if node.op == "/" or (node.op == "^" and (node.args[1].constant or 0) < 0):
-        vanishing = node.args[0]
-    elif node.op in FUNCTIONS and (pole := FUNCTIONS[node.op].pole):
-        vanishing = filled(pole, node.args)
-    else:
-        return
-    yield from (_Suspect(node, "has a pole", factor, touching=True) for factor in factors(vanishing))
+    if vanishing := zero_at_poles(node):
+        yield from (_Suspect(node, "has a pole", factor, touching=True) for factor in factors(vanishing))
 
 
 def _kinks(node: Node, period: float = 0.0) -> Iterator[_Suspect]:
@@ -86,10 +87,8 @@ def _kinks(node: Node, period: float = 0.0) -> Iterator[_Suspect]:
     elif function and function.kink:
         fault = "jumps" if set(function.partials) == {"0"} else "has a kink"
         yield _Suspect(node, fault, filled(function.kink, node.args))
-    elif function and function.cusp:
-        yield from _cusps(node, filled(function.cusp, node.args))
-    elif node.op == "^" and 0 < (node.args[1].constant or 0) < 1:
-        yield from _cusps(node, node.args[0])
+    elif vanishing := zero_at_cusps(node, below_power=1):
+        yield from _cusps(node, vanishing)
 
 
 def _period_within(node: Node, period: float) -> float:

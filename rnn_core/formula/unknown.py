@@ -10,27 +10,52 @@ from . import names
 from .characters import MistakeError
 from .functions import FUNCTIONS, SPELLINGS
 
-CALLED = re.compile(r" *(?:\\left *)?[(\[]")
+CALLED = re.compile(r"\.\(| *(?:\\left *)?[(\[]")
 COORDINATES = "For the first coordinate write x, and for the second y."
 _NUMBERED = re.compile(r"(([xyXY]|pi|e)(_?)(\d+))(?:[xyXY]_?\d+)*")
 _INDEXED = re.compile(r"\[ *[\d:]|\( *[012] *\)")
 _TIMES_COORDINATES = re.compile(r"([^\W\d_])(?:pi)?([xy]+)|[xy]{2,}([^\W\d_])")
+_OF_COORDINATES = re.compile(r"(?:\\left)?[(\[] *[xy] *(?:, *[xy] *)?(?:\\right)?[)\]]")
+_SOLUTION = re.compile(r"(?:Δ|Delta|d|lap_?)?u(?:_[xytn]{1,4}|xx|xy|yy|tt)?|du_?d[xyt]|nabla|partial")
 _SHORT = 3  # letters. A longer plain word before a bracket is taken for a function
 
 PLANE = "The only variables are x and y."
 _REMEDIES = {
     **dict.fromkeys("zt", PLANE),
     **dict.fromkeys("ij", "Formulas are real: there is no imaginary unit."),
-    **dict.fromkeys(("theta", "phi"), "For the polar angle write atan2(y, x)."),
+    "phi": "For the polar angle write theta.",
     **dict.fromkeys(("inf", "infty", "infinity", "nan"), "Every value must be real and finite."),
     **dict.fromkeys(("near", "isclose", "eq", "ne"), "Compare with < or >, or give that edge a condition of its own."),
     **dict.fromkeys(("fmod", "rem"), "For the remainder with the sign of b write mod(a, b)."),
-    **dict.fromkeys(("diracdelta", "dirac"), "Give a concentrated source as a point load."),
     "which": "Write a choice as where(x < 0.5, a, b).",
     "begin": "Write cases as where(x < 0.5, a, b).",
-    "r": "For the distance from the origin write sqrt(x^2 + y^2).",
-    "u": "A formula cannot use the solution: a term c u belongs to the equation, as its reaction.",
 }
+_NOT_THE_SOLUTION = (
+    "A formula cannot use the solution or its derivatives. A term c u belongs to the equation, as its reaction, and "
+    "the equation must be linear in u."
+)
+# What to write for a function that formulas lack.
+_MISSING_FUNCTIONS = {
+    **dict.fromkeys(("gaussian", "gauss", "normal", "normpdf", "bump"), "Write it out, as in exp(-(x - 0.5)^2/0.01)."),
+    **dict.fromkeys(("sind", "cosd", "tand"), "Angles are in radians: write sin(x pi/180) for x in degrees."),
+    **dict.fromkeys(("norm", "length", "mag"), "For the distance from the origin write r, or hypot(x, y)."),
+    **dict.fromkeys(("grad", "div", "laplacian", "diff"), "Formulas take no derivatives. Write the result out."),
+    **dict.fromkeys(("rand", "randn", "random"), "A formula has no random part."),
+    **dict.fromkeys(
+        ("bessel", "hankel", "besselh"), "The Bessel functions are besselj(n, x), bessely, besseli, besselk."
+    ),
+    **dict.fromkeys(("diracdelta", "dirac", "delta"), "Give a concentrated source as a point load."),
+    "sinc": "Write sin(x)/x, or sin(pi x)/(pi x) for NumPy's and MATLAB's.",
+    "round": "Write floor(x + 0.5).",
+    "acot": "Write atan(1/x).",
+    "asec": "Write acos(1/x).",
+    "acsc": "Write asin(1/x).",
+    "acoth": "Write atanh(1/x).",
+    "asech": "Write acosh(1/x).",
+    "acsch": "Write asinh(1/x).",
+}
+# Words that are one letter from a function of ours, and are no slip for it.
+_OTHER_FUNCTIONS = ("erfi", "erfcx", "expi", "expn", "expm", "logm", "sqrtm", "rsqrt", "mode", "mix", "arg", "mean")
 
 
 class Use(NamedTuple):
@@ -58,6 +83,18 @@ def unknown_name(use: Use, places: list[int], declared: tuple[str, ...]) -> Mist
     return MistakeError(cause, place, f"{remedy} Or declare {name} as a parameter, such as {name} = 1.", (name,))
 
 
+def unknown_member(name: str, place: int, declared: tuple[str, ...]) -> MistakeError:
+    """The mistake of self.alpha, where alpha is not declared."""
+    cause = f"the name {shown(name)} is unknown"
+    if fault := names.objection(name):
+        return MistakeError(cause, place, f"It cannot be a parameter, since {fault}. Put a number in its place.")
+    near = [f"Did you mean {own!r}? Or" for own in declared if _loosely(names.key(own)) == _loosely(names.key(name))]
+    remedy = (
+        f"{near[0] if near else 'Put a number in its place, or'} declare {name} as a parameter, such as {name} = 1."
+    )
+    return MistakeError(cause, place, remedy, (name,))
+
+
 def _numbered(letter: str, underscore: str, digits: str) -> tuple[str, str]:
     """The cause and the remedy for x1, x_2 and the like."""
     word = shown(letter + underscore + digits)
@@ -71,9 +108,12 @@ def _numbered(letter: str, underscore: str, digits: str) -> tuple[str, str]:
 
 def _may_be_parameter(use: Use) -> bool:
     """Not so a LaTeX command, a vector, or a function that formulas lack: declared, sind(2x) would be a product."""
+    is_subscript = use.chars.endswith("_", 0, use.start)
+    if _SOLUTION.fullmatch(use.word) or (_OF_COORDINATES.match(use.chars, use.end) and not is_subscript):
+        return False
     if names.key(use.word).partition("_")[0].rstrip("0123456789") in names.GREEK.values():
         return not use.prefixed
-    is_function = use.word.isalpha() and len(use.word) > _SHORT and use.chars[use.end : use.end + 1] in ("(", "[")
+    is_function = use.word.isalpha() and len(use.word) > _SHORT and use.chars.startswith(("(", "[", ".("), use.end)
     is_command = use.chars.startswith("\\" + use.word, use.start)
     return not (use.prefixed or is_function or is_command or _INDEXED.match(use.chars, use.end))
 
@@ -93,21 +133,39 @@ def _remedy(use: Use, name: str, declared: tuple[str, ...]) -> str:
     declared = () if use.prefixed else declared
     if _INDEXED.match(use.chars, use.end):
         return COORDINATES
+    if _SOLUTION.fullmatch(use.word):
+        return _NOT_THE_SOLUTION
     for own in declared:
         if _loosely(names.key(own)) == _loosely(spelled):
             return f"Did you mean {own!r}?"
     if spelled.lower() in _REMEDIES and (len(spelled) > 1 or spelled.islower()):
         return _REMEDIES[spelled.lower()]
-    cutoff = 0.65 if CALLED.match(use.chars, use.end) else 0.8
+    is_called = CALLED.match(use.chars, use.end)
+    if is_called and spelled.lower() in _MISSING_FUNCTIONS:
+        return _MISSING_FUNCTIONS[spelled.lower()]
     near = difflib.get_close_matches(use.word[:30], declared, n=1, cutoff=0.75)
-    near += difflib.get_close_matches(use.word[:30].lower(), [*SPELLINGS, "pi"], n=1, cutoff=cutoff)
+    if (is_called or len(use.word) > _SHORT) and use.word.lower() not in _OTHER_FUNCTIONS:
+        near += [known for known in (*SPELLINGS, "theta") if _is_slip(use.word.lower(), known)]
     if near and len(spelled) > 1:
         return f"Did you mean {near[0]!r}?"
     if len(use.word) <= names.MAX_NAME_LENGTH and declared and (ways := names.splits(use.word, names.by_key(declared))):
         return f"For a product write {'*'.join(ways[0])}."
     if names.objection(name):
-        return f"Use x, y, pi, e and the functions {', '.join(filter(str.isalnum, FUNCTIONS))}."
+        return f"Write it out in x, y, pi, e and the functions {', '.join(filter(str.isalnum, FUNCTIONS))}."
     return f"{PLANE} Put a number in place of {name}."
+
+
+def _is_slip(typed: str, known: str) -> bool:
+    """Whether one slip of the finger turns `known` into `typed`: a letter added, dropped, changed or swapped."""
+    if typed == "cosine" or typed == "tangent":
+        return known == typed[:3]
+    if typed[0] != known[0] or len(known) < _SHORT:
+        return False
+    same = next((i for i, pair in enumerate(zip(typed, known, strict=False)) if pair[0] != pair[1]), None)
+    same = min(len(typed), len(known)) if same is None else same
+    rest, other = typed[same:], known[same:]
+    is_swap = rest[:2] == other[1::-1] and rest[2:] == other[2:]
+    return is_swap or rest[1:] == other or rest == other[1:] or (len(known) > _SHORT and rest[1:] == other[1:])
 
 
 def _loosely(name: str) -> str:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from rnn_core.errors import shown
 
-from . import names
+from . import names, polar
 from .characters import MistakeError
-from .functions import FOREIGN_CALLS, FOREIGN_CONSTANTS, SPELLINGS
+from .functions import BESSEL, FOREIGN_CALLS, FOREIGN_CONSTANTS, SPELLINGS
 from .tree import NAMES
-from .unknown import CALLED, Use, unknown_name
+from .unknown import CALLED, Use, unknown_member, unknown_name
 
 _LETTER = r"[^\W\d_πΠ]"
 _SUBSCRIPT = r"_(?:\{(?:[\w\\ ]|\{[\w\\ ]*\})+\}|\(\w+\)|\\(?:mathrm|mathit|text) *\{\w+\}|\\?" + _LETTER + r"+|[0-9]+)"
@@ -17,6 +17,18 @@ LETTERS = _LETTER + "+"
 _SUFFIX = re.compile(rf"[0-9]+|{_SUBSCRIPT}")
 _ALL_SUFFIXES = re.compile(rf"(?:[0-9]|{_LETTER}|{_SUBSCRIPT})*")
 _NUMBERED_FUNCTION = re.compile(r"log(10|2)|(?:a|arc)tan(2)", re.IGNORECASE)
+_BESSEL_OF_ORDER = re.compile(
+    r"(?P<kind>[JYIK])(?P<order>\d+)|(?P<scipy>[jyik])(?P<low>[01])|(?i:(?:modified_)?bessel_?(?P<long>[jyik]))(?P<its>[01])"
+)
+_BESSEL_OF_ANY_ORDER = re.compile(r"[jyik]v|[jyk]n")
+_SUBSCRIPTED_CALL = re.compile(
+    r"_(?P<order>\d+|\\?[^\W\d_]+|\([^()]+\)|\{(?:[^{}]|\{[^{}]*\})+\})"
+    r"(?:\^(?:\d|\(\d\)|\{\d\}))?(?:\\[,!]| )*(?:\\left *)?[(\[]"
+)
+_USUAL_ORDERS = ("n", "m", "nu")
+_BY_LETTER = {letter: name for name, letter in BESSEL.items()}
+# The built-in names that may be run together with r or theta. Not so x, y, max or sqrt: rx and rmax are radii.
+_BESIDE_VARIABLES = ("pi", "sin", "cos", "tan", "ln", "log", "exp")
 _GOES_ON = re.compile(r"[\w.]|\\(?!left)")
 _LONGEST_SPLIT = 60
 # Functions that formulas do not have. With a parameter a, acot(x) must not turn into a cot(x).
@@ -29,6 +41,7 @@ class Scope(NamedTuple):
     declared: tuple[str, ...] = ()
     lone_e: bool = True  # whether an undeclared capital E with no exponent is Euler's number
     provisional: bool = False  # whether every unknown word counts as a parameter
+    variables: tuple[str, ...] = polar.NAMES  # beside x and y. A parameter of the same name hides one
 
 
 class Part(NamedTuple):
@@ -46,6 +59,7 @@ class Words:
         self._places = places
         self._scope = scope
         self._declared = names.by_key(scope.declared)
+        self._variables = {} if scope.provisional else names.by_key(scope.variables)
         self._unknown: list[MistakeError] = []
         self._capital_e = False
         self.could_be_declared = False  # whether a parameter could change what some word means
@@ -64,15 +78,67 @@ class Words:
             return [foreign]
         if not prefixed and not names.objection(names.bare(whole)):
             self.could_be_declared = True
+        if not alone and (bessel := self._bessel(word, whole, start, stop, prefixed)):
+            return bessel
         suffix = "" if alone else self._chars[stop : _reach(_SUFFIX, self._chars, stop)]
         pieces = self._pieces(word, suffix, start, stop, declared)
+        if pieces is None and not (suffix or prefixed):
+            pieces = self._with_variables(word, stop)
         if pieces is None:
             self._note_unknown(names.bare(whole), start, end, prefixed)
             return [Part("PARAMETER", names.bare(whole), start, end)]
         return self._placed(pieces, word, start, stop, declared)
 
     def is_declared(self, name: str) -> bool:
-        return name in self._scope.declared
+        return name in self._scope.declared or name in self._variables.values()
+
+    def member(self, name: str, start: int, stop: int) -> Part:
+        """The name in self.alpha or params["alpha"]. It is a parameter or a coordinate, and never a product."""
+        if names.key(name) in self._declared:
+            return Part("PARAMETER", self._declared[names.key(name)], start, stop)
+        if name in ("x", "y", "pi"):
+            return Part("NAME", name, start, stop)
+        self.could_be_declared = True
+        self._unknown.append(unknown_member(name, self._places[start], self._scope.declared))
+        return Part("PARAMETER", name, start, stop)
+
+    def _bessel(self, word: str, whole: str, start: int, stop: int, prefixed: bool) -> list[Part] | None:
+        """A Bessel function under a short name that a parameter could have too: jv(0, x), j0(x), J_0(x), A J_n(x).
+
+        An order in the name is given to the grammar as a subscript.
+        """
+        end = stop + len(whole) - len(word)
+        if self._scope.provisional and not prefixed and len(whole) > 1 and not names.objection(names.bare(whole)):
+            return None  # it may yet be declared
+        if self._chars.startswith(("(", "[", ".(", "\\left"), end):
+            if _BESSEL_OF_ANY_ORDER.fullmatch(whole):
+                return [Part("FUNCTION", _BY_LETTER[whole[0].upper()], start, end)]
+            if named := _BESSEL_OF_ORDER.fullmatch(whole):
+                letter, order = filter(None, named.groups())
+                tokens = ("FUNCTION", _BY_LETTER[letter.upper()]), ("UNDER", "_"), ("NUMBER", order[:20])
+                return [Part(kind, value, start, end) for kind, value in tokens]
+        call = _SUBSCRIPTED_CALL.match(self._chars, stop)
+        factor = names.key(word[:-1])
+        if not call or word[-1] not in _BY_LETTER or (factor and factor not in self._declared):
+            return None
+        order = names.key(call["order"])
+        if order.isalpha() and order not in self._declared and order not in _USUAL_ORDERS:  # K_eff(1 + x)
+            return None
+        leading = [Part("PARAMETER", self._declared[factor], start, stop - 1)] if factor else []
+        return [*leading, Part("FUNCTION", _BY_LETTER[word[-1]], stop - 1 if factor else start, stop)]
+
+    def _with_variables(self, word: str, stop: int) -> list[str] | None:
+        """The word in known pieces, one of which is a variable other than x and y: r, kr, rcosθ."""
+        if names.key(word) in self._variables:
+            return [word]
+        if len(word) > _LONGEST_SPLIT or word.lower() in _NEVER_SPLIT:
+            return None
+        known = self._variables | self._declared
+        ways = names.splits(word, known)
+        if len(ways) != 1 or not all(names.key(piece) in known or piece in _BESIDE_VARIABLES for piece in ways[0]):
+            return None
+        is_repeated = len(set(ways[0])) < len(ways[0])
+        return list(ways[0]) if not is_repeated and self._is_plain_product(ways[0], stop) else None
 
     def check_known(self) -> None:
         """Raise the first unknown name's mistake, with all the names that could be declared."""
@@ -99,7 +165,7 @@ class Words:
                     before = self._split(word[:cut], start, stop, declared) if cut else []
                     if before is not None:
                         return [*before, word[cut:] + suffix]
-        if numbered := _NUMBERED_FUNCTION.search(word + suffix[:2]):
+        if word.isalpha() and (numbered := _NUMBERED_FUNCTION.search(word + suffix[:2])):
             digits = numbered[1] or numbered[2]
             if _GOES_ON.match(self._chars, stop + len(digits)):
                 remedy = f"Write {word}{digits}(x) or {word}({digits}x)."
@@ -148,6 +214,8 @@ class Words:
             span = first, last_stop if marked_up else first + len(piece)
             if names.key(piece) in declared:
                 parts.append(Part("PARAMETER", declared[names.key(piece)], *span))
+            elif names.key(piece) in self._variables:
+                parts.append(Part("NAME", self._variables[names.key(piece)], *span))
             elif piece.lower() in NAMES:
                 parts.append(Part("NAME", piece.lower(), *span))
                 if piece == "E" and not self._has_exponent(span[1]) and self._chars[start - 1 : start] != ".":

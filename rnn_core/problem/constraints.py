@@ -19,6 +19,9 @@ from rnn_core.operators import (
 )
 
 _AROUND = np.exp(1j * (0.3 + np.pi / 2 * np.arange(4)))  # directions from which a limit is taken
+_CIRCLE = np.exp(1j * (0.3 + np.pi / 4 * np.arange(8)))
+_RADII = 2.0 ** np.arange(-40, 3)
+_MAX_CENTRES = 8  # more points without a value than this are no isolated ones
 
 
 @dataclass(frozen=True)
@@ -130,7 +133,28 @@ class Constraint:
             settled = highest - np.fmin.reduce(both) < 1e-6 * abs(highest)
             fading = np.fmax.reduce(abs(near)) <= 0.99 * np.fmax.reduce(abs(far))
         values[gaps] = np.select([settled, fading], [np.fmax.reduce(near), 0.0], np.nan)
+        for index in np.flatnonzero(np.isnan(values))[:_MAX_CENTRES]:
+            values.flat[index] = self._from_circles(x.flat[index], y.flat[index])
         return values
+
+    @np.errstate(all="ignore")
+    def _from_circles(self, x: float, y: float) -> float:
+        """The data at a point close to which rounding swamps the chain rule, as at the centre of J₁(r) cos θ.
+
+        The mean of a smooth function over a circle of radius h is its value at the centre plus a series in h². So it
+        is extrapolated to h = 0, from the smallest circles on which that converges. NaN if there are none.
+        """
+        offsets = _RADII[:, None] * _CIRCLE
+        (on_circles,) = self._evaluated(x + offsets.real, y + offsets.imag, [IDENTITY])
+        on_circles = np.broadcast_to(on_circles, offsets.shape)
+        means = on_circles.mean(axis=1)
+        limits = (64 * means[:-2] - 20 * means[1:-1] + means[2:]) / 45
+        noise = 1e-7 * np.abs(on_circles).max(axis=1)[2:-2]
+        converges = np.maximum(abs(limits[:-2] - limits[1:-1]), abs(limits[1:-1] - limits[2:])) < noise
+        spreads = np.ptp(on_circles, axis=1)
+        is_continuous = spreads[:-4] < 0.6 * spreads[1:-3] + noise
+        found = np.flatnonzero(converges & is_continuous)
+        return float(limits[found[0] + 1]) if found.size else np.nan
 
     def _evaluated(self, x: Array, y: Array, outer: Sequence[Operator]) -> list[Array]:
         formula = self.data

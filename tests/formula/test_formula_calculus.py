@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from rnn_core.errors import InputError
 from rnn_core.formula import Formula
-from rnn_core.formula.functions import COMPARISONS, FUNCTIONS
+from rnn_core.formula.functions import BESSEL, COMPARISONS, FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -68,7 +68,7 @@ def autograd(function, top):
 
 
 def test_every_function_has_a_truth():
-    assert FUNCTIONS.keys() <= {*UNARY, *BINARY, *COMPARISONS, "where"}
+    assert FUNCTIONS.keys() <= {*UNARY, *BINARY, *COMPARISONS, *BESSEL, "where"}
 
 
 @pytest.mark.parametrize("text", TRUTHS)
@@ -78,6 +78,23 @@ def test_derivatives_agree_with_autograd(text):
         np.testing.assert_allclose(np.broadcast_to(values, 3), truth[order], rtol=1e-10, atol=1e-11)
     shown = Formula(formula.derived_latex(LAPLACIAN))
     np.testing.assert_allclose(shown(x, y), -truth[2, 0] - truth[0, 2], rtol=1e-9, atol=1e-11)
+
+
+@pytest.mark.parametrize("name", BESSEL)
+@pytest.mark.parametrize("order", ["0", "1", "-3", "2/3"])
+def test_bessel_derivatives_agree_with_mpmath(name, order):
+    formula = Formula(f"{name}({order}, 1 + 2x)")
+    nu = Formula(order).constant
+    # Bessel's equation, z² w'' + z w' ± z² w - ν² w = 0, and mpmath's values.
+    w = formula.derivatives(0.4, 0, [(i, 0) for i in range(5)])
+    sign = 1 if BESSEL[name] in "JY" else -1
+    assert 1.8**2 * w[2, 0] / 4 + 1.8 * w[1, 0] / 2 == pytest.approx((nu**2 - sign * 1.8**2) * w[0, 0], rel=1e-12)
+    a = sympy.Symbol("a")
+    truth = getattr(sympy, name)(sympy.Rational(order), 1 + 2 * a)
+    for i in (0, 1, 4):
+        assert w[i, 0] == pytest.approx(float(truth.diff(a, i).subs(a, 0.4)), rel=1e-11)
+    assert Formula(formula.latex())(0.4, 0) == pytest.approx(w[0, 0], rel=1e-14)
+    assert Formula(formula.derived_latex(LAPLACIAN))(0.4, 0) == pytest.approx(-w[2, 0], rel=1e-9)
 
 
 def test_sixth_derivatives_agree_with_sympy():

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from numpy import exp, pi, sin, where
+from scipy import special
 
 from rnn_core import Dirichlet, InputError, Problem, Settings, solve
-from rnn_core.formula import Formula
+from rnn_core.formula import Formula, UnknownNameError, stated
 
 # Some points lie on the switches, where < and <= differ.
 x = np.array([[0.0], [0.13], [0.5], [0.91]])
@@ -29,6 +30,37 @@ MEANINGS = [
     ),
     (exp(-x) * sin(pi * y), ["tf.exp(-x[:, 0:1]) * tf.math.sin(np.pi * x[:, 1:2])", "exp(-x[0])*sin(M_PI*x[1])"]),
     (sin(pi * y), ["ufl.sin(ufl.pi*x[1])", "sin(DOLFIN_PI*x[1])", "dde.backend.sin(np.pi*x[:, 1:2])", "sinpi(y)"]),
+    (
+        exp(-(x**2)) * y,
+        [
+            "exp.(-x.^2) .* y",
+            "@. exp(-x^2) * y",
+            "(x, y) -> Base.exp(-abs2(x)) * y",
+            "(x, y) => Math.exp(-x*x) * y",
+            "f <- function(x, y) exp(-x^2)*y",
+            "func f = exp(-x^2)*y;",
+            "const double f = std::exp(-x*x)*y; // the source",
+            "def source(self, x, y):\n    return np.exp(-x**2)*y  # the source",
+            "values[0] = exp(-x[0]*x[0])*x[1]",
+        ],
+    ),
+    (
+        special.jv(0, x + 1) * special.yv(1, y + 1),
+        [
+            "scipy.special.jv(0, x + 1) * special.yn(1, y + 1)",
+            "j0(x + 1) * y1(y + 1)",
+            "besselj(0, x + 1) .* bessely(1, y + 1)",
+            "besselj0.(x .+ 1) .* SpecialFunctions.bessely1.(y .+ 1)",
+            "BesselJ[0, x + 1] BesselY[1, y + 1]",
+            r"J_0(x + 1)\,\mathrm{Y}_{1}\left(y + 1\right)",
+            "J₀(x + 1) Y1(y + 1)",
+            "std::cyl_bessel_j(0, x + 1) * bessel_Y(1, y + 1)",
+        ],
+    ),
+    (
+        special.iv(0.5, x) ** 2 + special.kv(0, y + 1),
+        ["iv(0.5, x)**2 + k0(y + 1)", "I_{1/2}^2(x) + K_0(y + 1)", "BesselI[1/2, x]^2 + BesselK[0, y + 1]"],
+    ),
     (sin(pi * x) ** 2, ["sinpi(x)^2", "Sin[Pi x[0]]^2"]),
     (
         where(x < 0.5, y, 2),
@@ -37,6 +69,8 @@ MEANINGS = [
             "x[0] < 0.5 ? x[1] : 2",
             "y if x < 0.5 else 2",
             "(y) if (x < 0.5) else (2)",
+            "IfElse.ifelse(x < 0.5, y, 2)",
+            "ifelse.(x .< 0.5, y, 2)",
             "If[x < 1/2, y, 2]",
             "conditional(lt(x[0], 0.5), x[1], 2)",
             "Piecewise[{{y, x < 0.5}}, 2]",
@@ -104,6 +138,10 @@ REFUSALS = [
     ("where(x, 1, 2)", "must be a comparison"),
     ("x & y", "must be a comparison"),
     ("Piecewise((1, x < 0.5))", "gap"),
+    ("x // 2", "missing"),
+    ("besselj(x, 0)", "The order comes first"),
+    ("besselj(x)", "a is the order"),
+    ("self.E*x", "declare E"),
     ("x : 2", "where("),
     (r"\begin{cases} 1 & x < 0 \end{cases}", "where("),
 ]
@@ -122,6 +160,39 @@ def test_text_with_two_meanings_is_refused(text, advice):
     with pytest.raises(InputError) as refusal:
         Formula(text)
     assert advice in str(refusal.value)
+
+
+@pytest.mark.parametrize("text", ["self.alpha*x", "this->alpha*x", "params['alpha']*p.x", "self.cfg.alpha * self.x"])
+def test_a_member_of_an_object_is_a_parameter(text):
+    assert stated(text, "The source").closed({"alpha": 3}) == Formula("3x")
+    with pytest.raises(UnknownNameError) as refusal:
+        Formula(text)
+    assert refusal.value.names == ("alpha",)
+
+
+@pytest.mark.parametrize("name", ["k0", "K_0", "J1", "kv", "y0"])
+def test_a_parameter_hides_the_short_name_of_a_bessel_function(name):
+    assert stated(f"{name}(1 + x)", "The source").closed({name: 3}) == Formula("3(1 + x)")
+
+
+def test_the_order_of_a_bessel_function_may_be_a_parameter():
+    assert stated("AJ_n(kx)", "The source").closed({"A": 5, "n": 2, "k": 3}) == Formula("5 besselj(2, 3x)")
+
+
+@pytest.mark.parametrize(
+    "text", ["u^2", "sin(u)", "2u", "u_xx + 1", "u u_x", "gaussian(x)", "sinc(x)", "f(x, y)", "sum(x)"]
+)
+def test_no_hint_leads_astray(text):
+    with pytest.raises(InputError) as refusal:
+        Formula(text)
+    assert "declare" not in str(refusal.value)
+    assert "Did you mean" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("text", "meant"), [("sqtr(x)", "sqrt"), ("epx(x)", "exp"), ("cosine(x)", "cos")])
+def test_a_slip_of_the_finger_is_still_corrected(text, meant):
+    with pytest.raises(InputError, match=f"Did you mean '{meant}'"):
+        Formula(text)
 
 
 def test_the_first_example_of_fenics():

@@ -69,5 +69,5 @@ def test_every_function_can_stand_in_a_dimension():
     for text in [*texts, "a > b ? 1 : a - (b - 1)", "-a^2 - a/(2b)/(a + 1)*(-b) + (-a)^2^b + pi e", "a*(a <= b) - a*b"]:
         values = {"a": 0.3, "b": 2.0}
         expression = stated(text, "").among(("a", "b")).python({"a": "a", "b": "b"})
-        found = run(f"import math\na, b = 0.3, 2.0\nvalue = {expression}")["value"]
+        found = run(f"import math, scipy.special\na, b = 0.3, 2.0\nvalue = {expression}")["value"]
         assert found == pytest.approx(Formula(text, parameters=values).constant, rel=1e-14)

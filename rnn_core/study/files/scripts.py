@@ -19,7 +19,8 @@ def import_line(code: str) -> str:
     """The imports that code from this module needs."""
     names = {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
     line = f"from rnn_core import {', '.join(sorted(names & PUBLIC))}"
-    return f"import math\n\n{line}" if "math" in names else line
+    modules = [f"import {module}" for module in ("math", "scipy.special") if module.partition(".")[0] in names]
+    return "\n\n".join([*modules, line])
 
 
 def solve_script(problem: Problem, settings: Settings) -> str:

@@ -12,9 +12,13 @@ import tomli_w
 
 from rnn_core.errors import InputError, shown, unknown
 from rnn_core.formula import UnknownNameError
+from rnn_core.formula.names import key as name_key
 from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import KEYS, to_record
+from rnn_core.problem.spelling.reading import read_parameters
+from rnn_core.problem.spelling.statement import read_statement
+from rnn_core.problem.spelling.terms import names_in
 from rnn_core.solver.settings import FIELDS, names_to_write
 from rnn_core.study.axes import Axis, checked_value, kind_of, name_of
 from rnn_core.study.files.decoding import check_decoded
@@ -131,14 +135,30 @@ def _problem(table: Mapping[str, Any], swept: Mapping[str, list[Any]]) -> Proble
     record = {key: _as_text(key, given) for key, given in table.items()}
     undeclared = dict(swept)
     while True:
+        names = [name for name in undeclared if _is_meant_as_parameter(name, record)]
         try:
-            return stated_problem(record)
+            if not names:
+                return stated_problem(record)
         except UnknownNameError as error:
             names = [name for name in error.names if name in undeclared]
             if not names:
                 raise
         declarations = [f"{name} = {number_text(undeclared.pop(name)[0])}" for name in names]
         record["parameters"] = "; ".join(filter(None, [str(record.get("parameters", "")), *declarations]))
+
+
+def _is_meant_as_parameter(swept: str, record: Mapping[str, Any]) -> bool:
+    """Undeclared, r and theta are polar coordinates and u is the solution, so no refusal asks to declare them."""
+    if name_key(swept) not in ("r", "theta", "u"):
+        return False
+    declarations = "; ".join(filter(None, [str(record.get("parameters", "")), f"{swept} = 1"]))
+    try:
+        statement = read_statement({**record, "parameters": declarations})
+    except UnknownNameError:  # other swept names are still to be declared
+        return swept not in read_parameters(str(record.get("parameters", "")))
+    except InputError:  # it is declared already, or the problem has a fault that is reported next
+        return False
+    return swept in names_in((*statement.terms.values(), *statement.parameters.formulas.values()))
 
 
 def _as_text(key: str, given: object) -> object:

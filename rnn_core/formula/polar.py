@@ -1,0 +1,60 @@
+"""The polar coordinates r and θ about the origin, written out in x and y.
+
+    r = sqrt(x² + y²),    θ = atan2(y, x), in (-π, π]
+
+Nothing after this step knows of them, so the tip of r and the branch cut of θ are found and treated exactly as in a
+formula that was typed in x and y.
+"""
+
+from . import tree
+from .tree import Node
+
+NAMES = ("r", "theta")
+
+_R = tree.variable("r")
+_TWO = tree.number(2.0)
+_R_SQUARED = tree.total([tree.power(tree.X, _TWO), tree.power(tree.Y, _TWO)])
+_CARTESIAN = {_R: tree.call("sqrt", _R_SQUARED), tree.variable("theta"): tree.call("atan2", tree.Y, tree.X)}
+
+
+def names_in(node: Node) -> tuple[str, ...]:
+    """Which of r and theta the tree uses."""
+    return tuple(name for name in NAMES if name in tree.leaf_names(node, "variable"))
+
+
+def in_cartesian(node: Node) -> Node:
+    """The tree in x and y alone.
+
+    An even power of r becomes a polynomial: r² is x² + y², whose derivatives exist at the origin, and not the square
+    of a root, whose derivatives the chain rule cannot give there. So do r*r and (r/2)².
+    """
+    if node.op == "variable":
+        return _CARTESIAN.get(node, node)
+    if not names_in(node):
+        return node
+    if node.op == "^" and (exponent := node.args[1]).constant is not None:
+        base = node.args[0]
+        if base == _R:
+            return _power_of_r(exponent.constant) if exponent.constant % 2 == 0 else _with_cartesian_args(node)
+        if base.op == "*" and _R in base.args and exponent.constant % 2 == 0:
+            rest = [factor for factor in base.args if factor != _R]
+            scale = [tree.power(tree.product(_led_by_a_factor(rest)), exponent)] if rest else []
+            return tree.product([*map(in_cartesian, scale), _power_of_r(exponent.constant * base.args.count(_R))])
+    if node.op == "*" and (count := node.args.count(_R)) and count % 2 == 0:
+        factors = [in_cartesian(factor) for factor in node.args if factor != _R]
+        factors.insert(node.args.index(_R), _power_of_r(count))
+        return tree.product(factors)
+    return _with_cartesian_args(node)
+
+
+def _with_cartesian_args(node: Node) -> Node:
+    return tree.rebuilt(node, [in_cartesian(arg) for arg in node.args])
+
+
+def _power_of_r(even_exponent: float) -> Node:
+    return _R_SQUARED if even_exponent == 2 else tree.power(_R_SQUARED, tree.number(even_exponent / 2))
+
+
+def _led_by_a_factor(factors: list[Node]) -> list[Node]:
+    """A product cannot start with a divisor."""
+    return [tree.number(1.0), *factors] if factors[0].op == "/" else factors
