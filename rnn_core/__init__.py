@@ -14,7 +14,9 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver.methods import Method
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import solve
+from rnn_core.solver.storage.files import load, save
 from rnn_core.solver.storage.migration import register_released_names
+from rnn_core.solver.storage.pickles import register_reducers
 from rnn_core.solver.tune import tune
 from rnn_core.study.sweep import sweep
 from rnn_core.version import __version__ as __version__
@@ -37,10 +39,13 @@ __all__ = [
     "SimplySupported",
     "example",
     "export",
+    "load",
     "plot",
+    "save",
     "solve",
     "sweep",
     "tune",
 ]
 
+register_reducers()
 register_released_names()

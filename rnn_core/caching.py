@@ -1,7 +1,6 @@
-"""Values that frozen records work out once, and that their pickles leave out."""
+"""Values that frozen records work out once."""
 
 from collections.abc import Callable
-from dataclasses import fields
 from typing import Any, Generic, TypeVar
 
 Value = TypeVar("Value")
@@ -18,14 +17,3 @@ class cached(Generic[Value]):
         if instance is None:
             return self  # type: ignore[return-value]
         return instance.__dict__.setdefault(self._compute.__name__, self._compute(instance))
-
-
-class PicklesFields:
-    """A dataclass whose pickle holds its fields alone. Cached values in older pickles are stale, and are dropped."""
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        for field in fields(self):  # type: ignore[arg-type]
-            self.__dict__[field.name] = state.get(field.name, field.default)

@@ -88,7 +88,8 @@ def test_no_page_is_the_first_to_import_what_plotly_looks_for():
 def test_the_public_interface():
     released = "Clamped Dirichlet Disk InputError Neumann Polygon Problem Rectangle Robin Settings SimplySupported"
     released += " example solve sweep tune"
-    assert set(rnn_core.__all__) == {*released.split(), "Elliptic", "Free", "Method", "Plate", "export", "plot"}
+    later = "Elliptic Free Method Plate export load plot save"
+    assert set(rnn_core.__all__) == {*released.split(), *later.split()}
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/library.md"])

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from rnn_core.caching import PicklesFields, cached
+from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown, unknown
 from rnn_core.formula import Formula, stated
 from rnn_core.geometry.edges import Vector
@@ -212,7 +212,7 @@ class FourthOrder(Equation):
 
 
 @dataclass(frozen=True)
-class Elliptic(PicklesFields, SecondOrder):
+class Elliptic(SecondOrder):
     """−∇·(a∇u) + b·∇u + cu = f, with diffusion a > 0, convection b = (b_x, b_y) and reaction c.
 
     Each is a formula, or a mapping to formulas from shapes and "rest". Helmholtz's equation has c = −k².
@@ -243,7 +243,7 @@ class Elliptic(PicklesFields, SecondOrder):
 
 
 @dataclass(frozen=True)
-class Plate(PicklesFields, FourthOrder):
+class Plate(FourthOrder):
     """Kirchhoff's plate, D Δ²u + ku = f, with rigidity D > 0, Poisson's ratio ν and a foundation of stiffness k.
 
     D and ν are numbers and k is a formula. Each may be a mapping from shapes and "rest".
@@ -284,9 +284,6 @@ class _Named(str, Equation):
 
     def with_coefficients(self, coefficients: Mapping[str, Any]) -> Equation:
         return self
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return read_equation, (self.name,)
 
 
 class _Poisson(_Named, SecondOrder):

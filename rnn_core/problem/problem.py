@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from rnn_core.caching import PicklesFields, cached
+from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown
 from rnn_core.formula import Formula, stated
 from rnn_core.geometry.edges import Corner, Edge, corners_of
@@ -26,7 +26,7 @@ Source = str | float | Mapping[Any, str | float]
 
 
 @dataclass(frozen=True)
-class Problem(PicklesFields):
+class Problem:
     """An equation on a domain, with its source and conditions. Make one with `from_solution` or `from_data`."""
 
     equation: Equation
@@ -42,9 +42,6 @@ class Problem(PicklesFields):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "equation", read_equation(self.equation))
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state | {"equation": read_equation(state["equation"])})
 
     @classmethod
     def from_solution(
@@ -92,13 +89,22 @@ class Problem(PicklesFields):
         return cls.from_statement(statement.declaring(Parameters.of(parameters)))
 
     @classmethod
-    def from_statement(cls, statement: Statement) -> "Problem":
-        """The problem with a number in place of each name, so that no solver sees one."""
+    def from_statement(cls, statement: Statement, checked: bool = True) -> "Problem":
+        """The problem with a number in place of each name, so that no solver sees one.
+
+        A stored problem is not `checked` again for being well posed.
+        """
         equation = statement.built("equation")
         domain = _domain(statement.built("domain"))
         if statement.solution is None:
-            return cls._with_data(equation, domain, statement)
-        return cls._with_solution(equation, domain, statement)
+            problem = cls._with_data(equation, domain, statement)
+            if checked:
+                checks.well_posed(domain, problem.layout)
+        else:
+            problem = cls._with_solution(equation, domain, statement)
+            if checked:
+                checks.exact_solution(problem.source.formula, domain, problem.layout)
+        return problem
 
     @classmethod
     def _with_solution(cls, equation: Equation, domain: Domain, statement: Statement) -> "Problem":
@@ -107,16 +113,14 @@ class Problem(PicklesFields):
         kind = equation.conditions[0]
         condition = kind(*(derived for _ in fields(kind)))
         named = statement if statement.parameters else None
-        problem = cls(equation, domain, derived, (condition,) * len(domain.edges), exact, named=named)
-        checks.exact_solution(exact, domain, problem.layout)
-        return problem
+        return cls(equation, domain, derived, (condition,) * len(domain.edges), exact, named=named)
 
     @classmethod
     def _with_data(cls, equation: Equation, domain: Domain, statement: Statement) -> "Problem":
         source = by_region(statement.built("source"), "The source", stated)
         keyed = read_boundary(statement.built("boundary"), domain)
         edges, conditions = assign(keyed, domain)
-        problem = cls(
+        return cls(
             equation,
             domain,
             source,
@@ -126,8 +130,6 @@ class Problem(PicklesFields):
             boundary=keyed if len(keyed) > 1 and (keyed.shapes or REST in keyed) else None,
             named=statement if statement.parameters else None,
         )
-        checks.well_posed(domain, problem.layout)
-        return problem
 
     @property
     def parameters(self) -> dict[str, float]:

@@ -29,19 +29,21 @@ class Network:
     A neuron's weights depend on the seed and its place alone, never on M.
     """
 
-    def __init__(self, settings: Settings, half: Pair) -> None:
+    def __init__(self, settings: Settings, half: Pair, tables: Sequence[Array] | None = None) -> None:
+        """`tables` are stored weights to use in place of drawn ones, in the form that `tables()` gives."""
         widths = (2, *settings.hidden, settings.m)
         self.activation = settings.activation
         self.layers: list[tuple[Tensor, Tensor]] = []  # the weights and the biases of each
-        for depth, (inputs, neurons) in enumerate(pairwise(widths)):
-            random = np.random.default_rng([depth, settings.seed % 2**64])
-            bound = settings.rm if settings.init == "uniform" else inputs**-0.5
-            drawn = random.uniform(-bound, bound, (neurons, inputs + 1))
+        for drawn in tables or _drawn_tables(settings):
             weight = torch.from_numpy(drawn[:, :-1].copy())
             bias = torch.from_numpy(drawn[:, -1:].copy())
             self.layers.append((weight, bias))
         self._slopes = Slopes(self.layers[0][0].numpy() / half)
         self._chunk = max(CHUNK // max(widths), _FEWEST_POINTS)
+
+    def tables(self) -> list[Array]:
+        """For each layer, (neurons, inputs + 1): its weights, with the biases as a last column."""
+        return [torch.cat(layer, dim=1).numpy() for layer in self.layers]
 
     def apply(self, points: Points, operators: Sequence[Operator]) -> Iterator[tuple[slice, list[Tensor]]]:
         """For each chunk of the points, each operator applied to every neuron of the last layer."""
@@ -97,6 +99,15 @@ class Network:
         count = math.ceil(size / self._chunk)
         step = unit * math.ceil(size / count / unit)
         return [slice(start, min(start + step, size)) for start in range(0, size, step)]
+
+
+def _drawn_tables(settings: Settings) -> list[Array]:
+    tables = []
+    for depth, (inputs, neurons) in enumerate(pairwise((2, *settings.hidden, settings.m))):
+        random = np.random.default_rng([depth, settings.seed % 2**64])
+        bound = settings.rm if settings.init == "uniform" else inputs**-0.5
+        tables.append(random.uniform(-bound, bound, (neurons, inputs + 1)))
+    return tables
 
 
 def _flattened(operator: Operator, points: Points) -> Operator:

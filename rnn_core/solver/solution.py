@@ -3,7 +3,7 @@
 import copy
 import warnings
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,7 +18,6 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver import answers
 from rnn_core.solver.answers.fields import value_at
 from rnn_core.solver.answers.places import at_places
-from rnn_core.solver.network.released import released_fit
 from rnn_core.solver.norms import relative
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import Assessment, Fit, Fitted, Stage
@@ -47,10 +46,6 @@ class Solution:
     seconds: float
     limit: str | None = field(default=None, repr=False)
     history: tuple[Stage, ...] = field(default=(), repr=False)
-
-    def __post_init__(self) -> None:
-        if isinstance(self.fit, np.ndarray):  # the first release's pickles hold the bare coefficients here
-            object.__setattr__(self, "fit", released_fit(self.problem, self.settings, self.fit))
 
     @classmethod
     def of(cls, problem: Problem, settings: Settings, fitted: Fitted) -> "Solution":
@@ -109,9 +104,6 @@ class Solution:
     def bare(self) -> "Solution":
         """An equal solution without what this one has computed since, to keep in little memory."""
         return replace(self, fit=copy.copy(self.fit))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Solution, tuple(getattr(self, member.name) for member in fields(self))
 
 
 def solve(problem: Problem, settings: Settings | None = None) -> Solution:

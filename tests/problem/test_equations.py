@@ -9,7 +9,6 @@ import pytest
 import sympy
 
 from rnn_core import Clamped, Dirichlet, Disk, InputError, Neumann, Problem, Rectangle, Robin, SimplySupported
-from rnn_core.caching import PicklesFields
 from rnn_core.formula import Formula
 from rnn_core.operators import IDENTITY, apply, order_of
 from rnn_core.problem import typeset
@@ -169,7 +168,7 @@ def test_refusals_name_the_cause(words):
 
 
 @dataclass(frozen=True)
-class Screened(PicklesFields, SecondOrder):
+class Screened(SecondOrder):
     """An equation made by the recipe in docs/maintaining.md. Two of its coefficients are not arguments."""
 
     name, label = "screened", "Screened"

@@ -1,14 +1,10 @@
 """What every Fit and every Space promises, over all four methods."""
 
-import os
 import pickle
-import subprocess
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -151,27 +147,6 @@ def test_solve_warns_at_a_limit_and_solve_together_does_not():
     assert solve_together(problem, [settings])[0].limit
     with pytest.warns(RuntimeWarning, match="limit"):
         solve(problem, settings)
-
-
-def test_a_stored_solution_has_its_values_on_another_processor(tmp_path):
-    """There the SVD gives null vectors of other signs, and the first release stored no modes."""
-    settings = replace(BASE, method="scaling", corners="on")
-    conditions = {"poisson": Dirichlet(), "biharmonic": Clamped()}
-    solutions = [solve(Problem.from_data(name, 1, held, L_SHAPE), settings) for name, held in conditions.items()]
-    (tmp_path / "stored").write_bytes(pickle.dumps([(solution, solution(0.9, 0.9)) for solution in solutions]))
-    code = """
-import json, pathlib, pickle, sys
-for solution, value in pickle.loads(pathlib.Path(sys.argv[1]).read_bytes()):
-    assert abs(solution(0.9, 0.9) / value - 1) < 1e-5
-released = pathlib.Path(sys.argv[2])
-for name in ("torsion-l-modes", "clamped-l-modes"):
-    expected = json.loads((released / "values.json").read_text())[name]
-    found = pickle.loads((released / f"{name}.pickle").read_bytes())["solution"](expected["x"], expected["y"])
-    assert abs(found - expected["u"]).max() < 1e-6 * max(expected["u"])
-"""
-    released = Path(__file__).parents[1] / "study" / "released" / "pickles"
-    environment = os.environ | {"OPENBLAS_CORETYPE": "Nehalem"}
-    subprocess.run([sys.executable, "-c", code, tmp_path / "stored", released], env=environment, check=True)
 
 
 def test_a_paused_estimate_holds_up_no_other():

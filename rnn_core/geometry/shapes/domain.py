@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import shapely
 
-from rnn_core.caching import PicklesFields, cached
+from rnn_core.caching import cached
 from rnn_core.errors import InputError
 from rnn_core.geometry.edges import (
     Box,
@@ -40,7 +40,7 @@ class EdgePoints:
     share: Array  # of the whole boundary's length, for each point
 
 
-class Domain(PicklesFields):
+class Domain:
     """A part of the plane, bounded by segments and arcs. Shapes combine with -, | and &.
 
     A new shape gives `box`, `loops`, `text` and `code`.

@@ -33,10 +33,6 @@ class Statement:
     point_loads: Term = None
     parameters: Parameters = field(default_factory=Parameters)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A pickle holds the record, whose spelling lasts."""
-        return read_statement, (self.record,)
-
     @property
     def terms(self) -> dict[str, Term]:
         return {key: getattr(self, key) for key in _READERS if getattr(self, key) is not None}

@@ -2,34 +2,65 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from rnn_core.caching import PicklesFields, cached
+from rnn_core.caching import cached
 from rnn_core.geometry.edges import Points
 from rnn_core.operators import IDENTITY, Array, Operator, order_of
+from rnn_core.problem.problem import Problem
 from rnn_core.solver.features import Network
+from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.network.sizes import boundary_n
 from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.settings import Settings
+from rnn_core.solver.singular import stored as singular
 from rnn_core.solver.singular.modes import apply_to_modes
+from rnn_core.solver.stored import Record, array_of, storable
 
 
+@storable("network")
 @dataclass(frozen=True, eq=False)
-class NetworkFit(PicklesFields):
-    """û = the trial function with these coefficients, plus a constant `level`.
-
-    Its pickle holds the known terms and the modes themselves, and the weights through the settings and their seed.
-    """
+class NetworkFit:
+    """û = the trial function with these coefficients, plus a constant `level`."""
 
     trial: TrialFunction
     settings: Settings
     coefficients: Array  # of the modes, if any, and then of the M neurons
     level: float = 0.0  # gives a floating problem's solution its zero mean
+    layers: Sequence[Array] | None = None  # the weights of a loaded fit. Otherwise the seed gives them
 
     @cached
     def network(self) -> Network:
-        return Network(self.settings, self.trial.problem.domain.half)
+        return Network(self.settings, self.trial.problem.domain.half, self.layers)
+
+    def stored(self) -> Record:
+        """RNN-BP's lifting is left out, since it follows in closed form from the data and the known terms."""
+        return {
+            "layers": self.network.tables(),
+            "coefficients": self.coefficients,
+            "level": self.level,
+            "has_lifting": self.trial.has_lifting,
+            "corners": [singular.corner_record(corner) for corner in self.trial.known.corners],
+            "loads": [singular.load_record(load) for load in self.trial.known.loads],
+            "modes": [singular.mode_record(mode) for mode in self.trial.modes],
+        }
+
+    @classmethod
+    def restored(cls, record: Record, problem: Problem, settings: Settings) -> "NetworkFit":
+        corners = tuple(map(singular.corner_from, record["corners"]))
+        loads = tuple(map(singular.load_from, record["loads"]))
+        modes = tuple(map(singular.mode_from, record["modes"]))
+        trial = TrialFunction(KnownTerms(problem, corners, loads), bool(record["has_lifting"]), modes)
+        coefficients = array_of(record["coefficients"], float, len(modes) + settings.m)
+        layers = None
+        if record["layers"] is not None:
+            layers = []
+            widths = pairwise((2, *settings.hidden, settings.m))
+            for table, (inputs, neurons) in zip(record["layers"], widths, strict=True):
+                layers.append(array_of(table, float, neurons, inputs + 1))
+        return cls(trial, settings, coefficients, float(record["level"]), layers)
 
     @property
     def unknowns(self) -> int:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.caching import PicklesFields, cached
+from rnn_core.caching import cached
 from rnn_core.geometry.edges import Points
 from rnn_core.operators import Operator, after_multiplying, order_of
 from rnn_core.problem.problem import Problem
@@ -20,7 +20,7 @@ from rnn_core.solver.singular.modes import Mode
 
 
 @dataclass(frozen=True, eq=False)
-class TrialFunction(PicklesFields):
+class TrialFunction:
     known: KnownTerms
     has_lifting: bool
     modes: tuple[Mode, ...] = ()

@@ -6,22 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.caching import PicklesFields, cached
+from rnn_core.caching import cached
 from rnn_core.geometry.edges import Points
 from rnn_core.geometry.enclosure import gauss_rule
 from rnn_core.operators import Array, Operator, order_of
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches import stored
 from rnn_core.solver.patches.local.basis import Basis
 from rnn_core.solver.patches.local.patch import collocation, scaled
 from rnn_core.solver.patches.mesh.cells import Cell
 from rnn_core.solver.patches.mesh.locating import Locator
 from rnn_core.solver.pause import pause
+from rnn_core.solver.settings import Settings
+from rnn_core.solver.stored import Record, array_of, storable, within
 
 _CHUNK = 1024  # points whose rows are held at once
 _NOISE = 1e-5  # of a patch's values: a singular function with less is not there
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(frozen=True, eq=False)
 class Local:
     """û on one cell, and the weighted residual that the fit left there."""
 
@@ -31,8 +34,9 @@ class Local:
     residual: float
 
 
+@storable("patches")
 @dataclass(frozen=True, eq=False)
-class PatchFit(PicklesFields):
+class PatchFit:
     """û = `offset` + the local function of the patch that holds the point. Places are measured from `origin`."""
 
     problem: Problem
@@ -42,6 +46,36 @@ class PatchFit(PicklesFields):
     size: float  # about the root mean square of û
     points_a_side: int
     jump: float
+
+    def stored(self) -> Record:
+        return {
+            "origin": self.origin,
+            "offset": self.offset,
+            "size": self.size,
+            "points_a_side": self.points_a_side,
+            "jump": self.jump,
+            "coefficients": self.coefficients,
+            "residuals": np.array([local.residual for local in self.locals]),
+            "bases": stored.bases_record([local.basis for local in self.locals]),
+            "cells": stored.cells_record([local.cell for local in self.locals]),
+        }
+
+    @classmethod
+    def restored(cls, record: Record, problem: Problem, settings: Settings) -> "PatchFit":
+        origin = complex(record["origin"])
+        cells = stored.cells_from(record["cells"], problem.layout, origin)
+        bases = stored.bases_from(record["bases"])
+        coefficients = stored.in_groups(array_of(record["coefficients"], float, None), [basis.size for basis in bases])
+        residuals = array_of(record["residuals"], float, None).tolist()
+        return cls(
+            problem=problem,
+            origin=origin,
+            locals=tuple(Local(*parts) for parts in zip(cells, bases, coefficients, residuals, strict=True)),
+            offset=float(record["offset"]),
+            size=float(record["size"]),
+            points_a_side=within(int(record["points_a_side"]), 1, 1000),
+            jump=float(record["jump"]),
+        )
 
     @property
     def coefficients(self) -> Array:

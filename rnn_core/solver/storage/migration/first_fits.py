@@ -19,7 +19,7 @@ from rnn_core.solver.singular.modes import Mode, corner_modes, most_singular
 _APART = 1e-5  # the release took exponents this close for one, and this close to a whole number for whole
 
 
-def released_fit(problem: Problem, settings: Settings, coefficients: Array) -> NetworkFit:
+def first_release_fit(problem: Problem, settings: Settings, coefficients: Array) -> NetworkFit:
     """The coefficients of the neurons are taken as they are, and those of the modes are fitted again.
 
     The sign or phase of a mode was whatever an SVD gave on the machine that wrote the pickle. But the stored

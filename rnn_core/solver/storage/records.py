@@ -1,0 +1,114 @@
+"""Problems and solutions as records of plain values, and back. Files and pickles both hold these records."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from rnn_core.errors import InputError, shown
+from rnn_core.problem.problem import Problem
+from rnn_core.problem.spelling.statement import read_statement
+from rnn_core.solver.settings import FIELDS, Settings
+from rnn_core.solver.solution import Solution
+from rnn_core.solver.space import Fit, Stage
+from rnn_core.solver.stored import FIT_KINDS, Record
+from rnn_core.version import __version__
+
+# Raise it when an older version would misread a new record, and keep reading the older ones.
+VERSION = 1
+
+
+class NewerError(InputError):
+    """A record holds something that only a later version knows."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(f"{what}, which this RNN Lab ({__version__}) does not know. Upgrade RNN Lab to open it.")
+
+
+def check_version(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise ValueError(f"its format is {shown(version)}, and not a whole number from 1")
+    if version > VERSION:
+        raise NewerError(f"It was written by a newer version, in format {shown(version)}")
+
+
+def problem_record(problem: Problem) -> Record:
+    """The typed spelling that links and study files use too. An example of the paper is spelled out as well."""
+    record: Record = dict(problem.statement.record)
+    if problem.example:
+        record["example"], record["k"] = problem.example
+    return record
+
+
+def problem_from(record: Record, checked: bool = False) -> Problem:
+    """A stored problem passed its checks when it was made, and stays readable if a later version checks more."""
+    texts = {key: text for key, text in record.items() if key not in ("example", "k")}
+    problem = _spelled_problem(tuple(texts.items()), checked)
+    return replace(problem, example=(str(record["example"]), record["k"])) if "example" in record else problem
+
+
+@lru_cache(maxsize=32)
+def _spelled_problem(texts: tuple[tuple[str, str], ...], checked: bool) -> Problem:
+    """The cache serves a worker, which gets the same problem with each batch."""
+    statement = read_statement(dict(texts))
+    for key, _ in texts:
+        if key not in statement.record:
+            raise NewerError(f"Its problem has a part {shown(key)}")
+    return Problem.from_statement(statement, checked)
+
+
+def has_record(problem: Problem) -> bool:
+    """False for a problem that no text spells, such as one with a user's own subclass of an equation."""
+    try:
+        return problem_from(problem_record(problem)) == problem
+    except InputError:
+        return False
+
+
+def settings_record(settings: Settings) -> Record:
+    """The method, and the settings that differ from their defaults, which never change."""
+    changed = [name for name, entry in FIELDS.items() if getattr(settings, name) != entry.default]
+    return {name: getattr(settings, name) for name in ("method", *changed)}
+
+
+def settings_from(record: Record) -> Settings:
+    for name in record:
+        if name not in FIELDS:
+            raise NewerError(f"It has a setting {shown(name)}")
+    return Settings(**record)
+
+
+def kind_of(fit: Fit) -> str | None:
+    """The name under which this kind of fit is stored, or None if it has no record."""
+    return next((name for name, kind in FIT_KINDS.items() if type(fit) is kind), None)
+
+
+def solution_record(solution: Solution) -> Record:
+    """For a solution whose problem and fit both have a record."""
+    return {
+        "problem": problem_record(solution.problem),
+        "settings": settings_record(solution.settings),
+        "residual": solution.residual,
+        "seconds": solution.seconds,
+        "limit": solution.limit,
+        "history": [[stage.patches, stage.unknowns, stage.residual, stage.seconds] for stage in solution.history],
+        "fit_kind": kind_of(solution.fit),
+        "fit": solution.fit.stored(),  # type: ignore[attr-defined]
+    }
+
+
+def solution_from(record: Record) -> Solution:
+    if record["fit_kind"] not in FIT_KINDS:
+        raise NewerError(f"It holds a solution of the kind {shown(record['fit_kind'])}")
+    problem = problem_from(record["problem"])
+    settings = settings_from(record["settings"])
+    history = []
+    for patches, unknowns, residual, seconds in record["history"]:
+        history.append(Stage(int(patches), int(unknowns), float(residual), float(seconds)))
+    return Solution(
+        problem=problem,
+        settings=settings,
+        fit=FIT_KINDS[record["fit_kind"]].restored(record["fit"], problem, settings),  # type: ignore[arg-type]
+        residual=float(record["residual"]),
+        seconds=float(record["seconds"]),
+        limit=None if record["limit"] is None else str(record["limit"]),
+        history=tuple(history),
+    )
