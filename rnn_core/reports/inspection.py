@@ -11,25 +11,19 @@ from rnn_core.geometry.edges import Pair, distance, place_text
 from rnn_core.geometry.edges import middle as middle_of
 from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import Array
-from rnn_core.problem.equations import Plate
 from rnn_core.problem.layout import Border
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers import fields
-from rnn_core.solver.answers.boundary_flux import flux_or_infinity
-from rnn_core.solver.answers.infinities import spots_of, suggested_size
-from rnn_core.solver.answers.integrals import integral
-from rnn_core.solver.answers.largest import Sense, largest
+from rnn_core.solver.answers.digits import MOST_DIGITS, Estimated, supported_digits, supported_text
+from rnn_core.solver.answers.estimates import Estimator
+from rnn_core.solver.answers.largest import Sense
 from rnn_core.solver.answers.quantities import QUANTITIES, why_absent
+from rnn_core.solver.answers.spots import spots_of
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.space import Assessment
 
 FEW_DIGITS = 6
 
-_MOST_DIGITS = 14
-# The estimate is a mean over the domain, and is for u. One value errs by more, and a derivative by more again.
-_POINT_LOSS = 10.0
-_ORDER_LOSS = 3.0
-_CORNER_LOSS = 1e4  # the most, for a derivative at a corner, where singular terms magnify the error
 _PICTURED = ("u", "flux", "moment", "mx", "my", "mxy", "gradient", "laplacian")
 _TRY_PATCHES = " RNN-Patches refines where that is needed."
 
@@ -42,10 +36,7 @@ class FieldName:
 
 @dataclass(frozen=True)
 class Answer:
-    """A number, and about how far it may be off. It is ±inf if the true value is infinite.
-
-    is_sure: the solution has at least one correct digit, so that a value within its error of 0 is worth showing as 0.
-    """
+    """A named number for the page, and where it is found. `value`, `error` and `is_sure` are as in `Estimated`."""
 
     name: str
     label: str
@@ -54,26 +45,21 @@ class Answer:
     is_sure: bool
     place: Pair | None = None
 
+    @classmethod
+    def of(cls, name: str, label: str, number: Estimated, place: Pair | None = None) -> "Answer":
+        return cls(name, label, number.value, number.error, number.is_sure, place)
+
     @property
     def infinite(self) -> bool:
         return not math.isfinite(self.value)
 
     @property
     def digits(self) -> int:
-        if self.infinite or self.value == 0:
-            return 0
-        return digits(max(self.error / abs(self.value), 1e-16))
+        return supported_digits(self.value, self.error)
 
     @property
     def text(self) -> str:
-        """Its trustworthy digits, but at least two."""
-        if self.infinite:
-            return "infinite"
-        if self.is_sure and abs(self.value) <= self.error:
-            return "0"
-        shown = max(self.digits, 2)
-        rounded = float(f"{self.value:.{shown}g}")
-        return f"{rounded:.{max(shown, 6)}g}"  # 1200, and not 1.2e+03
+        return supported_text(self.value, self.error, self.is_sure)
 
 
 def fields_of(problem: Problem) -> dict[str, FieldName]:
@@ -117,61 +103,68 @@ def digits(estimate: float) -> int:
     """Correct digits, counted from the solution's typical size."""
     if not estimate < 1:
         return 0
-    return min(_MOST_DIGITS, math.floor(-math.log10(estimate)))
+    return min(MOST_DIGITS, math.floor(-math.log10(estimate)))
 
 
-def headlines(solution: Solution, estimate: float) -> list[Answer]:
-    """What an engineer asks first."""
+def headlines(solution: Solution, assessment: Assessment) -> list[Answer]:
+    """What an engineer asks first. Here and below, the assessment is the solution's own."""
     problem = solution.problem
-    if isinstance(problem.equation, Plate):
+    estimator = Estimator(problem, solution.fit, assessment)
+
+    def extreme(name: str, label: str, quantity: str, sense: Sense) -> Answer:
+        number, place = estimator.extreme(quantity, sense)
+        return Answer.of(name, label, number, _tidy(place, problem.domain))
+
+    if not why_absent("moments", problem):
         return [
-            _peak(solution, estimate, "deflection", "Largest deflection", "u", "abs"),
-            _peak(solution, estimate, "moment", "Largest moment", "moment", "max"),
+            extreme("deflection", "Largest deflection", "u", "abs"),
+            extreme("moment", "Largest moment", "moment", "max"),
         ]
-    mean = integral(problem, solution.fit) / problem.domain.area
     answers = [
-        _peak(solution, estimate, "max", "Highest u", "u", "max"),
-        _peak(solution, estimate, "min", "Lowest u", "u", "min"),
-        Answer("mean", "Mean of u", mean, _error(solution, estimate, "u", mean), estimate < 0.1),
+        extreme("max", "Highest u", "u", "max"),
+        extreme("min", "Lowest u", "u", "min"),
+        Answer.of("mean", "Mean of u", estimator.mean()),
     ]
-    if problem.order == 2:
-        answers.append(_peak(solution, estimate, "flux", "Largest flux density", "flux", "max"))
+    if not why_absent("flux", problem):
+        answers.append(extreme("flux", "Largest flux density", "flux", "max"))
     return answers
 
 
-def peak(solution: Solution, name: str, estimate: float) -> Answer:
+def peak(solution: Solution, name: str, assessment: Assessment) -> Answer:
     """The value of a field that is farthest from zero, and its place."""
+    problem = solution.problem
     label = f"Largest {fields.symbol_of(name)}"
     if name not in fields.MISFITS:
-        return _peak(solution, estimate, name, label, name, "abs")
-    points = solution.problem.domain.test_points()
+        number, place = Estimator(problem, solution.fit, assessment).extreme(name, "abs")
+        return Answer.of(name, label, number, _tidy(place, problem.domain))
+    points = problem.domain.test_points()
     values = field(solution, name)
     index = np.nanargmax(values)
     place = float(points.flat(points.x)[index]), float(points.flat(points.y)[index])
     return Answer(name, label, float(values[index]), 0.01 * float(values[index]), False, place)
 
 
-def at_point(solution: Solution, name: str, place: Pair, estimate: float) -> Answer:
+def at_point(solution: Solution, name: str, place: Pair, assessment: Assessment) -> Answer:
     """A quantity at a place in the domain."""
-    value = float(fields.value_at(solution.problem, solution.fit, name, *place))
-    error = _error(solution, estimate, name, value, place)
-    return Answer(name, fields.symbol_of(name), value, error, estimate < 0.1, place)
+    number = Estimator(solution.problem, solution.fit, assessment).at_point(name, place)
+    return Answer.of(name, fields.symbol_of(name), number, place)
 
 
-def edge_fluxes(solution: Solution, estimate: float) -> list[Answer]:
-    """The outward a ∂u/∂n through each named edge and each hole. A plate has none."""
-    problem = solution.problem
-    if why_absent("flux", problem):
-        return []
-    density_error = _error(solution, estimate, "flux", 0.0)
-    answers = []
-    for name, borders in _boundary_parts(problem).items():
-        value = flux_or_infinity(problem, solution.fit, borders)
-        is_given = all(border.condition is not None and border.condition.name == "neumann" for border in borders)
-        length = sum(border.edge.length for border in borders)
-        error = 1e-13 * abs(value) if is_given else max(density_error * length, _POINT_LOSS * estimate * abs(value))
-        answers.append(Answer(name, name, value, error, is_given or estimate < 0.1, middle_of(borders[0].edge)))
-    return answers
+def edge_fluxes(solution: Solution, assessment: Assessment) -> list[Answer]:
+    """∫ a ∂u/∂n over each named edge and each hole, which is the net heat that enters there. A plate has none."""
+    return _by_edge(solution, assessment, outflow=False)
+
+
+def outflows(solution: Solution, assessment: Assessment) -> list[Answer]:
+    """∫ max(−a ∂u/∂n, 0) over each named edge and each hole: the heat that leaves there, whatever enters beside it."""
+    return _by_edge(solution, assessment, outflow=True)
+
+
+def heat_lost(leaving: Sequence[Answer]) -> Answer:
+    """The sum of the `outflows`."""
+    value = sum(flow.value for flow in leaving)
+    error = sum(flow.error for flow in leaving)
+    return Answer("heat_lost", "Heat lost", value, error, all(flow.is_sure for flow in leaving))
 
 
 def why_few_digits(solution: Solution, assessment: Assessment) -> str:
@@ -186,20 +179,15 @@ def why_few_digits(solution: Solution, assessment: Assessment) -> str:
     return _why_one_network_falls_short(problem, assessment) + _TRY_PATCHES
 
 
-def _peak(solution: Solution, estimate: float, name: str, label: str, quantity: str, sense: Sense) -> Answer:
-    found = largest(solution.problem, solution.fit, quantity, sense)
-    error = _error(solution, estimate, quantity, found.value, found.place)
-    return Answer(name, label, found.value, error, estimate < 0.1, _tidy(found.place, solution.problem.domain))
-
-
-def _error(solution: Solution, estimate: float, name: str, value: float, place: Pair | None = None) -> float:
-    quantity = QUANTITIES[name]
-    size = max(abs(value), suggested_size(solution.problem, solution.fit.apply, quantity))
-    loss = _POINT_LOSS * _ORDER_LOSS**quantity.order
-    if quantity.order and place is not None:
-        gap = min((abs(complex(*place) - spot.place) / spot.reach for spot in spots_of(solution.problem)), default=1.0)
-        loss *= min(max(0.1 / (gap + 1e-300), 1.0), _CORNER_LOSS)
-    return estimate * size * loss
+def _by_edge(solution: Solution, assessment: Assessment, outflow: bool) -> list[Answer]:
+    problem = solution.problem
+    if why_absent("flux", problem):
+        return []
+    estimator = Estimator(problem, solution.fit, assessment)
+    answers = []
+    for name, borders in _boundary_parts(problem).items():
+        answers.append(Answer.of(name, name, estimator.flux(borders, outflow), middle_of(borders[0].edge)))
+    return answers
 
 
 def _tidy(place: Pair, domain: Domain) -> Pair:

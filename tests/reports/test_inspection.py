@@ -32,11 +32,11 @@ def assert_true_digits(answer, truth, least):
 
 def test_a_wall_of_two_layers():
     solution = solved(WALL)
-    fluxes = by_name(inspection.edge_fluxes(solution, solution.estimate))
+    fluxes = by_name(inspection.edge_fluxes(solution, solution.assessment))
     assert_true_digits(fluxes["left"], 2 * DENSITY, 5)
     assert_true_digits(fluxes["right"], -2 * DENSITY, 5)
     assert fluxes["top"].text == "0"
-    answers = by_name(inspection.headlines(solution, solution.estimate))
+    answers = by_name(inspection.headlines(solution, solution.assessment))
     assert (answers["max"].text, answers["max"].place[0], answers["min"].text) == ("20", 0, "0")
     assert_true_digits(answers["flux"], DENSITY, 5)
     between = DENSITY * 0.2 / 0.8
@@ -47,14 +47,14 @@ def test_a_wall_of_two_layers():
 
 def test_a_clamped_disk():
     solution = solved(Problem.from_data(Plate(2, 0.3), -64, Clamped(), Disk()))
-    deflection, moment = inspection.headlines(solution, solution.estimate)
+    deflection, moment = inspection.headlines(solution, solution.assessment)
     assert (deflection.text, deflection.place) == ("-0.5", (0, 0))
     assert_true_digits(moment, 8, 6)
     assert math.hypot(*moment.place) == pytest.approx(1, abs=1e-3)
-    assert_true_digits(inspection.at_point(solution, "mx", (0, 0), solution.estimate), -4 * 1.3, 6)
-    assert inspection.edge_fluxes(solution, solution.estimate) == []
+    assert_true_digits(inspection.at_point(solution, "mx", (0, 0), solution.assessment), -4 * 1.3, 6)
+    assert inspection.edge_fluxes(solution, solution.assessment) == []
     for name in inspection.fields_of(solution.problem):
-        assert inspection.peak(solution, name, solution.estimate).place
+        assert inspection.peak(solution, name, solution.assessment).place
     assert {"mx", "moment"} < set(inspection.fields_of(solution.problem)) - {"flux"}
 
 
@@ -62,10 +62,10 @@ def test_a_hole_has_one_flux():
     """By symmetry its corners have no unbounded mode, and there both sides' slopes add."""
     hole = Rectangle((0.4, 0.6), (0.4, 0.6))
     solution = solved(Problem.from_data("poisson", 0, {hole: Neumann(5), "rest": Dirichlet()}, Rectangle() - hole))
-    fluxes = by_name(inspection.edge_fluxes(solution, 1e-8))
+    fluxes = by_name(inspection.edge_fluxes(solution, solution.assessment))
     assert list(fluxes) == ["bottom", "right", "top", "left", "hole"]
     assert [answer.value for answer in fluxes.values()] == pytest.approx([-1, -1, -1, -1, 4], rel=1e-5)
-    density = inspection.peak(solution, "flux", 1e-8)
+    density = inspection.peak(solution, "flux", solution.assessment)
     assert density.value == pytest.approx(5 * math.sqrt(2), rel=1e-5)
     assert set(density.place) <= {0.4, 0.6}
 
@@ -73,11 +73,16 @@ def test_a_hole_has_one_flux():
 @pytest.mark.parametrize(
     ("value", "error", "is_sure", "text"),
     [
-        (1234.56789, 1e-3, True, "1234.57"),
-        (1234.56789, 500, True, "1200"),
+        (1234.56789, 2e-3, True, "1234.57"),
+        (1234.56789, 50, True, "1200"),
         (-3e-14, 1e-12, True, "0"),
         (-math.inf, math.inf, True, "infinite"),
-        (0.0317, 1, False, "0.032"),
+        (1234.56789, 500, True, "1200 ± 500"),
+        (0.0317, 1, False, "0 ± 1"),
+        (293.150001234, 3e-8, True, "293.1500012"),
+        (9.9996, 1e-3, True, "10"),
+        (-2.346e-9, 1e-11, True, "-2.35e-09"),
+        (2.0, math.inf, False, "unknown"),
         (1 / 3, 0, True, "0.33333333333333"),
     ],
 )

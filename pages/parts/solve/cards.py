@@ -36,11 +36,11 @@ class Headline:
 
 
 def headline(solved: Solved, words: Wording) -> Headline:
-    answers = {answer.name: answer for answer in solved.read(inspection.headlines, solved.estimate)}
+    answers = {answer.name: answer for answer in solved.read(inspection.headlines, solved.assessment)}
     if words is wording.PLATE:
         found = _of_plate(answers, solved.problem)
     elif words is wording.HEAT:
-        found = _of_heat(answers, heat_flows(solved), solved.problem)
+        found = _of_heat(answers, solved.read(inspection.outflows, solved.assessment), solved.problem)
     else:
         found = Headline([_card(answer.label, answer, solved.problem) for answer in answers.values()], [])
     if solved.problem.floating:
@@ -56,7 +56,7 @@ def headline(solved: Solved, words: Wording) -> Headline:
 
 def heat_flows(solved: Solved) -> list[Answer]:
     """a ∂u/∂n over each edge, which is the heat that enters there."""
-    return solved.read(inspection.edge_fluxes, solved.estimate)
+    return solved.read(inspection.edge_fluxes, solved.assessment)
 
 
 def thickness(problem: Problem) -> float | None:
@@ -106,14 +106,13 @@ def _of_heat(answers: Mapping[str, Answer], flows: Sequence[Answer], problem: Pr
 
 
 def _heat_lost(flows: Sequence[Answer]) -> Card:
-    """The sum over the edges through which more heat leaves than enters."""
-    leaving = [flow for flow in flows if flow.value < 0 and flow.text != "0"]
+    """All the heat that leaves, even through an edge that gains more elsewhere."""
+    leaving = [flow for flow in flows if flow.text != "0"]
     if not leaving:
-        return Card("Heat lost", "0", "W/m", "no edge has a net loss")
-    value = sum(flow.value for flow in leaving)
-    total = replace(leaving[0], value=value, error=sum(flow.error for flow in leaving))
+        return Card("Heat lost", "0", "W/m", "no heat leaves through an edge")
+    total = inspection.heat_lost(leaving)
     names = ", ".join(flow.name for flow in leaving) if len(leaving) <= _MOST_NAMES else f"{len(leaving)} edges"
-    return Card("Heat lost", number(total, -1), "" if total.infinite else "W/m", f"through {names}")
+    return Card("Heat lost", number(total), "" if total.infinite else "W/m", f"through {names}")
 
 
 def _card(label: str, answer: Answer, problem: Problem, unit: str = "") -> Card:

@@ -21,6 +21,7 @@ from rnn_core.problem.records import read_point
 from rnn_core.reports import comparison, inspection
 from rnn_core.reports.inspection import Answer
 from rnn_core.solver.solution import Solution
+from rnn_core.solver.space import Assessment
 
 PARAMS = [link.Param(name, "") for name in ("at", "from", "to")]
 
@@ -44,7 +45,7 @@ def point(solved: Solved, words: Wording) -> None:
     _point_box("Point", "at", "Its x and y, such as `0.25, 0.5`. They may use the parameters.", default)
     try:
         place = _typed_point("Point", "at", default, solved.problem)
-        answers = solved.read(_at_point, place, solved.estimate)
+        answers = solved.read(_at_point, place, solved.assessment)
     except InputError as error:
         messages.error(str(error))
         return
@@ -59,7 +60,7 @@ def point(solved: Solved, words: Wording) -> None:
 def references(solved: Solved, entry: Entry) -> None:
     digits = min(11, round(-math.log10(entry.accuracy)) + 1)
     for (x, y), reference in entry.references.items():
-        ours = solved.read(_at_point, (x, y), solved.estimate)[0].value
+        ours = solved.read(_at_point, (x, y), solved.assessment)[0].value
         views.figures({f"Our u({x:g}, {y:g})": f"{ours:.{digits}g}", "Reference": f"{reference:.{digits}g}"})
     st.caption(f"The reference comes from {entry.origin}.")
 
@@ -134,12 +135,12 @@ def _ends(problem: Problem) -> list[Pair]:
     return [_typed_point(key.title(), key, default, problem) for key, default in _default_ends(problem).items()]
 
 
-def _at_point(solution: Solution, place: Pair, estimate: float) -> list[Answer]:
+def _at_point(solution: Solution, place: Pair, assessment: Assessment) -> list[Answer]:
     """u, then the flux or the moments."""
     if math.isnan(solution(*place)):
         raise InputError(f"The point {place_text(place)} lies outside the domain.")
     names = [name for name in inspection.fields_of(solution.problem) if name in _AT_A_POINT]
-    return [inspection.at_point(solution, name, place, estimate) for name in names]
+    return [inspection.at_point(solution, name, place, assessment) for name in names]
 
 
 def _profile(solution: Solution, name: str, start: Pair, end: Pair) -> tuple[Array, Array]:

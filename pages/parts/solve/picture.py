@@ -63,7 +63,7 @@ def show(solved: Solved, view: View, words: Wording, line: Array | None) -> None
 def _about_star(solved: Solved, view: View) -> str:
     if view.name in ("surface", "residual"):
         return ""
-    peak = solved.read(inspection.peak, view.field, solved.estimate)
+    peak = solved.read(inspection.peak, view.field, solved.assessment)
     if peak.infinite:
         return f"★ marks where {view.term.symbol} is infinite."
     return "★ marks the largest value." if peak.value >= 0 else "★ marks the value farthest from 0."
@@ -83,6 +83,6 @@ def _figure(solved: Solved, view: View, line: Array | None) -> Figure:
         return fields.heatmap(domain, values, symbol, scale, True, fields.ERROR_COLOURS, height=HEIGHT, **over)
 
     least_span = solved.read(inspection.least_span, view.field)
-    peak = solved.read(inspection.peak, view.field, solved.estimate)
+    peak = solved.read(inspection.peak, view.field, solved.assessment)
     over |= {"star": peak.place, "unbounded": peak.infinite}
     return fields.contours(domain, values, symbol, least_span, line, HEIGHT, **over)

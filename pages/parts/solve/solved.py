@@ -9,6 +9,7 @@ from pages.parts.server.tuning import tuned
 from rnn_core import Problem
 from rnn_core.reports import inspection
 from rnn_core.solver.solution import Solution
+from rnn_core.solver.space import Assessment
 
 T = TypeVar("T")
 
@@ -20,12 +21,16 @@ class Solved:
     """doubt: why few digits can be trusted, or nothing if many can."""
 
     solution: Solution
-    estimate: float
+    assessment: Assessment
     doubt: str
 
     @property
     def problem(self) -> Problem:
         return self.solution.problem
+
+    @property
+    def estimate(self) -> float:
+        return self.assessment.estimate
 
     @property
     def digits(self) -> int:
@@ -42,7 +47,7 @@ def solve(problem: Problem, more_digits: bool) -> Solved:
     doubt = ""
     if inspection.digits(assessment.estimate) < inspection.FEW_DIGITS:
         doubt = _read(solution, inspection.why_few_digits, assessment)
-    return Solved(solution, assessment.estimate, doubt)
+    return Solved(solution, assessment, doubt)
 
 
 def _read(solution: Solution, function: Callable[..., T], *arguments: Any, seconds: float = 0.0) -> T:

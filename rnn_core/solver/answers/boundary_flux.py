@@ -1,15 +1,19 @@
 """The flux through part of the boundary: the integral of a ∂u/∂n, with n outward.
 
-Where a condition prescribes the flux, it is read from the condition, which is exact or needs only û itself. Toward the
-end of a border the density may grow as r^(μ − 1), and with μ = 1/4 a ten-thousandth of the flux lies nearer to that end
-than rounding can tell. So each half of a border is cut into shells, each half as far from the end as the one before,
-and the sum over the shells is extrapolated. Panels also end where patches do.
+Where a condition α u + a ∂u/∂n = g prescribes the flux, it is read as g − α û, which needs no derivative. A very large
+α is the exception: it magnifies the error of û more than a derivative does.
+
+Toward the end of a border the density may grow as r^(μ − 1), and with μ = 1/4 a ten-thousandth of the flux lies nearer
+to that end than rounding can tell. So each half of a border is cut into shells, each half as far from the end as the
+one before, and the sum over the shells is extrapolated. A shell is integrated by Gauss rules on panels, which also end
+where patches do.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +21,7 @@ import numpy as np
 from rnn_core.errors import InputError
 from rnn_core.geometry.edges import Arc, Edge, Pair, place_text
 from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.quadrature import Integral
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.layout import Border
@@ -24,7 +29,7 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.limits import limit
 from rnn_core.solver.answers.quantities import require
 from rnn_core.solver.pause import pause
-from rnn_core.solver.space import Fit
+from rnn_core.solver.space import ROUNDING, Fit
 
 _NODES = 14  # of a panel's Gauss rule
 _CHECK_NODES = 10  # of the coarser rule that checks it
@@ -33,7 +38,11 @@ _BISECTIONS = 9
 _MOST_BISECTED = 64  # panels at a time
 _NOISE = 1e-7  # relative: a miss this small that bisection does not lessen is the rounding in û
 _INNERMOST = 1e-9  # of the domain's size: the radius of the last shell
-_SAME_VALUE = 1e-7  # relative: boundary values that differ by less do not jump
+_SAME_VALUE = 1e-7  # of the range of the prescribed u: values that differ by less do not jump
+_STIFF = 1e3  # the Biot number α · length / a, above which a Robin edge's flux is read from the gradient
+_ROOT_STEPS = 30  # of bisection, toward a place where the flux changes direction
+
+Density = Callable[[Array], Array]  # from fractions of the way along a border to the flux per unit length there
 
 
 @dataclass(frozen=True)
@@ -53,10 +62,11 @@ def flux(problem: Problem, fit: Fit, where: Any = None) -> float:
             f"{place_text(jumps[0].place)}, so its gradient grows as 1/r. Select both sides of that point for their "
             "net flux, which is finite, or a part that stops short of it."
         )
-    return flux_through(problem, fit, borders)
+    return _flux_through(problem, fit, borders).value
 
 
 def selected(problem: Problem, where: Any) -> tuple[Border, ...]:
+    """The borders that `where` selects, or all of the boundary. It refuses those whose flux is plainly infinite."""
     require("flux", problem)
     borders = problem.layout.boundary if where is None else problem.select(where)
     if problem.exact is not None:
@@ -70,34 +80,71 @@ def selected(problem: Problem, where: Any) -> tuple[Border, ...]:
     return borders
 
 
-def flux_or_infinity(problem: Problem, fit: Fit, borders: Sequence[Border]) -> float:
-    """±inf where `flux` refuses, and NaN if infinities of both signs meet."""
-    if jumps := jumps_at_ends(problem, borders):
-        return sum(math.copysign(math.inf, jump.step) for jump in jumps)
-    return flux_through(problem, fit, borders)
+def flux_or_infinity(problem: Problem, fit: Fit, borders: Sequence[Border], outflow: bool = False) -> Integral:
+    """The flux with the error of its quadrature: ±inf where `flux` refuses, and NaN if infinities of both signs meet.
+
+    With `outflow` it is ∫ max(−a ∂u/∂n, 0): the heat that leaves, without setting off any that enters.
+    """
+    if outflow:
+        steps = [jump.step for border in borders for jump in jumps_at_ends(problem, [border])]
+        infinities = [math.inf for step in steps if step < 0]  # heat leaves on the cold side of a jump
+    else:
+        infinities = [math.copysign(math.inf, jump.step) for jump in jumps_at_ends(problem, borders)]
+    if infinities:
+        return Integral(sum(infinities), math.inf, 0.0)
+    return _flux_through(problem, fit, borders, outflow)
 
 
-def flux_through(problem: Problem, fit: Fit, borders: Sequence[Border]) -> float:
+def flux_gain(problem: Problem, border: Border) -> float:
+    """About how much the flux through a border changes if û is off by 1. It is 0 where the data gives the flux."""
+    fractions, weights = gauss_rule(_NODES)
+    x, y = border.edge.place(fractions)
+    (constraint,) = problem.layout.constraints(border, fractions)
+    conductance = problem.layout.materials[border.inner].equation.stiffness(x, y) / problem.domain.width
+    if constraint.fixes == "value":
+        gains = conductance
+    elif constraint.alpha is None:
+        gains = 0.0
+    else:
+        gains = np.minimum(abs(constraint.alpha(x, y)), _STIFF * conductance)
+    return border.edge.length * float(np.sum(weights * gains))
+
+
+def _flux_through(problem: Problem, fit: Fit, borders: Sequence[Border], outflow: bool = False) -> Integral:
     """Shells about one place are added before they are extrapolated, so the two sides of a jump cancel."""
     radii = _shell_radii(problem, borders)
     shells: dict[Pair, Array] = defaultdict(lambda: np.zeros(len(radii) - 1))
+    size = 0.0
+    error = 0.0
     for border in borders:
         pause()
-        for place, values in zip(border.edge.ends, _shells(problem, fit, border, radii), strict=True):
-            shells[place] += values
-    return math.fsum(limit(np.cumsum(values)) for values in shells.values())
+        density: Density = partial(_density, problem, fit, border)
+        breaks = _breaks(border.edge, fit, radii)
+        if outflow:
+            breaks = np.union1d(breaks, _reversals(density, breaks))
+            density = partial(_leaving, density)
+        middles, values, missed = _panels(density, border.edge.length, breaks)
+        for place, of_end in zip(border.edge.ends, _by_shell(border.edge, radii, middles, values), strict=True):
+            shells[place] += of_end
+        size += float(abs(values).sum())
+        error += missed
+    limits, errors = zip(*(limit(np.cumsum(values)) for values in shells.values()), strict=True)
+    return Integral(math.fsum(limits), size, error + sum(errors) + _TOLERANCE * size)
 
 
 def jumps_at_ends(problem: Problem, borders: Sequence[Border]) -> list[Jump]:
     """The jumps in the prescribed u that have these borders on one side only."""
     own = _prescribed_at_ends(problem, borders)
+    if not own:
+        return []
     everywhere = _prescribed_at_ends(problem, problem.layout.boundary)
-    size = max((_largest_prescribed(problem, border) for border in problem.layout.boundary), default=0.0)
+    prescribed = np.concatenate([_prescribed_along(problem, border) for border in problem.layout.boundary])
+    least_jump = _SAME_VALUE * np.ptp(prescribed) + ROUNDING * abs(prescribed).max()
     jumps = []
     for place, values in own.items():
         if len(values) == 1 and len(everywhere.get(place, ())) == 2:
             step = 2 * values[0] - sum(everywhere[place])
-            if abs(step) > _SAME_VALUE * size:
+            if abs(step) > least_jump:
                 jumps.append(Jump(place, step))
     return jumps
 
@@ -116,12 +163,13 @@ def _prescribed_at_ends(problem: Problem, borders: Sequence[Border]) -> dict[Pai
     return found
 
 
-def _largest_prescribed(problem: Problem, border: Border) -> float:
+def _prescribed_along(problem: Problem, border: Border) -> Array:
+    """Some of the values that a border prescribes for u. None at all under another kind of condition."""
     fractions, _ = gauss_rule(_NODES)
     (constraint,) = problem.layout.constraints(border, fractions)
     if constraint.fixes != "value":
-        return 0.0
-    return float(np.abs(constraint.values(*border.edge.place(fractions))[0]).max())
+        return np.empty(0)
+    return np.ravel(constraint.values(*border.edge.place(fractions))[0])
 
 
 def _shell_radii(problem: Problem, borders: Sequence[Border]) -> Array:
@@ -134,22 +182,47 @@ def _shell_radii(problem: Problem, borders: Sequence[Border]) -> Array:
     return max(lengths) / 2.0 ** np.arange(1, count + 1)
 
 
-def _shells(problem: Problem, fit: Fit, border: Border, radii: Array) -> Array:
-    """(2, shells): the flux between each two radii from the border's start, and from its end."""
-    length = border.edge.length
-    near = radii[radii < length / 2] / length
-    breaks = np.unique(np.concatenate([near, [0.5], 1 - near, _patch_crossings(border.edge, fit.boxes)]))
-    breaks = breaks[(breaks >= near[-1]) & (breaks <= 1 - near[-1])]
-    middles, values = _panels(problem, fit, border, breaks)
+def _breaks(edge: Edge, fit: Fit, radii: Array) -> Array:
+    """The fractions of the way along an edge at which a shell or a patch ends, between its two innermost shells."""
+    near = radii[radii < edge.length / 2] / edge.length
+    breaks = np.unique(np.concatenate([near, [0.5], 1 - near, _patch_crossings(edge, fit.boxes)]))
+    return breaks[(breaks >= near[-1]) & (breaks <= 1 - near[-1])]
+
+
+def _by_shell(edge: Edge, radii: Array, middles: Array, values: Array) -> Array:
+    """(2, shells): the panels' values, summed between each two radii from the edge's start, and from its end."""
     ends = (middles > 0.5).astype(int)
-    shell = np.searchsorted(-radii, -length * np.minimum(middles, 1 - middles)) - 1
+    shell = np.searchsorted(-radii, -edge.length * np.minimum(middles, 1 - middles)) - 1
     table = np.zeros((2, len(radii) - 1))
     np.add.at(table, (ends, shell.clip(0, len(radii) - 2)), values)
     return table
 
 
-def _panels(problem: Problem, fit: Fit, border: Border, breaks: Array) -> tuple[Array, Array]:
-    """The middles of panels between the breaks, bisected until each is resolved, and the flux through each."""
+def _leaving(density: Density, fractions: Array) -> Array:
+    return np.maximum(-density(fractions), 0.0)
+
+
+def _reversals(density: Density, breaks: Array) -> Array:
+    """The fractions at which the flux changes direction. The outflow has a kink there, where a panel must end."""
+    inner = breaks[:-1, None] + np.diff(breaks)[:, None] * gauss_rule(_NODES)[0]
+    fractions = np.unique(np.concatenate([breaks, inner.ravel(), np.linspace(0, 1, 257)[1:-1]]))
+    values = density(fractions)
+    changes = np.flatnonzero((values[:-1] < 0) != (values[1:] < 0))
+    low = fractions[changes]
+    high = fractions[changes + 1]
+    for _ in range(_ROOT_STEPS if len(changes) else 0):
+        middle = (low + high) / 2
+        is_as_low = (density(middle) < 0) == (values[changes] < 0)
+        low = np.where(is_as_low, middle, low)
+        high = np.where(is_as_low, high, middle)
+    return low
+
+
+def _panels(density: Density, length: float, breaks: Array) -> tuple[Array, Array, float]:
+    """Bisect the panels between the breaks until two Gauss rules agree on each.
+
+    Returns the panels' middles as fractions, the flux through each, and by how much the rules still differ in all.
+    """
     nodes, weights = gauss_rule(_NODES)
     check_nodes, check_weights = gauss_rule(_CHECK_NODES)
     starts = breaks[:-1]
@@ -157,11 +230,11 @@ def _panels(problem: Problem, fit: Fit, border: Border, breaks: Array) -> tuple[
     middles = []
     values = []
     size = 0.0
+    missed = 0.0
     missed_before = math.inf
     for bisections_left in range(_BISECTIONS, -1, -1):
         fractions = starts[:, None] + widths[:, None] * np.concatenate([nodes, check_nodes])
-        shares = _density(problem, fit, border, fractions.ravel()).reshape(fractions.shape)
-        shares = shares * border.edge.length * widths[:, None]
+        shares = density(fractions.ravel()).reshape(fractions.shape) * length * widths[:, None]
         fine = shares[:, :_NODES] @ weights
         misses = abs(fine - shares[:, _NODES:] @ check_weights)
         size = size or (abs(shares[:, :_NODES]) @ weights).sum()
@@ -172,27 +245,38 @@ def _panels(problem: Problem, fit: Fit, border: Border, breaks: Array) -> tuple[
         failing[np.argsort(-misses)[_MOST_BISECTED:]] = False
         middles.append((starts + widths / 2)[~failing])
         values.append(fine[~failing])
+        missed += float(misses[~failing].sum())
         if not failing.any():
             break
         missed_before = misses[failing].sum()
         halves = widths[failing] / 2
         starts = np.concatenate([starts[failing], starts[failing] + halves])
         widths = np.tile(halves, 2)
-    return np.concatenate(middles), np.concatenate(values)
+    return np.concatenate(middles), np.concatenate(values), missed
 
 
 def _density(problem: Problem, fit: Fit, border: Border, fractions: Array) -> Array:
     """a ∂u/∂n at these fractions of the way along a border."""
-    points, normal = border.edge.at(fractions)
+    edge = border.edge
+    points, normal = edge.at(fractions)
+    equation = problem.layout.materials[border.inner].equation
+    _, conormal = equation.transmitted(normal, edge.curvature, points.x, points.y)
     (constraint,) = problem.layout.constraints(border, fractions)
     if constraint.fixes == "value":
-        equation = problem.layout.materials[border.inner].equation
-        _, operator = equation.transmitted(normal, border.edge.curvature, points.x, points.y)
-        return fit.apply(operator, points)
+        return fit.apply(conormal, points)
     given = points.flat(constraint.values(points.x, points.y)[0])
     if constraint.alpha is None:
         return given
-    return given - constraint.alpha(points.x, points.y) * fit.apply(IDENTITY, points)
+
+    alpha = constraint.alpha(points.x, points.y)
+    from_condition = given - alpha * fit.apply(IDENTITY, points)
+    # An error δ in û costs α δ in the condition, and about a δ / length in the gradient. Toward a corner the length
+    # over which û varies is the distance to that corner.
+    lengths = np.full(len(fractions), problem.domain.width)
+    if not edge.closed:
+        lengths = np.minimum(lengths, edge.length * np.minimum(fractions, 1 - fractions))
+    is_stiff = alpha * lengths > _STIFF * equation.stiffness(points.x, points.y)
+    return np.where(is_stiff, fit.apply(conormal, points), from_condition) if is_stiff.any() else from_condition
 
 
 def _patch_crossings(edge: Edge, boxes: Array) -> Array:

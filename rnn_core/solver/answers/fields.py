@@ -1,5 +1,6 @@
 """A quantity at any points of the domain, the singular ones included."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,18 @@ from rnn_core.errors import InputError
 from rnn_core.geometry.edges import Mask, Points
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.answers.infinities import approach, has_unbounded_mode, infinite_signs, spots_of, typical_size
+from rnn_core.solver.answers.infinities import has_unbounded_mode, infinite_signs
 from rnn_core.solver.answers.places import at_places
 from rnn_core.solver.answers.quantities import QUANTITIES, Quantity, quantity_named
+from rnn_core.solver.answers.scales import Scales
+from rnn_core.solver.answers.spots import NoisyDisk, Spot, approach, noisy_disks, spots_of, values_at
 from rnn_core.solver.space import Fit
 
 # How far û is from the truth. They are drawn as fields, but have no true value to ask for.
 MISFITS = {"residual": "|Lû − f|", "error": "|û − u|"}
+
+_LEAST_SPAN = 1e-4  # of a quantity's typical size
+_NEAR = 0.1  # of a spot's reach: no noisy disk is larger
 
 
 def field(problem: Problem, fit: Fit, name: str, points: Points) -> Array:
@@ -35,21 +41,36 @@ def least_span(problem: Problem, fit: Fit, name: str) -> float:
     """The narrowest colour range for a field, so that the rounding in a constant one is not drawn as a pattern."""
     if name in MISFITS:
         return 0.0
-    return (1e-9 if name == "u" else 1e-4) * typical_size(problem, fit.apply, QUANTITIES[name])
+    quantity = QUANTITIES[name]
+    scales = Scales(problem, fit.apply)
+    return _LEAST_SPAN * scales.typical(quantity) + float(scales.noise(quantity, scales.points).max())
 
 
 def evaluate(problem: Problem, fit: Fit, quantity: Quantity, points: Points) -> Array:
     """The quantity, a value a point. It is ±inf at a point where its true value is infinite."""
     with np.errstate(all="ignore"):
         values = np.array(quantity.compute(problem, fit.apply, points))
-    hit = [spot for spot in spots_of(problem) if _is_at(points, spot.place).any()]
+    places = points.flat(points.x) + 1j * points.flat(points.y)
+    near = [spot for spot in spots_of(problem) if (abs(places - spot.place) < _NEAR * spot.reach).any()]
+    for disk in disks_to_avoid(problem, fit, quantity, near):
+        if (inside := disk.holds(places)).any():
+            values[inside] = values_at(problem, fit.apply, quantity, disk.pushed_out(places[inside]))
+
+    hit = [spot for spot in near if _is_at(points, spot.place).any()]
     for spot, signs in zip(hit, infinite_signs(problem, fit, quantity, hit), strict=True):
         here = _is_at(points, spot.place)
         if signs:
             values[here] = max(signs) * np.inf
         elif has_unbounded_mode(problem, quantity, spot) or not np.isfinite(values[here]).all():
-            values[here], _ = approach(problem, fit, quantity, spot)
+            values[here], _ = approach(problem, fit.apply, quantity, spot)
     return values
+
+
+def disks_to_avoid(problem: Problem, fit: Fit, quantity: Quantity, spots: Sequence[Spot]) -> list[NoisyDisk]:
+    """The noisy disks about those of the spots at which the quantity is finite. About the others its growth is real."""
+    disks = noisy_disks(problem, fit.apply, quantity, spots)
+    signs = infinite_signs(problem, fit, quantity, [disk.spot for disk in disks])
+    return [disk for disk, infinite in zip(disks, signs, strict=True) if not infinite]
 
 
 def value_at(problem: Problem, fit: Fit, name: str, x: ArrayLike, y: ArrayLike) -> Any:

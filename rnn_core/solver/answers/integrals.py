@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.quadrature import Integral
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.mesh.cutting import Piece, faces, split
@@ -53,35 +54,48 @@ class _Cell:
 
 
 def integral(problem: Problem, fit: Fit) -> float:
+    """∫ û dx dy over the domain."""
+    return integrate(problem, fit).value
+
+
+def integrate(problem: Problem, fit: Fit) -> Integral:
+    """The same, with the error of the quadrature. Its `size` is ∫ |û − level|.
+
+    The level of û is taken out and integrated exactly, so that adding a constant to u loosens no tolerance.
+    """
     cells = []
     for face in faces(problem.layout):
         for piece in _within_patches(face, fit.boxes):
             cells += [_Cell(trapezoid) for trapezoid in trapezoids(piece)]
-    noise = max(_rounding(problem, fit), fit.jumps() / 10)  # no cell need be known better than û is
-    accepted: list[float] = []
-    allowed = None
+    level, rounding = _level_and_rounding(problem, fit)
+    noise = max(rounding, fit.jumps() / 10)  # no cell need be known better than û is
+    accepted = [level * problem.domain.area]
+    size = None
+    error = 0.0
     for levels_left in range(_LEVELS, -1, -1):
         batches = [cells[start : start + _BATCH] for start in range(0, len(cells), _BATCH)]
-        values, misses, sizes, areas = np.hstack([_measured(problem, fit, batch) for batch in batches])
-        if allowed is None:
-            allowed = _TOLERANCE * sizes.sum()
-        failing = (misses > allowed + noise * areas) & (levels_left > 0)
+        values, misses, sizes, areas = np.hstack([_measured(problem, fit, batch, level) for batch in batches])
+        if size is None:
+            size = float(sizes.sum())
+        failing = (misses > _TOLERANCE * size + noise * areas) & (levels_left > 0)
         failing[np.argsort(-misses)[_MOST_QUARTERED:]] = False
         accepted += values[~failing].tolist()
+        error += float(misses[~failing].sum())
         cells = [quarter for index in np.flatnonzero(failing) for quarter in cells[index].quarters()]
         if not cells:
             break
-    return math.fsum(accepted)
+    return Integral(math.fsum(accepted), size or 0.0, error)
 
 
-def _measured(problem: Problem, fit: Fit, cells: Sequence[_Cell]) -> Array:
-    """(4, cells): the integral of û, how far the coarser rule is from it, the integral of |û|, and the area."""
+def _measured(problem: Problem, fit: Fit, cells: Sequence[_Cell], level: float) -> Array:
+    """(4, cells): ∫ (û − level), how far the coarser rule is from it, ∫ |û − level|, and the area."""
     pause()
     fine = _square_rule(_NODES)
     a, b, weights = np.hstack([fine, _square_rule(_CHECK_NODES)])
     x, y, jacobians = np.array([cell.at(a, b) for cell in cells]).transpose(1, 0, 2)
     areas = jacobians * weights
-    shares = areas * fit.apply(IDENTITY, problem.domain.from_xy(x.ravel(), y.ravel())).reshape(x.shape)
+    heights = fit.apply(IDENTITY, problem.domain.from_xy(x.ravel(), y.ravel())) - level
+    shares = areas * heights.reshape(x.shape)
     shares[~np.isfinite(shares)] = 0.0  # a node that falls on a point load
     count = fine.shape[1]
     values = shares[:, :count].sum(axis=1)
@@ -95,14 +109,15 @@ def _square_rule(count: int) -> Array:
     return np.array([np.repeat(nodes, count), np.tile(nodes, count), np.outer(weights, weights).ravel()])
 
 
-def _rounding(problem: Problem, fit: Fit) -> float:
-    """The noise in û, which no quartering removes: a second difference over so short a step holds nothing else."""
+def _level_and_rounding(problem: Problem, fit: Fit) -> tuple[float, float]:
+    """The median of û, and its noise, which no quartering removes: a very short second difference holds only that."""
     domain = problem.domain
     points, _ = domain.gauss_points(6)
     s = points.flat(points.s)
     t = points.flat(points.t)
     before, at, after = (fit.apply(IDENTITY, domain.from_mapped(s + step, t + step)) for step in (-1e-10, 0, 1e-10))
-    return float(np.median(abs(before - 2 * at + after)))
+    level = float(np.median(at))
+    return level, max(float(np.median(abs(before - 2 * at + after))), math.ulp(level))
 
 
 def _within_patches(piece: Piece, boxes: Array) -> Iterator[Piece]:

@@ -10,16 +10,17 @@ import numpy as np
 from rnn_core.geometry.edges import Edge, Pair
 from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.answers.infinities import Spot, approach, infinite_signs, spots_of
+from rnn_core.solver.answers.fields import disks_to_avoid
+from rnn_core.solver.answers.infinities import infinite_signs
 from rnn_core.solver.answers.quantities import Quantity, quantity_named
+from rnn_core.solver.answers.spots import Places, approach, has_cusp, spots_of, values_at
 from rnn_core.solver.pause import pause
 from rnn_core.solver.space import Fit
 
 Sense = Literal["max", "min", "abs"]  # the highest value, the lowest, or the one farthest from zero
-Places = np.typing.NDArray[np.complex128]  # x + iy
 Score = Callable[[Places], Array]
 
-_MERITS: dict[Sense, Callable[[Any], Any]] = {"max": np.positive, "min": np.negative, "abs": np.abs}
+MERITS: dict[Sense, Callable[[Any], Any]] = {"max": np.positive, "min": np.negative, "abs": np.abs}
 _GRID = 48  # points a direction over the domain
 _PATCH_GRID = 6  # and over each patch
 _EDGE_SAMPLES = 400  # along the whole boundary
@@ -28,7 +29,6 @@ _STEPS = np.linspace(-1, 1, 7)
 _SHRINK = 0.37  # of the search in a round, unless its best point lies on its rim
 _ASIDE = 1e-12  # of the domain's size: how far from a border one side of it is read
 _BLURRED = 1e-4  # of a singular point's reach: nearer to it, a derivative of û is mostly error
-
 _HORN = 0.1  # of the domain's width: so near to where two edges touch, the gap is too thin to fix a derivative
 
 
@@ -63,19 +63,21 @@ def largest(problem: Problem, fit: Fit, name: str = "u", sense: Sense = "abs") -
     if infinite := unbounded(problem, fit, quantity, sense):
         return infinite
 
-    blurred = _blurred_spots(problem, quantity)
+    disks = disks_to_avoid(problem, fit, quantity, spots_of(problem))
+    # Where the quantity has a cusp the search keeps away, and the spot is read by itself.
+    blurred = [spot for spot in spots_of(problem) if has_cusp(problem, quantity, spot)]
     zones = [(spot.place, _BLURRED * spot.reach) for spot in blurred]
     if quantity.order:
         zones += [
             (complex(*corner.place), _HORN * problem.domain.width) for corner in problem.corners if not corner.angle
         ]
-    merit = _MERITS[sense]
+    merit = MERITS[sense]
 
     def values(places: Places) -> Array:
         pause()
-        points = problem.domain.from_xy(places.real.ravel(), places.imag.ravel())
-        with np.errstate(all="ignore"):
-            return quantity.compute(problem, fit.apply, points).reshape(places.shape)
+        for disk in disks:
+            places = disk.pushed_out(places)
+        return values_at(problem, fit.apply, quantity, places)
 
     def score(places: Places) -> Array:
         scores = merit(values(places))
@@ -85,9 +87,10 @@ def largest(problem: Problem, fit: Fit, name: str = "u", sense: Sense = "abs") -
 
     peaks = np.concatenate([_peaks_on_borders(problem, fit, score), _peaks_inside(problem, fit, score)])
     best = peaks[np.argmax(score(peaks))]
-    candidates = [Largest(float(values(np.array([best]))[0]), (float(best.real), float(best.imag)))]
+    place = next((disk.spot.place for disk in disks if disk.holds(best)), complex(best))
+    candidates = [Largest(float(values(np.array([best]))[0]), (place.real, place.imag))]
     for spot in blurred:
-        value, settles = approach(problem, fit, quantity, spot)
+        value, settles = approach(problem, fit.apply, quantity, spot)
         if settles:
             candidates.append(Largest(value, spot.junction.point))
     return max(candidates, key=lambda candidate: merit(candidate.value))
@@ -101,13 +104,6 @@ def unbounded(problem: Problem, fit: Fit, quantity: Quantity, sense: Sense) -> L
         if signs & wanted:
             return Largest(max(signs & wanted) * math.inf, spot.junction.point)
     return None
-
-
-def _blurred_spots(problem: Problem, quantity: Quantity) -> list[Spot]:
-    """Those at which the quantity has a cusp. The search keeps away from them, and they are read by themselves."""
-    if not quantity.order:
-        return []
-    return [spot for spot in spots_of(problem) if spot.junction.exponents(problem.layout, quantity.order + 1)]
 
 
 def _peaks_inside(problem: Problem, fit: Fit, score: Score) -> Places:

@@ -8,8 +8,11 @@ _SERIES = 3  # the most geometric series that are taken out
 _AGREEMENT = 4.0  # an earlier value must lie within this many errors of a later one
 
 
-def limit(sums: Array) -> float:
-    """The last sums know most about the limit, but hold most rounding. An earlier one counts only if they agree."""
+def limit(sums: Array) -> tuple[float, float]:
+    """The limit of the partial sums, and about its error.
+
+    The last sums know most about the limit, but hold most rounding. An earlier one counts only if they agree with it.
+    """
     values, errors = _accelerated(sums)
     best = values[-1]
     least = errors[-1]
@@ -17,7 +20,7 @@ def limit(sums: Array) -> float:
         if error < least and abs(value - best) <= _AGREEMENT * least:
             best = value
             least = error
-    return float(best)
+    return float(best), float(least)
 
 
 def _accelerated(sums: Array) -> tuple[Array, Array]:

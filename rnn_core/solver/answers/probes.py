@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import Protocol
 
@@ -15,12 +15,14 @@ from rnn_core.problem.layout import Border
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import read_key, read_point
 from rnn_core.solver.answers.boundary_flux import flux_or_infinity, selected
+from rnn_core.solver.answers.digits import Estimated
+from rnn_core.solver.answers.estimates import Estimator
 from rnn_core.solver.answers.fields import value_at
 from rnn_core.solver.answers.integrals import integral
 from rnn_core.solver.answers.largest import Sense, largest
 from rnn_core.solver.answers.places import MARGIN
 from rnn_core.solver.answers.quantities import LISTED, QUANTITIES, quantity_named, require
-from rnn_core.solver.space import Fit
+from rnn_core.solver.space import Assessment, Fit
 
 PROBE_HELP = (
     "Such as u(1, 0.5), u_x(0, 0), mx(0, 0), flux(left), flux(disk(0, 0, r)), integral, mean, max or max(moment)."
@@ -61,7 +63,14 @@ class Probe:
         """Refuse what no solution of this problem could answer."""
 
     def measure(self, solution: Solved) -> float:
-        """It is ±inf where the true value is infinite."""
+        """The number alone, which needs no second solve. It is ±inf where the true value is infinite."""
+        raise NotImplementedError
+
+    def estimated(self, solution: Solved, assessment: Assessment) -> Estimated:
+        """The number with its own estimated error, from the solution's assessment."""
+        return self._read(Estimator(solution.problem, solution.fit, assessment), solution.problem)
+
+    def _read(self, estimator: Estimator, problem: Problem) -> Estimated:
         raise NotImplementedError
 
     def _values(self, problem: Problem) -> Values:
@@ -75,6 +84,9 @@ class _AtPoint(Probe):
 
     def measure(self, solution: Solved) -> float:
         return float(value_at(solution.problem, solution.fit, self.name, *self._place(solution.problem)))
+
+    def _read(self, estimator: Estimator, problem: Problem) -> Estimated:
+        return estimator.at_point(self.name, self._place(problem))
 
     def _place(self, problem: Problem) -> Pair:
         place = read_point(self.argument, "The probe's point", self._values(problem))
@@ -91,7 +103,10 @@ class _Flux(Probe):
         self._borders(problem)
 
     def measure(self, solution: Solved) -> float:
-        return flux_or_infinity(solution.problem, solution.fit, self._borders(solution.problem))
+        return flux_or_infinity(solution.problem, solution.fit, self._borders(solution.problem)).value
+
+    def _read(self, estimator: Estimator, problem: Problem) -> Estimated:
+        return estimator.flux(self._borders(problem))
 
     def _borders(self, problem: Problem) -> tuple[Border, ...]:
         require("flux", problem)
@@ -103,17 +118,27 @@ class _Total(Probe):
         total = integral(solution.problem, solution.fit)
         return total / solution.problem.domain.area if self.name == "mean" else total
 
+    def _read(self, estimator: Estimator, problem: Problem) -> Estimated:
+        return estimator.mean() if self.name == "mean" else estimator.integral()
+
 
 class _Extreme(Probe):
     def check(self, problem: Problem) -> None:
         quantity_named(_bare(self.argument), problem)
 
     def measure(self, solution: Solved) -> float:
-        name = _bare(self.argument)
+        value = largest(solution.problem, solution.fit, _bare(self.argument), self._sense).value
+        return abs(value) if self._sense == "abs" else value
+
+    def _read(self, estimator: Estimator, problem: Problem) -> Estimated:
+        found, _ = estimator.extreme(_bare(self.argument), self._sense)
+        return replace(found, value=abs(found.value)) if self._sense == "abs" else found
+
+    @property
+    def _sense(self) -> Sense:
         if _ABSOLUTE.fullmatch(self.argument):
-            return abs(largest(solution.problem, solution.fit, name, "abs").value)
-        sense: Sense = "max" if self.name == "max" else "min"
-        return largest(solution.problem, solution.fit, name, sense).value
+            return "abs"
+        return "max" if self.name == "max" else "min"
 
 
 def read_probe(given: object, parameters: Values | None = None) -> Probe:

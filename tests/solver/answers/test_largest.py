@@ -23,8 +23,8 @@ from rnn_core import (
 from rnn_core.solver.answers import moments
 from rnn_core.solver.answers.compatibility import forces_a_term
 from rnn_core.solver.answers.fields import value_at
-from rnn_core.solver.answers.infinities import spots_of
 from rnn_core.solver.answers.largest import largest
+from rnn_core.solver.answers.spots import spots_of
 from tests.solver.answers.fits import KnownFit, patched
 
 L_SHAPE = Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])

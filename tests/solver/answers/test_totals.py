@@ -18,8 +18,8 @@ HOT_TOP = Problem.from_data("poisson", 0, {"top": Dirichlet(1), "rest": Dirichle
 def test_the_limit_of_slow_series():
     k = np.arange(30)
     terms = 0.93**k - 3 * 0.7**k + 0.5**k
-    assert limit(np.cumsum(terms)) == pytest.approx(1 / 0.07 - 10 + 2, rel=1e-11)
-    assert limit(np.zeros(30)) == 0
+    assert limit(np.cumsum(terms))[0] == pytest.approx(1 / 0.07 - 10 + 2, rel=1e-11)
+    assert limit(np.zeros(30)) == (0, 0)
 
 
 @pytest.mark.parametrize("mu", [0.1, 0.25, 0.5, 2 / 3])
