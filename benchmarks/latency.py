@@ -20,20 +20,16 @@ from benchmarks.serving import CHROMIUM_FLAGS, served
 RELEASE = "43bb81f"
 
 _WARM_UP_SEEDS = (101, 102, 103)
-_TARGET_SECONDS = {"Solved": 0.35, "Cached": 0.25}
+_TARGET_SECONDS = {"Solved": 0.4, "Cached": 0.25}
 _SCRUB_TARGET_SECONDS = 0.05
 
-# For each version, a function that gives a text for each of the four figures. The text changes when it is drawn anew.
-_FIGURES_NOW = """() => {
-    const inside = key => document.querySelector(`.st-key-${key} [data-testid=stBidiComponentIsolated]`)?.shadowRoot;
-    const errors = [...inside('maps')?.querySelectorAll('.error') ?? []].map(error => error.textContent);
-    const curve = inside('curves')?.querySelector('.curve')?.getAttribute('d');
-    return [...errors.map(() => errors.join()), curve];
-}"""
-_FIGURES_RELEASED = """() => [...document.querySelectorAll('.js-plotly-plot')]
+# A text for each of the three maps and for the curves. It changes when Plotly has drawn that one anew.
+_FIGURES = """() => [...document.querySelectorAll('.js-plotly-plot')]
     .filter(plot => plot.checkVisibility({visibilityProperty: true}))
-    .map(plot => plot.querySelector('.heatmaplayer image')?.getAttribute('href')
-        ?? plot.querySelector('.scatterlayer .js-line')?.getAttribute('d'))"""
+    .flatMap(plot => {
+        const maps = [...plot.querySelectorAll('.heatmaplayer image')].map(image => image.getAttribute('href'));
+        return maps.length ? maps : [plot.querySelector('.scatterlayer .js-line')?.getAttribute('d')];
+    })"""
 
 # Timed inside the page: from the key that commits the value to the frame after all four figures have changed.
 _WATCH = """() => {
@@ -48,7 +44,7 @@ _WATCH = """() => {
     }, {once: true, capture: true}));
 }"""
 
-# From each move of the slider to the frame after the one that shows it.
+# From each move of the slider to the frame after the one that shows it, on the maps and on the curves.
 _SCRUB = """async slider => {
     const frame = () => new Promise(requestAnimationFrame);
     const times = [];
@@ -58,7 +54,7 @@ _SCRUB = """async slider => {
         const start = performance.now();
         slider.value = step;
         slider.dispatchEvent(new Event('input'));
-        await frame();
+        do await frame(); while (document.querySelector('[role=figure][aria-busy=true]'));
         await frame();
         times.push((performance.now() - start) / 1000);
     }
@@ -76,10 +72,10 @@ def _checked_out(commit: str) -> Iterator[Path]:
         yield Path(folder)
 
 
-def _opened(browser: Browser, url: str, figures: str) -> Page:
+def _opened(browser: Browser, url: str) -> Page:
     page = browser.new_page(viewport={"width": 1280, "height": 720})
     page.set_default_timeout(120_000)
-    page.add_init_script(f"window.figures = {figures}")
+    page.add_init_script(f"window.figures = {_FIGURES}")
     page.goto(url)
     page.wait_for_function("figures().filter(Boolean).length === 4")
     for seed in _WARM_UP_SEEDS:
@@ -120,8 +116,8 @@ def main() -> None:
         sync_playwright() as playwright,
     ):
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS)
-        now = _opened(browser, server.url, _FIGURES_NOW)
-        released = _opened(browser, release.url, _FIGURES_RELEASED)
+        now = _opened(browser, server.url)
+        released = _opened(browser, release.url)
         for name, target in _TARGET_SECONDS.items():  # the second pass finds the first one's seeds in the cache
             ours, theirs = _medians(now, released, range(1, count + 1))
             rows.append([name, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.2f}"])

@@ -14,6 +14,7 @@ from rnn_core.problem.problem import Problem
 
 # Cells overhang the outline, and a mask in the page's colour hides that. style.css gives this one the theme's.
 PAPER = "rgb(255, 255, 254)"
+DOT: Spec = {"size": 4, "color": "white", "line": {"color": "black", "width": 0.5}}  # a collocation point
 
 _THINNEST = 12  # a domain whose sides differ by more is stretched, to be about `_STRETCHED` times as long as wide
 _STRETCHED = 5
@@ -110,8 +111,7 @@ def material_lines(domain: Domain, borders: Sequence[Points]) -> list[Spec]:
 
 def dots(points: Points) -> Spec:
     """Past a few thousand points SVG is slow."""
-    size = 4 if points.size < 1500 else 2
-    marker = {"size": size, "color": "white", "line": {"color": "black", "width": size / 8}}
+    marker = DOT if points.size < 1500 else DOT | {"size": 2, "line": {"color": "black", "width": 0.25}}
     trace = {"x": points.flat(points.x), "y": points.flat(points.y), "marker": marker, "hoverinfo": "skip"}
     return trace | {"type": "scatter" if points.size < 4000 else "scattergl", "mode": "markers"}
 

@@ -38,28 +38,35 @@ CONFIG = {
 }
 
 
-def figure(traces: list[Spec], height: int, **layout: Any) -> go.Figure:
-    """A figure with the shared layout, to which `layout` adds.
+def figure(traces: list[Spec], height: int, **more: Any) -> go.Figure:
+    """A figure with the shared layout, to which `more` adds.
 
     Streamlit draws a figure, then measures its width and hands Plotly a copy. Plotly skips that second drawing if the
     first had the right width (`autosize`), the data is declared the same (`datarevision`) and there is no template.
     """
-    shared = {
+    sized = {
         "template": {},  # or Plotly would first copy in its default
         "autosize": True,
         "datarevision": 0,
+        "height": height,
+    }
+    result = go.Figure({"data": traces, "layout": layout(**sized | more)}, _validate=False)
+    result.layout.template = None
+    return result
+
+
+def layout(font_size: int = FONT, **more: Any) -> Spec:
+    """The layout that every figure shares, to which `more` adds."""
+    shared = {
         "paper_bgcolor": CLEAR,
         "plot_bgcolor": CLEAR,
         "modebar": {"bgcolor": CLEAR, "color": NEUTRAL, "activecolor": "#8577E6"},
-        "height": height,
         "margin": {"l": 10, "r": 10, "t": 10, "b": 10, "pad": 3},
-        "font": {"size": FONT, "color": INK, "family": _FAMILY},
-        "hoverlabel": {"bgcolor": "#262730", "font": {"size": FONT, "color": "white", "family": _FAMILY}},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": FONT}},
+        "font": {"size": font_size, "color": INK, "family": _FAMILY},
+        "hoverlabel": {"bgcolor": "#262730", "font": {"size": font_size, "color": "white", "family": _FAMILY}},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": font_size}},
     }
-    result = go.Figure({"data": traces, "layout": shared | layout}, _validate=False)
-    result.layout.template = None
-    return result
+    return shared | more
 
 
 def axis(title: str = "", log: bool = False, **more: Any) -> Spec:

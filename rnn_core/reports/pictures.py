@@ -1,29 +1,32 @@
 """Fields on the test points, in few enough bytes to cache dozens of them and send them to a phone."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import distance_transform_edt
 
 from rnn_core.geometry.edges import Mask
 from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import Array
 
-_COARSE_STRIDE = 2
+_MOST_CELLS = 200  # a side of a fine lattice: the test grid of a sparse domain has more, and most of them empty
+_RINGS = 2  # of cells beyond the outline, so that the colour reaches it everywhere
 
 
 @dataclass(frozen=True)
 class Lattice:
-    """The points of the test grid at which a picture has values: all, or every second one each way.
+    """The cells of a picture. A coarse lattice has every second cell of the fine one each way, from the first.
 
-    first, step: where they lie along either side of the bounding box, as shares of that side.
-    filled: (along x, along y), which of them are in the domain.
-    places: for each of those, in the order of `filled`, its index among the test points.
+    x, y: the cells' centres, which lie on the test grid.
+    filled: (along x, along y), which of them are in the domain or just outside it.
+    places: for each of those, in the order of `filled`, the index of the nearest test point.
     """
 
-    first: float
-    step: float
+    x: Array
+    y: Array
     filled: Mask
     places: NDArray[np.intp]
 
@@ -32,7 +35,7 @@ class Lattice:
 class Picture:
     """A field on the filled points of a lattice: value = middle + half · (code / the type's largest)^power.
 
-    A fine picture has every test point, in 16 bits. A coarse one has a quarter of them, in 8.
+    A fine picture has 16 bits a cell. A coarse one has a quarter of the cells, and 8 bits.
     """
 
     codes: NDArray[np.signedinteger]
@@ -49,11 +52,13 @@ class Picture:
 @lru_cache(maxsize=16)
 def lattice(domain: Domain, fine: bool) -> Lattice:
     grid, inside = domain.test_grid()
-    stride = 1 if fine else _COARSE_STRIDE
-    shares = (grid.s.ravel()[::stride] + 1) / 2
-    places = np.cumsum(inside).reshape(inside.shape) - 1
-    filled = inside[::stride, ::stride]
-    return Lattice(float(shares[0]), float(shares[1] - shares[0]), filled, places[::stride, ::stride][filled])
+    fine_stride = math.ceil(len(inside) / _MOST_CELLS)
+    stride = fine_stride if fine else 2 * fine_stride
+    kept = slice(fine_stride // 2, None, stride)
+    distance, nearest = distance_transform_edt(~inside, return_indices=True)
+    places = (np.cumsum(inside).reshape(inside.shape) - 1)[tuple(nearest)]
+    filled = distance[kept, kept] <= _RINGS * stride
+    return Lattice(grid.x.ravel()[kept], grid.y.ravel()[kept], filled, places[kept, kept][filled])
 
 
 def of_values(domain: Domain, values: Array, fine: bool) -> Picture:

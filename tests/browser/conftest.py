@@ -15,7 +15,8 @@ DRAWN = """() => !document.querySelector('[data-testid=stSkeleton]')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(chart =>
         Math.abs(chart.querySelector('.main-svg')?.clientWidth - chart.clientWidth) < 2)
     && [...document.querySelectorAll('[data-testid=stBidiComponentIsolated]')].every(component =>
-        component.shadowRoot?.childElementCount && !component.shadowRoot.querySelector('.cards:empty, svg:empty'))"""
+        component.shadowRoot?.childElementCount && !component.shadowRoot.querySelector('.cards:empty'))
+    && !document.querySelector('[role=figure][aria-busy=true]')"""
 
 expect.set_options(timeout=PATIENCE)
 

@@ -23,11 +23,35 @@ def library_errors(**settings):
 
 
 def images(page):
-    return page.locator(".card canvas").evaluate_all("all => all.map(canvas => canvas.toDataURL())")
+    return page.locator(".rnn-maps .heatmaplayer image").evaluate_all("all => all.map(one => one.getAttribute('href'))")
 
 
 def curve(page):
-    return page.locator("path.curve").first.get_attribute("d")
+    return page.locator(".rnn-curves .scatterlayer .js-line").first.get_attribute("d")
+
+
+def drawn(page):
+    page.wait_for_function("!document.querySelector('[role=figure][aria-busy=true]')")
+
+
+def ranges(page):
+    """Each map's x range and y range, as one list of four."""
+    return page.locator(".rnn-maps").evaluate(
+        "maps => ['', '2', '3'].map(i => [...maps.layout['xaxis' + i].range, ...maps.layout['yaxis' + i].range])"
+    )
+
+
+def point_at(page, across, up, steps=2):
+    """Moves the mouse to these shares of the first map's sides."""
+    box = page.locator(".rnn-maps .draglayer .xy .nsewdrag").bounding_box()
+    page.mouse.move(box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"], steps=steps)
+
+
+def drag(page, start, end):
+    point_at(page, *start)
+    page.mouse.down()
+    point_at(page, *end, steps=4)
+    page.mouse.up()
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -37,11 +61,14 @@ def test_a_projector_shows_the_verdict_the_maps_and_the_curves_at_once(server, n
     settle(page)
     assert errors(page) == library_errors()
     expect(page.locator(".rnn-verdict")).to_contain_text("RNN-BP wins")
-    for part in (".rnn-sentence", ".rnn-verdict", ".card", ".player", ".curves svg", ".st-key-display", ".slider"):
+    kinds = page.locator(".js-plotly-plot").evaluate_all("all => all.map(plot => plot.data.map(trace => trace.type))")
+    assert kinds == [["heatmap"] * 3, ["scatter"] * 4]
+    assert page.locator(".heatmaplayer image").count() == page.locator(".scatterlayer .js-line").count() == 3
+    for part in (".rnn-sentence", ".rnn-verdict", ".card", ".player", ".js-plotly-plot", ".st-key-display", ".slider"):
         assert on_first_screen(page.locator(part)), part
-    assert page.locator(".card canvas").first.bounding_box()["height"] > 200
-    assert page.locator(".curves svg").bounding_box()["height"] > 190
-    ink, text = page.locator(".y-tick").first.evaluate("e => ['fill', 'color'].map(p => getComputedStyle(e)[p])")
+    assert page.locator(".heatmaplayer image").first.bounding_box()["height"] > 200
+    assert page.locator(".rnn-curves").bounding_box()["height"] > 200
+    ink, text = page.locator(".ytick text").first.evaluate("e => ['fill', 'color'].map(p => getComputedStyle(e)[p])")
     assert ink == text
 
 
@@ -50,7 +77,7 @@ def test_a_phone_shows_the_verdict_the_errors_and_the_maps_at_once(server, new_p
     page.goto(server)
     settle(page)
     assert len(errors(page)) == 3
-    for part in (".rnn-verdict", ".card .error", ".card canvas"):
+    for part in (".rnn-verdict", ".card .error", ".heatmaplayer image"):
         assert on_first_screen(page.locator(part)), part
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
 
@@ -59,30 +86,56 @@ def test_a_map_holds_the_field_the_right_way_round_and_leaves_its_hole_empty(ser
     problem = {"equation": "poisson", "solution": "x+10*y", "domain": "rectangle(0,1,0,1)-disk(0.5,0.5,0.15)"}
     page.goto(f"{server}/?{urlencode(problem)}&method=scaling&view=exact&n=16")
     settle(page)
-    box = page.locator(".card canvas").bounding_box()
-    reading = page.locator(".reading")
-
-    def point_at(right, up):
-        page.mouse.move(box["x"] + box["width"] / 2 + right - 15, box["y"] + box["height"] / 2 - up - 6)
-
-    point_at(0, 0)
-    expect(reading).to_be_hidden()
-    point_at(60, -70)
-    x, y, u = (float(line.split()[-1]) for line in reading.inner_text().splitlines())
-    assert x > 0.6 and y < 0.4 and u == pytest.approx(x + 10 * y, abs=0.02)
+    reading = page.locator(".rnn-maps .hovertext")
+    point_at(page, 0.8, 0.2)
+    u, x, y = map(float, re.findall(r"[\d.]+", reading.text_content()))
+    assert (x, y) == pytest.approx((0.8, 0.2), abs=0.02) and u == pytest.approx(x + 10 * y, abs=0.02)
+    point_at(page, 0.5, 0.5)
+    expect(reading).to_have_count(0)
 
 
-def test_scrubbing_and_playing_through_m_ask_nothing_of_the_server(server, page, settle, tmp_path):
+def test_hover_zoom_and_pan_act_on_every_map_and_a_zoom_outlasts_a_step_but_not_the_domain(server, page, settle):
+    page.goto(server)
+    settle(page)
+    point_at(page, 0.3, 0.6)
+    readings = page.locator(".rnn-maps .hovertext")
+    expect(readings).to_have_count(3)
+    values, places = zip(*(text.split("at") for text in readings.all_text_contents()), strict=True)
+    assert len(set(values)) == 3 and len(set(places)) == 1
+
+    drag(page, (0.2, 0.2), (0.6, 0.6))
+    page.wait_for_function("document.querySelector('.rnn-maps').layout.xaxis3.range[1] < 0.9")
+    assert ranges(page) == [pytest.approx([0.2, 0.6, 0.2, 0.6], abs=0.02)] * 3
+    page.locator(".rnn-maps").get_by_role("button", name="Pan").click()
+    drag(page, (0.75, 0.5), (0.25, 0.5))
+    page.wait_for_function("document.querySelector('.rnn-maps').layout.xaxis3.range[1] > 0.7")
+    page.get_by_role("slider", name="Scrub").fill("3")
+    drawn(page)
+    assert ranges(page) == [pytest.approx([0.4, 0.8, 0.2, 0.6], abs=0.03)] * 3
+
+    pick(page, "Exact solution", "1.4")
+    settle(page)
+    whole_disk = [pytest.approx([-1, 1, -1, 1], abs=0.02)] * 3
+    assert ranges(page) == whole_disk
+    heights = page.locator(".rnn-curves").evaluate("curves => curves.layout.yaxis.range")
+    for reset in page.get_by_role("button", name="Reset axes").all():
+        reset.click()
+    assert ranges(page) == whole_disk
+    assert page.locator(".rnn-curves").evaluate("curves => curves.layout.yaxis.range") == heights
+
+
+def test_scrubbing_and_playing_through_m_ask_nothing_of_the_server(server, page, settle):
     sent = []
     page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
     page.goto(server)
     settle(page)
     assert sent
     sent.clear()
-    at_300, marker = images(page), page.locator(".marks path").last
+    at_300, marker = images(page), page.locator(".rnn-curves .point").last
     marker_at_300 = marker.bounding_box()["x"]
 
     page.get_by_role("slider", name="Scrub").fill("3")
+    drawn(page)
     assert errors(page) == library_errors(m=100)
     assert not set(images(page)) & set(at_300)
     assert marker.bounding_box()["x"] < marker_at_300 - 200
@@ -98,31 +151,35 @@ def test_scrubbing_and_playing_through_m_ask_nothing_of_the_server(server, page,
     page.wait_for_function("played.at(-1) === 'M = 300'")
     assert len(set(page.evaluate("played"))) > 6
     expect(page.get_by_role("button", name="Play")).to_be_visible()
+    drawn(page)
     assert images(page) == at_300
     assert not sent
 
-    page.locator(".x-tick", has_text="150").click()
+    page.locator(".rnn-curves .point").nth(5).hover(force=True)
+    expect(page.locator(".rnn-curves .hovertext")).to_contain_text("M = 150")
+    page.mouse.down()
+    page.mouse.up()
     page.get_by_role("button", name="Keep M = 150").click()
     expect(page.get_by_role("textbox", name="M", exact=True)).to_have_value("150")
     expect(page).to_have_url(re.compile("&m=150&"))
 
     def saved(name):
         with page.expect_download() as started:
-            page.get_by_role("button", name=name).click()
+            page.locator(name).get_by_role("button", name="Download plot").click()
         return started.value.path()
 
     settle(page)
-    assert "RNN-Scaling" in set(ElementTree.parse(saved("Save curves")).getroot().itertext())
-    assert Image.open(saved("Save maps")).width > 800
+    assert "RNN-Scaling" in set(ElementTree.parse(saved(".rnn-curves")).getroot().itertext())
+    assert Image.open(saved(".rnn-maps")).width > 800
 
 
 def test_when_all_fail_the_labels_are_clear_and_the_remedy_is_one_click(server, page, settle):
     page.goto(f"{server}/?example=2.1&n=20&m=150&rm=2")
     expect(page.locator(".st-key-remedy")).to_be_visible()
     settle(page)
-    assert on_first_screen(page.locator(".curves svg"))
-    labels = [label.bounding_box() for label in page.locator(".y-tick").all()]
-    assert len(labels) > 1 and labels[0]["x"] >= page.locator(".curves svg").bounding_box()["x"]
+    assert on_first_screen(page.locator(".rnn-curves"))
+    labels = [label.bounding_box() for label in page.locator(".rnn-curves .ytick text").all()]
+    assert len(labels) > 1 and labels[0]["x"] >= page.locator(".rnn-curves").bounding_box()["x"]
     assert all(upper["y"] + upper["height"] <= lower["y"] for lower, upper in itertools.pairwise(labels))
     page.locator(".st-key-remedy button").click()
     expect(page.locator(".rnn-verdict")).to_contain_text("wins")

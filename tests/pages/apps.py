@@ -44,5 +44,6 @@ def maps_shown(app):
 
 
 def curves_shown(app):
+    """Compare's curves, or None. The last trace marks each one's current point. Plotly validates the figure here."""
     curves = _component(app, "rnn_curves")
-    return curves and json.loads(curves.json)
+    return curves and go.Figure(json.loads(curves.json)["figure"])

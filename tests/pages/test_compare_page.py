@@ -2,6 +2,7 @@
 
 import re
 
+import plotly.graph_objects as go
 import pytest
 from cachetools import LRUCache
 
@@ -21,8 +22,7 @@ def verdict(app):
 
 
 def least_error(app):
-    lines = curves_shown(app)["lines"]
-    return min(point["y"] for line in lines for point in line["points"] if point["x"] == line["current"])
+    return min(curves_shown(app).data[-1].y)
 
 
 @pytest.fixture
@@ -66,9 +66,9 @@ def test_the_cache_keeps_to_its_bound(monkeypatch):
 @pytest.mark.parametrize(("against", "current"), [("m", 120), ("n", 18), ("rm", 0.9)])
 def test_curves_pass_through_the_current_setting(against, current):
     chart = curves_shown(opened(method="bp", against=against, n="18", m="120", rm="0.9"))
-    (line,) = chart["lines"]
-    assert chart["y"]["log"] and line["current"] == current
-    assert current in [point["x"] for point in line["points"]] and len(line["points"]) > 7
+    line, marks = chart.data
+    assert chart.layout.yaxis.type == "log" and len(line.x) > 7
+    assert marks.x == (current,) and marks.y == (line.y[line.x.index(current)],)
 
 
 @pytest.mark.parametrize(
@@ -152,14 +152,14 @@ def test_a_polygon_a_zero_solution_and_a_problem_without_an_answer():
     assert "rectangle or a disk" in maps_message(polygon)["cards"][2]["refusal"]
     assert "only rounding is left" in verdict(opened(equation="biharmonic", solution="0", **SMALL))
     loaded = opened(equation="poisson", source="x*(1-x)", boundary="dirichlet(0)", method="bp", n="22")
-    assert curves_shown(loaded)["yTitle"] == "Estimated L² error"
+    assert curves_shown(loaded).layout.yaxis.title.text == "Estimated L² error"
 
 
 def test_patches_are_a_fourth_column_with_their_boxes_and_a_curve_against_the_unknowns():
     app = opened(method="rnn,scaling,bp,patches", tolerance="1e-6", against="unknowns", **PEAK)
     assert verdict(app).startswith("RNN-Patches wins")
     assert maps_shown(app)["patches"]["patches"]["bytes"] > 0 and maps_shown(app)["bp"]["patches"] is None
-    errors = [point["y"] for point in curves_shown(app)["lines"][-1]["points"]]
+    errors = curves_shown(app).data[-2].y
     assert len(errors) > 1 and errors[-1] < 1e-5 < errors[0]
     assert not app.warning
 
@@ -178,4 +178,5 @@ def test_where_no_method_applies_each_says_why_and_one_click_adds_patches():
     assert all("RNN-Patches" in card["refusal"] for card in maps_message(app)["cards"])
     ran(app.button(key="remedy").click())
     assert list(maps_shown(app)) == ["patches"] and least_error(app) < 1e-8
-    assert maps_message(app)["plane"]["outlines"]
+    _, _patches, border, *_ = go.Figure(maps_message(app)["figure"]).data
+    assert set(border.x) == {0.5}

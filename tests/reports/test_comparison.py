@@ -24,10 +24,15 @@ DOMAINS = {
 def test_a_picture_holds_each_value_in_its_own_cell(name, fine):
     domain = DOMAINS[name]
     points = domain.test_points()
-    picture = pictures.of_values(domain, points.flat(points.s + 3 * points.t), fine)
+    picture = pictures.of_values(domain, points.flat(points.x + 3 * points.y), fine)
     lattice = pictures.lattice(domain, fine)
-    s, t = (2 * (lattice.first + lattice.step * index) - 1 for index in np.nonzero(lattice.filled))
-    assert abs(picture.values - (s + 3 * t)).max() < (1e-4 if fine else 0.02)
+    columns, rows = np.nonzero(lattice.filled)
+    x, y = lattice.x[columns], lattice.y[rows]
+    inside = domain.contains(x, y)
+    missed = abs(picture.values - (x + 3 * y))
+    assert missed[inside].max(initial=0) < (1e-4 if fine else 0.02)
+    cell = np.diff(lattice.x[:2]) + 3 * np.diff(lattice.y[:2])
+    assert missed.max() < 3 * cell and len(lattice.x) <= 200
 
 
 def test_small_errors_survive_beside_large_ones():

@@ -4,10 +4,9 @@
 const PLAY_MS = 450;
 const players = new WeakMap(); // Streamlit calls the default export again with each new message
 
-// A value to about three digits of its scale's width, however far from zero that lies.
-function onScale(value, { low, high }) {
-  const offsetDigits = Math.ceil(Math.log10(Math.max(Math.abs(value) / (high - low), 1)));
-  return value.toPrecision(3 + offsetDigits);
+// What Plotly adds to the names of a subplot's axes: nothing for the first, then 2, 3, ...
+function axisNumber(index) {
+  return index ? String(index + 1) : "";
 }
 
 class Player {
@@ -19,7 +18,12 @@ class Player {
     this.slider.oninput = () => this.scrubTo(Number(this.slider.value));
     this.part(".play").onclick = () => (this.timer ? this.pause() : this.play());
     this.part(".keep").onclick = () => this.keep(this.message.steps[this.step].size);
-    this.part(".save").onclick = () => this.save();
+    this.plot = new Plot(root, {
+      name: "maps",
+      whole: () => this.figure(),
+      events: { plotly_hover: ({ points }) => this.hoverOnAll(points[0]) },
+      download: () => ({ filename: "maps", format: "png", scale: 3, more: { annotations: this.headings() } }),
+    });
 
     // The sidebar's slider for M and the curves both move the player.
     this.follow = ({ detail }) => {
@@ -30,24 +34,17 @@ class Player {
     this.announce = () => window.dispatchEvent(new CustomEvent("rnn-step", { detail: this.sizes }));
     window.addEventListener("rnn-slide", this.follow);
     window.addEventListener("rnn-chart", this.announce); // new curves, over maps that have stayed
-    this.resizing = new ResizeObserver(() => this.drawnSize !== this.size() && this.show(this.step));
-    this.resizing.observe(this.part(".maps"));
-    document.fonts.ready.then(() => this.show(this.step));
   }
 
   close() {
     this.pause();
-    this.resizing.disconnect();
+    this.plot.close();
     window.removeEventListener("rnn-slide", this.follow);
     window.removeEventListener("rnn-chart", this.announce);
   }
 
   part(selector) {
     return this.root.querySelector(selector);
-  }
-
-  size() {
-    return `${this.part(".maps").clientWidth} ${this.part(".maps").clientHeight}`;
   }
 
   load(message, keep) {
@@ -57,13 +54,20 @@ class Player {
     const row = this.part(".cards");
     this.cards = message.cards.map((card, i) => ({ ...card, element: row.children[i] ?? template.cloneNode(true) }));
     row.replaceChildren(...this.cards.map((card) => card.element));
-    row.style.setProperty("--count", Math.max(this.cards.length, 2));
-    row.classList.toggle("four", this.cards.length === 4);
+    this.solved = this.cards.filter((card) => !card.refusal);
+    row.dataset.count = this.cards.length;
+    row.classList.toggle("many", this.cards.length > 3);
+    this.part(".frame").classList.toggle("shared", message.shared);
     this.cards.forEach((card) => this.label(card));
-    this.part(".player").hidden = message.steps.length < 2;
+    this.part(".player").hidden = !this.solved.length;
+    this.part(".player").classList.toggle("still", message.steps.length < 2);
+    this.part("output").style.width = `${Math.max(0, ...message.steps.map((step) => step.label.length))}ch`;
+    this.plot.element.hidden = !this.solved.length;
+    this.plot.element.setAttribute("aria-label", `${message.name} over the domain, by each method`);
     this.slider.max = message.steps.length - 1;
     this.pause();
-    this.show(message.home);
+    this.describe(message.home);
+    this.plot.draw(message.plotly);
   }
 
   label(card) {
@@ -74,14 +78,16 @@ class Player {
     }
     element.querySelector(".measure").textContent = card.refusal ? "" : this.message.measure;
     element.querySelector(".refusal").hidden = !card.refusal;
-    const canvas = element.querySelector("canvas");
-    canvas.hidden = Boolean(card.refusal);
-    canvas.setAttribute("aria-label", `${card.name}: ${this.message.name} over the domain`);
-    canvas.onpointermove = (event) => this.read(card, event);
-    canvas.onpointerleave = () => (this.part(".reading").hidden = true);
+    element.querySelector(".map").hidden = Boolean(card.refusal);
   }
 
   show(index) {
+    this.describe(index);
+    this.plot.draw();
+  }
+
+  // Everything about a step but the figure.
+  describe(index) {
     const step = this.message.steps[index];
     if (!step) return;
     this.step = index;
@@ -93,20 +99,13 @@ class Player {
     this.part(".keep").disabled = atHome;
     this.part(".keep").hidden = !step.keep;
 
-    const solved = this.cards.filter((card) => !card.refusal);
     this.sizes = {};
-    for (const card of solved) {
+    for (const card of this.solved) {
       const map = step.maps[card.method];
       const details = atHome ? [...map.details, card.time] : map.details;
       card.element.querySelector(".error").textContent = map.error;
       card.element.querySelector(".details").textContent = details.join(" · ");
       this.sizes[card.method] = map.size;
-    }
-    this.drawnSize = this.size();
-    for (const card of solved) {
-      const canvas = card.element.querySelector("canvas");
-      const points = atHome || card.method !== "patches" ? card.points : null; // each round has other points
-      if (canvas.clientWidth) card.valueAt = drawMap(canvas, this.message, step.maps[card.method], points);
     }
     this.announce();
   }
@@ -130,38 +129,70 @@ class Player {
     this.part(".play").textContent = this.message.steps[0]?.keep ? "► Play through M" : "► Play";
   }
 
-  read(card, event) {
-    const reading = this.part(".reading");
-    const found = card.valueAt?.(event.offsetX, event.offsetY);
-    reading.hidden = !found || Number.isNaN(found.value);
-    if (reading.hidden) return;
-    const map = this.message.steps[this.step].maps[card.method];
-    const { plane, name } = this.message;
-    const value = map.absolute ? found.value.toExponential(1) : onScale(found.value, map.scale);
-    reading.textContent = `x = ${onScale(found.x, plane.x)}\ny = ${onScale(found.y, plane.y)}\n${name} ≈ ${value}`;
-    const frame = this.part(".maps").getBoundingClientRect();
-    reading.style.left = `${Math.min(event.clientX - frame.left + 14, frame.width - reading.offsetWidth)}px`;
-    reading.style.top = `${event.clientY - frame.top + 14}px`;
+  // The figure of figures/comparison.py, laid over the cards and filled with the step on show.
+  figure() {
+    const { figure, box, shared } = this.message;
+    const layout = structuredClone(figure.layout);
+    const boxOf = (element) => boxIn(this.plot.frame, element);
+    this.solved.forEach((card, i) => {
+      const [x, y] = [`xaxis${axisNumber(i)}`, `yaxis${axisNumber(i)}`];
+      card.box = boxOf(card.element.querySelector(".field"));
+      card.bar = boxOf(shared ? this.part(".frame > .bar") : card.element.querySelector(".bar"));
+      [layout[x], layout[y]] = placedAxes(card.box, layout[x], layout[y], box[1]);
+    });
+    const data = figure.data.map((template) => {
+      const card = this.cardOf(template);
+      const trace = { ...structuredClone(template), ...this.numbers(template) };
+      if (trace.meta === "points") Object.assign(trace, pointsLook(card.points, trace.marker, card.box.width));
+      if (trace.meta === "field") {
+        trace.showscale = !shared || card === this.solved[0];
+        Object.assign(trace.colorbar, placedBar(card.bar), barTicks(this.mapOf(card).scale, card.bar));
+      }
+      return trace;
+    });
+    return { data, layout };
   }
 
-  // The maps side by side, each under its name and its error.
-  save() {
-    const solved = this.cards.filter((card) => !card.refusal);
-    const { width, height } = solved[0].element.querySelector("canvas");
-    const style = getComputedStyle(this.part(".maps"));
-    const line = Math.round(28 * window.devicePixelRatio);
-    const sheet = new OffscreenCanvas(width * solved.length, height + line);
-    const context = sheet.getContext("2d");
-    context.fillStyle = style.getPropertyValue("--st-background-color");
-    context.fillRect(0, 0, sheet.width, sheet.height);
-    context.fillStyle = style.color;
-    context.font = `${0.55 * line}px ${style.fontFamily}`;
-    solved.forEach((card, i) => {
-      const title = `${card.name}: ${card.element.querySelector(".error").textContent}`;
-      write(context, title, (i + 0.5) * width, line / 2, "center", "middle");
-      context.drawImage(card.element.querySelector("canvas"), i * width, line);
-    });
-    sheet.convertToBlob().then((blob) => saveFile(blob, "maps.png"));
+  cardOf(trace) {
+    return this.solved[Number(trace.xaxis.slice(1) || 1) - 1];
+  }
+
+  mapOf(card) {
+    return this.message.steps[this.step].maps[card.method];
+  }
+
+  // What a trace holds at the step on show.
+  numbers(trace) {
+    const { message } = this;
+    const card = this.cardOf(trace);
+    const map = this.mapOf(card);
+    if (trace.meta === "field") return fieldTrace(map, message);
+    if (trace.meta === "patches") return patchesTrace(map.patches, message.box);
+    if (trace.meta === "points") return coordinates(map.onOwnPoints ? null : card.points, message.box);
+    return {};
+  }
+
+  // Every map shows its value at the place that is pointed at.
+  hoverOnAll({ x, y }) {
+    const { element } = this.plot;
+    const fields = element.data.filter((trace) => trace.meta === "field");
+    const places = fields.map((trace) => ({ curveNumber: element.data.indexOf(trace), xval: x, yval: y }));
+    Plotly.Fx.hover(element, places, fields.map((trace) => trace.xaxis + trace.yaxis));
+  }
+
+  // For a saved image: each method's name and error, where the page has its heading.
+  headings() {
+    const headings = this.solved.map((card) => ({
+      text: `<b>${card.title}</b><br>${this.mapOf(card).error}`,
+      x: (card.box.x[0] + card.box.x[1]) / 2,
+      y: card.box.y[1],
+      xref: "paper",
+      yref: "paper",
+      xanchor: "center",
+      yanchor: "bottom",
+      showarrow: false,
+    }));
+    return [...this.message.figure.layout.annotations, ...headings];
   }
 }
 
@@ -169,5 +200,8 @@ export default function ({ data, parentElement, setTriggerValue }) {
   if (!players.has(parentElement)) players.set(parentElement, new Player(parentElement));
   const player = players.get(parentElement);
   player.load(readMessage(data), (m) => setTriggerValue("keep", m));
-  return () => player.close();
+  return () => {
+    player.close();
+    players.delete(parentElement);
+  };
 }

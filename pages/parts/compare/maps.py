@@ -1,28 +1,28 @@
 """The methods' maps, side by side, with the slider that runs through their sizes in the browser.
 
-The message holds every number and label of every step, so that the script has only to draw.
+The message holds every number and label of every step, so that the script has only to hand them to Plotly.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import streamlit as st
 
 from pages.parts import views
-from pages.parts.compare import scales
+from pages.parts.compare import plotting
 from pages.parts.compare.display import Display
 from pages.parts.compare.message import Arrays, packed
 from pages.parts.widgets.component import from_files
 from rnn_core import Problem
-from rnn_core.figures import fields, plane
-from rnn_core.figures.style import COLOURS, GLYPHS, Spec
+from rnn_core.figures import comparison as figures
+from rnn_core.figures.style import COLOURS, GLYPHS, Spec, plain
 from rnn_core.reports import pictures
-from rnn_core.reports.comparison import Comparison, Frame, exact_picture
+from rnn_core.reports.comparison import Comparison, Frame, Outcome, exact_picture
 from rnn_core.reports.pictures import Picture
 from rnn_core.solver.settings import METHODS
 
 _NAMES = {"error": "|û − u|", "computed": "û", "exact": "u"}
-_draw = from_files(__file__, "saving.js", "message.js", "heatmap.js")
+_draw = from_files(__file__, "plotting.js", "message.js", "fields.js", "placing.js")
 
 
 def show(shown: Comparison, display: Display) -> None:
@@ -39,11 +39,19 @@ def _message(shown: Comparison, display: Display) -> bytes:
     problem = shown.problem
     exact = exact_picture(problem) if display.view == "exact" else None
     steps, home = _steps(shown)
+    cells = pictures.lattice(problem.domain, fine=True)
+    name = _NAMES[display.view]
+    field = figures.heatmap(cells.x, cells.y, name, of_errors=display.view == "error")
+    overlays = [_overlays(outcome, display) for outcome in shown.outcomes.values()]
     header = {
-        "name": _NAMES[display.view],
+        "plotly": plotting.SETUP,
+        "figure": figures.maps(problem, overlays, field),
+        "name": name,
         "measure": display.measure,
-        "colours": fields.ERROR_COLOURS if display.view == "error" else fields.FIELD_COLOURS,
-        "plane": _plane(problem, arrays),
+        "absolute": display.view == "error",
+        "shared": display.shared,
+        "box": problem.domain.box,
+        "lattices": {"fine": _lattice(problem, True, arrays), "coarse": _lattice(problem, False, arrays)},
         "cards": [_card(shown, method, display, arrays) for method in shown.runs],
         "steps": [_step(shown, size, frames, display, exact, arrays) for size, frames in steps.items()],
         "home": list(steps).index(home) if steps else 0,
@@ -71,25 +79,23 @@ def _steps(shown: Comparison) -> tuple[dict[int, dict[str, Frame]], int]:
     return steps, home
 
 
-def _plane(problem: Problem, arrays: Arrays) -> Spec:
-    domain = problem.domain
-    lattices = {}
-    for name, fine in (("fine", True), ("coarse", False)):
-        lattice = pictures.lattice(domain, fine)
-        filled = arrays.add(np.packbits(lattice.filled))
-        lattices[name] = {"first": lattice.first, "step": lattice.step, "side": len(lattice.filled), "filled": filled}
-    x_range, y_range = domain.box
-    return {
-        "x": scales.linear(*x_range, most=3),
-        "y": scales.linear(*y_range, most=3),
-        "lattices": lattices,
-        "loops": [arrays.add(pictures.positions(domain, loop.x, loop.y)) for loop in domain.outline()],
-        "outlines": [arrays.add(pictures.positions(domain, line.x, line.y)) for line in plane.outlines(problem)],
-    }
+def _overlays(outcome: Outcome, display: Display) -> list[str]:
+    overlays = []
+    if display.patches and len(outcome.frame.patches):
+        overlays.append("patches")
+    if display.points and len(outcome.points):
+        overlays.append("points")
+    return overlays
+
+
+def _lattice(problem: Problem, fine: bool, arrays: Arrays) -> Spec:
+    filled = pictures.lattice(problem.domain, fine).filled
+    return {"side": len(filled), "filled": arrays.add(np.packbits(filled))}
 
 
 def _card(shown: Comparison, method: str, display: Display, arrays: Arrays) -> Spec:
     card: Spec = {"method": method, "name": METHODS[method], "colour": COLOURS[method], "glyph": GLYPHS[method]}
+    card["title"] = plain(card["name"])  # for Plotly, which reads HTML
     if method in shown.refusals:
         return card | {"refusal": shown.refusals[method]}
     outcome = shown.outcomes[method]
@@ -105,7 +111,7 @@ def _step(
     shown: Comparison, size: int, frames: Mapping[str, Frame], display: Display, exact: Picture | None, arrays: Arrays
 ) -> Spec:
     drawn = {method: exact or _picture(frame, display) for method, frame in frames.items()}
-    shared = scales.of_colours(drawn.values(), display)
+    shared = _scale(drawn.values(), display)
     maps = {}
     for method, frame in frames.items():
         picture = drawn[method]
@@ -113,13 +119,13 @@ def _step(
             "size": frame.size,
             "error": views.scientific(frame.error),
             "details": _details(frame),
-            "scale": shared if display.shared else scales.of_colours([picture], display),
+            "scale": shared if display.shared else _scale([picture], display),
             "lattice": "fine" if picture.fine else "coarse",
             "codes": arrays.add(picture.codes),
             "middle": picture.middle,
             "half": picture.half,
             "power": picture.power,
-            "absolute": display.view == "error",
+            "onOwnPoints": len(frame.patches) > 0 and frame is not shown.outcomes[method].frame,
             "patches": arrays.add(frame.patches) if display.patches and len(frame.patches) else None,
         }
     if "patches" in frames:
@@ -129,6 +135,14 @@ def _step(
 
 def _picture(frame: Frame, display: Display) -> Picture:
     return frame.errors if frame.errors and display.view == "error" else frame.values
+
+
+def _scale(drawn: Iterable[Picture], display: Display) -> Spec:
+    extremes = []
+    for picture in drawn:
+        least = 0.0 if display.view == "error" else picture.middle - picture.half
+        extremes.append((least, picture.middle + picture.half))
+    return figures.colour_scale(extremes, display.log)
 
 
 def _details(frame: Frame) -> list[str]:

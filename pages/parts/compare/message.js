@@ -1,4 +1,4 @@
-// Reading what the server sends: the message of message.py, and the scales of scales.py.
+// Reading the message of message.py.
 
 const ARRAY_TYPES = { int8: Int8Array, uint8: Uint8Array, int16: Int16Array, uint16: Uint16Array };
 
@@ -12,17 +12,4 @@ function readMessage(bytes) {
     const aligned = new Uint8Array(arrays.subarray(value.start, value.start + value.bytes));
     return new ARRAY_TYPES[value.type](aligned.buffer);
   });
-}
-
-// A function from a value to its share of the scale: 0 at the low end, and 1 at the high one.
-function shareOf(scale) {
-  if (!scale.log) return (value) => (value - scale.low) / (scale.high - scale.low);
-  const low = Math.log(scale.low);
-  const span = Math.log(scale.high) - low;
-  return (value) => (Math.log(value) - low) / span;
-}
-
-// The item whose `distance` is least.
-function nearest(items, distance) {
-  return items.reduce((best, item) => (distance(item) < distance(best) ? item : best));
 }
