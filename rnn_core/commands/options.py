@@ -42,6 +42,8 @@ def with_text_flags(command: Command) -> Command:
 
 
 def _metavar(entry: Field) -> str:
+    if entry.kind == "formula":
+        return "NAME|FORMULA"
     return "|".join(entry.choices) or ("WIDTHS" if entry.kind == "layers" else "NUMBER")
 
 

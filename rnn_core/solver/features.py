@@ -12,8 +12,8 @@ import torch
 from torch import Tensor
 
 from rnn_core.geometry.edges import Pair, Points
-from rnn_core.operators import Array, Operator
-from rnn_core.solver.layers import FirstLayer, GridLayer, LaterLayer, Slopes
+from rnn_core.operators import Array, Operator, order_of
+from rnn_core.solver.layers import FirstLayer, GridSine, LaterLayer, Sigma, Slopes, sigma_at
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 
@@ -23,7 +23,27 @@ _SHORTEST_LINE = 4  # of a grid on which the sines separate: below this nothing 
 _VECTOR = 16  # matrix products are a fifth faster on a multiple of this many points
 
 
-class Network:
+class Features:
+    """M functions φⱼ of the point, of which a solution is a linear combination."""
+
+    def apply(self, points: Points, operators: Sequence[Operator]) -> Iterator[tuple[slice, list[Tensor]]]:
+        """For each chunk of the points: which points those are, and each operator applied to the φⱼ, as (M, points)."""
+        raise NotImplementedError
+
+    def combine(self, points: Points, operator: Operator, coefficients: Array, apart: int = 1) -> Array:
+        """The operator applied to Σⱼ wⱼ φⱼ, for each w among the `coefficients` (K, M). The result is (K, points).
+
+        Sums round differently together, so the first `apart` are taken one by one, and get the digits they get alone.
+        """
+        result = np.empty((len(coefficients), points.size))
+        tensor = torch.from_numpy(coefficients)
+        groups = [*tensor[:apart, None], tensor[apart:]]
+        for chunk, (neurons,) in self.apply(points, [operator]):
+            result[:, chunk] = torch.cat([group @ neurons for group in groups]).numpy()
+        return result
+
+
+class Network(Features):
     """Fixed random layers on (s, t), for a box with these half sides in x and y.
 
     A neuron's weights depend on the seed and its place alone, never on M.
@@ -48,39 +68,30 @@ class Network:
     def apply(self, points: Points, operators: Sequence[Operator]) -> Iterator[tuple[slice, list[Tensor]]]:
         """For each chunk of the points, each operator applied to every neuron of the last layer."""
         flat_operators = [_flattened(operator, points) for operator in operators]
-        for chunk, first in self._first_layers(points):
+        highest = max(map(order_of, operators))
+        for chunk, sigma in self._first_activations(points, highest):
             pause()
-            layer: FirstLayer | LaterLayer = first
+            layer: FirstLayer | LaterLayer = FirstLayer(sigma, self._slopes)
             for weight, bias in self.layers[1:]:
-                layer = LaterLayer(weight, bias, layer)
+                z = torch.addmm(bias, weight, layer.sigma.factor(0))
+                layer = LaterLayer(sigma_at(z, self.activation, highest), weight, layer)
             yield chunk, [layer.apply(_within(operator, chunk)) for operator in flat_operators]
 
-    def combine(self, points: Points, operator: Operator, coefficients: Array, apart: int = 1) -> Array:
-        """The operator applied to Σⱼ wⱼ φⱼ, for each w among the `coefficients` (K, M). The result is (K, points).
-
-        Sums round differently together, so the first `apart` are taken one by one, and get the digits they get alone.
-        """
-        result = np.empty((len(coefficients), points.size))
-        tensor = torch.from_numpy(coefficients)
-        groups = [*tensor[:apart, None], tensor[apart:]]
-        for chunk, (neurons,) in self.apply(points, [operator]):
-            result[:, chunk] = torch.cat([group @ neurons for group in groups]).numpy()
-        return result
-
-    def _first_layers(self, points: Points) -> Iterator[tuple[slice, FirstLayer]]:
+    def _first_activations(self, points: Points, highest: int) -> Iterator[tuple[slice, Sigma]]:
+        """σ(z) in the first layer, for each chunk of the points."""
         is_grid = points.s.shape[1:] == points.t.shape[:-1] == (1,)  # s is a column, and t a row
         if self.activation == "sin" and is_grid and _SHORTEST_LINE <= points.t.size <= 2 * self._chunk:
             return self._on_grid(points)
-        return self._on_scattered(points)
+        return self._on_scattered(points, highest)
 
-    def _on_scattered(self, points: Points) -> Iterator[tuple[slice, FirstLayer]]:
+    def _on_scattered(self, points: Points, highest: int) -> Iterator[tuple[slice, Sigma]]:
         weight, bias = self.layers[0]
         inputs = torch.from_numpy(np.array([points.flat(points.s), points.flat(points.t)]))
         for chunk in self._chunks(points.size, line=1):
             z = torch.addmm(bias, weight, inputs[:, chunk])
-            yield chunk, FirstLayer(self.activation, z, self._slopes)
+            yield chunk, sigma_at(z, self.activation, highest)
 
-    def _on_grid(self, grid: Points) -> Iterator[tuple[slice, FirstLayer]]:
+    def _on_grid(self, grid: Points) -> Iterator[tuple[slice, Sigma]]:
         weight, bias = self.layers[0]
         of_s, of_t = weight.numpy().T[:, :, None, None]
         part_in_t = torch.from_numpy(of_t * grid.t)
@@ -89,7 +100,7 @@ class Network:
         for chunk in self._chunks(grid.size, line):
             s = grid.s[chunk.start // line : chunk.stop // line]
             part_in_s = torch.from_numpy(of_s * s + bias.numpy()[:, None])
-            yield chunk, GridLayer(part_in_s, waves_in_t, self._slopes)
+            yield chunk, GridSine(part_in_s, waves_in_t)
 
     def _chunks(self, size: int, line: int) -> list[slice]:
         """Chunks of about equal size, each made of whole lines of points."""
@@ -105,9 +116,22 @@ def _drawn_tables(settings: Settings) -> list[Array]:
     tables = []
     for depth, (inputs, neurons) in enumerate(pairwise((2, *settings.hidden, settings.m))):
         random = np.random.default_rng([depth, settings.seed % 2**64])
-        bound = settings.rm if settings.init == "uniform" else inputs**-0.5
-        tables.append(random.uniform(-bound, bound, (neurons, inputs + 1)))
+        shape = (neurons, inputs + 1)
+        if settings.init == "normal":
+            tables.append(random.normal(0.0, settings.rm, shape))
+        else:
+            bound = settings.rm if settings.init == "uniform" else inputs**-0.5
+            tables.append(random.uniform(-bound, bound, shape))
     return tables
+
+
+def operator_chunks(points: Points, operators: Sequence[Operator], size: int) -> Iterator[tuple[slice, list[Operator]]]:
+    """The points `size` at a time: which points those are, and the operators with their coefficients there."""
+    flat_operators = [_flattened(operator, points) for operator in operators]
+    for start in range(0, points.size, size):
+        pause()
+        chunk = slice(start, min(start + size, points.size))
+        yield chunk, [_within(operator, chunk) for operator in flat_operators]
 
 
 def _flattened(operator: Operator, points: Points) -> Operator:

@@ -17,6 +17,7 @@ from numpy.polynomial import Polynomial
 from torch import Tensor
 
 from rnn_core.operators import Array, Operator, Order, order_of, stacked
+from rnn_core.solver.activations import Activation, activation_of
 
 SignedOrders = tuple[tuple[Order, int], ...]
 
@@ -40,28 +41,59 @@ class Slopes:
         return self._products[terms]
 
 
-class _Layer:
-    """The derivatives of σ at z. Each is ± a *factor*, and the sine needs only two factors."""
+class Sigma:
+    """The activation σ and its derivatives at the z of one layer. Each derivative is ± a *factor*, made once."""
 
-    def __init__(self, activation: str, z: Tensor) -> None:
-        self.activation = activation
+    def __init__(self, z: Tensor) -> None:
         self._z = z
         self._factors: dict[int, Tensor] = {}
 
     def factor_of(self, k: int) -> tuple[int, int]:
         """The index of the factor that gives σ⁽ᵏ⁾, and the sign."""
-        if self.activation == "sin":
-            return k % 2, (-1 if k % 4 > 1 else 1)
         return k, 1
 
     def factor(self, index: int) -> Tensor:
         if index not in self._factors:
-            self._factors[index] = self._computed_factor(index)
+            self._factors[index] = self._computed(index)
         return self._factors[index]
 
-    def _computed_factor(self, index: int) -> Tensor:
-        if self.activation == "sin":
-            return torch.cos(self._z) if index else torch.sin(self._z)
+    def _computed(self, index: int) -> Tensor:
+        raise NotImplementedError
+
+
+class Sine(Sigma):
+    """Two factors, sin z and cos z, give all its derivatives."""
+
+    def factor_of(self, k: int) -> tuple[int, int]:
+        return k % 2, (-1 if k % 4 > 1 else 1)
+
+    def _computed(self, index: int) -> Tensor:
+        return torch.cos(self._z) if index else torch.sin(self._z)
+
+
+class GridSine(Sine):
+    """Sines on a tensor grid, by the addition formulas: two products an entry cost a fifth of a sine.
+
+    z = `part_in_s` (neurons, lines, 1) + a part in t, whose sine and cosine are `waves_in_t` (neurons, 1, points).
+    """
+
+    def __init__(self, part_in_s: Tensor, waves_in_t: tuple[Tensor, Tensor]) -> None:
+        super().__init__(part_in_s)
+        self._waves_in_s = (torch.sin(part_in_s), torch.cos(part_in_s))
+        self._waves_in_t = waves_in_t
+
+    def _computed(self, index: int) -> Tensor:
+        sin_s, cos_s = self._waves_in_s
+        sin_t, cos_t = self._waves_in_t
+        if index == 0:
+            return (sin_s * cos_t).addcmul_(cos_s, sin_t).flatten(1)
+        return (cos_s * cos_t).addcmul_(sin_s, sin_t, value=-1).flatten(1)
+
+
+class Tanh(Sigma):
+    """Each derivative is a polynomial in tanh z."""
+
+    def _computed(self, index: int) -> Tensor:
         if index == 0:
             return torch.tanh(self._z)
         highest, *rest = _tanh_derivative(index)
@@ -71,45 +103,43 @@ class _Layer:
         return value
 
 
-class FirstLayer(_Layer):
+class Typed(Sigma):
+    """Any other activation. Its derivatives up to the `highest` share their work, so they are made at once."""
+
+    def __init__(self, z: Tensor, activation: Activation, highest: int) -> None:
+        super().__init__(z)
+        self._factors = dict(enumerate(torch.from_numpy(activation.derivatives(z.numpy(), highest))))
+
+
+def sigma_at(z: Tensor, activation: str, highest: int) -> Sigma:
+    """The activation of this name or formula at z, for operators up to the order `highest`."""
+    if activation in ("sin", "sin(z)"):
+        return Sine(z)
+    if activation in ("tanh", "tanh(z)"):
+        return Tanh(z)
+    return Typed(z, activation_of(activation), highest)
+
+
+class FirstLayer:
     """z is linear in the inputs, so a derivative of φ is a product of slopes times a derivative of σ."""
 
-    def __init__(self, activation: str, z: Tensor, slopes: Slopes) -> None:
-        super().__init__(activation, z)
+    def __init__(self, sigma: Sigma, slopes: Slopes) -> None:
+        self.sigma = sigma
         self._slopes = slopes
 
     def apply(self, operator: Operator) -> Tensor:
         if _is_identity(operator):
-            return self.factor(0)
+            return self.sigma.factor(0)
         by_factor: dict[int, list[tuple[Order, int]]] = {}
         for order in operator:
-            index, sign = self.factor_of(sum(order))
+            index, sign = self.sigma.factor_of(sum(order))
             by_factor.setdefault(index, []).append((order, sign))
         total = None
         for index, terms in by_factor.items():
             coefficients = torch.from_numpy(stacked([operator[order] for order, _ in terms]))
-            total = _add_product(total, self.factor(index), self._slopes.products(tuple(terms)) @ coefficients)
+            total = _add_product(total, self.sigma.factor(index), self._slopes.products(tuple(terms)) @ coefficients)
         assert total is not None
         return total
-
-
-class GridLayer(FirstLayer):
-    """Sines on a tensor grid, by the addition formulas: two products an entry cost a fifth of a sine.
-
-    z = `part_in_s` (neurons, lines, 1) + a part in t, whose sine and cosine are `waves_in_t` (neurons, 1, points).
-    """
-
-    def __init__(self, part_in_s: Tensor, waves_in_t: tuple[Tensor, Tensor], slopes: Slopes) -> None:
-        super().__init__("sin", part_in_s, slopes)
-        self._waves_in_s = (torch.sin(part_in_s), torch.cos(part_in_s))
-        self._waves_in_t = waves_in_t
-
-    def _computed_factor(self, index: int) -> Tensor:
-        sin_s, cos_s = self._waves_in_s
-        sin_t, cos_t = self._waves_in_t
-        if index == 0:
-            return (sin_s * cos_t).addcmul_(cos_s, sin_t).flatten(1)
-        return (cos_s * cos_t).addcmul_(sin_s, sin_t, value=-1).flatten(1)
 
 
 @dataclass
@@ -125,22 +155,24 @@ class _Products:
     last: dict[Order, tuple[Order, int]] = field(default_factory=dict)
 
 
-class LaterLayer(_Layer):
-    def __init__(self, weight: Tensor, bias: Tensor, below: "FirstLayer | LaterLayer") -> None:
-        super().__init__(below.activation, torch.addmm(bias, weight, below.factor(0)))
+class LaterLayer:
+    """z = `weight` h + b for the neurons h of the layer `below`, so each derivative of z is `weight` times one of h."""
+
+    def __init__(self, sigma: Sigma, weight: Tensor, below: "FirstLayer | LaterLayer") -> None:
+        self.sigma = sigma
         self._weight = weight
         self._below = below
         self._derivatives: dict[Order, Tensor] = {}
 
     def apply(self, operator: Operator) -> Tensor:
         if _is_identity(operator):
-            return self.factor(0)
+            return self.sigma.factor(0)
         total = None
         if (0, 0) in operator:
-            total = _add_product(None, self.factor(0), operator[0, 0])
+            total = _add_product(None, self.sigma.factor(0), operator[0, 0])
         for k, products in _products_by_count(tuple(operator)).items():
-            index, sign = self.factor_of(k)
-            total = _add_product(total, self.factor(index), self._summed(products, operator, sign))
+            index, sign = self.sigma.factor_of(k)
+            total = _add_product(total, self.sigma.factor(index), self._summed(products, operator, sign))
         assert total is not None
         return total
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from rnn_core.errors import InputError, real, shown, unknown, whole
 from rnn_core.geometry.plain_numbers import number_text
+from rnn_core.solver.activations import OFFERED, checked_activation
 from rnn_core.solver.methods import LABELS, NETWORK_SETTINGS, ROWS, checked_method, method_of
 
 MAX_DEPTH = 32
@@ -17,7 +18,8 @@ class Field:
     """One setting. Controls, flags, links and files are all made from these entries.
 
     kind: a "choice" among `choices`, a "whole" number within `bounds`, a "real" number above the lower bound and up to
-        the upper (or at the lower, if that is its default), or "layers", a tuple of whole widths within `bounds`.
+        the upper (or at the lower, if that is its default), "layers", a tuple of whole widths within `bounds`, or a
+        "formula" in z, for which `choices` are the usual names.
     default: also what a stored file or pickle means if it lacks the setting, so it must never change.
     optional: links, files and tables leave it out while it has its default. Every new setting is optional, so that
         what does not use it is written as it was before the setting existed.
@@ -25,7 +27,7 @@ class Field:
 
     name: str
     label: str
-    kind: Literal["choice", "whole", "real", "layers"]
+    kind: Literal["choice", "whole", "real", "layers", "formula"]
     default: Any
     help: str
     bounds: tuple[Any, Any] = (None, None)
@@ -50,8 +52,9 @@ _ENTRIES = (
         "Initialization",
         "choice",
         "uniform",
-        "Weights and biases are uniform on ±Rₘ, or on ±1/√(inputs) by PyTorch's rule.",
-        choices={"uniform": "Uniform", "default": "PyTorch default"},
+        "Weights and biases are uniform on ±Rₘ, uniform on ±1/√(inputs) by PyTorch's rule, "
+        "or normal with the deviation Rₘ.",
+        choices={"uniform": "Uniform", "default": "PyTorch default", "normal": "Normal"},
     ),
     Field("rm", "Rₘ", "real", 1.0, "The bound on the random weights. A larger one gives shorter waves.", (0.0, 1000.0)),
     Field(
@@ -65,10 +68,10 @@ _ENTRIES = (
     Field(
         "activation",
         "Activation",
-        "choice",
+        "formula",
         "sin",
-        "The function that each neuron applies. The paper uses sin.",
-        choices={"sin": "sin", "tanh": "tanh"},
+        "The function that each neuron applies: a usual one, or any formula in z. The paper uses sin.",
+        choices=OFFERED,
     ),
     Field(
         "points",
@@ -129,9 +132,10 @@ class Settings:
 
     method: "rnn", "scaling", "bp", "patches", a baseline, or a `Method` of your own.
     n, m: collocation points a direction, and neurons in the last layer. With "patches", both are for each patch.
-    init, rm: "uniform" draws weights and biases from [-rm, rm]; "default" from ±1/√fan_in, and ignores rm.
+    init, rm: "uniform" draws weights and biases from [-rm, rm], and "normal" with the standard deviation rm.
+        "default" draws them from ±1/√fan_in, and ignores rm.
     hidden: widths of the layers before the last; () is a single layer.
-    activation: "sin" or "tanh".
+    activation: "sin", "tanh", "sigmoid", "gaussian", "swish", "softplus", or a formula in z such as "exp(-z^2)".
     points: "uniform" (the paper's), "gauss" (weighted) or "random".
     solver: "qr" (damped) or "svd" (truncated, which gives the paper's tables).
     seed: fixes the weights, and random points.
@@ -214,6 +218,8 @@ def checked(name: str, value: Any) -> Any:
             return _checked_real(entry, value)
         case "layers":
             return _checked_layers(entry, value)
+        case "formula":
+            return checked_activation(value)
 
 
 def _checked_real(entry: Field, value: Any) -> float:
@@ -248,6 +254,8 @@ def to_text(name: str, value: Any) -> str:
 def from_text(name: str, text: str) -> Any:
     """The checked value of one setting from text, in any letter case. A choice may be given by its shown name."""
     entry = field_named(name)
+    if entry.kind == "formula":
+        return checked(name, text)
     text = text.strip().lower()
     if entry.kind == "choice":
         by_label = {label.lower(): value for value, label in entry.choices.items()}

@@ -8,6 +8,8 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import is_by_region
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.network.space import NetworkSpace
+from rnn_core.solver.own.features_space import FeaturesSpace
+from rnn_core.solver.own.solver import SolverSpace
 from rnn_core.solver.patches.space import PATCHES
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.space import MAX_ENTRIES, Space
@@ -15,7 +17,12 @@ from rnn_core.solver.space import MAX_ENTRIES, Space
 _LONGEST = 4.0  # ratio of a rectangle's sides. The default network loses digits quickly beyond it
 
 NETWORK: Space = NetworkSpace(referee=PATCHES)
-SPACES: dict[str, Space] = {"network": NETWORK, "patches": PATCHES}  # by `Method.family`
+SPACES: dict[str, Space] = {  # by `Method.family`
+    "network": NETWORK,
+    "patches": PATCHES,
+    "features": FeaturesSpace(referee=PATCHES),
+    "solver": SolverSpace(referee=PATCHES),
+}
 
 # Runs of one network that differ in one of these have different weights, and so share no work.
 FEATURE_SETTINGS = tuple(name for name in FIELDS if name not in NETWORK.free_in_features)

@@ -60,6 +60,8 @@ def _gives(column: str, text: str, values: Sequence[Any]) -> bool:
 
 def _items(column: str, text: str) -> list[str]:
     """The parts between commas or semicolons that stand outside brackets."""
+    if kind_of(column) == "formula":
+        return _formulas(text)
     if kind_of(column) == "layers":
         bracketed = re.fullmatch(r"\[ ?[(\[].*[)\]] ?,? ?\]", text)
     else:
@@ -70,6 +72,21 @@ def _items(column: str, text: str) -> list[str]:
     parts = re.findall(r"(?:\([^()]*\)|\[[^\[\]]*\]|[^,;])+", text)
     items = [part.strip(" '\"") for part in parts]
     return [item for item in items if item]
+
+
+def _formulas(text: str) -> list[str]:
+    """As `_items`, for formulas: their brackets nest, and a round one at the start is their own."""
+    if text.startswith("[") and text.endswith("]"):
+        text = text[1:-1]
+    parts = [""]
+    depth = 0
+    for character in text:
+        depth += (character in "([{") - (character in ")]}")
+        if character in ",;" and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return [item for part in parts if (item := part.strip(" '\""))]
 
 
 def _check_commas(column: str, text: str) -> None:
@@ -99,6 +116,10 @@ def _item_values(column: str, item: str) -> list[Any]:
         labels = [label.lower() for label in FIELDS[column].choices.values()]
         words = [item] if item in labels else item.split()
         return [read_value(column, word) for word in words]
+    if kind == "formula":
+        words = item.split()
+        is_list_of_names = all(re.fullmatch(r"[a-y]\w+", word) for word in words)
+        return [read_value(column, word) for word in (words if is_list_of_names else [item])]
     numbers = read_range(column, _with_plain_ends(column, item))
     if numbers is not None:
         return _range_values(column, item, numbers)

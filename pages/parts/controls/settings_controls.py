@@ -127,6 +127,15 @@ def _control(name: str, disabled: bool) -> None:
     entry = FIELDS[name]
     if entry.kind == "choice":
         one_of(entry.label, name, entry.choices, entry.help, disabled=disabled, width="stretch")
+    elif entry.kind == "formula":
+        st.selectbox(
+            entry.label,
+            list(dict.fromkeys([*entry.choices, st.session_state[name]])),
+            accept_new_options=True,
+            placeholder="A name, or a formula in z",
+            disabled=disabled,
+            **kept(name, f"{entry.help} Type one such as `exp(-z^2)` here, and press Enter."),
+        )
     elif name in _SLIDERS:
         stops = _SLIDERS[name].stops
         about = entry.help

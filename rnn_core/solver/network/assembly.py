@@ -14,8 +14,9 @@ import torch
 
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.checks import finite
-from rnn_core.solver.features import Network
+from rnn_core.solver.features import Features
 from rnn_core.solver.materials import plain_equation
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.network.blocks import Block, Boundary, finite_source, interior_block
 from rnn_core.solver.network.least_squares import System, empty_system
 from rnn_core.solver.network.sizes import boundary_n
@@ -46,7 +47,14 @@ class _Draft:
     system: System
 
 
-def assemble(trials: Mapping[str, Sequence[TrialFunction]], network: Network, settings: Settings) -> dict[str, System]:
+def rows_of(settings: Settings) -> str:
+    """Which of the three systems the run builds: "rnn", "scaling" or "bp"."""
+    rows = method_of(settings.method).rows
+    assert rows is not None
+    return rows
+
+
+def assemble(trials: Mapping[str, Sequence[TrialFunction]], network: Features, settings: Settings) -> dict[str, System]:
     """The system of each method, from its trial function for each of some problems that differ in data alone.
 
     Each problem gives one right side. RNN and RNN-Scaling share their equations, and all methods share the features.
@@ -107,6 +115,7 @@ def _draft(equations: _Equations, method: str, settings: Settings) -> _Draft:
         weight = np.concatenate([block.scaled(h) for block in equations.blocks])
     else:
         weight = np.concatenate([block.weight for block in equations.blocks])
+    weight[equations.blocks[0].points.size :] *= settings.boundary_weight
     sides = equations.sides * weight
     norms = np.maximum(np.linalg.norm(sides, axis=1), np.linalg.norm(equations.given * weight, axis=1))
 
@@ -131,7 +140,7 @@ def _on_modes(modes: Sequence[Mode], block: Block) -> Array:
     return values
 
 
-def _fill_neurons(drafts: Sequence[_Draft], network: Network, block: Block, first_row: int) -> None:
+def _fill_neurons(drafts: Sequence[_Draft], network: Features, block: Block, first_row: int) -> None:
     """Write one block's weighted rows into each system, from one pass through the network."""
     trials = list(dict.fromkeys(draft.equations.trial for draft in drafts))
     operators = [trial.on_network(block.operator, block.points) for trial in trials]

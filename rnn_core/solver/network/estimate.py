@@ -72,6 +72,8 @@ def companion_settings(problem: Problem, settings: Settings) -> Settings:
         n=points_for(problem, m) + 3,
         points="gauss",
         solver="qr",
+        ridge=Settings.ridge,
+        boundary_weight=Settings.boundary_weight,
         seed=settings.seed ^ _OTHER_SEED,
         corners="on" if method != "bp" and modes(problem) else "off",
     )

@@ -8,12 +8,16 @@ import numpy as np
 
 from rnn_core.caching import cached
 from rnn_core.geometry.edges import Points
+from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import IDENTITY, Array, Operator, order_of
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.features import Network
+from rnn_core.solver.features import Features, Network
+from rnn_core.solver.methods import method_of
+from rnn_core.solver.network.assembly import assemble, rows_of
 from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.network.sizes import boundary_n
 from rnn_core.solver.network.trial import TrialFunction
+from rnn_core.solver.own.features import OwnFeatures
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.singular import stored as singular
 from rnn_core.solver.singular.modes import apply_to_modes
@@ -29,16 +33,21 @@ class NetworkFit:
     settings: Settings
     coefficients: Array  # of the modes, if any, and then of the M neurons
     level: float = 0.0  # gives a floating problem's solution its zero mean
-    layers: Sequence[Array] | None = None  # the weights of a loaded fit. Otherwise the seed gives them
+    kept: Features | None = None  # a user's features, or a loaded network. Otherwise the seed gives the network again
 
     @cached
-    def network(self) -> Network:
-        return Network(self.settings, self.trial.problem.domain.half, self.layers)
+    def network(self) -> Features:
+        return self.kept or features_of(self.settings, self.trial.problem.domain)
+
+    def system(self) -> tuple[Array, Array]:
+        """The weighted rows A and the target b, assembled again. The coefficients minimise ‖Ac − b‖."""
+        rows = rows_of(self.settings)
+        return assemble({rows: [self.trial]}, self.network, self.settings)[rows].arrays()
 
     def stored(self) -> Record:
         """RNN-BP's lifting is left out, since it follows in closed form from the data and the known terms."""
         return {
-            "layers": self.network.tables(),
+            "layers": self.network.tables() if isinstance(self.network, Network) else None,
             "coefficients": self.coefficients,
             "level": self.level,
             "has_lifting": self.trial.has_lifting,
@@ -54,13 +63,14 @@ class NetworkFit:
         modes = tuple(map(singular.mode_from, record["modes"]))
         trial = TrialFunction(KnownTerms(problem, corners, loads), bool(record["has_lifting"]), modes)
         coefficients = array_of(record["coefficients"], float, len(modes) + settings.m)
-        layers = None
+        network = None
         if record["layers"] is not None:
             layers = []
             widths = pairwise((2, *settings.hidden, settings.m))
             for table, (inputs, neurons) in zip(record["layers"], widths, strict=True):
                 layers.append(array_of(table, float, neurons, inputs + 1))
-        return cls(trial, settings, coefficients, float(record["level"]), layers)
+            network = Network(settings, problem.domain.half, layers)
+        return cls(trial, settings, coefficients, float(record["level"]), network)
 
     @property
     def unknowns(self) -> int:
@@ -84,6 +94,13 @@ class NetworkFit:
 
     def jumps(self) -> float:
         return 0.0
+
+
+def features_of(settings: Settings, domain: Domain) -> Features:
+    """The random network, or the features that the user's method brings in its place."""
+    if method_of(settings.method).features is None:
+        return Network(settings, domain.half)
+    return OwnFeatures(settings, domain)
 
 
 def apply_together(fits: Sequence[NetworkFit], operator: Operator, points: Points, apart: int = 1) -> Array:

@@ -4,6 +4,7 @@ With A = QR, the leading m × m part of R and the first m entries of Qᵀb solve
 of Qᵀb are its residual.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -36,6 +37,11 @@ class System:
     def unknowns(self) -> int:
         return len(self.columns) - len(self.norms)
 
+    def arrays(self) -> tuple[Array, Array]:
+        """Copies of A (rows, unknowns) and of the first right side (rows,)."""
+        columns = self.columns.numpy()[:, : self.rows]
+        return columns[: self.unknowns].T.copy(), columns[self.unknowns].copy()
+
 
 def empty_system(unknowns: int, sides: Array, norms: Array) -> System:
     """A system with these right sides (count, rows), whose matrix is still to be filled in."""
@@ -45,13 +51,13 @@ def empty_system(unknowns: int, sides: Array, norms: Array) -> System:
     return System(torch.from_numpy(columns), rows, norms)
 
 
-def least_squares(system: System, solver: str, widths: Sequence[int]) -> tuple[Array, Array]:
+def least_squares(system: System, solver: str, widths: Sequence[int], ridge: float = 0.0) -> tuple[Array, Array]:
     """Coefficients (right sides, widths, unknowns), zero past each width, and relative residuals (right sides, widths).
 
     "qr" minimises ‖Aw − b‖² + Σ (1e-15 ‖Aⱼ‖ wⱼ)². "svd" drops singular values below eps · max(rows, m) of the largest.
-    The system is overwritten.
+    Both add ridge · ‖w‖² to what they minimise, but not to the residual that they report. The system is overwritten.
     """
-    _add_damping(system, DAMPING if solver == "qr" else 0.0)
+    _add_damping(system, DAMPING if solver == "qr" else 0.0, ridge)
     _factor(system)
     unknowns = system.unknowns
     triangle = system.columns.T[:unknowns, :unknowns]
@@ -64,19 +70,24 @@ def least_squares(system: System, solver: str, widths: Sequence[int]) -> tuple[A
         coefficients = np.zeros((len(projected), len(widths), unknowns))
         for index, width in enumerate(widths):
             pause()
-            coefficients[:, index, :width], dropped = _truncated(triangle, projected, width, system.rows)
+            rows = system.rows + width if ridge else system.rows
+            coefficients[:, index, :width], dropped = _truncated(triangle, projected, width, rows)
             residuals[:, index] = np.hypot(residuals[:, index], dropped)
+    if ridge:
+        residuals = np.sqrt(np.maximum(residuals**2 - ridge * np.sum(coefficients**2, axis=2), 0.0))
     return coefficients, residuals / np.where(system.norms > 0, system.norms, 1.0)[:, None]
 
 
-def _add_damping(system: System, damping: float) -> None:
+def _add_damping(system: System, damping: float, ridge: float) -> None:
+    """Below A goes a diagonal matrix D with the right side 0, which adds ‖Dw‖² to the squared residual."""
     norms = torch.linalg.vector_norm(system.columns[: system.unknowns, : system.rows], dim=1).numpy()
     if not np.isfinite(norms).all():
         raise InputError("The network's derivatives overflow. Lower rm, or use fewer layers.")
     damping_rows = system.columns.numpy()[:, system.rows :]
     damping_rows[:] = 0
-    if damping:
-        np.fill_diagonal(damping_rows[: system.unknowns], np.where(norms > 0, damping * norms, 1.0))
+    if damping or ridge:
+        diagonal = np.hypot(damping * norms, math.sqrt(ridge))
+        np.fill_diagonal(damping_rows[: system.unknowns], np.where(diagonal > 0, diagonal, 1.0))
 
 
 def _factor(system: System) -> None:

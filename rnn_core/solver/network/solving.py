@@ -8,27 +8,30 @@ from typing import Any
 from rnn_core.errors import InputError
 from rnn_core.geometry.edges import distance, place_text
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.activations import activation_of
 from rnn_core.solver.answers import integral
-from rnn_core.solver.features import Network
+from rnn_core.solver.features import Features
 from rnn_core.solver.materials import has_one_stiffness
-from rnn_core.solver.network.assembly import assemble
-from rnn_core.solver.network.fit import NetworkFit
+from rnn_core.solver.methods import method_of
+from rnn_core.solver.network.assembly import assemble, rows_of
+from rnn_core.solver.network.fit import NetworkFit, features_of
 from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.network.least_squares import System, least_squares
 from rnn_core.solver.network.lifting import why_no_lifting
 from rnn_core.solver.network.sizes import check_size
 from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.pause import clock
-from rnn_core.solver.settings import METHODS, Settings
+from rnn_core.solver.settings import Settings
 from rnn_core.solver.singular.modes import modes
 from rnn_core.solver.space import MAX_ENTRIES, Fitted
 
 _ON_AN_EDGE = 1e-9  # a load this near one, in widths of the domain
 
 
-def refusal(problem: Problem, method: str) -> str | None:
+def refusal(problem: Problem, settings: Settings) -> str | None:
     """Why the method does not apply to the problem, or None if it does."""
-    name = METHODS[method]
+    method = method_of(settings.method)
+    name = method.label
     instead = "Use RNN-Patches."
     if not has_one_stiffness(problem):
         return f"{name} is one smooth network, and cannot follow the kink in u where two materials meet. {instead}"
@@ -37,7 +40,14 @@ def refusal(problem: Problem, method: str) -> str | None:
     for place, _ in problem.point_loads:
         if min(distance(edge, *place) for edge in problem.edges) < _ON_AN_EDGE * problem.domain.width:
             return f"{name} takes point loads inside the domain only, and {place_text(place)} is on an edge. {instead}"
-    return why_no_lifting(problem) if method == "bp" else None
+    if method.is_one_network and (reason := activation_of(settings.activation).refusal(problem.order)):
+        return reason
+    reason = why_no_lifting(problem) if method.rows == "bp" else None
+    if reason and method.is_own:
+        return (
+            f"{name} takes the rows of RNN-BP. {reason.replace('Use RNN-Scaling', 'Give it rows=' + repr('scaling'))}"
+        )
+    return reason
 
 
 def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[list[Fitted]]:
@@ -49,14 +59,16 @@ def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
     widest = max(runs, key=lambda run: run.m)
     check_size(problems[0], widest, MAX_ENTRIES)
     trials = _trial_functions(problems, runs)
-    systems = assemble(trials, Network(widest, problems[0].domain.half), widest)
+    features = features_of(widest, problems[0].domain)
+    kept = features if method_of(widest.method).is_own else None
+    systems = assemble(trials, features, widest)
     rows = {method: system.rows for method, system in systems.items()}
     assembled = clock()
 
     solved: dict[Settings, Any] = {}
     for method, functions in trials.items():
-        own_runs = [run for run in runs if run.method == method]
-        solved |= _solved(systems.pop(method), functions, own_runs)
+        own_runs = [run for run in runs if rows_of(run) == method]
+        solved |= _solved(systems.pop(method), functions, own_runs, kept)
 
     # A run's seconds are its share of the measured time: assembly goes as M, and factoring as the rows times M². The
     # methods' factorisations are timed as one, so a busy moment makes none look slower than another.
@@ -66,7 +78,7 @@ def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
     results: list[list[Fitted]] = [[] for _ in problems]
     for run in runs:
         share = run.m / widest.m
-        seconds = (assembling * share + factoring_a_row * rows[run.method] * share**2) / len(problems)
+        seconds = (assembling * share + factoring_a_row * rows[rows_of(run)] * share**2) / len(problems)
         for of_problem, fitted in zip(results, solved[run], strict=True):
             of_problem.append(replace(fitted, seconds=seconds))
     return results
@@ -74,31 +86,31 @@ def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
 
 def _trial_functions(problems: Sequence[Problem], runs: Sequence[Settings]) -> dict[str, list[TrialFunction]]:
     """For each method, one a problem. RNN and RNN-Scaling share theirs."""
-    methods = list(dict.fromkeys(run.method for run in runs))
-    for method in methods:
+    methods = {rows_of(run): run for run in runs}
+    for run in methods.values():
         for problem in problems:
-            if reason := refusal(problem, method):
+            if reason := refusal(problem, run):
                 raise InputError(reason)
     known = [KnownTerms.of(problem) for problem in problems]
-    own_modes = modes(problems[0]) if runs[0].corners == "on" and methods != ["bp"] else ()
+    own_modes = modes(problems[0]) if runs[0].corners == "on" and list(methods) != ["bp"] else ()
     with_lifting = [TrialFunction(terms, has_lifting=True) for terms in known]
     without_lifting = [TrialFunction(terms, has_lifting=False, modes=own_modes) for terms in known]
     return {method: with_lifting if method == "bp" else without_lifting for method in methods}
 
 
 def _solved(
-    system: System, functions: Sequence[TrialFunction], runs: Sequence[Settings]
+    system: System, functions: Sequence[TrialFunction], runs: Sequence[Settings], kept: Features | None
 ) -> dict[Settings, list[Fitted]]:
     """For each run of one method, a result for each problem. Its seconds are still to be set."""
     widths = [len(functions[0].modes) + run.m for run in runs]
-    coefficients, residuals = least_squares(system, runs[0].solver, widths)
+    coefficients, residuals = least_squares(system, runs[0].solver, widths, runs[0].ridge)
     if not math.isfinite(coefficients.sum()):
         raise InputError("The coefficients overflow. Scale the data down, or change rm.")
     solved: dict[Settings, Any] = {}
     for index, (run, width) in enumerate(zip(runs, widths, strict=True)):
         fits = []
         for trial, of_problem in zip(functions, coefficients, strict=True):
-            fits.append(NetworkFit(trial, run, of_problem[index, :width].copy()))
+            fits.append(NetworkFit(trial, run, of_problem[index, :width].copy(), kept=kept))
         if functions[0].problem.floating:
             fits = [_with_zero_mean(fit) for fit in fits]
         of_run = residuals[:, index].tolist()

@@ -26,7 +26,7 @@ class NetworkSpace:
         self._referee = referee
 
     def refusal(self, problem: Problem, settings: Settings) -> str | None:
-        return solving.refusal(problem, settings.method)
+        return solving.refusal(problem, settings)
 
     def check_size(self, problem: Problem, settings: Settings, limit: int = MAX_ENTRIES) -> None:
         sizes.check_size(problem, settings, limit)

@@ -147,6 +147,8 @@ def _plain_value(column: str, value: Any) -> str:
 
 def _value(column: str, value: Any) -> str:
     text = _plain_value(column, value)
+    if kind_of(column) == "formula":
+        return FIELDS[column].choices.get(value) or _typewriter(text)
     return text if kind_of(column) == "choice" else text.replace("x", r"$\times$").replace("-", "$-$")
 
 

@@ -1,0 +1,1 @@
+"""The methods that users bring: their features, their whole solvers, and the files that define them."""
