@@ -12,7 +12,6 @@ where patches do.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -23,13 +22,13 @@ from rnn_core.geometry.edges import Arc, Edge, Pair, place_text
 from rnn_core.geometry.enclosure import gauss_rule
 from rnn_core.geometry.quadrature import Integral
 from rnn_core.operators import IDENTITY, Array
-from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.layout import Border
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.answers.jumps import Jump, jumps_of
 from rnn_core.solver.answers.limits import limit
 from rnn_core.solver.answers.quantities import require
 from rnn_core.solver.pause import pause
-from rnn_core.solver.space import ROUNDING, Fit
+from rnn_core.solver.space import Fit
 
 _NODES = 14  # of a panel's Gauss rule
 _CHECK_NODES = 10  # of the coarser rule that checks it
@@ -38,27 +37,18 @@ _BISECTIONS = 9
 _MOST_BISECTED = 64  # panels at a time
 _NOISE = 1e-7  # relative: a miss this small that bisection does not lessen is the rounding in û
 _INNERMOST = 1e-9  # of the domain's size: the radius of the last shell
-_SAME_VALUE = 1e-7  # of the range of the prescribed u: values that differ by less do not jump
 _STIFF = 1e3  # the Biot number α · length / a, above which a Robin edge's flux is read from the gradient
 _ROOT_STEPS = 30  # of bisection, toward a place where the flux changes direction
 
 Density = Callable[[Array], Array]  # from fractions of the way along a border to the flux per unit length there
 
 
-@dataclass(frozen=True)
-class Jump:
-    """Where the prescribed u jumps at an end of the selected boundary. It is `step` higher on the selected side."""
-
-    place: Pair
-    step: float
-
-
 def flux(problem: Problem, fit: Fit, where: Any = None) -> float:
     """Through the whole boundary, or through what an edge's name, a shape or "rest" selects."""
     borders = selected(problem, where)
-    if jumps := jumps_at_ends(problem, borders):
+    if jumps := _one_sided_jumps(problem, borders):
         raise InputError(
-            f"The flux there is infinite: the prescribed u jumps by {abs(jumps[0].step):.6g} at "
+            f"The flux there is infinite: the prescribed u jumps by {jumps[0].height:.6g} at "
             f"{place_text(jumps[0].place)}, so its gradient grows as 1/r. Select both sides of that point for their "
             "net flux, which is finite, or a part that stops short of it."
         )
@@ -86,10 +76,9 @@ def flux_or_infinity(problem: Problem, fit: Fit, borders: Sequence[Border], outf
     With `outflow` it is ∫ max(−a ∂u/∂n, 0): the heat that leaves, without setting off any that enters.
     """
     if outflow:
-        steps = [jump.step for border in borders for jump in jumps_at_ends(problem, [border])]
-        infinities = [math.inf for step in steps if step < 0]  # heat leaves on the cold side of a jump
+        infinities = [math.inf for jump in jumps_of(problem) if jump.lower in borders]  # heat leaves on the cold side
     else:
-        infinities = [math.copysign(math.inf, jump.step) for jump in jumps_at_ends(problem, borders)]
+        infinities = [math.inf if jump.higher in borders else -math.inf for jump in _one_sided_jumps(problem, borders)]
     if infinities:
         return Integral(sum(infinities), math.inf, 0.0)
     return _flux_through(problem, fit, borders, outflow)
@@ -132,44 +121,9 @@ def _flux_through(problem: Problem, fit: Fit, borders: Sequence[Border], outflow
     return Integral(math.fsum(limits), size, error + sum(errors) + _TOLERANCE * size)
 
 
-def jumps_at_ends(problem: Problem, borders: Sequence[Border]) -> list[Jump]:
+def _one_sided_jumps(problem: Problem, borders: Sequence[Border]) -> list[Jump]:
     """The jumps in the prescribed u that have these borders on one side only."""
-    own = _prescribed_at_ends(problem, borders)
-    if not own:
-        return []
-    everywhere = _prescribed_at_ends(problem, problem.layout.boundary)
-    prescribed = np.concatenate([_prescribed_along(problem, border) for border in problem.layout.boundary])
-    least_jump = _SAME_VALUE * np.ptp(prescribed) + ROUNDING * abs(prescribed).max()
-    jumps = []
-    for place, values in own.items():
-        if len(values) == 1 and len(everywhere.get(place, ())) == 2:
-            step = 2 * values[0] - sum(everywhere[place])
-            if abs(step) > least_jump:
-                jumps.append(Jump(place, step))
-    return jumps
-
-
-def _prescribed_at_ends(problem: Problem, borders: Sequence[Border]) -> dict[Pair, list[float]]:
-    """At each end of the borders that prescribe u, its limit along each of them."""
-    found = defaultdict(list)
-    fractions = np.array([0.0, 1.0])
-    for border in borders:
-        (constraint,) = problem.layout.constraints(border, fractions)
-        if constraint.fixes == "value":
-            points, _ = border.edge.at(fractions)
-            (values,) = edge_values(constraint, border.edge, points.x, points.y, [IDENTITY])
-            for place, value in zip(border.edge.ends, points.flat(values).tolist(), strict=True):
-                found[place].append(value)
-    return found
-
-
-def _prescribed_along(problem: Problem, border: Border) -> Array:
-    """Some of the values that a border prescribes for u. None at all under another kind of condition."""
-    fractions, _ = gauss_rule(_NODES)
-    (constraint,) = problem.layout.constraints(border, fractions)
-    if constraint.fixes != "value":
-        return np.empty(0)
-    return np.ravel(constraint.values(*border.edge.place(fractions))[0])
+    return [jump for jump in jumps_of(problem) if (jump.higher in borders) != (jump.lower in borders)]
 
 
 def _shell_radii(problem: Problem, borders: Sequence[Border]) -> Array:

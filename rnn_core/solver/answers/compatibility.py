@@ -13,10 +13,12 @@ import numpy as np
 from rnn_core.operators import Array, Operator
 from rnn_core.problem.layout import Layout
 from rnn_core.solver.patches.mesh.junctions import Junction, Ray, Wedge
+from rnn_core.solver.singular.level import without_level
 
 _SPARE_DEGREES = 2
 _SHARES = np.linspace(0.1, 1.0, 10)  # of the radius: where the rows stand
-_ROUNDING = 1e-13  # of the data
+_RADII = (1e-3, 1e-2, 1e-1)  # of the junction's reach: those of the wider disk, in the order of trying
+_ROUNDING = 1e-13  # of the data that a constant does not explain
 _SLOWEST = 0.3  # a misfit that falls as ε to the degree plus this, or more slowly, is forced
 
 
@@ -24,10 +26,15 @@ def forces_a_term(layout: Layout, junction: Junction, reach: float, degree: int)
     """Whether the data forces a singular term of this degree or below."""
     if junction.load and not junction.is_held(layout):
         return True
-    radius = reach * (1e-3 if degree <= 2 else 1e-2)
-    wide = _misfit(layout, _Disk(junction, radius, degree + _SPARE_DEGREES))
-    narrow = _misfit(layout, _Disk(junction, radius / 10, degree + _SPARE_DEGREES))
-    return not narrow <= wide / 10 ** (degree + _SLOWEST)  # also if the data is not finite
+    # The smaller the disk, the surer the rate. But the level of u may drown a small misfit in rounding.
+    for share in _RADII if degree <= 2 else _RADII[1:]:
+        wide, rounding = _misfit(layout, _Disk(junction, share * reach, degree + _SPARE_DEGREES))
+        if not math.isfinite(wide):
+            return True
+        if wide > 10 ** (degree + 1) * rounding:
+            break
+    narrow, rounding = _misfit(layout, _Disk(junction, share * reach / 10, degree + _SPARE_DEGREES))
+    return not narrow <= max(wide / 10 ** (degree + _SLOWEST), rounding)
 
 
 @dataclass(frozen=True)
@@ -57,8 +64,8 @@ class _Disk:
         return ray.curve.first + ray.curve.sense * _SHARES * self.radius / ray.border.edge.length
 
 
-def _misfit(layout: Layout, disk: _Disk) -> float:
-    """In the units of u. It is 0 if it is only rounding."""
+def _misfit(layout: Layout, disk: _Disk) -> tuple[float, float]:
+    """The largest misfit of the best polynomials, and how much of one rounding explains, in the units of u."""
     blocks = []
     for wedge in disk.junction.wedges:
         blocks.append(_equation_rows(layout, disk, wedge))
@@ -70,12 +77,13 @@ def _misfit(layout: Layout, disk: _Disk) -> float:
                 blocks += _join_rows(layout, disk, wedge, following, wedge.last)
     system = np.vstack(blocks)
     if not np.isfinite(system).all():
-        return math.nan
+        return math.nan, 0.0
     system /= abs(system[:, :-1]).max(axis=1, keepdims=True, initial=1e-300)
     matrix = system[:, :-1]
-    data = system[:, -1]
+    constants = matrix.reshape(len(matrix), len(disk.junction.wedges), -1)[:, :, 0]
+    data, rounding = without_level(system[:, -1], constants.sum(axis=1))
     misfit = float(abs(matrix @ np.linalg.lstsq(matrix, data, rcond=1e-12)[0] - data).max())
-    return misfit if misfit > _ROUNDING * abs(data).max() else 0.0
+    return misfit, _ROUNDING * float(abs(data).max()) + rounding
 
 
 def _with_data(rows: Array, data: Array | float) -> Array:

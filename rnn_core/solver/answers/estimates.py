@@ -24,6 +24,7 @@ from rnn_core.solver.answers.largest import MERITS, Sense, largest
 from rnn_core.solver.answers.quantities import QUANTITIES, Quantity, quantity_named
 from rnn_core.solver.answers.scales import Scales
 from rnn_core.solver.answers.spots import Places, spots_of, values_at
+from rnn_core.solver.singular.level import is_constant
 from rnn_core.solver.space import ROUNDING, Assessment, Fit
 
 _SAFETY = 3.0
@@ -96,16 +97,14 @@ class Estimator:
         error = total.error + self._share(density) * typical + self._rounding_of_u * sum(gains)
         if self._second is not None:
             error += _SAFETY * abs(flux_or_infinity(problem, self._second, borders, outflow).value - total.value)
-        return Estimated(total.value, error, error <= _SURE * typical or self._is_constant)
-
-    @property
-    def _is_constant(self) -> bool:
-        """Whether u is a constant, but for rounding. All its derivatives may then be called 0."""
-        noise = float(self._scales.noise(QUANTITIES["u"], self._scales.points).max())
-        return self._scales.variation + self._error_of_u <= noise
+        return Estimated(total.value, error, self._is_sure(error, typical))
 
     def _estimated(self, quantity: Quantity, value: float, error: float) -> Estimated:
-        return Estimated(value, error, error <= _SURE * self._scales.typical(quantity) or self._is_constant)
+        return Estimated(value, error, self._is_sure(error, self._scales.typical(quantity)))
+
+    def _is_sure(self, error: float, typical: float) -> bool:
+        """If u is a constant, the typical size of a derivative is only noise, and every derivative may be called 0."""
+        return error <= _SURE * typical or is_constant(self._problem)
 
     def _share(self, quantity: Quantity) -> float:
         """The relative error that the solution's estimate implies for a quantity."""

@@ -15,12 +15,14 @@ from rnn_core.solver.answers.places import at_places
 from rnn_core.solver.answers.quantities import QUANTITIES, Quantity, quantity_named
 from rnn_core.solver.answers.scales import Scales
 from rnn_core.solver.answers.spots import NoisyDisk, Spot, approach, noisy_disks, spots_of, values_at
+from rnn_core.solver.singular.level import is_constant
 from rnn_core.solver.space import Fit
 
 # How far û is from the truth. They are drawn as fields, but have no true value to ask for.
 MISFITS = {"residual": "|Lû − f|", "error": "|û − u|"}
 
 _LEAST_SPAN = 1e-4  # of a quantity's typical size
+_SPAN_OF_NOISE = 100.0  # of that size, if u is a constant, so that all its variation is the error of the fit
 _NEAR = 0.1  # of a spot's reach: no noisy disk is larger
 
 
@@ -43,7 +45,8 @@ def least_span(problem: Problem, fit: Fit, name: str) -> float:
         return 0.0
     quantity = QUANTITIES[name]
     scales = Scales(problem, fit.apply)
-    return _LEAST_SPAN * scales.typical(quantity) + float(scales.noise(quantity, scales.points).max())
+    share = _SPAN_OF_NOISE if is_constant(problem) else _LEAST_SPAN
+    return share * scales.typical(quantity) + float(scales.noise(quantity, scales.points).max())
 
 
 def evaluate(problem: Problem, fit: Fit, quantity: Quantity, points: Points) -> Array:

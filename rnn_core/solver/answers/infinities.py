@@ -18,9 +18,11 @@ from rnn_core.geometry.edges import Points
 from rnn_core.operators import Array, Operator
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.compatibility import forces_a_term
+from rnn_core.solver.answers.jumps import jumps_of
 from rnn_core.solver.answers.quantities import QUANTITIES, Quantity
 from rnn_core.solver.answers.scales import Scales
 from rnn_core.solver.answers.spots import Spot, on_rays, ray_places
+from rnn_core.solver.singular.level import is_constant
 from rnn_core.solver.space import Fit
 
 _RADII = 10.0 ** -np.arange(4, 9)  # of a spot's reach: where growth is looked for
@@ -35,6 +37,8 @@ def infinite_signs(problem: Problem, fit: Fit, quantity: Quantity, spots: Sequen
     """For each spot, the signs with which the quantity grows without bound toward it. Empty if it stays finite."""
     if not spots or quantity.order == 0:
         return [_signs_of_u(problem, spot) for spot in spots]
+    if is_constant(problem):  # all growth in û is then its error
+        return [set() for _ in spots]
     apply = fit.apply if problem.exact is None else partial(_apply_exact, problem.exact)
     scales = Scales(problem, apply)
     visible = _VISIBLE * scales.typical(quantity)
@@ -46,6 +50,8 @@ def infinite_signs(problem: Problem, fit: Fit, quantity: Quantity, spots: Sequen
         may_hide = not signs and problem.exact is None and has_unbounded_mode(problem, quantity, spot)
         if may_hide and _misses_conditions(problem, fit, spot, scales):
             signs = {-1, 1}
+        if not quantity.signed and _is_plainly_infinite(problem, quantity, spot):
+            signs = {1}
         found.append(signs if quantity.signed else signs & {1})
     return found
 
@@ -57,16 +63,29 @@ def has_unbounded_mode(problem: Problem, quantity: Quantity, spot: Spot) -> bool
     return bool(spot.junction.exponents(problem.layout, quantity.order - 1e-6))
 
 
-def _signs_of_u(problem: Problem, spot: Spot) -> set[int]:
-    """u itself is infinite only under a point load, however small, which needs no fit to tell.
+def _is_loaded(problem: Problem, spot: Spot) -> bool:
+    """Whether a point load acts there, and no support takes it."""
+    return bool(spot.junction.load) and not spot.junction.is_held(problem.layout)
 
-    There it goes as r^(order − 2) log(1/r), so a plate's deflection stays finite.
-    """
-    junction = spot.junction
-    power_of_r = problem.order - 2
-    if junction.load and power_of_r == 0 and not junction.is_held(problem.layout):
-        return {1 if junction.load > 0 else -1}
+
+def _power_under_load(problem: Problem) -> int:
+    """The p for which u goes as rᵖ log r at a point load: 0 under second order, and 2 for a plate."""
+    return problem.order - 2
+
+
+def _signs_of_u(problem: Problem, spot: Spot) -> set[int]:
+    """u itself is infinite only under a point load, however small, which needs no fit to tell."""
+    if _is_loaded(problem, spot) and _power_under_load(problem) == 0:
+        return {1 if spot.junction.load > 0 else -1}
     return set()
+
+
+def _is_plainly_infinite(problem: Problem, quantity: Quantity, spot: Spot) -> bool:
+    """Whether a load or a jump in u, however small, makes a magnitude such as |∇u| infinite. No fit is asked."""
+    junction = spot.junction
+    if _is_loaded(problem, spot) and quantity.order >= _power_under_load(problem):
+        return True
+    return any(jump.place == junction.point for jump in jumps_of(problem))
 
 
 def _growing_signs(problem: Problem, quantity: Quantity, spot: Spot, values: Array, visible: Array) -> set[int]:

@@ -22,7 +22,11 @@ _SHARES = (0.5, 0.25, 0.75, 0.02, 0.98)  # of the angle between two borders: the
 # In units of a spot's reach
 _APPROACH = np.array([1e-4, 1e-7, 0.0])
 _NOISE_RADII = 0.3 * 10.0 ** -np.arange(11)
-_SIGNAL = 3.0  # a change that is this many times those nearer to the spot is the quantity's own, and not noise
+
+# Ratios of a quantity's change over one decade of r to that over a decade nearer to the spot
+_AS_QUIET = 1.5
+_RISING = 3.0
+_LOUD = 100.0
 
 
 @dataclass(frozen=True)
@@ -115,23 +119,31 @@ def approach(problem: Problem, apply: Apply, quantity: Quantity, spot: Spot) -> 
 
 
 def noisy_disks(problem: Problem, apply: Apply, quantity: Quantity, spots: Sequence[Spot]) -> list[NoisyDisk]:
-    """The disks about those spots at which a finite derivative is smooth, from its change over each decade of r.
-
-    The true change shrinks tenfold with each decade toward the spot, while the noise does not shrink. The rim is put
-    where the change is least, looking outward only until the true change takes over.
-    """
+    """The disks about those spots at which a finite derivative is smooth, from its change over each decade of r."""
     smooth = [spot for spot in spots if quantity.order and not has_cusp(problem, quantity, spot)]
     disks = []
     for spot, values in zip(smooth, on_rays(problem, apply, quantity, smooth, _NOISE_RADII), strict=True):
         with np.errstate(all="ignore"):
             changes = np.nan_to_num(abs(np.diff(values)).max(axis=0), nan=np.inf, posinf=np.inf)
-        innermost = len(changes) - 1
-        quietest = innermost
-        for decade in range(innermost - 1, -1, -1):
-            if changes[decade] > _SIGNAL * changes[quietest]:
-                break
-            if changes[decade] < changes[quietest]:
-                quietest = decade
-        if quietest < innermost:
-            disks.append(NoisyDisk(spot, spot.reach * float(_NOISE_RADII[quietest + 1])))
+        if (decade := _quietest_decade(changes)) < len(changes) - 1:
+            disks.append(NoisyDisk(spot, spot.reach * float(_NOISE_RADII[decade + 1])))
     return disks
+
+
+def _quietest_decade(changes: Array) -> int:
+    """The index of the outermost change that is about the least. The changes run inward.
+
+    The true change shrinks tenfold with each decade toward the spot, while noise does not shrink. So the search goes
+    outward from the spot, and ends where the true change takes over.
+    """
+    quietest = len(changes) - 1
+    least = changes[quietest]
+    for decade in range(quietest - 1, -1, -1):
+        change = changes[decade]
+        goes_on_rising = decade == 0 or changes[decade - 1] > _RISING * change
+        if change > (_RISING if goes_on_rising else _LOUD) * least:
+            break
+        if change <= _AS_QUIET * least:
+            quietest = decade
+        least = min(least, change)
+    return quietest

@@ -21,12 +21,13 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import material_at_corner
 from rnn_core.solver.pause import pause
 from rnn_core.solver.singular.charts import Chart, is_curved, wedges
+from rnn_core.solver.singular.level import without_level
 from rnn_core.solver.singular.taylor import TaylorSystem, taylor_data, taylor_system
 from rnn_core.solver.singular.terms import Logarithms, Term
 from rnn_core.solver.wirtinger import in_z
 
 DEGREE = 4
-_NEGLIGIBLE = 1e-11  # a term's size, relative to the largest Taylor coefficient
+_NEGLIGIBLE = 1e-11  # a term's size, relative to the largest Taylor coefficient that a constant does not explain
 _RANK = 1e-9  # the smallest singular value that counts, in a system whose entries are about 1
 _MILD = 100.0  # lower terms of the equation, relative to its leading ones over the domain's width
 
@@ -104,7 +105,7 @@ def _forced_terms(system: TaylorSystem, data: Array) -> tuple[Term, ...]:
     usable = system.degrees < system.degrees[broken].min(initial=DEGREE + 1)
     if not usable.any():
         return ()
-    data = data[usable]
+    data, rounding = without_level(data[usable], system.polynomials[usable, 0])
 
     # The combinations of equations in which no polynomial enters are left to the logarithmic terms.
     polynomials = np.linalg.svd(system.polynomials[usable])
@@ -115,6 +116,6 @@ def _forced_terms(system: TaylorSystem, data: Array) -> tuple[Term, ...]:
 
     coefficients: dict[tuple[int, int], complex] = {}
     for (a, b, c), size in zip(system.candidates, sizes.tolist(), strict=True):
-        if abs(size) > _NEGLIGIBLE * abs(data).max():
+        if abs(size) > _NEGLIGIBLE * abs(data).max() + rounding:
             coefficients[a, b] = coefficients.get((a, b), 0) + c * size
     return tuple(Term(a, b, c) for (a, b), c in coefficients.items())
