@@ -6,6 +6,7 @@ that of each material in a problem's layout.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, ClassVar
 
 from rnn_core.caching import cached
@@ -28,6 +29,8 @@ class Equation:
     name: ClassVar[str]  # in a typed spelling
     label: ClassVar[str]
     order: ClassVar[int]
+    bends: ClassVar[bool]  # whether it is a plate's, which carries moments and shears where others carry a flux
+    rigid_motions: ClassVar[int]  # how many of the functions 1, x and y store no energy
     conditions: ClassVar[tuple[type[Condition], ...]]  # the first is the paper's, which RNN-BP builds in
     numbers: ClassVar[tuple[str, ...]] = ()  # the coefficients that may not vary within a region
     poisson_ratio: Any = 1.0  # of a plate
@@ -68,9 +71,26 @@ class Equation:
         """The operators that are continuous across a material's outline, in rising order."""
         raise NotImplementedError
 
+    def force_through(self, normal: Vector, x: Any, y: Any) -> Operator:
+        """F·n for the F whose divergence is the leading part of L u: −a ∂u/∂n, or D ∂(Δu)/∂n."""
+        raise NotImplementedError
+
     def twisting(self, normal: Vector) -> Operator:
         """For a plate, D (1 − ν) u_nt, with t the normal turned anticlockwise. Its jump at a corner is a force."""
         raise NotImplementedError
+
+    @property
+    def half_order(self) -> int:
+        """The highest derivative in the energy, and the number of conditions that each edge needs."""
+        return self.order // 2
+
+    def lower_terms(self, x: Any, y: Any) -> Operator:
+        """b·∇ + c, or k: the part of L that is not the divergence of a flux."""
+        terms: list[tuple[Any, Operator]] = [(1.0, self.expression.fixed)]
+        for term in self.expression.varying:
+            if term.derivative == (0, 0):
+                terms.append((term.coefficient(x, y), term.operator))
+        return {order: c for order, c in combination(*terms).items() if sum(order) < self.order}
 
     @property
     def operator(self) -> Operator:
@@ -93,7 +113,11 @@ class Equation:
     @property
     def pure(self) -> bool:
         """Whether L is a constant multiple of Δ or Δ², so that the known singular terms solve L u = 0."""
-        return self.constant and all(i + j == self.order for i, j in self.expression.fixed)
+        if not self.constant:
+            return False
+        power = reduce(compose, [LAPLACIAN] * self.half_order)
+        factor = self.operator.get((self.order, 0), 0.0)
+        return self.operator == combination((factor, power))
 
     def map_formulas(self, change: Callable[[Formula], Formula]) -> "Equation":
         """The equation with `change` applied to each of its formulas."""
@@ -108,6 +132,8 @@ class SecondOrder(Equation):
     """−∇·(a∇u) + b·∇u + cu = f, for a subclass that has these three as formulas."""
 
     order = 2
+    bends = False
+    rigid_motions = 1
     conditions = (Dirichlet, Neumann, Robin)
     diffusion: Any
     convection: Any
@@ -150,11 +176,17 @@ class SecondOrder(Equation):
         """u and a ∂u/∂n."""
         return [IDENTITY, combination((self.stiffness(x, y), along(normal)))]
 
+    def force_through(self, normal: Vector, x: Any, y: Any) -> Operator:
+        _, flux = self.transmitted(normal, 0.0, x, y)
+        return combination((-1.0, flux))
+
 
 class FourthOrder(Equation):
     """D Δ²u + ku = f, for a subclass that has D and ν as numbers and k as a formula."""
 
     order = 4
+    bends = True
+    rigid_motions = 3
     rigidity: Any
     foundation: Any
 
@@ -187,6 +219,9 @@ class FourthOrder(Equation):
         moment = combination((self.rigidity, self._moment(normal)))
         shear = combination((self.rigidity, self._shear(normal, curvature)))
         return [IDENTITY, along(normal), moment, shear]
+
+    def force_through(self, normal: Vector, x: Any, y: Any) -> Operator:
+        return combination((self.rigidity, compose(along(normal), LAPLACIAN)))
 
     def twisting(self, normal: Vector) -> Operator:
         factor = self.rigidity * (1 - self.poisson_ratio)

@@ -13,7 +13,7 @@ from rnn_core.problem import checks, typeset
 from rnn_core.problem.conditions import ZERO, Condition
 from rnn_core.problem.constraints import Constraint, Derived
 from rnn_core.problem.equations import Equation, read_equation
-from rnn_core.problem.keyed import REST, Key, Keyed, by_region
+from rnn_core.problem.keyed import REST, Key, Keyed, by_region, map_values
 from rnn_core.problem.layout import Border, Layout, lay_out
 from rnn_core.problem.loads import Load, loads_at, stated_loads
 from rnn_core.problem.parameters import Parameters
@@ -38,7 +38,8 @@ class Problem:
     point_loads: tuple[Load, ...] = ()
     split_edges: tuple[Edge, ...] | None = None  # `edges`, if a condition changes along an edge of the domain
     boundary: Keyed | None = field(default=None, compare=False)  # as it was given, if a key is a shape or "rest"
-    named: Statement | None = field(default=None, repr=False)  # as it was stated, if it has parameters
+    named: Statement | None = field(default=None, repr=False)  # as it was stated, if `source` and the rest differ
+    imbalance: float = 0.0  # what was taken out of the source's integral, so that flux on every edge has a solution
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "equation", read_equation(self.equation))
@@ -100,6 +101,7 @@ class Problem:
             problem = cls._with_data(equation, domain, statement)
             if checked:
                 checks.well_posed(domain, problem.layout)
+            problem = problem._balanced(statement)
         else:
             problem = cls._with_solution(equation, domain, statement)
             if checked:
@@ -129,6 +131,25 @@ class Problem:
             split_edges=None if edges is domain.edges else edges,
             boundary=keyed if len(keyed) > 1 and (keyed.shapes or REST in keyed) else None,
             named=statement if statement.parameters else None,
+        )
+
+    def _balanced(self, statement: Statement) -> "Problem":
+        """The problem with a uniform source subtracted, if it is floating and its typed digits do not quite balance."""
+        imbalance = checks.imbalance(self.domain, self.layout)
+        if not imbalance:
+            return self
+        uniform = imbalance / self.domain.area
+        source = map_values(self.source, lambda formula: Formula(f"({formula.text}) - ({uniform!r})"))
+        return replace(self, source=source, named=statement, imbalance=imbalance)
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """A sentence for each way in which what is solved differs from what was stated."""
+        if not self.imbalance:
+            return ()
+        return (
+            f"Every edge has a flux condition, and the data has an imbalance of {self.imbalance:.2g}, which the "
+            "rounding of its digits explains. That much was taken out of the source, evenly over the domain.",
         )
 
     @property

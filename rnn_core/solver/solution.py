@@ -18,10 +18,10 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver import answers
 from rnn_core.solver.answers.fields import value_at
 from rnn_core.solver.answers.places import at_places
-from rnn_core.solver.norms import relative
+from rnn_core.solver.norms import deviation, reference_size, relative, rms
 from rnn_core.solver.settings import Settings
-from rnn_core.solver.space import Assessment, Fit, Fitted, Stage
-from rnn_core.solver.spaces import default_settings, features_key, space_of, system_key
+from rnn_core.solver.space import ROUNDING, Assessment, Fit, Fitted, Stage
+from rnn_core.solver.spaces import GENERAL_SETTINGS, default_settings, features_key, space_of, system_key
 
 Item = TypeVar("Item")
 
@@ -35,7 +35,7 @@ class Solution:
 
     residual: the norm of the least-squares residual, relative to that of the data.
     seconds: the time from the problem to the coefficients.
-    limit: a sentence, if a limit of size or time ended the solve above its tolerance.
+    limit: a sentence, if a limit of size or time ended the solve above its tolerance, or it met a resonance.
     history: the rounds of refinement, if there were any.
     """
 
@@ -101,6 +101,31 @@ class Solution:
     def assessment(self) -> Assessment:
         return assess_together([self])[0]
 
+    @property
+    def estimate_of_variation(self) -> float:
+        """The estimate, against a size of u that a large constant in u does not raise. Verdicts rest on this."""
+        size = rms(self.values)
+        varying = self.assessment.varying or self.estimate
+        level_over_variation = size / reference_size(size, deviation(self.values)) if 0 < size < np.inf else 1.0
+        return max(self.estimate, (varying - 2 * ROUNDING) * level_over_variation)
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """What the user should know that needs no estimate: a limit, a resonance, or data that was balanced."""
+        return (*filter(None, [self.limit]), *self.problem.remarks)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The `remarks`, and a sentence if the estimate is poor. The first use costs a second solve."""
+        estimate = self.estimate_of_variation
+        if not estimate > POOR:
+            return self.remarks
+        of_what = "" if estimate < 2 * self.estimate else " of the variation in u"
+        poor = (
+            f"The estimated error is {estimate:.1e}{of_what}, so few digits of this solution can be trusted, or none."
+        )
+        return (*self.remarks, poor)
+
     def bare(self) -> "Solution":
         """An equal solution without what this one has computed since, to keep in little memory."""
         return replace(self, fit=copy.copy(self.fit))
@@ -109,24 +134,35 @@ class Solution:
 def solve(problem: Problem, settings: Settings | None = None) -> Solution:
     """Solve the problem. The same problem and settings give the same numbers on the same machine.
 
-    Without settings it uses RNN-BP for the paper's kind of problem, and RNN-Patches for any other. It warns if a limit
-    ends the solve above its tolerance, or if the RNN-BP that it chose does poorly where no exact solution shows it.
+    Without settings it tries RNN-BP on the paper's kind of problem, and takes RNN-Patches if that does poorly, or for
+    any other kind. It then estimates the error, and warns if that is above 1e-3. With settings it does just as they
+    say, and warns only of the solution's `remarks`.
     """
     check_problem(problem)
-    is_own_choice = settings is None
     if settings is None:
-        settings = default_settings(problem)
+        solution = _by_own_choice(problem)
+        warn_of(solution, solution.warnings)
+        return solution
     if not isinstance(settings, Settings):
         raise InputError(f"The settings must be a Settings, such as Settings(n=24), not {shown(settings)}.")
     (solution,) = solve_together(problem, [settings])
-    if solution.limit:
-        warnings.warn(solution.limit, RuntimeWarning, stacklevel=2)
-    # The fit's own residual cannot stand in for the estimate: it is tiny if the source vanishes at its points.
-    if is_own_choice and settings.method == "bp" and problem.exact is None and solution.estimate > POOR:
-        complaint = f"RNN-BP at its default settings has an estimated error of {solution.estimate:.1e} here."
-        # Not a RuntimeWarning: programs that make those errors have always been able to make this call.
-        warnings.warn(f"{complaint} Use tune(problem) for an accurate solution.", UserWarning, stacklevel=2)
+    warn_of(solution, solution.remarks)
     return solution
+
+
+def _by_own_choice(problem: Problem) -> Solution:
+    """A fit's own residual cannot stand in for its estimate: it is tiny if the source vanishes at its points."""
+    settings = default_settings(problem)
+    (solution,) = solve_together(problem, [settings])
+    if settings != GENERAL_SETTINGS and not solution.estimate_of_variation <= POOR:
+        (solution,) = solve_together(problem, [GENERAL_SETTINGS])
+    return solution
+
+
+def warn_of(solution: Solution, sentences: Sequence[str]) -> None:
+    """From the line that called our caller. Only a limit is a RuntimeWarning, which some programs make an error."""
+    for sentence in sentences:
+        warnings.warn(sentence, RuntimeWarning if sentence == solution.limit else UserWarning, stacklevel=3)
 
 
 def check_problem(problem: object) -> None:

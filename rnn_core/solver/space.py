@@ -76,6 +76,7 @@ class Assessment:
     missed_load: the effect of the source that falls between the points.
     size: the root mean square that all these are relative to, in the units of u. None stands for that of û.
     second: the second solve's fit, if there is one. Each derived number's own estimate is read from it.
+    varying: the estimate without the error in the mean of u, if the method tells the two apart.
     """
 
     estimate: float
@@ -85,6 +86,7 @@ class Assessment:
     missed_load: float
     size: float | None = None
     second: Fit | None = field(default=None, compare=False, repr=False)
+    varying: float | None = None
 
 
 class Space(Protocol):

@@ -16,6 +16,8 @@ from rnn_core.solver.space import MAX_ENTRIES, Space
 
 _LONGEST = 4.0  # ratio of a rectangle's sides. The default network loses digits quickly beyond it
 
+GENERAL_SETTINGS = Settings(method="patches")  # these apply to every problem
+
 NETWORK: Space = NetworkSpace(referee=PATCHES)
 SPACES: dict[str, Space] = {  # by `Method.family`
     "network": NETWORK,
@@ -41,7 +43,7 @@ def _absent(settings: Settings) -> str:
 
 def default_settings(problem: Problem) -> Settings:
     """The paper's best method for the paper's kind of problem, and otherwise one that applies to everything."""
-    return Settings(method="bp" if _suits_the_paper(problem) else "patches")
+    return Settings(method="bp") if _suits_the_paper(problem) else GENERAL_SETTINGS
 
 
 def _suits_the_paper(problem: Problem) -> bool:

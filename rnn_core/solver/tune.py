@@ -7,8 +7,9 @@ from rnn_core.errors import InputError, real, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.network.referee import has_blind_spots
 from rnn_core.solver.norms import relative
+from rnn_core.solver.patches.resonance import is_about_resonance
 from rnn_core.solver.settings import Settings
-from rnn_core.solver.solution import POOR, Solution, check_problem
+from rnn_core.solver.solution import POOR, Solution, check_problem, warn_of
 from rnn_core.solver.spaces import refusal
 from rnn_core.solver.tuning.goal import Goal, Step
 from rnn_core.solver.tuning.network import search_networks
@@ -41,19 +42,21 @@ def tune(
     best = search(problem, tolerance, time_budget, progress)
     if complaint := shortfall(best, tolerance):
         warnings.warn(complaint, RuntimeWarning, stacklevel=2)
+    warn_of(best, problem.remarks)
     return best
 
 
 def shortfall(solution: Solution, tolerance: float | None) -> str | None:
-    """What to tell the user, if the estimate misses the tolerance or is poor."""
-    estimate = f"The estimated error is {solution.estimate:.1e}"
+    """What to tell the user, if the estimate misses the tolerance or is poor, or the problem is near resonance."""
     if tolerance is not None and solution.estimate > tolerance:
-        complaint = f"{estimate}, above the tolerance of {tolerance:g}."
-    elif tolerance is None and solution.estimate > POOR:
-        complaint = f"{estimate}, so few digits of this solution can be trusted, or none."
+        complaints = [f"The estimated error is {solution.estimate:.1e}, above the tolerance of {tolerance:g}."]
+    elif solution.estimate_of_variation > max(POOR, tolerance or 0):
+        complaints = [solution.warnings[-1]]
     else:
-        return None
-    return f"{complaint} {solution.limit}" if solution.limit else complaint
+        complaints = []
+    if solution.limit and (complaints or is_about_resonance(solution.limit)):
+        complaints.append(solution.limit)
+    return " ".join(complaints) or None
 
 
 def search(
@@ -70,7 +73,7 @@ def search(
     network_first = network_applies and not has_blind_spots(problem)
 
     network = search_networks(problem, goal) if network_first else None
-    if network and (network.estimate <= enough or goal.seconds_left <= 0):
+    if network and (network.estimate_of_variation <= enough or goal.seconds_left <= 0):
         return network
     patches = search_patches(problem, goal)
     if network_applies and not network_first and (patches is None or _may_be_beaten(patches, enough, goal)):
@@ -92,4 +95,6 @@ def _may_be_beaten(patches: Solution, enough: float, goal: Goal) -> bool:
 def _is_better(network: Solution, patches: Solution) -> bool:
     """One network can miss what patches see, so it must also agree with them as closely as they promise."""
     gap = relative(network.values - patches.values, patches.values)
+    if is_about_resonance(patches.limit):
+        return False
     return network.estimate < patches.estimate and gap <= 3 * patches.estimate

@@ -2,7 +2,7 @@
 
 from rnn_core.formula import Formula
 from rnn_core.geometry.shapes import Domain
-from rnn_core.problem.checks.balance import check_balance, is_floating
+from rnn_core.problem.checks.balance import is_floating, small_imbalance
 from rnn_core.problem.checks.coefficients import check_coefficients
 from rnn_core.problem.checks.data import check_conditions, check_sources, finite, trouble_on
 from rnn_core.problem.checks.exact import check_exact, smooth_at_corners
@@ -10,7 +10,7 @@ from rnn_core.problem.checks.plates import check_held, check_joints
 from rnn_core.problem.checks.survey import Survey
 from rnn_core.problem.layout import Layout
 
-__all__ = ["exact_solution", "finite", "floating", "smooth_at_corners", "trouble_on", "well_posed"]
+__all__ = ["exact_solution", "finite", "floating", "imbalance", "smooth_at_corners", "trouble_on", "well_posed"]
 
 
 def well_posed(domain: Domain, layout: Layout) -> None:
@@ -18,11 +18,15 @@ def well_posed(domain: Domain, layout: Layout) -> None:
     check_coefficients(survey)
     check_sources(survey)
     check_conditions(layout)
-    if layout.materials[0].equation.order == 4:
+    if layout.materials[0].equation.bends:
         check_held(survey)
         check_joints(survey)
-    elif is_floating(survey):
-        check_balance(survey)
+
+
+def imbalance(domain: Domain, layout: Layout) -> float:
+    """What the data of a floating problem fails to balance by, and 0 for any other. Too much of it is refused."""
+    survey = Survey(domain, layout)
+    return small_imbalance(survey) if is_floating(survey) else 0.0
 
 
 def exact_solution(exact: Formula, domain: Domain, layout: Layout) -> None:

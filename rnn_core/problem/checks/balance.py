@@ -12,6 +12,7 @@ from rnn_core.problem.checks.survey import ALONG, Survey
 from rnn_core.problem.layout import Border, Layout
 
 _BALANCED = 1e-9  # of all that comes in and goes out
+_TYPED = 1e-5  # likewise: what the rounding of data to six digits explains
 
 
 def is_floating(survey: Survey) -> bool:
@@ -20,8 +21,11 @@ def is_floating(survey: Survey) -> bool:
     return all(_is_flux(layout, border) for border in layout.boundary) and not survey.absorbs()
 
 
-def check_balance(survey: Survey) -> None:
-    """Refuse a floating problem unless ∫ f + Σ loads + ∮ a ∂u/∂n = 0."""
+def small_imbalance(survey: Survey) -> float:
+    """∫ f + Σ loads + ∮ a ∂u/∂n for a floating problem, which has a solution only if that is 0.
+
+    It is 0 if it cannot be told from 0. If it is more than the rounding of typed numbers explains, it is refused.
+    """
     _check_convection(survey)
     domain = survey.domain
     layout = survey.layout
@@ -42,7 +46,9 @@ def check_balance(survey: Survey) -> None:
     entering = math.fsum(part.value for part in fluxes)
     size = sum(part.size for part in sources + fluxes)
     doubt = sum(part.error for part in sources + fluxes)
-    if not abs(supplied + entering) <= (_BALANCED + survey.rounding) * size + doubt:
+    if abs(supplied + entering) <= (_BALANCED + survey.rounding) * size + doubt:
+        return 0.0
+    if not abs(supplied + entering) <= _TYPED * size:
         supplied, entering = (0.0 if abs(total) < 1e-13 * size else total for total in (supplied, entering))
         raise InputError(
             "Every edge has a flux (Neumann) condition, and the data is not compatible: the integral of the source"
@@ -50,6 +56,7 @@ def check_balance(survey: Survey) -> None:
             f"is {entering:.10g}, an imbalance of {supplied + entering:.6g}. A solution exists only if they sum to 0. "
             "Balance them, give an edge a Dirichlet or Robin condition, or add a reaction."
         )
+    return supplied + entering
 
 
 def _is_flux(layout: Layout, border: Border) -> bool:
@@ -59,8 +66,7 @@ def _is_flux(layout: Layout, border: Border) -> bool:
     if first.alpha is None:
         return True
     x, y = border.edge.place(ALONG)
-    stiffness = layout.materials[border.inner].equation.stiffness(x, y)
-    return bool((first.alpha(x, y) * border.edge.length <= 1e-14 * stiffness).all())
+    return not first.alpha(x, y).any()
 
 
 def _check_convection(survey: Survey) -> None:

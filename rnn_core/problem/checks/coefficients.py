@@ -33,26 +33,30 @@ def check_coefficients(survey: Survey) -> None:
 
 
 def _check_positive(survey: Survey, diffusion: Formula, material: int) -> None:
-    """On the material's outline too: where diffusion vanishes, no condition can be imposed."""
+    """On a border between materials too. On the boundary it may vanish, as the radius does on an axis."""
     if diffusion.constant is not None:
         if diffusion.constant <= 0:
             raise InputError(f"The diffusion must be positive, not {diffusion.constant:g}.")
         return
     inner = survey.points(diffusion, material)
     places = [(inner.flat(inner.x), inner.flat(inner.y)), survey.peaks(diffusion, material)]
-    edges = [border.edge for border in survey.layout.borders if material in (border.inner, border.outer)]
-    places += [edge.place(np.concatenate([[0.0, 1.0], ALONG])) for edge in edges]
+    borders = [border for border in survey.layout.borders if material in (border.inner, border.outer)]
+    places += [border.edge.place(np.concatenate([[0.0, 1.0], ALONG])) for border in borders]
     points = survey.domain.from_xy(*np.hstack(places))
     values = finite(diffusion(points.x, points.y), points, "The diffusion")
-    lowest = values.argmin()
-    if values[lowest] <= 0:
+    rounding = survey.rounding * values.max()
+    on_boundary = survey.near_boundary(points.x, points.y)
+    refused = np.flatnonzero(np.where(on_boundary, values < -rounding, values <= 0))
+    if len(refused):
+        lowest = refused[values[refused].argmin()]
         place = place_text((points.x[lowest], points.y[lowest]))
         raise InputError(f"The diffusion must be positive, but is {values[lowest] + 0.0:g} at (x, y) = {place}.")
 
     # A zero between the samples is a pole of the reciprocal.
     reciprocal = Formula(f"1/({diffusion.text})", "The diffusion")
     troubles = [survey.trouble(reciprocal, material)]
-    troubles += [reciprocal.trouble_along(edge.place, ALONG, smooth=False) for edge in edges]
+    interfaces = [border.edge for border in borders if border.outer is not None]
+    troubles += [reciprocal.trouble_along(edge.place, ALONG, smooth=False) for edge in interfaces]
     if trouble := next(filter(None, troubles), None):
         raise InputError(f"The diffusion must be positive, but falls to 0 {trouble.partition('has a pole ')[2]}")
 

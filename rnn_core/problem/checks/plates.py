@@ -1,6 +1,7 @@
 """Refusals of a plate that nothing holds, and of boundary values that would tear one."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,31 +11,17 @@ from rnn_core.operators import IDENTITY
 from rnn_core.problem.checks.survey import ALONG, Survey
 from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.layout import Border, Layout
+from rnn_core.problem.rigid_motions import unrestrained_motions
 
-_AGREEMENT = 1e-9  # relative to the size of the data
-_IN_LINE = 1e-10  # of the domain: supports this near to one line do not hold a plate
-_RESTRAINED = np.array([0.0, 0.3, 0.6, 1.0])  # fractions of an edge
+_AGREEMENT = 1e-9  # relative to how much the data varies
 
 
 def check_held(survey: Survey) -> None:
     """No rigid motion, u = α + βx + γy, may be left free."""
-    half_x, half_y = survey.domain.half
-    restraints = []  # what each constraint makes of the motions 1, s and t
-    for border in survey.layout.boundary:
-        points, (normal_x, normal_y) = border.edge.at(_RESTRAINED)
-        for constraint in survey.layout.constraints(border, _RESTRAINED):
-            if constraint.fixes == "value":
-                restraints.append([points.flat(1.0), points.s, points.t])
-            elif constraint.fixes == "slope":
-                slopes = np.array([points.flat(0.0), points.flat(normal_x) / half_x, points.flat(normal_y) / half_y])
-                restraints.append(list(slopes / np.linalg.norm(slopes, axis=0)))
-    if restraints:
-        strongest, _, weakest = np.linalg.svd(np.hstack(restraints), compute_uv=False)
-        if weakest > (_IN_LINE + survey.rounding) * strongest:
-            return
-    if survey.absorbs():
+    free = unrestrained_motions(survey.domain, survey.layout)
+    if not len(free) or survey.absorbs():
         return
-    motion = "its supports lie on one line, about which it can turn" if restraints else "every edge is free"
+    motion = "every edge is free" if len(free) == 3 else "its supports lie on one line, about which it can turn"
     raise InputError(
         f"Nothing holds the plate: {motion}. Clamp an edge, support edges that do not lie on one line, or give "
         "the plate a foundation."
@@ -45,15 +32,15 @@ def check_joints(survey: Survey) -> None:
     """Where two held edges meet, they must give u one value. The slope may jump, as in the driven cavity."""
     layout = survey.layout
     held = [border for border in layout.boundary if layout.constraints(border, 0.5)[0].fixes == "value"]
-    size = max((_size(layout, border, survey.domain.width) for border in held), default=0.0)
-    if size == 0:
+    if not held:
         return
+    allowed = _allowed_step(survey, held)
     meeting: dict[Pair, list[tuple[Border, float]]] = defaultdict(list)
     for border in held:
         for fraction, place in zip((0.0, 1.0), border.edge.ends, strict=True):
             meeting[place].append((border, _value_at_end(layout, border, fraction)))
     for place, sides in meeting.items():
-        if len(sides) < 2 or abs(sides[0][1] - sides[1][1]) <= size * (_AGREEMENT + survey.rounding):
+        if len(sides) < 2 or abs(sides[0][1] - sides[1][1]) <= allowed:
             continue
         (first, first_value), (second, second_value) = sides
         where = (
@@ -65,11 +52,18 @@ def check_joints(survey: Survey) -> None:
         )
 
 
-def _size(layout: Layout, border: Border, length: float) -> float:
-    """How large the data makes u."""
-    x, y = border.edge.place(ALONG)
-    sizes = [abs(each.values(x, y)[0]).max() * length**each.order for each in layout.constraints(border, ALONG)]
-    return float(max(sizes))
+def _allowed_step(survey: Survey, held: Sequence[Border]) -> float:
+    """A small share of how much the data makes u vary, and the rounding of its values."""
+    values = []
+    variation = 0.0
+    for border in held:
+        x, y = border.edge.place(ALONG)
+        value, derivative = survey.layout.constraints(border, ALONG)
+        values.append(np.ravel(value.values(x, y)[0]))
+        variation = max(variation, abs(derivative.values(x, y)[0]).max() * survey.domain.width**derivative.order)
+    everywhere = np.concatenate(values)
+    variation = max(variation, np.ptp(everywhere))
+    return float(_AGREEMENT * variation + survey.rounding * max(variation, abs(everywhere).max()))
 
 
 def _value_at_end(layout: Layout, border: Border, fraction: float) -> float:

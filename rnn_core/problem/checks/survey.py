@@ -105,6 +105,11 @@ class Survey:
         edges = [border.edge for border in (self.layout.borders if borders is None else borders)]
         return any(distance(edge, *place) <= (_ON_BORDER + self.rounding) * self.domain.width for edge in edges)
 
+    def near_boundary(self, x: Array, y: Array) -> Mask:
+        """Which of these points lie on the domain's boundary."""
+        gaps = np.min([distance(border.edge, x, y) for border in self.layout.boundary], axis=0)
+        return gaps <= (_ON_BORDER + self.rounding) * self.domain.width
+
     def material_at(self, place: Pair) -> int:
         return int(self.layout.material_at(self.domain.from_xy(np.array([place[0]]), np.array([place[1]])))[0])
 

@@ -5,26 +5,24 @@ other weights and other points. Its factors also tell how much the problem itsel
 resonance is all that shows the danger.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from rnn_core.operators import IDENTITY, Array
-from rnn_core.solver.materials import operator_at
-from rnn_core.solver.norms import rms
-from rnn_core.solver.patches.coupling.joining import Joined, Joiner, over_domain, patch_sizes
+from rnn_core.solver.norms import deviation, rms
+from rnn_core.solver.patches.factored import FactoredProblem, Solved
 from rnn_core.solver.patches.fit import PatchFit, apply_together
 from rnn_core.solver.patches.local.patch import Workshop
 from rnn_core.solver.patches.mesh.cells import Cell, children
-from rnn_core.solver.patches.mesh.scene import Scene
+from rnn_core.solver.patches.mesh.scene import Scene, is_alike
+from rnn_core.solver.patches.resonance import Sensitivity, sensitivity
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import ROUNDING, Assessment
 
 _SAFETY = 3.0
-_RESONANT = 1e7  # a magnification that rounding cannot tell from an infinite one
 _RESIDUAL_SHARE = 0.1  # of the second solve's residual, below which no estimate falls
 
 
@@ -39,34 +37,38 @@ def assess(fits: Sequence[PatchFit], settings: Settings) -> list[Assessment]:
     with one_blas_thread():
         scene = Scene.of(first.problem)
         workshop = Workshop(scene, second_settings(settings))
-        joiner = Joiner(workshop)
-        factored = joiner.solve(workshop.patches(_finer_cells(scene, first)))
-        seconds = [factored, *(joiner.solve_again(factored, fit.problem) for fit in fits[1:])]
-        magnification = _magnification(scene, factored)
+        factored = FactoredProblem(workshop, workshop.patches(_finer_cells(scene, first)))
+        seconds = {first: factored.solve_own()}
+        for fit in fits[1:]:
+            if is_alike(first.problem, fit.problem):
+                seconds[fit] = factored.solve(factored.source_of(fit.problem), fit.problem)
+        of_problem = sensitivity(factored)
         points = first.problem.domain.test_points()
-        own_values = apply_together(fits, IDENTITY, points)
-        second_values = iter(apply_together([second.fit for second in seconds if second], IDENTITY, points))
-    assessments = []
-    for fit, values, second in zip(fits, own_values, seconds, strict=True):
-        if second is None:
-            assessments += assess([fit], settings)
-        else:
-            resonance = _resonance(scene, second, magnification)
-            assessments.append(_assessment(values, next(second_values), second, resonance))
-    return assessments
+        own_values = apply_together(list(seconds), IDENTITY, points)
+        second_values = apply_together([second.fit for second in seconds.values()], IDENTITY, points)
+    found = {}
+    for (fit, second), own, other in zip(seconds.items(), own_values, second_values, strict=True):
+        found[fit] = _assessment(own, other, second, of_problem)
+    return [found[fit] if fit in found else assess([fit], settings)[0] for fit in fits]
 
 
-def _assessment(own_values: Array, values: Array, second: Joined, resonance: float) -> Assessment:
+def _assessment(own_values: Array, values: Array, second: Solved, of_problem: Sensitivity) -> Assessment:
     difference = rms(own_values - values)
     size = rms(values)
     if difference > size / 10:  # neither may be near the truth, and the smaller is then the safer guess at its size
         size = min(size, rms(own_values))
     size = size or difference
     gap = _SAFETY * difference / (size or 1.0)
-    unresolved = math.hypot(*(forcing.unresolved * patch.influence for patch, forcing in second.forcings.items()))
-    interior = _RESIDUAL_SHARE * min(unresolved / (second.fit.size or 1.0), second.removable)
-    boundary = _RESIDUAL_SHARE * second.removable
-    return Assessment(max(gap, boundary, resonance, ROUNDING), gap, interior, boundary, 0.0, size, second.fit)
+
+    # Residuals are relative to the variation of u, which is a small share of u if that lies on a large level.
+    residuals = second.residuals
+    share = min(residuals.size / size, 1.0) if residuals.size and size else 1.0
+    boundary = share * _RESIDUAL_SHARE * residuals.removable
+    interior = min(share * _RESIDUAL_SHARE * residuals.of_source / (residuals.size or 1.0), boundary)
+    hidden = of_problem.error(share * max(residuals.relative, ROUNDING))
+    estimate = max(gap, boundary, hidden, second.rounding / (size or 1.0), ROUNDING)
+    varying_gap = _SAFETY * deviation(own_values - values) / (size or 1.0)
+    return Assessment(estimate, gap, interior, boundary, 0.0, size, second.fit, max(varying_gap, boundary))
 
 
 def _finer_cells(scene: Scene, fit: PatchFit) -> list[Cell]:
@@ -81,36 +83,3 @@ def _finer_cells(scene: Scene, fit: PatchFit) -> list[Cell]:
         is_suspect = (touches or local.residual >= large) and not cell.is_smallest(scene)
         cells += children(scene, cell) if is_suspect else [cell]
     return cells
-
-
-def _resonance(scene: Scene, joined: Joined, magnification: float) -> float:
-    """The error that hides behind the residual if the problem is close to one with many solutions.
-
-    At a resonance, data that does not excite the free wave leaves both solves alike and their residuals tiny. So under
-    a negative reaction a large magnification counts by itself.
-    """
-    if not magnification:
-        return 0.0
-    hidden = magnification * max(joined.residual, ROUNDING)
-    points = scene.problem.domain.test_points()
-    if np.min(operator_at(scene.problem, points).get((0, 0), 0.0)) >= 0:
-        return hidden
-    return max(hidden, min((magnification / _RESONANT) ** 2, 1.0))
-
-
-def _magnification(scene: Scene, joined: Joined) -> float:
-    """The largest size of û that a residual of 1 can hide, by inverse iteration on the least-squares problem.
-
-    Under Δ and Δ² there is no resonance to look for, and it is 0.
-    """
-    if all(material.equation.pure for material in scene.layout.materials):
-        return 0.0
-    patches = list(joined.forcings)
-    system = joined.system
-    y = np.random.default_rng(0).standard_normal(system.size)
-    for _ in range(3):
-        before = y / np.linalg.norm(y)
-        y = system.solve_normal(before)
-    residual = np.sqrt(abs(y @ before))  # ‖Ay‖² = y · AᵀAy
-    coefficients = [patch.template.reduction.free @ y[span] for patch, span in zip(patches, system.spans, strict=True)]
-    return over_domain(patches, patch_sizes(patches, coefficients)) / residual

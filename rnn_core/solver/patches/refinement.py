@@ -11,13 +11,15 @@ import numpy as np
 from rnn_core.geometry.enclosure import gauss_rule
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.patches.coupling.joining import Joined, Joiner
+from rnn_core.solver.patches.coupling.assembly import Assembler
+from rnn_core.solver.patches.factored import FactoredProblem, Solved
 from rnn_core.solver.patches.fit import Local, PatchFit
 from rnn_core.solver.patches.local.basis import weight_bound
 from rnn_core.solver.patches.local.patch import Patch, Workshop, scaled
 from rnn_core.solver.patches.mesh.cells import BOTH, Cell, children
 from rnn_core.solver.patches.mesh.first_cells import first_cells
 from rnn_core.solver.patches.mesh.scene import Scene
+from rnn_core.solver.patches.resonance import may_resonate, sensitivity
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings
@@ -60,7 +62,7 @@ def stages(
         # Near rounding, smaller patches only add to it, and on a plate they can do so without a sign in the residual.
         if best is None or best.residual > _NEAR_ROUNDING or not 0.5 < residual / best.residual < _DISCOVERY:
             best = Fitted(fit, residual, spent, None, tuple(history))
-        yield replace(best, seconds=spent, limit=refinement.limit)
+        yield replace(best, seconds=spent, limit=refinement.warning)
 
 
 class _Refinement:
@@ -68,7 +70,9 @@ class _Refinement:
         self._settings = settings
         self._scene = Scene.of(problem)
         self._workshop = Workshop(self._scene, settings)
-        self._joiner = Joiner(self._workshop)
+        self._assembler = Assembler(self._workshop)
+        self._needs_qr = False
+        self._resonance: str | None = None
         frequency = 1.2 * weight_bound(settings)
         cells, fine_enough = first_cells(self._scene, frequency, settings.max_patches)
         self._room = settings.max_patches
@@ -80,17 +84,27 @@ class _Refinement:
         self._enough = 0.0  # a source that leaves less needs no split
         self._residuals: list[float] = []
         self.goes_on = True
-        self.limit: str | None = None
+        self._limit: str | None = None
 
     def round(self) -> tuple[PatchFit, float]:
         if self._urgencies:
             self._split()
-        joined = self._joiner.solve(self._patches)
-        if self._residuals and joined.removable > _DISCOVERY * min(self._residuals):
+        factored = FactoredProblem(self._workshop, self._patches, self._assembler, self._needs_qr)
+        solved = factored.solve_own()
+        self._needs_qr = factored.system.needs_qr
+        if may_resonate(factored):
+            self._resonance = sensitivity(factored).warning
+        removable = solved.residuals.removable
+        if self._residuals and removable > _DISCOVERY * min(self._residuals):
             self._residuals.clear()
-        self._residuals.append(joined.removable)
-        self._mark(joined)
-        return joined.fit, joined.residual
+        self._residuals.append(removable)
+        self._mark(solved)
+        return solved.fit, solved.residuals.relative
+
+    @property
+    def warning(self) -> str | None:
+        """A resonance comes first, since it also keeps the residual from falling."""
+        return self._resonance or self._limit
 
     def decide(self, room: int) -> None:
         """Whether another round follows, with at most `room` patches, and if not, whether that is worth a word."""
@@ -104,10 +118,10 @@ class _Refinement:
             return
         if self._is_full or (worst and self._count_after(worst) > room):
             if residual > tolerance or len(self._residuals) == 1:
-                self.limit = f"RNN-Patches stopped at its limit of {room:,} patches, with {against}.{ADVICE_AT_LIMIT}"
+                self._limit = f"RNN-Patches stopped at its limit of {room:,} patches, with {against}.{ADVICE_AT_LIMIT}"
         elif worst is None or self._has_stalled():
             if min(self._residuals) > _ROUNDING_SLACK * tolerance:
-                self.limit = f"RNN-Patches stopped with {against}, since more patches no longer lower it."
+                self._limit = f"RNN-Patches stopped with {against}, since more patches no longer lower it."
         else:
             self.goes_on = True
 
@@ -124,15 +138,16 @@ class _Refinement:
         before = self._residuals[:-patience]
         return bool(before) and best > min(before) / 2
 
-    def _mark(self, joined: Joined) -> None:
+    def _mark(self, solved: Solved) -> None:
         """Choose the patches to split next: those with a large residual, and those that cannot fit their source."""
-        residuals = np.where(joined.residuals > joined.noises, joined.residuals, 0.0)
-        share = self._settings.tolerance * joined.fit.size / math.sqrt(len(residuals))
+        found = solved.residuals
+        residuals = np.where(found.on_patches > found.noises, found.on_patches, 0.0)
+        share = self._settings.tolerance * found.size / math.sqrt(len(residuals))
         self._marked = max(residuals.max() / _MARKED, share)
-        self._enough = max(residuals.max() / _LOOK_AHEAD, share, 1e-15 * joined.fit.size)
+        self._enough = max(residuals.max() / _LOOK_AHEAD, share, 1e-15 * found.size)
         self._urgencies = {}
         self._axes = {}
-        for patch, local, residual in zip(self._patches, joined.fit.locals, residuals.tolist(), strict=True):
+        for patch, local, residual in zip(self._patches, solved.fit.locals, residuals.tolist(), strict=True):
             if patch.cell.is_smallest(self._scene):
                 continue
             if residual > self._marked:
@@ -187,7 +202,7 @@ class _Refinement:
         return bool((patch.cell.reach(self._scene.junction_places) < 0.1).any())
 
     def _way(self, patch: Patch, rough: Local | Array) -> tuple[int, ...]:
-        """The axes across which to split, from the high Legendre coefficients of the patch's û or weighted source."""
+        """The axes across which to split, from the high Legendre coefficients of the patch's û or source."""
         cell = patch.cell
         most = _MOST_STRETCHED[self._scene.order]
         if not cell.fills_frame or most == 1 or (patch.basis.enrichments and isinstance(rough, Local)):
@@ -195,10 +210,10 @@ class _Refinement:
         template = patch.template
         if isinstance(rough, Local):
             (rows,) = patch.basis.rows(scaled(template.places, cell.half), [IDENTITY])
-            rough = template.row_weights * (rows @ rough.coefficients)
+            rough = rows @ rough.coefficients
         count = math.isqrt(len(rough))
         high = _legendre(count)[round(0.9 * math.sqrt(self._settings.m)) :]
-        table = rough.reshape(count, count)
+        table = (template.row_weights * rough).reshape(count, count)
         along_x = np.linalg.norm(high @ table)
         along_y = np.linalg.norm(table @ high.T)
         if along_x > _ONE_WAY * along_y and cell.stretch > 1 / most:

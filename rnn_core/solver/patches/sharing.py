@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.patches.coupling.joining import Joiner
+from rnn_core.solver.patches.factored import FactoredProblem
 from rnn_core.solver.patches.fit import PatchFit
 from rnn_core.solver.patches.local.patch import Workshop
 from rnn_core.solver.patches.mesh.scene import Scene, is_alike
@@ -44,16 +44,18 @@ def _lender(lead: Fitted, settings: Settings) -> Callable[[Problem], Fitted | No
     assert isinstance(lead.fit, PatchFit)
     with one_blas_thread():
         workshop = Workshop(Scene.of(lead.fit.problem), settings)
-        joiner = Joiner(workshop)
-        factored = joiner.solve(workshop.patches([local.cell for local in lead.fit.locals]))
+        factored = FactoredProblem(workshop, workshop.patches([local.cell for local in lead.fit.locals]))
+        enough = max(settings.tolerance, 2 * factored.solve_own().residuals.removable)
 
     def borrow(problem: Problem) -> Fitted | None:
+        if not _is_alike(lead, problem):
+            return None
         began = clock()
         with one_blas_thread():
-            joined = joiner.solve_again(factored, problem)
-        if joined is None or not joined.removable <= max(settings.tolerance, 2 * factored.removable):
+            solved = factored.solve(factored.source_of(problem), problem)
+        if not solved.residuals.removable <= enough:
             return None
-        stage = Stage(len(joined.fit.locals), joined.fit.unknowns, joined.residual, clock() - began)
-        return Fitted(joined.fit, stage.residual, stage.seconds, None, (stage,))
+        stage = Stage(len(solved.fit.locals), solved.fit.unknowns, solved.residuals.relative, clock() - began)
+        return Fitted(solved.fit, stage.residual, stage.seconds, None, (stage,))
 
     return borrow

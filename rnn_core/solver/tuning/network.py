@@ -11,7 +11,7 @@ from rnn_core.solver.network.sizes import points_for
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.singular.modes import modes
-from rnn_core.solver.solution import Solution, solve
+from rnn_core.solver.solution import Solution, solve_together
 from rnn_core.solver.tuning.goal import Goal
 
 SIZES = (200, 400, 800)
@@ -90,7 +90,7 @@ class _Contest:
     def _try(self, settings: Settings) -> None:
         began = clock()
         try:
-            solution = solve(self._problem, settings)
+            (solution,) = solve_together(self._problem, [settings])
             found = self._held_out(solution, settings)
         except InputError:  # such as RNN-BP where it does not apply
             self._scores[settings] = math.inf

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.refinement import ADVICE_AT_LIMIT, stages
+from rnn_core.solver.patches.resonance import is_about_resonance
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.space import Stage
@@ -83,7 +84,9 @@ def _refined(problem: Problem, settings: Settings, goal: Goal) -> Solution:
     for fitted in stages(problem, settings, room_after):
         goal.report(replace(settings, max_patches=fitted.history[-1].patches), fitted.residual)
     patches = fitted.history[-1].patches
-    if least_room < min(settings.max_patches, 2 * patches):
+    if is_about_resonance(fitted.limit):
+        settings = replace(settings, max_patches=patches) if least_room < settings.max_patches else settings
+    elif least_room < min(settings.max_patches, 2 * patches):
         settings = replace(settings, max_patches=patches)
         if fitted.limit and out_of_time:
             fitted = replace(fitted, limit=f"RNN-Patches stopped at {patches:,} patches, as the time budget ran out.")

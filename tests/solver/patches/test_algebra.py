@@ -37,38 +37,43 @@ def test_a_mode_solves_its_equation_exactly_however_near_its_point():
         assert not enrichment.rows(1e-30 * PLACES, [operator])[0].any()
 
 
-def grid_of_patches(side, width, weak):
+def grid_of_patches(side, width, weak, needs_qr=False):
     """Random rows between the neighbours of a grid. A patch's own rows are `weak` times as large."""
     random = np.random.default_rng(1)
     widths = random.integers(width, width + 4, side * side).tolist()
     groups = []
+    targets = []
     for one in range(side * side):
         others = [other for other in (one + side, one + 1) if other < side * side]
         for members in [[one], *([other, one] for other in others)]:
             scale = weak if len(members) == 1 else 1.0
             height = widths[one] if len(members) == 1 else width // 2 - 1
             parts = [scale * random.standard_normal((height, widths[member])) for member in members]
-            groups.append(Rows(members, parts, scale * random.standard_normal(height)))
-    system = System(groups, widths)
-    matrix = np.zeros((sum(len(rows.target) for rows in groups), system.size))
+            groups.append(Rows(members, parts))
+            targets.append(scale * random.standard_normal(height))
+    system = System(groups, widths, needs_qr)
+    matrix = np.zeros((sum(map(len, targets)), system.size))
     top = 0
-    for members, parts, target in groups:
+    for (members, parts), target in zip(groups, targets, strict=True):
         for member, part in zip(members, parts, strict=True):
             matrix[top : top + len(target), system.spans[member]] = part
         top += len(target)
-    return system, matrix, np.concatenate([rows.target for rows in groups])
+    return system, matrix, targets
 
 
+@pytest.mark.parametrize("needs_qr", [False, True])
 @pytest.mark.parametrize(("side", "width"), [(1, 6), (7, 6), (5, 45)])
-def test_both_factorisations_agree_with_a_dense_one(side, width):
-    system, matrix, target = grid_of_patches(side, width, weak=1.0)
-    expected = np.linalg.lstsq(matrix, target)[0]
-    assert system.solve_by_cholesky() == pytest.approx(expected, abs=1e-9)
-    assert system.solve_by_qr() == pytest.approx(expected, abs=1e-9)
+def test_both_factorisations_agree_with_a_dense_one(side, width, needs_qr):
+    system, matrix, targets = grid_of_patches(side, width, 1.0, needs_qr)
+    expected = np.linalg.lstsq(matrix, np.concatenate(targets))[0]
+    assert system.solve(targets) == pytest.approx(expected, abs=1e-9)
+    assert system.solve([2 * target for target in targets]) == pytest.approx(2 * expected, abs=1e-9)
+    assert system.needs_qr == needs_qr
     assert matrix.T @ (matrix @ system.solve_normal(expected)) == pytest.approx(expected, abs=1e-9)
 
 
 def test_the_normal_equations_give_way_where_they_would_be_wrong():
-    system, matrix, target = grid_of_patches(5, 8, weak=1e-9)
-    assert system.solve_by_cholesky() is None
-    assert system.solve_by_qr() == pytest.approx(np.linalg.lstsq(matrix, target, rcond=1e-15)[0], abs=1e-4)
+    system, matrix, targets = grid_of_patches(5, 8, weak=1e-9)
+    expected = np.linalg.lstsq(matrix, np.concatenate(targets), rcond=1e-15)[0]
+    assert system.solve(targets) == pytest.approx(expected, abs=1e-4)
+    assert system.needs_qr

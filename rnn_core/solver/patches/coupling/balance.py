@@ -18,11 +18,10 @@ import numpy as np
 
 from rnn_core.geometry.edges import distance
 from rnn_core.geometry.enclosure import gauss_rule
-from rnn_core.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
-from rnn_core.problem.equations import Equation
-from rnn_core.problem.layout import Layout
-from rnn_core.solver.patches.coupling.contacts import Tie
-from rnn_core.solver.patches.local.patch import Patch, Workshop
+from rnn_core.operators import Array, Operator, combination
+from rnn_core.problem.layout import Border
+from rnn_core.solver.patches.coupling.ties import RightSide, SourcePoints, Tie
+from rnn_core.solver.patches.local.patch import Patch
 from rnn_core.solver.patches.mesh.curves import Curve, Track
 from rnn_core.solver.patches.mesh.junctions import Junction, Ray, Wedge
 from rnn_core.solver.patches.mesh.locating import Locator
@@ -42,23 +41,61 @@ class _Sum(NamedTuple):
     operator: Operator
 
 
-def balance(workshop: Workshop, junction: Junction, patches: Sequence[Patch], locator: Locator) -> Tie:
-    scene = workshop.scene
-    touching = patches[int(locator.find(np.array([junction.place]))[0])]
-    radius = min(touching.cell.shorter, _clearance(scene, junction) / 2)
-    sums: list[_Sum] = []
-    for wedge in junction.wedges:
-        sums += _through_rim(scene, junction, wedge, radius)
-        sums += [lower for lower, _ in _within(scene, scene.layout, junction, wedge, radius)]
-    # The deflection under a force goes as the square of a length, and a temperature does not depend on one.
-    weight = (scene.size * radius) ** (scene.order // 2 - 1) / (scene.softest * math.tau)
+class _Inflow(NamedTuple):
+    """A rule along an edge that has a flux: its points, the length that each stands for, and that times Robin's α."""
 
-    def given(layout: Layout) -> Array:
-        total = sum(size for place, size in layout.point_loads if place == junction.point)
+    border: Border
+    fractions: Array
+    places: Any
+    x: Array
+    y: Array
+    lengths: Array
+    losses: Array
+
+
+class BalanceTie(Tie):
+    """One row: the balance of forces on a small disk about a junction."""
+
+    source_points: SourcePoints
+
+    def __init__(self, scene: Scene, junction: Junction, patches: Sequence[Patch], locator: Locator) -> None:
+        touching = patches[int(locator.find(np.array([junction.place]))[0])]
+        radius = min(touching.cell.shorter, _clearance(scene, junction) / 2)
+        # The deflection under a force goes as the square of a length, and a temperature does not depend on one.
+        self._weight = (scene.size * radius) ** (scene.equation.half_order - 1) / (scene.softest * math.tau)
+        self._point = junction.point
+        self._edges: list[_Inflow] = []
+        areas = []
+        sums: list[_Sum] = []
         for wedge in junction.wedges:
-            total += sum(put_in for _, put_in in _within(scene, layout, junction, wedge, radius))
-        return np.array([weight * total])
+            area = _area_rule(junction, wedge, radius)
+            edges = list(_inflows(scene, junction, wedge, radius))
+            lower = scene.layout.materials[wedge.material].equation.lower_terms(*scene.xy(area.places))
+            sums += _through_rim(scene, junction, wedge, radius)
+            sums.append(_Sum(wedge.material, area.places, combination((area.weights, lower))))
+            sums += [_Sum(wedge.material, edge.places, {(0, 0): edge.losses}) for edge in edges if edge.losses.any()]
+            areas.append(area)
+            self._edges += edges
+        self.source_points = SourcePoints(*map(np.concatenate, zip(*areas, strict=True)))
+        rows = _summed_rows(sums, patches, locator)
+        super().__init__(tuple(rows), tuple(self._weight * own for own in rows.values()))
 
+    def given(self, data: RightSide) -> Array:
+        total = data.load_at(self._point) + self.source_points.weights @ data.sources[self]
+        for edge in self._edges:
+            total -= data.level * edge.losses.sum()
+            if data.layout is not None:
+                (flux,) = data.layout.constraints(twin(edge.border, data.layout), edge.fractions)
+                total += np.sum(edge.lengths * flux.values(edge.x, edge.y)[0])
+        given = np.array([self._weight * total])
+        if data.planes:
+            for patch, rows in zip(self.patches, self.rows, strict=True):
+                given -= rows @ patch.basis.coefficients_of(data.planes[patch])
+        return given
+
+
+def _summed_rows(sums: Sequence[_Sum], patches: Sequence[Patch], locator: Locator) -> dict[Patch, Array]:
+    """For each patch that holds some of the places: the sums applied to its functions, (1, functions)."""
     rows: dict[Patch, Any] = defaultdict(float)
     for material, places, operator in (part for part in sums if part.operator):
         owners = locator.find(places, np.full(len(places), material))
@@ -66,16 +103,15 @@ def balance(workshop: Workshop, junction: Junction, patches: Sequence[Patch], lo
             patch, own = patches[owner], owners == owner
             part = {order: c[own] if np.ndim(c) else c for order, c in operator.items()}
             (found,) = patch.basis.rows(places[own] - patch.cell.center, [part])
-            rows[patch] += weight * found.sum(axis=0, keepdims=True)
-    return Tie.of(rows, given)
+            rows[patch] += found.sum(axis=0, keepdims=True)
+    return rows
 
 
-def twists(workshop: Workshop, patches: Sequence[Patch]) -> Iterator[Tie]:
+def twists(scene: Scene, patches: Sequence[Patch]) -> Iterator[Tie]:
     """Where two patches meet on a plate's free edge or an outline, a jump in the twisting moment is a force there.
 
     The jumps along their seam hardly feel it, so a row of its own holds it at zero.
     """
-    scene = workshop.scene
     arriving: dict[tuple[Track, int, complex], Patch] = {}
     leaving: list[tuple[Curve, Patch]] = []
     for patch in patches:
@@ -94,7 +130,7 @@ def twists(workshop: Workshop, patches: Sequence[Patch]) -> Iterator[Tie]:
         for patch, sign in ((before, 1), (after, -1)):
             (row,) = patch.basis.rows(place - patch.cell.center, [twisting])
             rows[patch] = sign * _COMPLIANCE * scene.size**2 / scene.softest * row
-        yield Tie.of(rows)
+        yield Tie(tuple(rows), tuple(rows.values()))
 
 
 def _is_supported(scene: Scene, curve: Curve) -> bool:
@@ -136,12 +172,10 @@ def _through_rim(scene: Scene, junction: Junction, wedge: Wedge, radius: float) 
     nodes, weights = gauss_rule(2 * _ANGLES)
     outward = np.exp(1j * (start + span * nodes))
     places = junction.place + radius * outward
-    slope = along((outward.real, outward.imag))
-    lengths = radius * span * weights * equation.stiffness(*scene.xy(places))
-    if scene.order == 2:
-        yield _Sum(wedge.material, places, combination((-lengths, slope)))
+    force = equation.force_through((outward.real, outward.imag), *scene.xy(places))
+    yield _Sum(wedge.material, places, combination((radius * span * weights, force)))
+    if not equation.bends:
         return
-    yield _Sum(wedge.material, places, combination((lengths, compose(slope, LAPLACIAN))))
     for ray, angle, sign in ((wedge.first, start, -1.0), (wedge.last, start + span, 1.0)):
         if ray is not None:
             normal = 1j * np.exp(1j * (angle + _bearing(ray, radius)))
@@ -151,38 +185,33 @@ def _through_rim(scene: Scene, junction: Junction, wedge: Wedge, radius: float) 
             yield _Sum(wedge.material, end, twisting)
 
 
-def _within(
-    scene: Scene, layout: Layout, junction: Junction, wedge: Wedge, radius: float
-) -> Iterator[tuple[_Sum, float]]:
-    """For the wedge's area and each of its edges: the part that depends on û, and what the data puts in."""
-    material = layout.materials[wedge.material]
+def _radial_rule(radius: float) -> tuple[Array, Array]:
+    """Radii that crowd toward the junction, and the step in radius that each stands for."""
     nodes, weights = gauss_rule(_RADII)
-    radii = radius * nodes**_CROWDING
-    steps = radius * _CROWDING * nodes ** (_CROWDING - 1) * weights
+    return radius * nodes**_CROWDING, radius * _CROWDING * nodes ** (_CROWDING - 1) * weights
+
+
+def _area_rule(junction: Junction, wedge: Wedge, radius: float) -> SourcePoints:
+    """A polar rule on the part of the wedge within the radius."""
+    radii, steps = _radial_rule(radius)
     start, span = _arcs(wedge, radii)
     nodes, weights = gauss_rule(_ANGLES)
     places = (junction.place + radii[:, None] * np.exp(1j * (start[:, None] + span[:, None] * nodes))).ravel()
     areas = np.outer(radii * steps * span, weights).ravel()
-    x, y = scene.xy(places)
-    (source,) = material.interior.values(x, y)
-    lower = _lower_terms(material.equation, x, y)
-    yield _Sum(wedge.material, places, combination((areas, lower))), float(np.sum(areas * source))
+    return SourcePoints(places, np.full(len(places), wedge.material), areas)
 
+
+def _inflows(scene: Scene, junction: Junction, wedge: Wedge, radius: float) -> Iterator[_Inflow]:
+    """For each side of the wedge that lies on the boundary. A plate's is a free edge, which carries nothing in."""
+    radii, steps = _radial_rule(radius)
     for ray in (wedge.first, wedge.last):
-        if scene.order == 2 and ray is not None and ray.border.outer is None:
-            curve = ray.curve
-            bearings = _bearing(ray, radii)
-            lengths = steps / np.cos(bearings)
-            places = junction.place + radii * np.exp(1j * (ray.angle + bearings))
-            x, y = scene.xy(places)
-            (flux,) = layout.constraints(twin(ray.border, layout), curve.track.nearest(places, curve.first))
-            lost = {} if flux.alpha is None else combination((lengths * flux.alpha(x, y), IDENTITY))
-            yield _Sum(wedge.material, places, lost), float(np.sum(lengths * flux.values(x, y)[0]))
-
-
-def _lower_terms(equation: Equation, x: Any, y: Any) -> Operator:
-    """b·∇ + c, or k: the part of the equation that is not the divergence of a flux."""
-    expression = equation.expression
-    terms: list[tuple[Any, Operator]] = [(1.0, expression.fixed)]
-    terms += [(term.coefficient(x, y), term.operator) for term in expression.varying if term.derivative == (0, 0)]
-    return {order: c for order, c in combination(*terms).items() if sum(order) < equation.order}
+        if ray is None or ray.border.outer is not None or scene.equation.bends:
+            continue
+        bearings = _bearing(ray, radii)
+        lengths = steps / np.cos(bearings)
+        places = junction.place + radii * np.exp(1j * (ray.angle + bearings))
+        x, y = scene.xy(places)
+        fractions = ray.curve.track.nearest(places, ray.curve.first)
+        (flux,) = scene.layout.constraints(ray.border, fractions)
+        losses = lengths * (0.0 if flux.alpha is None else flux.alpha(x, y))
+        yield _Inflow(ray.border, fractions, places, x, y, lengths, losses)

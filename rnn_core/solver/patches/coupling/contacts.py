@@ -1,13 +1,9 @@
-"""Where patches touch each other or the boundary, and the rows that tie them there."""
+"""Where patches touch each other or the boundary."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from rnn_core.operators import Array
-from rnn_core.problem.layout import Layout
 from rnn_core.solver.patches.local.patch import Patch
 from rnn_core.solver.patches.mesh.curves import Track
 
@@ -21,30 +17,6 @@ class Contact(NamedTuple):
     track: Track
     first: float
     last: float
-
-
-class Tie(NamedTuple):
-    """The equations Σ rows[i] · coefficients[patches[i]] = given, or = 0 if nothing is given.
-
-    `parts` are the rows on the patches' free combinations. `given` reads the data of a problem's layout.
-    """
-
-    patches: tuple[Patch, ...]
-    rows: tuple[Array, ...]  # none, if the particular solutions already meet the equations
-    parts: tuple[Array, ...]
-    given: Callable[[Layout], Array] | None = None
-
-    @classmethod
-    def of(cls, rows: Mapping[Patch, Array], given: Callable[[Layout], Array] | None = None) -> "Tie":
-        parts = tuple(own @ patch.template.reduction.free for patch, own in rows.items())
-        return cls(tuple(rows), tuple(rows.values()), parts, given)
-
-    def target(self, layout: Layout, particulars: Mapping[Patch, Array]) -> Array:
-        """What the particular solutions leave to the free combinations."""
-        target = self.given(layout) if self.given else np.zeros(len(self.parts[0]))
-        for patch, rows in zip(self.patches, self.rows, strict=False):
-            target -= rows @ particulars[patch]
-        return target
 
 
 def contacts(patches: Sequence[Patch]) -> Iterator[Contact]:

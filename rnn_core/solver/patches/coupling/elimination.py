@@ -14,12 +14,13 @@ _LARGE = 250  # columns from which a QR goes by panels, and uses torch's threads
 
 
 class Rows(NamedTuple):
-    """The equations Σ parts[i] · y[members[i]] = target. Each member is a patch's index."""
+    """The left side Σ parts[i] · y[members[i]] of some equations. Each member is a patch's index."""
 
     members: Sequence[int]
     parts: Sequence[Array]
-    target: Array
 
+
+Equations = Sequence[tuple[Rows, Array]]  # left sides, each with its target
 
 Stretches = list[tuple[slice, slice]]  # neighbouring columns in a child's matrix, and their place in its parent's
 Inherited = Sequence[tuple[Stretches, Array]]
@@ -40,12 +41,12 @@ def stretches_of(members: Sequence[int], columns: dict[int, slice], pivots: int,
 
 
 def eliminate_by_cholesky(
-    groups: Sequence[Rows], inherited: Inherited, columns: dict[int, slice], pivots: int, total: int
+    groups: Equations, inherited: Inherited, columns: dict[int, slice], pivots: int, total: int
 ) -> tuple[Array, Array, Array]:
     """R's triangle, the rest of its rows, and the Schur complement. Only upper triangles hold anything."""
     gram = _Gram(pivots, total + 1)
     right = slice(total, total + 1)
-    for members, parts, target in groups:
+    for (members, parts), target in groups:
         for member, part in zip(members, parts, strict=True):
             gram.add(columns[member], right, (target @ part)[:, None])
             for other, other_part in zip(members, parts, strict=True):
@@ -84,14 +85,14 @@ class _Gram:
 
 
 def eliminate_by_qr(
-    groups: Sequence[Rows], inherited: Inherited, columns: dict[int, slice], pivots: int, total: int
+    groups: Equations, inherited: Inherited, columns: dict[int, slice], pivots: int, total: int
 ) -> tuple[Array, Array, Array]:
     """R's triangle, the rest of its rows, and the triangle of rows that is left on the other patches."""
-    height = sum(len(rows.target) for rows in groups) + sum(len(left) for _, left in inherited)
+    height = sum(len(target) for _, target in groups) + sum(len(left) for _, left in inherited)
     matrix = np.zeros((height, total + 1), order="F")
     firsts = np.empty(height, dtype=int)  # the first column of each row that may not be zero
     top = 0
-    for members, parts, target in groups:
+    for (members, parts), target in groups:
         lines = slice(top, top + len(target))
         for member, part in zip(members, parts, strict=True):
             matrix[lines, columns[member]] = part

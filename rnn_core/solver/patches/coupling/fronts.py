@@ -4,8 +4,8 @@ A front eliminates a few patches, and hands its parent what that leaves on their
 method on the normal equations, which is several times faster, or by QR, which plates and hard contrasts need.
 """
 
-import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -30,7 +30,7 @@ class _Front:
 
     own: list[int]
     rest: list[int]
-    rows: list[Rows]
+    rows: list[int]  # the indices of the groups of rows that begin here
     children: list["_Front"] = field(default_factory=list)
 
 
@@ -45,10 +45,11 @@ class _Factor(NamedTuple):
 
 
 class System:
-    """min Σ ‖rows‖² over y, in which patch i has `widths[i]` unknowns."""
+    """min Σ ‖target − rows · y‖² over y, in which patch i has `widths[i]` unknowns. It is factored once."""
 
-    def __init__(self, groups: Sequence[Rows], widths: Sequence[int]) -> None:
+    def __init__(self, groups: Sequence[Rows], widths: Sequence[int], needs_qr: bool = False) -> None:
         self.groups = groups
+        self.needs_qr = needs_qr  # whether the normal equations are known to fail
         self._widths = widths
         starts = np.concatenate([[0], np.cumsum(widths)]).tolist()
         self.spans = [slice(start, stop) for start, stop in pairwise(starts)]
@@ -56,34 +57,29 @@ class System:
         self._fronts = _fronts(groups, len(widths))
         self._factors: list[_Factor] = []
 
-    def solve_by_qr(self) -> Array:
-        self._factor(by_qr=True)
-        return self._substitute_back([factor.projected for factor in self._factors])
+    @np.errstate(all="ignore")
+    def solve(self, targets: Sequence[Array]) -> Array:
+        """y, for a target for each group of rows.
 
-    def solve_by_cholesky(self) -> Array | None:
-        """The solution, corrected with true residuals until only rounding is left. None if that goes too slowly."""
-        try:
-            self._factor(by_qr=False)
-        except np.linalg.LinAlgError:
-            return None
-        return self._corrected(self._substitute_back([factor.projected for factor in self._factors]))
+        The normal equations give a first answer, which is corrected with true residuals until only rounding is left.
+        If that goes too slowly, the rows are factored by QR, with the targets beside them.
+        """
+        y = None
+        if self._factors:
+            y = self._corrected(self.solve_normal(self._gradient(np.zeros(self.size), targets)[0]), targets)
+        elif not self.needs_qr:
+            with suppress(np.linalg.LinAlgError):
+                y = self._corrected(self._factor(eliminate_by_cholesky, targets), targets)
+        if y is None or not np.isfinite(y).all():
+            self.needs_qr = True
+            y = self._factor(eliminate_by_qr, targets)
+        return y
 
-    def with_targets(self, groups: Sequence[Rows]) -> "System":
-        """The system for rows that differ only in their targets. It keeps the factors of the last solve."""
-        system = copy.copy(self)
-        system.groups = groups
-        return system
-
-    def solve_with_factors(self) -> Array | None:
-        """As `solve_by_cholesky`, with the factors that the system has."""
-        y = self._corrected(self.solve_normal(self._gradient(np.zeros(self.size))[0]))
-        return y if y is not None and np.isfinite(y).all() else None
-
-    def _corrected(self, y: Array) -> Array | None:
+    def _corrected(self, y: Array, targets: Sequence[Array]) -> Array | None:
         before = np.linalg.norm(y)
         rounding = 1e-16 * before
         while before > rounding:
-            gradient, misfit = self._gradient(y)
+            gradient, misfit = self._gradient(y, targets)
             correction = self.solve_normal(gradient)
             y += correction
             size = np.linalg.norm(correction)
@@ -95,12 +91,14 @@ class System:
             before = size
         return y
 
-    def residuals(self, y: Array) -> Iterator[Array]:
+    def residuals(self, y: Array, targets: Sequence[Array]) -> list[Array]:
         """target − Σ parts · y, for each group of rows."""
-        for members, parts, target in self.groups:
+        residuals = []
+        for (members, parts), target in zip(self.groups, targets, strict=True):
             for member, part in zip(members, parts, strict=True):
                 target = target - part @ y[self.spans[member]]
-            yield target
+            residuals.append(target)
+        return residuals
 
     def solve_normal(self, right: Array) -> Array:
         """(AᵀA)⁻¹ right, with the factors of the last solve."""
@@ -111,11 +109,11 @@ class System:
             right[factor.rest] -= halfway[-1] @ factor.coupling
         return self._substitute_back(halfway)
 
-    def _gradient(self, y: Array) -> tuple[Array, float]:
+    def _gradient(self, y: Array, targets: Sequence[Array]) -> tuple[Array, float]:
         """Aᵀr and ‖r‖ for the residual r."""
         gradient = np.zeros(self.size)
-        residuals = list(self.residuals(y))
-        for (members, parts, _), residual in zip(self.groups, residuals, strict=True):
+        residuals = self.residuals(y, targets)
+        for (members, parts), residual in zip(self.groups, residuals, strict=True):
             for member, part in zip(members, parts, strict=True):
                 gradient[self.spans[member]] += residual @ part
         return gradient, float(np.linalg.norm(np.concatenate(residuals)))
@@ -126,8 +124,8 @@ class System:
             y[factor.own] = blas.dtrsv(factor.triangle, right - factor.coupling @ y[factor.rest])
         return y
 
-    def _factor(self, by_qr: bool) -> None:
-        """Each front's matrix has the columns of `own`, then those of `rest`, then the right-hand side."""
+    def _factor(self, eliminate: Callable[..., tuple[Array, Array, Array]], targets: Sequence[Array]) -> Array:
+        """Factor, and return y. A front's matrix has the columns of `own`, then those of `rest`, then the targets."""
         self._factors = []
         handed: dict[_Front, Array] = {}
         numbers = np.arange(self.size)
@@ -142,23 +140,24 @@ class System:
             inherited = [
                 (stretches_of(child.rest, columns, pivots, total), handed.pop(child)) for child in front.children
             ]
-            eliminate = eliminate_by_qr if by_qr else eliminate_by_cholesky
-            triangle, beside, handed[front] = eliminate(front.rows, inherited, columns, pivots, total)
+            equations = [(self.groups[index], targets[index]) for index in front.rows]
+            triangle, beside, handed[front] = eliminate(equations, inherited, columns, pivots, total)
             unknowns = np.concatenate([numbers[self.spans[member]] for member in columns])
             self._factors.append(_Factor(unknowns[:pivots], unknowns[pivots:], triangle, beside[:, :-1], beside[:, -1]))
+        return self._substitute_back([factor.projected for factor in self._factors])
 
 
 def _fronts(groups: Sequence[Rows], count: int) -> list[_Front]:
     """The fronts, each after its children."""
     ranks = _minimum_degree(groups, count)
-    own_rows: list[list[Rows]] = [[] for _ in range(count)]
-    for rows in groups:
-        own_rows[min(rows.members, key=ranks.__getitem__)].append(rows)
+    own_rows: list[list[int]] = [[] for _ in range(count)]
+    for index, rows in enumerate(groups):
+        own_rows[min(rows.members, key=ranks.__getitem__)].append(index)
     waiting: list[list[_Front]] = [[] for _ in range(count)]
     roots: list[_Front] = []
     for patch in sorted(range(count), key=ranks.__getitem__):
         children = waiting[patch]
-        touched = {member for rows in own_rows[patch] for member in rows.members}
+        touched = {member for index in own_rows[patch] for member in groups[index].members}
         touched.update(*(child.rest for child in children))
         front = _Front([patch], sorted(touched - {patch}, key=ranks.__getitem__), own_rows[patch])
         # A child that touches nearly the same patches is eliminated in the same front, which saves copying its matrix.

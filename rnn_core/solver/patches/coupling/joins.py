@@ -1,16 +1,17 @@
 """The rows that tie the patches together: boundary conditions, and the jumps across shared curves."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rnn_core.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
 from rnn_core.problem.checks import finite
-from rnn_core.problem.layout import Layout
-from rnn_core.solver.patches.coupling.contacts import Contact, Tie
-from rnn_core.solver.patches.local.patch import Patch, Workshop, magnitude
+from rnn_core.solver.patches.coupling.contacts import Contact
+from rnn_core.solver.patches.coupling.ties import RightSide, Tie
+from rnn_core.solver.patches.local.basis import Plane
+from rnn_core.solver.patches.local.patch import FREQUENCY, Patch, Workshop, magnitude
 from rnn_core.solver.patches.local.sides import Side, side
 from rnn_core.solver.patches.mesh.scene import twin
 
@@ -20,6 +21,21 @@ class _Join(NamedTuple):
 
     rows: tuple[Array, ...]
     parts: tuple[Array, ...]
+
+
+class _InterfaceTie(Tie):
+    """The jumps between two patches are zero."""
+
+    def given(self, data: RightSide) -> Array:
+        """The rows of the two patches are opposite on any one plane, so only the difference of theirs counts."""
+        if not data.planes:
+            return super().given(data)
+        first, second = self.patches
+        own = data.planes[first]
+        other = data.planes[second]
+        step = (other.level - own.level) + other.rise(first.cell.center - second.cell.center)
+        difference = Plane(step, other.along_x - own.along_x, other.along_y - own.along_y)
+        return self.rows[0] @ first.basis.coefficients_of(difference)
 
 
 class Tier:
@@ -32,12 +48,12 @@ class Tier:
 
     def tie(self, contact: Contact) -> Tie:
         if len(contact.patches) == 1:
-            return _boundary(self._workshop, contact)
+            return _BoundaryTie(self._workshop, contact)
         key = _likeness(contact)
         join = self._joins.get(key) or _join(self._workshop, contact)
         if key is not None:
             self._joins[key] = join
-        return Tie(contact.patches, join.rows, join.parts)
+        return _InterfaceTie(contact.patches, join.rows, join.parts)
 
     def penalty(self, patch: Patch) -> Tie:
         """What the free combinations leave in the patch's equation: all of it, and once more its net force."""
@@ -106,31 +122,57 @@ def _rule(workshop: Workshop, contact: Contact) -> _Rule:
     return _Rule(points, weights, half, gain, across)
 
 
-def _boundary(workshop: Workshop, contact: Contact) -> Tie:
-    (patch,) = contact.patches
-    border = contact.track.border
-    assert border is not None
-    rule = _rule(workshop, contact)
-    points, _ = border.edge.at(rule.side.t)
-    scene = workshop.scene
-    constraints = scene.layout.constraints(border, rule.side.t)
-    operators = [constraint.operator_at(points.x, points.y) for constraint in constraints]
-    scales = [1 / magnitude(operator, rule.half) for operator in operators]
-    fixes_force = constraints[-1].order == scene.order - 1
+class _BoundaryTie(Tie):
+    """The conditions on a stretch of the boundary, each scaled to the units of u."""
 
-    def weighted(rows: Array) -> Array:
-        return rule.gain * patch.stiffness * (_with_net_force(workshop, rows, rule) if fixes_force else rows)
+    def __init__(self, workshop: Workshop, contact: Contact) -> None:
+        (patch,) = contact.patches
+        assert contact.track.border is not None
+        self._workshop = workshop
+        self._border = contact.track.border
+        self._rule = rule = _rule(workshop, contact)
+        self._points, _ = self._border.edge.at(rule.side.t)
+        self._offsets = contact.track.at(rule.side.t) - patch.cell.center
+        self._weight = rule.gain * patch.stiffness
+        constraints = workshop.scene.layout.constraints(self._border, rule.side.t)
+        self._fixes_force = constraints[-1].order == workshop.scene.order - 1
+        self._operators = [constraint.operator_at(self._points.x, self._points.y) for constraint in constraints]
+        self._scales = [self._scale(operator, patch) for operator in self._operators]
+        scaled = [combination(term) for term in zip(self._scales, self._operators, strict=True)]
+        rows, free = _traces(patch, contact, rule, scaled)
+        super().__init__(contact.patches, (self._weighted(rows),), (self._weighted(free),))
 
-    def given(layout: Layout) -> Array:
-        values = []
-        for constraint, scale in zip(layout.constraints(twin(border, layout), rule.side.t), scales, strict=True):
-            (data,) = constraint.values(points.x, points.y)
-            values.append(scale * rule.weights * finite(data, points, f"The boundary data ({border.edge.name})"))
-        return weighted(np.concatenate(values))
+    def given(self, data: RightSide) -> Array:
+        plane = data.planes.get(self.patches[0])
+        blocks = []
+        for values, operator, scale in zip(self._values(data), self._operators, self._scales, strict=True):
+            if data.level:
+                values = values - Plane(data.level).under(operator, self._offsets)
+            if plane:  # the level first, so that the digits of the small remainder are kept
+                values = values - Plane(plane.level).under(operator, self._offsets)
+                values = values - plane._replace(level=0.0).under(operator, self._offsets)
+            blocks.append(scale * self._rule.weights * values)
+        return self._weighted(np.concatenate(blocks))
 
-    scaled = [combination((scale, operator)) for scale, operator in zip(scales, operators, strict=True)]
-    rows, free = _traces(patch, contact, rule, scaled)
-    return Tie(contact.patches, (weighted(rows),), (weighted(free),), given)
+    def _values(self, data: RightSide) -> Iterator[Any]:
+        """What each condition prescribes at the points."""
+        if data.layout is None:
+            yield from [0.0] * len(self._operators)
+            return
+        for constraint in data.layout.constraints(twin(self._border, data.layout), self._rule.side.t):
+            (values,) = constraint.values(self._points.x, self._points.y)
+            yield finite(values, self._points, f"The boundary data ({self._border.edge.name})")
+
+    def _scale(self, operator: Operator, patch: Patch) -> Any:
+        """1 over the operator's magnitude. Where the diffusion vanishes, a flux is scaled by that of the patch."""
+        size = magnitude(operator, self._rule.half)
+        if not np.ndim(size) or self._workshop.scene.layout.materials[patch.material].equation.constant:
+            return 1 / size
+        typical = patch.stiffness * self._workshop.scene.softest * FREQUENCY / self._rule.across
+        return 1 / np.where(size > 0, size, typical)
+
+    def _weighted(self, rows: Array) -> Array:
+        return self._weight * (_with_net_force(self._workshop, rows, self._rule) if self._fixes_force else rows)
 
 
 def _join(workshop: Workshop, contact: Contact) -> _Join:
@@ -153,7 +195,8 @@ def _join(workshop: Workshop, contact: Contact) -> _Join:
             equation = scene.layout.materials[patch.cell.piece.material].equation
             operators = equation.transmitted(normal, track.curvature, *scene.xy(track.at(rule.side.t)))
             # The forces hold their own stiffness, which must not be lost when the softer one is multiplied in.
-            scales[scene.order // 2 :] = [scale / (scene.softest * softer) for scale in scales[scene.order // 2 :]]
+            forces = slice(equation.half_order, None)
+            scales[forces] = [scale / (scene.softest * softer) for scale in scales[forces]]
         weighted = [combination((scale, operator)) for scale, operator in zip(scales, operators, strict=True)]
         rows, free = _traces(patch, contact, rule, weighted)
         weight = sign * rule.gain * softer

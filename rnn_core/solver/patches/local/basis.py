@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -18,6 +18,30 @@ _NEURONS_A_FREQUENCY = 60  # on a disk of radius M/60, M neurons are just far en
 _DEGREE = 3
 _MONOMIALS = np.array([(i, degree - i) for degree in range(_DEGREE, -1, -1) for i in range(degree + 1)])  # their powers
 _GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Plane(NamedTuple):
+    """The function level + along_x · Δx + along_y · Δy of the offset Δx + iΔy from some centre."""
+
+    level: float = 0.0
+    along_x: float = 0.0
+    along_y: float = 0.0
+
+    def rise(self, offsets: Any) -> Any:
+        """How far above its level it is at these offsets."""
+        return self.along_x * offsets.real + self.along_y * offsets.imag
+
+    def about(self, offset: complex) -> "Plane":
+        """The same function, about the centre at this offset from the present one."""
+        return self._replace(level=self.level + self.rise(offset))
+
+    def under(self, operator: Operator, offsets: Any) -> Any:
+        """The operator applied to it."""
+        slope_terms = operator.get((1, 0), 0.0) * self.along_x + operator.get((0, 1), 0.0) * self.along_y
+        return operator.get((0, 0), 0.0) * (self.level + self.rise(offsets)) + slope_terms
+
+    def plus(self, other: "Plane") -> "Plane":
+        return Plane(self.level + other.level, self.along_x + other.along_x, self.along_y + other.along_y)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +127,17 @@ class Basis:
             result[:, :, start:stop] = enrichment.rows(offsets, operators)
             start = stop
         return list(result)
+
+    @property
+    def plane_columns(self) -> list[int]:
+        """Where the monomials 1, s and t stand among the functions."""
+        return [self.neurons.size - 1, self.neurons.size - 2, self.neurons.size - 3]
+
+    def coefficients_of(self, plane: Plane) -> Array:
+        """The coefficients that give a plane about the frame's centre."""
+        coefficients = np.zeros(self.size)
+        coefficients[self.plane_columns] = plane.level, plane.along_x * self.half.real, plane.along_y * self.half.imag
+        return coefficients
 
     def degrees_at(self, offset: complex) -> Array:
         """The power of the distance by which each function behaves about this place. Infinite where it is smooth."""

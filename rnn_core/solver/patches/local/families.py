@@ -72,6 +72,10 @@ class Family:
     def size(self) -> int:
         return self.mixture.shape[1]
 
+    def is_polyharmonic(self, times: int) -> bool:
+        """Whether Δ, applied this many times, takes every function to zero. Each Δ takes one power of w̄ away."""
+        return bool(self.conjugates.max() < times)
+
     @cached
     def distinct_excesses(self) -> tuple[Any, Any]:
         """Each excess once, and each term's place among those."""

@@ -10,7 +10,7 @@ Every row is weighted to the units of u, so that the sum of all squared residual
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -18,12 +18,11 @@ import numpy as np
 
 from rnn_core.geometry.enclosure import gauss_rule
 from rnn_core.operators import IDENTITY, Array, Operator, along
-from rnn_core.problem.checks import finite
-from rnn_core.problem.layout import Layout
 from rnn_core.solver.patches.local.basis import Basis, Neurons
 from rnn_core.solver.patches.local.reduction import Reduction
 from rnn_core.solver.patches.local.sides import side
 from rnn_core.solver.patches.mesh.cells import Cell, enrichments
+from rnn_core.solver.patches.mesh.cutting import split
 from rnn_core.solver.patches.mesh.scene import Scene
 from rnn_core.solver.patches.mesh.trapezoids import area_rule, crowded_gauss
 from rnn_core.solver.pause import pause
@@ -71,7 +70,7 @@ class Forcing(NamedTuple):
 
     particular: the coefficients that fit it best.
     unresolved: the weighted residual that those leave. `noise` is what rounding explains.
-    values: of the source at the template's places, weighted as the equation's rows.
+    values: of the source at the template's places.
     """
 
     particular: Array
@@ -98,6 +97,15 @@ class Patch:
     influence: float
     forcing: Forcing = field(init=False)
 
+    @property
+    def places(self) -> Any:
+        """Its collocation points."""
+        return self.cell.center + scaled(self.template.places, self.cell.half)
+
+    @property
+    def material(self) -> int:
+        return self.cell.piece.material
+
 
 class Workshop:
     """Makes the patches of one solve, and keeps the templates that they share."""
@@ -106,11 +114,12 @@ class Workshop:
         self.scene = scene
         self.neurons = Neurons.drawn(settings)
         self.count = points_a_side(settings)
+        self.tolerance = settings.tolerance
         self._templates: dict[Any, Template] = {}
 
     def gain(self, half: float) -> float:
         """A plate's further 1/h."""
-        return (self.scene.size / half) ** (self.scene.order // 2 - 1)
+        return (self.scene.size / half) ** (self.scene.equation.half_order - 1)
 
     def patches(self, cells: Sequence[Cell]) -> list[Patch]:
         patches = []
@@ -129,21 +138,15 @@ class Workshop:
             else:
                 plain[key] = self._patch(cell, basis, *self._shared_template(cell, basis))
                 patches.append(plain[key])
-        for patch, forcing in self.forcings(patches, self.scene.layout).items():
-            patch.forcing = forcing
+        for alike in _batches(patches):
+            pause()
+            first = alike[0]
+            centers = np.array([patch.cell.center for patch in alike])
+            places = centers[:, None] + scaled(first.template.places, first.cell.half)
+            sources = self.scene.source_at(self.scene.layout, first.material, places)
+            for patch, forcing in zip(alike, _fit_sources(first, sources), strict=True):
+                patch.forcing = forcing
         return patches
-
-    def forcings(self, patches: Sequence[Patch], layout: Layout) -> dict[Patch, Forcing]:
-        """For the sources of this layout. Equal patches are taken together."""
-        groups: dict[Any, list[Patch]] = defaultdict(list)
-        for patch in patches:
-            groups[patch.template, patch.cell.piece.material, patch.cell.half].append(patch)
-        found: dict[Patch, Forcing] = {}
-        for alike in groups.values():
-            for start in range(0, len(alike), _BATCH):
-                pause()
-                found |= self._forcings_of_equals(alike[start : start + _BATCH], layout)
-        return found
 
     def _patch(self, cell: Cell, basis: Basis, template: Template, scale: float) -> Patch:
         scene = self.scene
@@ -154,25 +157,18 @@ class Workshop:
         influence = _INFLUENCE[scene.order] * (cell.half.real * cell.half.imag / scene.size**2) ** 0.25
         return Patch(cell, basis, template, scale, weight, stiffness, influence)
 
-    def _forcings_of_equals(self, patches: Sequence[Patch], layout: Layout) -> dict[Patch, Forcing]:
-        first = patches[0]
-        centers = np.array([patch.cell.center for patch in patches])
-        x, y = self.scene.xy(centers[:, None] + scaled(first.template.places, first.cell.half))
-        (values,) = layout.materials[first.cell.piece.material].interior.values(x, y)
-        values = finite(values, self.scene.problem.domain.from_xy(x, y), "The source f").reshape(x.shape)
-        values *= first.scale * first.template.row_weights
-        particulars, residuals = first.template.reduction.particular(values.T)
-        residuals *= first.weight
-        noises = first.weight * _SOURCE_ROUNDING * np.linalg.norm(values, axis=1)
-        return dict(zip(patches, map(Forcing, particulars.T, residuals, noises, values), strict=True))
-
     def _can_share(self, cell: Cell) -> bool:
         return cell.fills_frame and self.scene.layout.materials[cell.piece.material].equation.constant
 
     def _own_template(self, cell: Cell, basis: Basis) -> tuple[Template, float]:
-        """Under Δ or Δ² the singular functions solve the equation, so they only join the neurons' free combinations."""
+        """Singular functions that solve the equation need no factorisation: they join the neurons' free combinations.
+
+        That holds under Δ or Δ², unless a neighbouring material's lower terms have added functions to the family.
+        """
         traces = self._traces(cell, basis)
-        if not (basis.enrichments and self.scene.layout.materials[cell.piece.material].equation.pure):
+        equation = self.scene.layout.materials[cell.piece.material].equation
+        are_solutions = [enrichment.family.is_polyharmonic(equation.half_order) for enrichment in basis.enrichments]
+        if not (equation.pure and are_solutions and all(are_solutions)):
             return self._template(cell, basis, traces, shared=False)
         neurons = Basis(self.neurons, cell.half)
         if self._can_share(cell):
@@ -215,9 +211,23 @@ class Workshop:
         weights = np.sqrt(shares[chosen] / shares[chosen].sum())
         if not self.scene.problem.floating:
             return Summary(samples, weights, None)
-        places, areas = area_rule(cell.piece, cell.half, 2 * self.count, rule=crowded_gauss)
-        (values,) = basis.rows(places - cell.center, [IDENTITY])
-        return Summary(samples, weights, areas @ values / areas.sum())
+        return Summary(samples, weights, self._means(cell, basis))
+
+    def _means(self, cell: Cell, basis: Basis) -> Array:
+        """The mean of each function. The cell is cut through each singular point, so that the nodes crowd toward it."""
+        pieces = [cell.piece]
+        for enrichment in basis.enrichments:
+            place = cell.center + enrichment.center
+            for axis, level in enumerate((place.real, place.imag)):
+                pieces = [part for piece in pieces for half in split(piece, axis, level) for part in half]
+        integrals = np.zeros(basis.size)
+        total_area = 0.0
+        for piece in pieces:
+            places, areas = area_rule(piece, cell.half, 2 * self.count, rule=crowded_gauss)
+            (values,) = basis.rows(places - cell.center, [IDENTITY])
+            integrals += areas @ values
+            total_area += areas.sum()
+        return integrals / total_area
 
     def _traces(self, cell: Cell, basis: Basis) -> Array:
         """Rows for the root mean square of the value and the slope around the patch."""
@@ -232,6 +242,33 @@ class Workshop:
         step = scaled(np.concatenate(normals), cell.half) * np.concatenate(zooms) / FREQUENCY
         rows = basis.rows(np.concatenate(places) - cell.center, [IDENTITY, along((step.real, step.imag))])
         return np.vstack(rows) / math.sqrt(len(step))
+
+
+def fit_sources(sources: Mapping[Patch, Array]) -> dict[Patch, Forcing]:
+    """What a source does on each patch, from its values at the patch's `places`."""
+    found: dict[Patch, Forcing] = {}
+    for alike in _batches(sources):
+        pause()
+        found |= zip(alike, _fit_sources(alike[0], np.array([sources[patch] for patch in alike])), strict=True)
+    return {patch: found[patch] for patch in sources}
+
+
+def _batches(patches: Iterable[Patch]) -> Iterator[list[Patch]]:
+    """Patches with the same rows and weights, a few hundred at a time."""
+    groups: dict[Any, list[Patch]] = defaultdict(list)
+    for patch in patches:
+        groups[patch.template, patch.material, patch.cell.half].append(patch)
+    for alike in groups.values():
+        for start in range(0, len(alike), _BATCH):
+            yield alike[start : start + _BATCH]
+
+
+def _fit_sources(patch: Patch, sources: Array) -> Iterator[Forcing]:
+    """For each row of `sources` (sources, places), on this patch or on one like it."""
+    weighted = sources * (patch.scale * patch.template.row_weights)
+    particulars, residuals = patch.template.reduction.particular(weighted.T)
+    noises = patch.weight * _SOURCE_ROUNDING * np.linalg.norm(weighted, axis=1)
+    return map(Forcing, particulars.T, patch.weight * residuals, noises, sources)
 
 
 def collocation(cell: Cell, count: int) -> tuple[Any, Array]:

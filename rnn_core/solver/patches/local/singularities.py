@@ -155,16 +155,17 @@ def _of_infinite_energy(layout: Layout, junction: Junction, order: int) -> list[
 
 
 def _value_jumps(layout: Layout, junction: Junction) -> bool:
+    """Whether the prescribed u differs on the two sides, by more than rounding and the extrapolation explain."""
     limits = []
-    size = 0.0
+    doubt = 0.0
     for ray in junction.boundary_rays:
         curve = ray.curve
         steps = curve.first + np.array([1e-9, 2e-9, 0.5]) * (curve.last - curve.first)
         points, _ = ray.border.edge.at(steps)
         near, further, far = points.flat(ray.constraints(layout)[0].values(points.x, points.y)[0])
         limits.append(2 * near - further)
-        size = max(size, abs(near), abs(far))
-    return bool(abs(limits[0] - limits[1]) > 1e-12 * size)
+        doubt = max(doubt, 1e-12 * abs(far - near) + 2e-15 * abs(near))
+    return bool(abs(limits[0] - limits[1]) > doubt)
 
 
 def _around_load(order: int, gap: float) -> list[Function]:

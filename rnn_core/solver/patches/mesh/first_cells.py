@@ -110,7 +110,7 @@ def _across_layers(scene: Scene, cell: Cell, frequency: float) -> tuple[int, ...
         if curve.track.border is None:
             continue
         rate = _decay_rate(scene, cell.piece.material, curve)
-        if not (cell.piece.is_rectangle and scene.order == 2):
+        if not cell.piece.is_rectangle or scene.equation.bends:
             axes |= set(BOTH) if rate * cell.longer > frequency else set()
         elif curve.start.real == curve.end.real and rate * cell.half.real > frequency:
             axes.add(0)
@@ -125,8 +125,10 @@ def _decay_rate(scene: Scene, material: int, curve: Curve) -> float:
     x, y = scene.xy(np.array(curve.track.at(curve.middle)))
     operator = equation.operator_at(x, y)
     stiffness = float(equation.stiffness(x, y))
+    if not stiffness > 0:  # the diffusion may vanish along the boundary
+        return 0.0
     reaction = max(float(operator.get((0, 0), 0.0)), 0.0) / stiffness
-    if scene.order == 4:
+    if equation.bends:
         return reaction**0.25
     flow = complex(float(operator.get((1, 0), 0.0)), float(operator.get((0, 1), 0.0))) / stiffness
     outward = -1j * curve.sense * complex(curve.track.tangent(curve.middle))

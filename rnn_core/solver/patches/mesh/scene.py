@@ -6,14 +6,20 @@ from typing import Any
 import numpy as np
 
 from rnn_core.formula import Formula
+from rnn_core.operators import Array
+from rnn_core.problem.checks import finite
 from rnn_core.problem.constraints import Derived
+from rnn_core.problem.equations import Equation
 from rnn_core.problem.layout import Border, Layout
 from rnn_core.problem.problem import Problem
+from rnn_core.problem.rigid_motions import unrestrained_motions, weakest_support
+from rnn_core.solver.patches.local.basis import Plane
 from rnn_core.solver.patches.local.singularities import Singularity, singularities
 from rnn_core.solver.patches.mesh.cutting import Piece, faces
 from rnn_core.solver.patches.mesh.junctions import Junction, junctions
 
 _FAR = 4  # times its own size: a domain further from 0 is measured from its own centre, and so loses no digits
+_FIRM = 0.1  # a support this stiff, relative to the body itself, needs no special care
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +37,7 @@ class Scene:
     narrow_places: Any  # where a formula has a feature that points could miss
     narrow_widths: Any
     softest: float  # about the least diffusion or rigidity
+    loose_motions: list[Plane]  # the rigid motions that little or nothing resists, about the origin
 
     @classmethod
     def of(cls, problem: Problem) -> "Scene":
@@ -54,6 +61,7 @@ class Scene:
             narrow_places=np.array([place - origin for place, _ in narrow], dtype=complex),
             narrow_widths=np.array([width for _, width in narrow]),
             softest=_softest(problem),
+            loose_motions=[motion.about(origin - center) for motion in _loose_motions(problem)],
         )
 
     @property
@@ -63,6 +71,17 @@ class Scene:
     @property
     def order(self) -> int:
         return self.problem.order
+
+    @property
+    def equation(self) -> Equation:
+        """That of one material, for what all have in common."""
+        return self.layout.materials[0].equation
+
+    def source_at(self, layout: Layout, material: int, places: Any) -> Array:
+        """The source of one material of this problem's layout, or of one that `is_alike`, in the shape of `places`."""
+        x, y = self.xy(places)
+        (values,) = layout.materials[material].interior.values(x, y)
+        return finite(values, self.problem.domain.from_xy(x, y), "The source f").reshape(x.shape)
 
     def xy(self, places: Any) -> tuple[Any, Any]:
         """The coordinates at which formulas are read."""
@@ -109,6 +128,14 @@ def _narrow_features(problem: Problem) -> list[tuple[complex, float]]:
 def _formula_in(value: Any) -> Formula | None:
     formula = value.formula if isinstance(value, Derived) else value
     return formula if isinstance(formula, Formula) and formula.constant is None else None
+
+
+def _loose_motions(problem: Problem) -> list[Plane]:
+    """About the centre of the domain's box."""
+    motions = unrestrained_motions(problem.domain, problem.layout)
+    if not len(motions) or weakest_support(problem.domain, problem.layout, motions) > _FIRM:
+        return []
+    return [Plane(*motion) for motion in (motions / [1.0, *problem.domain.half]).tolist()]
 
 
 def _softest(problem: Problem) -> float:

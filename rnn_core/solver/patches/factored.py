@@ -1,0 +1,277 @@
+"""A problem on fixed patches, factored once, and then solved for any source and any boundary data.
+
+    factored = FactoredProblem(workshop, patches)
+    values = f(*factored.xy)                       # the source, at the points that the factored problem names
+    fit = factored.solve(values, problem).fit      # with this problem's boundary values and point loads
+
+Two things keep a solve accurate where the plain least-squares problem would lose its digits.
+
+**Loose motions.** If hardly anything resists a rigid motion r, then L r is below the rounding of the other rows, and
+they cannot tell how much of r is in u. So u = Σ aₖ rₖ + v, with v anchored at one patch. The source −L rₖ leaves the
+misfit ρₖ in the anchored rows, and the amplitudes aₖ are those that cancel the data's own misfit: min ‖ρ + Σ aₖ ρₖ‖.
+
+**Iterative refinement.** Rounding is in proportion to û on each patch. That is too much where û is a small variation on
+a large level: at 293 K, in a good conductor, or far out on a cantilever. So the rigid motion nearest to û is taken out
+on each patch, and the remainder is solved for again with the same factors.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rnn_core.caching import cached
+from rnn_core.errors import InputError
+from rnn_core.operators import Array, Operator
+from rnn_core.problem.layout import Layout
+from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.coupling.assembly import Assembler
+from rnn_core.solver.patches.coupling.elimination import Rows
+from rnn_core.solver.patches.coupling.fronts import System
+from rnn_core.solver.patches.coupling.ties import RightSide
+from rnn_core.solver.patches.fit import Local, PatchFit
+from rnn_core.solver.patches.local.basis import Plane
+from rnn_core.solver.patches.local.patch import Forcing, Patch, Workshop, fit_sources
+from rnn_core.solver.patches.residuals import Residuals, Sizes, nearest_plane, rounding_noise, shared_out
+
+_EPSILON = float(np.finfo(float).eps)
+_AT_REST = Plane()
+_MOST_PASSES = 3  # of each of the two iterations
+_NOISE_MARGIN = 100.0  # iterative refinement is used where rounding is within this factor of the tolerance
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A fit, and what it leaves of the rows.
+
+    rounding: how far the rounding of the data may have moved û along its loose motions, in the units of u.
+    """
+
+    fit: PatchFit
+    residuals: Residuals
+    rounding: float = 0.0
+
+
+class _Pass(NamedTuple):
+    """One least-squares solve. û on a patch is `motion` + its plane, if it has one, + its basis · its coefficients."""
+
+    motion: Plane
+    planes: Mapping[Patch, Plane]
+    forcings: Mapping[Patch, Forcing]
+    coefficients: list[Array]
+    misfits: list[Array]  # of each tie
+
+
+class FactoredProblem:
+    """The equation of `workshop.scene` on these patches. The first solve factors it.
+
+    places, materials: flat arrays of where a source is read, measured from the scene's origin, and in which material.
+    """
+
+    def __init__(
+        self, workshop: Workshop, patches: Sequence[Patch], assembler: Assembler | None = None, needs_qr: bool = False
+    ) -> None:
+        self.scene = workshop.scene
+        self.patches = patches
+        self._workshop = workshop
+        self._ties = (assembler or Assembler(workshop)).ties(patches)
+        self._readers = {tie: tie.source_points for tie in self._ties if tie.source_points}
+        numbers = {patch: number for number, patch in enumerate(patches)}
+        groups = [Rows([numbers[patch] for patch in tie.patches], tie.parts) for tie in self._ties]
+        self.system = System(groups, [len(patch.template.reduction.penalties) for patch in patches], needs_qr)
+
+    @cached
+    def places(self) -> Any:
+        """Those of the patches first, and then those of the ties that integrate the source."""
+        on_patches = [patch.places for patch in self.patches]
+        return np.concatenate(on_patches + [points.places for points in self._readers.values()])
+
+    @cached
+    def materials(self) -> Any:
+        on_patches = [np.full(len(patch.template.places), patch.material) for patch in self.patches]
+        return np.concatenate(on_patches + [points.materials for points in self._readers.values()])
+
+    @property
+    def xy(self) -> tuple[Array, Array]:
+        """The coordinates of `places`."""
+        return self.scene.xy(self.places)
+
+    def source_of(self, problem: Problem) -> Array:
+        """At `places`: the source of a problem that differs from the factored one in its data alone."""
+        return self._source_at(problem.layout, self.places, self.materials)
+
+    def solve(self, source: Array, problem: Problem | None = None) -> Solved:
+        """For the source with these values at `places`, and the boundary values and point loads of `problem`.
+
+        Without a problem, those are zero.
+        """
+        first = self._pass(source, problem and problem.layout)
+        return self._improved(first, source, problem)
+
+    def solve_own(self) -> Solved:
+        """For the data of the scene's own problem, whose source the patches have fitted when they were made."""
+        layout = self.scene.layout
+        forcings = {patch: patch.forcing for patch in self.patches}
+        on_patches = [forcing.values for forcing in forcings.values()]
+        on_ties = [self._source_at(layout, points.places, points.materials) for points in self._readers.values()]
+        source = np.concatenate(on_patches + on_ties)
+        first = self._pass(source, layout, forcings=forcings)
+        return self._improved(first, source, self.scene.problem)
+
+    def fit_of(self, y: Array) -> Solved:
+        """The function that the free combinations make with these weights, and what it leaves of zero data."""
+        forcings = fit_sources({patch: 0 * patch.forcing.values for patch in self.patches})
+        misfits = self.system.residuals(y, [np.zeros(len(tie.parts[0])) for tie in self._ties])
+        last = _Pass(_AT_REST, {}, forcings, self._coefficients(forcings, y), misfits)
+        return self._solved(last, forcings, self.scene.problem)
+
+    def _improved(self, first: _Pass, source: Array, problem: Problem | None) -> Solved:
+        """The first pass, followed by those that the loose motions and rounding call for."""
+        layout = problem and problem.layout
+        owner = problem or self.scene.problem
+        last = first
+        least_size = rounding = 0.0
+        if self.scene.loose_motions and not self.scene.problem.floating:
+            for _ in range(_MOST_PASSES):
+                last = self._pass(source, layout, last.motion.plus(self._motion_that_cancels(last.misfits)))
+            # What is left of the data may be only rounding, and then says nothing about the size of u.
+            least_size = 1e-6 * Sizes(self.patches, first.coefficients).overall
+            rounding = _EPSILON * self._motion_for(source, first)
+        best = self._solved(last, first.forcings, owner, least_size)
+        for _ in range(_MOST_PASSES):
+            if best.residuals.noise < self._workshop.tolerance / _NOISE_MARGIN and not self.system.needs_qr:
+                break
+            last = self._pass(source, layout, last.motion, self._nearest_planes(last))
+            before, best = best, self._solved(last, first.forcings, owner, least_size)
+            if before.residuals.relative < 100 * best.residuals.relative:
+                break
+        return Solved(best.fit, best.residuals, rounding)
+
+    def _pass(
+        self,
+        source: Array,
+        layout: Layout | None,
+        motion: Plane = _AT_REST,
+        planes: Mapping[Patch, Plane] | None = None,
+        forcings: Mapping[Patch, Forcing] | None = None,
+    ) -> _Pass:
+        """Solve for what is left of u when a loose motion, and a plane on each patch, are taken out of it."""
+        if any(motion):
+            source = source - motion.under(self._lower_terms, self.places)
+        sources = np.split(source, self._ends[:-1])
+        if forcings is None:
+            on_patches = dict(zip(self.patches, sources, strict=False))
+            forcings = fit_sources(self._less_planes(on_patches, planes) if planes else on_patches)
+        data = RightSide(
+            particulars={patch: forcing.particular for patch, forcing in forcings.items()},
+            sources=dict(zip(self._readers, sources[len(self.patches) :], strict=True)),
+            layout=layout,
+            level=0.0 if self.scene.equation.bends else motion.level,
+            planes=planes or {},
+        )
+        targets = [tie.target(data) for tie in self._ties]
+        y = self.system.solve(targets)
+        if not np.isfinite(y).all():
+            raise InputError("The coefficients overflow. Scale the data down.")
+        return _Pass(motion, data.planes, forcings, self._coefficients(forcings, y), self.system.residuals(y, targets))
+
+    def _coefficients(self, forcings: Mapping[Patch, Forcing], y: Array) -> list[Array]:
+        spans = zip(self.patches, self.system.spans, strict=True)
+        return [forcings[patch].particular + patch.template.reduction.free @ y[span] for patch, span in spans]
+
+    def _nearest_planes(self, last: _Pass) -> dict[Patch, Plane]:
+        planes = {}
+        for patch, coefficients in zip(self.patches, last.coefficients, strict=True):
+            nearest = nearest_plane(patch, coefficients, self.scene.equation.rigid_motions)
+            planes[patch] = last.planes.get(patch, Plane()).plus(nearest)
+        return planes
+
+    def _less_planes(self, sources: dict[Patch, Array], planes: Mapping[Patch, Plane]) -> dict[Patch, Array]:
+        """f − L(plane) on each patch."""
+        left = {}
+        for (patch, values), end in zip(sources.items(), self._ends, strict=False):
+            span = slice(end - len(values), end)
+            operator = {order: coefficient[span] for order, coefficient in self._lower_terms.items()}
+            left[patch] = values - planes[patch].under(operator, self.places[span] - patch.cell.center)
+        return left
+
+    def _motion_that_cancels(self, misfits: Sequence[Array]) -> Plane:
+        """The loose motion whose own misfit comes nearest to the opposite of this one."""
+        amplitudes = -self._misfits_to_amplitudes @ np.concatenate(misfits)
+        return Plane(*(amplitudes @ np.array(self.scene.loose_motions)).tolist())
+
+    def _motion_for(self, source: Array, first: _Pass) -> float:
+        """About how far the data would move u if none of its parts cancelled another."""
+        unbalanced = self._pass(abs(source), None)
+        size = np.linalg.norm(np.concatenate(unbalanced.misfits)) + Sizes(self.patches, first.coefficients).overall
+        return float(size * np.linalg.norm(self._misfits_to_amplitudes, 2))
+
+    @cached
+    def _misfits_to_amplitudes(self) -> Array:
+        """The pseudo-inverse of the matrix whose columns are the ρₖ."""
+        nothing = np.zeros(len(self.places))
+        columns = [np.concatenate(self._pass(nothing, None, motion).misfits) for motion in self.scene.loose_motions]
+        return np.linalg.pinv(np.transpose(columns))
+
+    @cached
+    def _ends(self) -> list[int]:
+        """Where the places of each patch, and then of each tie that reads the source, end among all `places`."""
+        counts = [len(patch.template.places) for patch in self.patches]
+        return np.cumsum(counts + [len(points.places) for points in self._readers.values()]).tolist()
+
+    @cached
+    def _lower_terms(self) -> Operator:
+        """The terms of L that a plane feels, with a coefficient for each of `places`."""
+        operator: dict[tuple[int, int], Array] = {}
+        for index, material in enumerate(self.scene.layout.materials):
+            own = self.materials == index
+            for order, coefficient in material.equation.operator_at(*self.scene.xy(self.places[own])).items():
+                if sum(order) < material.equation.half_order:
+                    operator.setdefault(order, np.zeros(len(own)))[own] = coefficient
+        return operator
+
+    def _source_at(self, layout: Layout, places: Any, materials: Any) -> Array:
+        values = np.empty(len(places))
+        for material in np.unique(materials):
+            own = materials == material
+            values[own] = self.scene.source_at(layout, material, places[own])
+        return values
+
+    def _solved(self, last: _Pass, given: Mapping[Patch, Forcing], problem: Problem, least_size: float = 0.0) -> Solved:
+        """The fit of the last pass. `given` is what the source did before anything was taken out of it."""
+        patches = self.patches
+        coefficients = last.coefficients
+        solved_for = sizes = Sizes(patches, coefficients)
+        if last.planes:
+            coefficients = _plus_planes(patches, coefficients, [last.planes[patch] for patch in patches])
+            sizes = Sizes(patches, coefficients)
+        size = max(sizes.reference, least_size)
+        if any(last.motion):
+            coefficients = _plus_planes(patches, coefficients, [last.motion.about(p.cell.center) for p in patches])
+        offset = -_mean(patches, coefficients) if self.scene.problem.floating else 0.0
+
+        influences = np.array([patch.influence for patch in patches])
+        on_patches, jump = shared_out(last.forcings, self.system.groups, last.misfits, size or 1.0)
+        noises = rounding_noise(patches, last.forcings, given, solved_for, sizes)
+        residuals = Residuals(influences * on_patches, influences * noises, size, _unresolved(last.forcings))
+        locals_ = []
+        for patch, own, residual in zip(patches, coefficients, residuals.on_patches.tolist(), strict=True):
+            locals_.append(Local(patch.cell, patch.basis, own, residual))
+        fit = PatchFit(problem, self.scene.origin, tuple(locals_), offset, size, self._workshop.count, jump)
+        return Solved(fit, residuals)
+
+
+def _plus_planes(patches: Sequence[Patch], coefficients: Sequence[Array], planes: Sequence[Plane]) -> list[Array]:
+    parts = zip(patches, coefficients, planes, strict=True)
+    return [own + patch.basis.coefficients_of(plane) for patch, own, plane in parts]
+
+
+def _mean(patches: Sequence[Patch], coefficients: Sequence[Array]) -> float:
+    means = [patch.template.summary.mean @ own for patch, own in zip(patches, coefficients, strict=True)]
+    return float(np.average(means, weights=[patch.cell.piece.area for patch in patches]))
+
+
+def _unresolved(forcings: Mapping[Patch, Forcing]) -> float:
+    return math.hypot(*(forcing.unresolved * patch.influence for patch, forcing in forcings.items()))
