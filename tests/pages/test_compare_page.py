@@ -10,6 +10,7 @@ from pages.parts.server import compute, limits
 from pages.parts.views import scientific
 from rnn_core import Settings, example, solve
 from rnn_core.reports import comparison
+from rnn_core.solver.settings import FIELDS
 from tests.pages.apps import curves_shown, maps_message, maps_shown, opened, ran
 
 SMALL = {"n": "10", "m": "40"}
@@ -75,6 +76,7 @@ def test_curves_pass_through_the_current_setting(against, current):
     ("link", "cause"),
     [
         ({"n": "6"}, "too few points"),
+        ({"n": "3", "m": "5", "rm": "16"}, "too few points and neurons, and Rₘ is too large."),
         ({"m": "10", "n": "16"}, "too few neurons"),
         ({"rm": "0.1", "hidden": "none"}, "Rₘ is too small for these waves"),
         ({"example": "2.1", "n": "20", "m": "150", "rm": "3"}, "Rₘ is too large"),
@@ -84,7 +86,10 @@ def test_when_all_fail_the_cause_is_named_and_one_click_mends_it(link, cause):
     app = opened(**link)
     assert verdict(app).startswith("All fail") and cause in verdict(app)
     promised = verdict(app).split()[-1].rstrip(".")
+    label, before = app.button(key="remedy").label, {name: app.session_state[name] for name in FIELDS}
     ran(app.button(key="remedy").click())
+    changed = [name for name in FIELDS if app.session_state[name] != before[name]]
+    assert label == "Set " + ", ".join(f"{FIELDS[name].label} = {app.session_state[name]}" for name in changed)
     assert "wins" in verdict(app) or "tie" in verdict(app)
     assert scientific(least_error(app), 0) == promised
     assert not [button for button in app.button if button.key == "remedy"]

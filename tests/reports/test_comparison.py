@@ -8,7 +8,8 @@ import pytest
 from rnn_core import Dirichlet, Disk, Polygon, Problem, Rectangle, Settings, example, solve
 from rnn_core.reports import pictures
 from rnn_core.reports.comparison import compare, errors_by_unknowns
-from rnn_core.reports.verdict import find_remedy, verdict
+from rnn_core.reports.remedy import changes, find_remedy
+from rnn_core.reports.verdict import verdict
 from rnn_core.solver.norms import relative
 from rnn_core.solver.solution import exact_values
 
@@ -90,6 +91,24 @@ def test_a_remedy_keeps_to_what_is_allowed_and_falls_back_on_patches():
     assert "too few points" in remedy.cause and remedy.error == solve(problem, remedy.settings).error < 1e-3
     untried = find_remedy(problem, run, error, lambda settings: False)
     assert untried.settings.method == "patches" and untried.error is None
+    assert not untried.cause  # a search that was cut short has not shown that one network cannot do it
+    assert find_remedy(problem, run, error, lambda settings: True, most_seconds=-1) == untried
+
+
+@pytest.mark.parametrize(
+    ("name", "run", "cause"),
+    [
+        ("1.1", Settings(n=3, m=5, rm=16), "too few points and neurons, and Rₘ is too large"),
+        ("2.5", Settings("rnn", rm=8), "Rₘ is too large, and RNN gives the boundary too little weight"),
+        ("1.1", Settings(n=20, m=150, hidden=(1,)), "Hidden layers = 1 does not suit this problem"),
+    ],
+)
+def test_the_likely_cause_is_what_the_remedy_has_to_change(name, run, cause):
+    problem = example(name)
+    remedy = find_remedy(problem, run, solve(problem, run).error, lambda settings: True)
+    assert remedy.cause == cause and remedy.error < 1e-3
+    for setting in changes(run, remedy.settings).keys() - {"n"}:
+        assert solve(problem, replace(remedy.settings, **{setting: getattr(run, setting)})).error > 1e-3, setting
 
 
 def test_each_round_has_the_error_of_a_solve_that_stops_there_and_an_estimate_that_covers_it():

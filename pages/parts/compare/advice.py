@@ -1,6 +1,6 @@
 """The verdict over the maps, and the two ways to better settings: its remedy, and Tune."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from html import escape
 
 import streamlit as st
@@ -12,10 +12,9 @@ from pages.parts.controls import settings_controls
 from pages.parts.server.tuning import tuned
 from rnn_core import Problem, Settings
 from rnn_core.reports.comparison import Comparison
-from rnn_core.reports.verdict import Remedy, all_fail, verdict
-from rnn_core.solver.settings import FIELDS, METHODS, to_text
-
-_MOST_NAMED = 3  # changes on the remedy's button
+from rnn_core.reports.remedy import Remedy, changes
+from rnn_core.reports.verdict import all_fail, verdict
+from rnn_core.solver.settings import METHODS, for_method
 
 
 @dataclass(frozen=True)
@@ -36,8 +35,8 @@ def show_remedy(place: Place, shown: Comparison, remedy: Remedy) -> None:
     if remedy.error is not None:
         advice += f" Mended, the error is {views.scientific(remedy.error, 0)}."
     place.text.html(_verdict(shown, advice))
-    label = _label(shown, remedy.settings)
-    place.row.button(label, key="remedy", type="primary", on_click=_load, args=(remedy.settings,))
+    better = remedy.settings
+    place.row.button(_label(shown, better), key="remedy", type="primary", on_click=_load, args=(better,))
 
 
 def _verdict(shown: Comparison, advice: str = "") -> str:
@@ -51,15 +50,12 @@ def _verdict(shown: Comparison, advice: str = "") -> str:
 
 
 def _label(shown: Comparison, better: Settings) -> str:
-    if better.method == "patches":
-        return f"Add {METHODS['patches']}"
-    present = replace(shown.networks[0], method=better.method)
-    changes = []
-    for name, entry in FIELDS.items():
-        value = getattr(better, name)
-        if value != getattr(present, name):
-            changes.append(f"{entry.label} = {entry.choices.get(value) or to_text(name, value)}")
-    return f"Set {', '.join(changes)}" if 0 < len(changes) <= _MOST_NAMED else "Change the settings"
+    """Everything that the button changes."""
+    present = for_method(settings_controls.settings(), better.method)
+    changed = ", ".join(changes(present, for_method(better, better.method)).values())
+    if better.method in shown.runs:
+        return f"Set {changed}"
+    return f"Add {METHODS[better.method]}" + (f", and set {changed}" if changed else "")
 
 
 def _load(better: Settings) -> None:
@@ -71,11 +67,7 @@ def tune_button(problem: Problem) -> None:
     """A search takes too long for a callback, which cannot be stopped. Its result is loaded by the next run."""
     about = "Search for the best settings for this problem, without looking at the exact solution."
     if st.button("Tune the settings", icon=":material/auto_fix_high:", help=about, width="stretch"):
-        best = tuned(problem)[0].settings
-        if best.method == "patches":  # it reads none of these, so the networks beside it keep theirs
-            present = settings_controls.settings()
-            best = replace(best, hidden=present.hidden, points=present.points)
-        st.session_state["_tuned"] = best
+        st.session_state["_tuned"] = tuned(problem)[0].settings
         st.rerun()
 
 

@@ -8,13 +8,13 @@ from pages.parts.server import compute, limits
 from rnn_core import Problem, Settings
 from rnn_core.reports import comparison, verdict
 from rnn_core.reports.comparison import Comparison, Outcome
-from rnn_core.reports.verdict import Remedy
+from rnn_core.reports.remedy import Remedy, find_remedy, with_patches
 from rnn_core.study.batches import expected_seconds
 from rnn_core.study.run import OK, Run
 from rnn_core.study.task import Task
 
 _REFINING_SECONDS = 4.0  # for the queue's order: how long refinement takes is not known beforehand
-_REMEDY_SOLVES = 6  # likewise
+_REMEDY_SOLVES = 12  # likewise
 
 
 @dataclass
@@ -96,9 +96,10 @@ def remedy(shown: Comparison) -> Remedy | None:
     if "patches" in shown.runs or not verdict.all_fail(shown.errors):
         return None
     if not shown.outcomes:
-        return verdict.with_patches(next(iter(shown.runs.values())))
+        return with_patches(next(iter(shown.runs.values())))
     problem = shown.problem
     run = shown.networks[-1]  # the methods are in rising order of accuracy, when they work at all
-    work = partial(verdict.find_remedy, problem, run, min(shown.errors.values()), partial(limits.allows, problem))
+    allowed = partial(limits.allows, problem)
+    work = partial(find_remedy, problem, run, min(shown.errors.values()), allowed, limits.MAX_SECONDS)
     seconds = _REMEDY_SOLVES * _seconds(problem, [run])
     return compute.result(("remedy", problem, *shown.runs.values()), work, seconds, lambda: "Looking for the cause…")
