@@ -48,7 +48,8 @@ def resume() -> None:
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     about = "The eight tables beside ours, the figures as links, or the claims put to the test."
     section = one_of("Section", "section", SECTIONS, about, label_visibility="collapsed")
-    st.markdown("Huifang Zhou and Zhiqiang Sheng, arXiv:2407.18457, computed again on this server.")
+    st.markdown("Huifang Zhou and Zhiqiang Sheng, arXiv:2407.18457, computed again on this server.", width="stretch")
+    downloads = st.container(horizontal=True, width="content", gap="small")
 
 if section == "figures":
     paper_presets.show()
@@ -78,6 +79,10 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     if work:
         views.stop_button(lambda: ask_for("none"))
     progress = st.container(width="stretch", key="paper_progress").empty()
+
+if section == "tables":
+    with downloads:
+        paper_tables.downloads(reproduction.cells, shown)
 
 # The results, as they arrive
 results = st.empty()

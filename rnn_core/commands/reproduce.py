@@ -15,11 +15,11 @@ from rich.text import Text
 from rnn_core.commands.terminal import plain_console, print_whole
 from rnn_core.errors import InputError, shown, whole
 from rnn_core.paper import tables as paper
+from rnn_core.paper.files import csv_text
 from rnn_core.solver.settings import Settings, from_text
 from rnn_core.study.files.journal import DISK_FAULTS
 from rnn_core.study.rows import run_batch
 from rnn_core.study.run import OK
-from rnn_core.version import __version__
 
 MAX_SEEDS = 100
 
@@ -52,7 +52,7 @@ def reproduce(
     console.print(f"{shares.no_worse:.1%} are no worse than {paper.FACTOR} times the published error.")
     console.print(f"{shares.better:.1%} are more than {paper.FACTOR} times smaller.")
     if out is not None:
-        cells.assign(version=__version__).to_csv(out, index=False)
+        out.write_text(csv_text(cells, numbers), encoding="utf-8")
     if not failures.empty:
         raise typer.Exit(1)
 

@@ -1,14 +1,16 @@
 """The paper's tables with our errors beside the published ones, and how well the two agree."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from pages.parts import messages, views
 from rnn_core.figures.paper import against_published
+from rnn_core.paper.files import csv_text, latex_text
 from rnn_core.paper.tables import FACTOR, MISPRINT, TABLES, agreement, layout, published
 from rnn_core.study.run import OK
 
@@ -52,6 +54,17 @@ def show(cells: pd.DataFrame, tables: Sequence[int]) -> None:
             views.chart(figure, "Our errors against the published ones", key=views.fresh_key())
         for reason, count in cells.loc[cells["status"] != OK, "status"].value_counts().head(3).items():
             messages.warning(f"Failed in {count} cells: {reason}")
+
+
+def downloads(cells: Callable[[], pd.DataFrame], tables: Sequence[int]) -> None:
+    """The tables on screen, with the cells that are computed by the time of the click."""
+    name = f"paper_table_{tables[0]}" if len(tables) == 1 else "paper_tables"
+    which = f"Table {tables[0]}" if len(tables) == 1 else "All eight tables"
+    look: dict[str, Any] = {"icon": ":material/download:", "on_click": "ignore"}
+    about = f"{which}, with a row for each cell: our error, the published one and their ratio."
+    st.download_button("CSV", lambda: csv_text(cells(), tables), f"{name}.csv", "text/csv", help=about, **look)
+    about = f"{which} in the paper's layout, as a document that compiles as it stands."
+    st.download_button("LaTeX", lambda: latex_text(cells(), tables), f"{name}.tex", "text/x-tex", help=about, **look)
 
 
 def table_html(cells: pd.DataFrame, number: int) -> str:
