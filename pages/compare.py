@@ -8,9 +8,13 @@ from pages.parts import frame, link, messages, views
 from pages.parts.compare import advice, curves, display, maps, results
 from pages.parts.controls import problem_controls, settings_controls
 
+PARAMS = settings_controls.PARAMS + display.PARAMS
+
 frame.enter()
 advice.load_tuned()
-link.sync("compare", settings_controls.PARAMS + display.PARAMS, problem_controls.FIRST_EXAMPLE)
+link.sync("compare", PARAMS, problem_controls.FIRST_EXAMPLE)
+display.leave_no_curve_out()
+link.write("compare", PARAMS, problem_controls.FIRST_EXAMPLE)
 views.style(Path(display.__file__).with_name("style.css"))
 
 with st.sidebar:

@@ -15,7 +15,7 @@ from pages.parts.lessons import layout
 from pages.parts.lessons.navigation import LESSONS
 from rnn_core import Settings, example, solve
 from rnn_core.problem.records import KEYS
-from tests.pages.apps import maps_shown
+from tests.pages.apps import curves_shown, maps_shown
 
 ROOT = Path(__file__).parents[2]
 CONTROLS = [(slug, control) for slug, lesson in LESSONS.items() for control in lesson.controls]
@@ -95,6 +95,12 @@ def test_compare_opens_on_the_lessons_solve(slug):
     assert not compare.exception and not compare.error and not compare.warning
     errors = [drawn["error"].split("×") for drawn in maps_shown(compare).values()]
     assert numbers(app)[layout.ERROR] in [f"{float(mantissa):.1f}×{power}" for mantissa, power in errors]
+
+
+def test_the_lesson_on_patches_opens_compare_with_their_curve():
+    (button,) = opened(lesson="patches", narrowness="30").get("page_link")
+    compare = opened("compare", **dict(parse_qsl(button.proto.query_string)))
+    assert curves_shown(compare).data[-2].name == "RNN-Patches" and address(compare)["against"] == "unknowns"
 
 
 @pytest.mark.parametrize(

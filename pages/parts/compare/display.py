@@ -7,6 +7,7 @@ import streamlit as st
 from pages.parts import link
 from pages.parts.widgets.choices import kept, one_of
 from rnn_core import Problem
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.settings import FIELDS
 from rnn_core.solver.solution import exact_values
 
@@ -79,11 +80,21 @@ def chosen(problem: Problem) -> Display:
     )
 
 
+def _size_axis() -> str:
+    """The axis of size on which every chosen method has a curve. M counts the unknowns of one network only."""
+    return "m" if all(method_of(method).rows for method in st.session_state["method"]) else "unknowns"
+
+
 def follow_methods() -> None:
-    """RNN-Patches has a curve against the unknowns only, so that axis comes and goes with it."""
-    state = st.session_state
-    if state["against"] in ("m", "unknowns"):
-        state["against"] = "unknowns" if _has_patches() else "m"
+    """When the methods change, the axis of the unknowns comes and goes with those that need it."""
+    if st.session_state["against"] in ("m", "unknowns"):
+        st.session_state["against"] = _size_axis()
+
+
+def leave_no_curve_out() -> None:
+    """Methods also arrive by a link or from another page. Call it before the controls are drawn."""
+    if st.session_state["against"] == "m":
+        follow_methods()
 
 
 def controls(display: Display) -> None:
@@ -97,6 +108,8 @@ def controls(display: Display) -> None:
         if _has_patches():
             st.checkbox("Patches", **kept("patches", ""))
     axes = dict(AXES)
-    if not _has_patches() and display.against != "unknowns":
+    if _size_axis() == "unknowns":
+        del axes["m"]
+    elif display.against != "unknowns":
         del axes["unknowns"]
     one_of("Curves against", "against", axes, "", width="stretch")
