@@ -16,6 +16,9 @@ class Player {
     this.sizes = {}; // of each method's map on show
     this.slider = this.part(".player input");
     this.slider.oninput = () => this.scrubTo(Number(this.slider.value));
+    // The thumb jumps to a finger at once. If the finger then scrolls the page instead, the thumb goes back.
+    this.slider.onpointerdown = () => (this.stepBeforeTouch = this.step);
+    this.slider.onpointercancel = () => this.scrubTo(this.stepBeforeTouch);
     this.part(".play").onclick = () => (this.timer ? this.pause() : this.play());
     this.part(".keep").onclick = () => this.keep(this.message.steps[this.step].size);
     this.plot = new Plot(root, {

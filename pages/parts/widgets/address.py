@@ -1,11 +1,14 @@
-"""The Copy link button in every page's header. Its script also keeps the browser's history to one entry an action."""
+"""The Copy link button in every page's header.
+
+Its scripts also keep the browser's history to one entry an action, and let a swipe over a figure scroll the page.
+"""
 
 from collections.abc import Mapping
 from urllib.parse import urlencode
 
 from pages.parts.widgets.component import from_files
 
-_draw = from_files(__file__)
+_draw = from_files(__file__, "swipes.js")
 
 
 def show(replacement: Mapping[str, str] | None = None) -> None:
