@@ -13,8 +13,9 @@ _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=1.5cm]{geometry}
 \usepackage{booktabs,longtable}
 \setlength{\LTcapwidth}{\textwidth}
+\setlength{\tabcolsep}{4pt}
 \begin{document}
-\small"""
+\footnotesize"""
 _SOURCE = "Zhou and Sheng, arXiv:2407.18457"
 _NOT_COMPUTED = "--"
 
