@@ -4,18 +4,22 @@ import random
 
 import pytest
 
-from pages.parts.controls import suggestions
+from pages.parts.controls import problem_state, suggestions
+from pages.parts.controls.draft import layers
 from pages.parts.controls.draft.boundary import Rule
 from pages.parts.controls.draft.physics import PHYSICS
 from pages.parts.controls.draft.problem import Draft, PointLoad
 from pages.parts.controls.draft.shapes import Outline, Part, Region, Shape
-from pages.parts.controls.draft.texts import unwrapped
+from pages.parts.controls.draft.writers import SolverWriter
 from pages.parts.controls.parameter_controls import stops_around
 from pages.parts.controls.problem_state import spaceless
 from rnn_core import InputError
 from rnn_core.formula import Formula
 from rnn_core.problem.gallery import GALLERY
 from rnn_core.problem.records import from_record, read_domain, to_record
+from rnn_core.problem.spelling.shapes import shape_term
+from rnn_core.problem.spelling.verbatim import Verbatim
+from rnn_core.problem.units.conversion import Units
 
 HOLED = "rectangle(0, 2, 0, 1) - disk(0.5, 0.5, r) - rectangle(1.2, 1.5, 0.4, 0.6)"
 RECORDS = [
@@ -72,9 +76,24 @@ RECORDS = [
 
 
 def loaded(record):
-    draft = Draft()
-    draft.load(to_record(from_record(record)))
-    return draft
+    return problem_state.loaded(Draft(), record)
+
+
+def outline_of(text):
+    return Outline.of(shape_term(text, Verbatim))
+
+
+def domain_of(outline):
+    return read_domain(outline.text(SolverWriter(Units({}))))
+
+
+def reloaded(draft):
+    """From its link, of which the page must not complain."""
+    record = problem_state.link_record_of(draft)
+    again = loaded(record)
+    assert not problem_state.lost_plus_signs(record, again)
+    assert problem_state.link_record_of(again) == record
+    return again
 
 
 @pytest.mark.parametrize("record", RECORDS, ids=range(len(RECORDS)))
@@ -113,7 +132,7 @@ def test_seeded_combinations_of_shapes_keep_their_meaning():
             domain = read_domain(text)
         except InputError:  # empty, or in pieces
             continue
-        assert read_domain(Outline.read(text).text()) == domain, text
+        assert domain_of(outline_of(text)) == domain, text
         compared += 1
     assert compared > 10
 
@@ -152,19 +171,21 @@ def test_convection_comes_back_from_a_link_as_convection(alpha, outside):
 def test_every_equation_starts_valid_on_every_shape(equation, kind):
     draft = Draft(given="data", equation=equation)
     draft.outline.base.kind = kind
-    assert from_record(draft.record()).domain == read_domain(draft.outline.text())
+    assert from_record(draft.record()).domain == domain_of(draft.outline)
 
 
-@pytest.mark.parametrize("domain", ["rectangle(0, 3e-6, 0, 1e-6)", "disk(1e4, 0, 700)", Shape("polygon").text("")])
+@pytest.mark.parametrize(
+    "domain", ["rectangle(0, 3e-6, 0, 1e-6)", "disk(1e4, 0, 700)", "polygon((0,0),(2,0),(2,1),(1,1),(1,2),(0,2))"]
+)
 def test_what_is_added_starts_valid(domain):
-    draft = Draft(given="data", equation="heat", outline=Outline.read(domain))
+    draft = Draft(given="data", equation="heat", outline=outline_of(domain))
     for kind in ("disk", "rectangle", "polygon"):
-        shape = suggestions.inner_shape(read_domain(draft.outline.text()))
+        shape = suggestions.inner_shape(domain_of(draft.outline))
         shape.kind = kind
         draft.add_part(Part("-", shape))
-    whole = read_domain(draft.outline.text())
-    draft.coefficients.diffusion.regions.append(Region(suggestions.layer(whole, 0), "2"))
-    draft.data.boundary.add(Rule(suggestions.layer(whole, 1), "Temperature"))
+    whole = domain_of(draft.outline)
+    draft.coefficients.diffusion.regions.append(Region(suggestions.layer(draft, whole, 0), "2"))
+    draft.data.boundary.add(Rule(suggestions.layer(draft, whole, 1), "Temperature"))
     draft.data.point_loads.append(PointLoad(suggestions.inner_shape(whole).centre, "1"))
     problem = from_record(draft.record())
     assert len(problem.domain.loops) == 4
@@ -176,7 +197,7 @@ def test_a_holes_condition_follows_it_and_goes_with_it():
     hole = Part("-", Shape("disk", centre="0.5, 0.5", radius="0.1"))
     draft.add_part(hole)
     hole.shape.radius = "0.2"
-    assert draft.record()["boundary"].startswith("disk(0.5, 0.5, 0.2): free();")
+    assert draft.record()["boundary"].startswith("disk(0.5,0.5,0.2):free();")
     draft.outline.parts.remove(hole)
     assert draft.record()["boundary"] == "simply_supported()"
 
@@ -196,28 +217,136 @@ def test_trying_other_choices_loses_nothing():
     ("changes", "words"),
     [
         ({"centre": "0", "radius": "0, 1"}, "The centre of the domain must be two numbers"),
-        ({"radius": "0,5"}, "The radius of the domain must be one number"),
-        ({"radius": "1) - disk(0, 0, 0.5"}, "closes a bracket"),
-        ({"radius": "2*(1"}, "lacks a closing bracket"),
+        ({"radius": "0,5"}, "The radius of the domain cannot be read: there is a decimal comma"),
+        ({"radius": "1) - disk(0, 0, 0.5"}, "The radius of the domain cannot be read"),
+        ({"radius": "2*(1"}, "is left open"),
         ({"radius": " "}, "is empty"),
     ],
 )
 def test_a_box_cannot_change_the_meaning_of_its_neighbours(changes, words):
     with pytest.raises(InputError, match=words):
-        Shape("disk", **changes).text("the domain")
+        domain_of(Outline(Shape("disk", **changes)))
+
+
+MISTAKES = [
+    "0,5, 1",
+    "sin(x",
+    "1)",
+    "",
+    "1; 2",
+    "a: b",
+    "k = 1 +",
+    "{1",
+    "2 +",
+    "«1»",
+    "50%2C",
+    "z sin(x)",
+    "1 | 2",
+    "\\",
+]
+
+
+def boxes(draft):
+    """Each box in use, as what holds its text and the name of that text."""
+    own = draft.coefficients
+    values = {"heat": [own.diffusion], "general": [own.diffusion, own.reaction], "plate": [own.foundation]}
+    pieces = [*values[draft.equation], draft.data.source]
+    regions = [region for piece in pieces for region in piece.regions]
+    rules = draft.data.boundary.named(draft.outline, draft.physics.forms).values()
+    shapes = [draft.outline.base, *(holder.shape for holder in [*draft.outline.parts, *regions])]
+    shapes += [rule.where for rule in rules if isinstance(rule.where, Shape)]
+    dimensions = {"rectangle": ["x_range", "y_range"], "disk": ["centre", "radius"], "polygon": ["vertices"]}
+    found = [(vars(shape), name) for shape in shapes for name in dimensions.get(shape.kind, ["typed"])]
+    found += [(vars(piece), "rest") for piece in pieces if not piece.regions]
+    found += [(vars(region), "value") for region in regions]
+    found += [(rule.typed, rule.slot(box)) for rule in rules for box in rule.form_among(draft.physics.forms).boxes]
+    found += [(vars(load), name) for load in draft.data.point_loads for name in ("place", "size")]
+    found += [(vars(parameter), "text") for parameter in draft.declared().values()]
+    return found + [(vars(own), "convection")] * (draft.equation == "general")
+
+
+def texts_of(draft):
+    return [holder[name].replace(" ", "") for holder, name in boxes(draft)]
 
 
 @pytest.mark.parametrize(
-    ("text", "inner"),
+    "record",
+    [RECORDS[5], RECORDS[6], RECORDS[8], RECORDS[4] | {"equation": "elliptic"}],
+    ids=["heat", "general", "plate", "polygon"],
+)
+def test_a_link_carries_any_text_in_any_box(record):
+    for index in range(len(boxes(loaded(record)))):
+        for mistake in MISTAKES[index % 2 :: 2]:
+            draft = loaded(record)
+            holder, name = boxes(draft)[index]
+            holder[name] = mistake
+            again = reloaded(draft)
+            assert texts_of(again) == texts_of(draft)
+            holder, name = boxes(again)[index]
+            assert holder[name] == mistake
+
+
+@pytest.mark.parametrize("diffusion", ["1", "2", "1+x"])
+def test_general_and_heat_each_reload_as_themselves(diffusion):
+    for equation in ("general", "heat"):
+        draft = Draft(given="data", equation=equation)
+        draft.coefficients.diffusion.rest = diffusion
+        assert reloaded(draft).equation == equation
+
+
+def test_the_thickness_and_a_parameter_h_are_two_things():
+    draft = Draft(given="data", equation="heat")
+    draft.declare("h", "25")
+    draft.equation = "plate"
+    draft.data.source.rest = "40*h"
+    draft.declared()["h_plate"].text = "0.02"
+    draft.declare("h", "50")
+    for own in (draft, reloaded(draft)):
+        problem = from_record(own.record())
+        assert own.by_thickness
+        assert problem.source.constant == 2000
+        assert problem.equation.rigidity == pytest.approx(210e9 * 0.02**3 / (12 * 0.91))
+
+
+@pytest.mark.parametrize(
+    ("layer", "ranges", "expected"),
     [
-        ("( (a, b) )", "a, b"),
-        ("(a) - (b)", "(a) - (b)"),
-        ("[(0, 0), (1, f(2))]", "(0, 0), (1, f(2))"),
-        ("((a)", "((a)"),
+        ("0.75, 1", ("0, 1", "0, 2.5"), ("0.75, 1", "0, 2.5")),
+        ("0.75, 1", ("0, 0.3", "0, 1"), ("0.225, 0.3", "0, 1")),
+        ("750 mm, 1", ("0, 120 cm", "0, 1"), ("750 mm, 120 cm", "0, 1")),
+        ("0.2, 0.3", ("0, 0.3", "0, 1"), ("0.2, 0.3", "0, 1")),
+        ("0.75, 1", ("0, L", "-L, L"), ("0.75*L, L", "-L, L")),
     ],
 )
-def test_only_brackets_around_the_whole_are_dropped(text, inner):
-    assert unwrapped(text) == inner
+def test_a_layer_follows_its_wall_and_an_inclusion_stays(layer, ranges, expected):
+    regions = f"rectangle({layer}, 0, 1): 2; rectangle(0.1, 0.15, 0.4, 0.6): 3; rest: 1"
+    draft = loaded(
+        {"equation": f"elliptic(diffusion={{{regions}}})", "boundary": "dirichlet(0)", "parameters": "L=0.5"}
+    )
+    for draft.outline.base.x_range, draft.outline.base.y_range in (("0,5, 1", "0, 1"), ranges):  # by way of a mistake
+        layers.follow_domain(draft)
+    moved, inclusion = (region.shape for region in draft.coefficients.diffusion.regions)
+    assert (moved.x_range, moved.y_range) == expected
+    assert (inclusion.x_range, inclusion.y_range) == ("0.1, 0.15", "0.4, 0.6")
+
+
+def test_units_come_back_from_a_link_and_never_reach_the_problem():
+    draft = Draft(given="data", equation="heat")
+    draft.declare("T_in", "293.15 K")
+    draft.outline.base.x_range = "0, 30 cm"
+    draft.coefficients.diffusion.rest = "0.8 W/(m K)"
+    typed = {"Convection/alpha": "25 W/m²°C", "Convection/outside": "23 °F"}
+    draft.data.boundary.rules[0].typed["Temperature/value"] = "T_in"
+    draft.data.boundary.rules[1] = Rule("right", "Convection", "rectangle", typed)
+    again = reloaded(draft)
+    assert [holder[name] for holder, name in boxes(again)] == [holder[name] for holder, name in boxes(draft)]
+    plain = {
+        "equation": "elliptic(diffusion=0.8)",
+        "domain": "rectangle(0, 0.3, 0, 1)",
+        "boundary": "left: dirichlet(T_in - 273.15); right: robin(alpha=25, value=25*(-5)); rest: neumann(0)",
+        "parameters": "T_in=293.15",
+    }
+    assert from_record(again.record()) == from_record(plain)
 
 
 @pytest.mark.parametrize("value", [0, 1, 3, 0.25, -40, 2.1e11, 7e-9])

@@ -2,7 +2,9 @@
 
 import pytest
 
-from rnn_core.problem.records import from_record
+from pages.parts.controls import problem_state
+from pages.parts.controls.draft.problem import Draft
+from rnn_core.problem.records import KEYS, from_record
 from tests.pages.apps import opened, ran
 
 OWN = {"equation": "poisson", "source": "1", "boundary": "dirichlet(0)"}
@@ -17,8 +19,8 @@ def link_of(app):
 
 
 def problem_of(app):
-    keys = ("example", "equation", "solution", "domain", "source", "boundary", "point_loads", "parameters")
-    return from_record({key: text for key, text in link_of(app).items() if key in keys})
+    record = {key: text for key, text in link_of(app).items() if key in KEYS}
+    return from_record(problem_state.loaded(Draft(), record).record())
 
 
 def typed(app, key, text):
@@ -67,7 +69,11 @@ def test_a_problem_is_built_piece_by_piece():
 def test_an_unknown_name_can_be_declared_and_gets_a_control():
     app = typed(controls(**OWN), "source", "q*x")
     assert "'q'" in app.error[0].value
+    assert "Type the value of q" in clicked(app, "declare/q").info[0].value
+    app.text_input(key="value/q").set_value("1")
     clicked(app, "declare/q")
+    assert "What is the value of p?" in typed(app, "new_parameter", "p").error[0].value
+    typed(app, "new_parameter", "")
     assert not app.error
     assert problem_of(app).parameters == {"q": 1}
     typed(app, "new_parameter", "p = 2q")
@@ -91,8 +97,10 @@ def test_an_invalid_link_opens_in_the_controls_to_be_mended():
     app = controls(**OWN | {"domain": "disk(0,0,R)", "boundary": "robin(alpha=2,value=1)"})
     assert not app.warning
     assert app.text_input(key="domain/radius").value == "R"
-    reloaded = clicked(opened("study", **link_of(app)), "declare/R")
-    assert problem_of(reloaded).domain.text == "disk(0, 0, 1)"
+    reloaded = opened("study", **link_of(app))
+    reloaded.text_input(key="value/R").set_value("25 cm")
+    clicked(reloaded, "declare/R")
+    assert problem_of(reloaded).domain.text == "disk(0, 0, 0.25)"
     assert reloaded.text_input(key="rule/0/alpha").value == "2"
 
 
@@ -111,3 +119,38 @@ def test_an_invalid_link_opens_in_the_controls_to_be_mended():
 def test_a_link_that_the_controls_cannot_hold_is_reported(link):
     (warning,) = controls(**OWN | link).warning
     assert "first problem stands in" in warning.value
+
+
+def test_edits_after_an_unreadable_box_survive_a_reload():
+    app = typed(controls(**OWN), "source", "0,012")
+    typed(app, "domain/x_range", "0, 3")
+    reloaded = opened("study", **link_of(app))
+    assert reloaded.text_input(key="source").value == "0,012"
+    assert reloaded.text_input(key="domain/x_range").value == "0, 3"
+    assert "The source" in reloaded.error[0].value
+    assert not reloaded.warning
+
+
+def test_a_space_in_a_link_is_doubted_only_within_a_formula():
+    triangle = {"equation": "elliptic(diffusion=2 W/m K)", "domain": "polygon((0, 0), (1, 0), (0, 1))"}
+    assert not controls(**triangle, boundary="edge 0: dirichlet(20 °C); rest: neumann(0)").warning
+    (warning,) = controls(**triangle, boundary="edge 0: dirichlet(x y); rest: neumann(0)").warning
+    assert "boundary holds a space" in warning.value
+
+
+def test_the_rigidity_starts_at_that_of_the_plate_just_typed():
+    app = chosen(controls(**OWN), "equation", "plate")
+    for key, text in {"plate/E": "70 GPa", "plate/nu": "0.33", "plate/h": "12 mm"}.items():
+        typed(app, key, text)
+    plate = problem_of(chosen(app, "by_thickness", False)).equation
+    assert (plate.rigidity, plate.poisson_ratio) == pytest.approx((70e9 * 0.012**3 / (12 * (1 - 0.33**2)), 0.33))
+    typed(app, "rigidity", "5 kN m")
+    chosen(app, "by_thickness", True)
+    assert problem_of(chosen(app, "by_thickness", False)).equation.rigidity == 5000
+
+
+def test_a_unit_is_never_offered_as_a_parameter():
+    app = typed(chosen(controls(**OWN), "equation", "plate"), "source", "5 kPa")
+    assert problem_of(app).source.constant == 5000
+    assert "It must be a pressure" in typed(app, "source", "12 mm").error[0].value
+    assert not [button for button in app.button if button.label.startswith("Declare")]

@@ -27,13 +27,22 @@ class Slot:
         return self.owner if isinstance(self.owner, dict) else vars(self.owner)
 
 
-def bind(slot: Slot, key: str, shown: Any = None) -> dict[str, Any]:
-    """The arguments of a widget that edits the slot. It shows the slot's value, unless another is given."""
+def bind(slot: Slot, key: str, shown: Any = None, then: Callable[[], None] | None = None) -> dict[str, Any]:
+    """The arguments of a widget that edits the slot, and `then` calls a function.
+
+    It shows the slot's value, unless another is given.
+    """
     state = st.session_state
     value = slot.get() if shown is None else shown
     if state.get(key) != value:  # setting an equal value would wipe out what the user is typing
         state[key] = value
-    return {"key": key, "persist_state": "session", "on_change": lambda: slot.put(state[key])}
+
+    def take() -> None:
+        slot.put(state[key])
+        if then:
+            then()
+
+    return {"key": key, "persist_state": "session", "on_change": take}
 
 
 def text(label: str, slot: Slot, key: str, about: str | None = None, **more: Any) -> None:
@@ -44,9 +53,9 @@ def choice(label: str, slot: Slot, key: str, options: Mapping[Any, str], about: 
     st.selectbox(label, options, format_func=options.__getitem__, help=about, **bind(slot, key), **more)
 
 
-def buttons(label: str, slot: Slot, key: str, options: Mapping[Any, str], about: str, shown: Any = None) -> None:
-    """A row of buttons, of which one is always chosen."""
-    binding = bind(slot, key, shown)
+def buttons(label: str, slot: Slot, key: str, options: Mapping[Any, str], about: str, **more: Any) -> None:
+    """A row of buttons, of which one is always chosen. `more` is for `bind`."""
+    binding = bind(slot, key, **more)
     names = options.__getitem__
     st.segmented_control(
         label, options, format_func=names, required=True, help=about, width="stretch", wrap=True, **binding

@@ -79,5 +79,5 @@ def _add_rule(draft: Draft, places: dict[str, str | Part | None]) -> None:
     name = st.session_state["new_rule"]
     st.session_state["new_rule"] = None
     if name in places:
-        where = places[name] or suggestions.layer(problem_state.domain(), 0)
+        where = places[name] or suggestions.layer(draft, problem_state.domain(), 0)
         draft.data.boundary.add(Rule(where, draft.physics.forms[0].label, draft.outline.base.kind))

@@ -5,16 +5,12 @@ from functools import partial
 
 from pages.parts.controls import bound, problem_state, suggestions
 from pages.parts.controls.bound import Slot
+from pages.parts.controls.draft.parameters import OF_PLATE, plate_names
 from pages.parts.controls.draft.problem import Draft, PointLoad
 from pages.parts.controls.shape_controls import piecewise
 
 _FORMULA = "A number, or a formula in x, y and the parameters."
 _STIFFNESS = {True: "E, ν, thickness", False: "Rigidity D"}
-_OF_PLATE = {
-    "E": ("E (Pa)", "Young's modulus: `210e9` for steel, `70e9` for aluminium. Formulas may use it as `E`."),
-    "nu": ("ν", None),
-    "h": ("Thickness (m)", None),
-}
 
 
 def coefficients(draft: Draft, swept: Collection[str]) -> None:
@@ -47,15 +43,18 @@ def loads(draft: Draft) -> None:
 def _plate(draft: Draft, swept: Collection[str]) -> None:
     own = draft.coefficients
     unit = draft.physics.length
+    carry_over = partial(own.start_rigidity, draft.parameters)
     about = "D = E h³ / (12 (1 − ν²)). Give D itself for a plate on a foundation, or of several materials."
-    bound.buttons("Stiffness", Slot(own, "by_thickness"), "by_thickness", _STIFFNESS, about)
+    bound.buttons("Stiffness", Slot(own, "by_thickness"), "by_thickness", _STIFFNESS, about, then=carry_over)
     if own.by_thickness:
-        declared = draft.declared()
+        names = plate_names(draft.declared())
         with bound.row():
-            for name, (label, about_it) in _OF_PLATE.items():
-                width = 55 if name == "nu" else "stretch"
-                slot = Slot(declared[name], "text")
-                bound.text(label, slot, f"plate/{name}", about_it, disabled=name in swept, width=width)
+            for usual, box in OF_PLATE.items():
+                name = names[usual]
+                slot = Slot(draft.declared()[name], "text")
+                about = f"{box.about} Formulas may use it as `{name}`."
+                width = 55 if usual == "nu" else "stretch"
+                bound.text(box.label, slot, f"plate/{usual}", about, disabled=name in swept, width=width)
     else:
         piecewise("Rigidity D (N·m)", own.rigidity, "rigidity", "A number above 0.", unit, "material")
         piecewise("Poisson's ratio ν", own.poisson_ratio, "poisson_ratio", "Steel has 0.3.", unit)

@@ -1,6 +1,7 @@
 """A control for each of the problem's parameters, and the ways to declare another."""
 
 import math
+import re
 from collections.abc import Collection, Iterable
 from functools import partial
 
@@ -9,27 +10,30 @@ import streamlit as st
 from pages.parts import messages
 from pages.parts.controls import bound
 from pages.parts.controls.bound import Slot
-from pages.parts.controls.draft.problem import STEEL, Draft, Parameter
+from pages.parts.controls.draft.parameters import Parameter
+from pages.parts.controls.draft.problem import Draft
 from pages.parts.widgets.sliders import slider
 from rnn_core import InputError
+from rnn_core.formula.names import checked_name
 from rnn_core.problem.records import read_parameters
+from rnn_core.problem.units.quantities import NUMBER
 
-_FIRST_VALUE = "1"
+_NUMBER_AND_UNIT = re.compile(rf"([-+]?{NUMBER})( [^-+*,]+)?")
 _STOPS = 20  # a slider has at least about this many on each side of the value that it was made for
 
 
 def show(draft: Draft, swept: Collection[str]) -> None:
     for name, parameter in draft.declared().items():
-        if draft.by_thickness and name in STEEL:  # the plate's own boxes edit these
+        if parameter.of_plate:  # the plate's own boxes edit these
             continue
         with bound.row():
             with st.container():
-                _value(parameter, disabled=name in swept)
+                _value(draft, parameter, disabled=name in swept)
             bound.remove_button(
                 bound.name_label(name), f"parameter/{name}", partial(draft.parameters.remove, parameter)
             )
 
-    about = "A named number, or a formula of other parameters. Formulas and shapes may use it, and Study sweeps it."
+    about = "Such as `k = 3`, `r = 12 mm` or `d = 2r`. Formulas and shapes may use it, and Study sweeps it."
     declare = partial(_declare_typed, draft)
     st.text_input("New parameter", placeholder="k = 3", key="new_parameter", help=about, on_change=declare)
     if st.session_state["new_parameter"] and (fault := st.session_state.get("_parameter_fault")):
@@ -37,13 +41,18 @@ def show(draft: Draft, swept: Collection[str]) -> None:
 
 
 def offer(draft: Draft, names: Iterable[str]) -> None:
-    """A button for each unknown name, which makes it a parameter."""
-    with st.container(horizontal=True):
-        for name in names:
-            declare = partial(draft.declare, name, _FIRST_VALUE)
-            about = f"It starts at {_FIRST_VALUE}, and gets a control in the sidebar."
-            label = f"Declare {bound.name_label(name)}"
-            st.button(label, f"declare/{name}", about, declare, type="primary", icon=":material/add:")
+    """For each unknown name, a box for its value and a button that makes it a parameter."""
+    for name in names:
+        label = bound.name_label(name)
+        with st.form(f"offer/{name}", border=False), bound.row():
+            about = "A number, with a unit if it has one, or a formula of other parameters."
+            st.text_input(f"Value of {label}", key=f"value/{name}", help=about, width=200)
+            declare = partial(_declare_offered, draft, name)
+            pressed = st.form_submit_button(
+                f"Declare {label}", key=f"declare/{name}", on_click=declare, type="primary", icon=":material/add:"
+            )
+        if pressed:  # and yet the name is unknown
+            messages.info(f"Type the value of {name} first.")
 
 
 def stops_around(value: float) -> list[float]:
@@ -56,41 +65,57 @@ def stops_around(value: float) -> list[float]:
     return sorted(math.copysign(step * multiple, value) for multiple in range(1, count + 1))
 
 
-def _value(parameter: Parameter, disabled: bool) -> None:
-    """A number gets a slider, and a formula a wider box."""
+def _value(draft: Draft, parameter: Parameter, disabled: bool) -> None:
+    """A number gets a slider, which keeps its unit. A formula gets a wider box."""
     state = st.session_state
     key = f"parameter/{parameter.name}"
-    number = _number(parameter.text)
-    if number is None:
+    reading = _number_and_unit(draft, parameter.text)
+    if reading is None:
         label = f"{bound.name_label(parameter.name)} ="
         bound.text(label, Slot(parameter, "text"), f"{key}/formula", disabled=disabled)
         return
+    number, unit = reading
     stops = state.get(f"{key}/stops")
     if not stops or not stops[1] < number < stops[-1]:  # the range holds still until the value reaches an end of it
         stops = state[f"{key}/stops"] = stops_around(number)
     state[key] = parameter.text
-    about = "Slide it, or type a number or a formula of other parameters."
-    slider(parameter.name, key, stops, about, "", disabled, lambda: Slot(parameter, "text").put(state[key]))
+    about = "Slide it, or type a number, a quantity such as 12 mm, or a formula of other parameters."
+    slider(parameter.name, key, stops, about, "", disabled, lambda: Slot(parameter, "text").put(state[key]), unit)
 
 
-def _number(text: str) -> float | None:
-    try:
-        number = float(text)
-    except ValueError:
+def _number_and_unit(draft: Draft, text: str) -> tuple[float, str] | None:
+    """The unit is as it follows the number, with its space."""
+    match = _NUMBER_AND_UNIT.fullmatch(text.strip())
+    if not match:
         return None
-    return number if number == 0 or 1e-200 < abs(number) < 1e200 else None
+    number = float(match[1])
+    try:
+        spans = [(found.start, found.stop) for found in draft.units().quantities(match[0])]
+    except InputError:
+        return None
+    if match[2] and spans != [(0, len(match[0]))]:
+        return None
+    return (number, match[2] or "") if number == 0 or 1e-200 < abs(number) < 1e200 else None
+
+
+def _declare_offered(draft: Draft, name: str) -> None:
+    if text := st.session_state[f"value/{name}"].strip():
+        draft.declare(name, text)
 
 
 def _declare_typed(draft: Draft) -> None:
     """Text that declares nothing stays in its box, beside the reason."""
     state = st.session_state
     typed = state["new_parameter"].strip()
-    if typed.isidentifier():
-        typed = f"{typed}={_FIRST_VALUE}"
     try:
-        for name, text in read_parameters(typed).items():
-            draft.declare(name, text)
+        texts = {typed: ""} if typed.isidentifier() else read_parameters(typed)
+        named = {checked_name(name): text for name, text in texts.items()}
+        for name, text in named.items():
+            if not text:
+                raise InputError(f"What is the value of {name}? Type it after the name, as in {name} = 0.5.")
     except InputError as error:
         state["_parameter_fault"] = str(error)
-    else:
-        state["new_parameter"] = ""
+        return
+    for name, text in named.items():
+        draft.declare(name, text)
+    state["new_parameter"] = ""

@@ -37,6 +37,8 @@ def show(swept: Collection[str] = ()) -> None:
         return
 
     views.style(Path(__file__).with_name("style.css"))
+    if draft.physics.length:
+        st.caption("Boxes take units, such as 12 mm. A plain number is in its label's unit.")
     if draft.given == "solution":
         about = "Such as `sin(2πx) e^y`. The source and the boundary data are derived from it."
         bound.text("Exact solution u(x, y)", Slot(draft, "solution"), "solution", about)
@@ -59,6 +61,8 @@ def problem(instead: Callable[[], None] | None = None) -> Problem:
         if instead:
             instead()
         st.stop()
+    for reading in problem_state.doubtful_readings():
+        messages.info(reading)
     return stated
 
 
@@ -71,7 +75,7 @@ def _equation(draft: Draft) -> None:
         shown = draft.physics.paper_equation
     labels = {name: physics.label for name, physics in offered.items()}
     about = " ".join(f"{physics.label} is {physics.about}." for physics in offered.values())
-    bound.buttons("Equation", Slot(draft, "equation"), "equation", labels, about, shown)
+    bound.buttons("Equation", Slot(draft, "equation"), "equation", labels, about, shown=shown)
 
 
 def _example(draft: Draft) -> None:

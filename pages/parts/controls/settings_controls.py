@@ -11,13 +11,12 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import link
-from pages.parts.controls.problem_state import spaceless
+from pages.parts.controls.problem_state import link_of
 from pages.parts.server import limits
 from pages.parts.widgets.choices import kept, one_of
 from pages.parts.widgets.sliders import slider
 from rnn_core import InputError, Problem, Settings
 from rnn_core.errors import shown
-from rnn_core.problem.records import to_record
 from rnn_core.solver.methods import method_of, settings_read_by
 from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, for_method, from_text, settings_text, to_text
 
@@ -183,7 +182,7 @@ def link_to(problem: Problem, chosen: Settings, with_methods: Iterable[str] | No
     By default the methods are the paper's, and that of the settings.
     """
     listed = list(dict.fromkeys([*PAPER_METHODS, chosen.method] if with_methods is None else with_methods))
-    query = spaceless(to_record(problem)) | settings_text(chosen)
+    query = link_of(problem) | settings_text(chosen)
     query["method"] = ",".join(listed)
     for name in _NAMES:
         if not _is_offered(name, listed):

@@ -80,5 +80,5 @@ def _add_hole(draft: Draft) -> None:
 
 
 def _add_region(value: Piecewise) -> None:
-    layer = suggestions.layer(problem_state.domain(), len(value.regions))
+    layer = suggestions.layer(problem_state.draft(), problem_state.domain(), len(value.regions))
     value.regions.append(Region(layer, value.rest))

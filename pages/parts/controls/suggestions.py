@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from pages.parts.controls.draft.layers import Span, spans_of
+from pages.parts.controls.draft.problem import Draft
 from pages.parts.controls.draft.shapes import Shape
 from rnn_core.geometry.edges import distance
 from rnn_core.geometry.shapes import Domain, Rectangle
@@ -31,13 +33,16 @@ def inner_shape(domain: Domain | None) -> Shape:
     )
 
 
-def layer(domain: Domain | None, taken: int) -> Shape:
-    """An upright strip across the domain. The strips are taken from the right."""
+def layer(draft: Draft, domain: Domain | None, taken: int) -> Shape:
+    """An upright strip across the domain. The strips are taken from the right.
+
+    In a rectangle it is spelt with the rectangle's own ends, and so follows any parameter in them.
+    """
     domain = domain or Rectangle()
-    (left, right), (bottom, top) = domain.box
-    width = (right - left) / _LAYERS
-    end = right - width * (taken % _LAYERS)
-    return replace(inner_shape(domain), x_range=f"{end - width:.12g}, {end:.12g}", y_range=f"{bottom:.12g}, {top:.12g}")
+    x_span, y_span = spans_of(draft, draft.outline.base) or (Span.between(*ends) for ends in domain.box)
+    end = 1 - (taken % _LAYERS) / _LAYERS
+    x_range = f"{x_span.at(end - 1 / _LAYERS)}, {x_span.at(end)}"
+    return replace(inner_shape(domain), x_range=x_range, y_range=", ".join(y_span.texts))
 
 
 def _listed(scale: float, *values: float) -> str:

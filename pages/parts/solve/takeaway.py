@@ -6,11 +6,10 @@ import streamlit as st
 
 from pages.parts import link
 from pages.parts.controls import settings_controls
-from pages.parts.controls.problem_state import spaceless
+from pages.parts.controls.problem_state import link_of
 from pages.parts.solve.solved import Solved
 from pages.parts.widgets.choices import kept
 from rnn_core.exports.field_files import FORMATS, RESOLUTION, field_bytes
-from rnn_core.problem.records import to_record
 from rnn_core.study.files.scripts import solve_script
 from rnn_core.study.run import parameter_column
 
@@ -55,6 +54,6 @@ def _offer_field(solved: Solved, suffix: str, resolution: int) -> None:
 def _study_link(solved: Solved) -> dict[str, str]:
     """The largest |u| against the last parameter, with each run tuned."""
     problem = solved.problem
-    query = spaceless(to_record(problem))
+    query = link_of(problem)
     swept = parameter_column(list(problem.parameters)[-1])
     return query | {"sweep": swept, "probes": "max(abs(u))", "tune": "on", "tune_to": "1e-6"}

@@ -2,7 +2,7 @@
 // an "rnn-slide" event, so that a figure can follow it.
 
 function nearestStop(stops, text) {
-  const distances = stops.map((stop) => Math.abs(Number(stop) - Number(text)));
+  const distances = stops.map((stop) => Math.abs(parseFloat(stop) - parseFloat(text)));
   return distances.indexOf(Math.min(...distances)); // -1 if the text is no number
 }
 

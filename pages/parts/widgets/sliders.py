@@ -22,11 +22,12 @@ def slider(
     meaning: str = "",
     disabled: bool = False,
     on_change: Callable[[], None] | None = None,
+    unit: str = "",
 ) -> str:
     """Edit the text `st.session_state[key]`, which must exist, and return it.
 
     The thumb moves over the rising `stops`, and rests at the one nearest to a typed number. `meaning` is a few words
-    beside the label, and `about` a line of help. All are shown as plain text.
+    beside the label, and `about` a line of help. All are shown as plain text. `unit` follows each stop.
     """
     widget_key = f"slider/{key}".replace("__", "_/_")  # Streamlit reserves the double underscore
 
@@ -43,7 +44,7 @@ def slider(
         "meaning": meaning,
         "about": about,
         "text": st.session_state[key],
-        "stops": [f"{stop:.12g}" for stop in stops],
+        "stops": [f"{stop:.12g}{unit}" for stop in stops],
         "disabled": disabled,
     }
     _draw(key=widget_key, data=data, on_text_change=take)

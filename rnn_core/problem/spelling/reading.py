@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import fields
+from functools import partial
 
 from rnn_core.errors import InputError, shown, unknown
 from rnn_core.formula import stated
@@ -12,6 +13,7 @@ from rnn_core.problem.keyed import REST
 from rnn_core.problem.spelling.shapes import key_term, point_term
 from rnn_core.problem.spelling.splitting import outside_brackets, read_call, read_entries, split, unwrapped
 from rnn_core.problem.spelling.terms import Cases, Coefficients, Term, defaults_of
+from rnn_core.problem.spelling.verbatim import Read, is_quoted
 
 _KINDS = {kind.name: kind for kind in (Elliptic, Plate)}
 # Other names before = are a formula's label, as in dirichlet(u = 0) or neumann(du_dn = 0).
@@ -19,7 +21,7 @@ _KEYWORD = re.compile(r"([A-Za-z]{2,}|[Pp]oisson\w+)\s*=(?!=)(.*)", re.DOTALL)
 _ROLES = {"poisson_ratio": "Poisson's ratio"}
 
 
-def equation_term(text: str) -> Term:
+def equation_term(text: str, read: Read = stated) -> Term:
     name, arguments = read_call(text, "equation")
     if name in EQUATIONS and not arguments:
         return EQUATIONS[name]
@@ -30,40 +32,45 @@ def equation_term(text: str) -> Term:
         raise unknown("equation", name, [*EQUATIONS, *_KINDS])
     terms = {}
     for key, value in _by_name(text, name, defaults_of(_KINDS[name]), arguments, first=None).items():
-        role = _ROLES.get(key, f"The {key}")
-        terms[key] = _by_region(value, role, _pair if key == "convection" else stated)
+        if key == "convection":
+            terms[key] = convection_term(value, read)
+        else:
+            terms[key] = _by_region(value, _ROLES.get(key, f"The {key}"), read)
     return Coefficients.of(_KINDS[name], terms)
 
 
-def source_term(text: str) -> Term:
-    return _by_region(text, "The source", stated)
+def convection_term(text: str, read: Read = stated) -> Term:
+    return _by_region(text, "The convection", read, partial(_pair, read=read))
 
 
-def boundary_term(text: str) -> Term:
+def source_term(text: str, read: Read = stated) -> Term:
+    return _by_region(text, "The source", read)
+
+
+def boundary_term(text: str, read: Read = stated) -> Term:
     entries = read_entries(text)
     if not entries[0][0] and len(parts := split(text, ";")) == 1:
-        return _condition(parts[0])
+        return _condition(parts[0], read)
     cases: dict[Term, Condition] = {}
     for keys, condition in entries:
         if not keys:
             raise InputError(f"Name the edge of each condition, as in top: dirichlet(0), not {shown(condition)}.")
         for key in split(keys, ","):
-            if (term := key_term(key)) in cases:
+            if (term := key_term(key, read)) in cases:
                 raise InputError(f"The boundary names {shown(key)} twice. Give each edge one condition.")
-            cases[term] = _condition(condition)
+            cases[term] = _condition(condition, read)
     return Cases.of(list(cases.items()))
 
 
-def loads_term(text: str) -> Cases:
+def loads_term(text: str, read: Read = stated) -> Cases:
     entries = []
     for place, size in read_entries(text):
         if not place:
             raise InputError(
                 f"Write each point load as its place and its size, as in (0.5, 0.5): 1, not {shown(size)}."
             )
-        entries.append(
-            (point_term(place, "The place of a point load"), stated(size, f"The point load at {place[:60]}"))
-        )
+        point = point_term(place, "The place of a point load", read)
+        entries.append((point, read(size, f"The point load at {place[:60]}")))
     return Cases(tuple(entries))
 
 
@@ -85,32 +92,36 @@ def read_parameters(text: str) -> dict[str, str]:
     return found
 
 
-def _by_region(text: str, role: str, read: Callable[[str, str], Term]) -> Term:
+def _by_region(text: str, role: str, read: Read, read_value: Callable[[str, str], Term] | None = None) -> Term:
+    """One value, or one for each region. A value is one formula, unless there is a `read_value`."""
+    read_value = read_value or read
     entries = read_entries(text)
     if entries == [("", text.strip())]:
-        return read(text, role)
+        return read_value(text, role)
     cases: dict[Term, Term] = {}
     for keys, value in entries:
         if not keys:
             raise InputError(f"{role} needs a region before {shown(value)}, as in disk(0, 0, 0.5): 10; rest: 1.")
         for key in split(keys, ","):
-            term = key_term(key)
+            term = key_term(key, read)
             if isinstance(term, str) and term != REST:
                 raise InputError(f"{role} has the key {shown(key)}, which is no region. Use a shape, or rest.")
             if term in cases:
                 raise InputError(f"{role} names {shown(key)} twice. Give each region one value.")
-            cases[term] = read(value, f"{role} for {key[:80]}")
+            cases[term] = read_value(value, f"{role} for {key[:80]}")
     return Cases.of(list(cases.items()))
 
 
-def _pair(text: str, role: str) -> tuple[Term, Term]:
-    parts = split(unwrapped(text, "([") or "", ",")
+def _pair(text: str, role: str, read: Read) -> Term:
+    if is_quoted(text):
+        return read(text, role)
+    parts = split(unwrapped(text, "([") or text, ",")
     if len(parts) != 2:
         raise InputError(f"{role} must be a pair of formulas, along x and along y, such as (1, 0), not {shown(text)}.")
-    return _by_region(parts[0], f"{role} along x", stated), _by_region(parts[1], f"{role} along y", stated)
+    return _by_region(parts[0], f"{role} along x", read), _by_region(parts[1], f"{role} along y", read)
 
 
-def _condition(text: str) -> Condition:
+def _condition(text: str, read: Read) -> Condition:
     name, arguments = read_call(text, "condition")
     kinds = {key.replace("_", ""): kind for key, kind in CONDITIONS.items()}
     if (kind := kinds.get(re.sub(r"[\s_-]", "", name))) is None:
@@ -119,7 +130,7 @@ def _condition(text: str) -> Condition:
     if arguments and not names:
         raise InputError(f"The condition {kind.name} takes no values. Write {kind.name}(), not {shown(text.strip())}.")
     given = _by_name(text, kind.name, names, arguments, first=names[0] if names else None)
-    return kind(**{key: stated(value, f"The {kind.label} {key}") for key, value in given.items()})
+    return kind(**{key: read(value, f"The {kind.label} {key}") for key, value in given.items()})
 
 
 def _by_name(text: str, name: str, allowed: Iterable[str], arguments: list[str], first: str | None) -> dict[str, str]:

@@ -7,6 +7,7 @@ from rnn_core.formula import Formula, stated
 from rnn_core.geometry.shapes import MAX_SHAPES
 from rnn_core.problem.spelling.splitting import outside_brackets, read_call, split, unwrapped
 from rnn_core.problem.spelling.terms import Combination, Shape, Term
+from rnn_core.problem.spelling.verbatim import Read, is_quoted
 
 _FORMS = {
     "rectangle": "rectangle(x0, x1, y0, y1)",
@@ -18,8 +19,10 @@ _OPERATORS = {**dict.fromkeys("-−–∖", "-"), **dict.fromkeys("|∪+", "|"),
 _EDGE_NAME = re.compile(r"(?:shape\s*(\d+)\s*)?(?:(?:edge)?\s*(\d+)|([a-z]+))")
 
 
-def shape_term(text: str, depth: int = 0) -> Term:
+def shape_term(text: str, read: Read = stated, depth: int = 0) -> Term:
     """A shape, or shapes joined by -, | and &, from left to right."""
+    if is_quoted(text):
+        return read(text, "The shape")
     if not depth and (count := len(_SHAPE_NAME.findall(text))) > MAX_SHAPES:
         raise InputError(f"The combination has too many shapes: {count}, and the limit is {MAX_SHAPES}.")
     if depth > MAX_SHAPES:
@@ -27,7 +30,7 @@ def shape_term(text: str, depth: int = 0) -> Term:
     cuts = list(outside_brackets(text, "".join(_OPERATORS)))
     if not cuts:
         inner = unwrapped(text, "([")
-        return _plain_shape(text) if inner is None else shape_term(inner, depth + 1)
+        return _plain_shape(text, read) if inner is None else shape_term(inner, read, depth + 1)
     operators = [_OPERATORS[text[cut]] for cut in cuts]
     # Python binds - and & before |, and a reader goes from left to right.
     if mixed := re.search(r"\|([-&])", "".join(operators)):
@@ -36,13 +39,13 @@ def shape_term(text: str, depth: int = 0) -> Term:
     pieces = [text[start + 1 : stop] for start, stop in zip([-1, *cuts], [*cuts, len(text)], strict=True)]
     if not all(piece.strip() for piece in pieces):
         raise InputError(f"A shape is missing beside a -, | or & in {shown(text.strip())}.")
-    result = shape_term(pieces[0], depth + 1)
+    result = shape_term(pieces[0], read, depth + 1)
     for operator, piece in zip(operators, pieces[1:], strict=True):
-        result = Combination(operator, result, shape_term(piece, depth + 1))
+        result = Combination(operator, result, shape_term(piece, read, depth + 1))
     return result
 
 
-def _plain_shape(text: str) -> Shape:
+def _plain_shape(text: str, read: Read) -> Shape:
     if len(_SHAPE_NAME.findall(text)) > 1 and text.count("(") == text.count(")"):
         raise InputError(
             f"Put -, | or & between the shapes in {shown(text.strip())}. In a link, | is the union, not +."
@@ -53,11 +56,11 @@ def _plain_shape(text: str) -> Shape:
     if name == "polygon":
         if len(arguments) == 1:  # a pasted list of vertices
             arguments = split(unwrapped(arguments[0], "[") or arguments[0], ",")
-        return Shape(name, tuple(point_term(vertex, f"Vertex {i}") for i, vertex in enumerate(arguments)))
+        return Shape(name, tuple(point_term(vertex, f"Vertex {i}", read) for i, vertex in enumerate(arguments)))
     dimensions = _flattened(name, arguments)
     if len(dimensions) != (4 if name == "rectangle" else 3):
         raise InputError(f"Write the domain as {_FORMS[name]}, with decimal points, not as {shown(text.strip())}.")
-    return Shape(name, tuple(stated(dimension, f"A number of the {name}") for dimension in dimensions))
+    return Shape(name, tuple(read(dimension, f"A number of the {name}") for dimension in dimensions))
 
 
 def _flattened(name: str, arguments: list[str]) -> list[str]:
@@ -66,18 +69,18 @@ def _flattened(name: str, arguments: list[str]) -> list[str]:
     return [*center, *arguments[1:]] if name == "disk" and len(center) == 2 else arguments
 
 
-def point_term(text: str, what: str) -> tuple[Formula, Formula]:
+def point_term(text: str, what: str, read: Read = stated) -> tuple[Formula, Formula]:
     """A point typed as `x, y` or `(x, y)`."""
     parts = split(unwrapped(text, "([") or text, ",")
     if len(parts) != 2:
         raise InputError(f"{what} must be two numbers with a comma between, such as 0.5, 1, not {shown(text)}.")
-    return stated(parts[0], what), stated(parts[1], what)
+    return read(parts[0], what), read(parts[1], what)
 
 
-def key_term(text: str) -> Term:
+def key_term(text: str, read: Read = stated) -> Term:
     """A shape, "rest" or an edge's name. A number stands for that edge of a polygon."""
-    if "(" in text:
-        return shape_term(text)
+    if "(" in text or is_quoted(text):
+        return shape_term(text, read)
     name = text.strip().strip("'\"").lower()
     match = _EDGE_NAME.fullmatch(name)
     if not match:

@@ -19,6 +19,12 @@ def outside_brackets(text: str, characters: str) -> Iterator[int]:
             yield index
 
 
+def is_balanced(text: str) -> bool:
+    """Whether each bracket is closed, and none before it was opened."""
+    depths = [0, *itertools.accumulate((character in "([{") - (character in ")]}") for character in text)]
+    return min(depths) == depths[-1] == 0
+
+
 def split(text: str, separators: str) -> list[str]:
     """The parts between any of the separators, less empty ones."""
     cuts = [-1, *outside_brackets(text, separators), len(text)]

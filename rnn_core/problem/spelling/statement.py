@@ -1,6 +1,6 @@
 """A whole problem as it was stated, from which it can be built again for other values of its parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,11 +10,12 @@ from rnn_core.problem.parameters import Parameters
 from rnn_core.problem.spelling import reading, writing
 from rnn_core.problem.spelling.shapes import shape_term
 from rnn_core.problem.spelling.terms import Term, built, mapped, settled
+from rnn_core.problem.spelling.verbatim import Read
 
-_READERS = {
+_READERS: dict[str, Callable[[str, Read], Term]] = {
     "equation": reading.equation_term,
     "domain": shape_term,
-    "solution": lambda text: stated(text, "The exact solution"),
+    "solution": lambda text, read: read(text, "The exact solution"),
     "source": reading.source_term,
     "boundary": reading.boundary_term,
     "point_loads": reading.loads_term,
@@ -63,8 +64,12 @@ class Statement:
 
 def read_statement(record: Mapping[str, str]) -> Statement:
     parameters = Parameters.of(reading.read_parameters(record.get("parameters", "")))
-    terms = {key: read(record[key]) for key, read in _READERS.items() if key in record}
-    return Statement(**terms).declaring(parameters)
+    return Statement(**read_terms(record)).declaring(parameters)
+
+
+def read_terms(record: Mapping[str, str], read: Read = stated) -> dict[str, Term]:
+    """The parts of a record other than its parameters, with `read` applied to each formula."""
+    return {key: reader(record[key], read) for key, reader in _READERS.items() if key in record}
 
 
 def _among(term: Term, names: tuple[str, ...], lone_e: bool, refusals: list[UnknownNameError]) -> Term:

@@ -13,7 +13,7 @@ def text(term: Term) -> str:
         case Formula() | Domain():
             return term.text
         case tuple():
-            return f"({', '.join(map(_argument, term))})"
+            return f"({', '.join(map(argument, term))})"
         case Shape():
             return term.name + text(term.dimensions)
         case Combination():
@@ -35,8 +35,9 @@ def parameters_text(parameters: Mapping[str, object]) -> str:
 
 
 def _by_name(name: str, arguments: Mapping[str, Term]) -> str:
-    return f"{name}({', '.join(f'{key}={_argument(value)}' for key, value in arguments.items())})"
+    return f"{name}({', '.join(f'{key}={argument(value)}' for key, value in arguments.items())})"
 
 
-def _argument(term: Term) -> str:
+def argument(term: Term) -> str:
+    """The text as it stands within a call's brackets."""
     return f"{{{text(term)}}}" if isinstance(term, Cases) else text(term)

@@ -5,13 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Self
 
-from pages.parts.controls.draft import texts
 from pages.parts.controls.draft.shapes import Outline, Part, Shape
+from pages.parts.controls.draft.writers import Writer
 from rnn_core import InputError
 from rnn_core.errors import shown
+from rnn_core.problem.conditions import Condition
 from rnn_core.problem.equations import CONDITIONS
 from rnn_core.problem.keyed import REST
-from rnn_core.problem.records import read_call, read_entries, read_key, split
+from rnn_core.problem.spelling.splitting import outside_brackets, unwrapped
+from rnn_core.problem.spelling.terms import Cases, Term
+from rnn_core.problem.spelling.verbatim import unquoted
+from rnn_core.problem.units.conversion import ROBIN_HEAT, UNITLESS
 
 Arguments = Mapping[str, str]
 
@@ -21,6 +25,7 @@ class Box:
     name: str
     label: str
     first: str = "0"
+    unit: str = UNITLESS
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ class _Convection(Form):
     def arguments(self, values: Arguments) -> Arguments:
         alpha = values["alpha"]
         outside = values["outside"]
-        value = "0" if outside == "0" else f"{texts.as_factor(alpha)}*{texts.as_factor(outside)}"
+        value = "0" if outside == "0" else f"{_as_factor(alpha)}*{_as_factor(outside)}"
         return {"alpha": alpha, "value": value}
 
     def values(self, arguments: Arguments) -> Arguments | None:
@@ -56,41 +61,52 @@ class _Convection(Form):
         value = arguments["value"]
         if value == "0":
             return {"alpha": alpha, "outside": "0"}
-        is_sum = texts.last_outside_brackets(alpha, "+-") is not None
-        factor = value.removeprefix(f"({alpha})*" if is_sum else f"{alpha}*")
-        outside = texts.unwrapped(factor)
-        if factor == value or factor not in (texts.as_factor(outside), f"({outside})"):
-            return None
-        return {"alpha": alpha, "outside": outside}
+        is_sum = any(outside_brackets(alpha, "+-"))
+        for start in [f"({alpha})*"] if is_sum else [f"({alpha})*", f"{alpha}*"]:
+            factor = value.removeprefix(start)
+            outside = unwrapped(factor, "(") or factor
+            if factor != value and factor in (_as_factor(outside), f"({outside})"):
+                return {"alpha": alpha, "outside": outside}
+        return None
 
 
-def _plain(condition: str, label: str = "", **labels: str) -> Form:
+def _as_factor(text: str) -> str:
+    """In brackets, unless it is one number or name."""
+    return text if re.fullmatch(r"\w+|\d*\.\d+", text) else f"({text})"
+
+
+def _plain(condition: str, label: str = "", units: tuple[str, ...] = (), **labels: str) -> Form:
     """A box for every argument, labelled by what it prescribes."""
     kind = CONDITIONS[condition]
     boxes = []
-    for entry, symbol in zip(fields(kind), kind.symbols, strict=True):
+    for index, (entry, symbol) in enumerate(zip(fields(kind), kind.symbols, strict=True)):
         first = "1" if entry.name == "alpha" else "0"
-        boxes.append(Box(entry.name, f"{labels.get(entry.name, symbol)} =", first))
+        unit = units[index] if units else UNITLESS
+        boxes.append(Box(entry.name, f"{labels.get(entry.name, symbol)} =", first, unit))
     return Form(label or kind.label.capitalize(), condition, tuple(boxes))
 
+
+_FILM = "W/(m²·K)"
 
 # The first form that can state a condition shows it, so the special ones come before the general.
 POISSON = (_plain("dirichlet"), _plain("neumann"), _plain("robin"))
 GENERAL = (_plain("dirichlet"), _plain("neumann", flux="a ∂u/∂n"), _plain("robin", value="αu + a ∂u/∂n"))
 BIHARMONIC = (_plain("clamped"), _plain("simply_supported"))
 HEAT = (
-    Form("Temperature", "dirichlet", (Box("value", "T (°C)"),)),
+    Form("Temperature", "dirichlet", (Box("value", "T (°C)", unit="°C"),)),
     Form("Insulated", "neumann"),
-    Form("Heat flows in", "neumann", (Box("flux", "q (W/m²)", "100"),)),
-    _Convection("Convection", "robin", (Box("alpha", "h (W/m²K)", "10"), Box("outside", "Air (°C)", "20"))),
-    _plain("robin", value="αT + k ∂T/∂n"),
+    Form("Heat flows in", "neumann", (Box("flux", "q (W/m²)", "100", "W/m²"),)),
+    _Convection(
+        "Convection", "robin", (Box("alpha", "h (W/m²K)", "10", _FILM), Box("outside", "Air (°C)", "20", "°C"))
+    ),
+    _plain("robin", units=(_FILM, ROBIN_HEAT), value="αT + k ∂T/∂n"),
 )
 PLATE = (
     Form("Clamped", "clamped"),
     Form("Simply supported", "simply_supported"),
     Form("Free", "free"),
-    _plain("clamped", "Clamped, and moved"),
-    _plain("simply_supported", "Supported, and moved or bent", laplacian="−Mₙ/D"),
+    _plain("clamped", "Clamped, and moved", ("m", "")),
+    _plain("simply_supported", "Supported, and moved or bent", ("m", "1/m"), laplacian="−Mₙ/D"),
 )
 
 
@@ -109,13 +125,14 @@ class Rule:
     typed: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, where: str | Part | Shape, text: str, forms: Sequence[Form], base_kind: str) -> Self:
-        condition, arguments = _read_condition(text)
+    def of(cls, where: str | Part | Shape, condition: Condition, forms: Sequence[Form], base_kind: str) -> Self:
+        """In the first form that can state the condition."""
+        arguments = {name: formula.text for name, formula in condition.formulas.items()}
         for form in forms:
-            if form.condition == condition and (values := form.values(arguments)) is not None:
-                typed = {f"{form.label}/{name}": value for name, value in values.items()}
+            if form.condition == condition.name and (values := form.values(arguments)) is not None:
+                typed = {f"{form.label}/{name}": unquoted(value) for name, value in values.items()}
                 return cls(where, form.label, base_kind, typed)
-        raise InputError(f"The condition {shown(text)} does not belong to this equation.")
+        raise InputError(f"The {condition.label} condition does not belong to this equation.")
 
     def applies(self, outline: Outline) -> bool:
         if isinstance(self.where, Part):
@@ -131,20 +148,17 @@ class Rule:
         self.typed.setdefault(key, box.first)
         return key
 
-    def key(self, name: str) -> str:
-        if isinstance(self.where, Part):
-            return self.where.shape.text(name)
-        return self.where.text(name) if isinstance(self.where, Shape) else self.where
-
-    def condition(self, forms: Sequence[Form], name: str) -> str:
+    def text(self, writer: Writer, forms: Sequence[Form], name: str) -> str:
+        """The place and its condition. `name` is what a message calls the place."""
         form = self.form_among(forms)
         values = {}
         for box in form.boxes:
-            values[box.name] = texts.single(self.typed[self.slot(box)], f"{box.label.rstrip(' =')} on {name}")
-        given = form.arguments(values)
-        named = [f"{argument}={text}" for argument, text in given.items()]
-        is_lone = len(given) == 1 and named[0].count("=") == 1  # a comparison could be taken for a name
-        return f"{form.condition}({', '.join(given.values() if is_lone else named)})"
+            role = f"{box.label.rstrip(' =')} on {name}"
+            values[box.name] = writer.value(self.typed[self.slot(box)], role, box.unit)
+        arguments = [f"{argument}={text}" for argument, text in form.arguments(values).items()]
+        place = self.where.shape if isinstance(self.where, Part) else self.where
+        key = place.text(writer, name) if isinstance(place, Shape) else place
+        return f"{key}:{form.condition}({','.join(arguments)})"
 
 
 @dataclass
@@ -154,12 +168,13 @@ class Boundary:
     rules: list[Rule]
 
     @classmethod
-    def read(cls, text: str, forms: Sequence[Form], outline: Outline) -> Self:
-        rules = []
-        for keys, condition in read_entries(text):
-            for key in split(keys, ",") or [REST]:
-                rules.append(Rule.read(_read_place(key, outline), condition, forms, outline.base.kind))
-        return cls(sorted(rules, key=lambda rule: rule.where == REST))
+    def of(cls, term: Term, forms: Sequence[Form], outline: Outline) -> Self:
+        rules: list[Rule] = []
+        for key, condition in term.entries if isinstance(term, Cases) else [(REST, term)]:
+            taken = [rule.where for rule in rules]
+            place = _place(key, [part for part in outline.parts if part not in taken])
+            rules.append(Rule.of(place, condition, forms, outline.base.kind))
+        return cls(rules)
 
     def named(self, outline: Outline, forms: Sequence[Form]) -> dict[str, Rule]:
         """The rules that apply to this domain, by what people call their places. There is always one."""
@@ -188,38 +203,16 @@ class Boundary:
         self.rules.insert(position, rule)
         self.rules.sort(key=lambda rule: rule.where == REST)
 
-    def text(self, outline: Outline, forms: Sequence[Form]) -> str:
-        entries = []
-        for name, rule in self.named(outline, forms).items():
-            entries.append(f"{rule.key(name.lower())}: {rule.condition(forms, name.lower())}")
-        return "; ".join(entries).removeprefix(f"{REST}: ")
+    def text(self, writer: Writer, outline: Outline, forms: Sequence[Form]) -> str:
+        entries = [rule.text(writer, forms, name.lower()) for name, rule in self.named(outline, forms).items()]
+        return ";".join(entries).removeprefix(f"{REST}:")
 
 
-def _read_place(key: str, outline: Outline) -> str | Part | Shape:
-    if "(" not in key:
-        name = str(read_key(key))
-        if not re.fullmatch(r"[a-z0-9 ]+", name):  # it becomes a label, which Streamlit reads as Markdown
+def _place(key: Term, parts: Sequence[Part]) -> str | Part | Shape:
+    """A shape that is spelt as one of the domain's parts stands for that part's rim."""
+    if isinstance(key, str):
+        if not re.fullmatch(r"[a-z0-9 ]+", key):  # it becomes a label, which Streamlit reads as Markdown
             raise InputError(f"No edge is named {shown(key)}.")
-        return name
-    shape = Shape.read(key)
-    for part in outline.parts:
-        if part.shape.text("a shape").replace(" ", "") == shape.text("a shape").replace(" ", ""):
-            return part
-    return shape
-
-
-def _read_condition(text: str) -> tuple[str, Arguments]:
-    """Its name, and every argument by name."""
-    condition, given = read_call(text, "condition")
-    if condition not in CONDITIONS:
-        raise InputError(f"Unknown condition {shown(condition)}.")
-    names = [entry.name for entry in fields(CONDITIONS[condition])]
-    arguments = dict.fromkeys(names, "0")
-    for argument in given:
-        if (match := re.fullmatch(r"(\w+)\s*=\s*(.*)", argument, re.DOTALL)) and match[1] in names:
-            arguments[match[1]] = match[2]
-        elif len(given) == 1 and names:
-            arguments[names[0]] = argument
-        else:
-            raise InputError(f"The arguments of {shown(text)} need their names.")
-    return condition, arguments
+        return key
+    shape = Shape.of(key)
+    return next((part for part in parts if part.shape.is_spelt_as(shape)), shape)

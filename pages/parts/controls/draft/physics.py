@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pages.parts.controls.draft import boundary
 from pages.parts.controls.draft.boundary import Form
+from rnn_core.problem.units.conversion import UNITLESS
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,8 @@ class Physics:
     data: kinds that name the same one share their source, point loads and conditions.
     rim: the form of condition that a new hole starts with.
     length: what follows the label of a length.
+    source_name: what a message calls the source.
+    u_unit, source_unit, load_unit: the solver's units of u, of the source and of a point load.
     """
 
     label: str
@@ -25,6 +28,10 @@ class Physics:
     source: str = "Source f(x, y)"
     point_load: str = "Size"
     length: str = ""
+    source_name: str = "The source"
+    u_unit: str = UNITLESS
+    source_unit: str = UNITLESS
+    load_unit: str = UNITLESS
 
 
 PHYSICS = {
@@ -40,6 +47,10 @@ PHYSICS = {
         source="Heat source (W/m³)",
         point_load="Power (W/m)",
         length=" (m)",
+        source_name="The heat source",
+        u_unit="°C",
+        source_unit="W/m³",
+        load_unit="W/m",
     ),
     "plate": Physics(
         "Plate",
@@ -51,6 +62,10 @@ PHYSICS = {
         source="Pressure (N/m²)",
         point_load="Force (N)",
         length=" (m)",
+        source_name="The pressure",
+        u_unit="m",
+        source_unit="Pa",
+        load_unit="N",
     ),
     "general": Physics("General", "−∇·(a∇u) + b·∇u + cu = f", "poisson", "second order", boundary.GENERAL, "Dirichlet"),
 }

@@ -1,14 +1,15 @@
 """Shapes, the domain that they combine to, and values that differ from shape to shape."""
 
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import Self
 
-from pages.parts.controls.draft import texts
+from pages.parts.controls.draft.writers import Writer, box_text
 from rnn_core.problem.keyed import REST
-from rnn_core.problem.records import read_call, read_entries, split
+from rnn_core.problem.spelling import terms
+from rnn_core.problem.spelling.shapes import shape_term
+from rnn_core.problem.spelling.terms import Cases, Combination, Term
 
 TYPED = "typed"  # the kind of shape whose whole spelling stands in one box, as any combination can
-OPERATORS = "-|&"
 
 
 @dataclass(eq=False)
@@ -22,43 +23,37 @@ class Shape:
     typed: str = "disk(0, 0, 1) - disk(0.4, 0, 0.3)"
 
     @classmethod
-    def read(cls, text: str) -> Self:
-        text = texts.unwrapped(text)
-        if texts.last_outside_brackets(text, OPERATORS) is None:
-            kind, numbers = read_call(text, "shape")
-            if kind == "rectangle" and len(numbers) == 4:
-                return cls(kind, x_range=", ".join(numbers[:2]), y_range=", ".join(numbers[2:]))
-            if kind == "disk" and len(numbers) == 3:
-                return cls(kind, centre=", ".join(numbers[:2]), radius=numbers[2])
-            if kind == "polygon" and len(numbers) > 1:
-                return cls(kind, vertices="\n".join(map(texts.unwrapped, numbers)))
-        return cls(TYPED, typed=text)
+    def of(cls, term: Term) -> Self:
+        if not isinstance(term, terms.Shape):
+            return cls(TYPED, typed=box_text(term))
+        numbers = term.dimensions
+        if term.name == "rectangle":
+            return cls(term.name, x_range=box_text(numbers[:2]), y_range=box_text(numbers[2:]))
+        if term.name == "disk":
+            return cls(term.name, centre=box_text(numbers[:2]), radius=box_text(numbers[2]))
+        return cls(term.name, vertices="\n".join(map(box_text, numbers)))
 
-    def text(self, name: str) -> str:
+    def text(self, writer: Writer, name: str) -> str:
         """`name` is what a message calls the shape."""
         if self.kind == "rectangle":
-            x_range = texts.pair(self.x_range, f"The range of x of {name}")
-            y_range = texts.pair(self.y_range, f"The range of y of {name}")
-            return f"rectangle({x_range}, {y_range})"
+            x_range = writer.pair(self.x_range, f"The range of x of {name}")
+            y_range = writer.pair(self.y_range, f"The range of y of {name}")
+            return f"rectangle({x_range},{y_range})"
         if self.kind == "disk":
-            centre = texts.pair(self.centre, f"The centre of {name}")
-            return f"disk({centre}, {texts.single(self.radius, f'The radius of {name}')})"
+            centre = writer.pair(self.centre, f"The centre of {name}")
+            return f"disk({centre},{writer.length(self.radius, f'The radius of {name}')})"
         if self.kind == "polygon":
-            return f"polygon({', '.join(self._vertices(name))})"
-        return texts.single(" ".join(self.typed.split()), f"The spelling of {name}")
+            return f"polygon({writer.vertices(self.vertices, name)})"
+        return writer.term(self.typed, shape_term, f"A number in {name}", "m")
 
-    def operand(self, name: str) -> str:
+    def operand(self, writer: Writer, name: str) -> str:
         """The text, safe to stand beside an operator."""
-        return f"({self.text(name)})" if self.kind == TYPED else self.text(name)
+        return f"({self.text(writer, name)})" if self.kind == TYPED else self.text(writer, name)
 
-    def _vertices(self, name: str) -> list[str]:
-        lines = [line for line in self.vertices.replace(";", "\n").splitlines() if line.strip()]
-        if len(lines) == 1:  # a pasted list such as [(0, 0), (1, 0), (0, 1)]
-            lines = split(texts.unwrapped(lines[0]), ",")
-        vertices = []
-        for number, line in enumerate(lines):
-            vertices.append(f"({texts.pair(line.strip().removesuffix(','), f'Vertex {number} of {name}')})")
-        return vertices
+    def is_spelt_as(self, other: "Shape") -> bool:
+        """Spaces aside."""
+        pairs = zip(astuple(self), astuple(other), strict=True)
+        return all(own.replace(" ", "") == theirs.replace(" ", "") for own, theirs in pairs)
 
 
 @dataclass(eq=False)
@@ -77,23 +72,22 @@ class Outline:
     parts: list[Part] = field(default_factory=list)
 
     @classmethod
-    def read(cls, text: str) -> Self:
+    def of(cls, term: Term) -> Self:
         parts: list[Part] = []
-        text = texts.unwrapped(text)
-        while (position := _last_step(text)) is not None:
-            parts.insert(0, Part(text[position], Shape.read(text[position + 1 :])))
-            text = texts.unwrapped(text[:position])
-        return cls(Shape.read(text), parts)
+        while isinstance(term, Combination):
+            parts.insert(0, Part(term.operator, Shape.of(term.right)))
+            term = term.left
+        return cls(Shape.of(term), parts)
 
-    def text(self) -> str:
+    def text(self, writer: Writer) -> str:
         if not self.parts:
-            return self.base.text("the domain")
-        text = self.base.operand("the domain")
+            return self.base.text(writer, "the domain")
+        text = self.base.operand(writer, "the domain")
         last_operator = self.parts[0].operator
         for part in self.parts:
             if part.operator != last_operator:
                 text = f"({text})"
-            text = f"{text} {part.operator} {part.shape.operand(self.name_of(part).lower())}"
+            text += part.operator + part.shape.operand(writer, self.name_of(part).lower())
             last_operator = part.operator
         return text
 
@@ -119,36 +113,30 @@ class Piecewise:
     regions: list[Region] = field(default_factory=list)
 
     @classmethod
-    def read(cls, text: str) -> Self:
-        if text.strip().startswith("{"):
-            text = texts.unwrapped(text)
+    def of(cls, term: Term) -> Self:
+        if not isinstance(term, Cases):
+            return cls(box_text(term))
         piecewise = cls("")
-        for key, value in read_entries(text):
-            if key.strip().lower() in ("", REST):
-                piecewise.rest = value
+        for key, value in term.entries:
+            if key == REST:
+                piecewise.rest = box_text(value)
             else:
-                piecewise.regions.append(Region(Shape.read(key), value))
+                piecewise.regions.append(Region(Shape.of(key), box_text(value)))
         return piecewise
 
-    def text(self, what: str) -> str:
+    def text(self, writer: Writer, role: str, unit: str, noun: str = "region") -> str:
         """The regions may cover the whole domain, so beside them the value elsewhere may be left empty."""
         if not self.regions:
-            return texts.single(self.rest, what)
+            return writer.value(self.rest, role, unit)
         entries = []
         for number, region in enumerate(self.regions, start=1):
-            shape = region.shape.text(f"region {number} of {what.lower()}")
-            entries.append(f"{shape}: {texts.single(region.value, f'{what} in region {number}')}")
+            shape = region.shape.text(writer, f"{noun} {number} of {role[0].lower()}{role[1:]}")
+            entries.append(f"{shape}:{writer.value(region.value, f'{role} in {noun} {number}', unit)}")
         if self.rest.strip():
-            entries.append(f"{REST}: {texts.single(self.rest, what)}")
-        return "; ".join(entries)
+            entries.append(f"{REST}:{writer.value(self.rest, role, unit)}")
+        return ";".join(entries)
 
-    def argument(self, what: str) -> str:
+    def argument(self, writer: Writer, role: str, unit: str, noun: str = "region") -> str:
         """As it stands in an equation's brackets."""
-        return f"{{{self.text(what)}}}" if self.regions else self.text(what)
-
-
-def _last_step(text: str) -> int | None:
-    """The position of the operator that applies last. Where operators mix without brackets, the library must tell."""
-    positions = [texts.last_outside_brackets(text, operator) for operator in OPERATORS]
-    found = [position for position in positions if position is not None]
-    return found[0] if len(found) == 1 else None
+        text = self.text(writer, role, unit, noun)
+        return f"{{{text}}}" if self.regions else text
