@@ -8,7 +8,6 @@ import numpy as np
 from rnn_core.figures.style import FONT, NEUTRAL, Spec, axis, margins
 from rnn_core.geometry.edges import Pair, Points
 from rnn_core.geometry.shapes import Domain
-from rnn_core.geometry.shapes.domain import polyline
 from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
 
@@ -23,7 +22,7 @@ _SMALLEST_PATCH = 1e-4  # of the domain: smaller patches are not drawn
 
 def outlines(problem: Problem) -> list[Points]:
     """The borders between materials, as polylines."""
-    return [polyline(border.edge) for border in problem.layout.interfaces]
+    return [border.edge.polyline() for border in problem.layout.interfaces]
 
 
 def stretch(domain: Domain) -> float:

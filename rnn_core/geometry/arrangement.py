@@ -1,7 +1,8 @@
-"""Segments and arcs, cut wherever they meet: the one construction behind combined shapes, materials and selections.
+"""The *arrangement* of some edges: the fragments into which they cut each other.
 
-Points closer than a tolerance are one vertex, and curves that come that close touch. So a hole that is tangent to
-an edge up to rounding is tangent to it, and 0.1 + 0.2 lies on the line x = 0.3.
+It is the one construction behind combined shapes, the borders between materials, and the parts of a boundary that a
+shape selects. Points closer than a tolerance are one vertex, and edges that come that close touch. So a hole that is
+tangent to an edge up to rounding is tangent to it, and 0.1 + 0.2 lies on the line x = 0.3.
 """
 
 import math
@@ -14,17 +15,16 @@ from typing import TypeVar
 import numpy as np
 
 from rnn_core.errors import InputError
-from rnn_core.geometry.edges import Arc, Box, Edge, Pair, Segment, distance, middle, pair
+from rnn_core.geometry.edges import Box, Edge, Pair, middle
 
 Label = TypeVar("Label", bound=Hashable)
 
 SNAP = 1e-9  # of the shortest side of any shape's bounding box
 _ROUNDING = 4e-15  # of the largest coordinate
-_PARALLEL = 1e-14  # the sine of an angle
 
 
 @dataclass(frozen=True)
-class Piece:
+class Fragment:
     """A stretch between two vertices that nothing crosses. Its edge is a part of the first curve that runs along it."""
 
     edge: Edge
@@ -43,8 +43,8 @@ def tolerance_for(box: Box, others: Iterable[Box] = ()) -> float:
     return max(SNAP * shortest, _ROUNDING * largest)
 
 
-def arrange(groups: Sequence[Sequence[Edge]], tolerance: float, marks: Sequence[Pair] = ()) -> list[Piece]:
-    """The pieces of all curves, which are numbered through the groups. Curves of one group do not cross each other.
+def arrange(groups: Sequence[Sequence[Edge]], tolerance: float, marks: Sequence[Pair] = ()) -> list[Fragment]:
+    """The fragments of all curves, which are numbered through the groups. Curves of one group do not cross each other.
 
     Curves are also cut at any of the `marks` that lie on them. Of points that snap together the earliest is kept,
     so the ends of the first group stay as they are.
@@ -58,32 +58,21 @@ def arrange(groups: Sequence[Sequence[Edge]], tolerance: float, marks: Sequence[
     for mark in marks:
         vertices.add(mark)
     for first, second in _neighbours(groups, tolerance):
-        for place in crossings(curves[first], curves[second], tolerance):
+        for place in curves[first].crossings(curves[second], tolerance):
             vertices.add(place)
 
-    pieces: list[Piece] = []
-    by_ends: dict[frozenset[Pair], list[Piece]] = defaultdict(list)
+    fragments: list[Fragment] = []
+    by_ends: dict[frozenset[Pair], list[Fragment]] = defaultdict(list)
     for index, curve in enumerate(curves):
         for edge in _cut(curve, vertices):
             rivals = by_ends[frozenset(edge.ends)]
-            twin = next((piece for piece in rivals if _coincide(piece.edge, edge, tolerance)), None)
+            twin = next((fragment for fragment in rivals if _coincide(fragment.edge, edge, tolerance)), None)
             if twin is None:
-                pieces.append(Piece(edge, {index: True}))
-                rivals.append(pieces[-1])
+                fragments.append(Fragment(edge, {index: True}))
+                rivals.append(fragments[-1])
             else:
                 twin.curves[index] = _same_normal(twin.edge, edge)
-    return pieces
-
-
-def crossings(first: Edge, second: Edge, tolerance: float) -> list[Pair]:
-    """Where two edges cross or touch. Edges that run along each other part at an end of one, which is not listed."""
-    if isinstance(first, Segment):
-        found = _line_line(first, second) if isinstance(second, Segment) else _line_circle(first, second, tolerance)
-    elif isinstance(second, Segment):
-        found = _line_circle(second, first, tolerance)
-    else:
-        found = _circle_circle(first, second, tolerance)
-    return [place for place in found if _lies_on(first, place, tolerance) and _lies_on(second, place, tolerance)]
+    return fragments
 
 
 def joined(labelled: Sequence[tuple[Edge, Label]], kept: Iterable[Pair] = ()) -> list[tuple[Edge, Label]]:
@@ -100,7 +89,7 @@ def joined(labelled: Sequence[tuple[Edge, Label]], kept: Iterable[Pair] = ()) ->
             continue
         before, label = edges[arrivals[0]]
         after, next_label = edges[starting[vertex][0]]
-        if label == next_label and (whole := _continued(before, after)):
+        if label == next_label and (whole := before.continued_by(after)):
             edges[arrivals[0]] = (whole, label)
             del edges[starting[vertex][0]]
             at_far_end = ending[after.ends[1]]
@@ -116,7 +105,7 @@ class _Vertices:
         self.places: list[Pair] = []
         self._table = np.empty((2, 64))
         self._snapped: dict[Pair, Pair] = {}
-        lines = [curve.ends for curve in curves if isinstance(curve, Segment)]
+        lines = [curve.ends for curve in curves if curve.is_straight]
         self._verticals = np.array([start[0] for start, end in lines if start[0] == end[0]])
         self._horizontals = np.array([start[1] for start, end in lines if start[1] == end[1]])
 
@@ -125,7 +114,7 @@ class _Vertices:
         return self._table[:, : len(self.places)]
 
     def add(self, place: Pair, ruled: bool = True) -> Pair:
-        """The vertex that stands for this point. Unless it is `ruled`, a new one is the point itself."""
+        """The vertex that stands for this point. A new one moves onto a nearby line along an axis, if `ruled`."""
         if place not in self._snapped:
             x, y = self.coordinates
             near = np.flatnonzero(np.hypot(x - place[0], y - place[1]) <= 2 * self.tolerance)
@@ -157,11 +146,11 @@ def _neighbours(groups: Sequence[Sequence[Edge]], tolerance: float) -> list[list
 
 
 def _cut(curve: Edge, vertices: _Vertices) -> list[Edge]:
-    """The parts of a curve between the vertices that lie on it."""
+    """The parts of a curve between the vertices that lie on it. They end exactly at those vertices."""
     x, y = vertices.coordinates
     fractions = curve.nearest(x, y)
     near_x, near_y = curve.place(fractions)
-    on_curve = np.flatnonzero(np.hypot(x - near_x, y - near_y) <= 2 * _reach(curve, vertices.tolerance))
+    on_curve = np.flatnonzero(np.hypot(x - near_x, y - near_y) <= 2 * max(vertices.tolerance, curve.rounding))
     stops = sorted((float(fractions[i]), vertices.places[i]) for i in on_curve)
     if curve.closed:
         stops = stops or [(0.0, vertices.add(curve.ends[0]))]
@@ -175,93 +164,14 @@ def _cut(curve: Edge, vertices: _Vertices) -> list[Edge]:
         stops = [(0.0, start), *inner, (1.0, end)]
     if len(stops) == 2 and (stops[0][1], stops[1][1]) == curve.ends:
         return [curve]
-    parts: list[Edge] = []
-    for (first, start), (last, end) in pairwise(stops):
-        if isinstance(curve, Segment):
-            parts.append(replace(curve, ends=(start, end), length=math.dist(start, end)))
-        else:
-            parts.append(replace(curve.part(first, last), ends=(start, end)))
-    return parts
-
-
-def _reach(edge: Edge, tolerance: float) -> float:
-    """The tolerance, or the rounding of the edge's own points if that is larger, as it is on a vast circle."""
-    if isinstance(edge, Arc):
-        return max(tolerance, _ROUNDING * edge.radius)
-    return max(tolerance, _ROUNDING * edge.length)
-
-
-def _lies_on(edge: Edge, place: Pair, tolerance: float) -> bool:
-    return bool(distance(edge, *place) <= _reach(edge, tolerance))
+    return [replace(curve.part(first, last), ends=(start, end)) for (first, start), (last, end) in pairwise(stops)]
 
 
 def _coincide(first: Edge, second: Edge, tolerance: float) -> bool:
     """Whether two edges with the same ends are one."""
-    return math.dist(middle(first), middle(second)) <= 2 * _reach(first, tolerance) + 2 * _reach(second, tolerance)
+    reach = max(tolerance, first.rounding) + max(tolerance, second.rounding)
+    return math.dist(middle(first), middle(second)) <= 2 * reach
 
 
 def _same_normal(first: Edge, second: Edge) -> bool:
     return bool(np.dot(first.normal_at(0.5), second.normal_at(0.5)) > 0)
-
-
-def _continued(before: Edge, after: Edge) -> Edge | None:
-    """The two as one edge, if they lie on one line or circle and face the same way."""
-    ends = (before.ends[0], after.ends[1])
-    mapped = (before.mapped[0], after.mapped[1])
-    if isinstance(before, Segment) and isinstance(after, Segment):
-        if math.dist(before.tangent, after.tangent) + math.dist(before.normal, after.normal) < _PARALLEL:
-            return replace(before, ends=ends, mapped=mapped, length=math.dist(*ends))
-    elif isinstance(before, Arc) and isinstance(after, Arc):
-        same_circle = (before.center, before.radius, before.convex) == (after.center, after.radius, after.convex)
-        if same_circle and before.sweep * after.sweep > 0:
-            sweep = math.copysign(math.tau, before.sweep) if ends[0] == ends[1] else before.sweep + after.sweep
-            return replace(before, ends=ends, mapped=mapped, sweep=sweep)
-    return None
-
-
-def _line_line(first: Segment, second: Segment) -> list[Pair]:
-    if first.length > second.length:  # the nearer origin loses fewer digits
-        first, second = second, first
-    approach = first.tangent[0] * second.normal[0] + first.tangent[1] * second.normal[1]
-    if abs(approach) < _PARALLEL:
-        return []
-    x, y = first.ends[0]
-    gap = (second.ends[0][0] - x) * second.normal[0] + (second.ends[0][1] - y) * second.normal[1]
-    travel = gap / approach
-    return [(x + travel * first.tangent[0], y + travel * first.tangent[1])]
-
-
-def _line_circle(line: Segment, arc: Arc, tolerance: float) -> list[Pair]:
-    x, y = arc.center
-    offset = (line.ends[0][0] - x) * line.normal[0] + (line.ends[0][1] - y) * line.normal[1]
-    foot = (x + offset * line.normal[0], y + offset * line.normal[1])
-    depth = arc.radius - abs(offset)
-    if abs(depth) <= _reach(arc, tolerance):
-        return [foot]
-    if depth < 0:
-        return []
-    half_chord = math.sqrt(depth * (arc.radius + abs(offset)))
-    return _either_side(foot, line.tangent, half_chord)
-
-
-def _circle_circle(first: Arc, second: Arc, tolerance: float) -> list[Pair]:
-    if first.radius > second.radius:  # the smaller circle loses fewer digits
-        first, second = second, first
-    tolerance = _reach(second, tolerance)
-    apart = math.dist(first.center, second.center)
-    outer_depth = first.radius + second.radius - apart
-    inner_depth = apart - (second.radius - first.radius)
-    if apart <= tolerance or min(outer_depth, inner_depth) < -tolerance:
-        return []
-    toward = pair(((second.center[0] - first.center[0]) / apart, (second.center[1] - first.center[1]) / apart))
-    if min(outer_depth, inner_depth) <= tolerance:
-        ahead = first.radius if outer_depth <= tolerance else -first.radius
-        return [(first.center[0] + ahead * toward[0], first.center[1] + ahead * toward[1])]
-    ahead = ((apart - second.radius) * (apart + second.radius) + first.radius**2) / (2 * apart)
-    foot = (first.center[0] + ahead * toward[0], first.center[1] + ahead * toward[1])
-    half_chord = math.sqrt(max((first.radius - ahead) * (first.radius + ahead), 0.0))
-    return _either_side(foot, (-toward[1], toward[0]), half_chord)
-
-
-def _either_side(foot: Pair, direction: Pair, step: float) -> list[Pair]:
-    return [(foot[0] + sign * step * direction[0], foot[1] + sign * step * direction[1]) for sign in (-1, 1)]

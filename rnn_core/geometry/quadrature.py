@@ -8,7 +8,8 @@ import numpy as np
 
 from rnn_core.formula import Formula
 from rnn_core.geometry.edges import Edge
-from rnn_core.geometry.enclosure import Trapezoid, gauss_rule
+from rnn_core.geometry.gauss import gauss_rule
+from rnn_core.geometry.trapezoids import Trapezoid
 from rnn_core.operators import Array
 
 Peak = tuple[float, float, float]  # x, y and width of a feature that could fall between the points of a rule

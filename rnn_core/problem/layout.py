@@ -1,6 +1,7 @@
 """A problem as materials and the borders between them: a subdivision with nothing abrupt inside a part."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,9 +12,10 @@ from numpy.typing import NDArray
 
 from rnn_core.caching import cached
 from rnn_core.errors import InputError
-from rnn_core.geometry.arrangement import SNAP, Piece, arrange, joined, tolerance_for
+from rnn_core.geometry.arrangement import SNAP, Fragment, arrange, joined, tolerance_for
+from rnn_core.geometry.cutting import Piece, connected_pieces
 from rnn_core.geometry.edges import Edge, Pair, Points, distance, middle, place_text
-from rnn_core.geometry.enclosure import Strand, encloses, strands_of
+from rnn_core.geometry.outlines import HalfEdge, encloses, half_edges
 from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.constraints import Constraint, Data, Derived
@@ -30,6 +32,10 @@ class Border:
     inner: int
     outer: int | None
     condition: Condition | None  # on the boundary
+
+    def half_edges(self, origin: complex = 0j, graphs_only: bool = False) -> list[HalfEdge]:
+        """Those with the inner material on their left, on one new track whose places are measured from `origin`."""
+        return half_edges(self.edge.moved(-origin), self, graphs_only)
 
 
 @dataclass(frozen=True)
@@ -50,20 +56,35 @@ class Layout:
         return tuple(border for border in self.borders if border.outer is not None)
 
     @cached
-    def strands(self) -> tuple[list[Strand], ...]:
-        """The outline of each material, for `enclosure`."""
-        outlines: list[list[Edge]] = [[] for _ in self.materials]
+    def outlines(self) -> list[list[HalfEdge]]:
+        """The outline of each material, as graphs over x."""
+        outlines = self._outlines(0j, graphs_only=True)
+        return [outlines[index] for index in range(len(self.materials))]
+
+    @property
+    def strands(self) -> list[list[HalfEdge]]:
+        return self.outlines
+
+    def faces(self, origin: complex = 0j) -> list[Piece]:
+        """The connected parts of each material, ready to be split, with places measured from `origin`."""
+        outlines = self._outlines(origin, graphs_only=False)
+        return [piece for index, outline in outlines.items() for piece in connected_pieces(index, outline)]
+
+    def _outlines(self, origin: complex, graphs_only: bool) -> dict[int, list[HalfEdge]]:
+        outlines: dict[int, list[HalfEdge]] = defaultdict(list)
         for border in self.borders:
-            outlines[border.inner].append(border.edge)
+            curves = border.half_edges(origin, graphs_only)
+            outlines[border.inner] += curves
             if border.outer is not None:
-                outlines[border.outer].append(border.edge)
-        return tuple(strands_of(outline) for outline in outlines)
+                outlines[border.outer] += [curve.reversed() for curve in curves]
+        return outlines
 
     def constraints(self, border: Border, fractions: Any) -> list[Constraint]:
         """Those of a border on the boundary, at these fractions of the way along it."""
         assert border.condition is not None
+        edge = border.edge
         equation = self.materials[border.inner].equation
-        return border.condition.constraints(equation, border.edge.normal_at(fractions), border.edge.curvature)
+        return border.condition.constraints(equation, edge.normal_at(fractions), edge.curvature_at(fractions))
 
     def material_at(self, points: Points) -> NDArray[np.intp]:
         """The index of each point's material, flat. A point on a border, or just outside, gets one beside it."""
@@ -73,8 +94,8 @@ class Layout:
         x = points.flat(points.x)
         y = points.flat(points.y)
         claims = np.zeros(points.size, dtype=np.intp)
-        for index, strands in enumerate(self.strands):
-            inside = encloses(strands, x, y)
+        for index, outline in enumerate(self.outlines):
+            inside = encloses(outline, x, y)
             found[inside] = index
             claims += inside
         if (doubtful := claims != 1).any():
@@ -98,12 +119,12 @@ def lay_out(
     if outlines or loads:
         tolerance = tolerance_for(domain.box, [shape.box for shape in (*domain.shapes, *filling.shapes)])
         places = [place for place, _ in loads]
-        pieces = arrange([[edge for edge, _ in boundary], *outlines], tolerance, places)
-        loads = [(_load_place(place, pieces, domain, tolerance), size) for place, size in loads]
+        fragments = arrange([[edge for edge, _ in boundary], *outlines], tolerance, places)
+        loads = [(_load_place(place, fragments, domain, tolerance), size) for place, size in loads]
     else:
-        pieces = [Piece(edge, {index: True}) for index, (edge, _) in enumerate(boundary)]
+        fragments = [Fragment(edge, {index: True}) for index, (edge, _) in enumerate(boundary)]
 
-    labelled = _labelled(pieces, len(boundary), filling)
+    labelled = _labelled(fragments, len(boundary), filling)
     filling.check_keys()
     materials = tuple(filling.materials)
     borders = []
@@ -118,14 +139,14 @@ def lay_out(
     return Layout(materials, tuple(borders), tuple(loads), tuple(boundary))
 
 
-def _labelled(pieces: Sequence[Piece], boundary_count: int, filling: Filling) -> list[tuple[Edge, _Sides]]:
-    """The pieces that are borders, each with what lies on its two sides."""
-    middles = np.array([middle(piece.edge) for piece in pieces])
-    curves = np.array([min(piece.curves) for piece in pieces])
+def _labelled(fragments: Sequence[Fragment], boundary_count: int, filling: Filling) -> list[tuple[Edge, _Sides]]:
+    """The fragments that are borders, each with what lies on its two sides."""
+    middles = np.array([middle(fragment.edge) for fragment in fragments])
+    curves = np.array([min(fragment.curves) for fragment in fragments])
     kept = curves < boundary_count
     if not kept.all():
         kept |= filling.domain.contains(*middles.T)
-    edges = [piece.edge for piece, keep in zip(pieces, kept, strict=True) if keep]
+    edges = [fragment.edge for fragment, keep in zip(fragments, kept, strict=True) if keep]
     middles = middles[kept]
     curves = curves[kept]
 
@@ -153,9 +174,9 @@ def _clearances(edges: Sequence[Edge], middles: NDArray[np.float64]) -> NDArray[
     return clearances
 
 
-def _load_place(place: Pair, pieces: Sequence[Piece], domain: Domain, tolerance: float) -> Pair:
+def _load_place(place: Pair, fragments: Sequence[Fragment], domain: Domain, tolerance: float) -> Pair:
     """Where a point load acts: at the vertex that it snaps to, if any."""
-    vertex = min((end for piece in pieces for end in piece.edge.ends), key=lambda end: math.dist(end, place))
+    vertex = min((end for fragment in fragments for end in fragment.edge.ends), key=lambda end: math.dist(end, place))
     if math.dist(vertex, place) <= 2 * tolerance:
         place = vertex
     if domain.holds(place) or (gap := min(float(distance(edge, *place)) for edge in domain.edges)) <= 4 * tolerance:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rnn_core.errors import InputError
 from rnn_core.formula import Formula
-from rnn_core.geometry.edges import Arc, Edge, Mask, Pair, Segment, place_text
+from rnn_core.geometry.edges import Arc, Edge, Pair, Segment, place_text
 from rnn_core.geometry.shapes import Domain, check_count
 from rnn_core.operators import Array
 from rnn_core.problem.constraints import Constraint, Data, Derived
@@ -44,7 +44,8 @@ class Filling:
         check_count(list({plain for shape in self.shapes for plain in shape.shapes}), "The set of regions")
         self._seen: set[Domain] = set()
         switches = self._all_switches()
-        self._crowded = sum(_may_cross(*both) for both in combinations(switches, 2)) > _MAX_CROSSINGS
+        crossing = sum(bool(one.meetings(other, 0.0)) for one, other in combinations(switches, 2))
+        self._crowded = crossing > _MAX_CROSSINGS
         self.switches = [] if self._crowded else switches
 
     def _all_switches(self) -> list[Edge]:
@@ -67,7 +68,7 @@ class Filling:
             sides.append(shape.contains(x, y))
             if sides[-1].any():
                 self._seen.add(shape)
-        sides += [_ahead_of(switch, x, y) for switch in self.switches]
+        sides += [switch.faces(x, y) for switch in self.switches]
         by_sides: dict[bytes, int] = {}
         found = []
         for index, own_sides in enumerate(np.transpose(sides)):
@@ -116,18 +117,3 @@ class Filling:
             for travel in (nearest - reach, nearest + reach)
         )
         return Segment.joining(start, end)
-
-
-def _ahead_of(switch: Edge, x: Array, y: Array) -> Mask:
-    if isinstance(switch, Arc):
-        return np.hypot(x - switch.center[0], y - switch.center[1]) > switch.radius
-    start_x, start_y = switch.ends[0]
-    return (x - start_x) * switch.normal[0] + (y - start_y) * switch.normal[1] > 0
-
-
-def _may_cross(first: Edge, second: Edge) -> bool:
-    if isinstance(first, Segment) and isinstance(second, Segment):
-        return abs(np.dot(first.tangent, second.normal)) > 1e-12
-    if isinstance(first, Arc) and isinstance(second, Arc):
-        return abs(first.radius - second.radius) < math.dist(first.center, second.center) < first.radius + second.radius
-    return True

@@ -11,9 +11,8 @@ import pytest
 
 from rnn_core import Clamped, Dirichlet, Disk, Neumann, Polygon, Problem, Rectangle, Robin
 from rnn_core.formula import Formula
-from rnn_core.geometry.arrangement import crossings
-from rnn_core.geometry.enclosure import trapezoids
 from rnn_core.geometry.quadrature import over_trapezoid
+from rnn_core.geometry.trapezoids import trapezoids
 from rnn_core.operators import IDENTITY
 from rnn_core.problem.conditions import Free
 from rnn_core.problem.edge_data import edge_values
@@ -37,7 +36,7 @@ def worked_example(source=100, value=1, load=2, alpha=5):
 
 
 def areas(layout):
-    return [sum(over_trapezoid(Formula(1), cell).value for cell in trapezoids(each)) for each in layout.strands]
+    return [sum(over_trapezoid(Formula(1), cell).value for cell in trapezoids(each)) for each in layout.outlines]
 
 
 def lengths(borders):
@@ -54,7 +53,7 @@ def assert_subdivision(problem):
     for index, border in enumerate(layout.borders):
         for other in layout.borders[:index]:
             shared = set(border.edge.ends) & set(other.edge.ends)
-            for place in crossings(border.edge, other.edge, 1e-11 * size):
+            for place in border.edge.crossings(other.edge, 1e-11 * size):
                 assert min(math.dist(place, end) for end in shared) < 1e-6 * size
         (x, y), (nx, ny) = border.edge.place(0.43), border.edge.normal_at(0.43)
         steps = 1e-7 * size * np.array([-1, 1])

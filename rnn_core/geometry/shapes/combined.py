@@ -9,9 +9,9 @@ import numpy as np
 
 from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown
-from rnn_core.geometry.arrangement import Piece, arrange, joined, tolerance_for
+from rnn_core.geometry.arrangement import Fragment, arrange, joined, tolerance_for
 from rnn_core.geometry.edges import Box, Edge, Pair, box_around, middle
-from rnn_core.geometry.enclosure import enclosed_area
+from rnn_core.geometry.outlines import enclosed_area, outline_of
 from rnn_core.geometry.shapes.domain import Domain
 
 MAX_SHAPES = 100
@@ -50,7 +50,7 @@ class Combined(Domain):
     @cached
     def loops(self) -> tuple[tuple[Edge, ...], ...]:
         loops = _chained([self.framed(edge) for edge in self._boundary])
-        return tuple(sorted(loops, key=lambda loop: -max(enclosed_area(loop), 0.0)))
+        return tuple(sorted(loops, key=lambda loop: -max(enclosed_area(outline_of(loop)), 0.0)))
 
     @property
     def text(self) -> str:
@@ -70,20 +70,20 @@ class Combined(Domain):
 
     @cached
     def _boundary(self) -> list[Edge]:
-        """The pieces of the operands' outlines that have the result on one side only, which is then their left."""
+        """The fragments of the operands' outlines that have the result on one side only, which is then their left."""
         shift = len(self.left.shapes)
         renamed = [replace(edge, name=_renumbered(edge.name, shift)) for edge in self.right.edges]
-        pieces = arrange([self.left.edges, renamed], self._tolerance)
+        fragments = arrange([self.left.edges, renamed], self._tolerance)
         count = len(self.left.edges)
-        left_sides = _sides(pieces, self.left, range(count))
-        right_sides = _sides(pieces, self.right, range(count, count + len(renamed)))
+        left_sides = _sides(fragments, self.left, range(count))
+        right_sides = _sides(fragments, self.right, range(count, count + len(renamed)))
         keeps = _KEEPS[self.operator]
         kept = []
-        for piece, left, right in zip(pieces, left_sides, right_sides, strict=True):
+        for fragment, left, right in zip(fragments, left_sides, right_sides, strict=True):
             behind = keeps(left[0], right[0])
             ahead = keeps(left[1], right[1])
             if behind != ahead:
-                edge = piece.edge if behind else piece.edge.flipped()
+                edge = fragment.edge if behind else fragment.edge.flipped()
                 kept.append((edge if edge.inside_on_left else edge.reversed(), edge.name))
         return [edge for edge, _ in joined(kept)]
 
@@ -116,10 +116,10 @@ def check_count(shapes: Sequence[Domain], what: str) -> None:
         raise InputError(f"{what} has too many edges: its shapes have {edges}, and the limit is {MAX_EDGES}.")
 
 
-def _sides(pieces: Sequence[Piece], shape: Domain, own_curves: range) -> list[tuple[bool, bool]]:
-    """For each piece, whether the shape lies behind it, and whether it lies ahead, where its normal points."""
-    along = [[same for curve, same in piece.curves.items() if curve in own_curves] for piece in pieces]
-    x, y = np.array([middle(piece.edge) for piece in pieces]).T
+def _sides(fragments: Sequence[Fragment], shape: Domain, own_curves: range) -> list[tuple[bool, bool]]:
+    """For each fragment, whether the shape lies behind it, and whether it lies ahead, where its normal points."""
+    along = [[same for curve, same in fragment.curves.items() if curve in own_curves] for fragment in fragments]
+    x, y = np.array([middle(fragment.edge) for fragment in fragments]).T
     sides = []
     for normals_agree, inside in zip(along, shape.contains(x, y).tolist(), strict=True):
         if len(normals_agree) == 1:

@@ -21,16 +21,17 @@ from rnn_core.geometry.edges import (
     Vector,
     between,
     corners_of,
+    pair,
     place_text,
 )
-from rnn_core.geometry.enclosure import Strand, area_rule, enclosed_area, encloses, gauss_rule, strands_of
+from rnn_core.geometry.gauss import domain_rule, gauss_rule
+from rnn_core.geometry.outlines import HalfEdge, enclosed_area, encloses, outline_of
 from rnn_core.operators import Array
 
 TEST_SIDE = 100
 MIN_FILL = 0.001  # of the bounding box; the test grid has too few points in a thinner domain
 _SPARSE = 0.01  # grids get no finer for a domain that fills less
 _STREAM = 2**32  # keeps the points' random numbers apart from every layer's
-_CHORD_ANGLE = math.radians(1)  # of the chords that stand for an arc in an outline
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ class Domain:
 
     @cached
     def area(self) -> float:
-        return enclosed_area(self.edges)
+        return enclosed_area(self._half_edges)
 
     @property
     def fill(self) -> float:
@@ -120,7 +121,7 @@ class Domain:
         """Each loop as a closed polyline, for drawing."""
         lines = []
         for loop in self.loops:
-            stretches = [polyline(edge) for edge in loop]
+            stretches = [edge.polyline() for edge in loop]
             tables = [np.array([at.x, at.y, at.s, at.t])[:, :-1] for at in stretches]
             lines.append(Points(*np.hstack([*tables, tables[0][:, :1]])))
         return lines
@@ -141,7 +142,7 @@ class Domain:
                     "Move or resize a shape, so that the outlines cross there or stay apart."
                 )
             starts.add(edge.ends[0])
-        parts = [loop for loop in self.loops if enclosed_area(loop) > 0]
+        parts = [loop for loop in self.loops if enclosed_area(outline_of(loop)) > 0]
         if len(parts) > 1:
             first, second = (place_text(loop[0].ends[0]) for loop in parts[:2])
             raise InputError(
@@ -167,11 +168,11 @@ class Domain:
     def framed(self, edge: Edge) -> Edge:
         """Any edge, with its (s, t) taken in this domain's bounding box."""
         start, end = (self.from_xy(*place) for place in edge.ends)
-        return edge.in_frame(((float(start.s), float(start.t)), (float(end.s), float(end.t))), self.half)
+        return replace(edge, mapped=(pair((start.s, start.t)), pair((end.s, end.t))), half=self.half)
 
     def contains(self, x: Any, y: Any) -> Mask:
         """Whether (x, y) lies inside. A point on the boundary may count either way."""
-        return encloses(self._strands, x, y)
+        return encloses(self._half_edges, x, y)
 
     def holds(self, place: Pair) -> bool:
         """`contains` for one point."""
@@ -225,8 +226,8 @@ class Domain:
         """How many points N gives an edge, or a part of one."""
         # The network resolves a wave in proportion to the bounding box, whatever part of it an edge takes.
         reach = math.dist(*edge.mapped)
-        if edge.curvature:
-            line = polyline(edge)
+        if not edge.is_straight:
+            line = edge.polyline()
             reach = float(np.hypot(np.diff(line.s), np.diff(line.t)).sum())
         return math.ceil(n * (0.25 + 0.5 * reach))
 
@@ -260,7 +261,7 @@ class Domain:
 
     def gauss_points(self, n: int) -> tuple[Points, Array]:
         """About N² points of a rule that is accurate for smooth functions, and each one's share of the area."""
-        x, y, weights = area_rule(self._strands, n, self.half)
+        x, y, weights = domain_rule(self._half_edges, n, self.half)
         return self.from_xy(x, y), weights / self.area
 
     def _uniform_points(self, n: int) -> Points:
@@ -281,8 +282,8 @@ class Domain:
         return self.from_mapped(*found[:, :count])
 
     @cached
-    def _strands(self) -> list[Strand]:
-        return strands_of(self.edges)
+    def _half_edges(self) -> list[HalfEdge]:
+        return outline_of(self.edges)
 
     @cached
     def _test_cells(self) -> tuple[Points, Mask]:
@@ -326,12 +327,11 @@ class Domain:
         segments = []
         for i, name in enumerate(names):
             j = (i + 1) % len(vertices)
-            segment = replace(Segment.joining(vertices[i], vertices[j], name), mapped=(mapped[i], mapped[j]))
+            segment = replace(
+                Segment.joining(vertices[i], vertices[j], name), mapped=(mapped[i], mapped[j]), half=self.half
+            )
             segments.append(segment if anticlockwise else segment.flipped())
         return tuple(segments)
 
 
-def polyline(edge: Edge) -> Points:
-    """Points along an edge, with both ends, close enough to draw it."""
-    chords = max(1, math.ceil(abs(edge.curvature) * edge.length / _CHORD_ANGLE))
-    return edge.at(np.linspace(0.0, 1.0, chords + 1))[0]
+polyline = Edge.polyline

@@ -11,7 +11,7 @@ import shapely
 from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown
 from rnn_core.geometry.edges import Box, Edge, Mask, Pair, Points, box_around
-from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.geometry.plain_numbers import listed, read_pair
 from rnn_core.geometry.shapes.domain import Domain
 from rnn_core.operators import Array

@@ -7,7 +7,7 @@ import numpy as np
 from rnn_core.caching import cached
 from rnn_core.errors import InputError
 from rnn_core.geometry.edges import Box, Edge, Mask, Pair, Points
-from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.geometry.plain_numbers import listed, read_pair
 from rnn_core.geometry.shapes.domain import TEST_SIDE, Domain
 from rnn_core.operators import Array

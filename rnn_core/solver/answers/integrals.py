@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.cutting import Piece, split
+from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.geometry.quadrature import Integral
+from rnn_core.geometry.trapezoids import Trapezoid, trapezoids
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.patches.mesh.cutting import Piece, faces, split
-from rnn_core.solver.patches.mesh.trapezoids import Trapezoid, trapezoids
 from rnn_core.solver.pause import pause
 from rnn_core.solver.space import Fit
 
@@ -41,7 +41,7 @@ class _Cell:
         a = self.a + self.side * a
         b = self.b + self.side * b
         stretch = np.full(a.shape, self.side**2)
-        if self.trapezoid.lower.track.curvature and self.trapezoid.upper.track.curvature:
+        if not self.trapezoid.lower.is_straight and not self.trapezoid.upper.is_straight:
             # The trapezoid follows one arc's angle. Where the other is vertical, its height is smooth only in this.
             stretch *= np.pi / 2 * np.sin(np.pi * a)
             a = np.sin(np.pi / 2 * a) ** 2
@@ -64,9 +64,9 @@ def integrate(problem: Problem, fit: Fit) -> Integral:
     The level of û is taken out and integrated exactly, so that adding a constant to u loosens no tolerance.
     """
     cells = []
-    for face in faces(problem.layout):
+    for face in problem.layout.faces():
         for piece in _within_patches(face, fit.boxes):
-            cells += [_Cell(trapezoid) for trapezoid in trapezoids(piece)]
+            cells += [_Cell(trapezoid) for trapezoid in trapezoids(piece.curves)]
     level, rounding = _level_and_rounding(problem, fit)
     noise = max(rounding, fit.jumps() / 10)  # no cell need be known better than û is
     accepted = [level * problem.domain.area]

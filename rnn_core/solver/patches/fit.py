@@ -8,14 +8,14 @@ import numpy as np
 
 from rnn_core.caching import cached
 from rnn_core.geometry.edges import Points
-from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.gauss import gauss_rule
+from rnn_core.geometry.locating import Locator
 from rnn_core.operators import Array, Operator, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches import stored
 from rnn_core.solver.patches.local.basis import Basis
 from rnn_core.solver.patches.local.patch import collocation, scaled
 from rnn_core.solver.patches.mesh.cells import Cell
-from rnn_core.solver.patches.mesh.locating import Locator
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.stored import Record, array_of, storable, within

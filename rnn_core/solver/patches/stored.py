@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from rnn_core.geometry.cutting import Piece, seam_along
+from rnn_core.geometry.edges import coordinate
+from rnn_core.geometry.outlines import HalfEdge, Track
 from rnn_core.problem.layout import Layout
 from rnn_core.solver.patches.local.basis import Basis, Neurons
 from rnn_core.solver.patches.local.families import Enrichment, Family
 from rnn_core.solver.patches.mesh.cells import Cell
-from rnn_core.solver.patches.mesh.curves import Curve, Straight, Track, curves_of
-from rnn_core.solver.patches.mesh.cutting import Piece
 from rnn_core.solver.stored import Record, array_of, within
 
 _HIGHEST_POWER = 1000
@@ -113,8 +114,8 @@ def cells_from(record: Record, layout: Layout, origin: complex) -> list[Cell]:
     return cells
 
 
-def _curves_from(record: Record, layout: Layout, origin: complex) -> list[Curve]:
-    border_curves = [curve for border in layout.borders for curve in curves_of(border, origin)]
+def _curves_from(record: Record, layout: Layout, origin: complex) -> list[HalfEdge]:
+    border_curves = [curve for border in layout.borders for curve in border.half_edges(origin)]
     borders = list(_numbered([curve.track for curve in border_curves]))
     border_points = np.array([_three_points(track) for track in borders])
 
@@ -122,7 +123,8 @@ def _curves_from(record: Record, layout: Layout, origin: complex) -> list[Curve]
     track_points = array_of(record["track_points"], complex, None, 3)
     for points, is_seam in zip(track_points, _column(record["track_is_seam"], bool), strict=True):
         if is_seam:
-            tracks.append(Straight(complex(points[0]), complex(points[2] - points[0])))
+            axis = int(points[0].imag == points[2].imag)
+            tracks.append(seam_along(axis, float(coordinate(points[0], axis))))
             continue
         gaps = abs(border_points - points).max(axis=1)
         nearest = borders[gaps.argmin()]
@@ -141,7 +143,7 @@ def _curves_from(record: Record, layout: Layout, origin: complex) -> list[Curve]
             track = beside.track
             near = track.nearest(middle, beside.middle)
             first, last = track.nearest(np.array([start, end]), near).tolist()
-        curves.append(Curve(track, first, last, start, end))
+        curves.append(HalfEdge(track, first, last, start, end))
     return curves
 
 

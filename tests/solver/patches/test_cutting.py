@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from rnn_core import Dirichlet, Disk, Elliptic, Polygon, Problem, Rectangle
+from rnn_core.geometry.cutting import unseen_direction
+from rnn_core.geometry.gauss import area_rule, crowded_gauss
+from rnn_core.geometry.locating import Locator
 from rnn_core.solver.patches.mesh.cells import BOTH, Cell, children
-from rnn_core.solver.patches.mesh.cutting import unseen_direction
-from rnn_core.solver.patches.mesh.locating import Locator
 from rnn_core.solver.patches.mesh.scene import Scene
-from rnn_core.solver.patches.mesh.trapezoids import area_rule, crowded_gauss
 
 SQUARE = Rectangle((-1, 1), (-1, 1))
 SPIRAL = Polygon([(0, 0), (5, 0), (5, 5), (0, 5), (0, 2), (3, 2), (3, 3), (1, 3), (1, 4), (4, 4), (4, 1), (0, 1)])
@@ -43,8 +43,10 @@ def test_the_pieces_fill_the_domain_once(domain, diffusion, area):
     assert sum(cell.piece.area for cell in cells) == pytest.approx(area, rel=1e-9)
     locator = Locator([cell.piece for cell in cells])
     for index, cell in enumerate(cells):
-        assert area_rule(cell.piece, cell.half, 20, crowded_gauss)[1].sum() == pytest.approx(cell.piece.area, rel=1e-8)
-        places, _ = area_rule(cell.piece, cell.half, 4)
+        assert area_rule(cell.piece.curves, cell.half, 20, crowded_gauss)[1].sum() == pytest.approx(
+            cell.piece.area, rel=1e-8
+        )
+        places, _ = area_rule(cell.piece.curves, cell.half, 4)
         assert (locator.find(places) == index).all()
         assert (scene.layout.material_at(domain.from_xy(*scene.xy(places))) == cell.piece.material).all()
 

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.gauss import count_for, gauss_rule
+from rnn_core.geometry.outlines import Track
 from rnn_core.operators import Array
 from rnn_core.solver.patches.mesh.cells import Cell
-from rnn_core.solver.patches.mesh.curves import Track
-from rnn_core.solver.patches.mesh.trapezoids import count_for
 
 _DEPTH = 1e-5  # of a side: how near to a singular point its points come
 _RATIO = 2.0  # between the distances of those points
@@ -35,7 +34,7 @@ def side(track: Track, first: float, last: float, cells: Sequence[Cell], singula
     start = complex(track.at(first))
     end = complex(track.at(last))
     length = abs(last - first) * track.speed
-    share = abs(length * track.curvature) / 2  # an arc counts by its turn too, for the poles behind it
+    share = abs(length * track.bend((first + last) / 2)) / 2  # a curve counts by its turn too, for the poles behind it
     for cell in cells:
         share = max(share, math.hypot((end - start).real / cell.half.real, (end - start).imag / cell.half.imag) / 2)
     fractions, shares = gauss_rule(count_for(round(share, 6), full))

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from rnn_core.geometry.cutting import Piece, split, unseen_direction
+from rnn_core.geometry.edges import coordinate
 from rnn_core.solver.patches.local.families import Enrichment
 from rnn_core.solver.patches.local.singularities import Singularity
-from rnn_core.solver.patches.mesh.curves import coordinate
-from rnn_core.solver.patches.mesh.cutting import Piece, split, unseen_direction
 from rnn_core.solver.patches.mesh.scene import Scene
 
 BOTH = (0, 1)

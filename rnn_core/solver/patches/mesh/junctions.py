@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rnn_core.geometry.outlines import HalfEdge
 from rnn_core.problem.constraints import Constraint
 from rnn_core.problem.layout import Border, Layout
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.patches.mesh.curves import Curve, curves_of
 from rnn_core.solver.singular.exponents import Sector, exponents
 
 _CUSP = 1e-3  # a wedge narrower than this has no modes worth the name
@@ -24,7 +24,7 @@ _CUSP = 1e-3  # a wedge narrower than this has no modes worth the name
 class Ray:
     """A curve that leaves a junction, and the materials on its two sides. None stands for the outside."""
 
-    curve: Curve
+    curve: HalfEdge
     border: Border
     left: int | None
     right: int | None
@@ -38,8 +38,7 @@ class Ray:
         border = self.border
         if border.condition is None:
             return []
-        equation = layout.materials[border.inner].equation
-        return border.condition.constraints(equation, border.edge.normal_at(self.curve.first), border.edge.curvature)
+        return layout.constraints(border, self.curve.first)
 
 
 @dataclass(frozen=True)
@@ -101,7 +100,7 @@ def junctions(problem: Problem, origin: complex = 0j) -> list[Junction]:
     layout = problem.layout
     rays: dict[tuple[float, float], list[Ray]] = defaultdict(list)
     for border in layout.borders:
-        curves = curves_of(border, origin)
+        curves = border.half_edges(origin)
         left: int | None = border.inner
         right = border.outer
         if not border.edge.inside_on_left:

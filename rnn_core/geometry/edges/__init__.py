@@ -1,0 +1,45 @@
+"""Points, edges and corners: the parts that domains are made of.
+
+Each kind of edge is a subclass of `Edge` in a file of its own. No code outside this package asks which kind it has.
+"""
+
+from rnn_core.geometry.edges.arc import Arc
+from rnn_core.geometry.edges.corners import Corner, corners_of
+from rnn_core.geometry.edges.edge import Edge, distance, middle
+from rnn_core.geometry.edges.points import (
+    Box,
+    Mask,
+    Pair,
+    Points,
+    Vector,
+    between,
+    box_around,
+    coordinate,
+    opposite,
+    pair,
+    place_of,
+    place_text,
+)
+from rnn_core.geometry.edges.segment import Segment
+
+__all__ = [
+    "Arc",
+    "Box",
+    "Corner",
+    "Edge",
+    "Mask",
+    "Pair",
+    "Points",
+    "Segment",
+    "Vector",
+    "between",
+    "box_around",
+    "coordinate",
+    "corners_of",
+    "distance",
+    "middle",
+    "opposite",
+    "pair",
+    "place_of",
+    "place_text",
+]
