@@ -8,13 +8,17 @@ import math
 
 Ticks = dict[float, str]  # the label of each value, rising
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUPERSCRIPTS = str.maketrans(".-0123456789", "·⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PLAIN = (1e-2, 1e4)  # sizes that are written without a power of ten
 _SLACK = 1e-9  # lets a tick lie at an end, in spite of rounding
 
 
+def superscript(number: str) -> str:
+    return number.translate(_SUPERSCRIPTS)
+
+
 def power_of_ten(exponent: int) -> str:
-    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+    return "10" + superscript(str(exponent))
 
 
 def log_range(low: float, high: float) -> tuple[float, float]:

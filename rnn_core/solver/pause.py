@@ -1,4 +1,4 @@
-"""Places in a long computation where its caller may stop it, or run something shorter first."""
+"""Places in a long computation where its caller may stop it, run something shorter first, or follow its progress."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _hook: ContextVar[Callable[[], None] | None] = ContextVar("hook", default=None)
+_listener: ContextVar[Callable[[float, str], None] | None] = ContextVar("listener", default=None)
 _paused: ContextVar[float] = ContextVar("paused", default=0.0)
 
 
@@ -30,3 +31,18 @@ def on_pause(hook: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         _hook.reset(token)
+
+
+def report_progress(share: float, doing: str) -> None:
+    """Tell the caller, if it listens, that this share of a long step is done. `doing` names the step for a person."""
+    if listener := _listener.get():
+        listener(share, doing)
+
+
+@contextmanager
+def on_progress(listener: Callable[[float, str], None]) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

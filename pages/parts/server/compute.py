@@ -17,6 +17,7 @@ from cachetools import LRUCache
 from pages.parts.server import limits
 from pages.parts.server.work_queue import WorkQueue
 from rnn_core import Settings, example, solve
+from rnn_core.solver.pause import on_progress
 from rnn_core.study.batches import batches, expected_seconds
 from rnn_core.study.cores import divide_threads
 from rnn_core.study.rows import run_batch
@@ -25,7 +26,9 @@ from rnn_core.study.task import Task
 
 T = TypeVar("T")
 Item = TypeVar("Item", bound=Hashable)
+Status = tuple[str, float | None]  # what a waiting page says, and the share of a bar if it has one
 
+_SILENCE: Status = ("", None)
 _POLL = 0.05  # seconds between looks at whether the user has moved on
 _QUEUED_POLL = 0.5  # the same behind other jobs: a hundred pages that look often would starve the solver of the GIL
 _QUIET = 0.4  # seconds before the page says that it waits
@@ -40,6 +43,7 @@ if limits.WORKERS > 1:
 _queue = WorkQueue(limits.WORKERS, limits.QUEUE)
 _cache: LRUCache[Hashable, tuple[Any, int]] = LRUCache(limits.CACHE_MB * 2**20, getsizeof=lambda entry: entry[1])
 _cache_lock = threading.Lock()
+_progress: dict[Hashable, Status] = {}  # of the running jobs that report theirs, by key
 _page = threading.local()
 
 # A solve gives up the GIL in each of its many short torch calls, and by default waits 5 ms to get it back from a page.
@@ -133,24 +137,47 @@ def drive(work: Iterable[tuple[Task, Sequence[Run], dict[Run, Row]]], redraw: Ca
 
 def _await(key: Hashable, work: Callable[[], T], seconds: float, doing: Callable[[], str], grace: float) -> T:
     start = time.monotonic()
-    said = ""
-    with _queue.request(key, work, seconds, grace) as job:
+    said = _SILENCE
+    with _queue.request(key, partial(_noting_progress, key, work), seconds, grace) as job:
         while not wait([job.future], _QUEUED_POLL if _queue.ahead_of(job) else _POLL).done:
             if not hasattr(_page, "status"):  # a download, which is made outside any run of the page
                 continue
             # Reading the session is where Streamlit ends a run whose user has moved on, which releases the job.
             st.session_state.get("anything")
             if time.monotonic() - start > _QUIET:
-                ahead = _queue.ahead_of(job)
-                text = f"Waiting for the server: {ahead} ahead of you…" if ahead else doing()
-                if text and text != said:
-                    _page.status.info(text, icon="spinner")
-                elif said and not text:
-                    _page.status.empty()
-                said = text
-    if said:
+                status = _status(key, _queue.ahead_of(job), doing)
+                if status != said:
+                    _say(*status)
+                said = status
+    if said != _SILENCE:
         _page.status.empty()
     return job.future.result()
+
+
+def _noting_progress(key: Hashable, work: Callable[[], T]) -> T:
+    def note(share: float, step: str) -> None:
+        _progress[key] = (step, round(min(share, 1.0), 2))
+
+    try:
+        with on_progress(note):
+            return work()
+    finally:
+        _progress.pop(key, None)
+
+
+def _status(key: Hashable, ahead: int, doing: Callable[[], str]) -> Status:
+    if ahead:
+        return f"Waiting for the server: {ahead} ahead of you…", None
+    return _progress.get(key) or (doing(), None)
+
+
+def _say(text: str, share: float | None) -> None:
+    if share is not None:
+        _page.status.progress(share, text)
+    elif text:
+        _page.status.info(text, icon="spinner")
+    else:
+        _page.status.empty()
 
 
 def _cached(key: Hashable, items: Iterable[Item]) -> dict[Item, Any]:
