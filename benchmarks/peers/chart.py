@@ -7,10 +7,10 @@ from matplotlib import rc_context  # type: ignore[import-not-found, unused-ignor
 from matplotlib.figure import Figure  # type: ignore[import-not-found, unused-ignore]
 
 from benchmarks.peers.search import TARGET, Trial
-from rnn_core.figures.style import COLOURS, FLOOR, NEUTRAL
+from rnn_core.figures.style import FLOOR, NEUTRAL, look_of
 
 # Ours first, in RNN-BP's colour. The others avoid the colours that mean RNN and RNN-Scaling elsewhere.
-_LOOKS = ((COLOURS["bp"], "D"), ("#E69F00", "o"), ("#CC79A7", "s"), ("#56B4E9", "^"), ("#000000", "v"))
+_LOOKS = ((look_of("bp").colour, "D"), ("#E69F00", "o"), ("#CC79A7", "s"), ("#56B4E9", "^"), ("#000000", "v"))
 
 
 def draw(title: str, fronts: Mapping[str, Sequence[Trial]], path: Path) -> None:

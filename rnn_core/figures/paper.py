@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from rnn_core.figures.style import COLOURS, FLOOR, GRID, MARKERS, NEUTRAL, Spec, figure, log_axis
+from rnn_core.figures.style import FLOOR, GRID, NEUTRAL, Spec, figure, log_axis, look_of
 from rnn_core.solver.settings import METHODS, PAPER_METHODS
 
 _HOVER = "%{text}<br>published %{x:.2e}<br>ours %{y:.2e}<extra>%{fullData.name}</extra>"
@@ -34,7 +34,8 @@ def against_published(cells: pd.DataFrame, factor: float) -> go.Figure:
     ]
     for method in PAPER_METHODS:
         name = METHODS[method]
-        marker = {"color": COLOURS[method], "symbol": MARKERS[method], "size": 7, "opacity": 0.75}
+        look = look_of(method)
+        marker = {"color": look.colour, "symbol": look.marker, "size": 7, "opacity": 0.75}
         traces += _points(cells[(cells["method"] == method) & ~cells["misprint"]], name, marker)
     traces += _points(cells[cells["misprint"]], "Misprinted", {"color": NEUTRAL, "symbol": "x", "size": 10})
     return figure(

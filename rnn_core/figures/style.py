@@ -5,21 +5,18 @@ Figures are built without Plotly's validation, which costs more than a solve. Th
 
 import html
 import math
+import zlib
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
 from rnn_core.figures.ticks import log_range, log_ticks
+from rnn_core.solver.methods import LABELS
 
 Figure = go.Figure
 Spec = dict[str, Any]
 
-# Okabe and Ito's colour-blind-safe palette. The dash and the marker tell the methods apart without colour.
-COLOURS = {"rnn": "#D55E00", "scaling": "#0072B2", "bp": "#009E73", "patches": "#CC79A7"}
-DASHES = {"rnn": "dot", "scaling": "dash", "bp": "solid", "patches": "dashdot"}
-MARKERS = {"rnn": "circle", "scaling": "square", "bp": "diamond", "patches": "triangle-up"}
-GLYPHS = {"rnn": "●", "scaling": "■", "bp": "◆", "patches": "▲"}
 NEUTRAL = "#858585"  # reads on light and on dark
 GRID = "rgba(133, 133, 133, 0.25)"
 INK = "rgb(124, 126, 138)"  # so does this. The dashboard's style.css gives text in it the theme's own colour
@@ -36,6 +33,40 @@ CONFIG = {
     "toImageButtonOptions": {"format": "svg"},
     "modeBarButtonsToRemove": ["zoomIn2d", "zoomOut2d", "autoScale2d"],  # so that it fits over a small map
 }
+
+
+class Look(NamedTuple):
+    """How a method is drawn. The dash and the marker tell it apart without colour. `glyph` is the marker as text."""
+
+    colour: str
+    dash: str
+    marker: str
+    glyph: str
+
+
+# Okabe and Ito's colour-blind-safe palette, with grey for its black. Users' methods have colours from Paul Tol's.
+_LOOKS = {
+    "rnn": Look("#D55E00", "dot", "circle", "●"),
+    "scaling": Look("#0072B2", "dash", "square", "■"),
+    "bp": Look("#009E73", "solid", "diamond", "◆"),
+    "patches": Look("#CC79A7", "dashdot", "triangle-up", "▲"),
+    "fem": Look("#8C8C8C", "solid", "triangle-down", "▼"),
+    "chebyshev": Look("#56B4E9", "dot", "triangle-left", "◄"),
+    "pinn": Look("#E69F00", "dash", "triangle-right", "►"),
+}
+_OWN_COLOURS = ("#AA4499", "#999933", "#EE3377", "#44AA99", "#9970E0", "#A0693A", "#CC3311")
+_OWN_MARKERS = (("star", "★"), ("cross", "✚"), ("x", "✖"))
+_OWN_DASHES = ("solid", "dash", "dashdot", "dot")
+
+
+def look_of(method: str) -> Look:
+    """Users' methods take their looks in the order of loading. One that is not loaded takes its look from its name."""
+    if method in _LOOKS:
+        return _LOOKS[method]
+    loaded = [name for name in LABELS if name not in _LOOKS]
+    number = loaded.index(method) if method in loaded else zlib.crc32(method.encode())
+    colour = _OWN_COLOURS[number % len(_OWN_COLOURS)]
+    return Look(colour, _OWN_DASHES[number % len(_OWN_DASHES)], *_OWN_MARKERS[number % len(_OWN_MARKERS)])
 
 
 def figure(traces: list[Spec], height: int, **more: Any) -> go.Figure:
@@ -98,11 +129,12 @@ def margins(left: int, bottom: int, right: int = 10, top: int = 10) -> Spec:
 
 def method_line(method: str) -> Spec:
     """The look of a method's curve, to merge into a scatter trace."""
+    look = look_of(method)
     return {
         "type": "scatter",
         "mode": "lines+markers",
-        "line": {"color": COLOURS[method], "dash": DASHES[method], "width": 2.5},
-        "marker": {"color": COLOURS[method], "symbol": MARKERS[method], "size": 8},
+        "line": {"color": look.colour, "dash": look.dash, "width": 2.5},
+        "marker": {"color": look.colour, "symbol": look.marker, "size": 8},
     }
 
 

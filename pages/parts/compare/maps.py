@@ -15,7 +15,7 @@ from pages.parts.compare.message import Arrays, packed
 from pages.parts.widgets.component import from_files
 from rnn_core import Problem
 from rnn_core.figures import comparison as figures
-from rnn_core.figures.style import COLOURS, GLYPHS, Spec, plain
+from rnn_core.figures.style import Spec, look_of, plain
 from rnn_core.reports import pictures
 from rnn_core.reports.comparison import Comparison, Frame, Outcome, exact_picture
 from rnn_core.reports.pictures import Picture
@@ -94,7 +94,8 @@ def _lattice(problem: Problem, fine: bool, arrays: Arrays) -> Spec:
 
 
 def _card(shown: Comparison, method: str, display: Display, arrays: Arrays) -> Spec:
-    card: Spec = {"method": method, "name": METHODS[method], "colour": COLOURS[method], "glyph": GLYPHS[method]}
+    look = look_of(method)
+    card: Spec = {"method": method, "name": METHODS[method], "colour": look.colour, "glyph": look.glyph}
     card["title"] = plain(card["name"])  # for Plotly, which reads HTML
     if method in shown.refusals:
         return card | {"refusal": shown.refusals[method]}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from rnn_core.figures.style import COLOURS, DASHES, FLOOR, GLYPHS, MARKERS
+from rnn_core.figures.style import FLOOR, look_of
 from rnn_core.solver.settings import METHODS
 
 TUNED = "tuned"  # the series of a study whose runs each chose their own method
@@ -27,7 +27,7 @@ class Series:
     glyph: str
 
 
-SERIES = {name: Series(METHODS[name], COLOURS[name], DASHES[name], MARKERS[name], GLYPHS[name]) for name in METHODS}
+SERIES = {name: Series(METHODS[name], *look_of(name)) for name in METHODS}
 SERIES[TUNED] = Series("Tuned", "#7B6BE0", "solid", "circle", "●")
 
 

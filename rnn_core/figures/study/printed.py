@@ -32,7 +32,18 @@ _MOST_TICKS = 7
 _DARK_SHARE = 0.6  # of a colour scale, on which text is white
 
 _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-."}
-_MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^"}
+_MARKERS = {
+    "circle": "o",
+    "square": "s",
+    "diamond": "D",
+    "triangle-up": "^",
+    "triangle-down": "v",
+    "triangle-left": "<",
+    "triangle-right": ">",
+    "star": "*",
+    "cross": "P",
+    "x": "X",
+}
 # Text stays text that an editor can change, in the TrueType form that publishers ask for.
 _STYLE: dict[Any, Any] = {"font.size": _FONT, "svg.fonttype": "none", "pdf.fonttype": 42, "axes.linewidth": 0.6}
 _style_lock = threading.Lock()  # Matplotlib's style belongs to the whole process
