@@ -57,6 +57,10 @@ class Condition:
         """The condition with zero on the right of each constraint."""
         return self.map_formulas(lambda _: ZERO)
 
+    def met_by(self, solution: Derived) -> "Condition":
+        """The same kind of condition, with the data that an exact solution gives it."""
+        return self.map_formulas(lambda _: solution)
+
 
 @dataclass(frozen=True)
 class Dirichlet(Condition):
@@ -94,6 +98,9 @@ class Robin(Condition):
     def without_data(self) -> Self:
         return replace(self, value=ZERO)
 
+    def met_by(self, solution: Derived) -> Condition:
+        return replace(self, value=solution)
+
 
 @dataclass(frozen=True)
 class Clamped(Condition):
@@ -128,3 +135,20 @@ class Free(Condition):
 
     def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
         return [Constraint(*equation.on_edge(quantity, normal, curvature), ZERO) for quantity in ("moment", "shear")]
+
+    def met_by(self, solution: Derived) -> Condition:
+        return LoadedFree(solution)
+
+
+@dataclass(frozen=True)
+class LoadedFree(Free):
+    """A free edge that carries the moment, the shear and the corner forces of an exact solution."""
+
+    symbols = ("Mₙ, Vₙ",)  # type: ignore[assignment]
+    solution: Any
+
+    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+        return [replace(each, data=self.solution) for each in super().constraints(equation, normal, curvature)]
+
+    def without_data(self) -> Any:
+        return Free()

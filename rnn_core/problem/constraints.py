@@ -160,7 +160,10 @@ class Constraint:
         formula = self.data
         if isinstance(formula, Derived):
             formula = formula.formula
-            outer = [self.expression.inside(operator, x, y) for operator in outer]
+            left_side = self.expression
+            if self.alpha is not None:
+                left_side = Expression(left_side.fixed, (*left_side.varying, Term(self.alpha, IDENTITY)))
+            outer = [left_side.inside(operator, x, y) for operator in outer]
         orders = {order: None for operator in outer for order in operator}
         derivatives = formula.derivatives(x, y, tuple(orders))
         with np.errstate(all="ignore"):

@@ -42,6 +42,8 @@ def lines(problem: Stated) -> list[str]:
         found += _conditions(statement.boundary, statement.equation)
     else:
         found.append(f"u = {statement.solution.latex()}")
+        if statement.boundary is not None:
+            found += _conditions(statement.boundary, statement.equation, are_derived=True)
     return found + _parameters(statement.parameters)
 
 
@@ -99,31 +101,36 @@ def _sum(terms: list[str]) -> str:
     return first + "".join(f" {term}" if term.startswith("-") else f" + {term}" for term in others)
 
 
-def _conditions(boundary: Term, equation: Term) -> list[str]:
+def _conditions(boundary: Term, equation: Term, are_derived: bool = False) -> list[str]:
     if isinstance(boundary, Condition):
-        return [rf"{_condition(boundary, equation)} \quad \text{{on }} \partial\Omega"]
+        return [rf"{_condition(boundary, equation, are_derived)} \quad \text{{on }} \partial\Omega"]
     places: dict[Condition, list[str]] = {}
     for key, condition in boundary.entries:
         places.setdefault(condition, []).append(r"\text{the rest}" if key == REST else _latex(key))
     found = []
     for condition, keys in places.items():
-        found.append(rf"{_condition(condition, equation)} \quad \text{{on }} {_listed(keys, _MOST_ROWS)}")
+        found.append(rf"{_condition(condition, equation, are_derived)} \quad \text{{on }} {_listed(keys, _MOST_ROWS)}")
     return found[:_MOST_ROWS] + ([r"\dots"] if found[_MOST_ROWS:] else [])
 
 
-def _condition(condition: Condition, equation: Term) -> str:
+def _condition(condition: Condition, equation: Term, is_derived: bool) -> str:
+    """If its data is derived from the exact solution, only its left sides are written."""
     kind = equation.kind if isinstance(equation, Coefficients) else None
     flux = _NORMAL_SLOPE
     if kind and kind.order == 2:
         diffusion, _ = _inline(equation["diffusion"], "a")
         flux = _factor(diffusion) + _NORMAL_SLOPE
     given = dict(condition.formulas)
-    if not given:
-        return r"M_n = 0, \; V_n = 0"
-    if "alpha" in given:
-        return f"{_times(given['alpha'], 'u')} + {flux} = {given['value'].latex()}"
     sides = {"value": "u", "flux": flux, "slope": _NORMAL_SLOPE, "laplacian": "-M_n/D" if kind else r"\Delta u"}
-    return r", \; ".join(f"{sides[name]} = {formula.latex()}" for name, formula in given.items())
+    if not given:
+        equations = {"M_n": "0", "V_n": "0"}
+    elif "alpha" in given:
+        equations = {f"{_times(given['alpha'], 'u')} + {flux}": given["value"].latex()}
+    else:
+        equations = {sides[name]: formula.latex() for name, formula in given.items()}
+    if is_derived:
+        return r", \; ".join(equations) + r" \text{ given}"
+    return r", \; ".join(f"{left} = {right}" for left, right in equations.items())
 
 
 def _parameters(parameters: Parameters) -> list[str]:

@@ -1,4 +1,9 @@
-"""The random network: its fixed weights, and operators applied to its neurons at many points.
+"""The random network of the paper's Section 2.1, and differential operators applied to its neurons at many points.
+
+    Φ(s, t) = σ(W_L ⋯ σ(W₂ σ(W₁ (s, t) + b₁) + b₂) ⋯ + b_L)
+
+The M entries φⱼ of Φ are the *features*. The weights W and biases b are drawn once and never trained. The inputs s and
+t are x and y, mapped so that the domain's bounding box is [−1, 1]². Derivatives are taken in x and y, by `layers.py`.
 
 Tensors are float64 on the CPU, with a row a neuron and a column a point. Points go through a chunk at a time.
 """
@@ -113,6 +118,7 @@ class Network(Features):
 
 
 def _drawn_tables(settings: Settings) -> list[Array]:
+    """For each layer, (neurons, inputs + 1): its weights, and its biases last. Each has a random stream of its own."""
     tables = []
     for depth, (inputs, neurons) in enumerate(pairwise((2, *settings.hidden, settings.m))):
         random = np.random.default_rng([depth, settings.seed % 2**64])

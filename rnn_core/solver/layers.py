@@ -4,6 +4,8 @@ A layer is φ = σ(z) with z = W h + b. By Faà di Bruno's formula an operator a
 is a sum of products of k derivatives of z, and any operator applied to z is W times that operator applied to h. So
 derivatives travel forward as matrix products. High derivatives of z occur only linearly, and are summed before their
 product with W: the bilaplacian takes 9 products where all its Taylor coefficients would take 15.
+
+For the Laplacian this is Δφ = σ′(z) W Δh + σ″(z) |W ∇h|². Tensors have a row a neuron and a column a point.
 """
 
 from collections import Counter
@@ -128,6 +130,7 @@ class FirstLayer:
         self._slopes = slopes
 
     def apply(self, operator: Operator) -> Tensor:
+        """(neurons, points): Σ c ∂ₓⁱ∂ᵧʲ φ = Σ c (∂z/∂x)ⁱ (∂z/∂y)ʲ σ⁽ⁱ⁺ʲ⁾(z)."""
         if _is_identity(operator):
             return self.sigma.factor(0)
         by_factor: dict[int, list[tuple[Order, int]]] = {}
@@ -165,6 +168,7 @@ class LaterLayer:
         self._derivatives: dict[Order, Tensor] = {}
 
     def apply(self, operator: Operator) -> Tensor:
+        """(neurons, points): the operator applied to φ, which is Σₖ σ⁽ᵏ⁾(z) Qₖ."""
         if _is_identity(operator):
             return self.sigma.factor(0)
         total = None

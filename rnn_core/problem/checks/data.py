@@ -10,6 +10,7 @@ from rnn_core.geometry.edges import Edge, Points, place_text
 from rnn_core.operators import Array
 from rnn_core.problem.checks.survey import ALONG, Survey
 from rnn_core.problem.conditions import Condition, Free, SimplySupported
+from rnn_core.problem.constraints import Derived
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.layout import Layout
 
@@ -66,6 +67,8 @@ def _check_fit(equation: Equation, edge: Edge, condition: Condition) -> None:
 
 def _check_formulas(edge: Edge, condition: Condition) -> None:
     for name, formula in condition.formulas.items():
+        if isinstance(formula, Derived):  # the exact solution has its own checks
+            continue
         if formula.constant is not None and 0 <= formula.constant < _LARGEST:
             continue
         what = f"The {condition.label} {name} ({edge.name})"

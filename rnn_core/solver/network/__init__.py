@@ -1,1 +1,14 @@
-"""The paper's three methods, each of which fits one network to the whole domain."""
+"""The paper's three methods: one random network for the whole domain, fitted by linear least squares.
+
+Read `three_methods.py` first: it holds their mathematics. A solve then runs through these files in turn.
+
+solving         the steps below, in order, for several runs and problems that share work
+trial, known    the form of û, and its terms that are known in closed form
+lifting         RNN-BP's bubble and lifting, on a rectangle and on a disk
+blocks          the collocation points, and the operator at each
+assembly        the matrix: those operators applied to the neurons of `features.py`
+least_squares   the coefficients
+fit             û, evaluated anywhere
+
+`estimate`, `held_out` and `referee` estimate its error, and `sizes` prices it. `space` offers all this as a `Space`.
+"""

@@ -1,6 +1,7 @@
-"""The equations that a fit must meet, in two blocks: the differential equation inside, and the boundary conditions.
+"""The collocation points of one network, and the differential operator that holds at each.
 
-A block holds only the left sides, so problems that differ in data alone share it.
+They come in two blocks of rows, as in the paper's (2): the equation L u = f at the interior points, and the conditions
+C u = g at the boundary points. A block holds only the left sides, so problems that differ in data alone share it.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from rnn_core.geometry.edges import Corner, Points, pair
-from rnn_core.operators import IDENTITY, Array, Operator, Order, combination, order_of
+from rnn_core.operators import IDENTITY, Array, Operator, Order, apply, combination, order_of
 from rnn_core.problem.checks import finite
 from rnn_core.problem.conditions import Free
+from rnn_core.problem.constraints import Derived
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import operator_at, plain_equation, source_at, stiffness_in
 from rnn_core.solver.network.known import KnownTerms
@@ -22,8 +24,9 @@ from rnn_core.solver.network.known import KnownTerms
 class Block:
     """An operator at some points, one row of the matrix for each.
 
-    weight: of each row. It has mean square 1 over the block, before it is divided by the row's stiffness.
-    sizes: for each order k, how large the row's terms with k derivatives are, relative to its leading ones.
+    weight: (rows,). It is the root of the quadrature weight, with mean square 1, so 1 for uniform points. It is then
+        divided by the diffusion or rigidity, so that the units of those do not matter.
+    sizes: for each order k, the size sₖ of the row's terms with k derivatives, relative to its leading terms.
     """
 
     points: Points
@@ -32,7 +35,7 @@ class Block:
     sizes: Mapping[int, Any]
 
     def scaled(self, h: float) -> Array:
-        """Weights that give every row the units of u, for a length h."""
+        """(rows,): weight / Σ sₖ h⁻ᵏ, which gives every row the units of u. It is the hᵏ of the paper's (3) and (9)."""
         return self.weight / sum(size * h**-order for order, size in self.sizes.items())
 
 
@@ -47,6 +50,7 @@ class _Part:
 
 
 def interior_block(problem: Problem, kind: str, n: int, seed: int) -> Block:
+    """The differential equation at about N² points of this `kind`: "uniform", "gauss" or "random"."""
     points, share = problem.domain.interior_points(kind, n, seed)
     if kind == "gauss":
         share = share * influence(problem, points)
@@ -72,12 +76,17 @@ def finite_source(problem: Problem, points: Points) -> Array:
 
 
 def influence(problem: Problem, points: Points) -> Array:
-    """A residual near the boundary moves the solution little. Near a corner it is large, and would rule the fit."""
+    """Roughly how much a residual at each point moves the solution: 1 in the middle, and 0 on the boundary.
+
+    Rows are weighted by it, since the large residuals near a corner would otherwise rule the fit.
+    """
     return problem.domain.depth(points) ** (problem.order // 2 + 1)
 
 
 class Boundary:
-    """The rows of all edges as one `block`, in which the operator's coefficients tell the constraints apart.
+    """The rows of all edges as one `block`: a row for each constraint at each point, so two a point on a plate.
+
+    The block has one operator, whose coefficients are arrays that are 0 in the rows that lack a term.
 
     With `single_points`, the rows that hold at one point follow: no force at a free corner, and û = 0 somewhere if
     nothing else fixes its level.
@@ -100,13 +109,14 @@ class Boundary:
         self.block = _joined(parts + self._single_points)
 
     def data_left(self, known: KnownTerms) -> Array:
-        """For each row, the data less what the known terms give."""
+        """(rows,): the right side g − C S, for the boundary data g and the known terms S."""
         data = []
         for index, (edge, on_edge) in enumerate(zip(known.problem.edges, self._edges, strict=True)):
             for (values,) in known.data_left(index, on_edge.points, on_edge.normal):
                 data.append(finite(values, on_edge.points, f"The boundary data ({edge.name})"))
         for part in self._single_points:
-            data.append(part.points.flat(-known.apply(part.operator, part.points)))
+            given = _corner_load(known.problem, part) if part.operator is not IDENTITY else 0.0
+            data.append(part.points.flat(given - known.apply(part.operator, part.points)))
         return np.concatenate(data)
 
 
@@ -124,6 +134,15 @@ def _single_points(problem: Problem, share: float) -> list[_Part]:
     return parts
 
 
+def _corner_load(problem: Problem, corner: _Part) -> Any:
+    """The force at a free corner: none, unless the data is derived from an exact solution that needs one."""
+    if not isinstance(problem.source, Derived):
+        return 0.0
+    points = corner.points
+    derivatives = problem.source.formula.derivatives(points.x, points.y, corner.operator)
+    return finite(apply(corner.operator, derivatives), points, "The exact solution's force at a free corner")
+
+
 def _corner_force(problem: Problem, corner: Corner) -> Operator:
     """The jump of the twisting moment from one edge to the other."""
     twisting = []
@@ -135,6 +154,7 @@ def _corner_force(problem: Problem, corner: Corner) -> Operator:
 
 
 def _joined(parts: Sequence[_Part]) -> Block:
+    """One block with the rows of all the parts, in their order."""
     ends = np.cumsum([part.points.size for part in parts])
     count = ends[-1]
     coordinates = np.empty((4, count))
@@ -156,6 +176,7 @@ def _joined(parts: Sequence[_Part]) -> Block:
 
 
 def _sizes(operator: Operator, points: Points, stiffness: Any) -> dict[int, Any]:
+    """sₖ for each order k: 1 for the highest, and for a lower one the norm of its coefficients over the stiffness."""
     leading = order_of(operator)
     sizes: dict[int, Any] = {leading: 1.0}
     for order, coefficient in operator.items():

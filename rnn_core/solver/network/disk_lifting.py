@@ -28,7 +28,7 @@ class DiskLifting:
         series = self._fourier_series(known)
         h = series[0]
         q = np.zeros(1)
-        if self._r == 2:  # on the circle ∂g/∂|z| = Re(z h′ − 2q)
+        if len(series) > 1:  # the slope is given too. On the circle ∂g/∂|z| = Re(z h′ − 2q)
             q = (np.arange(len(h)) * h - series[1]) / 2
 
         # g = Re(plain(z) + z̄ with_conjugate(z))

@@ -1,4 +1,4 @@
-"""One fitted network, and the one way to evaluate it."""
+"""One fitted network: û = B Σ wⱼ φⱼ + g + S + Σ cₖ ψₖ with its coefficients, and operators applied to it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,9 +13,10 @@ from rnn_core.operators import IDENTITY, Array, Operator, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.features import Features, Network
 from rnn_core.solver.methods import method_of
-from rnn_core.solver.network.assembly import assemble, rows_of
+from rnn_core.solver.network.assembly import assemble
 from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.network.sizes import boundary_n
+from rnn_core.solver.network.three_methods import rows_of
 from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.own.features import OwnFeatures
 from rnn_core.solver.settings import Settings
@@ -132,7 +133,7 @@ def apply_together(fits: Sequence[NetworkFit], operator: Operator, points: Point
 
 
 def _on_neurons(fits: Sequence[NetworkFit], operator: Operator, points: Points, apart: int) -> Array:
-    """The operator applied to B Σ wⱼ φⱼ."""
+    """(fits, points): the operator applied to B Σ wⱼ φⱼ. A smaller M has zeros for the neurons that it lacks."""
     widest = max(fits, key=lambda fit: fit.settings.m)
     coefficients = np.zeros((len(fits), widest.settings.m))
     for fit, padded in zip(fits, coefficients, strict=True):

@@ -1,4 +1,9 @@
-"""What a fit leaves unmet at points that it never saw."""
+"""The residuals L û − f and C û − g at points that were held out of the fit.
+
+At its own collocation points a fit's residual can be tiny while its error is large, as when there are fewer points than
+neurons, or when a narrow source falls between them. So the estimate reads it on other points: a Gauss grid, and the
+places where the source is roughest.
+"""
 
 import math
 from collections.abc import Callable, Sequence

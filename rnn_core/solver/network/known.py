@@ -1,4 +1,9 @@
-"""The part S of a solution that is known in closed form before any fit: forced corner terms, and point loads."""
+"""The part S of a solution that is known in closed form before any fit.
+
+Smooth neurons cannot fit a singularity, so it is subtracted, and the network fits u − S. S holds the fundamental
+solution of each point load, such as log r, and the terms that the data forces at a corner, such as θ where the boundary
+values jump. `solver/singular/` finds both.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +20,7 @@ from rnn_core.solver.singular.loads import LoadSolution, load_solutions
 
 @dataclass(frozen=True, eq=False)
 class KnownTerms:
-    """S. Without terms, it leaves the problem's data as it is."""
+    """S = the forced terms of the `corners` + the fundamental solutions of the `loads`. It is 0 if there are none."""
 
     problem: Problem
     corners: tuple[Singularity, ...] = ()
@@ -29,6 +34,7 @@ class KnownTerms:
         return bool(self.corners or self.loads)
 
     def apply(self, operator: Operator, points: Points) -> Any:
+        """The operator applied to S, as a number or an array that broadcasts against the points."""
         return self._apply_each([operator], points)[0]
 
     def _apply_each(self, operators: Sequence[Operator], points: Points, edge: int | None = None) -> list[Any]:
@@ -43,7 +49,7 @@ class KnownTerms:
         return totals
 
     def source(self, operator: Operator, points: Points) -> Any:
-        """L S, without the point loads themselves. `operator` is L at the points. It is 0 under a pure equation."""
+        """L S away from the point loads, where `operator` is L at the points. It is 0 if L is a multiple of Δ or Δ²."""
         if self.problem.equation.pure:
             return 0.0
         return sum(singularity.apply([operator], points)[0] for singularity in self.corners)
@@ -51,7 +57,10 @@ class KnownTerms:
     def data_left(
         self, index: int, points: Points, normal: Vector, outer: Sequence[Operator] = (IDENTITY,)
     ) -> list[list[Array]]:
-        """For each constraint on the edge with this index, each `outer` operator applied to the data that S leaves."""
+        """g − C S for each constraint C u = g on the edge with this index: the data that is left to the network.
+
+        The result is indexed by [constraint][outer], for each of the `outer` derivatives along the edge.
+        """
         problem = self.problem
         edge = problem.edges[index]
         result = []

@@ -1,7 +1,8 @@
 """Least squares for the first m columns of a matrix, for several m and several right sides from one factorisation.
 
-With A = QR, the leading m × m part of R and the first m entries of Qᵀb solve the problem for m, and the other entries
-of Qᵀb are its residual.
+The matrix A of a random network is nearly singular: its condition number often exceeds 10¹⁶. So the normal equations
+are never formed. With A = QR, the leading m × m part of R and the first m entries of Qᵀb solve the problem for m, and
+the other entries of Qᵀb are its residual.
 """
 
 import math
@@ -133,6 +134,7 @@ def _factor_by_panels(columns: Tensor, unknowns: int, rows: int) -> None:
 
 
 def _back_substituted(triangle: Tensor, projected: Array, widths: Sequence[int]) -> Array:
+    """(right sides, widths, unknowns): R⁻¹ Qᵀb, with the entries of Qᵀb past each width set to 0."""
     unknowns = len(triangle)
     within_width = np.arange(unknowns) < np.array(widths)[:, None]
     sides = torch.from_numpy((projected[:, None] * within_width).reshape(-1, unknowns))

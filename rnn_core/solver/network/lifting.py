@@ -1,5 +1,6 @@
 """Boundary processing: a bubble B that vanishes on the boundary, and a lifting g that carries the boundary data.
 
+They make û = B Σ wⱼ φⱼ + g meet the boundary conditions for every w: the paper's (4) and (10), where g is g_D.
 With r = 1 for Dirichlet data and r = 2 for clamped data, B vanishes to order r. A lifting reads boundary data only.
 """
 

@@ -3,6 +3,7 @@
 Pₛ interpolates between the left and right edges, Pₛ = Σₐ Hₐ(s) traceₐ(t). The index a runs over the two edges and, on
 each, the r derivatives across it that the data gives. Hₐ is the Hermite polynomial that has 1 for that derivative and
 0 for the others. Pₜ does the same between bottom and top, and PₛPₜ interpolates the values at the corners.
+The paper's Sections 2.4 and 3.2 write the same g as s + P, with P = PₛPₜ. Here s and t run from −1 to 1 across the box.
 
 So g is a sum of products of a function of s and a function of t. Each such *factor* is held as an array indexed by
 [derivative, a, point…].

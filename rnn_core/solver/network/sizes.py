@@ -45,6 +45,7 @@ def entries(problem: Problem, settings: Settings) -> int:
 
 
 def check_size(problem: Problem, settings: Settings, limit: int) -> None:
+    """Raise InputError if the matrix, or the points alone, would hold more than `limit` numbers."""
     needed = max(entries(problem, settings), _NUMBERS_A_POINT * problem.domain.interior_count(settings.n))
     if needed > limit:
         raise InputError(
@@ -54,7 +55,7 @@ def check_size(problem: Problem, settings: Settings, limit: int) -> None:
 
 
 def solving_seconds(problem: Problem, runs: Sequence[Settings]) -> float:
-    """For runs that differ in method and M alone."""
+    """To assemble and factor the systems of runs that differ in method and M alone."""
     widest = max(runs, key=lambda run: run.m)
     methods = len({run.method for run in runs})
     rows = entries(problem, widest) / widest.m
@@ -66,6 +67,7 @@ def solving_seconds(problem: Problem, runs: Sequence[Settings]) -> float:
 
 
 def evaluating_seconds(runs: Sequence[Settings], points: int) -> float:
+    """To evaluate the fits of these runs at this many points, in one pass through the widest network."""
     widest = max(runs, key=lambda run: run.m)
     return points * _seconds_a_point(widest, products=1) + _A_FIT * len(runs)
 

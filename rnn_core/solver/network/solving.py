@@ -1,9 +1,12 @@
-"""From problems and settings to fitted networks: choose the trial functions, assemble, and solve by least squares."""
+"""The steps of a solve by one network: choose the ansatz, assemble the rows, and solve them by least squares.
+
+Runs that differ only in method and M are solved together. A neuron does not depend on M, so a smaller M's matrix is the
+leading columns of the largest one's, and one QR factorisation a method solves them all.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from rnn_core.errors import InputError
 from rnn_core.geometry.edges import distance, place_text
@@ -13,12 +16,13 @@ from rnn_core.solver.answers import integral
 from rnn_core.solver.features import Features
 from rnn_core.solver.materials import has_one_stiffness
 from rnn_core.solver.methods import method_of
-from rnn_core.solver.network.assembly import assemble, rows_of
+from rnn_core.solver.network.assembly import assemble
 from rnn_core.solver.network.fit import NetworkFit, features_of
 from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.network.least_squares import System, least_squares
 from rnn_core.solver.network.lifting import why_no_lifting
 from rnn_core.solver.network.sizes import check_size
+from rnn_core.solver.network.three_methods import rows_of
 from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings
@@ -51,10 +55,7 @@ def refusal(problem: Problem, settings: Settings) -> str | None:
 
 
 def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[list[Fitted]]:
-    """For problems that differ in data alone, a result for each of some runs that differ in method and M alone.
-
-    All share the features, and each method has one factorisation.
-    """
+    """results[problem][run], for problems that differ in data alone and runs that differ in method and M alone."""
     start = clock()
     widest = max(runs, key=lambda run: run.m)
     check_size(problems[0], widest, MAX_ENTRIES)
@@ -65,7 +66,7 @@ def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
     rows = {method: system.rows for method, system in systems.items()}
     assembled = clock()
 
-    solved: dict[Settings, Any] = {}
+    solved: dict[Settings, list[Fitted]] = {}
     for method, functions in trials.items():
         own_runs = [run for run in runs if rows_of(run) == method]
         solved |= _solved(systems.pop(method), functions, own_runs, kept)
@@ -85,7 +86,7 @@ def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
 
 
 def _trial_functions(problems: Sequence[Problem], runs: Sequence[Settings]) -> dict[str, list[TrialFunction]]:
-    """For each method, one a problem. RNN and RNN-Scaling share theirs."""
+    """The ansatz of each method for each problem. RNN and RNN-Scaling have the same one."""
     methods = {rows_of(run): run for run in runs}
     for run in methods.values():
         for problem in problems:
@@ -101,12 +102,15 @@ def _trial_functions(problems: Sequence[Problem], runs: Sequence[Settings]) -> d
 def _solved(
     system: System, functions: Sequence[TrialFunction], runs: Sequence[Settings], kept: Features | None
 ) -> dict[Settings, list[Fitted]]:
-    """For each run of one method, a result for each problem. Its seconds are still to be set."""
+    """Solve one method's system: for each of its runs, a result for each problem, whose seconds are still to be set.
+
+    `kept` are the features, if each fit is to hold on to them.
+    """
     widths = [len(functions[0].modes) + run.m for run in runs]
     coefficients, residuals = least_squares(system, runs[0].solver, widths, runs[0].ridge)
     if not math.isfinite(coefficients.sum()):
         raise InputError("The coefficients overflow. Scale the data down, or change rm.")
-    solved: dict[Settings, Any] = {}
+    solved = {}
     for index, (run, width) in enumerate(zip(runs, widths, strict=True)):
         fits = []
         for trial, of_problem in zip(functions, coefficients, strict=True):

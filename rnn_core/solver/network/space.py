@@ -1,4 +1,4 @@
-"""One network, as a `Space`."""
+"""The paper's three methods as a `Space`, the interface through which the rest of the library solves."""
 
 from collections.abc import Iterator, Sequence
 from typing import cast

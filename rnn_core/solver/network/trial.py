@@ -1,7 +1,11 @@
-"""The trial function, which is the form of a solution: û = S + g + B Σ wⱼ φⱼ + Σ cₖ ψₖ.
+"""The trial function, or ansatz: the form of a solution, before its coefficients w and c are known.
 
-S holds the known singular terms, if there are any. Only RNN-BP has a lifting g and a bubble B; for the other methods
-g = 0 and B = 1. Only those can have modes ψ, since modes do not vanish on the far edges.
+    û = B Σ wⱼ φⱼ + g + S + Σ cₖ ψₖ
+
+The first two terms are the paper's (4) and (10): the neurons φⱼ times the bubble B, and the lifting g, which it calls
+g_D. RNN and RNN-Scaling have B = 1 and g = 0. The others are our extension for singular solutions. S is known in closed
+form (`known.py`). The modes ψₖ are the singular functions of corners and holes. RNN-BP has no modes, since they do not
+vanish on the far edges.
 """
 
 from collections.abc import Sequence
@@ -21,6 +25,8 @@ from rnn_core.solver.singular.modes import Mode
 
 @dataclass(frozen=True, eq=False)
 class TrialFunction:
+    """The ansatz for one problem. It has B and g if it `has_lifting`, as RNN-BP's has."""
+
     known: KnownTerms
     has_lifting: bool
     modes: tuple[Mode, ...] = ()
@@ -34,13 +40,13 @@ class TrialFunction:
         return lifting_of(self.known) if self.has_lifting else None
 
     def on_network(self, operator: Operator, points: Points) -> Operator:
-        """What the operator, applied to û, does to Σ wⱼ φⱼ."""
+        """The operator v ↦ L(Bv) for L = `operator`, by Leibniz's rule. The neurons then need not know of B."""
         if self.lifting is None:
             return operator
         return after_multiplying(operator, self.lifting.bubble(points, order_of(operator)))
 
     def on_lifting(self, operators: Sequence[Operator], points: Points) -> Sequence[Any]:
-        """Each operator applied to g."""
+        """Each operator applied to g, as an array that broadcasts against the points."""
         if self.lifting is None:
             return [0.0] * len(operators)
         with np.errstate(all="ignore"):

@@ -101,6 +101,8 @@ class _Writer:
             arguments += [f"{name}={self.code(terms[name])}" for name in ("source", "boundary", "domain")]
         else:
             arguments += [self.code(statement.solution), self.code(statement.domain)]
+            if statement.boundary is not None:
+                arguments.append(f"boundary={self.code(statement.boundary)}")
         if statement.point_loads:
             arguments.append(f"point_loads={self._loads(statement.point_loads)}")
         if parameters:
