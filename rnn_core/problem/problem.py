@@ -1,7 +1,7 @@
 """A boundary value problem, made from an exact solution or from a source and boundary data."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rnn_core.caching import cached
@@ -51,13 +51,24 @@ class Problem:
         solution: str | float,
         domain: Domain | None = None,
         parameters: Mapping[str, str | float] | None = None,
+        boundary: Boundary | None = None,
     ) -> "Problem":
-        """The problem with this exact solution: its source, and Dirichlet or clamped data, are derived from it.
+        """The problem with this exact solution: its source and its boundary data are derived from it.
 
-        `parameters` are as in `from_data`.
+        `boundary` gives the kind of each condition, and Robin's alpha. Any data in it is replaced by the solution's.
+        Without it, every edge is Dirichlet, or clamped on a plate. It and `parameters` are written as in `from_data`.
+
+        >>> from rnn_core import Dirichlet, Neumann, Problem, solve
+        >>> problem = Problem.from_solution("poisson", "x^2 y", boundary={"top": Neumann(), "rest": Dirichlet()})
+        >>> round(solve(problem)(0.5, 1.0), 6)
+        0.25
         """
+        domain = _domain(domain)
         statement = Statement(
-            described(read_equation(equation)), _domain(domain), solution=stated(solution, "The exact solution")
+            described(read_equation(equation)),
+            domain,
+            solution=stated(solution, "The exact solution"),
+            boundary=None if boundary is None else described(read_boundary(boundary, domain)),
         )
         return cls.from_statement(statement.declaring(Parameters.of(parameters)))
 
@@ -111,11 +122,26 @@ class Problem:
     @classmethod
     def _with_solution(cls, equation: Equation, domain: Domain, statement: Statement) -> "Problem":
         exact = statement.built("solution")
-        derived = Derived(exact, checks.smooth_at_corners(exact, domain))
-        kind = equation.conditions[0]
-        condition = kind(*(derived for _ in fields(kind)))
-        named = statement if statement.parameters else None
-        return cls(equation, domain, derived, (condition,) * len(domain.edges), exact, named=named)
+        usual = equation.conditions[0]()
+        stated_kinds = _without_data(statement.boundary)
+        if stated_kinds == usual:  # so that the problem has one spelling, with or without this condition
+            stated_kinds = None
+        statement = replace(statement, boundary=stated_kinds)
+
+        keyed = read_boundary(usual if stated_kinds is None else statement.built("boundary"), domain)
+        edges, kinds = assign(keyed, domain)
+        corners = domain.corners if edges is domain.edges else corners_of(edges)
+        derived = Derived(exact, checks.smooth_at_corners(exact, corners, domain.width))
+        return cls(
+            equation,
+            domain,
+            derived,
+            tuple(kind.met_by(derived) for kind in kinds),
+            exact,
+            split_edges=None if edges is domain.edges else edges,
+            boundary=keyed if len(keyed) > 1 and (keyed.shapes or REST in keyed) else None,
+            named=statement if statement.parameters or stated_kinds is not None else None,
+        )
 
     @classmethod
     def _with_data(cls, equation: Equation, domain: Domain, statement: Statement) -> "Problem":
@@ -186,6 +212,10 @@ class Problem:
             point_loads=stated_loads(dict(self.point_loads)),
         )
 
+    def __repr__(self) -> str:
+        parts = [f"{key}={text!r}" for key, text in self.statement.record.items()]
+        return f"Problem({', '.join(parts)})"
+
     def _repr_latex_(self) -> str:
         return typeset.display(self)
 
@@ -217,8 +247,13 @@ class Problem:
 
     @cached
     def floating(self) -> bool:
-        """Whether every edge has a flux and there is no reaction. The solution is then the one of zero mean."""
+        """Whether every edge has a flux and there is no reaction. The solution is then the one with this `mean`."""
         return checks.floating(self.domain, self.layout)
+
+    @cached
+    def mean(self) -> float:
+        """The mean that a floating problem's solution is given: 0, or that of the solution its data is derived from."""
+        return checks.derived_mean(self.domain, self.layout) if isinstance(self.source, Derived) else 0.0
 
     def select(self, key: Key | int) -> tuple[Border, ...]:
         """The parts of the boundary that an edge's name or a shape selects.
@@ -239,6 +274,13 @@ class Problem:
         conditions = tuple(condition.without_data() for condition in self.conditions)
         loads = tuple((place, 0.0) for place, _ in self.point_loads)
         return Problem(self.equation, self.domain, ZERO, conditions, point_loads=loads, split_edges=self.split_edges)
+
+
+def _without_data(boundary: Term) -> Term:
+    """A stated boundary with only the kind of each condition, and Robin's alpha."""
+    if isinstance(boundary, Cases):
+        return Cases(tuple((key, _without_data(condition)) for key, condition in boundary.entries))
+    return boundary.without_data() if isinstance(boundary, Condition) else boundary
 
 
 def _by_edge(edges: Sequence[Edge], conditions: Sequence[Condition]) -> Term:

@@ -85,7 +85,7 @@ def _build(items: tuple[tuple[str, str], ...]) -> Problem:
             "The problem needs an example, such as 1.1, or an equation: poisson, biharmonic, elliptic(…) or plate(…)."
         )
     if "solution" in record:
-        _only(record, "an exact solution", "equation", "solution", "domain", "parameters")
+        _only(record, "an exact solution", "equation", "solution", "domain", "boundary", "parameters")
         return Problem.from_statement(read_statement(record))
     if "boundary" not in record:
         raise InputError("The problem needs an exact solution, or a source and a boundary such as dirichlet(0).")

@@ -47,7 +47,7 @@ def has_one_stiffness(problem: Problem) -> bool:
 
 def stiffness_in(constraint: Constraint, equation: Equation, x: Any, y: Any) -> Any:
     """The factor of a constraint's highest derivatives. The conditions of a plate are already divided by D."""
-    is_flux = equation.order == 2 and constraint.fixes == "slope"
+    is_flux = not equation.bends and constraint.fixes == "slope"
     return equation.stiffness(x, y) if is_flux or constraint.fixes == "equation" else 1.0
 
 

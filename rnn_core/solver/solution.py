@@ -1,6 +1,7 @@
 """A computed solution, `solve`, and the same for many problems and runs that share work."""
 
 import copy
+import html
 import warnings
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,8 +19,10 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver import answers
 from rnn_core.solver.answers.fields import value_at
 from rnn_core.solver.answers.places import at_places
+from rnn_core.solver.measures import HasSystem, condition_and_rank, gradient_error
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.norms import deviation, reference_size, relative, rms
-from rnn_core.solver.settings import Settings
+from rnn_core.solver.settings import FIELDS, Settings, to_text
 from rnn_core.solver.space import ROUNDING, Assessment, Fit, Fitted, Stage
 from rnn_core.solver.spaces import GENERAL_SETTINGS, default_settings, features_key, space_of, system_key
 
@@ -93,6 +96,40 @@ class Solution:
         return None if exact is None else relative(self.values - exact, exact)
 
     @property
+    def unknowns(self) -> int:
+        """How many numbers were fitted."""
+        return int(self.fit.unknowns)
+
+    @cached
+    def h1_error(self) -> float | None:
+        """The relative L² error of the gradient on the test points, or None without an exact solution."""
+        return gradient_error(self.problem, self.fit)
+
+    def system(self) -> tuple[Array, Array]:
+        """One network's weighted rows A (rows, unknowns) and target b (rows,): `coefficients` minimises ‖Ac − b‖.
+
+        The interior rows come first. The rows of a `ridge` term are not among them.
+        """
+        if not isinstance(self.fit, HasSystem):
+            label = method_of(self.settings.method).label
+            raise InputError(f"{label} has no single dense system. Use RNN, RNN-Scaling, RNN-BP or your own features.")
+        return self.fit.system()
+
+    @property
+    def condition(self) -> float | None:
+        """The largest singular value of the matrix of `system` over its smallest, or None if there is no system."""
+        return self._condition_and_rank[0]
+
+    @property
+    def rank(self) -> int | None:
+        """The numerical rank of the matrix of `system`, as by `numpy.linalg.matrix_rank`, or None if there is none."""
+        return self._condition_and_rank[1]
+
+    @cached
+    def _condition_and_rank(self) -> tuple[float | None, int | None]:
+        return condition_and_rank(self.fit.system()[0]) if isinstance(self.fit, HasSystem) else (None, None)
+
+    @property
     def estimate(self) -> float:
         """The relative L² error as estimated without the exact solution. The first use costs a second solve."""
         return self.assessment.estimate
@@ -129,6 +166,27 @@ class Solution:
     def bare(self) -> "Solution":
         """An equal solution without what this one has computed since, to keep in little memory."""
         return replace(self, fit=copy.copy(self.fit))
+
+    def _repr_html_(self) -> str:
+        """A table for a notebook. It shows the estimate only if that is known, since it costs a second solve."""
+        method = method_of(self.settings.method)
+        settings = [
+            f"{name} = {to_text(name, getattr(self.settings, name))}" for name in FIELDS if name in method.reads
+        ]
+        rows = {key.replace("_", " ").capitalize(): text for key, text in self.problem.statement.record.items()}
+        rows |= {"Method": method.label, "Settings": ", ".join(settings), "Unknowns": f"{self.unknowns:,}"}
+        if self.error is not None:
+            rows["Relative L² error"] = f"{self.error:.2e}"
+        if "assessment" in vars(self):
+            rows["Estimated error"] = f"{self.estimate:.1e}"
+        elif self.error is None:
+            rows["Estimated error"] = "not computed yet: read .estimate"
+        rows["Seconds"] = f"{self.seconds:.3g}"
+        if sentences := self.warnings if "assessment" in vars(self) else self.remarks:
+            rows["Warning"] = " ".join(sentences)
+        left = 'style="text-align: left"'
+        cells = [f"<tr><th {left}>{name}</th><td {left}>{html.escape(text)}</td></tr>" for name, text in rows.items()]
+        return f"<table>{''.join(cells)}</table>"
 
 
 def solve(problem: Problem, settings: Settings | None = None) -> Solution:

@@ -2,7 +2,7 @@
 
 from rnn_core.formula import Formula
 from rnn_core.geometry.shapes import Domain
-from rnn_core.problem.checks.balance import is_floating, small_imbalance
+from rnn_core.problem.checks.balance import derived_mean, is_floating, small_imbalance
 from rnn_core.problem.checks.coefficients import check_coefficients
 from rnn_core.problem.checks.data import check_conditions, check_sources, finite, trouble_on
 from rnn_core.problem.checks.exact import check_exact, smooth_at_corners
@@ -10,7 +10,16 @@ from rnn_core.problem.checks.plates import check_held, check_joints
 from rnn_core.problem.checks.survey import Survey
 from rnn_core.problem.layout import Layout
 
-__all__ = ["exact_solution", "finite", "floating", "imbalance", "smooth_at_corners", "trouble_on", "well_posed"]
+__all__ = [
+    "derived_mean",
+    "exact_solution",
+    "finite",
+    "floating",
+    "imbalance",
+    "smooth_at_corners",
+    "trouble_on",
+    "well_posed",
+]
 
 
 def well_posed(domain: Domain, layout: Layout) -> None:
@@ -34,6 +43,9 @@ def exact_solution(exact: Formula, domain: Domain, layout: Layout) -> None:
     values = finite(exact(points.x, points.y), points, "The exact solution")
     survey = Survey(domain, layout)
     check_coefficients(survey)
+    check_conditions(layout)
+    if layout.materials[0].equation.bends:
+        check_held(survey)
     check_exact(survey, exact, values)
 
 

@@ -8,7 +8,9 @@ from rnn_core.errors import InputError
 from rnn_core.formula import Formula
 from rnn_core.geometry.enclosure import trapezoids
 from rnn_core.geometry.quadrature import Integral, over_edge, over_trapezoid
+from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.checks.survey import ALONG, Survey
+from rnn_core.problem.constraints import Derived
 from rnn_core.problem.layout import Border, Layout
 
 _BALANCED = 1e-9  # of all that comes in and goes out
@@ -57,6 +59,17 @@ def small_imbalance(survey: Survey) -> float:
             "Balance them, give an edge a Dirichlet or Robin condition, or add a reaction."
         )
     return supplied + entering
+
+
+def derived_mean(domain: Domain, layout: Layout) -> float:
+    """The mean over the domain of the exact solution from which the data is derived."""
+    parts = []
+    for material, strands in zip(layout.materials, layout.strands, strict=True):
+        assert isinstance(material.source, Derived)
+        exact = material.source.formula
+        peaks = exact.narrow_places(domain.box)
+        parts += [over_trapezoid(exact, cell, peaks).value for cell in trapezoids(strands)]
+    return math.fsum(parts) / domain.area
 
 
 def _is_flux(layout: Layout, border: Border) -> bool:

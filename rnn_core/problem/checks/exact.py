@@ -4,12 +4,13 @@ The source is derived point by point. It would miss the load on a line along whi
 below the order, jumps. So those must be continuous, and the derivatives of the order itself must stay bounded.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from rnn_core.errors import InputError
 from rnn_core.formula import Formula
-from rnn_core.geometry.edges import Pair, pair, place_text
-from rnn_core.geometry.shapes import Domain
+from rnn_core.geometry.edges import Corner, Pair, pair, place_text
 from rnn_core.operators import Array, apply
 from rnn_core.problem.checks.data import finite
 from rnn_core.problem.checks.survey import AROUND_TIP, Survey
@@ -22,11 +23,14 @@ _JUMPS = ("it jumps", "it has a kink", "its second derivative jumps", "its third
 _TRANSMITTED = {2: ("u", "the flux a ∂u/∂n"), 4: ("u", "the slope", "the moment", "the shear")}
 
 
-def smooth_at_corners(formula: Formula, domain: Domain) -> bool:
-    """Whether it has four derivatives at each corner, and no jump there. In doubt it has not."""
+def smooth_at_corners(formula: Formula, corners: Sequence[Corner], width: float) -> bool:
+    """Whether it has four derivatives at each corner, and no jump there. In doubt it has not.
+
+    `width` is that of the domain.
+    """
     orders = [(i, k - i) for k in range(5) for i in range(k + 1)]
-    steps = 1e-6 * domain.width * np.arange(4)
-    for corner in domain.corners:
+    steps = 1e-6 * width * np.arange(4)
+    for corner in corners:
         for dx, dy in corner.directions:
             found = formula.derivatives(corner.place[0] + dx * steps, corner.place[1] + dy * steps, orders)
             table = np.array([np.broadcast_to(values, steps.shape) for values in found.values()])

@@ -80,7 +80,7 @@ def influence(problem: Problem, points: Points) -> Array:
 
     Rows are weighted by it, since the large residuals near a corner would otherwise rule the fit.
     """
-    return problem.domain.depth(points) ** (problem.order // 2 + 1)
+    return problem.domain.depth(points) ** (problem.equation.half_order + 1)
 
 
 class Boundary:

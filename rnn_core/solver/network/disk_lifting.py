@@ -24,7 +24,7 @@ _SAMPLES = 4096  # on the circle
 class DiskLifting:
     def __init__(self, known: KnownTerms) -> None:
         self._radius = known.problem.domain.half[0]
-        self._r = known.problem.order // 2
+        self._r = known.problem.equation.half_order
         series = self._fourier_series(known)
         h = series[0]
         q = np.zeros(1)

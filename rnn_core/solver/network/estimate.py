@@ -178,4 +178,4 @@ def _size_from_data(problem: Problem) -> float:
 
 def _compliance(problem: Problem) -> float:
     """About how large a unit load makes u, at unit stiffness."""
-    return 0.03 ** (problem.order // 2) * problem.domain.width**problem.order
+    return 0.03**problem.equation.half_order * problem.domain.width**problem.order

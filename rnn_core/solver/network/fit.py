@@ -33,7 +33,7 @@ class NetworkFit:
     trial: TrialFunction
     settings: Settings
     coefficients: Array  # of the modes, if any, and then of the M neurons
-    level: float = 0.0  # gives a floating problem's solution its zero mean
+    level: float = 0.0  # gives a floating problem's solution its mean
     kept: Features | None = None  # a user's features, or a loaded network. Otherwise the seed gives the network again
 
     @cached

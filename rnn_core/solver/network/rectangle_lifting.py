@@ -39,7 +39,7 @@ class RectangleLifting:
     def __init__(self, known: KnownTerms) -> None:
         self._known = known
         self._domain = known.problem.domain
-        self._r = known.problem.order // 2
+        self._r = known.problem.equation.half_order
 
     def bubble(self, points: Points, order: int) -> dict[Order, Array]:
         highest = min(order, 2 * self._r)  # in each variable

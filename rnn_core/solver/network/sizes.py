@@ -40,7 +40,7 @@ def entries(problem: Problem, settings: Settings) -> int:
     """About how many numbers the matrix holds, found without allocating anything."""
     domain = problem.domain
     edge_points = sum(domain.edge_count(edge, boundary_n(problem, settings)) for edge in problem.edges)
-    rows = domain.interior_count(settings.n) + edge_points * problem.order // 2
+    rows = domain.interior_count(settings.n) + edge_points * problem.equation.half_order
     return (rows + settings.m) * (settings.m + 1)
 
 

@@ -116,12 +116,12 @@ def _solved(
         for trial, of_problem in zip(functions, coefficients, strict=True):
             fits.append(NetworkFit(trial, run, of_problem[index, :width].copy(), kept=kept))
         if functions[0].problem.floating:
-            fits = [_with_zero_mean(fit) for fit in fits]
+            fits = [_with_its_mean(fit) for fit in fits]
         of_run = residuals[:, index].tolist()
         solved[run] = [Fitted(fit, residual, seconds=0.0) for fit, residual in zip(fits, of_run, strict=True)]
     return solved
 
 
-def _with_zero_mean(fit: NetworkFit) -> NetworkFit:
+def _with_its_mean(fit: NetworkFit) -> NetworkFit:
     problem = fit.trial.problem
-    return replace(fit, level=-integral(problem, fit) / problem.domain.area)
+    return replace(fit, level=problem.mean - integral(problem, fit) / problem.domain.area)

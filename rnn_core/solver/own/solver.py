@@ -116,7 +116,7 @@ class SolverSpace(SingleRunSpace):
         fit = FunctionFit(problem, function, function.samples(problem.domain), _unknowns(returned, settings))
         function.check_everywhere(problem.domain)
         if problem.floating:
-            fit = replace(fit, level=-integral(problem, fit) / problem.domain.area)
+            fit = replace(fit, level=problem.mean - integral(problem, fit) / problem.domain.area)
         return Fitted(fit, _residual(fit), seconds)
 
 

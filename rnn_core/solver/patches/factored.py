@@ -250,7 +250,7 @@ class FactoredProblem:
         size = max(sizes.reference, least_size)
         if any(last.motion):
             coefficients = _plus_planes(patches, coefficients, [last.motion.about(p.cell.center) for p in patches])
-        offset = -_mean(patches, coefficients) if self.scene.problem.floating else 0.0
+        offset = problem.mean - _mean(patches, coefficients) if self.scene.problem.floating else 0.0
 
         influences = np.array([patch.influence for patch in patches])
         on_patches, jump = shared_out(last.forcings, self.system.groups, last.misfits, size or 1.0)

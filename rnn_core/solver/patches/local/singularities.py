@@ -62,6 +62,8 @@ def needs_balance(layout: Layout, junction: Junction) -> bool:
     """Whether a force could act at the junction unseen by the rows around it, so that a row must give that force."""
     if junction.is_held(layout):
         return False
+    if junction.boundary_rays and layout.materials[0].equation.bends:  # even xy, which is smooth, has corner forces
+        return True
     return bool(junction.load) or (layout.materials[0].equation.order == 4 and not _is_smooth(layout, junction))
 
 
