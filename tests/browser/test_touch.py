@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import PHONE
+from tests.browser.actions import PHONE, query
 
 pytestmark = pytest.mark.integration
 
@@ -53,10 +53,10 @@ def test_a_swipe_over_a_figure_scrolls_the_page_and_a_tap_reads_it(server, new_p
     expect(plot.locator(".hovertext").first).to_be_visible()
 
 
-@pytest.mark.parametrize("query", ["", "?method=bp,patches&n=20&m=100&tolerance=1e-4"])
-def test_the_slider_through_the_sizes_stays_under_the_finger(server, new_page, settle, query):
+@pytest.mark.parametrize("link", ["", "?method=bp,patches&n=20&m=100&tolerance=1e-4"])
+def test_the_slider_through_the_sizes_stays_under_the_finger(server, new_page, settle, link):
     page = new_page(**PHONE)
-    page.goto(f"{server}/{query}")
+    page.goto(f"{server}/{link}")
     settle(page)
     slider = page.get_by_role("slider", name="Scrub")
     slider.scroll_into_view_if_needed()
@@ -80,3 +80,11 @@ def test_a_swipe_that_starts_on_a_slider_scrolls_and_leaves_its_value(server, ne
     list(finger(page, (x, y), (x, y - 120)))
     assert scrolled(page) > 40
     expect(page.locator(".player output")).to_have_text("M = 300")
+
+    page.get_by_test_id("stExpandSidebarButton").tap()
+    slider = page.get_by_role("slider", name="M slider", exact=True)
+    slider.hover()  # waits until the sidebar has stopped moving
+    x, y = centre(slider)
+    list(finger(page, (x - 40, y), (x - 40, y - 120)))
+    settle(page)
+    assert page.get_by_role("textbox", name="M", exact=True).input_value() == query(page)["m"] == "300"

@@ -6,6 +6,7 @@ The session holds each setting as its text, so that a value that cannot be used 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import partial
+from itertools import filterfalse
 from typing import Any
 
 import streamlit as st
@@ -17,7 +18,7 @@ from pages.parts.widgets.choices import kept, one_of
 from pages.parts.widgets.sliders import slider
 from rnn_core import InputError, Problem, Settings
 from rnn_core.errors import shown
-from rnn_core.solver.methods import method_of, settings_read_by
+from rnn_core.solver.methods import NETWORK_SETTINGS, method_of, settings_read_by
 from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, for_method, from_text, settings_text, to_text
 
 
@@ -33,9 +34,12 @@ _SLIDERS = {
     "rm": _Slider("bound on the weights", (0.1, 0.2, 0.3, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32)),
     "tolerance": _Slider("of RNN-Patches", tuple(10.0**power for power in range(-13, -1))),
     "max_patches": _Slider("", (1, 4, 10, 25, 50, 100, 200, 400, 1000, 2000)),
+    "degree": _Slider("of the finite elements", tuple(range(1, FIELDS["degree"].bounds[1] + 1))),
+    "steps": _Slider("", (10, 20, 50, 100, 200, 300, 500, 1000, 2000, 3000, 5000, 10_000, 20_000)),
 }
 _LIMITS = {"n": limits.MAX_N, "m": limits.MAX_M, "max_patches": limits.MAX_PATCHES}
 
+_PILLS: dict[str, Any] = {"selection_mode": "multi", "format_func": METHODS.__getitem__, "wrap": True}
 _NAMES = [name for name in FIELDS if name != "method"]
 _MAIN = ("n", "m", "rm", "tolerance", "max_patches", "degree", "steps", "seed")
 
@@ -96,15 +100,10 @@ PARAMS = [link.Param("method", list(PAPER_METHODS), _read_methods, ",".join), *m
 
 def show(swept: Collection[str] = (), on_methods: Callable[[], None] | None = None) -> None:
     """Draw the controls. Those of `swept` settings are greyed out. `on_methods` is called when the methods change."""
-    st.pills(
-        "Methods",
-        METHODS,
-        selection_mode="multi",
-        format_func=METHODS.__getitem__,
-        on_change=on_methods,
-        wrap=True,
-        **kept("method", FIELDS["method"].help),
-    )
+    chosen = st.session_state["method"]
+    in_sight = [method for method in METHODS if method in chosen or not is_baseline(method)]
+    about = f"{FIELDS['method'].help} Finite elements and other baselines are under More settings."
+    st.pills("Methods", in_sight, on_change=on_methods, **_PILLS, **kept("method", about))
     idle = set(swept)
     always_reads_rm = any(
         not method_of(method).is_one_network and "rm" in method_of(method).reads
@@ -117,9 +116,29 @@ def show(swept: Collection[str] = (), on_methods: Callable[[], None] | None = No
     more = st.expander("More settings", key="more_settings", on_change="rerun")
     if more.open:  # folded controls would still cost every run its time, on the server and in the browser
         with more:
+            _baselines(on_methods)
             for name in _NAMES:
                 if name not in _MAIN:
                     _control(name, name in idle)
+
+
+def is_baseline(name: str) -> bool:
+    method = method_of(name)
+    return not (method.is_one_network or method.refines or method.is_own)
+
+
+def _baselines(on_methods: Callable[[], None] | None) -> None:
+    """A baseline that is chosen here joins the pills of the methods."""
+    state = st.session_state
+
+    def take() -> None:
+        state["method"] = [*filterfalse(is_baseline, state["method"]), *state["baselines"]]
+        if on_methods:
+            on_methods()
+
+    state["baselines"] = list(filter(is_baseline, state["method"]))
+    about = "Other ways to solve the same problem, to race against. M sets their size."
+    st.pills("Baselines", list(filter(is_baseline, METHODS)), key="baselines", help=about, on_change=take, **_PILLS)
 
 
 def _control(name: str, disabled: bool) -> None:
@@ -168,12 +187,15 @@ def runs() -> list[Settings]:
 
 
 def load(chosen: Settings) -> None:
-    """Set the controls to these settings, and add their method. Call it before they are drawn, or from a callback."""
+    """Add the method of these settings, and set the controls that it reads. The other methods keep theirs.
+
+    Call it before the controls are drawn, or from a callback.
+    """
     state = st.session_state
-    state["method"] = list(dict.fromkeys([*state["method"], chosen.method]))
-    for name in _NAMES:
-        if _is_offered(name, [chosen.method]):
-            state[name] = _within_limit(name, getattr(chosen, name))
+    method = method_of(chosen.method)
+    state["method"] = list(dict.fromkeys([*state["method"], method.name]))
+    for name in NETWORK_SETTINGS if method.is_one_network else method.reads:
+        state[name] = _within_limit(name, getattr(chosen, name))
 
 
 def link_to(problem: Problem, chosen: Settings, with_methods: Iterable[str] | None = None) -> dict[str, str]:

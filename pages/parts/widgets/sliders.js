@@ -17,6 +17,11 @@ export default function ({ data, parentElement, setTriggerValue }) {
     if (stop >= 0) thumb.value = stop;
   }
 
+  function slideTo(text) {
+    show(text);
+    window.dispatchEvent(new CustomEvent("rnn-slide", { detail: { key: data.key, value: Number(text) } }));
+  }
+
   function send() {
     delete box.dataset.editing;
     show(box.value);
@@ -38,8 +43,12 @@ export default function ({ data, parentElement, setTriggerValue }) {
   box.onblur = () => delete box.dataset.editing;
   thumb.oninput = () => {
     box.dataset.editing = "yes";
-    show(data.stops[thumb.value]);
-    window.dispatchEvent(new CustomEvent("rnn-slide", { detail: { key: data.key, value: Number(box.value) } }));
+    slideTo(data.stops[thumb.value]);
+  };
+  // The thumb jumps to a finger at once. If the finger then scrolls the page instead, the thumb goes back.
+  thumb.onpointercancel = () => {
+    delete box.dataset.editing;
+    slideTo(data.text);
   };
   thumb.onchange = send;
   // A thumb that is dragged away and back reports no change, though the box may have held a number between two stops.
