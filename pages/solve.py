@@ -6,13 +6,13 @@ import streamlit as st
 
 from pages.parts import frame, link, views
 from pages.parts.controls import problem_controls, problem_state
-from pages.parts.solve import answers, cards, details, picture, statement, takeaway
+from pages.parts.solve import answers, cards, details, picture, places, statement, takeaway
 from pages.parts.solve.wording import wording_of
 
-PARAMS = answers.PARAMS + picture.PARAMS + details.PARAMS + takeaway.PARAMS
+PARAMS = answers.PARAMS + picture.PARAMS + places.PARAMS + takeaway.PARAMS
 
 frame.enter()
-link.sync("solve", PARAMS, statement.FIRST_PROBLEM)
+arrived = link.sync("solve", PARAMS, statement.FIRST_PROBLEM)
 views.style(Path(statement.__file__).with_name("style.css"))
 
 with st.sidebar:
@@ -22,6 +22,7 @@ with st.sidebar:
 problem = problem_controls.problem(instead=statement.show_domain)
 words = wording_of(problem_state.draft().physics)
 picture.settle(problem)
+places.follow(problem, arrived)
 link.write("solve", PARAMS, statement.FIRST_PROBLEM)
 
 # The sketch needs no solve, so it is drawn while the places before it wait for one.
@@ -40,12 +41,12 @@ with answers_place:
         view = picture.choose(solved, words)
         answers.more_digits()
 with picture_place:
-    picture.show(solved, view, words, details.line_of(problem))
+    picture.show(solved, view, words, places.line_of(problem))
 answers.remarks(solved, headline.remarks)
 
 left, right = st.columns([3, 2], gap="medium")
 with left:
-    details.profile(solved, view)
+    details.profile(solved, view, words)
     takeaway.show(solved)
 with right:
     details.point(solved, words)

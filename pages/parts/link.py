@@ -104,7 +104,7 @@ def sync(page: str, params: Sequence[Param], problem: Mapping[str, str] | None =
         state["_link_faults"] = faults
     with st.container():
         for fault in state.get("_link_faults", []):
-            messages.warning(fault)
+            messages.link_fault(fault)
     return arrived
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from rnn_core.errors import InputError, shown, whole
 from rnn_core.operators import Array
+from rnn_core.problem.equations import Elliptic
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.fields import field
 from rnn_core.solver.answers.quantities import why_absent
@@ -25,13 +26,16 @@ FORMATS = {".vtu": "application/xml", ".csv": "text/csv", ".npz": "application/z
 RESOLUTION = 100
 MAX_RESOLUTION = 1000
 
-_VECTORS = {"gradient": ("u_x", "u_y"), "flux": ("flux_x", "flux_y")}  # VTK holds these pairs as one field each
+# VTK holds these pairs as one field each.
+_VECTORS = {"gradient": ("u_x", "u_y"), "flux": ("flux_x", "flux_y"), "heat_flux": ("heat_flux_x", "heat_flux_y")}
 
 Columns = dict[str, Array]
 
 
 def export(solution: Solution, path: str | os.PathLike[str], resolution: int = RESOLUTION) -> None:
     """Write u, its gradient, and the flux or the moments to a .vtu, .csv or .npz file.
+
+    The flux is a∇u. Heat flows the other way, so conduction also gets `heat_flux`, which is −a∇u.
 
     There are about resolution² points, and more in small patches. They include the boundary, and the triangles between
     them respect holes and materials. If the write fails, a file that was already there stays as it was.
@@ -62,6 +66,8 @@ def field_bytes(solution: Solution, suffix: str, resolution: int = RESOLUTION) -
     suffix, resolution = _checked(suffix, resolution)
     mesh = triangulate(solution.problem, solution.fit.boxes, resolution)
     columns = {name: _column(solution, name, mesh) for name in _column_names(solution.problem)}
+    if _is_conduction(solution.problem):
+        columns |= {f"heat_{name}": 0.0 - columns[name] for name in _VECTORS["flux"]}
     return {".vtu": _vtu, ".csv": _csv, ".npz": _npz}[suffix](mesh, columns)
 
 
@@ -76,6 +82,12 @@ def _column_names(problem: Problem) -> list[str]:
     if problem.order == 2:
         return names if problem.equation == "poisson" else [*names, "flux_x", "flux_y"]
     return [*names, "u_xx", "u_yy", "u_xy"] if why_absent("moments", problem) else [*names, "mx", "my", "mxy"]
+
+
+def _is_conduction(problem: Problem) -> bool:
+    """Whether the equation is `Elliptic` with a diffusion alone, which the dashboard calls Heat."""
+    equation = problem.equation
+    return isinstance(equation, Elliptic) and equation == Elliptic(equation.diffusion)
 
 
 def _column(solution: Solution, name: str, mesh: "Mesh") -> Array:

@@ -19,7 +19,8 @@ def refinement(errors: Mapping[int, float], y_title: str, height: int = 300) -> 
     return figure([trace], height, xaxis=log_axis("Unknowns", errors, most=5), yaxis=log_axis(y_title, drawn))
 
 
-def profile(distance: Array, values: Array, name: str, height: int = 300) -> go.Figure:
+def profile(distance: Array, values: Array, name: str, height: int = 300, length_unit: str = "") -> go.Figure:
+    along = f"Distance along the line ({length_unit})" if length_unit else "Distance along the line"
     trace = {"type": "scatter", "mode": "lines", "x": distance, "y": values, "line": {"color": "#E4572E", "width": 3}}
     hover = {"hovertemplate": f"distance = %{{x:.6~g}}<br>{name} = %{{y:.10~g}}<extra></extra>"}
-    return figure([trace | hover], height, xaxis=axis("Distance along the line"), yaxis=axis(name))
+    return figure([trace | hover], height, xaxis=axis(along), yaxis=axis(name))

@@ -15,7 +15,7 @@ from plotly.colors import make_colorscale, sequential
 from rnn_core.figures import plane
 from rnn_core.figures.plane import outlines as outlines
 from rnn_core.figures.raster import Grid, Raster, raster
-from rnn_core.figures.style import FLOOR, NEUTRAL, Figure, Spec, colour_bar, decades, figure
+from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Figure, Spec, colour_bar, decades, figure
 from rnn_core.geometry.edges import Pair, Points
 from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import Array
@@ -28,6 +28,7 @@ FIELD_COLOURS = make_colorscale(sequential.Viridis)
 
 _DEPTH = 1e-4  # a logarithmic scale reaches at most this far below each field's largest value
 _BANDS = 13  # between contours. No level then lies at an end, or in the middle, where a flat field would flicker
+_TITLE_HEIGHT = 16  # pixels
 _OUTLIERS = 0.5  # percent of the values at each end that the colours of an unbounded field leave out
 
 
@@ -138,6 +139,20 @@ def surface(
     for axis, title in (("xaxis", "x"), ("yaxis", "y"), ("zaxis", name)):
         scene[axis] = {"title": {"text": title}, "exponentformat": "power", "gridcolor": NEUTRAL, "zeroline": False}
     return figure(traces, height, scene=scene, showlegend=False)
+
+
+def add_titles(drawn: Figure, name: str, length_unit: str) -> Figure:
+    """Put the field's name and unit beside its colour bar, and the unit of length after x and y."""
+    field = drawn.data[0]
+    if field.type != "surface":
+        field.colorbar.title = {"text": name, "side": "top", "font": {"size": FONT}}
+        drawn.layout.margin.b += _TITLE_HEIGHT
+    if length_unit:
+        field.hovertemplate = field.hovertemplate.replace("}<br>", f"}} {length_unit}<br>")
+    if length_unit and field.type == "surface":
+        drawn.layout.scene.xaxis.title.text = f"x ({length_unit})"
+        drawn.layout.scene.yaxis.title.text = f"y ({length_unit})"
+    return drawn
 
 
 def _field(cells: Raster, name: str, limits: Range, log: bool, colours: Any) -> Spec:

@@ -119,6 +119,8 @@ def test_a_singular_point_takes_a_value_from_beside_it():
     assert read["u"][radii > 0] == pytest.approx(-np.log(radii[radii > 0]), abs=1e-8)
     assert 2 < read["u"][radii == 0].item() < 4
     assert read["flux_x"] == pytest.approx(3 * read["u_x"])
+    outward = read["heat_flux_x"] * read["x"] + read["heat_flux_y"] * read["y"]  # r times the radial heat flux
+    assert outward[radii > 0] == pytest.approx(3, rel=1e-6)
 
 
 def test_an_existing_file_survives_a_failed_write(disk, tmp_path, monkeypatch):

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from pages.parts.screen_words import on_screen
 from pages.parts.solve import details, solved
 from rnn_core import InputError, Settings
 from rnn_core.problem.gallery import GALLERY
@@ -154,3 +155,43 @@ def test_few_digits_come_with_the_reason(solving_by):
     solving_by(method="bp", n=12, m=60, rm=1.0)
     (warning,) = opened("solve", **TORSION | {"source": "step(x-0.3)"}).warning
     assert "has a kink or a jump" in warning.value
+
+
+WALL = {
+    "equation": "elliptic(diffusion=0.8 W/mK)",
+    "domain": "rectangle(0,30 cm,0,1)",
+    "boundary": "left:dirichlet(293.15 K);right:robin(alpha=25,value=25*(23 °F));rest:neumann(0)",
+}
+
+
+def test_a_wall_in_units_and_a_point_that_follows_it(solving_by):
+    app = opened("solve", **WALL, at="15 cm, 500 mm")
+    loss = 25 / (0.3 / 0.8 + 1 / 25)
+    assert value(app, "Heat lost") == pytest.approx(loss, rel=1e-6)
+    assert cards(app)["Highest temperature"][:2] == ["20", "°C"]
+    assert not app.warning
+    picture, _, profile, *_ = figures(app)
+    assert picture.data[0].colorbar.title.text == profile.layout.yaxis.title.text == "T (°C)"
+    assert profile.layout.xaxis.title.text.endswith("(m)")
+
+    ran(app.text_input(key="domain/x_range").set_value("0, 10 cm"))
+    assert app.text_input(key="at").value == "0.05, 0.5"
+    assert not app.error
+
+
+def test_a_warning_of_the_solution_is_shown(solving_by):
+    app = opened("solve", equation="poisson", domain="rectangle(0,2,0,1)", source="1", boundary="neumann(-0.333333)")
+    assert "taken out of the source" in app.warning[0].value
+
+
+def test_messages_use_the_words_of_the_screen(solving_by):
+    (error,) = opened("solve", **WALL | {"equation": "elliptic(diffusion=-1)"}).error
+    assert "The conductivity must be positive" in error.value
+    (error,) = opened("solve", **TORSION | {"boundary": "left:dirichlet(0)"}).error
+    assert "Another condition on" in error.value
+    assert "rest" not in error.value
+    (error,) = opened("solve", equation="biharmonic", domain="disk(0,0,1)", boundary="simply_supported()").error
+    assert "Choose Plate under Equation" in error.value
+    assert on_screen("Raise max_patches. The name 'max_patches' is unknown.") == (
+        "Raise Most patches. The name 'max_patches' is unknown."
+    )

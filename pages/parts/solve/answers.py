@@ -45,6 +45,8 @@ def trust(solved: Solved) -> None:
         messages.warning(f"{verdict} {estimate} {solved.doubt}")
     else:
         st.success(f"**{verdict}** {estimate}", icon=":material/verified:")
+    for sentence in solved.warnings:
+        messages.warning(sentence)
 
 
 def more_digits() -> None:

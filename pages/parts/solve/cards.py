@@ -4,6 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from pages.parts.controls import problem_state
+from pages.parts.controls.draft.parameters import plate_names
+from pages.parts.controls.units import field_unit
 from pages.parts.solve import wording
 from pages.parts.solve.solved import Solved
 from pages.parts.solve.wording import Wording
@@ -60,8 +63,10 @@ def heat_flows(solved: Solved) -> list[Answer]:
 
 
 def thickness(problem: Problem) -> float | None:
-    """The plate's h, if its rigidity is that of the parameters E, nu and h throughout."""
+    """The plate's own, or else the h of parameters E, nu and h that give its rigidity throughout."""
     given = problem.parameters
+    if names := plate_names(problem_state.draft().declared()):
+        return given[names["h"]]
     if not {"E", "nu", "h"} <= given.keys() or problem.equation.by_region or abs(given["nu"]) >= 1:
         return None
     rigidity = given["E"] * given["h"] ** 3 / (12 * (1 - given["nu"] ** 2))
@@ -79,8 +84,8 @@ def _of_plate(answers: Mapping[str, Answer], problem: Problem) -> Headline:
     deflection = answers["deflection"]
     moment = answers["moment"]
     cards = [
-        _card("Largest deflection", deflection, problem, wording.PLATE.unit("u")),
-        _card("Largest moment", moment, problem, wording.PLATE.unit("moment")),
+        _card("Largest deflection", deflection, problem, field_unit("u")),
+        _card("Largest moment", moment, problem, field_unit("moment")),
     ]
     remarks = []
     if h := thickness(problem):
@@ -95,12 +100,12 @@ def _of_plate(answers: Mapping[str, Answer], problem: Problem) -> Headline:
 
 
 def _of_heat(answers: Mapping[str, Answer], flows: Sequence[Answer], problem: Problem) -> Headline:
-    degrees = wording.HEAT.unit("u")
+    degrees = field_unit("u")
     cards = [
         _heat_lost(flows),
         _card("Highest temperature", answers["max"], problem, degrees),
         _card("Lowest temperature", answers["min"], problem, degrees),
-        _card("Largest heat flux", answers["flux"], problem, wording.HEAT.unit("flux")),
+        _card("Largest heat flux", answers["flux"], problem, field_unit("flux")),
     ]
     return Headline(cards, [])
 

@@ -6,53 +6,39 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.parts import link, messages, views
-from pages.parts.solve import cards, wording
+from pages.parts import messages, views
+from pages.parts.controls import units
+from pages.parts.solve import cards, places, wording
 from pages.parts.solve.picture import View
 from pages.parts.solve.solved import Solved
 from pages.parts.solve.wording import Wording
-from pages.parts.widgets.choices import kept
-from rnn_core import InputError, Problem
+from rnn_core import InputError
 from rnn_core.figures import curves
 from rnn_core.geometry.edges import Pair, place_text
 from rnn_core.operators import Array
 from rnn_core.problem.gallery import Entry
-from rnn_core.problem.records import read_point
 from rnn_core.reports import comparison, inspection
 from rnn_core.reports.inspection import Answer
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.space import Assessment
 
-PARAMS = [link.Param(name, "") for name in ("at", "from", "to")]
-
 _AT_A_POINT = ("u", "flux", "mx", "my", "mxy")
 _UNASKED_SECONDS = 1.0
 
 
-def line_of(problem: Problem) -> Array | None:
-    """The profile's line, if the user has moved it and both its ends can be read."""
-    if not (st.session_state["from"].strip() or st.session_state["to"].strip()):
-        return None
-    try:
-        return np.array(_ends(problem))
-    except InputError:
-        return None
-
-
 def point(solved: Solved, words: Wording) -> None:
     st.subheader("Value at a point", anchor=False)
-    default = inspection.middle(solved.problem.domain)
-    _point_box("Point", "at", "Its x and y, such as `0.25, 0.5`. They may use the parameters.", default)
+    places.box("at", solved.problem)
     try:
-        place = _typed_point("Point", "at", default, solved.problem)
+        place = places.place("at", solved.problem)
         answers = solved.read(_at_point, place, solved.assessment)
     except InputError as error:
         messages.error(str(error))
         return
     numbers = {}
     for answer in answers:
-        symbol = words.terms[answer.name].symbol if answer.name in words.terms else answer.label
-        numbers[symbol] = "infinite" if answer.infinite else f"{answer.text} {words.unit(answer.name)}".strip()
+        term = words.term(answer.name, answer.label, answer.label)
+        numbers[term.symbol] = "infinite" if answer.infinite else f"{answer.text} {term.unit}".strip()
     with st.container(key="at_point"):
         views.figures(numbers)
 
@@ -65,19 +51,20 @@ def references(solved: Solved, entry: Entry) -> None:
     st.caption(f"The reference comes from {entry.origin}.")
 
 
-def profile(solved: Solved, view: View) -> None:
+def profile(solved: Solved, view: View, words: Wording) -> None:
     """Of the field in the picture, or of u if that is the residual."""
-    name, title = ("u", "u") if view.field == "residual" else (view.field, view.term.title)
+    name = "u" if view.field == "residual" else view.field
+    title = (words.term("u", "", "u") if name == "u" else view.term).title
     st.subheader("Profile along a line", anchor=False)
-    for column, (key, default) in zip(st.columns(2), _default_ends(solved.problem).items(), strict=True):
+    for column, key in zip(st.columns(2), places.ENDS, strict=True):
         with column:
-            _point_box(key.title(), key, "One end of the line: its x and y.", default)
+            places.box(key, solved.problem)
     try:
-        distance, values = solved.read(_profile, name, *_ends(solved.problem))
+        distance, values = solved.read(_profile, name, *places.ends(solved.problem))
     except InputError as error:
         messages.error(str(error))
         return
-    views.chart(curves.profile(distance, values, title), f"{title} along the line")
+    views.chart(curves.profile(distance, values, title, length_unit=units.length_unit()), f"{title} along the line")
 
 
 def edge_fluxes(solved: Solved, words: Wording) -> None:
@@ -85,7 +72,7 @@ def edge_fluxes(solved: Solved, words: Wording) -> None:
     if not flows:
         return
     is_heat = words is wording.HEAT
-    st.subheader("Heat through each edge" if is_heat else "Flux through each edge", anchor=False)
+    st.subheader("Net heat through each edge" if is_heat else "Flux through each edge", anchor=False)
     heading = "Leaving (W/m)" if is_heat else "∫ a ∂u/∂n"
     sign = -1 if is_heat else 1
     numbers = [cards.number(flow, sign) for flow in flows]
@@ -114,25 +101,6 @@ def _refinement(solved: Solved) -> None:
     errors = solved.read(comparison.errors_by_unknowns, solved.estimate, seconds=seconds)
     title = "Estimated error" if solved.problem.exact is None else "Relative L² error"
     views.chart(curves.refinement(errors, title), f"{title} against the unknowns, as the patches were refined")
-
-
-def _point_box(label: str, key: str, about: str, default: Pair) -> None:
-    st.text_input(label, placeholder=f"{default[0]:.12g}, {default[1]:.12g}", **kept(key, about))
-
-
-def _typed_point(label: str, key: str, default: Pair, problem: Problem) -> Pair:
-    text = st.session_state[key]
-    return read_point(text, label, problem.parameters) if text.strip() else default
-
-
-def _default_ends(problem: Problem) -> dict[str, Pair]:
-    left, right = problem.domain.box[0]
-    _, y = inspection.middle(problem.domain)
-    return {"from": (left, y), "to": (right, y)}
-
-
-def _ends(problem: Problem) -> list[Pair]:
-    return [_typed_point(key.title(), key, default, problem) for key, default in _default_ends(problem).items()]
 
 
 def _at_point(solution: Solution, place: Pair, assessment: Assessment) -> list[Answer]:

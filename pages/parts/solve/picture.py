@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from pages.parts import link, views
+from pages.parts.controls import units
 from pages.parts.solve.solved import Solved
 from pages.parts.solve.wording import Term, Wording
 from pages.parts.widgets.choices import kept, one_of
@@ -43,7 +44,7 @@ def settle(problem: Problem) -> None:
 def choose(solved: Solved, words: Wording) -> View:
     terms = {}
     for name, quantity in inspection.fields_of(solved.problem).items():
-        terms[name] = words.terms.get(name, Term(quantity.label, quantity.symbol))
+        terms[name] = words.term(name, quantity.label, quantity.symbol)
     labels = {view: terms[name].label for view, name in _VIEWS.items() if name in terms} | {"surface": "Surface"}
 
     about = "The residual is how far the equation is from being met."
@@ -56,8 +57,9 @@ def choose(solved: Solved, words: Wording) -> View:
 
 
 def show(solved: Solved, view: View, words: Wording, line: Array | None) -> None:
-    views.chart(_figure(solved, view, line), f"{view.term.label} over the domain")
-    st.caption(f"{_about_star(solved, view)} {words.units}")
+    figure = fields.add_titles(_figure(solved, view, line), view.term.title, units.length_unit())
+    views.chart(figure, f"{view.term.label} over the domain")
+    st.caption(f"{_about_star(solved, view)} {words.about_units}")
 
 
 def _about_star(solved: Solved, view: View) -> str:

@@ -8,7 +8,7 @@ from pages.parts.server import compute
 from pages.parts.server.tuning import tuned
 from rnn_core import Problem
 from rnn_core.reports import inspection
-from rnn_core.solver.solution import Solution
+from rnn_core.solver.solution import POOR, Solution
 from rnn_core.solver.space import Assessment
 
 T = TypeVar("T")
@@ -18,11 +18,12 @@ _READING_SECONDS = 0.3
 
 @dataclass(frozen=True)
 class Solved:
-    """doubt: why few digits can be trusted, or nothing if many can."""
+    """doubt: why few digits can be trusted, or nothing if many can. warnings: what else the solution warns of."""
 
     solution: Solution
     assessment: Assessment
     doubt: str
+    warnings: tuple[str, ...]
 
     @property
     def problem(self) -> Problem:
@@ -47,7 +48,18 @@ def solve(problem: Problem, more_digits: bool) -> Solved:
     doubt = ""
     if inspection.digits(assessment.estimate) < inspection.FEW_DIGITS:
         doubt = _read(solution, inspection.why_few_digits, assessment)
-    return Solved(solution, assessment, doubt)
+    warnings = _read(solution, _warnings, assessment)
+    poor = [sentence for sentence in warnings if sentence not in solution.remarks]
+    if poor and not assessment.estimate > POOR:  # many digits hold, but they are those of a large constant in u
+        doubt = f"{poor[0]} {doubt}".strip()
+    others = [sentence for sentence in solution.remarks if sentence != solution.limit and sentence not in doubt]
+    return Solved(solution, assessment, doubt, tuple(others))
+
+
+def _warnings(solution: Solution, assessment: Assessment) -> tuple[str, ...]:
+    """The solution is a copy of our own. It takes the search's assessment, and so needs no second solve."""
+    vars(solution)["assessment"] = assessment
+    return solution.warnings
 
 
 def _read(solution: Solution, function: Callable[..., T], *arguments: Any, seconds: float = 0.0) -> T:

@@ -1,6 +1,8 @@
-"""What leaves the page: the field as a file, a script, and the way to Compare and Study."""
+"""What leaves the page: the field as a file, the solution itself, a script, and the way to Compare and Study."""
 
+import tempfile
 from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
@@ -9,7 +11,9 @@ from pages.parts.controls import settings_controls
 from pages.parts.controls.problem_state import link_of
 from pages.parts.solve.solved import Solved
 from pages.parts.widgets.choices import kept
+from rnn_core import save
 from rnn_core.exports.field_files import FORMATS, RESOLUTION, field_bytes
+from rnn_core.solver.solution import Solution
 from rnn_core.study.files.scripts import solve_script
 from rnn_core.study.run import parameter_column
 
@@ -30,6 +34,7 @@ def show(solved: Solved) -> None:
             _offer_field(solved, suffix, resolution)
         script = partial(solve_script, problem, settings)
         st.download_button("Script", script, "solve.py", "text/x-python", on_click="ignore", icon=":material/code:")
+        _offer_solution(solved)
     with st.container(horizontal=True):
         label = "Compare the methods on it"
         query = settings_controls.link_to(problem, settings)
@@ -49,6 +54,25 @@ def _offer_field(solved: Solved, suffix: str, resolution: int) -> None:
         on_click="ignore",
         icon=":material/download:",
     )
+
+
+def _offer_solution(solved: Solved) -> None:
+    st.download_button(
+        "Solution",
+        partial(solved.read, _saved),
+        "solution.rnn",
+        "application/zip",
+        help="The problem and its solution, in one file that `rnn_core.load` opens with no new solve.",
+        on_click="ignore",
+        icon=":material/save:",
+    )
+
+
+def _saved(solution: Solution) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "solution.rnn")
+        save(solution, path)
+        return path.read_bytes()
 
 
 def _study_link(solved: Solved) -> dict[str, str]:

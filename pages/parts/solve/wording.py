@@ -1,9 +1,10 @@
-"""What an engineer calls each quantity, and its unit if the problem is stated in SI units."""
+"""What an engineer calls each quantity, and its unit."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from pages.parts.controls.draft.physics import Physics
+from pages.parts.controls.units import field_unit
 
 
 @dataclass(frozen=True)
@@ -19,32 +20,30 @@ class Term:
 
 @dataclass(frozen=True)
 class Wording:
-    """terms: by the name of a field. units: a sentence on what goes in and what comes out."""
+    """names: the label and the symbol of a field, by its name. about_units: a sentence on what comes out."""
 
-    terms: Mapping[str, Term] = field(default_factory=dict)
-    units: str = ""
+    names: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    about_units: str = ""
 
-    def unit(self, name: str) -> str:
-        return self.terms[name].unit if name in self.terms else ""
+    def term(self, name: str, label: str, symbol: str) -> Term:
+        """The library's label and symbol hold, unless an engineer has others."""
+        return Term(*self.names.get(name, (label, symbol)), field_unit(name))
 
-
-_MOMENT = "N·m/m"
 
 PLAIN = Wording()
 HEAT = Wording(
-    {"u": Term("Temperature", "T", "°C"), "flux": Term("Heat flux", "|q|", "W/m²")},
-    "With lengths in m, heat flows come out in W for each metre of depth, and fluxes in W/m².",
+    {
+        "u": ("Temperature", "T"),
+        "flux": ("Heat flux", "|q|"),
+        "gradient": ("Gradient", "|∇T|"),
+        "laplacian": ("Laplacian", "ΔT"),
+    },
+    "Lengths are in m, and heat flows in W for each metre of depth.",
 )
 PLATE = Wording(
-    {
-        "u": Term("Deflection", "u", "m"),
-        "moment": Term("Moment", "|M|", _MOMENT),
-        "mx": Term("Mx", "Mx", _MOMENT),
-        "my": Term("My", "My", _MOMENT),
-        "mxy": Term("Mxy", "Mxy", _MOMENT),
-    },
-    "With inputs in N and m, the deflection comes out in m, along the load, and moments in N·m for each metre of "
-    "width. The moment is the largest over all directions.",
+    {"u": ("Deflection", "u"), "moment": ("Moment", "|M|")},
+    "Lengths are in m, and the deflection is along the load. Moments are for each metre of width, and |M| is the "
+    "largest over all directions.",
 )
 
 

@@ -1,4 +1,7 @@
 const CONFIRMATION_MS = 2000;
+const PATIENCE_MS = 3500; // for the address to take in an edit. A browser lets a page copy for about 5 s after a click
+
+const address = new EventTarget(); // gets "written" whenever the page writes its address
 
 // Streamlit adds an entry to the history when the page changes, and another when the page fills in its address. Back
 // would then need two presses. So only the first entry after an action of the user is added; later ones replace it.
@@ -15,7 +18,46 @@ function keepOneEntryAnAction() {
   };
 }
 
-keepOneEntryAnAction(); // once: the browser keeps this module from page to page
+// What is typed reaches the server when its box loses the focus, and only then comes back in the address.
+let isEditPending = false;
+
+function watchEdits() {
+  window.addEventListener("input", () => (isEditPending = true), { capture: true, passive: true });
+  for (const name of ["pushState", "replaceState"]) {
+    const write = history[name].bind(history);
+    history[name] = (...entry) => {
+      const before = location.href;
+      write(...entry);
+      if (location.href === before) return;
+      isEditPending = false;
+      address.dispatchEvent(new Event("written"));
+    };
+  }
+}
+
+// Once: the browser keeps this module from page to page.
+keepOneEntryAnAction();
+watchEdits();
+
+async function settledAddress() {
+  if (isEditPending) {
+    await new Promise((resolve) => {
+      address.addEventListener("written", resolve, { once: true });
+      setTimeout(resolve, PATIENCE_MS);
+    });
+    isEditPending = false;
+  }
+  return location.href;
+}
+
+// A busy server may write the address later still. Until the user does something else, the copy follows it.
+function keepCopyCurrent() {
+  const done = new AbortController();
+  const options = { signal: done.signal, capture: true };
+  address.addEventListener("written", () => copy(location.href), options);
+  for (const action of ["pointerdown", "keydown", "popstate"]) window.addEventListener(action, () => done.abort(), options);
+  window.addEventListener("blur", () => done.abort(), { signal: done.signal });
+}
 
 // Browsers offer navigator.clipboard on https and localhost only. A class reaches its server by plain http.
 async function copy(text) {
@@ -46,10 +88,14 @@ export default function ({ data, parentElement }) {
   const button = parentElement.querySelector("button");
   const label = button.querySelector("span");
   button.onclick = async () => {
-    if (await copy(location.href)) {
+    button.focus(); // Safari leaves the focus in the box
+    label.textContent = "Copying…";
+    if (await copy(await settledAddress())) {
+      keepCopyCurrent();
       label.textContent = "Copied";
       setTimeout(() => (label.textContent = "Copy link"), CONFIRMATION_MS);
     } else {
+      label.textContent = "Copy link";
       window.prompt("This browser does not let the page copy. Here is the link:", location.href);
     }
     button.focus();

@@ -155,7 +155,8 @@ class Rule:
         for box in form.boxes:
             role = f"{box.label.rstrip(' =')} on {name}"
             values[box.name] = writer.value(self.typed[self.slot(box)], role, box.unit)
-        arguments = [f"{argument}={text}" for argument, text in form.arguments(values).items()]
+        given = form.arguments(values)
+        arguments = [text if len(given) == 1 else f"{argument}={text}" for argument, text in given.items()]
         place = self.where.shape if isinstance(self.where, Part) else self.where
         key = place.text(writer, name) if isinstance(place, Shape) else place
         return f"{key}:{form.condition}({','.join(arguments)})"
