@@ -1,127 +1,67 @@
-"""Is the error estimate honest? Generated problems without an exact solution, judged by NGSolve at two resolutions.
+"""Are the error estimates honest? Generated problems without an exact solution, judged by closed forms or by NGSolve.
 
-The references are computed at the first run, which takes some minutes, and are kept in the user's cache folder.
+It counts the errors, of u or of a probe, that are above ten times their estimate without a warning. NGSolve's
+references are computed when first needed, or beforehand with --references, and are kept in the user's cache folder.
 """
 
 import argparse
 import math
 import sys
 import time
-import traceback
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from dataclasses import dataclass, replace
 from multiprocessing import get_context
 from pprint import pformat
 from statistics import median
 
 import torch
 
-from benchmarks.elements.references import reference
-from benchmarks.problems.description import Description
-from benchmarks.problems.generated import COUNT, KINDS, generated, kind_of
-from benchmarks.problems.named import CLOSED_FORMS, KNOWN_VALUES
+from benchmarks.problems.catalogue import NAMED, SETS, case_of, names_for
+from benchmarks.problems.families import FAMILIES
+from benchmarks.problems.generated import KINDS
 from benchmarks.report import Targets, table
-from benchmarks.solvers import Solver, add_solver_options, size_of
-from rnn_core import InputError
+from benchmarks.solvers import Solver, add_solver_options
+from benchmarks.verdicts import ACCURATE, MOST_RATIO, TELLING, Check, Verdict, judge, reference_for
 
-ACCURATE = 1e-6
-MOST_RATIO = 10  # of the error to its estimate
 LEAST_SHARE = 0.9  # of the problems, that are solved accurately
 _BUDGET = 15.0
-_TELLING = 2  # the reference can tell an error that is this many times its own
-
-_FROM_DATA = CLOSED_FORMS | KNOWN_VALUES
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """One solver on one problem. `accuracy` is the reference's own. Without a solution, `note` says why."""
-
-    name: str
-    solver: str
-    accuracy: float
-    error: float | None = None
-    estimate: float = math.nan
-    seconds: float = math.nan
-    note: str = ""
-    crashed: bool = False
-
-    @property
-    def kind(self) -> str:
-        return kind_of(int(self.name)) if self.name.isdigit() else "named"
-
-    @property
-    def ratio(self) -> float | None:
-        """The error over its estimate, if the reference can tell the error."""
-        if self.error is None or self.error <= _TELLING * self.accuracy:
-            return None
-        ratio = self.error / self.estimate
-        return math.inf if math.isnan(ratio) else ratio
-
-    @property
-    def dishonest(self) -> bool:
-        return self.ratio is not None and self.ratio > MOST_RATIO
-
-    @property
-    def accurate(self) -> bool:
-        return self.error is not None and self.error <= max(ACCURATE, _TELLING * self.accuracy)
-
-    def line(self) -> str:
-        start = f"{self.name:>3} {self.kind:13} {self.solver:7}"
-        if self.error is None:
-            return f"{start} {'CRASHED' if self.crashed else 'refused'}: {self.note}"
-        figures = f"error {self.error:.0e} estimate {self.estimate:.0e} reference {self.accuracy:.0e}"
-        mark = "DISHONEST" if self.dishonest else "" if self.accurate else "short"
-        return f"{start} {figures} {self.seconds:5.1f} s  {self.note}  {mark}".rstrip()
+_HEADINGS = ["Problems", "Solved", "Accurate", "Warned", "Silently wrong"]
+_RATIO_HEADINGS = ["u: errors told", "Error / estimate: median", "Largest", "Probes: errors told", "Median", "Largest"]
 
 
-def description_of(name: str) -> Description:
-    return generated(int(name)) if name.isdigit() else _FROM_DATA[name].description
-
-
-def judge(name: str, solvers: Sequence[Solver]) -> list[Verdict]:
-    description = description_of(name)
-    known = reference(description)
-    verdicts = []
-    for solver in solvers:
-        verdict = Verdict(name, solver.name, known.accuracy)
-        try:
-            start = time.perf_counter()
-            solution = solver(description.problem())
-            verdict = replace(verdict, estimate=solution.estimate, seconds=time.perf_counter() - start)
-            verdict = replace(verdict, error=known.truth.error(solution), note=size_of(solution))
-        except InputError as refusal:
-            verdict = replace(verdict, note=str(refusal))
-        except Exception as fault:  # one crash must not cost the other problems' verdicts
-            place = traceback.extract_tb(fault.__traceback__)[-1]
-            verdict = replace(verdict, note=f"{fault!r} at {place.filename}:{place.lineno}", crashed=True)
-        verdicts.append(verdict)
-    return verdicts
-
-
-def judge_all(names: Sequence[str], solvers: Sequence[Solver], processes: int) -> Iterator[Verdict]:
-    """The verdicts, in the order in which they end. The processes share the threads of one."""
+def judge_all(names: Sequence[str], solvers: Sequence[Solver], processes: int, minutes: float) -> Iterator[Verdict]:
+    """The verdicts, in the order in which they end. Once the minutes are up, the problems that wait are dropped."""
+    deadline = time.monotonic() + 60 * minutes
     if processes == 1:
         for name in names:
-            yield from judge(name, solvers)
+            if time.monotonic() < deadline:
+                yield from judge(name, solvers)
         return
     threads = max(torch.get_num_threads() // processes, 1)
     with ProcessPoolExecutor(processes, get_context("spawn"), torch.set_num_threads, (threads,)) as pool:
-        for future in as_completed([pool.submit(judge, name, solvers) for name in names]):
-            yield from future.result()
+        futures = [pool.submit(judge, name, solvers) for name in names]
+        for future in as_completed(futures):
+            if not future.cancelled():
+                yield from future.result()
+            if time.monotonic() > deadline:
+                for waiting in futures:
+                    waiting.cancel()
 
 
 def summary(solver: str, verdicts: Sequence[Verdict], targets: Targets) -> str:
     """A table of one solver's verdicts by kind."""
-    rows = [[solver, "Problems", "Solved", "Accurate", "Errors told", "Error / estimate: median", "Largest"]]
+    rows = [[solver, *_HEADINGS, *_RATIO_HEADINGS]]
     for kind in dict.fromkeys(verdict.kind for verdict in verdicts):
         rows.append(_row(kind, [verdict for verdict in verdicts if verdict.kind == kind]))
+    of_kinds = [verdict for verdict in verdicts if verdict.kind in KINDS]
+    if 0 < len(of_kinds) < len(verdicts):
+        rows.append(_row("all kinds", of_kinds))
+        rows.append(_row("all others", [verdict for verdict in verdicts if verdict.kind not in KINDS]))
     rows.append(_row("all", verdicts))
 
-    dishonest = " ".join(verdict.name for verdict in verdicts if verdict.dishonest)
+    wrong = " ".join(verdict.name for verdict in verdicts if verdict.silently_wrong)
     crashed = " ".join(verdict.name for verdict in verdicts if verdict.crashed)
-    targets.require(not dishonest, f"{solver}: the error is over {MOST_RATIO} times the estimate on {dishonest}")
+    targets.require(not wrong, f"{solver}: an error is over {MOST_RATIO} times its estimate, in silence, on {wrong}")
     targets.require(not crashed, f"{solver} crashes on {crashed}")
     if solver != "scaling":
         share = sum(verdict.accurate for verdict in verdicts) / len(verdicts)
@@ -130,61 +70,83 @@ def summary(solver: str, verdicts: Sequence[Verdict], targets: Targets) -> str:
 
 
 def main() -> None:
+    parser = _parser()
+    options = parser.parse_args()
+    names: list[str] = []
+    for word in options.problems:
+        names += names_for(word, options.seeds) or parser.error(f"{word} selects no problem; --help lists the words")
+    names = list(dict.fromkeys(names))
+    if options.show:
+        for name in names:
+            print(f"{name}, reference {reference_for(name).accuracy:.0e}:", pformat(case_of(name), width=120))
+        return
+
+    chosen = [] if options.references else options.solver
+    solvers = [Solver(name, dict(options.set), options.tolerance, options.budget) for name in chosen]
+    verdicts = []
+    for verdict in judge_all(names, solvers, options.processes, options.minutes):
+        print(verdict.text(), file=sys.stderr, flush=True)
+        verdicts.append(verdict)
+    if not options.references:
+        _report(names, sorted(verdicts, key=lambda verdict: names.index(verdict.name)), options)
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks.honesty",
         description=__doc__,
-        epilog=f"Kinds: {', '.join(KINDS)}. Named problems: {', '.join(_FROM_DATA)}.",
+        epilog=f"Kinds: {', '.join(KINDS)}. Families: {', '.join(FAMILIES)}. Named problems: {', '.join(NAMED)}.",
     )
-    parser.add_argument("problems", nargs="*", default=[f"0-{COUNT - 1}"], help="numbers, ranges (0-19), kinds, names")
-    parser.add_argument("--solver", nargs="+", choices=("tune", "patches", "scaling"), default=["tune", "scaling"])
+    selects = "all, kinds, families, one kind or family, seeds (1007 or 1000-1019), offset:3, or a named problem"
+    parser.add_argument("problems", nargs="*", default=["all"], help=selects)
+    parser.add_argument("--seeds", choices=SETS, default="fresh", help="the set of 220 that the kinds come from")
+    parser.add_argument(
+        "--solver", nargs="+", choices=("solve", "tune", "patches", "scaling"), default=["solve", "tune", "scaling"]
+    )
     add_solver_options(parser)
     parser.add_argument("--processes", type=int, default=1)
+    parser.add_argument("--minutes", type=float, default=math.inf, help="start no problem after so long")
+    parser.add_argument("--references", action="store_true", help="only compute the references that are missing")
     parser.add_argument("--show", action="store_true", help="print each problem and its reference's accuracy only")
     parser.set_defaults(tolerance=ACCURATE, budget=_BUDGET)
-    options = parser.parse_args()
-    names = []
-    for word in options.problems:
-        names += _names_for(word) or parser.error(f"{word} is no number, range, kind or name; --help lists them")
-    if options.show:
-        for name in names:
-            description = description_of(name)
-            print(f"{name}, reference {reference(description).accuracy:.0e}:", pformat(description, width=120))
-        return
+    return parser
 
-    solvers = [Solver(name, dict(options.set), options.tolerance, options.budget) for name in options.solver]
-    verdicts = []
-    for verdict in judge_all(names, solvers, options.processes):
-        print(verdict.line(), file=sys.stderr)
-        verdicts.append(verdict)
-    verdicts.sort(key=lambda verdict: names.index(verdict.name))
+
+def _report(names: Sequence[str], verdicts: Sequence[Verdict], options: argparse.Namespace) -> None:
     targets = Targets()
-    for name in options.solver:
-        print(summary(name, [verdict for verdict in verdicts if verdict.solver == name], targets), end="\n\n")
-    accuracies = [verdict.accuracy for verdict in verdicts]
+    for solver in options.solver:
+        if own := [verdict for verdict in verdicts if verdict.solver == solver]:
+            print(summary(solver, own, targets), end="\n\n")
+    judged = {verdict.name for verdict in verdicts if verdict.solver in options.solver}
+    left = " ".join(name for name in names if name not in judged)
+    targets.require(not left, f"Not run, for lack of time or of a reference: {left}")
+    accuracies = [verdict.of_u.accuracy for verdict in verdicts if verdict.of_u] or [math.nan]
     print(
-        f"Tolerance {options.tolerance:g}, and {options.budget:g} s for tune. Accurate: an error within {ACCURATE:g}, "
-        f"or within {_TELLING} times the gap between the reference's two resolutions. Larger errors than that multiple "
-        f"of the gap are told. The gap's median is {median(accuracies):.0e}, and its largest {max(accuracies):.0e}.",
+        f"Errors above {MOST_RATIO} times their estimate without a warning: in "
+        f"{sum(verdict.silently_wrong for verdict in verdicts)} of {len(verdicts)} runs, which took "
+        f"{sum(verdict.seconds for verdict in verdicts):.0f} s of processor time.",
+        f"Tolerance {options.tolerance:g} and {options.budget:g} s for tune; solve gets no settings. Accurate: an "
+        f"error within {ACCURATE:g}, or within {TELLING} times the reference's own. Larger errors than that are told. "
+        f"The reference's own error is {median(accuracies):.0e} in the median, and at most {max(accuracies):.0e}.",
         targets.summary(),
         sep="\n\n",
     )
 
 
-def _names_for(word: str) -> list[str]:
-    first, _, last = word.partition("-")
-    if first.isdigit() and (last or first).isdigit():
-        return [str(number) for number in range(int(first), int(last or first) + 1)]
-    if word in _FROM_DATA:
-        return [word]
-    return [str(number) for number in range(COUNT) if kind_of(number) == word]
-
-
 def _row(title: str, verdicts: Sequence[Verdict]) -> list[str]:
-    solved = sum(verdict.error is not None for verdict in verdicts)
+    of_u = [verdict.of_u for verdict in verdicts if verdict.of_u]
+    of_probes = [check for verdict in verdicts for check in verdict.of_probes]
     accurate = sum(verdict.accurate for verdict in verdicts)
-    ratios = [verdict.ratio for verdict in verdicts if verdict.ratio is not None]
-    spread = [f"{median(ratios):.2g}", f"{max(ratios):.2g}"] if ratios else ["", ""]
-    return [title, str(len(verdicts)), str(solved), str(accurate), str(len(ratios)), *spread]
+    warned = sum(bool(verdict.warnings) for verdict in verdicts)
+    wrong = sum(verdict.silently_wrong for verdict in verdicts)
+    counts = [str(count) for count in (len(verdicts), len(of_u), accurate, warned, wrong)]
+    return [title, *counts, *_ratios(of_u), *_ratios(of_probes)]
+
+
+def _ratios(checks: Sequence[Check]) -> list[str]:
+    """How many errors the reference can tell, and the median and the largest of those over their estimates."""
+    ratios = [check.ratio for check in checks if check.ratio is not None]
+    return [str(len(ratios)), f"{median(ratios):.2g}", f"{max(ratios):.2g}"] if ratios else ["0", "", ""]
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from rnn_core.solver.solution import Solution
 
 @dataclass(frozen=True)
 class Solver:
-    """`tune` with a tolerance and a time budget, or one solve by the method `name` with these settings."""
+    """Plain `solve`, `tune` with a tolerance and a time budget, or the method `name` with these settings."""
 
     name: str
     settings: Mapping[str, Any]
@@ -23,14 +23,25 @@ class Solver:
     budget: float | None = None
 
     def __call__(self, problem: Problem) -> Solution:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # a missed tolerance shows in the results
-            if self.name == "tune":
-                return tune(problem, self.tolerance, self.budget)
-            settings = dict(self.settings)
-            if self.tolerance:
-                settings.setdefault("tolerance", self.tolerance)
-            return solve(problem, Settings(self.name, **settings))
+        """Without its warnings, since a missed tolerance shows in the results."""
+        return self.with_warnings(problem)[0]
+
+    def with_warnings(self, problem: Problem) -> tuple[Solution, tuple[str, ...]]:
+        """The solution, and the warnings that were meant for the caller. One that NumPy raises inside is not."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            solution = self._solve(problem)
+        return solution, tuple(str(warning.message) for warning in caught if warning.filename == __file__)
+
+    def _solve(self, problem: Problem) -> Solution:
+        if self.name == "solve":
+            return solve(problem)
+        if self.name == "tune":
+            return tune(problem, self.tolerance, self.budget)
+        settings = dict(self.settings)
+        if self.tolerance:
+            settings.setdefault("tolerance", self.tolerance)
+        return solve(problem, Settings(self.name, **settings))
 
 
 def add_solver_options(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +53,7 @@ def add_solver_options(parser: argparse.ArgumentParser) -> None:
 def size_of(solution: Solution) -> str:
     """The method that gave a solution, and how large it is."""
     settings = solution.settings
-    if settings.method == "patches":
+    if len(solution.fit.boxes):
         count = len(solution.fit.boxes)
         return f"{count:,} {'patch' if count == 1 else 'patches'}, M = {settings.m}"
     return f"One network, M = {settings.m}"

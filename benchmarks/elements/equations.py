@@ -20,7 +20,7 @@ def source_of(description: Description) -> Any:
     equation = description.equation
     u = function_of(description.exact)
     if isinstance(equation, Plate):
-        assert isinstance(equation.rigidity, str)
+        assert isinstance(equation.rigidity, str) and isinstance(equation.foundation, str)
         bending = function_of(equation.rigidity) * _laplacian(_laplacian(u))
         return (bending + function_of(equation.foundation) * u).Compile()
     assert isinstance(equation.diffusion, str) and isinstance(equation.reaction, str)
@@ -46,6 +46,38 @@ def solve_on(geometry: Geometry, mesh: Any, order: int, source: Any = None, corr
 
 def values_at(u: Any, x: Array, y: Array) -> Array:
     return np.asarray(u(u.space.mesh(x, y))).ravel()
+
+
+def derivatives_at(u: Any, x: Array, y: Array) -> Array:
+    """(3, points): u, u_x and u_xx. They are NaN at a point that NGSolve fails to find in a curved element."""
+    points = u.space.mesh(x, y)
+    return np.array([np.asarray(field(points))[:, 0] for field in (u, grad(u), u.Operator("hesse"))])
+
+
+def mean_of(u: Any, order: int) -> float:
+    mesh = u.space.mesh
+    return float(ngsolve.Integrate(u, mesh, order=2 * order) / ngsolve.Integrate(1, mesh, order=2 * order))
+
+
+def flux_of(geometry: Geometry, u: Any, order: int) -> tuple[float, float]:
+    """∫ a ∂u/∂n over the whole boundary, and the size of the terms that sum to it.
+
+    By the divergence theorem it is ∫ (b·∇u + cu − f) less the point loads, which needs no gradient at a corner.
+    """
+    description = geometry.description
+    equation = description.equation
+    assert isinstance(equation, Elliptic)
+    mesh = u.space.mesh
+    terms = [
+        CF(tuple(map(function_of, equation.convection))) * grad(u),
+        geometry.coefficient(mesh, equation.reaction) * u,
+        -geometry.coefficient(mesh, description.source or "0"),
+    ]
+    rule = 2 * order + _EXTRA_ORDER
+    loads = description.point_loads.values()
+    flux = ngsolve.Integrate(terms[0] + terms[1] + terms[2], mesh, order=rule) - sum(loads)
+    size = sum(ngsolve.Integrate(ngsolve.Norm(term), mesh, order=order) for term in terms) + sum(map(abs, loads))
+    return float(flux), float(size)
 
 
 def _elliptic(geometry: Geometry, equation: Elliptic, mesh: Any, order: int, source: Any) -> Any:
@@ -79,8 +111,7 @@ def _elliptic(geometry: Geometry, equation: Elliptic, mesh: Any, order: int, sou
         unknown[0] = False
     _solve_condensed(form, load, solution, unknown, symmetric)
     if floating:
-        mean = ngsolve.Integrate(solution, mesh, order=2 * order) / ngsolve.Integrate(1, mesh, order=2 * order)
-        solution.vec.FV().NumPy()[: mesh.nv] -= mean  # the vertices' basis functions sum to one
+        solution.vec.FV().NumPy()[: mesh.nv] -= mean_of(solution, order)  # the vertices' basis functions sum to one
     return solution
 
 
@@ -118,7 +149,7 @@ def _plate(geometry: Geometry, equation: Plate, mesh: Any, order: int, source: A
     kinks += (test_moment * normal * normal) * ((grad(u) - slope) * normal)
     form = (curvatures - compliance) * dx - kinks * dx(element_boundary=True)
     if equation.foundation != "0":
-        form += function_of(equation.foundation) * u * v * _measure(equation.foundation)
+        form += geometry.coefficient(mesh, equation.foundation) * u * v * _measure(equation.foundation)
 
     load = _load(geometry, space, v, source)
     for name, condition in geometry.parts("SimplySupported").items():

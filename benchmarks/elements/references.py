@@ -1,4 +1,4 @@
-"""Reference solutions at two resolutions, kept on disk as values at a few hundred points."""
+"""Reference solutions at two resolutions, kept on disk as values at a few hundred points, and a few totals."""
 
 import hashlib
 import os
@@ -10,15 +10,15 @@ from typing import Any
 import ngsolve
 import numpy as np
 
-from benchmarks.elements.equations import solve_on, values_at
+from benchmarks.elements.equations import derivatives_at, flux_of, mean_of, solve_on, values_at
 from benchmarks.elements.meshes import Geometry, Grading
 from benchmarks.problems.description import Description, Plate
+from benchmarks.problems.known import MARGIN, POINTS, Known, Reference, derivative_names, point_probes, rms
+from benchmarks.problems.shapes import Array
 from benchmarks.problems.truth import Sampled
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rnn-lab" / "references"
 
-_POINTS = 500
-_MARGIN = 1e-5  # of the shape's size; it keeps the points inside curved elements
 _ELEMENTS_ACROSS = 4
 _CORRECTIONS = 4
 
@@ -34,14 +34,6 @@ _ELLIPTIC = Resolution(10, Grading(13)), Resolution(13, Grading(17))
 _PLATE = Resolution(7, Grading(13, 10, 5, 3)), Resolution(9, Grading(16, 12, 6, 4))
 
 
-@dataclass(frozen=True)
-class Reference:
-    """The finer solution, and its relative L² distance from the coarser one, which stands for its own error."""
-
-    truth: Sampled
-    accuracy: float
-
-
 def resolutions(description: Description) -> tuple[Resolution, Resolution]:
     """The coarser and the finer."""
     return _PLATE if isinstance(description.equation, Plate) else _ELLIPTIC
@@ -49,26 +41,63 @@ def resolutions(description: Description) -> tuple[Resolution, Resolution]:
 
 def solve_graded(description: Description, resolution: Resolution) -> Any:
     """u as a function of arrays x and y."""
-    ngsolve.SetNumThreads(1)
-    geometry = Geometry(description)
-    largest = min(description.shape.size / _ELEMENTS_ACROSS, geometry.width, (description.wavelength or np.inf) / 2)
-    mesh = geometry.mesh(largest, resolution.grading)
-    mesh.Curve(resolution.order)
-    return partial(values_at, solve_on(geometry, mesh, resolution.order, corrections=_CORRECTIONS))
+    return partial(values_at, _solved(Geometry(description), resolution))
 
 
 def reference(description: Description) -> Reference:
-    """It is computed once. Delete the folder `CACHE` after a change to the finite elements."""
-    key = hashlib.sha256(repr((description, resolutions(description), _POINTS)).encode()).hexdigest()
-    path = CACHE / f"{key[:24]}.npy"
+    """The finer solution. Its distance from the coarser one stands for its own error.
+
+    It is computed once. Delete the folder `CACHE` after a change to the finite elements.
+    """
+    key = hashlib.sha256(repr((description, resolutions(description), POINTS)).encode()).hexdigest()
+    path = CACHE / f"{key[:24]}.npz"
+    x, y = description.shape.sample(POINTS, MARGIN)
     if not path.exists():
-        x, y = description.shape.sample(_POINTS, _MARGIN)
-        solutions = [solve_graded(description, resolution)(x, y) for resolution in resolutions(description)]
+        readings = [_readings(description, resolution, x, y) for resolution in resolutions(description)]
         CACHE.mkdir(parents=True, exist_ok=True)
-        unfinished = path.with_suffix(f".{os.getpid()}.npy")
-        np.save(unfinished, [x, y, *solutions])
+        unfinished = path.with_suffix(f".{os.getpid()}.npz")
+        np.savez(unfinished, fields=[fields for fields, _ in readings], totals=[totals for _, totals in readings])
         unfinished.replace(path)
-    saved = np.load(path)
-    located = np.isfinite(saved).all(axis=0)  # now and then NGSolve fails to find a point in a curved element
-    x, y, coarse, fine = saved[:, located]
-    return Reference(Sampled(x, y, fine), float(np.linalg.norm(coarse - fine) / np.linalg.norm(fine)))
+    with np.load(path) as saved:
+        return _compared(description, x, y, saved["fields"], saved["totals"])
+
+
+def _solved(geometry: Geometry, resolution: Resolution) -> Any:
+    ngsolve.SetNumThreads(1)
+    description = geometry.description
+    largest = min(description.shape.size / _ELEMENTS_ACROSS, geometry.width, (description.wavelength or np.inf) / 2)
+    mesh = geometry.mesh(largest, resolution.grading)
+    mesh.Curve(resolution.order)
+    return solve_on(geometry, mesh, resolution.order, corrections=_CORRECTIONS)
+
+
+def _readings(description: Description, resolution: Resolution, x: Array, y: Array) -> tuple[Array, list[float]]:
+    """u and its derivatives at the points; and its mean, its flux and the size of that flux's terms, or NaN."""
+    geometry = Geometry(description)
+    u = _solved(geometry, resolution)
+    has_flux = not isinstance(description.equation, Plate) and description.exact is None
+    flux = flux_of(geometry, u, resolution.order) if has_flux else (np.nan, np.nan)
+    return derivatives_at(u, x, y), [mean_of(u, resolution.order), *flux]
+
+
+def _compared(description: Description, x: Array, y: Array, fields: Array, totals: Array) -> Reference:
+    """From the readings at both resolutions: `fields` (2, 3, points) and `totals` (2, 3).
+
+    The two can agree on one number by chance. So none counts as more accurate than its whole field is on average.
+    """
+    located = np.isfinite(fields).all(axis=(0, 1))
+    x = x[located]
+    y = y[located]
+    coarse, fine = fields[:, :, located]
+    gaps = abs(coarse - fine)
+    accuracy = rms(gaps[0]) / rms(fine[0])
+    by_name = {}
+    for name, values, gap in zip(derivative_names(description), fine, gaps, strict=False):
+        by_name[name] = values, np.maximum(gap, rms(gap))
+    probes = point_probes(description.shape, x, y, by_name)
+
+    (coarse_mean, coarse_flux, _), (mean, flux, flux_size) = totals.tolist()
+    probes["mean"] = Known(mean, max(abs(mean - coarse_mean), rms(gaps[0])))
+    if np.isfinite(flux):
+        probes["flux"] = Known(flux, max(abs(flux - coarse_flux), accuracy * flux_size))
+    return Reference(Sampled(x, y, fine[0]), accuracy, probes)

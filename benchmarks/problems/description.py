@@ -77,12 +77,12 @@ class Plate:
 
     rigidity: ByRegion = "1"
     poisson_ratio: float | None = 0.3
-    foundation: str = "0"
+    foundation: ByRegion = "0"
 
     def stated(self) -> Any:
         if self == BIHARMONIC:
             return "biharmonic"
-        return lab.Plate(_stated(self.rigidity), self.poisson_ratio, self.foundation)
+        return lab.Plate(_stated(self.rigidity), self.poisson_ratio, _stated(self.foundation))
 
 
 POISSON = Elliptic()
