@@ -32,6 +32,9 @@ class Resolution:
 # Both the order and the depth rise, so that the gap shows a smooth error and a singular one alike.
 _ELLIPTIC = Resolution(10, Grading(13)), Resolution(13, Grading(17))
 _PLATE = Resolution(7, Grading(13, 10, 5, 3)), Resolution(9, Grading(16, 12, 6, 4))
+# Now and then rounding spoils the finer plate, on its tiniest elements. The coarser is then checked by a third.
+_SHALLOW_PLATE = Resolution(6, Grading(10, 8, 4, 2))
+_SPOILT = 1e-3
 
 
 def resolutions(description: Description) -> tuple[Resolution, Resolution]:
@@ -54,6 +57,10 @@ def reference(description: Description) -> Reference:
     x, y = description.shape.sample(POINTS, MARGIN)
     if not path.exists():
         readings = [_readings(description, resolution, x, y) for resolution in resolutions(description)]
+        coarse, fine = (fields[0] for fields, _ in readings)
+        is_spoilt = not np.nanmax(abs(coarse - fine)) < _SPOILT * np.nanmax(abs(coarse))
+        if is_spoilt and isinstance(description.equation, Plate):
+            readings = [_readings(description, _SHALLOW_PLATE, x, y), readings[0]]
         CACHE.mkdir(parents=True, exist_ok=True)
         unfinished = path.with_suffix(f".{os.getpid()}.npz")
         np.savez(unfinished, fields=[fields for fields, _ in readings], totals=[totals for _, totals in readings])

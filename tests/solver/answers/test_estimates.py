@@ -6,7 +6,21 @@ from dataclasses import replace
 import pytest
 from scipy.special import i0, i1
 
-from rnn_core import Clamped, Dirichlet, Disk, Elliptic, Neumann, Plate, Problem, Rectangle, Robin, Settings, solve
+from rnn_core import (
+    Clamped,
+    Dirichlet,
+    Disk,
+    Elliptic,
+    Free,
+    Neumann,
+    Plate,
+    Problem,
+    Rectangle,
+    Robin,
+    Settings,
+    SimplySupported,
+    solve,
+)
 from rnn_core.reports import inspection
 from rnn_core.solver.answers.fields import value_at
 from rnn_core.solver.answers.largest import largest
@@ -122,3 +136,35 @@ def test_heat_lost_where_the_data_gives_the_flux():
 
 def test_heat_lost_is_infinite_beside_a_jump():
     assert heat_lost(Problem.from_data("poisson", 0, Dirichlet("step(x - 0.4)"), Disk())).text == "infinite"
+
+
+FOIL_WALL = Problem.from_data(
+    Elliptic({Rectangle((0.1, 0.1001), (0, 1)): 237, "rest": 0.035}),
+    0,
+    {"left": Robin(8, 8 * 293.15), "right": Robin(25, 25 * 263.15), "rest": Neumann()},
+    Rectangle((0, 0.3), (0, 1)),
+)
+LONG_PLATE = Problem.from_data(
+    Plate(1, 0),
+    0,
+    {"left": SimplySupported(), "right": SimplySupported(), "rest": Free()},
+    Rectangle((0, 16), (0, 1)),
+    point_loads={(8, 0.5): 1},
+)
+ELECTRODES = Problem.from_data("poisson", 0, Neumann(), Disk(), point_loads={(0.5, 0): 1, (-0.2, 0.3): -1})
+
+
+@pytest.mark.parametrize(
+    ("problem", "text", "truth", "most"),
+    [
+        (FOIL_WALL, "max(flux)", 30 / (1 / 8 + 0.2999 / 0.035 + 1e-4 / 237 + 1 / 25), 1e-7),
+        (LONG_PLATE, "integral", 5 * 16**4 / 384, 1e-5),  # by reciprocity, a beam's sag under an even load
+        (ELECTRODES, "integral", 0, 1e-9),
+    ],
+    ids=["foil", "long plate", "electrodes"],
+)
+def test_every_digit_shown_is_right(problem, text, truth, most):
+    number = estimated(text, solve(problem))
+    assert abs(number.value - truth) <= min(10 * number.error, most)
+    assert number.error < most
+    assert float(number.text) == pytest.approx(truth, abs=20 * number.error)
