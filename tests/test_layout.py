@@ -5,11 +5,13 @@ import graphlib
 import re
 import subprocess
 import sys
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
 import rnn_core
+from rnn_core.geometry.edges import Edge
 
 ROOT = Path(__file__).parents[1]
 ABOVE_THE_SOLVER = ("study", "reports", "exports", "lessons", "paper", "figures", "commands", "cli")
@@ -74,6 +76,25 @@ def test_only_domains_ask_which_shape_they_have():
     assert {name for name in asking if ".geometry.shapes" not in name} <= {"rnn_core.solver.network.lifting"}
 
 
+def test_only_edges_ask_which_kind_of_edge_they_have():
+    """Other code may make an arc or a segment, but neither tests for one nor reads what only one kind has."""
+    kinds = Edge.__subclasses__()
+    own_fields = {field.name for kind in kinds for field in fields(kind)} - {field.name for field in fields(Edge)}
+    asking = set()
+    for path in SOURCES:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "isinstance":
+                asks = any(kind.__name__ in re.findall(r"\w+", ast.unparse(node.args[1])) for kind in kinds)
+            elif isinstance(node, ast.MatchClass):
+                asks = any(kind.__name__ == ast.unparse(node.cls) for kind in kinds)
+            else:
+                is_own = isinstance(node, ast.Attribute) and node.attr in own_fields
+                asks = is_own and ast.unparse(node.value).endswith(("edge", "track"))
+            if asks:
+                asking.add(module_name(path))
+    assert asking == {"rnn_core.geometry.edges.arc", "rnn_core.geometry.edges.segment"}
+
+
 def test_pages_leave_mathematics_and_drawing_to_the_library():
     found = {name.split(".")[0] for path in (ROOT / "pages").rglob("*.py") for name in imports(path)}
     assert not found & {"torch", "sympy", "shapely", "plotly"}
@@ -92,7 +113,7 @@ def test_the_public_interface():
     assert set(rnn_core.__all__) == {*released.split(), *later.split()}
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/library.md", "docs/numpy.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/library.md", "docs/storage.md", "docs/numpy.md"])
 def test_the_examples_in_the_docs_run(name):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL)
     assert any("assert" in block for block in blocks)

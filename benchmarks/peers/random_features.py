@@ -11,7 +11,7 @@ import torch
 from benchmarks.peers.contestant import Field, boundary_derivatives, source
 from rnn_core import Problem
 from rnn_core.geometry.edges import Points
-from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.gauss import gauss_rule
 
 
 @dataclass(frozen=True)

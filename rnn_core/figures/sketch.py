@@ -15,7 +15,6 @@ from rnn_core.figures.style import FONT, NEUTRAL, Figure, Spec, figure, margins,
 from rnn_core.formula import Formula
 from rnn_core.geometry.edges import Edge, middle, place_text
 from rnn_core.geometry.shapes import Domain
-from rnn_core.geometry.shapes.domain import polyline
 from rnn_core.problem.conditions import ZERO, Condition
 from rnn_core.problem.layout import Layout, Material
 from rnn_core.problem.problem import Problem
@@ -114,7 +113,7 @@ def _edge_names(domain: Domain) -> list[Spec]:
 def _conditions(problem: Problem) -> list[Spec]:
     traces = []
     for index, group in enumerate(_groups(problem)):
-        stretches = [polyline(edge) for edge in group.edges]
+        stretches = [edge.polyline() for edge in group.edges]
         look = _LINES.get(group.condition.name, {"width": 3}) | {"simplify": False}
         look["color"] = _EDGE_COLOURS[index % len(_EDGE_COLOURS)]
         trace = plane.lines(problem.domain, [(line.x, line.y) for line in stretches])
@@ -179,7 +178,7 @@ def _materials(problem: Problem) -> list[Spec]:
 def _material_loops(problem: Problem) -> list[list[shapely.LinearRing]]:
     """For each material, its outlines in (s, t): anticlockwise around it, and clockwise around its holes."""
     layout = problem.layout
-    borders = [polyline(border.edge) for border in layout.borders]
+    borders = [border.edge.polyline() for border in layout.borders]
     # Ends that meet are equal to the last bit in (x, y), so they are when mapped from there.
     mapped = [problem.domain.from_xy(line.x, line.y) for line in borders]
     noded = shapely.union_all([shapely.LineString(np.column_stack([line.s, line.t])) for line in mapped])

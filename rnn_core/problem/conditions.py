@@ -18,7 +18,7 @@ _VALUE = Expression(IDENTITY)
 class Medium(Protocol):
     """What a condition asks of an equation."""
 
-    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
+    def on_edge(self, quantity: str, normal: Vector, curvature: Any) -> tuple[str, Expression]:
         """What prescribing the "flux", "moment" or "shear" fixes under this equation, and the operator."""
 
 
@@ -45,7 +45,7 @@ class Condition:
         """Each formula, by what it stands for."""
         return dict(zip(self.symbols, self.formulas.values(), strict=True))
 
-    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
         """The constraints on an edge with this normal and curvature, lowest order first."""
         raise NotImplementedError
 
@@ -69,7 +69,7 @@ class Dirichlet(Condition):
     name, label, symbols = "dirichlet", "Dirichlet", ("u",)
     value: Any = "0"
 
-    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
         return [Constraint("value", _VALUE, self.value)]
 
 
@@ -80,7 +80,7 @@ class Neumann(Condition):
     name, label, symbols = "neumann", "Neumann", ("∂u/∂n",)
     flux: Any = "0"
 
-    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
         return [Constraint(*equation.on_edge("flux", normal, curvature), self.flux)]
 
 
@@ -92,7 +92,7 @@ class Robin(Condition):
     alpha: Any = "0"
     value: Any = "0"
 
-    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
         return [Constraint(*equation.on_edge("flux", normal, curvature), self.value, self.alpha)]
 
     def without_data(self) -> Self:
@@ -110,7 +110,7 @@ class Clamped(Condition):
     value: Any = "0"
     slope: Any = "0"
 
-    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
         return [Constraint("value", _VALUE, self.value), Constraint("slope", Expression(along(normal)), self.slope)]
 
 
@@ -122,7 +122,7 @@ class SimplySupported(Condition):
     value: Any = "0"
     laplacian: Any = "0"
 
-    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
         moment = Constraint(*equation.on_edge("moment", normal, curvature), self.laplacian)
         return [Constraint("value", _VALUE, self.value), moment]
 
@@ -133,7 +133,7 @@ class Free(Condition):
 
     name, label, symbols = "free", "free", ()
 
-    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
         return [Constraint(*equation.on_edge(quantity, normal, curvature), ZERO) for quantity in ("moment", "shear")]
 
     def met_by(self, solution: Derived) -> Condition:
@@ -147,7 +147,7 @@ class LoadedFree(Free):
     symbols = ("Mₙ, Vₙ",)  # type: ignore[assignment]
     solution: Any
 
-    def constraints(self, equation: Medium, normal: Vector, curvature: float = 0.0) -> list[Constraint]:
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
         return [replace(each, data=self.solution) for each in super().constraints(equation, normal, curvature)]
 
     def without_data(self) -> Any:

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any, ClassVar
 
+import numpy as np
+
 from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown, unknown
 from rnn_core.formula import Formula, stated
@@ -63,11 +65,11 @@ class Equation:
         """The factor of the highest derivatives: a or D. A plain number where it is constant."""
         raise NotImplementedError
 
-    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
+    def on_edge(self, quantity: str, normal: Vector, curvature: Any) -> tuple[str, Expression]:
         """What prescribing the "flux", "moment" or "shear" fixes under this equation, and the operator."""
         raise NotImplementedError
 
-    def transmitted(self, normal: Vector, curvature: float, x: Any, y: Any) -> list[Operator]:
+    def transmitted(self, normal: Vector, curvature: Any, x: Any, y: Any) -> list[Operator]:
         """The operators that are continuous across a material's outline, in rising order."""
         raise NotImplementedError
 
@@ -169,10 +171,10 @@ class SecondOrder(Equation):
     def stiffness(self, x: Any, y: Any) -> Any:
         return self.diffusion(x, y) if self.diffusion.constant is None else self.diffusion.constant
 
-    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
+    def on_edge(self, quantity: str, normal: Vector, curvature: Any) -> tuple[str, Expression]:
         return "slope", Expression.of(Term(self.diffusion, along(normal)))
 
-    def transmitted(self, normal: Vector, curvature: float, x: Any, y: Any) -> list[Operator]:
+    def transmitted(self, normal: Vector, curvature: Any, x: Any, y: Any) -> list[Operator]:
         """u and a ∂u/∂n."""
         return [IDENTITY, combination((self.stiffness(x, y), along(normal)))]
 
@@ -210,11 +212,11 @@ class FourthOrder(Equation):
     def stiffness(self, x: Any, y: Any) -> Any:
         return self.rigidity
 
-    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
+    def on_edge(self, quantity: str, normal: Vector, curvature: Any) -> tuple[str, Expression]:
         """−Mₙ/D or −Vₙ/D."""
         return quantity, Expression(self._moment(normal) if quantity == "moment" else self._shear(normal, curvature))
 
-    def transmitted(self, normal: Vector, curvature: float, x: Any, y: Any) -> list[Operator]:
+    def transmitted(self, normal: Vector, curvature: Any, x: Any, y: Any) -> list[Operator]:
         """u, ∂u/∂n, −Mₙ and −Vₙ."""
         moment = combination((self.rigidity, self._moment(normal)))
         shear = combination((self.rigidity, self._shear(normal, curvature)))
@@ -234,14 +236,14 @@ class FourthOrder(Equation):
             return LAPLACIAN
         return combination((1.0, LAPLACIAN), (self.poisson_ratio - 1, along(_turned(normal), 2)))
 
-    def _shear(self, normal: Vector, curvature: float) -> Operator:
+    def _shear(self, normal: Vector, curvature: Any) -> Operator:
         """−Vₙ/D = ∂(Δu)/∂n + (1 − ν) d(u_nt)/ds. As n and t turn along an arc, d(u_nt)/ds = u_ntt + κ (u_tt − u_nn)."""
         twist = 1 - self.poisson_ratio
         u_tt = along(_turned(normal), 2)
         terms = [(1.0, compose(along(normal), LAPLACIAN))]
         if twist:
             terms.append((twist, compose(along(normal), u_tt)))
-        if twist and curvature:
+        if twist and np.any(curvature):
             terms += [(twist * curvature, u_tt), (-twist * curvature, along(normal, 2))]
         return combination(*terms)
 
@@ -336,7 +338,7 @@ class _Biharmonic(_Named, FourthOrder):
     rigidity = 1.0
     foundation = ZERO
 
-    def on_edge(self, quantity: str, normal: Vector, curvature: float) -> tuple[str, Expression]:
+    def on_edge(self, quantity: str, normal: Vector, curvature: Any) -> tuple[str, Expression]:
         return "laplacian", Expression(LAPLACIAN)
 
 

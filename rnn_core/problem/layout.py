@@ -61,10 +61,6 @@ class Layout:
         outlines = self._outlines(0j, graphs_only=True)
         return [outlines[index] for index in range(len(self.materials))]
 
-    @property
-    def strands(self) -> list[list[HalfEdge]]:
-        return self.outlines
-
     def faces(self, origin: complex = 0j) -> list[Piece]:
         """The connected parts of each material, ready to be split, with places measured from `origin`."""
         outlines = self._outlines(origin, graphs_only=False)

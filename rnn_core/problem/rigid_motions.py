@@ -7,8 +7,9 @@ motion is the three coefficients of 1, s and t, where s and t run from −1 to 1
 import numpy as np
 
 from rnn_core.geometry.edges import Points
-from rnn_core.geometry.enclosure import gauss_rule, trapezoids
+from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.geometry.shapes import Domain
+from rnn_core.geometry.trapezoids import trapezoids
 from rnn_core.operators import Array
 from rnn_core.problem.layout import Layout
 
@@ -45,8 +46,8 @@ def weakest_support(domain: Domain, layout: Layout, motions: Array) -> float:
     nodes, weights = gauss_rule(_NODES)
     energy = np.zeros((3, 3))
     stiffest = 0.0
-    for material, strands in zip(layout.materials, layout.strands, strict=True):
-        for cell in trapezoids(strands):
+    for material, outline in zip(layout.materials, layout.outlines, strict=True):
+        for cell in trapezoids(outline):
             x, y, jacobian = cell.spread(nodes[:, None], nodes[None, :])
             points = domain.from_xy(x, y)
             reaction = material.equation.operator_at(x, y).get((0, 0), 0.0)

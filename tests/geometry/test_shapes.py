@@ -65,7 +65,7 @@ def test_edges_close_up_and_face_outward(domain):
             assert middle(edge.part(0.2, 0.8)) == pytest.approx(middle(edge), abs=1e-14)
             # dn/ds = κ t, in either direction of travel.
             turning = np.subtract(edge.normal_at(0.5 + 1e-6), edge.normal_at(0.5 - 1e-6)) / (2e-6 * edge.length)
-            assert turning == pytest.approx(edge.curvature * np.array(edge.tangent_at(0.5)), abs=1e-8)
+            assert turning == pytest.approx(edge.curvature_at(0.5) * np.array(edge.tangent_at(0.5)), abs=1e-8)
 
 
 @every_domain

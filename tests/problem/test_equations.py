@@ -127,7 +127,7 @@ def test_moment_and_shear_on_an_arc_match_their_polar_forms(domain, sign):
     edge = domain.edges[-1]
     points, normal = edge.at(np.array([0.1, 0.45, 0.8]))
     plate = Plate(rigidity, ratio)
-    operators = [*plate.transmitted(normal, edge.curvature, points.x, points.y)[2:], plate.twisting(normal)]
+    operators = [*plate.transmitted(normal, edge.curvature_at(0.5), points.x, points.y)[2:], plate.twisting(normal)]
     for operator, expected in zip(operators, (moment, sign * shear, twist), strict=True):
         values = rigidity * sympy.lambdify((r, angle), expected)(0.8, np.arctan2(points.y, points.x))
         assert applied(operator, U, points.x, points.y) == pytest.approx(values, rel=1e-11)

@@ -214,7 +214,7 @@ def test_data_at_the_end_of_an_arc_is_its_limit_along_the_arc():
     problem = Problem.from_solution(
         "biharmonic", "x atan2(y, x)", Disk((0, 0), 2) - Disk() & Rectangle((-2, 2), (-2, 0))
     )
-    border = next(border for border in problem.layout.borders if (-2, 0) in border.edge.ends and border.edge.curvature)
+    border = next(border for border in problem.layout.borders if (-2, 0) in border.edge.ends and border.edge.turning)
     fractions = np.array([0.0, 0.5, 1.0])
     x, y = border.edge.place(fractions)
     angle = -np.arccos(x / 2)

@@ -186,7 +186,7 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatc
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", fail)
-    with pytest.raises(InputError, match="No space left"):
+    with pytest.raises(OSError, match="No space left"):
         save(solved("example"), path)
     assert load(path) == example("1.1")
     assert list(tmp_path.iterdir()) == [path]
@@ -201,6 +201,8 @@ def test_saving_keeps_a_link_and_the_permissions(tmp_path):
 
 
 def test_wrong_arguments_are_named(tmp_path):
+    with pytest.raises(FileNotFoundError):
+        load(tmp_path / "none.rnn")
     for call, cause in [
         (lambda: save("wall.rnn", example("1.1")), "a problem or a solution first"),
         (lambda: save(example("1.1"), None), "must name a file"),

@@ -37,10 +37,6 @@ class Arc(Edge):
         return abs(self.sweep)
 
     @property
-    def convex(self) -> bool:
-        return self.curvature_at(0.5) > 0
-
-    @property
     def rounding(self) -> float:
         return ROUNDING * self.radius
 

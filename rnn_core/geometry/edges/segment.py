@@ -37,10 +37,6 @@ class Segment(Edge):
         return abs(self._step)
 
     @property
-    def tangent(self) -> Pair:
-        return self.tangent_at(0.5)
-
-    @property
     def turning(self) -> float:
         return 0.0
 

@@ -38,6 +38,7 @@ _STREAM = 2**32  # keeps the points' random numbers apart from every layer's
 class EdgePoints:
     points: Points
     normal: Vector
+    curvature: Any
     share: Array  # of the whole boundary's length, for each point
 
 
@@ -256,7 +257,7 @@ class Domain:
             else:
                 fractions = self._uniform_fractions(edge, count)
             points, normal = edge.at(fractions)
-            result.append(EdgePoints(points, normal, share))
+            result.append(EdgePoints(points, normal, edge.curvature_at(fractions), share))
         return result
 
     def gauss_points(self, n: int) -> tuple[Points, Array]:
@@ -332,6 +333,3 @@ class Domain:
             )
             segments.append(segment if anticlockwise else segment.flipped())
         return tuple(segments)
-
-
-polyline = Edge.polyline

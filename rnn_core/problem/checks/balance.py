@@ -6,9 +6,9 @@ from typing import Any
 
 from rnn_core.errors import InputError
 from rnn_core.formula import Formula
-from rnn_core.geometry.enclosure import trapezoids
 from rnn_core.geometry.quadrature import Integral, over_edge, over_trapezoid
 from rnn_core.geometry.shapes import Domain
+from rnn_core.geometry.trapezoids import trapezoids
 from rnn_core.problem.checks.survey import ALONG, Survey
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.layout import Border, Layout
@@ -32,11 +32,11 @@ def small_imbalance(survey: Survey) -> float:
     domain = survey.domain
     layout = survey.layout
     sources = [Integral(size, abs(size), 0.0) for _, size in layout.point_loads]
-    for material, strands in zip(layout.materials, layout.strands, strict=True):
+    for material, outline in zip(layout.materials, layout.outlines, strict=True):
         assert isinstance(material.source, Formula)
         if material.source.constant != 0:
             peaks = material.source.narrow_places(domain.box)
-            sources += [over_trapezoid(material.source, cell, peaks) for cell in trapezoids(strands)]
+            sources += [over_trapezoid(material.source, cell, peaks) for cell in trapezoids(outline)]
     fluxes = []
     for border in layout.boundary:
         flux = layout.constraints(border, 0.5)[0].data
@@ -64,11 +64,11 @@ def small_imbalance(survey: Survey) -> float:
 def derived_mean(domain: Domain, layout: Layout) -> float:
     """The mean over the domain of the exact solution from which the data is derived."""
     parts = []
-    for material, strands in zip(layout.materials, layout.strands, strict=True):
+    for material, outline in zip(layout.materials, layout.outlines, strict=True):
         assert isinstance(material.source, Derived)
         exact = material.source.formula
         peaks = exact.narrow_places(domain.box)
-        parts += [over_trapezoid(exact, cell, peaks).value for cell in trapezoids(strands)]
+        parts += [over_trapezoid(exact, cell, peaks).value for cell in trapezoids(outline)]
     return math.fsum(parts) / domain.area
 
 

@@ -58,7 +58,7 @@ def _check_fit(equation: Equation, edge: Edge, condition: Condition) -> None:
             f"A {condition.label} condition ({edge.name}) does not fit the equation {equation.text} "
             f"({equation.label}). Use {' or '.join(kind.label for kind in equation.conditions)}."
         )
-    if isinstance(condition, SimplySupported) and edge.curvature and equation == "biharmonic":
+    if isinstance(condition, SimplySupported) and not edge.is_straight and equation == "biharmonic":
         raise InputError(
             "Under the biharmonic equation a simply supported condition needs a straight edge: on a curved edge the "
             f"bending moment depends on Poisson's ratio, and is not Δu. {use_plate}, or clamp the edge."

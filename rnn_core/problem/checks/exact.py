@@ -75,7 +75,8 @@ class _Smoothness:
             edge = border.edge
             for fraction in _ALONG_INTERFACE:
                 place = pair(edge.place(fraction))
-                self._check_across(place, pair(edge.normal_at(fraction)), edge.curvature, (border.inner, border.outer))
+                normal = pair(edge.normal_at(fraction))
+                self._check_across(place, normal, edge.curvature_at(fraction), (border.inner, border.outer))
         tips = [(x, y) for x, y, width in self._exact.narrow_places(survey.domain.box) if width == 0]
         crossings = survey.breaks(self._exact) if self._trouble else []
         if self._trouble and not (crossings or tips or survey.layout.interfaces):  # too small to find again, and judge

@@ -10,8 +10,8 @@ from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown
 from rnn_core.formula import Formula
 from rnn_core.geometry.edges import Mask, Pair, Points, Segment, distance, opposite, pair, place_text
-from rnn_core.geometry.enclosure import trapezoids
 from rnn_core.geometry.shapes import Domain
+from rnn_core.geometry.trapezoids import trapezoids
 from rnn_core.operators import Array
 from rnn_core.problem.layout import Border, Layout
 
@@ -59,7 +59,7 @@ class Survey:
         line = np.linspace(0.1, 0.9, 5)
         xs = [on_grid.x]
         ys = [on_grid.y]
-        for cell in trapezoids(self.layout.strands[material]):
+        for cell in trapezoids(self.layout.outlines[material]):
             if min(cell.sides) > self.rounding * self.domain.width:
                 x, y, _ = cell.spread(line[:, None], line[None, :])
                 xs.append(x.ravel())
@@ -97,7 +97,7 @@ class Survey:
             places = [pair(line.place(fraction)) for fraction in formula.breaks_along(line.place)]
             places = [place for place in places if self.domain.holds(place)]
             stride = 1 + len(places) // _MAX_BREAKS
-            found += [(place, line.tangent) for place in places[::stride] if not self.on_border(place)]
+            found += [(place, line.tangent_at(0.5)) for place in places[::stride] if not self.on_border(place)]
         return found
 
     def on_border(self, place: Pair, borders: Sequence[Border] | None = None) -> bool:

@@ -18,8 +18,9 @@ from typing import Any
 import numpy as np
 
 from rnn_core.errors import InputError
-from rnn_core.geometry.edges import Arc, Edge, Pair, place_text
-from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.edges import Edge, Pair, coordinate, place_text
+from rnn_core.geometry.gauss import gauss_rule
+from rnn_core.geometry.outlines import half_edges
 from rnn_core.geometry.quadrature import Integral
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.layout import Border
@@ -214,7 +215,7 @@ def _density(problem: Problem, fit: Fit, border: Border, fractions: Array) -> Ar
     edge = border.edge
     points, normal = edge.at(fractions)
     equation = problem.layout.materials[border.inner].equation
-    _, conormal = equation.transmitted(normal, edge.curvature, points.x, points.y)
+    _, conormal = equation.transmitted(normal, edge.curvature_at(fractions), points.x, points.y)
     (constraint,) = problem.layout.constraints(border, fractions)
     if constraint.fixes == "value":
         return fit.apply(conormal, points)
@@ -235,23 +236,17 @@ def _density(problem: Problem, fit: Fit, border: Border, fractions: Array) -> Ar
 
 def _patch_crossings(edge: Edge, boxes: Array) -> Array:
     """The fractions at which the edge crosses the side of a patch."""
-    found = []
-    for axis in (0, 1):
-        levels = boxes[:, 2 * axis : 2 * axis + 2]
-        low, high = boxes[:, 2 - 2 * axis : 4 - 2 * axis].T[:, :, None]
-        slack = 1e-9 * (high - low)
-        for across in _across_at(edge, axis, levels):
-            on_side = (low - slack <= across) & (across <= high + slack)
-            x, y = (levels, across) if axis == 0 else (across, levels)
-            found.append(edge.nearest(x[on_side], y[on_side]))
+    found = [np.empty(0)]
+    for curve in half_edges(edge):
+        for axis in (0, 1):
+            first, last = sorted((coordinate(curve.start, axis), coordinate(curve.end, axis)))
+            if first == last:
+                continue
+            levels = boxes[:, 2 * axis : 2 * axis + 2]
+            low, high = boxes[:, 2 - 2 * axis : 4 - 2 * axis].T[:, :, None]
+            slack = 1e-9 * (high - low)
+            fractions = curve.reaching(axis, levels.clip(first, last))
+            across = coordinate(edge.point(fractions), 1 - axis)
+            on_side = (first <= levels) & (levels <= last) & (low - slack <= across) & (across <= high + slack)
+            found.append(fractions[on_side].clip(0, 1))
     return np.unique(np.concatenate(found).round(14))
-
-
-def _across_at(edge: Edge, axis: int, levels: Array) -> list[Array]:
-    """The other coordinate where the edge's line or circle has each level in the coordinate `axis`; or NaN."""
-    with np.errstate(all="ignore"):
-        if isinstance(edge, Arc):
-            rise = np.sqrt(edge.radius**2 - (levels - edge.center[axis]) ** 2)
-            return [edge.center[1 - axis] - rise, edge.center[1 - axis] + rise]
-        start = edge.ends[0]
-        return [start[1 - axis] + (levels - start[axis]) / edge.tangent[axis] * edge.tangent[1 - axis]]

@@ -118,6 +118,6 @@ def _join_rows(layout: Layout, disk: _Disk, before: Wedge, after: Wedge, ray: Ra
     sides = []
     for wedge in (before, after):
         equation = layout.materials[wedge.material].equation
-        operators = equation.transmitted(edge.normal_at(fractions), edge.curvature, x, y)
+        operators = equation.transmitted(edge.normal_at(fractions), edge.curvature_at(fractions), x, y)
         sides.append([disk.rows(wedge, operator, x, y) for operator in operators])
     return [_with_data(first - second, 0.0) for first, second in zip(*sides, strict=True)]

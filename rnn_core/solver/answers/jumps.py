@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from rnn_core.geometry.edges import Pair
-from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.operators import IDENTITY
 from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.layout import Border

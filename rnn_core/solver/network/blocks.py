@@ -98,7 +98,7 @@ class Boundary:
         parts = []
         for edge, condition, on_edge in zip(problem.edges, problem.conditions, self._edges, strict=True):
             points = on_edge.points
-            for constraint in condition.constraints(equation, on_edge.normal, edge.curvature):
+            for constraint in condition.constraints(equation, on_edge.normal, on_edge.curvature):
                 operator = constraint.operator_at(points.x, points.y)
                 if constraint.alpha is not None:
                     finite(operator[0, 0], points, f"The boundary data ({edge.name})")

@@ -63,8 +63,9 @@ class KnownTerms:
         """
         problem = self.problem
         edge = problem.edges[index]
+        curvature = 0.0 if edge.is_straight else edge.curvature_at(edge.nearest(points.x, points.y))
         result = []
-        for constraint in problem.conditions[index].constraints(plain_equation(problem), normal, edge.curvature):
+        for constraint in problem.conditions[index].constraints(plain_equation(problem), normal, curvature):
             values = edge_values(constraint, edge, points.x, points.y, outer)
             if self:
                 operator = constraint.operator_at(points.x, points.y)

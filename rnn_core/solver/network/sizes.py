@@ -30,7 +30,7 @@ def points_for(problem: Problem, m: int) -> int:
 def boundary_n(problem: Problem, settings: Settings) -> int:
     """The N for points on the edges. The modes of a hole or of a curved corner would outnumber those that N gives."""
     has_holes = len(problem.domain.loops) > 1
-    has_curved_corners = any(edge.curvature and not edge.closed for edge in problem.edges)
+    has_curved_corners = any(not (edge.is_straight or edge.closed) for edge in problem.edges)
     if settings.corners == "on" and (has_holes or has_curved_corners):
         return max(2 * settings.n + 1, _FEWEST_WITH_MANY_MODES)
     return settings.n

@@ -53,7 +53,7 @@ def wedges(problem: Problem) -> list[Corner]:
 
 
 def is_curved(problem: Problem, corner: Corner) -> bool:
-    return any(problem.edges[index].curvature for index in corner.edges)
+    return not all(problem.edges[index].is_straight for index in corner.edges)
 
 
 def corner_chart(problem: Problem, corner: Corner) -> Chart:

@@ -9,8 +9,6 @@ import io
 import json
 import math
 import os
-import secrets
-import shutil
 import zipfile
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -20,6 +18,7 @@ from numpy.lib import format as npy
 
 from rnn_core.errors import InputError
 from rnn_core.solver.stored import Record
+from rnn_core.writing import replacing
 
 TEXT = "record.json"
 MAX_BYTES = 1_000_000_000  # of a file, and of all that it unpacks to
@@ -35,24 +34,13 @@ def write(record: Record, path: Path) -> None:
     arrays: dict[str, Any] = {}
     text = json.dumps(_encoded(record, "", arrays), ensure_ascii=False, indent=1).encode()
     _check_sizes(len(text), len(text) + sum(array.nbytes for array in arrays.values()), len(arrays))
-    target = Path(os.path.realpath(path))  # a link stays a link
-    if target.exists() and not target.is_file():
+    if path.exists() and not path.is_file():
         raise InputError("It is a folder or a device. Give the name of a file, such as wall.rnn.")
-    unfinished = target.with_name(f".rnn-{secrets.token_hex(8)}.part")
-    try:
-        with unfinished.open("xb") as file:
-            with zipfile.ZipFile(file, "w") as archive:
-                archive.writestr(_entry(TEXT), text)
-                for name, array in arrays.items():
-                    with archive.open(_entry(name), "w") as member:
-                        npy.write_array(member, array, version=(1, 0), allow_pickle=False)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, unfinished)
-        unfinished.replace(target)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(_entry(TEXT), text)
+        for name, array in arrays.items():
+            with archive.open(_entry(name), "w") as member:
+                npy.write_array(member, array, version=(1, 0), allow_pickle=False)
 
 
 def _entry(name: str) -> zipfile.ZipInfo:

@@ -22,6 +22,14 @@ _AGREEMENT = 1e-8  # of the largest sample
 _ROUNDING = 1e-13  # of Σ|c|: huge coefficients cancel, and another processor rounds their sum differently
 
 
+class FileError(InputError, OSError):
+    """The system cannot read or write a file."""
+
+
+class MissingFileError(FileError, FileNotFoundError):
+    """The file, or its folder, does not exist."""
+
+
 def save(value: Problem | Solution, path: str | os.PathLike[str]) -> None:
     """Write a problem, or a solution with its problem and settings, to one file of text and plain arrays.
 
@@ -45,7 +53,7 @@ def save(value: Problem | Solution, path: str | os.PathLike[str]) -> None:
     except InputError as error:
         raise InputError(f"{file} cannot be written. {error}") from None
     except OSError as error:
-        raise InputError(f"{file} cannot be written: {error.strerror or error}.") from error
+        raise _file_error(f"{file} cannot be written", error) from error
 
 
 def _content(value: Problem | Solution) -> Record:
@@ -86,7 +94,7 @@ def load(path: str | os.PathLike[str], method: str | None = None) -> Any:
     except InputError as error:
         raise InputError(f"{file} cannot be loaded. {error}") from None
     except OSError as error:
-        raise InputError(f"{file} cannot be read: {error.strerror or error}.") from error
+        raise _file_error(f"{file} cannot be read", error) from error
     try:
         with stream, np.errstate(all="ignore"):
             return _rebuilt(_read(stream), method)
@@ -151,7 +159,12 @@ def _damage(error: Exception) -> str:
     return str(error)[:200].rstrip(".") or type(error).__name__
 
 
+def _file_error(what: str, error: OSError) -> FileError:
+    kind = MissingFileError if isinstance(error, FileNotFoundError) else FileError
+    return kind(f"{what}: {error.strerror or error}.")
+
+
 def _path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in str(path):
         raise InputError(f"The path must name a file, such as 'wall.rnn', not {shown(path)}.")
-    return Path(path)
+    return Path(os.path.expanduser(path))

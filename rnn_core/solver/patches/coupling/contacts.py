@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from rnn_core.geometry.outlines import Track
 from rnn_core.solver.patches.local.patch import Patch
-from rnn_core.solver.patches.mesh.curves import Track
 
 _NEGLIGIBLE = 1e-9  # of a patch's side: an overlap this short is rounding
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rnn_core.geometry.edges import Arc
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.layout import Layout
@@ -46,12 +45,11 @@ def singularities(layout: Layout, junctions: list[Junction], origin: complex) ->
             found.append(Singularity(junction.place, family, _leading(layout, junction, functions)))
     holes: dict[tuple[float, float], float] = {}
     for border in layout.borders:
-        edge = border.edge
-        if isinstance(edge, Arc):
-            outside = border.outer if edge.convex else border.inner
+        for pole, radius in border.edge.poles:
+            outside = border.inner if border.edge.faces(*pole) else border.outer
             # Under other equations the poles would not solve the equation, and would need points of their own.
             if outside is not None and layout.materials[outside].equation.pure:
-                holes[edge.center] = min(edge.radius, holes.get(edge.center, math.inf))
+                holes[pole] = min(radius, holes.get(pole, math.inf))
     if holes:
         poles = Family.of(_poles(layout.materials[0].equation.order), single_valued=True)
         found += [Singularity(complex(*center) - origin, poles, poles, radius) for center, radius in holes.items()]
@@ -84,7 +82,7 @@ def _at_junction(layout: Layout, junction: Junction) -> list[Function]:
 
     functions = _of_infinite_energy(layout, junction, order)
     seeds = terms + [term for function in functions for _, term in function]
-    bends = any(ray.curve.track.curvature or _is_robin(layout, ray) for ray in junction.rays)
+    bends = any(not ray.curve.is_straight or _is_robin(layout, ray) for ray in junction.rays)
     terms += _corrections(seeds, order, gap, bends)
     distinct = {(term.conjugates, term.power, complex(np.round(term.excess or 0, 7))): term for term in terms}
     for term in sorted(distinct.values(), key=lambda term: term.degree):

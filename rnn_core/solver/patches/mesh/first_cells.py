@@ -5,9 +5,9 @@ from collections import deque
 
 import numpy as np
 
+from rnn_core.geometry.outlines import HalfEdge
 from rnn_core.problem.constraints import Derived
 from rnn_core.solver.patches.mesh.cells import BOTH, MOST_SINGULARITIES, NEAR, Cell, children, singularities_within
-from rnn_core.solver.patches.mesh.curves import Curve
 from rnn_core.solver.patches.mesh.scene import Scene
 from rnn_core.solver.pause import pause
 
@@ -82,7 +82,7 @@ def _wraps_a_junction(scene: Scene, cell: Cell) -> bool:
 
 def _wraps_a_hole(cell: Cell) -> bool:
     """Without poles for its centre, a hole must be about as large as the cells around it."""
-    return any(curve.sense * curve.track.curvature * cell.longer < -1 for curve in cell.piece.curves)
+    return any(curve.sense * curve.track.bend(curve.middle) * cell.longer < -1 for curve in cell.piece.curves)
 
 
 def _wavenumber(scene: Scene, cell: Cell) -> float:
@@ -119,7 +119,7 @@ def _across_layers(scene: Scene, cell: Cell, frequency: float) -> tuple[int, ...
     return tuple(sorted(axes))
 
 
-def _decay_rate(scene: Scene, material: int, curve: Curve) -> float:
+def _decay_rate(scene: Scene, material: int, curve: HalfEdge) -> float:
     """λ in the layer exp(−λ · depth) that the equation allows along the curve: a λ² = (b·n) λ + c, or D λ⁴ = k."""
     equation = scene.layout.materials[material].equation
     x, y = scene.xy(np.array(curve.track.at(curve.middle)))

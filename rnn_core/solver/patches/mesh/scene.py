@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rnn_core.formula import Formula
+from rnn_core.geometry.cutting import Piece
 from rnn_core.operators import Array
 from rnn_core.problem.checks import finite
 from rnn_core.problem.constraints import Derived
@@ -15,7 +16,6 @@ from rnn_core.problem.problem import Problem
 from rnn_core.problem.rigid_motions import unrestrained_motions, weakest_support
 from rnn_core.solver.patches.local.basis import Plane
 from rnn_core.solver.patches.local.singularities import Singularity, singularities
-from rnn_core.solver.patches.mesh.cutting import Piece, faces
 from rnn_core.solver.patches.mesh.junctions import Junction, junctions
 
 _FAR = 4  # times its own size: a domain further from 0 is measured from its own centre, and so loses no digits
@@ -53,7 +53,7 @@ class Scene:
             problem=problem,
             origin=origin,
             size=size,
-            faces=faces(layout, origin),
+            faces=layout.faces(origin),
             junctions=meetings,
             junction_places=np.array([junction.place for junction in meetings], dtype=complex),
             singularities=singular,
