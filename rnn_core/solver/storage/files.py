@@ -167,4 +167,4 @@ def _file_error(what: str, error: OSError) -> FileError:
 def _path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in str(path):
         raise InputError(f"The path must name a file, such as 'wall.rnn', not {shown(path)}.")
-    return Path(os.path.expanduser(path))
+    return Path(os.path.expanduser(path))  # noqa: PTH111, since that raises for a name such as ~wall.rnn
