@@ -184,6 +184,12 @@ def test_loads_on_the_axes_of_a_disk(places):
     assert solution(0, 0) == pytest.approx(len(places) * math.log(2) / math.tau, rel=1e-9)
 
 
+def test_a_load_at_a_collocation_point():
+    """An odd number of points puts one at the middle of the patch."""
+    stated = problem(Elliptic(convection=(1e-9, 0)), 0, Dirichlet(), Disk(), {(0, 0): 1})
+    assert solve(stated, Settings("patches", n=21, m=200))(0.5, 0) == pytest.approx(math.log(2) / math.tau, rel=1e-8)
+
+
 def test_the_mean_is_zero_beside_point_loads():
     """With Neumann's function of the disk, whose mean is |p|²/4π and a constant."""
     loads = {(0.5, 0): 1, (-0.2, 0.3): -1}
@@ -236,6 +242,13 @@ def test_an_inclusion_of_any_contrast(contrast):
     solution = solve(problem(core, 0, Dirichlet(f"20 + {outside}"), Rectangle((-1, 1), (-1, 1))))
     assert solution(0.2, 0.1) == pytest.approx(20 + 0.2 * inside, abs=1e-8)
     assert solution(0.2, 0.1, dx=1) == pytest.approx(inside, rel=1e-6)
+
+
+def test_a_stiff_layer_between_soft_ones():
+    """The normal equations lose its level, and yet have a Cholesky factor."""
+    layers = Elliptic({Rectangle((0.3, 0.6), (0, 1)): 1e12, "rest": 1})
+    solution = solve(problem(layers, 0, {"left": Dirichlet(1), "right": Dirichlet(0), "rest": Neumann()}), PATCHES)
+    assert solution(0.5, 0.5) == pytest.approx(4 / 7, rel=1e-8)
 
 
 def test_a_long_plate_bends_as_a_beam():

@@ -12,6 +12,7 @@ import numpy as np
 
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.solver.norms import deviation, rms
+from rnn_core.solver.patches.contrast import stiffness_units
 from rnn_core.solver.patches.factored import FactoredProblem, Solved
 from rnn_core.solver.patches.fit import PatchFit, apply_together
 from rnn_core.solver.patches.local.patch import Workshop
@@ -36,7 +37,7 @@ def assess(fits: Sequence[PatchFit], settings: Settings) -> list[Assessment]:
     first = fits[0]
     with one_blas_thread():
         scene = Scene.of(first.problem)
-        workshop = Workshop(scene, second_settings(settings))
+        workshop = Workshop(scene, second_settings(settings), stiffness_units(scene, first))
         factored = FactoredProblem(workshop, workshop.patches(_finer_cells(scene, first)))
         seconds = {first: factored.solve_own()}
         for fit in fits[1:]:

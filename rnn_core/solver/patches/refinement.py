@@ -11,6 +11,7 @@ import numpy as np
 from rnn_core.geometry.enclosure import gauss_rule
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.contrast import stiffness_units
 from rnn_core.solver.patches.coupling.assembly import Assembler
 from rnn_core.solver.patches.factored import FactoredProblem, Solved
 from rnn_core.solver.patches.fit import Local, PatchFit
@@ -69,15 +70,12 @@ class _Refinement:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._settings = settings
         self._scene = Scene.of(problem)
-        self._workshop = Workshop(self._scene, settings)
-        self._assembler = Assembler(self._workshop)
-        self._needs_qr = False
         self._resonance: str | None = None
         frequency = 1.2 * weight_bound(settings)
         cells, fine_enough = first_cells(self._scene, frequency, settings.max_patches)
         self._room = settings.max_patches
         self._is_full = not fine_enough  # the limit has kept a patch from being split
-        self._patches = self._workshop.patches(cells)
+        self._begin(cells, {})
         self._urgencies: dict[Patch, float] = {}  # of the patches to split next
         self._axes: dict[Patch, tuple[int, ...]] = {}
         self._inherited: dict[Patch, float] = {}  # the residual of each new patch's parent
@@ -86,12 +84,25 @@ class _Refinement:
         self.goes_on = True
         self._limit: str | None = None
 
-    def round(self) -> tuple[PatchFit, float]:
-        if self._urgencies:
-            self._split()
+    def _begin(self, cells: Sequence[Cell], units: dict[int, float]) -> None:
+        self._workshop = Workshop(self._scene, self._settings, units)
+        self._assembler = Assembler(self._workshop)
+        self._patches = self._workshop.patches(cells)
+        self._needs_qr = False
+
+    def _solve(self) -> tuple[FactoredProblem, Solved]:
         factored = FactoredProblem(self._workshop, self._patches, self._assembler, self._needs_qr)
         solved = factored.solve_own()
         self._needs_qr = factored.system.needs_qr
+        return factored, solved
+
+    def round(self) -> tuple[PatchFit, float]:
+        if self._urgencies:
+            self._split()
+        factored, solved = self._solve()
+        if not self._residuals and (units := stiffness_units(self._scene, solved.fit)):
+            self._begin([patch.cell for patch in self._patches], units)
+            factored, solved = self._solve()
         if may_resonate(factored):
             self._resonance = sensitivity(factored).warning
         removable = solved.residuals.removable

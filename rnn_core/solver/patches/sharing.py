@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.contrast import stiffness_units
 from rnn_core.solver.patches.factored import FactoredProblem
 from rnn_core.solver.patches.fit import PatchFit
 from rnn_core.solver.patches.local.patch import Workshop
@@ -43,7 +44,8 @@ def _lender(lead: Fitted, settings: Settings) -> Callable[[Problem], Fitted | No
     """A function that fits a problem on the lead's tree, or gives None if the residual is then too large."""
     assert isinstance(lead.fit, PatchFit)
     with one_blas_thread():
-        workshop = Workshop(Scene.of(lead.fit.problem), settings)
+        scene = Scene.of(lead.fit.problem)
+        workshop = Workshop(scene, settings, stiffness_units(scene, lead.fit))
         factored = FactoredProblem(workshop, workshop.patches([local.cell for local in lead.fit.locals]))
         enough = max(settings.tolerance, 2 * factored.solve_own().residuals.removable)
 

@@ -18,6 +18,7 @@ class Assembler:
     """Gives the ties of each round of refinement. It keeps those of the contacts that a round has not changed."""
 
     def __init__(self, workshop: Workshop) -> None:
+        self._workshop = workshop
         self._scene = scene = workshop.scene
         self._tier = Tier(workshop)
         self._ties: dict[Contact, Tie] = {}
@@ -34,10 +35,10 @@ class Assembler:
         self._ties = kept
         ties = [*kept.values(), *map(self._tier.penalty, patches)]
         if scene.equation.bends:
-            ties += twists(scene, patches)
+            ties += twists(self._workshop, patches)
         if self._balanced:
             locator = Locator([patch.cell.piece for patch in patches])
-            ties += [BalanceTie(scene, junction, patches, locator) for junction in self._balanced]
+            ties += [BalanceTie(self._workshop, junction, patches, locator) for junction in self._balanced]
         if scene.loose_motions:
             ties.append(self._anchor(max(patches, key=lambda patch: patch.cell.piece.area)))
         return ties

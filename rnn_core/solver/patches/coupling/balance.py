@@ -21,7 +21,7 @@ from rnn_core.geometry.enclosure import gauss_rule
 from rnn_core.operators import Array, Operator, combination
 from rnn_core.problem.layout import Border
 from rnn_core.solver.patches.coupling.ties import RightSide, SourcePoints, Tie
-from rnn_core.solver.patches.local.patch import Patch
+from rnn_core.solver.patches.local.patch import Patch, Workshop
 from rnn_core.solver.patches.mesh.curves import Curve, Track
 from rnn_core.solver.patches.mesh.junctions import Junction, Ray, Wedge
 from rnn_core.solver.patches.mesh.locating import Locator
@@ -58,11 +58,13 @@ class BalanceTie(Tie):
 
     source_points: SourcePoints
 
-    def __init__(self, scene: Scene, junction: Junction, patches: Sequence[Patch], locator: Locator) -> None:
+    def __init__(self, workshop: Workshop, junction: Junction, patches: Sequence[Patch], locator: Locator) -> None:
+        scene = workshop.scene
+        unit = max(workshop.units[wedge.material] for wedge in junction.wedges)
         touching = patches[int(locator.find(np.array([junction.place]))[0])]
         radius = min(touching.cell.shorter, _clearance(scene, junction) / 2)
         # The deflection under a force goes as the square of a length, and a temperature does not depend on one.
-        self._weight = (scene.size * radius) ** (scene.equation.half_order - 1) / (scene.softest * math.tau)
+        self._weight = (scene.size * radius) ** (scene.equation.half_order - 1) / (unit * math.tau)
         self._point = junction.point
         self._edges: list[_Inflow] = []
         areas = []
@@ -107,11 +109,12 @@ def _summed_rows(sums: Sequence[_Sum], patches: Sequence[Patch], locator: Locato
     return rows
 
 
-def twists(scene: Scene, patches: Sequence[Patch]) -> Iterator[Tie]:
+def twists(workshop: Workshop, patches: Sequence[Patch]) -> Iterator[Tie]:
     """Where two patches meet on a plate's free edge or an outline, a jump in the twisting moment is a force there.
 
     The jumps along their seam hardly feel it, so a row of its own holds it at zero.
     """
+    scene = workshop.scene
     arriving: dict[tuple[Track, int, complex], Patch] = {}
     leaving: list[tuple[Curve, Patch]] = []
     for patch in patches:
@@ -129,7 +132,7 @@ def twists(scene: Scene, patches: Sequence[Patch]) -> Iterator[Tie]:
         rows = {}
         for patch, sign in ((before, 1), (after, -1)):
             (row,) = patch.basis.rows(place - patch.cell.center, [twisting])
-            rows[patch] = sign * _COMPLIANCE * scene.size**2 / scene.softest * row
+            rows[patch] = sign * _COMPLIANCE * scene.size**2 / workshop.units[after.material] * row
         yield Tie(tuple(rows), tuple(rows.values()))
 
 

@@ -69,11 +69,27 @@ class System:
             y = self._corrected(self.solve_normal(self._gradient(np.zeros(self.size), targets)[0]), targets)
         elif not self.needs_qr:
             with suppress(np.linalg.LinAlgError):
-                y = self._corrected(self._factor(eliminate_by_cholesky, targets), targets)
+                y = self._factor(eliminate_by_cholesky, targets)
+                y = self._corrected(y, targets) if self._factors_hold() else None
         if y is None or not np.isfinite(y).all():
             self.needs_qr = True
             y = self._factor(eliminate_by_qr, targets)
         return y
+
+    def _factors_hold(self) -> bool:
+        """Whether RᵀR agrees with AᵀA in the direction in which A is weakest, relative to the size of its columns.
+
+        Squaring A can lose that direction to rounding, and yet leave a matrix that Cholesky's method accepts. The
+        corrections are then tiny although the answer is wrong.
+        """
+        squares = np.zeros(self.size)
+        for members, parts in self.groups:
+            for member, part in zip(members, parts, strict=True):
+                squares[self.spans[member]] += np.einsum("ij,ij->j", part, part)
+        right = np.sqrt(squares) * np.random.default_rng(0).standard_normal(self.size)
+        y = self.solve_normal(right)
+        images = np.concatenate(self.residuals(y, [np.zeros(1)] * len(self.groups)))
+        return bool(abs(images @ images / (y @ right) - 1) < _CONTRACTION)
 
     def _corrected(self, y: Array, targets: Sequence[Array]) -> Array | None:
         before = np.linalg.norm(y)

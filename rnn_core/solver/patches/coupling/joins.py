@@ -168,7 +168,7 @@ class _BoundaryTie(Tie):
         size = magnitude(operator, self._rule.half)
         if not np.ndim(size) or self._workshop.scene.layout.materials[patch.material].equation.constant:
             return 1 / size
-        typical = patch.stiffness * self._workshop.scene.softest * FREQUENCY / self._rule.across
+        typical = patch.stiffness * self._workshop.units[patch.material] * FREQUENCY / self._rule.across
         return 1 / np.where(size > 0, size, typical)
 
     def _weighted(self, rows: Array) -> Array:
@@ -184,6 +184,7 @@ def _join(workshop: Workshop, contact: Contact) -> _Join:
     normal = (outward.real, outward.imag)
     slope = magnitude(along(normal), rule.half)
     softer = min(patch.stiffness for patch in contact.patches)
+    unit = max(workshop.units[patch.material] for patch in contact.patches)
 
     parts = []
     on_bases = []
@@ -196,7 +197,7 @@ def _join(workshop: Workshop, contact: Contact) -> _Join:
             operators = equation.transmitted(normal, track.curvature, *scene.xy(track.at(rule.side.t)))
             # The forces hold their own stiffness, which must not be lost when the softer one is multiplied in.
             forces = slice(equation.half_order, None)
-            scales[forces] = [scale / (scene.softest * softer) for scale in scales[forces]]
+            scales[forces] = [scale / (unit * softer) for scale in scales[forces]]
         weighted = [combination((scale, operator)) for scale, operator in zip(scales, operators, strict=True)]
         rows, free = _traces(patch, contact, rule, weighted)
         weight = sign * rule.gain * softer

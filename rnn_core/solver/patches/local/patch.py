@@ -6,6 +6,7 @@ Every row is weighted to the units of u, so that the sum of all squared residual
 - a row is a root mean square over its patch or side;
 - a plate's rows have a further 1/h, since its energy holds one more derivative;
 - a row is multiplied by its material's stiffness over the softest, so that all are in the same units of flux.
+  `contrast.py` says where that would be too much.
 """
 
 import math
@@ -84,7 +85,7 @@ class Patch:
     """û = basis · (forcing.particular + template.reduction.free · y) on the cell.
 
     scale: takes the equation to the units of u. `weight` then multiplies its rows.
-    stiffness: of its material, over the softest.
+    stiffness: of its material, over the workshop's unit for that material.
     influence: about the relative error that a weighted residual of 1 on it causes.
     """
 
@@ -108,9 +109,13 @@ class Patch:
 
 
 class Workshop:
-    """Makes the patches of one solve, and keeps the templates that they share."""
+    """Makes the patches of one solve, and keeps the templates that they share.
 
-    def __init__(self, scene: Scene, settings: Settings) -> None:
+    units: by material, the stiffness whose rows have the weight 1. It is the softest unless it is given.
+    """
+
+    def __init__(self, scene: Scene, settings: Settings, units: Mapping[int, float] | None = None) -> None:
+        self.units = [(units or {}).get(index, scene.softest) for index in range(len(scene.layout.materials))]
         self.scene = scene
         self.neurons = Neurons.drawn(settings)
         self.count = points_a_side(settings)
@@ -152,7 +157,7 @@ class Workshop:
         scene = self.scene
         equation = scene.layout.materials[cell.piece.material].equation
         places = cell.center + scaled(template.places, cell.half)
-        stiffness = float(np.mean(equation.stiffness(*scene.xy(places)))) / scene.softest
+        stiffness = float(np.mean(equation.stiffness(*scene.xy(places)))) / self.units[cell.piece.material]
         weight = INTERIOR * stiffness * self.gain(cell.shorter) * math.sqrt(cell.longer / cell.shorter)
         influence = _INFLUENCE[scene.order] * (cell.half.real * cell.half.imag / scene.size**2) ** 0.25
         return Patch(cell, basis, template, scale, weight, stiffness, influence)
@@ -194,6 +199,7 @@ class Workshop:
         """The template, and the factor that takes the equation to the units of u."""
         scene = self.scene
         local, shares = collocation(cell, self.count + (_MORE_WHEN_SINGULAR if basis.enrichments else 0))
+        local = _clear_of_singularities(local, basis)
         offsets = scaled(local, cell.half)
         operator = scene.layout.materials[cell.piece.material].equation.operator_at(*scene.xy(cell.center + offsets))
         scale = 1 / float(np.max(magnitude(operator, cell.half)))
@@ -207,7 +213,7 @@ class Workshop:
 
     def _summary(self, cell: Cell, basis: Basis, local: Any, shares: Array) -> Summary:
         chosen = np.linspace(0, len(shares) - 1, _SAMPLES).astype(int)
-        (samples,) = basis.rows(scaled(local[chosen], cell.half), [IDENTITY])
+        (samples,) = basis.rows(scaled(_clear_of_singularities(local[chosen], basis), cell.half), [IDENTITY])
         weights = np.sqrt(shares[chosen] / shares[chosen].sum())
         if not self.scene.problem.floating:
             return Summary(samples, weights, None)
@@ -280,6 +286,14 @@ def collocation(cell: Cell, count: int) -> tuple[Any, Array]:
     places, areas = area_rule(cell.piece, cell.half, count)
     offsets = places - cell.center
     return offsets.real / cell.half.real + 1j * offsets.imag / cell.half.imag, areas / areas.sum()
+
+
+def _clear_of_singularities(local: Any, basis: Basis) -> Any:
+    """Places in the frame, with any that lies on a singular point moved aside. The middle one often would."""
+    for enrichment in basis.enrichments:
+        is_on_it = abs(scaled(local, basis.half) - enrichment.center) < 1e-6 * abs(basis.half)
+        local = np.where(is_on_it, local + 0.01 + 0.01j, local)
+    return local
 
 
 def scaled(local: Any, half: complex) -> Any:

@@ -12,6 +12,7 @@ from rnn_core.operators import Array
 from rnn_core.solver.patches.mesh.cells import Cell
 
 _DEPTH = 1e-5  # of a side: how near to a singular point its points come
+_ON_IT = 1e-3  # of a half side: a singular point this near to a side lies on it
 _RATIO = 2.0  # between the distances of those points
 _SPREAD = 10.0  # at a distance r from its point, a singular function varies as a patch of this half side over r
 
@@ -29,8 +30,16 @@ def side(track: Track, first: float, last: float, cells: Sequence[Cell], singula
     """Gauss points from t = `first` to `last`, as dense as `full` on a whole side of the finest of the cells.
 
     Singular functions can combine to a spike that hides between a singular point and the nearest Gauss point, and then
-    fakes a load there. So further points close in on each end that is `singular`.
+    fakes a load there. So further points close in on each end that is `singular`, and a stretch that passes
+    through a singular point is taken as two.
     """
+    half = min(cell.shorter for cell in cells)
+    if len(singular):
+        nearest = track.nearest(singular, (first + last) / 2)
+        margins = np.minimum(nearest - min(first, last), max(first, last) - nearest) * track.speed
+        for t in nearest[(abs(track.at(nearest) - singular) < _ON_IT * half) & (margins > _ON_IT * half)][:1]:
+            parts = [side(track, *ends, cells, singular, full) for ends in ((first, t), (t, last))]
+            return _joined(*parts, (t - first) / (last - first))
     start = complex(track.at(first))
     end = complex(track.at(last))
     length = abs(last - first) * track.speed
@@ -41,12 +50,21 @@ def side(track: Track, first: float, last: float, cells: Sequence[Cell], singula
     regular = len(fractions)
     nearest = min(4 * fractions[0], 0.25) * length
     zooms = np.ones(regular)
-    half = min(cell.shorter for cell in cells)
     for tip, is_last in ((start, False), (end, True)):
-        if len(singular) and abs(tip - singular).min() < 1e-3 * half:
+        if len(singular) and abs(tip - singular).min() < _ON_IT * half:
             count = math.ceil(math.log(nearest / (_DEPTH * half), _RATIO))
             extra = nearest / length * _RATIO ** -np.arange(1.0, count + 1)
             fractions = np.concatenate([fractions, 1 - extra if is_last else extra])
             shares = np.concatenate([shares, extra * math.log(_RATIO)])
             zooms = np.concatenate([zooms, np.minimum(_SPREAD * extra * length / half, 1.0)])
     return Side(first + fractions * (last - first), shares, zooms, regular)
+
+
+def _joined(before: Side, after: Side, share_before: float) -> Side:
+    """Two neighbouring stretches as one, with the Gauss points of both first."""
+    is_further = np.concatenate([np.arange(len(part.t)) >= part.regular for part in (before, after)])
+    order = np.argsort(is_further, kind="stable")
+    t = np.concatenate([before.t, after.t])
+    shares = np.concatenate([share_before * before.shares, (1 - share_before) * after.shares])
+    zooms = np.concatenate([before.zooms, after.zooms])
+    return Side(t[order], shares[order], zooms[order], before.regular + after.regular)
