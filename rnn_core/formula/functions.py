@@ -1,6 +1,5 @@
 """The functions a formula may use. A new one is one entry here."""
 
-import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -54,7 +53,7 @@ FUNCTIONS = {
     "log2": Function(np.log2, ("1/x/ln(2)",), pole="x"),
     "sqrt": Function(np.sqrt, ("0.5*x^(-0.5)",), cusp="x"),
     "cbrt": Function(np.cbrt, ("cbrt(x)^(-2)/3",), cusp="x"),
-    "erf": Function(np.vectorize(math.erf, otypes=[float]), ("2/sqrt(pi)*exp(-x^2)",)),
+    "erf": Function(scipy.special.erf, ("2/sqrt(pi)*exp(-x^2)",)),
     "abs": Function(np.abs, ("sign(x)",), kink="x"),
     "sign": Function(np.sign, ("0",), kink="x"),
     "step": Function(lambda u: np.heaviside(u, 0.5), ("0",), kink="x"),

@@ -87,10 +87,22 @@ class _Expansion:
             case "^" if args[1] in (ZERO, ONE):
                 return ONE if args[1] == ZERO else args[0]
             case "^":
-                return apply(np.square, args[0]) if args[1] == Term(2.0) else apply(np.power, *args)
+                return self._power_value(*args)
             case "where":
                 return self._chosen(node, VALUE)
         return apply(FUNCTIONS[node.op].evaluate, *args)
+
+    def _power_value(self, base: Term, exponent: Term) -> Term:
+        """Derivatives of a quotient or a root need u⁻², u⁻³, …, and a product is thirty times faster than np.power."""
+        apply = self.recorder.apply
+        if exponent == Term(2.0):
+            return apply(np.square, base)
+        if exponent == Term(-1.0):
+            return apply(np.divide, ONE, base)
+        if exponent.slot is None and -6 <= exponent.scale < -1 and exponent.scale % 0.5 == 0:
+            higher = self._power_value(base, Term(exponent.scale + 1))
+            return apply(np.multiply, higher, apply(np.divide, ONE, base))
+        return apply(np.power, base, exponent)
 
     def _chosen(self, node: Node, order: Order) -> Term:
         """A derivative of where(test, a, b). What is not chosen may have no value, so it is left out, not times 0."""
