@@ -8,7 +8,15 @@ from contextlib import suppress
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the value, what is allowed and what to try."""
+    """Input that cannot be used. The message names the value, what is allowed and what to try.
+
+    >>> from rnn_core import InputError, Settings
+    >>> try:
+    ...     Settings(n=1)
+    ... except InputError as error:
+    ...     print(error)
+    n must be a whole number from 2 to 10000, not 1.
+    """
 
 
 def shown(value: object, limit: int = 60) -> str:

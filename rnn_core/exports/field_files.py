@@ -39,6 +39,15 @@ def export(solution: Solution, path: str | os.PathLike[str], resolution: int = R
 
     There are about resolution² points, and more in small patches. They include the boundary, and the triangles between
     them respect holes and materials. If the write fails, a file that was already there stays as it was.
+
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from rnn_core import Settings, example, export, solve
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder) / "u.csv"
+    ...     export(solve(example("1.1"), Settings(n=12, m=40)), path, resolution=4)
+    ...     print(path.read_text().split(",")[:3])
+    ['x', 'y', 'u']
     """
     if not isinstance(solution, Solution):
         raise InputError(f"export takes what solve or tune returns, and then a path, not {shown(solution)}.")

@@ -36,7 +36,12 @@ EXAMPLES = {
 
 
 def example(name: str, k: int | None = None) -> Problem:
-    """The paper's example "1.1" to "2.6". Examples 1.3 and 2.4 take a degree k, by default 1 and 3."""
+    """The paper's example "1.1" to "2.6". Examples 1.3 and 2.4 take a degree k, by default 1 and 3.
+
+    >>> from rnn_core import example
+    >>> example("2.3").exact
+    Formula('exp(x^2 + y^2 + x*y)')
+    """
     key = str(name).strip()
     if key not in EXAMPLES:
         raise unknown("example", name, EXAMPLES)

@@ -27,7 +27,13 @@ Source = str | float | Mapping[Any, str | float]
 
 @dataclass(frozen=True)
 class Problem:
-    """An equation on a domain, with its source and conditions. Make one with `from_solution` or `from_data`."""
+    """An equation on a domain, with its source and conditions. Make one with `from_solution` or `from_data`.
+
+    >>> from rnn_core import Dirichlet, Problem
+    >>> heated = Problem.from_data("poisson", source="q", boundary=Dirichlet(20), parameters={"q": 5})
+    >>> heated.with_parameters({"q": 8}).parameters
+    {'q': 8.0}
+    """
 
     equation: Equation
     domain: Domain

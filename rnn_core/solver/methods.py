@@ -41,8 +41,8 @@ class Method(str):
     ...     generator = torch.Generator().manual_seed(settings.seed)
     ...     drawn = 8 * torch.randn(3, settings.m, generator=generator, dtype=torch.float64)
     ...     return torch.sin(points @ drawn[:2] + drawn[2])
-    >>> method = Method("Waves", features=waves, rows="bp")
-    >>> method == "Waves"
+    >>> solution = solve(example("1.1"), Settings(Method("Waves", features=waves, rows="bp"), n=24, m=200))
+    >>> solution.error < 1e-6
     True
     """
 

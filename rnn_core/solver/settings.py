@@ -144,6 +144,12 @@ class Settings:
     ridge: adds ridge · ‖c‖² to the squared residual, for the coefficients c.
     boundary_weight: multiplies the method's own weight of each boundary row.
     degree, steps: the degree of finite elements, and the training steps of a PINN.
+
+    >>> from dataclasses import replace
+    >>> from rnn_core import Settings
+    >>> one_layer = Settings("scaling", m=200, hidden=(), activation="exp(-z^2)")
+    >>> replace(one_layer, m=400).m
+    400
     """
 
     # A pickle that lacks a field reads the class's default.

@@ -195,6 +195,11 @@ def solve(problem: Problem, settings: Settings | None = None) -> Solution:
     Without settings it tries RNN-BP on the paper's kind of problem, and takes RNN-Patches if that does poorly, or for
     any other kind. It then estimates the error, and warns if that is above 1e-3. With settings it does just as they
     say, and warns only of the solution's `remarks`.
+
+    >>> from rnn_core import Settings, example, solve
+    >>> solution = solve(example("1.1"), Settings("bp", n=24, m=200))  # u = sin 2πx sin 2πy
+    >>> round(solution(0.25, 0.25), 5), solution.error < 1e-6
+    (1.0, True)
     """
     check_problem(problem)
     if settings is None:

@@ -32,6 +32,10 @@ def tune(
     progress: called with a `Step` after each solve, and after each round of refinement.
 
     It warns if the estimate is poor. `solve(problem, result.settings)` gives the result again.
+
+    >>> from rnn_core import example, tune
+    >>> tune(example("1.1"), tolerance=1e-6).error < 1e-6
+    True
     """
     check_problem(problem)
     for name, value in (("tolerance", tolerance), ("time_budget", time_budget)):

@@ -17,7 +17,14 @@ from rnn_core.operators import Array
 
 @dataclass(frozen=True)
 class Disk(Domain):
-    """The disk with this centre and radius. Its one edge is named circle."""
+    """The disk with this centre and radius. Its one edge is named circle.
+
+    >>> from math import pi
+    >>> from rnn_core import Disk
+    >>> ring = Disk((0, 0), 2) - Disk((0, 0), 1)
+    >>> round(float(ring.area / pi), 9)
+    3.0
+    """
 
     center: Pair = (0.0, 0.0)
     radius: float = 1.0

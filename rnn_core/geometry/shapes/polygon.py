@@ -21,7 +21,13 @@ MAX_VERTICES = 100
 
 @dataclass(frozen=True)
 class Polygon(Domain):
-    """A simple polygon, in either orientation. Edge i leaves vertex i. The first vertex may be repeated last."""
+    """A simple polygon, in either orientation. Edge i leaves vertex i. The first vertex may be repeated last.
+
+    >>> from rnn_core import Polygon
+    >>> l_shape = Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])
+    >>> round(float(l_shape.area), 9)
+    3.0
+    """
 
     vertices: tuple[Pair, ...]
 

@@ -15,7 +15,12 @@ from rnn_core.operators import Array
 
 @dataclass(frozen=True)
 class Rectangle(Domain):
-    """The rectangle x[0] ≤ x ≤ x[1], y[0] ≤ y ≤ y[1], with edges bottom, right, top and left."""
+    """The rectangle x[0] ≤ x ≤ x[1], y[0] ≤ y ≤ y[1], with edges bottom, right, top and left.
+
+    >>> from rnn_core import Rectangle
+    >>> [edge.name for edge in Rectangle((0, 2), (0, 1)).edges]
+    ['bottom', 'right', 'top', 'left']
+    """
 
     x: Pair = (0.0, 1.0)
     y: Pair = (0.0, 1.0)
