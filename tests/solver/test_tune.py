@@ -1,6 +1,8 @@
 """`tune` and the estimate, against series, closed forms and a Galerkin solve."""
 
+import itertools
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -25,7 +27,6 @@ from rnn_core.problem.gallery import GALLERY
 from rnn_core.problem.records import from_record, to_record
 from rnn_core.solver.norms import relative
 from rnn_core.solver.tune import search
-from rnn_core.solver.tuning.goal import Goal
 from tests import references
 
 L_SHAPE = Polygon([(0, 0), (1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)])
@@ -111,9 +112,10 @@ def test_a_poor_result_comes_with_a_warning_and_its_settings_repeat_it():
 def test_refinement_stops_when_time_is_up_says_so_and_can_be_repeated(monkeypatch):
     problem = Problem.from_solution("poisson", "atan(1000 (sqrt((x + 0.05)^2 + (y + 0.05)^2) - 0.7))")
     steps = []
-    monkeypatch.setattr(Goal, "seconds_left", property(lambda _: 0.0 if steps else 0.5))
+    ticks = itertools.count()  # a clock of its own, on which a round takes one second
+    monkeypatch.setattr("rnn_core.solver.pause.time", SimpleNamespace(perf_counter=lambda: float(next(ticks))))
     with pytest.warns(RuntimeWarning, match="above the tolerance.*time budget ran out"):
-        solution = tune(problem, tolerance=1e-8, time_budget=10, progress=steps.append)
+        solution = tune(problem, tolerance=1e-8, time_budget=8, progress=steps.append)
     assert solution.settings.max_patches == len(solution.fit.boxes) == steps[-1].settings.max_patches
     with pytest.warns(RuntimeWarning, match="limit"):
         assert np.array_equal(solve(problem, solution.settings).values, solution.values)
