@@ -1,4 +1,8 @@
-"""Integrals of a formula over an edge or a trapezoid, by Gauss rules on cells that are halved where they disagree."""
+"""Adaptive integrals of a formula over an edge or a trapezoid.
+
+Either is the image of the unit interval or square. Two Gauss rules are applied to each cell of that, and a cell is
+halved in each direction where they disagree, or where it is so large that a narrow peak could fall between its points.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -68,7 +72,7 @@ def _adaptive(formula: Formula, mapped: Mapped, dimension: int, peaks: Sequence[
 
 
 def _terms(formula: Formula, mapped: Mapped, corners: Array, side: float, count: int) -> tuple[Array, Array, Array]:
-    """(cells, points): the terms of a Gauss rule on each cell, and x and y."""
+    """Weight · Jacobian · formula, x and y, each (cells, points). Each cell is given by its lowest corner."""
     nodes, weights = gauss_rule(count)
     dimension = corners.shape[1]
     index = np.indices((count,) * dimension).reshape(dimension, -1)

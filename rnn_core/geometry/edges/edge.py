@@ -100,7 +100,10 @@ class Edge(ABC):
         return None
 
     def nearest(self, x: Any, y: Any) -> Any:
-        """The t from 0 to 1 at which the edge comes nearest to each point."""
+        """The t from 0 to 1 at which the edge comes nearest to each point.
+
+        This default is right if a point has one foot on the carrier, or two on opposite sides as on a circle.
+        """
         t = self.foot(x, y, 0.5)
         return t % 1 if self.closed else np.clip(t, 0.0, 1.0)
 

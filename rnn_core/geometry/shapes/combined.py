@@ -1,4 +1,4 @@
-"""Shapes combined with -, | and &. Circles stay circles: the outline is cut from those of the two operands."""
+"""Shapes combined with -, | and &. Curves stay exact: the outline is put together from fragments of the operands'."""
 
 import re
 from collections import defaultdict
