@@ -37,6 +37,8 @@ with st.container(key="study"):
     study_controls.sweeps(problem)
     study = study_state.study(problem)
     progress = study_runs.progress_of(study, arrived)
+    study_controls.notices(study)
+    study_files.mark_link(progress)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         study_runs.run_button(progress)
         progress_place = st.container(width="stretch", key="progress").empty()
@@ -50,7 +52,7 @@ notes_place = st.container(key="notes").empty()
 study_files.downloads(plot, progress)
 study_files.provenance(progress)
 if progress.at_start and not progress.running:
-    study_table.show(study, progress.at_start.values())
+    study_table.show(plot, progress.at_start.values())
 
 
 def draw() -> None:
@@ -67,10 +69,10 @@ def draw() -> None:
         for note in notes(plot, done.values()):
             messages.warning(note)
         study_figure.show_hint(plot)
-        st.code(caption(plot, len(done) == study.count), language=None, wrap_lines=True)
+        st.code(caption(plot, done.values()), language=None, wrap_lines=True)
 
 
 draw()
 if progress.running:
-    compute.drive(((study.task, batch, progress.held) for batch in study.batches(progress.at_start)), draw)
+    compute.drive(((study.task, batch, progress) for batch in study.batches(progress.at_start)), draw)
     st.rerun()

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from rnn_core.commands.options import MethodFiles
 from rnn_core.commands.reproduce import reproduce
 from rnn_core.commands.serve import HOST, PORT, Host, Port, serve
 from rnn_core.commands.solve import solve
@@ -31,6 +32,7 @@ def _without_command(
     context: typer.Context,
     host: Host = HOST,
     port: Port = PORT,
+    methods: MethodFiles = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Randomized neural network solvers for elliptic equations. With no command, serve the dashboard."""
@@ -38,9 +40,11 @@ def _without_command(
         print(f"rnn-lab {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        serve(host, port)
+        serve(host, port, methods)
     elif (host, port) != (HOST, PORT):
         raise InputError("--host and --port belong to serve, and go after it: rnn-lab serve --port 8600.")
+    elif methods:
+        raise InputError(f"--methods goes after the command: rnn-lab {context.invoked_subcommand} --methods FILE.")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -22,6 +23,12 @@ PROBLEM_FLAGS = {
     "point_loads": ("TEXT", "Such as '(0.5, 0.5): 1; (0.2, 0.7): -2'."),
 }
 SETTING_FLAGS = tuple(name for name in FIELDS if name != "method")  # --method may be repeated, and has its own flag
+
+
+MethodFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--methods", metavar="FILE", help="Run this Python file, and offer its Methods. May be repeated."),
+]
 
 
 def flag(name: str) -> str:

@@ -12,10 +12,11 @@ from rnn_core.errors import InputError, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import read_point
 from rnn_core.solver.answers.probes import read_probe
-from rnn_core.solver.methods import LABELS, settings_read_by
+from rnn_core.solver.methods import LABELS, method_of, settings_read_by
 from rnn_core.solver.settings import PAPER_METHODS, Settings, from_text
 from rnn_core.solver.spaces import default_settings, refusal
 from rnn_core.study.files.problems import stated_problem
+from rnn_core.study.measures import checked_measures
 from rnn_core.study.probes import check_probes, checked_probes, probes_text
 from rnn_core.study.run import Run
 from rnn_core.study.study import FIRST_SETTINGS, Study
@@ -37,6 +38,7 @@ class Flags:
     probes: Sequence[str]
     tune: bool
     time_budget: float | None
+    measures: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ class Request:
 def request_of(flags: Flags) -> Request:
     study, problem = _stated(flags)
     probes = checked_probes("; ".join([probes_text(dict(study.task.probes)), *flags.probes]))
-    task = Task(problem, probes, study.task.estimate)
+    measures = checked_measures(",".join([*study.task.measures, *flags.measures]))
+    task = Task(problem, probes, study.task.estimate, measures=measures)
     check_probes(task, [Run(None)])
     places = [_place(problem, text) for text in flags.places]
     changes = {name: from_text(name, flags.texts[name]) for name in SETTING_FLAGS if name in flags.texts}
@@ -125,8 +128,9 @@ def _runs(study: Study, problem: Problem, typed: Sequence[str], changes: Mapping
 
 
 def _usual_methods(study: Study, problem: Problem, settings: Settings) -> tuple[str, ...]:
-    """The paper's three, any other that the study names, and one that applies if none of these does."""
-    methods = [*PAPER_METHODS, *study.values.get("method", ())]
+    """The paper's three, any that the study names or --methods loads, and one that applies if none of these does."""
+    loaded = [method_of(name) for name in LABELS if method_of(name).is_own]
+    methods = [*PAPER_METHODS, *study.values.get("method", ()), *loaded]
     if all(refusal(problem, replace(settings, method=method)) for method in methods):
         methods.append(default_settings(problem).method)
     return tuple(dict.fromkeys(methods))

@@ -2,6 +2,7 @@
 
 import json
 import math
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,17 +11,22 @@ from rich import box
 from rich.table import Table
 
 from rnn_core.commands.options import SETTING_FLAGS, flag
-from rnn_core.commands.request import Request
+from rnn_core.commands.request import Place, Request
 from rnn_core.commands.terminal import plain_console, print_whole
 from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.records import to_record
-from rnn_core.solver.methods import NETWORK_SETTINGS
+from rnn_core.solver.answers.probes import read_probe
+from rnn_core.solver.methods import method_of, settings_read_by
 from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, names_to_write, to_text
 from rnn_core.solver.solution import Solution
-from rnn_core.study.run import OK, RESULTS, Row, probe_column
+from rnn_core.study.measures import COUNTS, MEASURES
+from rnn_core.study.rows import probe_text, solved_row
+from rnn_core.study.run import OK, Row, estimate_column
+from rnn_core.study.task import Task
 from rnn_core.version import __version__
 
 _HEADINGS = {"error": "Relative L2 error", "max_error": "Max error", "estimate": "Estimated error"}
+_HEADINGS |= MEASURES | {"h1_error": "Relative H1 error"}
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ def print_json(request: Request, results: Sequence[Result]) -> None:
 
 def print_table(request: Request, results: Sequence[Result]) -> None:
     rows = [result.row for result in results]
-    metrics = [metric for metric in _HEADINGS if not all(math.isnan(row[metric]) for row in rows)]
+    metrics = [metric for metric in _HEADINGS if not all(math.isnan(row.get(metric, math.nan)) for row in rows)]
     probes = [name for name, _ in request.task.probes]
     places = [f"u({number_text(x)}, {number_text(y)})" for x, y in request.places]
     table = Table("Method", box=box.SIMPLE_HEAD)
@@ -45,10 +51,10 @@ def print_table(request: Request, results: Sequence[Result]) -> None:
         table.add_column(heading, justify="right")
     for result in results:
         row = result.row
-        answers = [*_values_at_places(request, result), *(row.get(probe_column(name), math.nan) for name in probes)]
-        cells = [_cell(row[metric], ".2e") for metric in metrics]
+        cells = [_cell(row.get(metric, math.nan), ".0f" if metric in COUNTS else ".2e") for metric in metrics]
         cells.append(_cell(row["seconds"], ".3f"))
-        cells += [_cell(answer, ".12g") for answer in answers]
+        cells += [_text_at(request, result, place) for place in request.places]
+        cells += [probe_text(row, name) or "-" for name in probes]
         table.add_row(METHODS[row["method"]], *cells)
 
     console = plain_console()
@@ -63,7 +69,7 @@ def print_table(request: Request, results: Sequence[Result]) -> None:
 def _json_entry(request: Request, result: Result) -> dict[str, Any]:
     row = result.row
     entry = {name: row[name] for name in names_to_write({name: [row[name]] for name in FIELDS})}
-    for column in (*RESULTS, *(probe_column(name) for name, _ in request.task.probes)):
+    for column in (*request.task.results, *(estimate_column(name) for name, _ in request.task.probes)):
         entry[column] = _finite(row.get(column, math.nan))
     entry["status"] = row["status"]
     entry["warning"] = row["warning"]
@@ -78,13 +84,23 @@ def _values_at_places(request: Request, result: Result) -> list[float]:
     return [math.nan if result.solution is None else result.solution(x, y) for x, y in request.places]
 
 
+def _text_at(request: Request, result: Result, place: Place) -> str:
+    """u at a point, to the digits that its estimate supports."""
+    if result.solution is None:
+        return "-"
+    task = Task(request.problem, (("u", read_probe(place).text),), request.task.estimate)
+    return probe_text(solved_row(task, result.solution), "u") or "-"
+
+
 def _settings_as_flags(rows: Sequence[Row]) -> str:
-    only_paper = all(row["method"] in PAPER_METHODS for row in rows)
+    """Those that at least one of the methods reads."""
+    methods = [row["method"] for row in rows]
+    read = settings_read_by(methods)
+    if any(method_of(method).is_one_network for method in methods):
+        read |= settings_read_by(PAPER_METHODS)
     written = names_to_write({name: [rows[0][name]] for name in FIELDS})
-    names = [name for name in SETTING_FLAGS if name in written]
-    if only_paper:
-        names = [name for name in names if name in NETWORK_SETTINGS]
-    return " ".join(f"{flag(name)} {to_text(name, rows[0][name])}" for name in names)
+    names = [name for name in SETTING_FLAGS if name in written and name in read]
+    return " ".join(f"{flag(name)} {shlex.quote(to_text(name, rows[0][name]))}" for name in names)
 
 
 def _cell(value: float, form: str) -> str:

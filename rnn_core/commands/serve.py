@@ -12,22 +12,29 @@ from typing import Annotated
 
 import typer
 
+from rnn_core.commands.options import MethodFiles
 from rnn_core.errors import InputError, shown, whole
+from rnn_core.solver.method_files import load_methods
 from rnn_core.study.cores import usable_threads
 
 HOST = "127.0.0.1"
 PORT = 8501
+METHOD_FILES = "RNN_LAB_METHODS"  # the environment variable that hands them to the server
 
 Host = Annotated[str, typer.Option(help="The address to listen on. 0.0.0.0 opens the dashboard to the network.")]
 Port = Annotated[int, typer.Option(help="The port to listen on.")]
 
 
-def serve(host: Host = HOST, port: Port = PORT) -> None:
+def serve(host: Host = HOST, port: Port = PORT, methods: MethodFiles = None) -> None:
     """Serve the dashboard."""
     host = host.strip().strip("[]")
     if not host:
         raise InputError(f"--host is empty. Give an address, such as {HOST}.")
     _check_free(host, whole("--port", port, 1, 65535))
+    for path in methods or ():
+        load_methods(path)  # a fault of the file shows here, and not first on a page
+    if methods:
+        os.environ[METHOD_FILES] = os.pathsep.join(str(path.resolve()) for path in methods)
     # By default torch's idle threads spin, and take the cores from pages that are being drawn.
     os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
     os.environ.setdefault("OMP_NUM_THREADS", str(usable_threads()))

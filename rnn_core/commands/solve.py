@@ -8,15 +8,17 @@ from typing import Annotated, Any
 
 import typer
 
-from rnn_core.commands.options import with_text_flags
+from rnn_core.commands.options import MethodFiles, with_text_flags
 from rnn_core.commands.request import Flags, Request, request_of
 from rnn_core.commands.results import Result, print_json, print_table
 from rnn_core.commands.terminal import plain_console
 from rnn_core.errors import InputError
 from rnn_core.exports.field_files import RESOLUTION, check_target, export
+from rnn_core.solver.method_files import load_methods
 from rnn_core.solver.settings import METHODS, Settings
 from rnn_core.solver.solution import POOR, solve_together
 from rnn_core.solver.tune import search
+from rnn_core.study.measures import MEASURES
 from rnn_core.study.rows import failed_row, solved_row, tuned_row
 from rnn_core.study.run import Run
 
@@ -34,9 +36,13 @@ def solve(
     method: Annotated[
         list[str] | None, _option("--method", "|".join(METHODS), "May be repeated.  [default: the paper's three]")
     ] = None,
+    methods: MethodFiles = None,
     at: Annotated[list[str] | None, _option("--at", "X,Y", "Also print u at this point. May be repeated.")] = None,
     probe: Annotated[
         list[str] | None, _option("--probe", "[NAME=]PROBE", "Such as u_x(1, 0), flux(left) or max. May be repeated.")
+    ] = None,
+    measure: Annotated[
+        list[str] | None, typer.Option("--measure", "--measures", metavar="|".join(MEASURES), help="May be repeated.")
     ] = None,
     tune: Annotated[bool, typer.Option("--tune", help="Choose the method and the settings automatically.")] = False,
     time_budget: Annotated[float | None, _option("--time-budget", "SECONDS", "The time that --tune may take.")] = None,
@@ -51,7 +57,10 @@ def solve(
 ) -> None:
     """Solve one problem by each method, and compare them."""
     given = {name: text for name, text in texts.items() if text is not None}
-    request = request_of(Flags(study, given, parameter or (), method or (), at or (), probe or (), tune, time_budget))
+    for path in methods or ():
+        load_methods(path)
+    flags = Flags(study, given, parameter or (), method or (), at or (), probe or (), tune, time_budget, measure or ())
+    request = request_of(flags)
     if export_to is None and resolution is not None:
         raise InputError("--resolution belongs to --export. Name a file, as in --export u.vtu, or leave it out.")
     resolution = RESOLUTION if resolution is None else resolution
@@ -62,8 +71,8 @@ def solve(
     best = _best(results)
     if best.solution is None:
         raise InputError(" ".join(dict.fromkeys(result.row["status"] for result in results)))
-    if request.runs and best.row["estimate"] > POOR and not best.row["warning"]:
-        best.row["warning"] = f"The estimated error is {best.row['estimate']:.1e}, which is poor. Try --tune."
+    if request.runs and best.row["estimate"] > POOR:
+        best.row["warning"] += " Try --tune."
 
     (print_json if as_json else print_table)(request, results)
     console = plain_console(stderr=True)

@@ -22,7 +22,8 @@ def plot(subject: "Solution | Problem | pd.DataFrame", field: str | None = None,
     "mx" or "u_x". The options are `kind` ("contours", "heatmap" or "surface"), `resolution` and `patches=True`.
 
     For a table, `field` is a column of results: by default the first probe, the error or the estimate. The options are
-    `x`, a swept setting or parameter, and `y`: a second one for a map, or again the result.
+    `x`, a swept setting or parameter, and `y`: a second one for a map, or again the result. `x` may also be "seconds",
+    or the measure "unknowns". Curves of an error against a size come with their observed rates of convergence.
     """
     from rnn_core.figures.export import standalone
 

@@ -16,9 +16,10 @@ from plotly.colors import qualitative
 from rnn_core.errors import InputError, shown, unknown
 from rnn_core.figures.export import spec_of
 from rnn_core.figures.study import screen
-from rnn_core.figures.study.chart import SERIES, TUNED, Axis, Chart, Point
+from rnn_core.figures.study.chart import ERRORS, SIZES, TUNED, Axis, Chart, Point, number_name, series_label
 from rnn_core.figures.style import Figure, Spec, plain
 from rnn_core.solver.settings import FIELDS, to_text
+from rnn_core.study.measures import COUNTS, MEASURES
 
 _PARAMETER = "param_"
 _PROBE = "probe_"
@@ -28,7 +29,7 @@ _COSTS = {
     "max_error": "Largest error",
     "residual": "Residual",
     "seconds": "Time (s)",
-}
+} | {name: label for name, label in MEASURES.items() if name not in COUNTS}
 _SERIES = "series "  # the name of a column that no table has
 _FEW = 4  # values of a second axis: up to this many are curves, and more make a map
 _MOST_GROUPS = 20
@@ -47,6 +48,9 @@ def table_figure(table: pd.DataFrame, result: str | None = None, x: str | None =
     swept, is_tuned = _swept(table)
     axes = _axes(table, swept, x, y)
     table = table.assign(**{_SERIES: TUNED if is_tuned or "method" not in table else table["method"]})
+    table = _with_blanks_filled(table, swept)
+    if axes == ["unknowns"] and swept:
+        table, swept = _by_unknowns(table, swept)
     if axes == ["seconds"]:
         chart = _chart(table, swept, result)
         points = tuple(replace(point, place=()) for point in chart.points)
@@ -122,9 +126,28 @@ def _axes(table: pd.DataFrame, swept: Sequence[str], x: str | None, y: str | Non
     return [across, *up]
 
 
+def _with_blanks_filled(table: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
+    """A row whose method ignores a swept setting leaves it empty. Its result holds at each of that setting's values."""
+    for column in swept:
+        is_blank = table[column].isna()
+        if column in FIELDS and is_blank.any():
+            values = table.loc[~is_blank, [column]].drop_duplicates()
+            repeated = table[is_blank].drop(columns=column).merge(values, how="cross")
+            table = pd.concat([table[~is_blank], repeated], ignore_index=True)
+    return table
+
+
+def _by_unknowns(table: pd.DataFrame, swept: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+    """The table and its swept columns, with the unknowns in place of the setting that decides them."""
+    deciding = next((column for column in ("m", "tolerance", "max_patches") if column in swept), swept[0])
+    over_seeds = table.groupby([_SERIES, *swept], sort=False)["unknowns"].transform("median")
+    others = [column for column in swept if column != deciding]
+    return table.assign(unknowns=over_seeds), ["unknowns", *others]
+
+
 def _chart(table: pd.DataFrame, columns: Sequence[str], result: str) -> Chart:
     axes = tuple(_axis(table, column) for column in columns)
-    title = _COSTS.get(result, result.removeprefix(_PROBE))
+    title = _label(result)
     values = table[result].astype(float).replace([np.inf, -np.inf], np.nan)
     keys = [table[column] for column in (_SERIES, *columns)]
     summary = values.groupby(keys, sort=False, observed=True).agg(["median", "min", "max"])
@@ -133,26 +156,25 @@ def _chart(table: pd.DataFrame, columns: Sequence[str], result: str) -> Chart:
     points = []
     for number, (key, median, low, high, seconds) in enumerate(summary.itertuples(name=None)):
         series, *place = key if columns else (key,)
-        if series not in SERIES:
-            raise unknown("method", series, SERIES)
         lines = [axis.stated(value) for axis, value in zip(axes, place, strict=True)]
         lines.append(f"{title} = {median:.10g}" if math.isfinite(median) else "No finite value")
-        about = "<br>".join(map(plain, [SERIES[series].label, *lines]))
-        points.append(Point(number, series, tuple(place), median, low, high, seconds, about))
-    return Chart(title, axes, tuple(points), is_cost=result in _COSTS)
+        about = "<br>".join(map(plain, [series_label(str(series)), *lines]))
+        points.append(Point(number, str(series), tuple(place), median, low, high, seconds, about))
+    return Chart(title, axes, tuple(points), is_cost=result in _COSTS, is_error=result in ERRORS)
 
 
 def _axis(table: pd.DataFrame, column: str) -> Axis:
     values = table[column].dropna().drop_duplicates().tolist()
     is_numeric = column != "seed" and pd.api.types.is_numeric_dtype(table[column]) and len(values) > 1
     values = sorted(values) if is_numeric else values
-    return Axis(_label(column), tuple(values), tuple(_spelt(column, value) for value in values), is_numeric)
+    names = tuple(_spelt(column, value) for value in values)
+    return Axis(_label(column), tuple(values), names, is_numeric, is_size=column in SIZES)
 
 
 def _label(column: str) -> str:
     if column in FIELDS:
         return FIELDS[column].label
-    return _COSTS.get(column) or column.removeprefix(_PARAMETER).removeprefix(_PROBE)
+    return _COSTS.get(column) or MEASURES.get(column) or column.removeprefix(_PARAMETER).removeprefix(_PROBE)
 
 
 def _spelt(column: str, value: Any) -> str:
@@ -160,7 +182,7 @@ def _spelt(column: str, value: Any) -> str:
         return FIELDS[column].choices[value]
     if isinstance(value, tuple) and column in FIELDS:
         return to_text(column, value)
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+    return number_name(value) if isinstance(value, float) else str(value)
 
 
 def _grouped(table: pd.DataFrame, axes: Sequence[str], result: str, others: Sequence[str]) -> Figure:
@@ -168,12 +190,15 @@ def _grouped(table: pd.DataFrame, axes: Sequence[str], result: str, others: Sequ
     whole = _chart(table, axes, result)
     spec = spec_of(screen.draw(whole))
     spec["data"] = []
+    rates = []
     for (key, rows), colour in zip(table.groupby(list(others), sort=False), itertools.cycle(_COLOURS)):
         label = ", ".join(f"{_label(name)} = {_spelt(name, value)}" for name, value in zip(others, key, strict=True))
         chart = replace(whole, points=_chart(rows, axes, result).points)
         for trace in spec_of(screen.draw(chart))["data"]:
             name = plain(label) + (f", {trace.get('name')}" if len(whole.series) > 1 else "")
             spec["data"].append(_recoloured(trace, colour) | {"name": name, "legendgroup": label})
+        rates += screen.rate_lines(chart, colour)
+    spec["layout"]["annotations"] = screen.rates_note(rates)
     return Figure(spec, _validate=False)
 
 

@@ -22,6 +22,7 @@ _TUNING_SECONDS = 3.0  # of a typical search
 # What one more problem with other data costs, against a solve and an estimate of its own
 _MORE_SOLVING = 0.15
 _MORE_ASSESSING = 0.3
+_SVD_SOLVES = 3  # what the singular values of a run's own system cost, in solves
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,13 @@ def expected_seconds(task: Task, batch: Sequence[Run]) -> float:
 
 
 def cases_of(task: Task, runs: Iterable[Run]) -> tuple[list[Case], dict[Run, str]]:
-    """The runs whose problem is valid, and for each of the others why it is not."""
+    """The runs that have a valid problem and a method, and for each of the others why it cannot be solved."""
     cases = []
     invalid = {}
     for run in runs:
         assert run.settings is not None, "Only a tuned run lacks settings."
         try:
+            space_of(run.settings)  # refuses a method that a runs file names, and that is not loaded
             cases.append(Case(run, task.problem_for(run), run.settings))
         except InputError as error:
             invalid[run] = str(error)
@@ -122,4 +124,7 @@ def _system_seconds(task: Task, system: Sequence[Case]) -> float:
     solving = space.solving_seconds(problem, runs)
     assessing = sum(space.assessing_seconds(problem, settings) for settings in runs) if task.estimates(problem) else 0.0
     more_problems = len({case.run.parameters for case in system}) - 1
-    return solving * (1 + _MORE_SOLVING * more_problems) + assessing * (1 + _MORE_ASSESSING * more_problems)
+    seconds = solving * (1 + _MORE_SOLVING * more_problems) + assessing * (1 + _MORE_ASSESSING * more_problems)
+    if {"condition", "rank"} & set(task.measures):
+        seconds += _SVD_SOLVES * sum(space.solving_seconds(problem, [case.settings]) for case in system)
+    return seconds

@@ -1,6 +1,7 @@
 """A study's probes: named values to read from each solution, and their spelling as one line of text."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 
 from rnn_core.errors import InputError, shown
@@ -12,7 +13,11 @@ Probes = tuple[tuple[str, str], ...]  # names with their spellings
 
 MAX_PROBES = 100
 
-_NAME = re.compile(r"\w[\w .,()+\-*/^|&]{0,79}")
+_NAME = re.compile(r"\w[\w .,()+\-*/^|&'’·・]*")
+_LONGEST_NAME = 80
+_JOINERS = "\u200c\u200d"  # unseen characters that Persian and Indic spelling needs
+_FULL_WIDTH = str.maketrans("；：，、（）؛،", ";:,,();,")  # as Chinese, Japanese and Arabic keyboards type them
+_LONGEST_LIST = 4000  # characters in which commas are looked for
 _EXAMPLE = "{'tip': (1, 0.5), 'heat': 'flux(left)'}"
 
 
@@ -51,15 +56,44 @@ def check_probes(task: Task, runs: Iterable[Run]) -> None:
             raise InputError(f"The probe {shown(name)}: {reason}")
 
 
-def read_probes(text: str) -> dict[str, str]:
-    """The spelling of each probe by its name, from text such as `tip: u(1, 0.5); flux(left)`."""
+def read_probes(text: str, commas: bool = True) -> dict[str, str]:
+    """The spelling of each probe by its name, from text such as `tip: u(1, 0.5); flux(left)`.
+
+    commas: whether they separate probes too. In a runs file they never do, since a name may hold one.
+    """
+    entries = re.split(r"[;\n]", text.translate(_FULL_WIDTH))
+    if commas:
+        entries = [entry for part in entries for entry in _between_commas(part)]
+    return dict(_named(_name_and_probe(entry) for entry in entries if entry.strip()))
+
+
+def _name_and_probe(entry: str) -> tuple[str | None, str]:
+    match = re.fullmatch(r"([^:=]*)[:=](.*)", entry)
+    return (match[1], match[2]) if match else (None, entry)
+
+
+def _between_commas(text: str) -> list[str]:
+    """A comma ends an entry only after a whole probe, so those of `tip: 1, 0.5` and `heat, left: flux` do not."""
+    commas = [match.start() for match in re.finditer(",", text[:_LONGEST_LIST])]
     entries = []
-    for part in re.split(r"[;\n]", text):
-        if match := re.fullmatch(r"([^:=]*)[:=](.*)", part):
-            entries.append((match[1], match[2]))
-        elif part.strip():
-            entries.append((None, part))
-    return dict(_named(entries))
+    start = 0
+    for comma in commas:
+        entry = text[start:comma]
+        starts_a_name = not re.search("[:=(]", entry) and "," in entry and re.search("[:=]", text[comma:])
+        if not starts_a_name and _is_probe(_name_and_probe(entry)[1]):
+            entries.append(entry)
+            start = comma + 1
+    return [*entries, text[start:]]
+
+
+def _is_probe(text: str) -> bool:
+    if text.count("(") + text.count("[") != text.count(")") + text.count("]"):
+        return False
+    try:
+        read_probe(text)
+    except InputError:
+        return False
+    return True
 
 
 def probes_text(probes: Mapping[str, str]) -> str:
@@ -85,6 +119,16 @@ def _named(entries: Iterable[tuple[object, object]]) -> Probes:
 
 def _checked_name(name: object) -> str:
     plain = " ".join(name.split()) if isinstance(name, str) else ""
-    if not _NAME.fullmatch(plain):
+    if not is_probe_name(plain):
         raise InputError(f"A probe's name must be a few letters, digits or words, such as 'tip', not {shown(name)}.")
     return plain
+
+
+def is_probe_name(name: str) -> bool:
+    """In any alphabet. Many write their vowels as combining marks, which are neither letters nor digits."""
+    letters = "".join(character for character in name if not _is_mark(character))
+    return len(name) <= _LONGEST_NAME and bool(_NAME.fullmatch(letters))
+
+
+def _is_mark(character: str) -> bool:
+    return unicodedata.category(character).startswith("M") or character in _JOINERS

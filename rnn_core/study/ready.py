@@ -110,7 +110,8 @@ READY_STUDIES = (
     ReadyStudy(
         "resonance",
         "A resonance curve",
-        "A driven square membrane. Its amplitude grows without bound where k is π√2, π√5, π√8 or π√10.",
+        "A driven square membrane. Its amplitude grows without bound where k is π√2, π√5 or π√10. "
+        "The source is symmetric about y = 0.5, so it cannot excite the mode at π√8.",
         "probe_amplitude",
         "param_k",
         _RESONANCE,

@@ -9,13 +9,25 @@ from rnn_core.errors import InputError
 from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.answers.digits import supported_text
 from rnn_core.solver.norms import relative
 from rnn_core.solver.pause import clock, pause
 from rnn_core.solver.settings import FIELDS, Settings
-from rnn_core.solver.solution import Solution, assess_together, exact_values, solve_family, values_together
+from rnn_core.solver.solution import POOR, Solution, assess_together, exact_values, solve_family, values_together
+from rnn_core.solver.space import Assessment
 from rnn_core.solver.tune import search, shortfall
 from rnn_core.study.batches import Case, cases_of, systems
-from rnn_core.study.run import OK, RESULTS, Parameters, Row, Run, parameter_column, probe_column
+from rnn_core.study.run import (
+    OK,
+    RESULTS,
+    Parameters,
+    Row,
+    Run,
+    blank_settings,
+    estimate_column,
+    parameter_column,
+    probe_column,
+)
 from rnn_core.study.task import Task, Tuning
 
 T = TypeVar("T")
@@ -24,6 +36,7 @@ T = TypeVar("T")
 Check = Callable[[Problem, Settings], object]
 
 _FAILURES = (InputError, ArithmeticError, MemoryError, RuntimeError)  # torch reports a lack of memory as the last
+_UNESTIMATED_DIGITS = 6  # that are shown of a probe whose error nobody asked for
 
 
 def run_batch(task: Task, batch: Sequence[Run], check: Check | None = None) -> list[Row]:
@@ -35,39 +48,62 @@ def run_batch(task: Task, batch: Sequence[Run], check: Check | None = None) -> l
     solutions: dict[Run, Solution] = {}
     for system in systems([case for case in cases if case.run not in failures]):
         solutions |= _despite_failures(_solutions, system, failures)
-    to_estimate = [case for case in cases if case.run in solutions and task.estimates(case.problem)]
-    estimates = _despite_failures(partial(_estimates, solutions), to_estimate, failures)
-    errors = _errors(solutions)
+    solved = [case for case in cases if case.run in solutions]
+    errors = _despite_failures(partial(_errors_of, solutions), solved, failures)
+    to_estimate = [case for case in solved if case.run not in failures and task.estimates(case.problem)]
+    assessments = _despite_failures(partial(_assessments, solutions), to_estimate, failures)
     rows = []
     for run in batch:
         if run in failures:
             rows.append(failed_row(run, failures[run]))
         else:
-            rows.append(_row(task, run, solutions[run]) | errors.get(run, {}) | estimates.get(run, {}))
+            rows.append(_row(task, run, solutions[run], errors.get(run, {}), assessments.get(run)))
     return rows
 
 
 def solved_row(task: Task, solution: Solution, parameters: Parameters = ()) -> Row:
     """The row of one solution that is already at hand."""
     run = Run(solution.settings, parameters)
-    row = _row(task, run, solution) | _errors({run: solution}).get(run, {})
-    if task.estimates(solution.problem):
-        row["estimate"] = float(solution.estimate)
-    return row
+    assessment = solution.assessment if task.estimates(solution.problem) else None
+    return _row(task, run, solution, _errors({run: solution}).get(run, {}), assessment)
 
 
 def tuned_row(task: Task, solution: Solution, tolerance: float | None, parameters: Parameters = ()) -> Row:
     """The row of a solution that tuning chose. It warns of what `tune` would, which a limit alone is not."""
-    row = solved_row(task, solution, parameters)
-    of_probes = row["warning"].removeprefix(solution.limit or "")
-    warning = f"{shortfall(solution, tolerance) or ''} {of_probes.strip()}".strip()
-    return row | {"estimate": float(solution.estimate), "warning": warning}
+    run = Run(solution.settings, parameters)
+    row = _bare_row(run, solution, _errors({run: solution}).get(run, {}), solution.assessment)
+    sentences = [shortfall(solution, tolerance), *solution.problem.remarks]
+    sentences += _add_answers(row, task, run, solution, solution.assessment, max(POOR, tolerance or 0.0))
+    return row | {"warning": " ".join(filter(None, sentences))}
 
 
 def failed_row(run: Run, reason: str) -> Row:
-    """It has no probes. If the run was to be tuned, its settings are None."""
+    """It has no measures and no probes. If the run was to be tuned, its settings are None."""
     settings = {name: getattr(run.settings, name, None) for name in FIELDS}
-    return settings | _parameter_cells(run) | dict.fromkeys(RESULTS, math.nan) | {"status": reason, "warning": ""}
+    outcome = {"status": reason, "warning": "", "blank": blank_settings(settings["method"])}
+    return settings | _parameter_cells(run) | dict.fromkeys(RESULTS, math.nan) | outcome
+
+
+def probe_error(row: Row, name: str) -> float:
+    """A probe's estimated error in its own units, or NaN if nothing is known of it.
+
+    A row from a file has no estimate for each probe, so the solution's relative error stands in for it.
+    """
+    if estimate_column(name) in row:
+        return float(row[estimate_column(name)])
+    known = [row[column] for column in ("estimate", "error") if not math.isnan(row[column])]
+    return float(max(known, default=math.nan) * abs(row.get(probe_column(name), math.nan)))
+
+
+def probe_text(row: Row, name: str) -> str:
+    """A probe to the digits that its estimate supports, or "" if it has no value."""
+    value = row.get(probe_column(name), math.nan)
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else str(value)
+    if name in row.get("spelt", {}):
+        return str(row["spelt"][name])
+    error = probe_error(row, name)
+    return f"{value:.{_UNESTIMATED_DIGITS}g}" if math.isnan(error) else supported_text(value, error, is_sure=False)
 
 
 def _parameter_cells(run: Run) -> Row:
@@ -123,13 +159,18 @@ def _solutions(system: Sequence[Case]) -> dict[Run, Solution]:
     return {case.run: family[case.run.parameters][places[case.settings]] for case in system}
 
 
-def _estimates(solutions: dict[Run, Solution], cases: Sequence[Case]) -> dict[Run, Row]:
-    estimates = {}
+def _assessments(solutions: dict[Run, Solution], cases: Sequence[Case]) -> dict[Run, Assessment]:
+    assessments = {}
     for system in systems(cases):
-        assessments = assess_together([solutions[case.run] for case in system])
-        for case, assessment in zip(system, assessments, strict=True):
-            estimates[case.run] = {"estimate": float(assessment.estimate)}
-    return estimates
+        runs = [case.run for case in system]
+        for run, assessment in zip(runs, assess_together([solutions[run] for run in runs]), strict=True):
+            vars(solutions[run])["assessment"] = assessment  # where it caches its own, so that it does not solve again
+            assessments[run] = assessment
+    return assessments
+
+
+def _errors_of(solutions: dict[Run, Solution], cases: Sequence[Case]) -> dict[Run, Row]:
+    return _errors({case.run: solutions[case.run] for case in cases})
 
 
 def _errors(solutions: dict[Run, Solution]) -> dict[Run, Row]:
@@ -151,21 +192,63 @@ def _errors(solutions: dict[Run, Solution]) -> dict[Run, Row]:
     return errors
 
 
-def _row(task: Task, run: Run, solution: Solution) -> Row:
-    """Without the errors and the estimate, which runs compute together."""
-    row = failed_row(run, OK)
+def _row(task: Task, run: Run, solution: Solution, errors: Row, assessment: Assessment | None) -> Row:
+    """From the errors and the assessment, which runs compute together."""
+    row = _bare_row(run, solution, errors, assessment)
+    sentences = list(solution.remarks if assessment is None else solution.warnings)
+    is_poor = len(sentences) > len(solution.remarks)
+    if task.probes and not is_poor and row["error"] > POOR:
+        sentences.append(f"The error is {row['error']:.1e}.")
+        is_poor = True
+    if task.probes and is_poor:
+        sentences.append("Do not trust the probes.")
+    sentences += _add_answers(row, task, run, solution, assessment, math.inf if is_poor else POOR)
+    return row | {"warning": " ".join(filter(None, sentences))}
+
+
+def _bare_row(run: Run, solution: Solution, errors: Row, assessment: Assessment | None) -> Row:
+    """The settings and RESULTS, without measures, probes or a warning."""
+    row = failed_row(run, OK) | errors
     row["residual"] = float(solution.residual)
     row["seconds"] = float(solution.seconds)
-    warnings = [solution.limit]
+    if assessment is not None:
+        row["estimate"] = float(assessment.estimate)
+    return row
+
+
+def _add_answers(
+    row: Row, task: Task, run: Run, solution: Solution, assessment: Assessment | None, poor: float
+) -> list[str]:
+    """Put the measures and the probes into the row. Returns a sentence for each that is missing or doubtful.
+
+    poor: the relative error above which a probe is doubtful. A derivative can be so in a solution that is not.
+    """
+    sentences = []
+    for name in task.measures:
+        pause()
+        try:
+            value = getattr(solution, name)
+        except _FAILURES as error:
+            value = None
+            sentences.append(f"Measure {name}: {_reason(error)}")
+        row[name] = math.nan if value is None else float(value)
     for name, probe in task.probes_for(run).items():
         pause()
         try:
-            row[probe_column(name)] = float(probe.measure(solution))
+            if assessment is None:
+                row[probe_column(name)] = float(probe.measure(solution))
+                continue
+            found = probe.estimated(solution, assessment)
         except InputError as error:
             row[probe_column(name)] = math.nan
-            warnings.append(f"Probe {name}: {error}")
-    row["warning"] = " ".join(filter(None, warnings))
-    return row
+            sentences.append(f"Probe {name}: {error}")
+            continue
+        row[probe_column(name)] = float(found.value)
+        row[estimate_column(name)] = float(found.error)
+        row.setdefault("spelt", {})[name] = found.text
+        if not found.is_sure and found.error > poor * abs(found.value):
+            sentences.append(f"Probe {name} is {found.value:.3g}, and may be off by {found.error:.1g}.")
+    return sentences
 
 
 def _tune(task: Task, tuning: Tuning, run: Run, check: Check | None) -> Row:

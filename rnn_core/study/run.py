@@ -1,11 +1,15 @@
 """A run, which is parameters plus settings, and the names of the columns in its row."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.settings import FIELDS, Settings
 
-# What a run gave, by column: each setting, each parameter, RESULTS, each probe, "status" and "warning".
+# What a run gave, by column: each setting, each parameter, RESULTS, each measure, each probe, "status" and "warning".
+# Besides, "blank" names the settings that tables leave empty in this row. A probe that was estimated has its
+# error under `estimate_column`, and in "spelt", by its name, the digits that this error supports.
 Row = dict[str, Any]
 Parameters = tuple[tuple[str, Any], ...]  # names with their values
 
@@ -38,12 +42,30 @@ class Run:
         return getattr(self.settings, column)
 
 
+@lru_cache(maxsize=64)
+def blank_settings(method: str | None) -> tuple[str, ...]:
+    """The settings that a row of this method leaves empty, because the method ignores them.
+
+    The paper's methods show every setting that is not optional, as programs and files of format 1 expect.
+    """
+    if method is None:  # a tuned run that failed
+        return ()
+    entry = method_of(method)
+    ignored = [name for name in FIELDS if name != "method" and name not in entry.reads]
+    return tuple(name for name in ignored if FIELDS[name].optional or not entry.is_one_network)
+
+
 def parameter_column(name: str) -> str:
     return PARAMETER_PREFIX + name
 
 
 def probe_column(name: str) -> str:
     return PROBE_PREFIX + name
+
+
+def estimate_column(probe: str) -> str:
+    """That of a probe's own estimated error, in the probe's units."""
+    return f"estimate_{probe}"
 
 
 def parameter_of(column: str) -> str | None:

@@ -4,20 +4,23 @@ import inspect
 import itertools
 import math
 import random
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from rnn_core.errors import InputError, shown, unknown
 from rnn_core.problem.problem import Problem
+from rnn_core.problem.records import to_record
+from rnn_core.solver.methods import method_of, settings_read_by
 from rnn_core.solver.settings import FIELDS, PAPER_METHODS, Settings, names_to_write
 from rnn_core.solver.solution import check_problem
 from rnn_core.solver.spaces import FEATURE_SETTINGS, default_settings
 from rnn_core.study.axes import MAX_RUNS, Axis, argument_axis, axis, name_of
 from rnn_core.study.batches import batches, expected_seconds
+from rnn_core.study.measures import checked_measures
 from rnn_core.study.probes import check_probes, checked_probes
-from rnn_core.study.run import RESULTS, Parameters, Row, Run, parameter_column, parameter_of, probe_column, run_of
+from rnn_core.study.run import Parameters, Row, Run, parameter_column, parameter_of, probe_column, run_of
 from rnn_core.study.task import KEPT_PROBLEMS, ProblemFunction, Task, Tuning
 
 # Every table has these settings. It has a later one only if the study uses it, so older tables keep their columns.
@@ -54,6 +57,7 @@ class Study:
         probes: object = None,
         estimate: bool | None = None,
         tuning: Tuning | None = None,
+        measures: object = None,
     ) -> "Study":
         """`values` and `parameters` give one value or several by name. The other settings are those of `settings`."""
         if estimate not in (None, True, False):
@@ -68,7 +72,7 @@ class Study:
             raise InputError(f"Tuning chooses the settings itself. Leave out {next(iter(values), 'the settings')}.")
         else:
             setting_axes = {}
-        task = Task(problem, checked_probes(probes), estimate, tuning)
+        task = Task(problem, checked_probes(probes), estimate, tuning, checked_measures(measures))
         study = cls(task, (*setting_axes.items(), *parameter_axes.items()))
         check_probes(task, study._some_valid_runs())
         return study
@@ -78,6 +82,18 @@ class Study:
         """The problem as it was stated, before the study sets its parameters."""
         assert isinstance(self.task.problem, Problem), "Only sweep takes a function."
         return self.task.problem
+
+    @cached_property
+    def task_key(self) -> Hashable:
+        """Equal for studies in which equal runs give equal rows.
+
+        The value that the problem states for a swept parameter is left out, since every run replaces it.
+        """
+        record = {key: text for key, text in to_record(self.problem).items() if key != "parameters"}
+        declared = {name: None if name in self.parameters else text for name, text in self.problem.declared.items()}
+        task = self.task
+        problem = (frozenset(record.items()), frozenset(declared.items()))
+        return problem, frozenset(task.probes), task.estimate, task.tuning, task.measures
 
     @property
     def values(self) -> dict[str, Axis]:
@@ -104,13 +120,21 @@ class Study:
         return any(self.values[name] != (FIELDS[name].default,) for name in FIELDS if name not in FIRST_SETTINGS)
 
     @property
+    def shown_settings(self) -> tuple[str, ...]:
+        """Those that the table has: an optional one only if the study sets it, or if it belongs to a baseline."""
+        if not self.uses_later_settings:
+            return FIRST_SETTINGS
+        built_in = [method for method in self.values.get("method", ()) if not method_of(method).is_own]
+        of_baselines = settings_read_by(built_in) - settings_read_by(PAPER_METHODS)
+        written = names_to_write(self.values)
+        return tuple(name for name in FIELDS if name in written or name in of_baselines)
+
+    @property
     def columns(self) -> tuple[str, ...]:
         """Those of the study's table."""
-        settings = names_to_write(self.values) if self.uses_later_settings else FIRST_SETTINGS
         parameters = [parameter_column(name) for name in self.parameters]
-        probes = [probe_column(name) for name, _ in self.task.probes]
-        warning = ["warning"] if self.uses_later_settings or probes else []
-        return (*settings, *parameters, *RESULTS, *probes, "status", *warning)
+        warning = ["warning"] if self.uses_later_settings or self.task.probes else []
+        return (*self.shown_settings, *parameters, *self.task.results, "status", *warning)
 
     @property
     def metrics(self) -> tuple[str, ...]:
@@ -120,7 +144,7 @@ class Study:
             metrics += ["error", "max_error"]
         if self.task.estimates(self.problem):
             metrics.append("estimate")
-        return (*metrics, "residual", "seconds")
+        return (*metrics, "residual", "seconds", *self.task.measures)
 
     def by_a_method_that_applies(self) -> "Study":
         """The study with the method that `solve` takes when it is given no settings: RNN-BP if that serves all."""
@@ -236,6 +260,10 @@ def _setting_axes(values: Mapping[str, Any], settings: Settings) -> dict[str, Ax
         if name not in FIELDS:
             raise unknown("setting", name, FIELDS)
         axes[name] = axis(name, given)
+    names = [method.lower() for method in axes["method"]]
+    for method in axes["method"]:
+        if names.count(method.lower()) > 1:
+            raise InputError(f"Two different methods are named {method}, so their rows would look alike. Rename one.")
     return axes
 
 

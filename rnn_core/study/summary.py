@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from rnn_core.errors import unknown
 from rnn_core.solver.settings import Settings
+from rnn_core.study.rows import probe_error
 from rnn_core.study.run import OK, RESULTS, Row, Run, probe_of, settings_of
 from rnn_core.study.study import Study
 
@@ -24,6 +25,7 @@ class Summary:
     failed: int
     status: str  # "ok", or why the first failed run failed
     warning: str  # the first that a run gave, or ""
+    uncertainty: float = math.nan  # of a probe: its estimated error in the median run
 
 
 def main_metric(study: Study) -> str:
@@ -37,7 +39,7 @@ def summarise(study: Study, rows: Iterable[Row], metric: str | None = None) -> l
     `pandas.json_normalize(map(dataclasses.asdict, summaries))` makes a table of them.
     """
     metric = metric or main_metric(study)
-    metrics = [*RESULTS, *filter(probe_of, study.columns)]
+    metrics = study.task.results
     if metric not in metrics:
         raise unknown("metric", metric, metrics)
     places = {}
@@ -54,7 +56,7 @@ def summarise(study: Study, rows: Iterable[Row], metric: str | None = None) -> l
 def _summary(study: Study, rows: list[Row], metric: str) -> Summary:
     reasons = [row["status"] for row in rows if row["status"] != OK]
     warnings = [row["warning"] for row in rows if row.get("warning")]
-    measured = [row for row in rows if row["status"] == OK and not math.isnan(row[metric])]
+    measured = [row for row in rows if row["status"] == OK and not math.isnan(row.get(metric, math.nan))]
     measured.sort(key=lambda row: (row[metric], row["seed"]))
     values = [row[metric] for row in measured] or [math.nan]
     middle = measured[(len(measured) - 1) // 2] if measured else rows[0]
@@ -68,4 +70,5 @@ def _summary(study: Study, rows: list[Row], metric: str) -> Summary:
         failed=len(reasons),
         status=reasons[0] if reasons else OK,
         warning=warnings[0] if warnings else "",
+        uncertainty=probe_error(middle, name) if (name := probe_of(metric)) else math.nan,
     )

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rnn_core.study.run import RESULTS, Row, probe_of
+from rnn_core.solver.settings import FIELDS
+from rnn_core.study.run import Row, blank_settings, estimate_column
 from rnn_core.study.study import Study
 
 if TYPE_CHECKING:
@@ -17,7 +18,9 @@ class Table:
     """Takes the rows in any order. `order` names every axis of the study, from the slowest to the fastest."""
 
     def __init__(self, study: Study, order: Sequence[str]) -> None:
-        self._columns = study.columns
+        self._estimates = [estimate_column(name) for name, _ in study.task.probes]
+        self._columns = list(dict.fromkeys([*study.columns, "warning", *self._estimates]))
+        self._always_warns = "warning" in study.columns
         self._places = {}
         for column in order:
             self._places[column] = {value: place for place, value in enumerate(study.values[column])}
@@ -25,7 +28,7 @@ class Table:
         self._numbers = {}
         self._codes = {}  # columns with few distinct values, such as the status, hold a code for each
         for column in self._columns:
-            if column in RESULTS or probe_of(column):
+            if column in study.task.results or column in self._estimates:
                 self._numbers[column] = np.empty(self._shape)
             elif column not in self._places:
                 self._codes[column] = np.empty(self._shape, dtype=np.int32)
@@ -52,5 +55,23 @@ class Table:
                 columns[column] = self._numbers[column].ravel()
             else:
                 code_a_row = np.broadcast_to(codes[column], self._shape).ravel()
-                columns[column] = pd.Series(list(distinct[column])).array.take(code_a_row)
-        return pd.DataFrame(columns, copy=False)
+                values = [
+                    str(value) if isinstance(value, str) else value for value in distinct[column]
+                ]  # a Method's name
+                columns[column] = pd.Series(values).array.take(code_a_row)
+        if not self._always_warns and not any(self._distinct["warning"]):
+            del columns["warning"]
+        if np.isnan(self._numbers["estimate"]).all():
+            columns = {column: values for column, values in columns.items() if column not in self._estimates}
+        table = pd.DataFrame(columns, copy=False)
+        for method in distinct["method"]:
+            _leave_blank(table, method)
+        return table
+
+
+def _leave_blank(table: "pd.DataFrame", method: str | None) -> None:
+    """Empty the settings that a method ignores, in its rows."""
+    for name in blank_settings(method):
+        if name in table:
+            column = table[name].astype("Int64") if FIELDS[name].kind == "whole" else table[name]
+            table[name] = column.mask(table["method"] == str(method))

@@ -10,7 +10,7 @@ from rnn_core.errors import InputError, real, shown
 from rnn_core.formula.names import checked_name
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.probes import Probe, read_probe
-from rnn_core.study.run import Parameters, Run
+from rnn_core.study.run import RESULTS, Parameters, Run, probe_column
 
 # Takes parameters as keywords. Only `sweep` accepts one, since no file or link could hold it.
 ProblemFunction = Callable[..., Problem]
@@ -36,13 +36,21 @@ class Task:
     """What to solve, and what to record of each solution.
 
     probes: the name and the spelling of each. They stay text, since they may use the parameters.
-    estimate: whether to estimate the error, which takes a second solve. None does so if there is no exact solution.
+    estimate: whether to estimate the error, which takes a second solve. None does so if there is no exact solution,
+        or if there are probes, whose errors are estimated too.
+    measures: the names of those to record, from `measures.MEASURES`.
     """
 
     problem: Problem | ProblemFunction
     probes: tuple[tuple[str, str], ...] = ()
     estimate: bool | None = None
     tuning: Tuning | None = None
+    measures: tuple[str, ...] = ()
+
+    @property
+    def results(self) -> tuple[str, ...]:
+        """The columns of the numbers that each run gives."""
+        return (*RESULTS, *self.measures, *(probe_column(name) for name, _ in self.probes))
 
     def problem_for(self, run: Run) -> Problem:
         """The problem at the run's parameters. If they make it invalid, an InputError says why."""
@@ -63,10 +71,12 @@ class Task:
     def estimates(self, problem: Problem) -> bool:
         if self.tuning is not None:
             return True
-        return problem.exact is None if self.estimate is None else self.estimate
+        if self.estimate is None:
+            return problem.exact is None or bool(self.probes)
+        return self.estimate
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Task, (self.problem, self.probes, self.estimate, self.tuning)
+        return Task, (self.problem, self.probes, self.estimate, self.tuning, self.measures)
 
     @cached_property
     def _restate(self) -> Callable[[Parameters], Problem | str]:

@@ -101,7 +101,7 @@ def _check_commas(column: str, text: str) -> None:
                 f"In {name}, {shown(pair[0])} could be one number with a decimal comma, or two numbers. "
                 "Write decimals with a point, and put a space after each comma of a list."
             )
-        if not parameter_of(column):  # no real setting reaches the thousands
+        if not parameter_of(column) and FIELDS[column].bounds[1] <= 1000:  # it cannot reach the thousands
             return
     if pair := re.search(r"(?<![\d,.])[1-9],\d{3}(?![\d,])|\d{1,30},0\d\d", text):
         raise InputError(

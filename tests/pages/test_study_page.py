@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 from pages.parts.server import compute, limits
+from pages.parts.server.kept_runs import KEPT
 from pages.parts.study import study_state
 from rnn_core import Problem, Settings, example, solve, sweep
 from rnn_core.solver.settings import FIELDS
@@ -65,6 +66,11 @@ def upload(app, content):
     return app.file_uploader[0].set_value(("a.csv", content.encode(), "text/csv")).run()
 
 
+@pytest.fixture(autouse=True)
+def nothing_kept():
+    KEPT.clear()
+
+
 @pytest.fixture
 def solved(monkeypatch):
     """The runs that reach the solver, with nothing in the shared cache to begin with."""
@@ -119,7 +125,7 @@ def test_a_link_starts_only_if_it_asks_to(solved):
     [
         ({"seed_values": "1 to 10000"}, "this server's limit is"),
         ({"seed_values": "0 to 999998"}, "more than 10,000 values"),
-        ({"m_values": "![x](y)"}, "` Cannot read '![x](y)' as values of m"),
+        ({"m_values": "![x](y)"}, "` Cannot read '![x](y)' as values of M"),
         ({"method": ""}, "at least one method"),
     ],
 )
@@ -256,10 +262,10 @@ def test_patches_refine_to_each_swept_tolerance():
 
 def test_probes_of_poor_runs_come_with_a_warning():
     app = opened(**SMALL | {"method": "rnn", "seed_values": "0", "probes": "u(0.25, 0.25)"})
-    assert "do not trust their probes" in app.warning[0].value
+    assert "Do not trust the probes" in app.warning[0].value
 
 
-@pytest.mark.parametrize(("values", "end"), [("0.01, 0.1", "largest Rₘ (0.1)"), ("0.01, 1, 30", None)])
+@pytest.mark.parametrize(("values", "end"), [("0.001, 0.01, 0.1", "largest Rₘ (0.1)"), ("0.01, 1, 30", None)])
 def test_a_best_run_on_the_edge_of_the_sweep_is_pointed_out(values, end):
     app = opened(method="bp", n="16", m="100", sweep="rm", rm_values=values, run="on")
     assert [end in warning.value for warning in app.warning] == ([True] if end else [])

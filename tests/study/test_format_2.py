@@ -237,9 +237,10 @@ def test_summaries_of_a_probe_follow_the_parameters():
     )
 
 
-def test_latex_gives_a_probe_seven_digits_and_marks_a_warning():
-    text = latex_table(SWEPT, rows_of(SWEPT), "probe_rim")
-    assert r"0.1 & $1.428571 \times 10^{-1}$\rlap{$^\ast$} & failed \\" in text
+@pytest.mark.parametrize(("estimate", "digits"), [(1e-12, "1.428571"), (5e-4, "1.429")])
+def test_latex_gives_a_probe_the_digits_that_hold_and_marks_a_warning(estimate, digits):
+    text = latex_table(SWEPT, [row | {"estimate": estimate} for row in rows_of(SWEPT)], "probe_rim")
+    assert rf"0.1 & ${digits} \times 10^{{-1}}$\rlap{{$^\ast$}} & failed \\" in text
     assert r"$-\infty$" in latex_table(TUNED, rows_of(TUNED), "probe_min")
 
 

@@ -1,6 +1,7 @@
 """How pages get results: from the cache, or else through the process's one queue."""
 
 import gc
+import os
 import pickle
 import sys
 import threading
@@ -9,7 +10,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import wait
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import streamlit as st
 from cachetools import LRUCache
@@ -17,6 +18,8 @@ from cachetools import LRUCache
 from pages.parts.server import limits
 from pages.parts.server.work_queue import WorkQueue
 from rnn_core import Settings, example, solve
+from rnn_core.commands.serve import METHOD_FILES
+from rnn_core.solver.method_files import load_methods
 from rnn_core.solver.pause import on_progress
 from rnn_core.study.batches import batches, expected_seconds
 from rnn_core.study.cores import divide_threads
@@ -28,6 +31,13 @@ T = TypeVar("T")
 Item = TypeVar("Item", bound=Hashable)
 Status = tuple[str, float | None]  # what a waiting page says, and the share of a bar if it has one
 
+
+class Receiver(Protocol):
+    """Where finished rows go. A dictionary is one."""
+
+    def update(self, rows: dict[Run, Row], /) -> None: ...
+
+
 _SILENCE: Status = ("", None)
 _POLL = 0.05  # seconds between looks at whether the user has moved on
 _QUEUED_POLL = 0.5  # the same behind other jobs: a hundred pages that look often would starve the solver of the GIL
@@ -37,6 +47,10 @@ _FIRST_REDRAW = 0.75  # seconds between redraws of a running study
 _LATER_REDRAW = 3.0
 _REDRAW_SHARE = 0.15
 _ENTRY_BYTES = 2000  # what a cached entry's key and Python objects take, beyond its pickled size
+
+# Code comes only from whoever started the server: `rnn-lab serve --methods` sets this variable.
+for _path in filter(None, os.environ.get(METHOD_FILES, "").split(os.pathsep)):
+    load_methods(_path)
 
 if limits.WORKERS > 1:
     divide_threads(limits.WORKERS)
@@ -117,8 +131,8 @@ def rows(
         yield dict(zip(batch, done, strict=True))
 
 
-def drive(work: Iterable[tuple[Task, Sequence[Run], dict[Run, Row]]], redraw: Callable[[], None]) -> None:
-    """Compute each batch into the dictionary that comes with it, and call `redraw` as rows arrive.
+def drive(work: Iterable[tuple[Task, Sequence[Run], Receiver]], redraw: Callable[[], None]) -> None:
+    """Compute each batch into the receiver that comes with it, and call `redraw` as rows arrive.
 
     Redrawing takes a bounded share of the time however many rows there are, so the whole cost stays linear. It also
     slows as the work goes on, which lets a slow browser keep up.

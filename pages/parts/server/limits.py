@@ -4,6 +4,7 @@ import os
 
 from rnn_core import InputError, Problem, Settings
 from rnn_core.errors import shown
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.spaces import check_size
 
 
@@ -23,6 +24,8 @@ MAX_PATCHES = _setting("MAX_PATCHES", 400, least=100)
 MAX_SECONDS = _setting("MAX_SECONDS", 30)
 MAX_RUNS = _setting("MAX_RUNS", 20_000)
 CACHE_MB = _setting("CACHE_MB", 64, least=0)
+KEPT_MB = _setting("KEPT_MB", 128, least=0)
+KEPT_HOURS = _setting("KEPT_HOURS", 24)
 WORKERS = _setting("WORKERS", 1)
 QUEUE = _setting("QUEUE", 200)
 
@@ -36,7 +39,7 @@ def check(problem: Problem, settings: Settings) -> None:
         ("N", settings.n, MAX_N),
         ("M", settings.m, MAX_M),
         ("M with the SVD solver", settings.m if settings.solver == "svd" else 0, MAX_SVD_M),
-        ("The most patches", settings.max_patches if settings.method == "patches" else 0, MAX_PATCHES),
+        ("The most patches", settings.max_patches if method_of(settings.method).refines else 0, MAX_PATCHES),
         ("The number of hidden layers", len(settings.hidden), MAX_LAYERS),
         ("The sum of the hidden layers' widths", sum(settings.hidden), MAX_HIDDEN),
     ):

@@ -4,6 +4,7 @@ from functools import partial
 
 from pages.parts.server import compute, limits
 from rnn_core import Problem
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.space import Assessment
 from rnn_core.solver.tune import search
@@ -23,7 +24,7 @@ def tuned(problem: Problem, tolerance: float | None = None) -> tuple[Solution, A
         if not steps:
             return "Tuning…"
         last = steps[-1].settings
-        size = f"{last.max_patches} patches" if last.method == "patches" else f"M = {last.m}"
+        size = f"{last.max_patches} patches" if method_of(last.method).refines else f"M = {last.m}"
         return f"Tuning: {len(steps)} tried, now at {size}…"
 
     return compute.result(("tuned", problem, tolerance), work, _SECONDS, doing)

@@ -1,28 +1,31 @@
 """A figure's caption, which says enough to repeat the study: the problem, the fixed settings, and what is drawn."""
 
-from pages.parts.study.study_plot import Plot, error_column, metric_title, value_label
-from pages.parts.study.study_state import OF_PATCHES
+from collections.abc import Collection
+
+from pages.parts.study.study_plot import COSTS, Plot, error_column
 from rnn_core.problem.equations import EQUATIONS, Equation, Plate
 from rnn_core.problem.records import read_call, to_record
-from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS
-from rnn_core.study.run import RESULTS, column_label, probe_of
+from rnn_core.solver.methods import settings_read_by
+from rnn_core.solver.settings import FIELDS
+from rnn_core.study.outcome import how_solved
+from rnn_core.study.run import OK, Row, column_label, probe_of
 from rnn_core.study.study import Study
 
-_SHARED = ("n", "m", "rm", "seed")  # every method reads these
 
-
-def caption(plot: Plot, finished: bool = True) -> str:
-    """Plain text, which holds the user's own."""
-    sentences = [_subject(plot), _problem(plot.study), _solver(plot), *_reading(plot, finished)]
+def caption(plot: Plot, rows: Collection[Row]) -> str:
+    """Plain text, which holds the user's own. `rows` are those of the study that are done."""
+    study = plot.study
+    sentences = [_subject(plot), _problem(study), *how_solved(study, rows), _fixed(plot), *_reading(plot, rows)]
     return " ".join(filter(None, sentences))
 
 
 def _subject(plot: Plot) -> str:
-    result = metric_title(plot.metric)
+    result = plot.title(plot.metric)
     if name := probe_of(plot.metric):
         spelling = dict(plot.study.task.probes)[name]
-        result = name if name == spelling else f"{name} = {spelling}"
+        result = spelling if name == spelling or plot.by_spelling else f"{name} = {spelling}"
     against = " and ".join(column_label(column) for column in plot.axes) or "time"
+    against = "the unknowns" if plot.by_unknowns else against
     return f"{result} {'by method' if plot.axes == ('method',) else f'against {against}'}."
 
 
@@ -50,42 +53,30 @@ def _problem(study: Study) -> str:
 def _coefficients(spelling: str, equation: Equation) -> list[str]:
     """As they were typed. The spelling leaves out a plate's usual Poisson's ratio, which a reader cannot guess."""
     _, arguments = read_call(spelling, "equation")
-    stated = [argument.replace("=", " = ", 1).replace("poisson_ratio", "ν") for argument in arguments]
+    parts = [argument.replace("=", " = ", 1).replace("poisson_ratio", "ν") for argument in arguments]
     if isinstance(equation, Plate) and "poisson_ratio" not in spelling:
-        stated.append(f"ν = {equation.poisson_ratio:g}")
-    return stated
+        parts.append(f"ν = {equation.poisson_ratio:g}")
+    return parts
 
 
-def _solver(plot: Plot) -> str:
+def _fixed(plot: Plot) -> str:
+    """The values that all the plotted runs share. A setting that none of the methods reads is left out."""
     study = plot.study
+    read = settings_read_by(study.values.get("method", ())).intersection(study.shown_settings)
     fixed = {column: values[0] for column, values in study.values.items() if len(values) == 1} | dict(plot.fixed)
-    stated = []
-    for column, value in fixed.items():
-        if column != "method" and (column not in FIELDS or _is_read(study, column)):
-            stated.append(f"{column_label(column)} = {value_label(column, value)}")
-    sentence = f"Fixed: {', '.join(stated)}." if stated else ""
-    if study.task.tuning:
-        return f"{sentence} Each run is tuned to an estimated error of {study.task.tuning.tolerance:g}.".strip()
-    methods = ", ".join(METHODS[method] for method in study.values["method"])
-    return f"Solved by {methods}. {sentence}".strip()
+    parts = [plot.stated(column, value) for column, value in fixed.items() if column not in FIELDS or column in read]
+    return f"Fixed: {', '.join(parts)}." if parts else ""
 
 
-def _is_read(study: Study, setting: str) -> bool:
-    """Whether any of the study's methods reads the setting."""
-    methods = study.values["method"]
-    if setting in OF_PATCHES:
-        return "patches" in methods
-    return setting in _SHARED or any(method in PAPER_METHODS for method in methods)
-
-
-def _reading(plot: Plot, finished: bool) -> list[str]:
+def _reading(plot: Plot, rows: Collection[Row]) -> list[str]:
     study = plot.study
     is_map = len(plot.axes) == 2
     sentences = []
     if "seed" in study.swept:
-        over = f"{len(study.values['seed']):,} seeds" if finished else "the seeds done so far"
+        is_whole = sum(row["status"] == OK for row in rows) == study.count
+        over = f"{len(study.values['seed']):,} seeds" if is_whole else "the seeds that have a result"
         sentences.append(f"Median of {over}{'' if is_map else ', with their range'}.")
-    if is_map and plot.metric in RESULTS:
+    if is_map and plot.metric in COSTS:
         sentences.append("★ is the best cell.")
     if plot.metric == "seconds" or not plot.axes:
         sentences.append("Some runs share work, and a time is the run's share of it.")

@@ -10,7 +10,8 @@ from pages.parts.server import limits
 from pages.parts.study.study_plot import Plot
 from rnn_core import InputError
 from rnn_core.figures.study import screen
-from rnn_core.figures.study.chart import SERIES, Chart
+from rnn_core.figures.study.chart import Chart
+from rnn_core.solver.settings import METHODS
 from rnn_core.study.run import Row
 
 _WIDTH = 915  # pixels that the figures share on a projector, beside the sidebar
@@ -24,8 +25,10 @@ def show(plot: Plot, rows: Collection[Row]) -> None:
     if len(plot.axes) < 2:
         _draw(plot, rows, chart)
     else:
-        for column, series in zip(st.columns(len(chart.series)), chart.series, strict=True):
-            with column:
+        for position, series in enumerate(chart.series):
+            if position % _across(chart) == 0:
+                columns = iter(st.columns(_across(chart)))
+            with next(columns):
                 _draw(plot, rows, chart, series)
 
 
@@ -48,15 +51,22 @@ def open_clicked() -> None:
         problem = study.task.problem_for(run)
     except InputError:  # the page gives the reason among those of the failed runs
         return
+    if run.settings is not None and run.settings.method not in METHODS:  # a file's method, which this server lacks
+        return
     problem_state.load(problem)
     if run.settings is None:
         st.switch_page("pages/solve.py")
-    methods = study.values["method"]
+    methods = [str(method) for method in study.values["method"] if method in METHODS]
     if not limits.allows(problem, run.settings):  # given the link, Compare says why
         st.switch_page("pages/compare.py", query_params=settings_controls.link_to(problem, run.settings, methods))
     st.session_state["method"] = list(methods)
     settings_controls.load(run.settings)
     st.switch_page("pages/compare.py")
+
+
+def _across(chart: Chart) -> int:
+    """How many maps stand side by side. More than three would be too narrow to read."""
+    return 2 if len(chart.series) == 4 else min(len(chart.series), 3)
 
 
 def _draw(plot: Plot, rows: Collection[Row], chart: Chart, only: str | None = None) -> None:
@@ -72,6 +82,6 @@ def _draw(plot: Plot, rows: Collection[Row], chart: Chart, only: str | None = No
     about = f"{chart.title} against {against}"
     width = _WIDTH
     if only:
-        about = f"{SERIES[only].label}: {about}"
-        width //= len(chart.series)
+        about = f"{chart.looks[only].label}: {about}"
+        width //= _across(chart)
     views.chart(screen.draw(chart, only, width), about, key=key, on_select=clicked, selection_mode="points")

@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from pages.parts import link
+from pages.parts.controls import units
 from pages.parts.controls.bound import name_label
 from pages.parts.study import study_state
 from pages.parts.widgets.choices import kept
-from rnn_core.figures.study.chart import SERIES, TUNED, Axis, Chart, Point
+from rnn_core.figures.study.chart import ERRORS, SIZES, TUNED, Axis, Chart, Point, number_name, series_label
 from rnn_core.figures.style import plain
 from rnn_core.geometry.plain_numbers import number_text
+from rnn_core.solver.answers.digits import supported_text
 from rnn_core.solver.settings import FIELDS, to_text
-from rnn_core.study.run import RESULTS, Row, column_label, parameter_of, probe_of
+from rnn_core.study.measures import COUNTS, MEASURES
+from rnn_core.study.run import Row, column_label, parameter_column, parameter_of, probe_column, probe_of
 from rnn_core.study.study import Study
 from rnn_core.study.summary import Summary, summarise
 
@@ -26,23 +29,44 @@ TITLES = {
     "max_error": "Maximum error",
     "residual": "Relative residual",
     "seconds": "Time (s)",
-}
+} | MEASURES
+COSTS = [column for column in TITLES if column not in COUNTS]  # less is better
 AUTO = "auto"  # whichever choice comes first
 
 _CURVES = "none"
 _AGAINST_TIME = "error_time"
+_AGAINST_UNKNOWNS = "error_unknowns"
 _NO_AXES = ("method", "seed")  # methods are the series, and seeds the range about each point
 _WIDEST_SELECT = 260  # pixels
 
 
 @dataclass(frozen=True)
 class Plot:
-    """`axes` names one column for curves, two for maps, and none against time. `fixed` holds the other swept ones."""
+    """`axes` names one column for curves, two for maps, and none against time. `fixed` holds the other swept ones.
+
+    units: by column. They are read from the session, which a download no longer has.
+    by_unknowns: the curves run along the measured unknowns, in place of the setting that decides them.
+    by_spelling: call a probe by its spelling, for a file whose fonts lack the letters of its name.
+    """
 
     study: Study
     metric: str
     axes: tuple[str, ...]
     fixed: Mapping[str, Any]
+    units: Mapping[str, str]
+    by_unknowns: bool = False
+    by_spelling: bool = False
+
+    def title(self, column: str) -> str:
+        """What an axis or a table calls a column, with its unit if it has one."""
+        label = TITLES.get(column) or column_label(column)
+        if self.by_spelling and (name := probe_of(column)):
+            label = dict(self.study.task.probes)[name]
+        return f"{label} ({self.units[column]})" if column in self.units else label
+
+    def stated(self, column: str, value: Any) -> str:
+        """Such as M = 300, or r = 0.02 m."""
+        return f"{column_label(column)} = {value_label(column, value)} {self.units.get(column, '')}".strip()
 
     def shown(self, rows: Collection[Row]) -> list[Row]:
         return [row for row in rows if all(row[column] == value for column, value in self.fixed.items())]
@@ -58,40 +82,57 @@ class Plot:
             seconds = [summary.median for summary in summarise(self.study, rows, "seconds")]
         points = []
         for number, summary in enumerate(summaries):
-            series = summary.run.settings.method if summary.run.settings else TUNED
+            series = str(summary.run.settings.method) if summary.run.settings else TUNED
             place = tuple(series if column == "method" else summary.run.value(column) for column in self.axes)
             about = self._about(summary, series)
             points.append(
                 Point(number, series, place, summary.median, summary.min, summary.max, seconds[number], about)
             )
         axes = tuple(self._axis(column) for column in self.axes)
-        return Chart(metric_title(self.metric), axes, tuple(points), is_cost=self.metric in RESULTS)
+        title = self.title(self.metric)
+        chart = Chart(title, axes, tuple(points), is_cost=self.metric in COSTS, is_error=self.metric in ERRORS)
+        return self._along_unknowns(chart, rows) if self.by_unknowns else chart
+
+    def _along_unknowns(self, chart: Chart, rows: Collection[Row]) -> Chart:
+        counts = [summary.median for summary in summarise(self.study, self.shown(rows), "unknowns")]
+        points = [replace(point, place=(counts[point.number],)) for point in chart.points if counts[point.number] > 0]
+        values = tuple(sorted({point.place[0] for point in points}))
+        axis = Axis(MEASURES["unknowns"], values, tuple(map(number_name, values)), len(values) > 1, is_size=True)
+        return replace(chart, axes=(axis,), points=tuple(points))
 
     def _axis(self, column: str) -> Axis:
         if column == "method":
             methods = self.study.values.get("method", (TUNED,))
-            return Axis("Method", methods, tuple(SERIES[method].label for method in methods), numeric=False)
+            return Axis("Method", methods, tuple(map(series_label, methods)), numeric=False)
         numeric = is_number(column)
         values = self.study.values[column]
         if numeric:
             values = tuple(sorted(values))
-        return Axis(column_label(column), values, tuple(value_label(column, value) for value in values), numeric)
+        names = tuple(value_label(column, value) for value in values)
+        return Axis(self.title(column), values, names, numeric, is_size=column in SIZES)
 
     def _about(self, summary: Summary, series: str) -> str:
         """What hovering over a point shows. Plotly reads it as HTML."""
-        lines = [f"<b>{SERIES[series].label}</b>"]
+        lines = [f"<b>{plain(series_label(series))}</b>"]
         for column in _free(self.study):
-            lines.append(plain(f"{column_label(column)} = {value_label(column, summary.run.value(column))}"))
-        form = ".2e" if self.metric in RESULTS else ".8g"
+            lines.append(plain(self.stated(column, summary.run.value(column))))
+        median, low, high = (self._spelt(value, summary) for value in (summary.median, summary.min, summary.max))
         succeeded = summary.runs - summary.failed
         if succeeded > 1:
-            lines.append(f"<b>{summary.median:{form}}</b>, median of {succeeded}")
-            lines.append(f"from {summary.min:{form}} to {summary.max:{form}}")
+            lines.append(f"<b>{median}</b>, median of {succeeded}")
+            lines.append(f"from {low} to {high}")
         elif succeeded:
-            lines.append(f"<b>{summary.median:{form}}</b>")
+            lines.append(f"<b>{median}</b>")
         if summary.failed:
             lines.append(f"{summary.failed} failed")
         return "<br>".join(lines)
+
+    def _spelt(self, value: float, summary: Summary) -> str:
+        if self.metric in COSTS:
+            return f"{value:.2e}"
+        if math.isfinite(summary.uncertainty):
+            return supported_text(value, summary.uncertainty, is_sure=False)
+        return f"{value:.6g}"
 
 
 def params() -> list[link.Param]:
@@ -110,18 +151,22 @@ def choose(study: Study) -> Plot:
     error = error_column(study)
     # A link's "error" is the estimate where there is no exact solution.
     metrics = {"error" if column == error else column: column for column in study.metrics}
-    options = {key: metric_title(column) for key, column in metrics.items()}
+    options = {key: TITLES.get(column) or column_label(column) for key, column in metrics.items()}
     if error:
         options[_AGAINST_TIME] = "Error against time"
+    deciding = [column for column in ("m", "tolerance", "max_patches") if column in study.swept]  # the unknowns
+    if error and deciding and "unknowns" in study.task.measures:
+        options[_AGAINST_UNKNOWNS] = "Error against unknowns"
     if st.session_state["metric"] == error:
         st.session_state["metric"] = "error"
     metric = _select("Plot", "metric", options, "The result to plot.")
     if metric == _AGAINST_TIME:
-        return Plot(study, metrics["error"], (), {})
+        return Plot(study, metrics["error"], (), {}, _units(study))
 
-    axes = _choose_axes(_free(study))
+    by_unknowns = metric == _AGAINST_UNKNOWNS
+    axes = (deciding[0],) if by_unknowns else _choose_axes(_free(study))
     fixed = {column: _choose_value(study, column) for column in _free(study) if column not in axes}
-    return Plot(study, metrics[metric], axes, fixed)
+    return Plot(study, metrics["error" if by_unknowns else metric], axes, fixed, _units(study), by_unknowns)
 
 
 def error_column(study: Study) -> str | None:
@@ -129,8 +174,12 @@ def error_column(study: Study) -> str | None:
     return next((column for column in ("error", "estimate") if column in study.metrics), None)
 
 
-def metric_title(column: str) -> str:
-    return TITLES.get(column) or column_label(column)
+def _units(study: Study) -> dict[str, str]:
+    """Of the parameters and probes that have one, by column."""
+    found = {parameter_column(name): units.parameter_unit(name) for name in study.parameters}
+    for name, spelling in study.task.probes:
+        found[probe_column(name)] = units.probe_unit(spelling)
+    return {column: unit for column, unit in found.items() if unit}
 
 
 def is_number(column: str) -> bool:
@@ -138,8 +187,8 @@ def is_number(column: str) -> bool:
 
 
 def value_label(column: str, value: Any) -> str:
-    if column not in FIELDS:
-        return f"{value:.6g}"
+    if column not in FIELDS or FIELDS[column].kind == "real":
+        return number_name(value)
     return FIELDS[column].choices.get(value) or to_text(column, value)
 
 
@@ -170,8 +219,8 @@ def _choose_value(study: Study, column: str) -> Any:
 def _select(label: str, key: str, options: Mapping[str, str], about: str) -> str:
     if st.session_state.get(key) not in options:
         st.session_state[key] = next(iter(options))
-    width = min(60 + 7 * max(len(label), *map(len, options.values())), _WIDEST_SELECT)
-    return str(st.selectbox(label, options, format_func=options.__getitem__, width=width, **kept(key, about)))
+    width = min(60 + 7.5 * max(len(label), *map(len, options.values())), _WIDEST_SELECT)
+    return str(st.selectbox(label, options, format_func=options.__getitem__, width=round(width), **kept(key, about)))
 
 
 def _is_fixed(column: str) -> bool:
@@ -179,7 +228,9 @@ def _is_fixed(column: str) -> bool:
 
 
 def _read_metric(text: str) -> str:
-    return text if probe_of(text) else link.choice("metric", [AUTO, *RESULTS, _AGAINST_TIME]).read(text)
+    return (
+        text if probe_of(text) else link.choice("metric", [AUTO, *TITLES, _AGAINST_TIME, _AGAINST_UNKNOWNS]).read(text)
+    )
 
 
 def _read_axis(name: str, text: str) -> str:

@@ -1,6 +1,7 @@
-"""The finished runs that a session holds, and the controls that start and stop the others."""
+"""The finished runs that a session holds or finds on the server, and the controls that start and stop the others."""
 
 import time
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -8,9 +9,9 @@ import streamlit as st
 
 from pages.parts import views
 from pages.parts.server import limits
+from pages.parts.server.kept_runs import KEPT
 from rnn_core.study.run import Row, Run
 from rnn_core.study.study import Study
-from rnn_core.study.task import Task
 
 Rows = dict[Run, Row]
 
@@ -35,15 +36,28 @@ class Progress:
     def done(self) -> Rows:
         return _belonging(self.study, self.held)
 
+    def update(self, rows: Rows) -> None:
+        """Take rows that the server has just computed. It keeps them too, for when this session has ended."""
+        self.held.update(rows)
+        KEPT.add(self.study.task_key, rows)
+
+
+def identity(study: Study) -> Hashable:
+    """Equal for studies with the same runs. Opening a run on another page changes the problem, but not this."""
+    return study.task_key, study.axes
+
 
 def progress_of(study: Study, arrived: bool) -> Progress:
     """A study that the user has changed waits, so that its cost is seen before it starts. A link says if it starts."""
     state = st.session_state
     rows = held(study)
+    if state.get("_study_sought") != identity(study):
+        rows.update(KEPT.find(study.task_key, (run for run in study.runs() if run not in rows)))
+        state["_study_sought"] = identity(study)
     done = _belonging(study, rows)
     if "_study" not in state and not arrived:
         state["run"] = study.seconds_left(done) <= _QUICK
-    elif not arrived and study != state["_study"]:
+    elif not arrived and identity(study) != identity(state["_study"]):
         state["run"] = False
     state["_study"] = study
     return Progress(study, rows, done, running=state["run"] and len(done) < study.count)
@@ -51,11 +65,11 @@ def progress_of(study: Study, arrived: bool) -> Progress:
 
 def held(study: Study) -> Rows:
     """The session's rows of the study's task, to add to. Those of earlier studies stay while there is room."""
-    tasks: dict[Task, Rows] = st.session_state.setdefault("_study_rows", {})
-    rows = tasks.setdefault(study.task, {})
+    tasks: dict[Hashable, Rows] = st.session_state.setdefault("_study_rows", {})
+    rows = tasks.setdefault(study.task_key, {})
     if sum(map(len, tasks.values())) > limits.MAX_RUNS:
         rows = _belonging(study, rows)
-        st.session_state["_study_rows"] = {study.task: rows}
+        st.session_state["_study_rows"] = {study.task_key: rows}
     return rows
 
 

@@ -1,25 +1,27 @@
 """The user's study in the session and in links: what is swept, over which values, and what is recorded."""
 
 import math
+import re
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from pages.parts import link
-from pages.parts.controls import problem_state, settings_controls
+from pages.parts.controls import problem_state, settings_controls, units
 from pages.parts.server import limits
 from rnn_core import InputError, Problem
 from rnn_core.formula import constant
 from rnn_core.geometry.plain_numbers import number_text
-from rnn_core.problem.records import to_record
 from rnn_core.solver.methods import settings_read_by
-from rnn_core.solver.settings import FIELDS, PAPER_METHODS, to_text
-from rnn_core.study.probes import probes_text, read_probes
+from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, to_text
+from rnn_core.study.axes import Axis
+from rnn_core.study.measures import checked_measures
+from rnn_core.study.probes import is_probe_name, probes_text, read_probes
 from rnn_core.study.run import column_label, parameter_column, parameter_of
 from rnn_core.study.study import Study
 from rnn_core.study.task import Tuning
-from rnn_core.study.values import read_values, values_text
+from rnn_core.study.values import values_text
 
 _FIRST_RANGES = {
     "n": "8 to 32 step 4",
@@ -36,7 +38,6 @@ _FIRST_RANGES = {
 }
 # The settings that can be swept, with the values that each starts from. The sidebar chooses the methods.
 SWEEPS = {name: ", ".join(FIELDS[name].choices) or _FIRST_RANGES[name] for name in FIELDS if name != "method"}
-OF_PATCHES = ("tolerance", "max_patches")  # no other method reads these
 ESTIMATES = {"auto": None, "on": True, "off": False}
 
 
@@ -51,10 +52,12 @@ def params() -> list[link.Param]:
         *values,
         link.Param("probes", "", used=lambda: bool(st.session_state["probes"].strip())),
         link.choice("estimate", ESTIMATES),
+        link.Param("measures", [], _read_measures, ",".join, used=lambda: bool(st.session_state["measures"])),
         link.flag("tune"),
         link.Param("tune_to", "1e-8", used=is_tuned),
         link.Param("time_budget", "", used=is_tuned),
         link.flag("run"),
+        link.flag("from_file", used=lambda: st.session_state["from_file"]),
     ]
 
 
@@ -88,17 +91,34 @@ def study(problem: Problem) -> Study:
     settings: dict[str, Any] = {}
     parameters = {}
     for column in filter(is_swept, sweepable(problem)):
-        values = read_values(column, state[f"{column}_values"])
+        values = _values(column)
         if name := parameter_of(column):
             parameters[name] = values
         else:
             settings[column] = values
-    probes = read_probes(state["probes"])
+    probes = {}
+    for name, spelling in read_probes(state["probes"]).items():
+        plain = units.plain_probe(spelling)
+        probes[name if name != spelling or is_probe_name(name) else plain] = plain
+    measures = state["measures"]
     if is_tuned():
-        return _checked(Study.of(problem, {}, parameters=parameters, probes=probes, tuning=_tuning()))
-    settings["method"] = settings_controls.methods()
+        return _checked(Study.of(problem, {}, None, parameters, probes, tuning=_tuning(), measures=measures))
+    absent = absent_methods()
+    settings["method"] = [*settings_controls.methods(), *absent] if state["method"] or not absent else absent
     estimate = ESTIMATES[state["estimate"]]
-    return _checked(Study.of(problem, settings, settings_controls.settings(), parameters, probes, estimate))
+    fixed = settings_controls.settings()
+    return _checked(Study.of(problem, settings, fixed, parameters, probes, estimate, measures=measures))
+
+
+def absent_methods() -> list[str]:
+    """Those that an opened runs file names, and that this server has not loaded. Their rows can only be shown."""
+    return list(st.session_state.get("_absent_methods", ()))
+
+
+def seconds_asked() -> float | None:
+    """What was typed as the time for each tuned run, which may be more than this server allows."""
+    text = st.session_state["time_budget"]
+    return constant(text, "Seconds a run") if text.strip() else None
 
 
 def load(chosen: Study, has_rows: bool = False) -> Study:
@@ -108,13 +128,15 @@ def load(chosen: Study, has_rows: bool = False) -> Study:
     """
     _checked(chosen)
     changes: dict[str, Any] = {"sweep": [], "run": False, "tune": chosen.task.tuning is not None}
+    changes |= {"measures": list(chosen.task.measures), "_absent_methods": []}
     sidebar = {param.name: param for param in settings_controls.PARAMS}
     read = settings_read_by([*PAPER_METHODS, *chosen.values.get("method", ())])
     for column, values in chosen.values.items():
         is_default = column in FIELDS and values == (FIELDS[column].default,)
         is_hidden = column in FIELDS and column not in read
         if column == "method":
-            changes[column] = list(values)
+            changes[column] = [str(method) for method in values if method in METHODS]
+            changes["_absent_methods"] = [method for method in values if method not in METHODS]
         elif is_default and (is_hidden or not has_rows):
             changes[column] = sidebar[column].default
         elif column in sidebar and not is_hidden and (fixed := _for_sidebar(sidebar[column], values)) is not None:
@@ -132,11 +154,13 @@ def link_to(chosen: Study) -> dict[str, str]:
     if first := next(chosen.runs()).settings:
         query = settings_controls.link_to(chosen.problem, first, chosen.values["method"])
     else:
-        query = problem_state.spaceless(to_record(chosen.problem)) | {"tune": "on"}
+        query = problem_state.link_of(chosen.problem) | {"tune": "on"}
     swept = [column for column in chosen.values if parameter_of(column) or column in SWEEPS.keys() & chosen.swept]
     for column in swept:
         query.pop(column, None)
         query[f"{column}_values"] = values_text(column, chosen.values[column])
+    if chosen.task.measures:
+        query["measures"] = ",".join(chosen.task.measures)
     return query | _task_texts(chosen) | {"sweep": ",".join(swept), "run": "on"}
 
 
@@ -151,11 +175,28 @@ def _task_texts(chosen: Study) -> dict[str, str]:
     return texts
 
 
+def _values(column: str) -> Axis:
+    """What a box of values holds. A message calls a setting by its label, except within the user's quoted text."""
+    try:
+        return units.swept_values(column, st.session_state[f"{column}_values"])
+    except InputError as error:
+        if column not in FIELDS:
+            raise
+        label = FIELDS[column].label
+        message = re.sub(rf"'[^']*'|\b{column}\b", lambda word: label if word[0] == column else word[0], str(error))
+        raise InputError(message) from None
+
+
 def _tuning() -> Tuning:
-    state = st.session_state
-    tolerance = constant(state["tune_to"], "The tolerance")
-    budget = constant(state["time_budget"], "The time for each run") if state["time_budget"].strip() else math.inf
-    return Tuning(tolerance, min(budget, limits.MAX_SECONDS))
+    tolerance = constant(st.session_state["tune_to"], "The tolerance")
+    seconds = seconds_asked()
+    if seconds is not None and seconds <= 0:
+        raise InputError(f"Seconds a run must be above 0, not {seconds:g}. Leave it empty for {limits.MAX_SECONDS}.")
+    return Tuning(tolerance, min(seconds or math.inf, limits.MAX_SECONDS))
+
+
+def _read_measures(text: str) -> list[str]:
+    return list(checked_measures(text))
 
 
 def _read_sweep(text: str) -> list[str]:

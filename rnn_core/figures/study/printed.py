@@ -6,7 +6,7 @@ import threading
 from collections.abc import Sequence
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Scale
@@ -15,7 +15,9 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, NullLocator
 
-from rnn_core.figures.study.chart import SERIES, Axis, Chart, Point
+from rnn_core.figures.rates import rate_text
+from rnn_core.figures.study.chart import Axis, Chart, Point, number_name
+from rnn_core.figures.study.fonts import families_for
 from rnn_core.figures.style import NEUTRAL
 
 _WIDTH = 6.5  # inches: the text of a page
@@ -54,7 +56,9 @@ def printed(chart: Chart, file_format: str, caption: str = "") -> bytes:
     lines = textwrap.wrap(caption, _CAPTION_COLUMNS)
     caption_height = _CAPTION_LINE * (len(lines) + 1) if lines else 0.0
     height = _HEIGHT + caption_height
-    with _style_lock, matplotlib.rc_context(_STYLE):
+    words = "".join([caption, chart.title, *(axis.label for axis in chart.axes), *map(str, chart.series)])
+    # From Matplotlib's own defaults: a user's matplotlibrc could ask for LaTeX, a dark page or a cropped one.
+    with _style_lock, matplotlib.style.context(["default", _STYLE | {"font.family": families_for(words)}]):
         figure = Figure((_WIDTH, height))
         figure.set_layout_engine("constrained", rect=(0, caption_height / height, 1, _HEIGHT / height))
         if len(chart.axes) == 2:
@@ -76,7 +80,7 @@ def _curves(panel: Axes, chart: Chart) -> None:
     panel.set_ylabel(chart.title, parse_math=False)
     panel.grid(linewidth=0.4, alpha=0.5)
     if chart.extremes:
-        panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=len(chart.series), frameon=False)
+        panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=_legend_columns(chart), frameon=False)
 
     if not chart.axes:
         panel.set_xlabel("Time (s)")
@@ -92,14 +96,14 @@ def _curves(panel: Axes, chart: Chart) -> None:
     panel.set_xlabel(swept.label, parse_math=False)
     if swept.log:
         panel.set_xscale("log")
-        panel.set_xticks([swept.values[position] for position in swept.ticks(_MOST_TICKS)])
-        panel.xaxis.set_major_formatter(FuncFormatter(_plain_number))
+        positions = swept.ticks(_MOST_TICKS)
+        panel.set_xticks([swept.values[position] for position in positions], swept.tick_names(positions))
         panel.xaxis.set_minor_locator(NullLocator())
 
 
 def _curve(panel: Axes, chart: Chart, name: str, points: Sequence[Point]) -> None:
     """The medians. Their range over seeds is a band along a number, and otherwise bars."""
-    look = SERIES[name]
+    look = chart.looks[name]
     median = [chart.drawn(point.median) for point in points]
     low = [chart.drawn(point.low) for point in points]
     high = [chart.drawn(point.high) for point in points]
@@ -115,8 +119,10 @@ def _curve(panel: Axes, chart: Chart, name: str, points: Sequence[Point]) -> Non
     else:
         x = [point.seconds for point in points]
         panel.vlines(x, low, high, color=look.colour)
+    marker = _MARKERS[look.marker]
+    label = f"{look.label} {rate_text(chart.rates[name], chart.axes[0].label)}" if name in chart.rates else look.label
     size = 4 if len(points) < 40 else 2
-    panel.plot(x, median, color=look.colour, linestyle=line, marker=_MARKERS[look.marker], ms=size, label=look.label)
+    panel.plot(x, median, color=look.colour, linestyle=line, marker=marker, ms=size, label=label)
 
 
 def _maps(figure: Figure, chart: Chart) -> None:
@@ -146,8 +152,9 @@ def _map(panel: Axes, chart: Chart, name: str, texts: dict[int, str]) -> None:
     x_edges = np.arange(columns + 1) - 0.5
     y_edges = np.arange(rows + 1) - 0.5
     panel.pcolormesh(x_edges, y_edges, shades, cmap=_colours(chart), vmin=low, vmax=high)
-    remark = chart.remark(name).replace(" at ", "\nat ") if len(chart.series) > 1 else chart.remark(name)
-    panel.set_title(f"{SERIES[name].label}\n{remark}".strip(), loc="left", size=_FONT - 1, parse_math=False)
+    room = _MAPS_WIDTH / len(chart.series) * _POINTS_AN_INCH / _FONT
+    heading = "\n".join([chart.looks[name].label, *chart.heading(name, room)])
+    panel.set_title(heading.strip(), loc="left", size=_FONT - 1, parse_math=False)
 
     for point in chart.series[name]:
         column, row = chart.cell(point)
@@ -163,13 +170,17 @@ def _map(panel: Axes, chart: Chart, name: str, texts: dict[int, str]) -> None:
         panel.plot(column - shift, row + shift, marker="*", ms=8, color="white", mec="black", mew=0.5)
 
 
+def _legend_columns(chart: Chart) -> int:
+    return min(len(chart.series), 3 if chart.rates else 4)
+
+
 def _colours(chart: Chart) -> str:
     return "inferno" if chart.is_cost else "viridis"
 
 
 def _name_cells(scale: Scale, swept: Axis, most_ticks: int = _MOST_TICKS) -> None:
     positions = swept.ticks(most_ticks)
-    scale.set_ticks(positions, [swept.names[position] for position in positions], parse_math=False)
+    scale.set_ticks(positions, swept.tick_names(positions), parse_math=False)
     scale.set_label_text(swept.label, parse_math=False)
 
 
@@ -179,4 +190,4 @@ def _spans_decades(chart: Chart) -> bool:
 
 
 def _plain_number(value: float, _: object) -> str:
-    return f"{value:.3g}"
+    return number_name(value, 3)

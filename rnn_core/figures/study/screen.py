@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from rnn_core.figures.fields import ERROR_COLOURS, FIELD_COLOURS
-from rnn_core.figures.study.chart import SERIES, Axis, Chart, Point
+from rnn_core.figures.rates import rate_text
+from rnn_core.figures.study.chart import Axis, Chart, Point
 from rnn_core.figures.style import FONT, NEUTRAL, Figure, Spec, axis, colour_bar, decades, figure, log_axis, plain
 
 HEIGHT = 400
@@ -14,6 +15,7 @@ _MANY = 4000  # past this many points SVG is slow
 _MOST_TICKS = 7
 _CELL_FONT = 10  # pixels: the least at which a cell's number is worth drawing
 _MAP_MARGINS = {"l": 10, "r": 10, "t": 48, "b": 120}
+_LINE = 19  # pixels
 _AXIS_WIDTH = 70  # pixels that a map's upright axis takes
 
 
@@ -29,7 +31,27 @@ def draw(chart: Chart, only: str | None = None, width: int = 900) -> Figure:
         traces, x_axis = _side_by_side(chart)
     title = plain(chart.title)
     y_axis = log_axis(title, map(chart.drawn, chart.extremes)) if chart.log else axis(title)
-    return figure(traces, HEIGHT, xaxis=x_axis, yaxis=y_axis, showlegend=True, hovermode="closest")
+    notes = rates_note(rate_lines(chart))
+    return figure(traces, HEIGHT, xaxis=x_axis, yaxis=y_axis, showlegend=True, hovermode="closest", annotations=notes)
+
+
+def rate_lines(chart: Chart, colour: str | None = None) -> list[str]:
+    """Each series' mark and its observed rate, as HTML. `colour` replaces that of the series."""
+    lines = []
+    for name, rate in chart.rates.items():
+        look = chart.looks[name]
+        power = plain(rate_text(rate, chart.axes[0].label))
+        lines.append(f'<span style="color:{colour or look.colour}">{look.glyph}</span> {power}')
+    return lines
+
+
+def rates_note(lines: Sequence[str]) -> list[Spec]:
+    """The annotation of these rates, if there are any. It stands in the corner that falling curves leave empty."""
+    if not lines:
+        return []
+    place = {"xref": "paper", "yref": "paper", "x": 0.01, "y": 0.01, "xanchor": "left", "yanchor": "bottom"}
+    text = "<br>".join(["Observed rate", *lines])
+    return [place | {"text": text, "showarrow": False, "align": "left", "font": {"size": FONT - 1}}]
 
 
 def _curves(chart: Chart) -> tuple[list[Spec], Spec]:
@@ -64,12 +86,16 @@ def _maps(chart: Chart, names: Sequence[str], width: int) -> Figure:
     """A map for each of the named series."""
     across, up = chart.axes
     map_width = (width - _AXIS_WIDTH) / len(names)
+    # Every map of the chart leaves room for the longest heading, so that maps drawn apart still line up.
+    headings = {name: chart.heading(name, map_width / FONT) for name in chart.series}
+    more_lines = max(map(len, headings.values()), default=1) - 1
+    margins = _MAP_MARGINS | {"t": _MAP_MARGINS["t"] + _LINE * more_lines}
     map_height = HEIGHT - _MAP_MARGINS["t"] - _MAP_MARGINS["b"]
     texts = chart.cell_texts(map_width / _CELL_FONT, map_height / _CELL_FONT)
     filled = 1 if len(names) == 1 else 0.94  # of each map's share of the width
 
     traces: list[Spec] = []
-    layout: Spec = {"annotations": [], "coloraxis": _colour_axis(chart, len(names)), "margin": dict(_MAP_MARGINS)}
+    layout: Spec = {"annotations": [], "coloraxis": _colour_axis(chart, len(names)), "margin": margins}
     for position, name in enumerate(names):
         suffix = str(position + 1) if position else ""
         x = f"x{suffix}"
@@ -78,9 +104,11 @@ def _maps(chart: Chart, names: Sequence[str], width: int) -> Figure:
         span = [position / len(names), (position + filled) / len(names)]
         layout[f"xaxis{suffix}"] = _cell_axis(across) | {"domain": span, "anchor": y, "fixedrange": True}
         layout[f"yaxis{suffix}"] = _cell_axis(up) | {"anchor": x, "visible": position == 0, "fixedrange": True}
-        layout["annotations"].append(_heading(chart, name) | {"xref": f"{x} domain"})
+        layout["annotations"].append(_heading(chart, name, headings[name]) | {"xref": f"{x} domain"})
     # With no limit on the distance, the nearest centre is that of the cell under the pointer.
-    return figure(traces, HEIGHT, hovermode="closest", hoverdistance=-1, showlegend=False, **layout)
+    return figure(
+        traces, HEIGHT + _LINE * more_lines, hovermode="closest", hoverdistance=-1, showlegend=False, **layout
+    )
 
 
 def _map(chart: Chart, name: str, texts: dict[int, str]) -> list[Spec]:
@@ -120,9 +148,10 @@ def _marks(chart: Chart, points: Sequence[Point], **marker: Any) -> Spec:
     }
 
 
-def _heading(chart: Chart, name: str) -> Spec:
-    look = SERIES[name]
-    text = f'<span style="color:{look.colour}">{look.glyph}</span> <b>{look.label}</b><br>{plain(chart.remark(name))}'
+def _heading(chart: Chart, name: str, lines: Sequence[str]) -> Spec:
+    look = chart.looks[name]
+    title = f'<span style="color:{look.colour}">{look.glyph}</span> <b>{plain(look.label)}</b>'
+    text = "<br>".join([title, *map(plain, lines)])
     place = {"yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom"}
     return place | {"text": text, "showarrow": False, "align": "left", "font": {"size": FONT}}
 
@@ -145,11 +174,11 @@ def _measured(chart: Chart) -> dict[str, list[Point]]:
 
 
 def _medians(chart: Chart, name: str, points: Sequence[Point]) -> Spec:
-    look = SERIES[name]
+    look = chart.looks[name]
     return _hover(points) | {
         "type": _scatter(points),
         "mode": "lines+markers",
-        "name": look.label,
+        "name": plain(look.label),
         "legendgroup": name,
         "line": {"color": look.colour, "dash": look.dash, "width": 2.5},
         "marker": {"color": look.colour, "symbol": look.marker, "size": 8 if len(points) < 40 else 4},
@@ -164,7 +193,7 @@ def _with_bars(chart: Chart, name: str, points: Sequence[Point]) -> Spec:
     trace["error_y"] = {
         "array": [chart.drawn(point.high) - chart.drawn(point.median) for point in points],
         "arrayminus": [chart.drawn(point.median) - chart.drawn(point.low) for point in points],
-        "color": SERIES[name].colour,
+        "color": chart.looks[name].colour,
         "thickness": 1.5,
         "width": 0,
     }
@@ -174,7 +203,8 @@ def _with_bars(chart: Chart, name: str, points: Sequence[Point]) -> Spec:
 def _band(chart: Chart, name: str, x: list[float], points: Sequence[Point]) -> Spec:
     upper = [chart.drawn(point.high) for point in points]
     lower = [chart.drawn(point.low) for point in points]
-    look = {"mode": "lines", "line": {"width": 0}, "fill": "toself", "fillcolor": SERIES[name].colour, "opacity": 0.2}
+    colour = chart.looks[name].colour
+    look = {"mode": "lines", "line": {"width": 0}, "fill": "toself", "fillcolor": colour, "opacity": 0.2}
     quiet = {"hoverinfo": "skip", "showlegend": False, "legendgroup": name}
     return {"type": "scatter", "x": x + x[::-1], "y": upper + lower[::-1]} | look | quiet
 
@@ -196,7 +226,11 @@ def _number_axis(swept: Axis) -> Spec:
     if swept.log:
         low = math.log10(low)
         high = math.log10(high)
-        ticks = {"tickvals": [swept.values[position] for position in swept.ticks(_MOST_TICKS)], "tickformat": ".3~g"}
+        positions = swept.ticks(_MOST_TICKS)
+        ticks = {
+            "tickvals": [swept.values[position] for position in positions],
+            "ticktext": swept.tick_names(positions),
+        }
     spare = 0.03 * (high - low)
     return axis(plain(swept.label), swept.log, range=[low - spare, high + spare], **ticks)
 
@@ -204,6 +238,6 @@ def _number_axis(swept: Axis) -> Spec:
 def _cell_axis(swept: Axis, most_ticks: int = _MOST_TICKS) -> Spec:
     """An axis on which the values stand at 0, 1, 2 and so on."""
     positions = list(swept.ticks(most_ticks))
-    names = [plain(swept.names[position]) for position in positions]
+    names = [plain(name) for name in swept.tick_names(positions)]
     ends = [-0.5, len(swept.values) - 0.5]
     return axis(plain(swept.label), range=ends, showgrid=False, tickvals=positions, ticktext=names)

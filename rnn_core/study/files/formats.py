@@ -1,15 +1,23 @@
-"""The version of the two file formats. A study that needs nothing of format 2 is written in format 1."""
+"""The version of the two file formats. A study is written in the oldest format that holds it."""
 
 import re
 from collections.abc import Mapping
 
 from rnn_core.errors import InputError, shown
 from rnn_core.problem.records import to_record
-from rnn_core.study.study import Study
+from rnn_core.solver.settings import FIELDS, names_to_write
+from rnn_core.study.study import FIRST_SETTINGS, Study
 from rnn_core.study.task import Task
 from rnn_core.version import __version__
 
-NEWEST_FORMAT = 2
+NEWEST_FORMAT = 3
+
+# The values that formats 1 and 2 know, of the settings that have gained others since
+_SECOND_CHOICES = {
+    "method": {"rnn", "scaling", "bp", "patches"},
+    "init": {"uniform", "default"},
+    "activation": {"sin", "tanh"},
+}
 
 # How format 1 spells a problem
 FIRST_KEYS = ("example", "k", "equation", "solution", "domain", "source", "boundary")
@@ -20,16 +28,32 @@ _EDGE_NAME = re.compile(r"bottom|right|top|left|edge \d+")
 
 def format_of(study: Study) -> int:
     """The oldest format that holds the study."""
+    record = to_record(study.problem)
+    if _needs_third(study, record):
+        return 3
     has_options = study.task != Task(study.problem)
     if has_options or study.parameters or study.uses_later_settings:
-        return NEWEST_FORMAT
-    return 1 if _has_first_spelling(to_record(study.problem)) else NEWEST_FORMAT
+        return 2
+    return 1 if _has_first_spelling(record) else 2
+
+
+def settings_in(version: int) -> tuple[str, ...]:
+    """The settings that a runs file of this format has columns for."""
+    return {1: FIRST_SETTINGS, 2: names_to_write()}.get(version, tuple(FIELDS))
+
+
+def _needs_third(study: Study, record: Mapping[str, str]) -> bool:
+    values = study.values
+    has_new_choice = any(not known.issuperset(values.get(name, ())) for name, known in _SECOND_CHOICES.items())
+    has_new_setting = names_to_write(values) != names_to_write()
+    has_derived_conditions = "solution" in record and "boundary" in record
+    return has_new_choice or has_new_setting or has_derived_conditions or bool(study.task.measures)
 
 
 def read_format(given: object) -> int:
     match = re.fullmatch(r"0*([1-9]\d{0,8})(?:[.,]0+)?", str(given).strip())
     if not match:
-        raise InputError(f"The file's format must be 1 or {NEWEST_FORMAT}, not {shown(given)}.")
+        raise InputError(f"The file's format must be 1, 2 or {NEWEST_FORMAT}, not {shown(given)}.")
     version = int(match[1])
     if version > NEWEST_FORMAT:
         raise InputError(

@@ -1,9 +1,7 @@
 """A runs file that grows as runs finish, and that a later command picks up wherever this one was stopped."""
 
-import bisect
 import errno
 import itertools
-import math
 import os
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,11 +13,10 @@ from typing import BinaryIO
 from filelock import FileLock, Timeout
 
 from rnn_core.errors import InputError
-from rnn_core.problem.problem import Problem
-from rnn_core.study.axes import kind_of, name_of, value_text
 from rnn_core.study.files.decoding import decode
+from rnn_core.study.files.matching import matched_rows
 from rnn_core.study.files.runs_csv import csv_header, csv_lines, runs_csv
-from rnn_core.study.files.runs_reader import RunsFile, read_runs_csv
+from rnn_core.study.files.runs_reader import read_runs_csv
 from rnn_core.study.run import OK, Row, Run
 from rnn_core.study.study import Study
 
@@ -27,8 +24,6 @@ from rnn_core.study.study import Study
 DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
-_ROUNDING = 1e-9
-_WITHOUT_EXPONENT = (1e-4, 1e11)  # the sizes that a spreadsheet shows in full
 
 
 @dataclass
@@ -40,6 +35,7 @@ class Journal:
     saved: int = 0
     failed: int = 0
     warned: int = 0
+    first_warning: str = ""
 
     def add(self, rows: Sequence[Row]) -> None:
         self.file.write(csv_lines(self.study, rows).encode())
@@ -51,6 +47,7 @@ class Journal:
             self.saved += 1
             self.failed += row["status"] != OK
             self.warned += bool(row["warning"])
+            self.first_warning = self.first_warning or row["warning"]
 
 
 @contextmanager
@@ -102,69 +99,9 @@ def _finished(data: bytes, study: Study, path: Path) -> tuple[dict[Run, Row], li
     if csv_header(study).encode().startswith(data):
         return {}, []
     try:
-        runs_file = read_runs_csv(decode(data))
-        _check_same_task(runs_file, study)
-        return _as_runs_of(study, runs_file.rows.values()), list(runs_file.notes)
+        return matched_rows(study, read_runs_csv(decode(data)))
     except InputError as error:
         raise InputError(f"{path} was left as it is. {error} To start afresh, name another file.") from None
-
-
-def _check_same_task(runs_file: RunsFile, study: Study) -> None:
-    stored = runs_file.task
-    if stored is None:
-        return
-    if set(runs_file.parameters) != set(study.parameters):
-        varied = ", ".join(runs_file.parameters) or "no parameter"
-        raise InputError(f"It holds another study, which varies {varied}.")
-    assert isinstance(stored.problem, Problem)
-    if not _same_problem(stored.problem, study):
-        raise InputError("It holds another study, of another problem.")
-    if dict(stored.probes) != dict(study.task.probes):
-        raise InputError("It holds another study, with other probes.")
-    if stored.estimate != study.task.estimate or stored.tuning != study.task.tuning:
-        raise InputError("It holds another study, with other options for the estimate or for tuning.")
-
-
-def _same_problem(stored: Problem, study: Study) -> bool:
-    """What the problem itself says of a parameter that the study sets makes no difference."""
-    if stored == study.problem:
-        return True
-    stated = {name: study.problem.parameters[name] for name in study.parameters}
-    try:
-        return bool(stated) and stored.with_parameters(stated) == study.problem.with_parameters(stated)
-    except InputError:
-        return False
-
-
-def _as_runs_of(study: Study, stored: Iterable[Row]) -> dict[Run, Row]:
-    allowed = {column: set(values) for column, values in study.values.items()}
-    ascending = {column: sorted(values) for column, values in allowed.items() if kind_of(column) == "real"}
-    rows: dict[Run, Row] = {}
-    for row in stored:
-        for column, values in allowed.items():
-            if row[column] not in values and column in ascending:
-                row[column] = _unrounded(row[column], ascending[column])
-            if row[column] not in values:
-                missing = f"{name_of(column)} = {value_text(column, row[column])}"
-                raise InputError(f"It holds another study: this one has no run with {missing}.")
-        rows.setdefault(study.run_of(row), row)
-    return rows
-
-
-def _unrounded(number: float, ascending: Sequence[float]) -> float:
-    """The study's own value, if a spreadsheet has rounded it to `number`."""
-    place = bisect.bisect(ascending, number)
-    neighbours = ascending[max(place - 1, 0) : place + 1]
-    rounded_to_it = [value for value in neighbours if _rounds_to(value, number)]
-    return rounded_to_it[0] if len(rounded_to_it) == 1 else number
-
-
-def _rounds_to(value: float, number: float) -> bool:
-    """A spreadsheet saves what its column shows: about nine decimals, or for a tiny or huge number six digits."""
-    smallest, largest = _WITHOUT_EXPONENT
-    if smallest <= abs(value) < largest:
-        return math.isclose(value, number, rel_tol=_ROUNDING, abs_tol=_ROUNDING)
-    return float(f"{value:.5e}") == number or math.isclose(value, number, rel_tol=_ROUNDING)
 
 
 def _repair(path: Path, data: bytes, wanted: bytes) -> list[str]:

@@ -6,9 +6,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rnn_core.problem.records import parameters_text, to_record
+from rnn_core.solver.answers.digits import supported_digits
 from rnn_core.solver.settings import FIELDS
 from rnn_core.study.axes import kind_of, value_text
-from rnn_core.study.run import Row, column_label, probe_of
+from rnn_core.study.measures import COUNTS
+from rnn_core.study.outcome import how_solved
+from rnn_core.study.run import Row, blank_settings, column_label, probe_of
 from rnn_core.study.study import Study
 from rnn_core.study.summary import Summary, main_metric, summarise
 from rnn_core.version import __version__
@@ -22,6 +25,10 @@ _METRICS = {
     "estimate": "Estimated relative $L^2$ error",
     "residual": "Relative residual",
     "seconds": "Time in seconds",
+    "unknowns": "Unknowns",
+    "h1_error": "Relative $H^1$ error",
+    "condition": "Condition number",
+    "rank": "Rank",
 }
 _SYMBOLS = {"n": "$N$", "m": "$M$", "rm": "$R_m$"}
 _PAGE = 96  # characters across; columns that do not fit go into further tables
@@ -43,6 +50,7 @@ _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ" 
 def latex_table(study: Study, rows: Iterable[Row], metric: str | None = None) -> str:
     """Medians over seeds. M runs across, as in the paper, or else the methods; whatever else is swept runs down."""
     metric = metric or main_metric(study)
+    rows = list(rows)
     summaries = summarise(study, rows, metric)
     swept = [column for column in study.swept if column != "seed"] or list(study.values)[:1]
     across = _across(swept)
@@ -52,7 +60,7 @@ def latex_table(study: Study, rows: Iterable[Row], metric: str | None = None) ->
     cells: Cells = {}
     for summary in summaries:
         labels = tuple(_value(column, summary.run.value(column)) for column in down)
-        cells.setdefault(labels, {})[summary.run.value(across) if across else None] = _cell(summary, digits)
+        cells.setdefault(labels, {})[summary.run.value(across) if across else None] = _cell(summary, metric, digits)
     heads = _heads(study, across, metric)
     room = _PAGE - sum(_width(study, column) for column in down)
     cell_width = max(_NUMBER + digits, _width(study, across) + len(column_label(across)) + 4 if across else 0)
@@ -62,7 +70,8 @@ def latex_table(study: Study, rows: Iterable[Row], metric: str | None = None) ->
     for start in range(0, len(heads), fitting):
         caption = _caption(study, summaries, metric) if start == 0 else "Continued."
         tables.append(_table(caption, down, dict(heads[start : start + fitting]), cells))
-    about = f"{_problem(study)} {_fixed(study)}"
+    outcome = " ".join("".join(map(_character, sentence)) for sentence in how_solved(study, rows))
+    about = f"{_problem(study)} {outcome} {_fixed(study)}"
     return "\n\n".join([_PREAMBLE, rf"{{\raggedright {about}\par}}", *tables, "\\end{document}\n"])
 
 
@@ -76,7 +85,7 @@ def _across(swept: Sequence[str]) -> str | None:
 def _heads(study: Study, across: str | None, metric: str) -> list[tuple[Any, str]]:
     """The value and the heading of each column of numbers."""
     if across is None:
-        return [(None, _METRICS.get(metric) or _label(metric))]
+        return [(None, _METRICS.get(metric) or _probe_label(study, metric))]
     prefix = "" if across == "method" else f"{_label(across)} = "
     return [(value, prefix + _value(across, value)) for value in study.values[across]]
 
@@ -100,13 +109,16 @@ def _table(caption: str, down: Sequence[str], heads: dict[Any, str], cells: Cell
     return "\n".join(lines)
 
 
-def _cell(summary: Summary, digits: int) -> str:
+def _cell(summary: Summary, metric: str, digits: int) -> str:
     if summary.failed == summary.runs:
         return "failed"
     if math.isnan(summary.median):
         return "--"
     marks = (r"$^\dagger$" if summary.failed else "") + (r"$^\ast$" if summary.warning else "")
-    return f"${_number(summary.median, digits)}$" + (rf"\rlap{{{marks}}}" if marks else "")
+    if summary.uncertainty > 0:
+        digits = min(digits, max(supported_digits(summary.median, summary.uncertainty), 1))
+    number = f"{summary.median:.10g}" if metric in COUNTS else _number(summary.median, digits)
+    return f"${number}$" + (rf"\rlap{{{marks}}}" if marks else "")
 
 
 def _number(number: float, digits: int) -> str:
@@ -120,15 +132,15 @@ def _number(number: float, digits: int) -> str:
 
 def _caption(study: Study, summaries: Sequence[Summary], metric: str) -> str:
     name = probe_of(metric)
-    caption = _METRICS[metric] if name is None else f"Probe {_label(metric)}"
-    if name is not None and name != (spelling := dict(study.task.probes)[name]):
+    caption = _METRICS[metric] if name is None else f"Probe {_probe_label(study, metric)}"
+    if name is not None and _can_set(name) and name != (spelling := dict(study.task.probes)[name]):
         caption += f", {_typewriter(spelling)}"
     seeds = len(study.values.get("seed", ()))
     caption += f", median of {seeds} seeds." if seeds > 1 else "."
     if any(0 < summary.failed < summary.runs for summary in summaries):
         caption += r" $\dagger$: some seeds failed, and are left out."
     if any(summary.warning and not math.isnan(summary.median) for summary in summaries):
-        caption += r" $\ast$: a run gave a warning, such as that it stopped above its tolerance."
+        caption += r" $\ast$: a run gave a warning, such as a poor estimate or a missed tolerance."
     done = sum(summary.runs for summary in summaries)
     if done < study.count:
         caption += f" Only {done} of the {study.count} runs are done."
@@ -141,15 +153,29 @@ def _label(column: str) -> str:
     return _typewriter(column_label(column))
 
 
+def _probe_label(study: Study, column: str) -> str:
+    """The probe's name, or its spelling if the name is in an alphabet that plain LaTeX lacks."""
+    name = column_label(column)
+    return _typewriter(name if _can_set(name) else dict(study.task.probes)[name])
+
+
+def _can_set(text: str) -> bool:
+    return all(character == "?" or _character(character) != "?" for character in text)
+
+
 def _plain_value(column: str, value: Any) -> str:
-    return FIELDS[column].choices[value] if kind_of(column) == "choice" else value_text(column, value)
+    if kind_of(column) == "choice":
+        return FIELDS[column].choices[value]
+    return value_text(column, value)
 
 
 def _value(column: str, value: Any) -> str:
     text = _plain_value(column, value)
+    if kind_of(column) == "choice":
+        return "".join(map(_character, text))
     if kind_of(column) == "formula":
         return FIELDS[column].choices.get(value) or _typewriter(text)
-    return text if kind_of(column) == "choice" else text.replace("x", r"$\times$").replace("-", "$-$")
+    return text.replace("x", r"$\times$").replace("-", "$-$")
 
 
 def _problem(study: Study) -> str:
@@ -177,11 +203,10 @@ def _fixed(study: Study) -> str:
     parts = []
     for column in study.columns:
         values = study.values.get(column, ())
-        if len(values) == 1:
+        is_ignored = all(column in blank_settings(method) for method in study.values.get("method", [None]))
+        if len(values) == 1 and column != "method" and not is_ignored:
             parts.append(f"{_label(column)}: {_value(column, values[0])}")
-    if study.task.tuning is not None:
-        parts.append(f"Tuned to an estimated error of ${_number(study.task.tuning.tolerance, _ERROR_DIGITS)}$")
-    return "; ".join([*parts, f"computed with RNN Lab {__version__}."])
+    return "; ".join([*parts, f"{'computed' if parts else 'Computed'} with RNN Lab {__version__}."])
 
 
 def _typewriter(text: str) -> str:

@@ -7,8 +7,9 @@ from typing import Any
 
 from rnn_core.errors import InputError
 from rnn_core.solver.settings import FIELDS
-from rnn_core.study.axes import Axis, kind_of
+from rnn_core.study.axes import Axis
 from rnn_core.study.files.decoding import decode
+from rnn_core.study.files.matching import matched_rows
 from rnn_core.study.files.runs_reader import RunsFile, read_runs_csv
 from rnn_core.study.files.sheet import find_header
 from rnn_core.study.files.study_toml import read_study_toml
@@ -21,6 +22,7 @@ class Opened:
     study: Study
     rows: dict[Run, Row]  # the runs that are already done: none for a study file
     notes: tuple[str, ...] = ()  # what was passed over, as plain text for the user
+    runs_file: RunsFile | None = None  # to match its rows to a larger study
 
 
 def open_study(data: bytes) -> Opened:
@@ -28,7 +30,9 @@ def open_study(data: bytes) -> Opened:
     text = decode(data)
     if find_header(text):
         runs_file = read_runs_csv(text)
-        return Opened(_smallest_study(runs_file), runs_file.rows, runs_file.notes)
+        study = _smallest_study(runs_file)
+        rows, notes = matched_rows(study, runs_file)
+        return Opened(study, rows, tuple(notes), runs_file)
     if not text.strip():
         raise InputError("The file is empty.")
     if not re.search(r"=|\[", text):
@@ -46,13 +50,12 @@ def _smallest_study(runs_file: RunsFile) -> Study:
     settings = [] if task.tuning else list(FIELDS)
     axes = []
     for column in (*settings, *map(parameter_column, runs_file.parameters)):
-        values = {row[column] for row in runs_file.rows.values()}
-        axes.append((column, _in_order(column, values)))
+        values = {row[column] for row in runs_file.rows if column not in row["blank"]}
+        axes.append((column, _in_order(column, values) or (FIELDS[column].default,)))
     return Study(task, tuple(axes))
 
 
 def _in_order(column: str, values: Collection[Any]) -> Axis:
     """Rows come in any order: workers finish in turn, and spreadsheets sort."""
-    if kind_of(column) == "choice":
-        return tuple(choice for choice in FIELDS[column].choices if choice in values)
-    return tuple(sorted(values))
+    choices = list(FIELDS[column].choices) if column in FIELDS else []
+    return tuple(sorted(values, key=lambda value: (choices.index(value) if value in choices else len(choices), value)))

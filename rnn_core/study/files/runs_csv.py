@@ -8,17 +8,19 @@ from typing import Any
 
 from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.records import KEYS, to_record
-from rnn_core.solver.settings import FIELDS, names_to_write
+from rnn_core.solver.settings import FIELDS
 from rnn_core.study.axes import kind_of, value_text
 from rnn_core.study.files.cells import number_cell, safe_cell
-from rnn_core.study.files.formats import FIRST_KEYS, format_of
+from rnn_core.study.files.formats import FIRST_KEYS, format_of, settings_in
+from rnn_core.study.measures import COUNTS
 from rnn_core.study.probes import probes_text
-from rnn_core.study.run import RESULTS, Row, parameter_column, parameter_of, probe_column
-from rnn_core.study.study import FIRST_SETTINGS, Study
+from rnn_core.study.run import RESULTS, Row, parameter_column, parameter_of
+from rnn_core.study.study import Study
 from rnn_core.version import __version__
 
-# What format 2 says of the study, besides its problem
-OPTIONS = ("varied", "probes", "estimating", "tune", "time_budget")
+# What each format says of the study, besides its problem
+_SECOND_OPTIONS = ("varied", "probes", "estimating", "tune", "time_budget")
+OPTIONS = {1: (), 2: _SECOND_OPTIONS, 3: (*_SECOND_OPTIONS, "measures")}
 ESTIMATING = {None: "", True: "on", False: "off"}
 
 _SHOWN_DIGITS = 11  # a spreadsheet shows and saves longer whole numbers rounded
@@ -42,18 +44,16 @@ def csv_lines(study: Study, rows: Iterable[Row]) -> str:
     return _as_csv(lines)
 
 
-def file_columns(
-    version: int, parameters: Iterable[str] = (), probes: Iterable[str] = (), settings: Iterable[str] = names_to_write()
-) -> tuple[str, ...]:
+def file_columns(version: int, parameters: Iterable[str] = (), results: Iterable[str] = RESULTS) -> tuple[str, ...]:
     """The format comes last, so a line that was cut short anywhere lacks it."""
     if version == 1:
-        return (*FIRST_SETTINGS, *RESULTS, "status", *FIRST_KEYS, "version", "format")
-    row = (*settings, *map(parameter_column, parameters), *RESULTS, *map(probe_column, probes), "status", "warning")
-    return (*row, *KEYS, *OPTIONS, "version", "format")
+        return (*settings_in(1), *RESULTS, "status", *FIRST_KEYS, "version", "format")
+    row = (*settings_in(version), *map(parameter_column, parameters), *results, "status", "warning")
+    return (*row, *KEYS, *OPTIONS[version], "version", "format")
 
 
 def _columns_of(study: Study) -> tuple[str, ...]:
-    return file_columns(format_of(study), study.parameters, dict(study.task.probes), names_to_write(study.values))
+    return file_columns(format_of(study), study.parameters, study.task.results)
 
 
 def _shared_cells(study: Study) -> dict[str, str]:
@@ -68,6 +68,7 @@ def _shared_cells(study: Study) -> dict[str, str]:
     cells["estimating"] = ESTIMATING[task.estimate]
     cells["tune"] = number_text(task.tuning.tolerance) if task.tuning else ""
     cells["time_budget"] = number_text(task.tuning.time_budget) if task.tuning and task.tuning.time_budget else ""
+    cells["measures"] = "; ".join(task.measures)
     cells["format"] = str(format_of(study))
     return cells
 
@@ -77,15 +78,20 @@ def _cell(column: str, row: Row) -> str:
         return f"rnn-lab {row.get('version', __version__)}"
     if column in ("status", "warning"):
         return safe_cell(" ".join(row.get(column, "").split()))
+    if column in row.get("blank", ()):
+        return ""
     if column in FIELDS or parameter_of(column):
         return _value_cell(column, row[column])
-    return number_cell(row.get(column, math.nan))
+    number = row.get(column, math.nan)
+    return f"{number:.0f}" if column in COUNTS and math.isfinite(number) else number_cell(number)
 
 
 def _value_cell(column: str, value: Any) -> str:
     if value is None:  # a setting that tuning did not get to choose
         return ""
     text = value_text(column, value)
+    if isinstance(value, str):  # a typed activation, or the name of a user's method
+        return safe_cell(text)
     return "'" + text if kind_of(column) == "whole" and len(text) > _SHOWN_DIGITS else text
 
 

@@ -11,21 +11,26 @@ from typing import Any
 
 from rnn_core.errors import InputError, shown, unknown
 from rnn_core.problem.records import KEYS
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.settings import FIELDS
+from rnn_core.solver.solution import POOR
 from rnn_core.study.axes import checked_value, kind_of, read_value
 from rnn_core.study.files.cells import decimal_mark, real_number, whole_number
 from rnn_core.study.files.decoding import check_decoded
-from rnn_core.study.files.formats import FIRST_KEYS, NEWEST_FORMAT, read_format
+from rnn_core.study.files.formats import FIRST_KEYS, read_format
 from rnn_core.study.files.problems import stated_problem
 from rnn_core.study.files.runs_csv import ESTIMATING, OPTIONS, file_columns
 from rnn_core.study.files.sheet import Line, Sheet, read_sheet
-from rnn_core.study.probes import checked_probes
-from rnn_core.study.run import OK, RESULTS, Row, Run, parameter_column, probe_column, run_of
+from rnn_core.study.measures import checked_measures
+from rnn_core.study.probes import read_probes
+from rnn_core.study.run import OK, RESULTS, Row, blank_settings, parameter_column
 from rnn_core.study.study import FIRST_SETTINGS
 from rnn_core.study.task import Task, Tuning
 from rnn_core.version import __version__
 
 Cells = dict[str, str]  # of one line, by column
+
+_PADDED = re.compile(r"-?\d+[.,]\d+0(?:e[+-]?\d+)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -34,8 +39,9 @@ class RunsFile:
 
     task: Task | None  # None if there is no row
     parameters: tuple[str, ...]  # those that the runs set
-    rows: dict[Run, Row]
+    rows: list[Row]  # one a line. A setting that is blank holds its default
     notes: tuple[str, ...]  # what was passed over, for the user to see
+    padded: frozenset[str] = frozenset()  # the columns with a cell such as 2.00, which only another program writes
 
 
 @dataclass(frozen=True)
@@ -56,22 +62,23 @@ def read_runs_csv(text: str) -> RunsFile:
     version = _version(names, lines)  # before the columns are checked: a newer format may have others
     _check_columns(names, version)
     if not lines:
-        return RunsFile(None, (), {}, tuple(cut_short))
+        return RunsFile(None, (), [], tuple(cut_short))
 
     shared = _shared_by(lines, names, version)
-    own_columns = [*map(parameter_column, shared.parameters), *(probe_column(name) for name, _ in shared.task.probes)]
+    own_results = [column for column in shared.task.results if column not in RESULTS]
+    own_columns = [*map(parameter_column, shared.parameters), *own_results]
     names = _with_own_columns(sheet, names, own_columns)
     known = {*file_columns(version), *own_columns}
     unread = [name for name in names if name and name not in known]
     notes = [f"These columns are not read: {', '.join(map(shown, unread))}."] if unread else []
     notes += cut_short
 
-    rows = _rows(lines, [name if name in known else "" for name in names], shared)
-    if repeats := len(lines) - len(rows):
-        notes.append(f"Rows that repeat an earlier run are left out: {repeats}.")
-    if others := sorted({row["version"] for row in rows.values()} - {__version__}):
+    table = [_cells([name if name in known else "" for name in names], line) for line in lines]
+    rows = _rows(lines, table, shared, version)
+    if others := sorted({row["version"] for row in rows} - {__version__}):
         notes.append(f"Some rows are from version {', '.join(others)} of RNN Lab. This is {__version__}.")
-    return RunsFile(shared.task, shared.parameters, rows, tuple(notes))
+    padded = frozenset(column for column in known if any(_PADDED.fullmatch(cells.get(column, "")) for cells in table))
+    return RunsFile(shared.task, shared.parameters, rows, tuple(notes), padded)
 
 
 def _plain_name(name: str) -> str:
@@ -94,12 +101,12 @@ def _version(names: Sequence[str], lines: Sequence[Line]) -> int:
     given = _cells(names, lines[0]).get("format", "") if lines else ""
     if re.fullmatch(r"\d+(?:[.,]0+)?", given):
         return read_format(given)
-    return NEWEST_FORMAT if set(OPTIONS) <= set(names) else 1
+    return max(version for version, options in OPTIONS.items() if set(options) <= set(names))
 
 
 def _required(version: int) -> tuple[str, ...]:
     """A setting that came later may be absent, and then has the value that it had before it existed."""
-    return (*FIRST_SETTINGS, *RESULTS, "status", *(OPTIONS if version > 1 else ()), "format")
+    return (*FIRST_SETTINGS, *RESULTS, "status", *OPTIONS[version], "format")
 
 
 def _check_columns(names: Sequence[str], version: int) -> None:
@@ -141,7 +148,7 @@ def _doubled(column: str) -> InputError:
 
 
 def _shared_by(lines: Sequence[Line], names: Sequence[str], version: int) -> _Shared:
-    columns = FIRST_KEYS if version == 1 else (*KEYS, *OPTIONS)
+    columns = FIRST_KEYS if version == 1 else (*KEYS, *OPTIONS[version])
     spellings: dict[tuple[str, ...], _Shared] = {}
     for line in lines:
         cells = _cells(names, line)
@@ -177,7 +184,8 @@ def _read_shared(cells: Cells) -> _Shared:
     estimating = cells.get("estimating", "").lower()
     if estimating not in choices:
         raise unknown("value of estimating", estimating, filter(None, choices))
-    task = Task(problem, checked_probes(cells.get("probes", "")), choices[estimating], _tuning(cells))
+    probes = tuple(read_probes(cells.get("probes", ""), commas=False).items())
+    task = Task(problem, probes, choices[estimating], _tuning(cells), checked_measures(cells.get("measures")))
     return _Shared(task, parameters)
 
 
@@ -189,31 +197,51 @@ def _tuning(cells: Cells) -> Tuning | None:
     return Tuning(real_number(cells["tune"], mark), time_budget)
 
 
-def _rows(lines: Sequence[Line], names: Sequence[str], shared: _Shared) -> dict[Run, Row]:
-    table = [_cells(names, line) for line in lines]
-    axes = [*FIELDS, *map(parameter_column, shared.parameters)]
-    results = [*RESULTS, *(probe_column(name) for name, _ in shared.task.probes)]
-    marks = {column: _mark(column, table) for column in (*axes, *results)}
-    tuned = shared.task.tuning is not None
-    rows: dict[Run, Row] = {}
+def _rows(lines: Sequence[Line], table: Sequence[Cells], shared: _Shared, version: int) -> list[Row]:
+    columns = (*FIELDS, *map(parameter_column, shared.parameters), *shared.task.results)
+    marks = {column: _mark(column, table) for column in columns}
+    rows = []
     for line, cells in zip(lines, table, strict=True):
         with _reading(line):
-            row = _outcome(cells)
-            unchosen = tuned and row["status"] != OK
-            for column in (*axes, *results):
-                try:
-                    if column in results:
-                        row[column] = real_number(check_decoded(cells.get(column, "")), marks[column])
-                    elif unchosen and column in FIELDS and not cells.get(column):
-                        row[column] = None
-                    else:
-                        row[column] = _axis_value(column, cells, marks[column])
-                except InputError as error:
-                    raise InputError(f"in column {column}, {error}") from None
-            if not row["status"] or (row["status"] == OK and all(math.isnan(row[name]) for name in RESULTS)):
-                raise InputError("it has neither a result nor a reason in its status. Delete the line to run it again.")
-        rows.setdefault(run_of(row, tuned), row)
+            rows.append(_row(cells, marks, shared.task, version))
     return rows
+
+
+def _row(cells: Cells, marks: dict[str, str], task: Task, version: int) -> Row:
+    """`marks` has the decimal mark of each column to read. The method comes first: it says which may be empty."""
+    row = _outcome(cells) | {"blank": ()}
+    unchosen = task.tuning is not None and row["status"] != OK
+    results = task.results
+    for column, mark in marks.items():
+        try:
+            if column in results:
+                row[column] = real_number(check_decoded(cells.get(column, "")), mark)
+            elif unchosen and column in FIELDS and not cells.get(column):
+                row[column] = None
+            elif column == "method":
+                row[column] = _method(cells, version)
+                row["blank"] = tuple(name for name in blank_settings(row[column]) if not cells.get(name))
+            elif column in row["blank"]:
+                row[column] = FIELDS[column].default
+            else:
+                row[column] = _axis_value(column, cells, mark)
+        except InputError as error:
+            raise InputError(f"in column {column}, {error}") from None
+    if not row["status"] or (row["status"] == OK and all(math.isnan(row[name]) for name in RESULTS)):
+        raise InputError("it has neither a result nor a reason in its status. Delete the line to run it again.")
+    if version == 1 and row["estimate"] > POOR:  # that format has no column for warnings
+        row["warning"] = f"The estimated error is {row['estimate']:.1e}, which is poor."
+    return row
+
+
+def _method(cells: Cells, version: int) -> str:
+    """From format 3 on it may be a user's own, whose rows can be read without its code."""
+    try:
+        return _axis_value("method", cells, ".")
+    except InputError:
+        if version < 3 or not cells["method"]:
+            raise
+    return method_of(check_decoded(cells["method"]))
 
 
 def _mark(column: str, table: Sequence[Cells]) -> str:

@@ -1,10 +1,11 @@
 """Python scripts that repeat a solve or a study through the public interface."""
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.methods import Method, method_of
 from rnn_core.solver.settings import Settings, names_to_write
 from rnn_core.study.files.problem_code import PUBLIC, listed, problem_code, problem_function
 from rnn_core.study.run import probe_column
@@ -24,10 +25,11 @@ def import_line(code: str) -> str:
 
 
 def solve_script(problem: Problem, settings: Settings) -> str:
-    arguments = [f"{name}={getattr(settings, name)!r}" for name in names_to_write([settings])]
+    arguments = [f"{name}={_code(getattr(settings, name))}" for name in names_to_write([settings])]
     label, figure = ("Estimated relative", "estimate") if problem.exact is None else ("Relative", "error")
     function = problem_function(problem)
     return _script(
+        *_own_methods([settings.method]),
         f"\n{function}\n\n\nproblem = make_problem()" if function else f"problem = {problem_code(problem)}",
         f"settings = {listed('Settings(', arguments, ')')}",
         "solution = solve(problem, settings)  # solution(x, y) gives its values",
@@ -39,8 +41,9 @@ def study_script(study: Study) -> str:
     function = problem_function(study.problem, study.parameters)
     subject = "make_problem" if function else "problem"
     probes = [probe_column(name) for name, _ in study.task.probes]
-    columns = [*study.swept, *probes, main_metric(study), "seconds", "status"]
+    columns = [*study.swept, *probes, main_metric(study), *study.task.measures, "seconds", "status"]
     return _script(
+        *_own_methods(study.values.get("method", ())),
         f"\n{function}\n\n" if function else f"problem = {problem_code(study.problem)}",
         f"runs = {listed('sweep(', [subject, *_sweep_arguments(study)], ')')}",
         f"print(runs[{columns!r}].to_string(index=False))",
@@ -57,12 +60,24 @@ def _sweep_arguments(study: Study) -> list[str]:
         arguments.append(listed("probes={", [f"{name!r}: {text!r}" for name, text in task.probes], "}"))
     if task.estimate is not None:
         arguments.append(f"estimate={task.estimate!r}")
+    if task.measures:
+        arguments.append(f"measures={list(task.measures)!r}")
     if task.tuning is not None:
         arguments.append(f"tune={task.tuning.tolerance!r}")
         if task.tuning.time_budget is not None:
             arguments.append(f"time_budget={task.tuning.time_budget!r}")
     written = names_to_write(study.values)
     return arguments + [f"{name}={_values(values)}" for name, values in study.values.items() if name in written]
+
+
+def _own_methods(methods: Iterable[str]) -> list[str]:
+    """The lines that fetch a user's methods. A script holds their names, and never their code."""
+    if not any(method_of(method).is_own for method in methods):
+        return []
+    return [
+        "from rnn_core.solver.method_files import load_methods\n",
+        "load_methods('methods.py')  # name the file that you gave to --methods",
+    ]
 
 
 def _script(*statements: str) -> str:
@@ -72,10 +87,14 @@ def _script(*statements: str) -> str:
 
 def _values(values: Sequence[Any]) -> str:
     if len(values) == 1:
-        return repr(values[0])
+        return _code(values[0])
     if all(isinstance(value, int) for value in values) and len(values) > 3:
         step = values[1] - values[0]
         even = range(values[0], values[0] + step * (len(values) - 1) + (1 if step > 0 else -1), step)
         if list(even) == list(values):
             return repr(even)
-    return repr(list(values))
+    return f"[{', '.join(map(_code, values))}]"
+
+
+def _code(value: Any) -> str:
+    return repr(value.name if isinstance(value, Method) else value)

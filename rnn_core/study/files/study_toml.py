@@ -31,7 +31,7 @@ from rnn_core.study.study import FIRST_SETTINGS, Study
 from rnn_core.study.task import Task, Tuning
 from rnn_core.study.values import read_values, values_text
 
-_OPTIONS = ("estimate", "tune", "time_budget")
+_OPTIONS = ("estimate", "tune", "time_budget", "measures")
 _TABLES = ("problem", "parameters", "settings", "probes", "options")
 _KEYS_BY_TABLE: dict[str, Collection[str]] = {"problem": KEYS, "settings": FIELDS, "options": _OPTIONS}
 
@@ -73,7 +73,9 @@ def read_study_toml(text: str) -> Study:
     options = _keyed("option", tables["options"], _OPTIONS)
     tuning = _tuning(options)
     probes = {check_decoded(name): probe for name, probe in tables["probes"].items()}
-    study = Study.of(problem, values, None, parameters, probes, options.get("estimate"), tuning)
+    study = Study.of(
+        problem, values, None, parameters, probes, options.get("estimate"), tuning, options.get("measures")
+    )
     if tuning is None and "method" not in values and format_of(study) > 1:  # in format 1 it has always been RNN-BP
         return study.by_a_method_that_applies()
     return study
@@ -82,7 +84,7 @@ def read_study_toml(text: str) -> Study:
 def _line(key: str, values: Axis) -> str:
     """tomli_w would give each value a line of its own. JSON spells these numbers, names and lists as TOML does."""
     written_key = key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else json.dumps(key, ensure_ascii=False)
-    return f"{written_key} = {json.dumps(values if len(values) > 1 else values[0])}\n"
+    return f"{written_key} = {json.dumps(values if len(values) > 1 else values[0], ensure_ascii=False)}\n"
 
 
 def _parameter_line(name: str, values: Axis) -> str:
@@ -91,7 +93,7 @@ def _parameter_line(name: str, values: Axis) -> str:
 
 
 def _options(task: Task) -> dict[str, Any]:
-    options: dict[str, Any] = {"estimate": task.estimate}
+    options: dict[str, Any] = {"estimate": task.estimate, "measures": list(task.measures) or None}
     if task.tuning is not None:
         options |= {"tune": task.tuning.tolerance, "time_budget": task.tuning.time_budget}
     return {name: value for name, value in options.items() if value is not None}
