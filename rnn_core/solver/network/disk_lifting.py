@@ -16,7 +16,7 @@ from rnn_core.operators import Array, Operator, Order
 from rnn_core.problem.checks import finite
 from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.pause import pause
-from rnn_core.solver.wirtinger import in_z
+from rnn_core.solver.singular.wirtinger import in_z
 
 _SAMPLES = 4096  # on the circle
 

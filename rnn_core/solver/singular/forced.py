@@ -23,8 +23,8 @@ from rnn_core.solver.pause import pause
 from rnn_core.solver.singular.charts import Chart, is_curved, wedges
 from rnn_core.solver.singular.level import without_level
 from rnn_core.solver.singular.taylor import TaylorSystem, taylor_data, taylor_system
-from rnn_core.solver.singular.terms import Logarithms, Term
-from rnn_core.solver.wirtinger import in_z
+from rnn_core.solver.singular.monomials import Logarithms, Monomial
+from rnn_core.solver.singular.wirtinger import in_z
 
 DEGREE = 4
 _NEGLIGIBLE = 1e-11  # a term's size, relative to the largest Taylor coefficient that a constant does not explain
@@ -37,7 +37,7 @@ class Singularity:
     """Σ Re(c z̄ᵃ zᵇ log z) about one corner. If the chart's cut must end, log z − log(z − end) stands for log z."""
 
     chart: Chart
-    terms: tuple[Term, ...]
+    terms: tuple[Monomial, ...]
     straight: bool  # whether both edges are
 
     def apply(self, operators: Sequence[Operator], points: Points, edge: int | None = None) -> list[Array]:
@@ -95,7 +95,7 @@ def _highest_degree(problem: Problem, corner: Corner) -> int:
     return equation.order if is_mild else equation.order // 2 - 1
 
 
-def _forced_terms(system: TaylorSystem, data: Array) -> tuple[Term, ...]:
+def _forced_terms(system: TaylorSystem, data: Array) -> tuple[Monomial, ...]:
     """The smallest logarithmic terms with which some polynomial meets the equations."""
     with np.errstate(all="ignore"):
         data = data * system.scales
@@ -118,4 +118,4 @@ def _forced_terms(system: TaylorSystem, data: Array) -> tuple[Term, ...]:
     for (a, b, c), size in zip(system.candidates, sizes.tolist(), strict=True):
         if abs(size) > _NEGLIGIBLE * abs(data).max() + rounding:
             coefficients[a, b] = coefficients.get((a, b), 0) + c * size
-    return tuple(Term(a, b, c) for (a, b), c in coefficients.items())
+    return tuple(Monomial(a, b, c) for (a, b), c in coefficients.items())

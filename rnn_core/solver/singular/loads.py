@@ -14,8 +14,8 @@ from rnn_core.geometry.edges import Pair, Points
 from rnn_core.operators import Array, Operator, after_multiplying, order_of
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.singular.charts import Chart
-from rnn_core.solver.singular.terms import Logarithms, Term
-from rnn_core.solver.wirtinger import in_z
+from rnn_core.solver.singular.monomials import Logarithms, Monomial
+from rnn_core.solver.singular.wirtinger import in_z
 
 # At the load itself a solution is read this far away, in widths of the domain. For second order it is infinite there,
 # and this keeps a grid of values drawable. For a plate it changes the deflection by rounding only.
@@ -33,7 +33,7 @@ class LoadSolution:
 
     chart: Chart
     beside: float
-    terms: tuple[Term, ...] = ()
+    terms: tuple[Monomial, ...] = ()
     bessels: tuple[tuple[complex, complex], ...] = ()
     drift: Pair = (0.0, 0.0)
 
@@ -52,6 +52,7 @@ def load_solutions(problem: Problem) -> tuple[LoadSolution, ...]:
 
 
 def _load_solution(problem: Problem, place: Pair, size: float) -> LoadSolution:
+    """A solution of L u = size · δ(x − place) in the whole plane."""
     domain = problem.domain
     equation = problem.equation
     mapped = domain.from_xy(*place)
@@ -59,14 +60,14 @@ def _load_solution(problem: Problem, place: Pair, size: float) -> LoadSolution:
     beside = _BESIDE[problem.order]
     stiffness = equation.stiffness(*place)
     strength = size / (2 * math.pi * stiffness)
-    if equation.pure:
-        log_r = Term(0, 0, -strength)
-        r_squared_log_r = Term(1, 1, strength * domain.width**2 / 4)
-        return LoadSolution(chart, beside, terms=(log_r if problem.order == 2 else r_squared_log_r,))
+    if equation.pure:  # −log r / (2π a), or r² log r / (8π D)
+        power = equation.half_order - 1
+        fundamental = Monomial(power, power, -strength * (-(domain.width**2) / 4) ** power)
+        return LoadSolution(chart, beside, terms=(fundamental,))
 
     operator = equation.operator
     reaction = operator.get((0, 0), 0.0) / stiffness
-    if problem.order == 4:  # Δ² + k/D = (κ² − Δ)(−κ² − Δ), in partial fractions
+    if equation.bends:  # Δ² + k/D = (κ² − Δ)(−κ² − Δ), in partial fractions
         square = cmath.sqrt(-reaction)
         amplitude = strength / (2 * square)
         bessels = ((amplitude, cmath.sqrt(-square)), (-amplitude, cmath.sqrt(square)))

@@ -18,11 +18,13 @@ from rnn_core.operators import Array, Operator
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import plain_equation
 from rnn_core.solver.pause import pause
+from rnn_core.solver.singular.angular import Ends
+from rnn_core.solver.singular.michell import hole_series
 from rnn_core.solver.singular.charts import Chart, corner_chart, hole_at, hole_charts, is_curved, wedges
-from rnn_core.solver.singular.exponents import Ends, Sector, exponents, mode_states
+from rnn_core.solver.singular.exponents import Sector, exponents, mode_states
 from rnn_core.solver.singular.roots import Complex
-from rnn_core.solver.singular.terms import Logarithms, Term, powers
-from rnn_core.solver.wirtinger import in_z
+from rnn_core.solver.singular.monomials import Logarithms, Monomial, powers
+from rnn_core.solver.singular.wirtinger import in_z
 
 MAX_MODES = 150  # of corners, and as many of holes
 _HIGHEST = 9.0  # Re μ; the neurons fit smoother modes well enough
@@ -38,7 +40,7 @@ class Mode:
 
     chart: Chart
     exponent: complex
-    terms: tuple[Term, ...]
+    terms: tuple[Monomial, ...]
     logarithmic: bool = False
 
 
@@ -69,7 +71,7 @@ def modes(problem: Problem) -> tuple[Mode, ...]:
         of_corners += corner_modes(problem, corner)
     of_holes = []
     for chart in hole_charts(problem.domain):
-        of_holes += _hole_modes(chart, problem.order)
+        of_holes += _hole_modes(chart, problem.equation.half_order)
     of_holes.sort(key=lambda mode: -mode.exponent.real)
     return (*most_singular(of_corners), *of_holes[:MAX_MODES])
 
@@ -137,14 +139,14 @@ def _amplitudes(mu: complex, state: Complex, bisector: float) -> Complex:
     return np.array(amplitudes) / np.linalg.norm(amplitudes)
 
 
-def _real_part(mu: complex, amplitudes: Complex) -> tuple[Term, ...]:
+def _real_part(mu: complex, amplitudes: Complex) -> tuple[Monomial, ...]:
     """Re Σ amplitude · r^μ e^(iνθ) as terms: r^μ e^(iμθ) is z^μ, r^μ e^(i(μ−2)θ) is z̄ z^(μ−1), and −ν conjugates."""
     terms = []
     for a, (forward, backward) in enumerate(amplitudes.reshape(-1, 2).tolist()):
         if mu.imag:
-            terms += [Term(a, mu - a, forward), Term(a, mu.conjugate() - a, backward.conjugate())]
+            terms += [Monomial(a, mu - a, forward), Monomial(a, mu.conjugate() - a, backward.conjugate())]
         else:
-            terms.append(Term(a, mu - a, forward + backward.conjugate()))
+            terms.append(Monomial(a, mu - a, forward + backward.conjugate()))
     return tuple(terms)
 
 
@@ -161,7 +163,7 @@ def _every_mode(chart: Chart, mu: complex, order: int) -> list[Mode]:
     found = []
     for a in range(order // 2):
         for power in dict.fromkeys([mu, mu.conjugate()]):
-            found += [Mode(chart, mu, (Term(a, power - a, c),)) for c in (1, 1j)]
+            found += [Mode(chart, mu, (Monomial(a, power - a, c),)) for c in (1, 1j)]
     return found
 
 
@@ -170,19 +172,16 @@ def _logarithmic_modes(chart: Chart, order: int) -> list[Mode]:
     found = []
     for degree in range(order - 1, _HIGHEST_LOGARITHM + 1):
         for a in range(order // 2):
-            found += [Mode(chart, degree, (Term(a, degree - a, c),), logarithmic=True) for c in (1, 1j)]
+            found += [Mode(chart, degree, (Monomial(a, degree - a, c),), logarithmic=True) for c in (1, 1j)]
     return found
 
 
-def _hole_modes(chart: Chart, order: int) -> list[Mode]:
-    """The terms of Laurent's series, or for a plate Michell's, that are singular in the hole's middle."""
-    found = [Mode(chart, 0, (Term(0, 0, 1),), logarithmic=True)]
-    if order == 4:
-        found.append(Mode(chart, 2, (Term(1, 1, 1),), logarithmic=True))  # r² log r
-        for c in (1, 1j):
-            x_log_r = (Term(0, 1, c), Term(1, 0, c.conjugate()))  # or y log r
-            found.append(Mode(chart, 1, x_log_r, logarithmic=True))
-            found.append(Mode(chart, 0, (Term(1, -1, c),)))  # cos 2θ or sin 2θ
-    for depth in range(1, _DEEPEST + 1):
-        found += _every_mode(chart, complex(-depth), order)
+def _hole_modes(chart: Chart, half_order: int) -> list[Mode]:
+    """The functions that are singular in the hole's middle, down to r^−`_DEEPEST`."""
+    found = []
+    for function in hole_series(half_order, _DEEPEST + half_order - 1):
+        monomials = tuple(Monomial(power.conjugates, power.power, factor) for factor, power in function)
+        _, first = function[0]
+        if first.degree >= -_DEEPEST:
+            found.append(Mode(chart, first.degree, monomials, logarithmic=first.excess is not None))
     return found

@@ -7,7 +7,7 @@ from rnn_core.solver.singular.charts import Chart
 from rnn_core.solver.singular.forced import Singularity
 from rnn_core.solver.singular.loads import LoadSolution
 from rnn_core.solver.singular.modes import Mode
-from rnn_core.solver.singular.terms import Term
+from rnn_core.solver.singular.monomials import Monomial
 from rnn_core.solver.stored import Record, within
 
 _HIGHEST_POWER = 100
@@ -42,7 +42,7 @@ def mode_from(record: Record) -> Mode:
     return Mode(_chart_from(record), record["exponent"], _terms_from(record), record["logarithmic"])
 
 
-def _series_record(chart: Chart, terms: Sequence[Term]) -> Record:
+def _series_record(chart: Chart, terms: Sequence[Monomial]) -> Record:
     """Σ Re(c z̄ᵃ zᵇ) as its triples (a, b, c), with the chart that defines z."""
     return {
         "origin": chart.origin,
@@ -66,8 +66,8 @@ def _chart_from(record: Record) -> Chart:
     )
 
 
-def _terms_from(record: Record) -> tuple[Term, ...]:
-    return tuple(Term(within(a, 0, 1), within(b, -_HIGHEST_POWER, _HIGHEST_POWER), c) for a, b, c in record["terms"])
+def _terms_from(record: Record) -> tuple[Monomial, ...]:
+    return tuple(Monomial(within(a, 0, 1), within(b, -_HIGHEST_POWER, _HIGHEST_POWER), c) for a, b, c in record["terms"])
 
 
 def _pair(values: Any) -> tuple[float, float]:

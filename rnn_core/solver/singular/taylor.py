@@ -21,8 +21,8 @@ from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import material_at_corner, stiffness_in
 from rnn_core.solver.singular.charts import Chart, corner_chart
-from rnn_core.solver.singular.terms import Logarithms, Term
-from rnn_core.solver.wirtinger import in_z
+from rnn_core.solver.singular.monomials import Logarithms, Monomial
+from rnn_core.solver.singular.wirtinger import in_z
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class TaylorSystem:
     """polynomials @ derivatives + logs @ sizes = scales · data, with one equation of some degree in each row."""
 
     chart: Chart
-    candidates: tuple[Term, ...]  # the logarithmic terms, a column of `logs` each
+    candidates: tuple[Monomial, ...]  # the logarithmic terms, a column of `logs` each
     polynomials: Array
     logs: Array
     scales: Array
@@ -83,7 +83,7 @@ def taylor_system(problem: Problem, corner: Corner, highest: int) -> TaylorSyste
     candidates = []
     for degree in range(highest + 1):
         for a in range(min(problem.order // 2, degree + 1)):
-            candidates += [Term(a, degree - a, 1), Term(a, degree - a, 1j)]
+            candidates += [Monomial(a, degree - a, 1), Monomial(a, degree - a, 1j)]
     builder = _Builder(problem, corner, chart, candidates, highest)
     with np.errstate(all="ignore"):
         rows = builder.interior_rows()
@@ -102,7 +102,7 @@ def taylor_system(problem: Problem, corner: Corner, highest: int) -> TaylorSyste
 class _Builder:
     """Makes the rows of one corner's system, in the order of `taylor_data`."""
 
-    def __init__(self, problem: Problem, corner: Corner, chart: Chart, candidates: list[Term], highest: int) -> None:
+    def __init__(self, problem: Problem, corner: Corner, chart: Chart, candidates: list[Monomial], highest: int) -> None:
         self._material = material_at_corner(problem, corner)
         self._place = (np.array(corner.place[0]), np.array(corner.place[1]))
         self._unit = problem.domain.width

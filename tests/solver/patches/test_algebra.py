@@ -7,13 +7,14 @@ import sympy
 from rnn_core.operators import LAPLACIAN, compose
 from rnn_core.solver.patches.coupling.elimination import Rows
 from rnn_core.solver.patches.coupling.fronts import System
-from rnn_core.solver.patches.local.families import IMAGINARY, REAL, Enrichment, Family, Term
+from rnn_core.solver.patches.local.families import Enrichment, Family
+from rnn_core.solver.singular.michell import IMAGINARY, REAL, SingularPower
 
 PLACES = np.array([0.7 + 0.2j, 0.1 + 0.9j, -0.3 + 0.5j])
 
 
 @pytest.mark.parametrize(
-    "term", [Term.of(0, 2 / 3), Term.of(1, 1.07 + 0.44j), Term.of(2, 2 + 1e-9), Term(1, 2, 0j), Term(1, -3, None)]
+    "term", [SingularPower.of(0, 2 / 3), SingularPower.of(1, 1.07 + 0.44j), SingularPower.of(2, 2 + 1e-9), SingularPower(1, 2, 0j), SingularPower(1, -3, None)]
 )
 def test_derivatives_of_a_term(term):
     x, y = sympy.symbols("x y", real=True)
@@ -33,7 +34,7 @@ def test_derivatives_of_a_term(term):
 
 def test_a_mode_solves_its_equation_exactly_however_near_its_point():
     for conjugates, operator in enumerate([LAPLACIAN, compose(LAPLACIAN, LAPLACIAN)]):
-        enrichment = Enrichment(Family.of([[(REAL, Term.of(conjugates, 0.1))]]), 0j, 0.6 + 0.8j)
+        enrichment = Enrichment(Family.of([[(REAL, SingularPower.of(conjugates, 0.1))]]), 0j, 0.6 + 0.8j)
         assert not enrichment.rows(1e-30 * PLACES, [operator])[0].any()
 
 

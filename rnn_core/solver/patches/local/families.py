@@ -1,59 +1,38 @@
 """Families of singular functions about a point, which nearby patches hold beside their neurons.
 
-Every function is the real part of a sum of *terms* w̄ᵇ wⁿ (w^δ − 1)/δ, with w the place measured from the point. That is
-w̄ᵇ w^(n+δ) less a polynomial, and tends to w̄ᵇ wⁿ log w as δ → 0, so exponents near a whole number lose no digits.
+Every function is the real part of a sum of singular powers w̄ᵇ wⁿ (w^δ − 1)/δ, with w the place measured from the point:
+see `singular.michell`. A family evaluates all its powers at once.
 
-A family holds the real and the imaginary part of each term, and not only the mixture that meets the conditions. The fit
+A family holds the real and the imaginary part of each power, and not only the mixture that meets the conditions. The fit
 finds the mixture. So no null vector is needed, a multiple root is no special case, and the branch of w^δ is free.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from math import comb
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from rnn_core.caching import cached
 from rnn_core.operators import Array, Operator, order_of
-
-REAL, IMAGINARY = 1, -1j  # the factors that pick these parts of a term
-
-
-class Term(NamedTuple):
-    """w̄^`conjugates` · w^`power` · (w^`excess` − 1)/`excess`. With an excess of None, the last factor is 1."""
-
-    conjugates: int
-    power: int
-    excess: complex | None
-
-    @classmethod
-    def of(cls, conjugates: int, exponent: complex) -> "Term":
-        power = round(exponent.real)
-        return cls(conjugates, power, complex(exponent - power))
-
-    @property
-    def degree(self) -> float:
-        return self.conjugates + self.power + (self.excess or 0).real
-
-
-Function = Sequence[tuple[complex, Term]]  # Re Σ factor · term
+from rnn_core.solver.singular.michell import SingularFunction, differentiated, falling
+from rnn_core.solver.singular.wirtinger import in_z
 
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """Some functions, as arrays with an entry a term. `mixture` (terms, functions) sums the terms to the functions."""
+    """Some functions, as arrays with an entry a power. `mixture` (powers, functions) sums those to the functions."""
 
     conjugates: Any
     powers: Any
     excesses: Any
-    plain: Any  # the terms whose last factor is 1
+    plain: Any  # the powers whose last factor is 1
     mixture: Any
     single_valued: bool
 
     @classmethod
-    def of(cls, functions: Sequence[Function], single_valued: bool = False) -> "Family":
+    def of(cls, functions: Sequence[SingularFunction], single_valued: bool = False) -> "Family":
         terms = list(dict.fromkeys(term for function in functions for _, term in function))
         mixture = np.zeros((len(terms), len(functions)), dtype=complex)
         for column, function in enumerate(functions):
@@ -78,7 +57,7 @@ class Family:
 
     @cached
     def distinct_excesses(self) -> tuple[Any, Any]:
-        """Each excess once, and each term's place among those."""
+        """Each excess once, and each power's place among those."""
         return np.unique(self.excesses.round(14), return_inverse=True)
 
     @property
@@ -109,7 +88,7 @@ class Enrichment:
         derivatives: dict[tuple[int, int], Any] = {}
 
         def derivative(p: int, q: int) -> Any:
-            """∂ᵖ/∂wᵖ ∂^q/∂w̄^q of each term."""
+            """∂ᵖ/∂wᵖ ∂^q/∂w̄^q of each power."""
             if (p, q) not in derivatives:
                 times_last, alone = _differentiated(family, p, q)
                 monomial = powers[:, family.powers - p - lowest_power]
@@ -121,9 +100,8 @@ class Enrichment:
         result = []
         for operator in operators:
             total = None
-            for (p, q), coefficient in _in_complex_form(operator, int(family.conjugates.max())).items():
-                scale = coefficient / (self.unit**p * self.unit.conjugate() ** q)
-                part = np.reshape(scale, (-1, 1)) * derivative(p, q)
+            for (p, q), coefficient in in_z(operator, 1 / self.unit, int(family.conjugates.max())).items():
+                part = np.reshape(coefficient, (-1, 1)) * derivative(p, q)
                 total = part if total is None else total + part
             result.append(np.zeros((len(w), family.size)) if total is None else (total @ family.mixture).real)
         return result
@@ -135,7 +113,7 @@ def _powers(w: Any, lowest: int, highest: int) -> Any:
 
 
 def _last_factor(logarithm: Any, family: Family) -> Any:
-    """(w^δ − 1)/δ for each term's δ."""
+    """(w^δ − 1)/δ for each power's δ."""
     distinct, places = family.distinct_excesses
     factors = np.empty((len(logarithm), len(distinct)), dtype=complex)
     factors[:] = logarithm
@@ -146,39 +124,8 @@ def _last_factor(logarithm: Any, family: Family) -> Any:
 
 @lru_cache(maxsize=1024)
 def _differentiated(family: Family, p: int, q: int) -> tuple[Any, Any]:
-    """A and B for which each term's derivative is w̄^(b−q) w^(n−p) (A E + B), where E is the term's last factor.
-
-    They follow from w E′ = δE + 1.
-    """
-    times_last = np.where(family.plain, 0j, 1)
-    alone = np.where(family.plain, 1, 0j)
-    for step in range(p):
-        power = family.powers - step
-        alone = power * alone + times_last
-        times_last = (power + family.excesses) * times_last
-    from_conjugates = np.ones(len(alone))
-    for step in range(q):
-        from_conjugates = from_conjugates * (family.conjugates - step)
-    return times_last * from_conjugates, alone * from_conjugates
-
-
-def _in_complex_form(operator: Operator, most_conjugates: int) -> dict[tuple[int, int], Any]:
-    """The coefficients of ∂ᵖ/∂zᵖ ∂^q/∂z̄^q that are not zero, for q up to `most_conjugates`.
-
-    The whole numbers in it cancel exactly, so Δ gives exactly zero on a harmonic term, however singular that is.
-    """
-    table: dict[tuple[int, int], Any] = {}
-    for (i, j), coefficient in operator.items():
-        for q in range(min(i + j, most_conjugates) + 1):
-            key = (i + j - q, q)
-            table[key] = table.get(key, 0) + coefficient * _wirtinger(i, j, q)
-    return {
-        key: coefficient for key, coefficient in table.items() if isinstance(coefficient, np.ndarray) or coefficient
-    }
-
-
-@cache
-def _wirtinger(i: int, j: int, q: int) -> complex:
-    """The coefficient of ∂̄^q in (∂ + ∂̄)ⁱ (i∂ − i∂̄)ʲ."""
-    whole = sum(comb(i, q - k) * comb(j, k) * (-1) ** k for k in range(min(q, j) + 1))
-    return whole * (1, 1j, -1, -1j)[j % 4]
+    """A and B for which ∂ᵖ ∂̄^q of each power is w̄^(b−q) w^(n−p) (A E + B), where E is its last factor."""
+    of_last, alone = np.where(family.plain, 0j, 1), np.where(family.plain, 1, 0j)
+    of_last, alone = differentiated(family.powers, family.excesses, of_last, alone, p)
+    from_conjugates = falling(family.conjugates, q)
+    return of_last * from_conjugates, alone * from_conjugates
