@@ -65,6 +65,13 @@ def test_the_two_families_of_solvers_do_not_know_each_other():
             assert not [name for name in imports(path) if name.startswith(f"rnn_core.solver.{other}")]
 
 
+def test_answers_and_singular_functions_know_no_family_of_solvers():
+    families = ("rnn_core.solver.patches", "rnn_core.solver.network")
+    for package in ("answers", "singular"):
+        for path in (ROOT / "rnn_core" / "solver" / package).rglob("*.py"):
+            assert not [name for name in imports(path) if name.startswith(families)]
+
+
 def test_only_domains_ask_which_shape_they_have():
     """The one exception chooses RNN-BP's lifting."""
     asking = set()

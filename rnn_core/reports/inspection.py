@@ -19,6 +19,7 @@ from rnn_core.solver.answers.estimates import Estimator
 from rnn_core.solver.answers.largest import Sense
 from rnn_core.solver.answers.quantities import QUANTITIES, why_absent
 from rnn_core.solver.answers.spots import spots_of
+from rnn_core.solver.singular.exponents import exponents_at
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.space import Assessment
 
@@ -261,7 +262,7 @@ def _sharpest(problem: Problem) -> str:
     """The corner with the strongest singularity, in words."""
     strengths = []
     for spot in spots_of(problem):
-        exponents: Sequence[complex] = spot.junction.exponents(problem.layout, problem.order / 2)
+        exponents: Sequence[complex] = exponents_at(spot.junction, problem.layout, problem.order / 2)
         if exponents:
             strengths.append((exponents[0].real, spot.junction.point))
     return f"the corner at {place_text(min(strengths)[1])}" if strengths else "a corner or along an edge"

@@ -28,6 +28,7 @@ from rnn_core.solver.singular.level import is_constant
 from rnn_core.solver.space import ROUNDING, Assessment, Fit
 
 _SAFETY = 3.0
+_MOST_GAIN = 100.0  # times what a flux would gain from an error in u that is smooth across the domain
 _SURE = 1e-2  # of the typical size of its kind: a number with a smaller error may be shown as 0
 _RING = np.exp(1j * (0.4 + np.arange(6) * math.tau / 6))
 _RING_RADIUS = 0.05  # of the local patch, or of the distance to the nearest junction
@@ -48,7 +49,8 @@ class Estimator:
         self._error_of_u = assessment.estimate * size  # as a root mean square
         self._rounding_of_u = ROUNDING * self._scales.size
         # Derivatives do not see the level of u, so their share of the error is relative to its variation.
-        self._relative_error = self._error_of_u / (max(self._scales.variation, self._rounding_of_u) or 1.0)
+        varying = assessment.estimate if assessment.varying is None else assessment.varying
+        self._relative_error = varying * size / (max(self._scales.variation, self._rounding_of_u) or 1.0)
 
     def at_point(self, name: str, place: Pair) -> Estimated:
         """A quantity at a place in the domain."""
@@ -94,7 +96,9 @@ class Estimator:
 
         density = QUANTITIES["flux"]
         typical = max(total.size, length * self._scales.typical(density))
-        error = total.error + self._share(density) * typical + self._rounding_of_u * sum(gains)
+        gain = sum(gains)
+        shared = min(self._share(density) * typical, _MOST_GAIN * gain * self._error_of_u)
+        error = total.error + shared + gain * self._rounding_of_u
         if self._second is not None:
             error += _SAFETY * abs(flux_or_infinity(problem, self._second, borders, outflow).value - total.value)
         return Estimated(total.value, error, self._is_sure(error, typical))

@@ -17,11 +17,12 @@ from rnn_core.formula import Formula
 from rnn_core.geometry.edges import Points
 from rnn_core.operators import Array, Operator
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.answers.compatibility import forces_a_term
 from rnn_core.solver.answers.jumps import jumps_of
 from rnn_core.solver.answers.quantities import QUANTITIES, Quantity
 from rnn_core.solver.answers.scales import Scales
 from rnn_core.solver.answers.spots import Spot, on_rays, ray_places
+from rnn_core.solver.singular.compatibility import forces_a_term
+from rnn_core.solver.singular.exponents import exponents_at
 from rnn_core.solver.singular.level import is_constant
 from rnn_core.solver.space import Fit
 
@@ -58,9 +59,9 @@ def infinite_signs(problem: Problem, fit: Fit, quantity: Quantity, spots: Sequen
 
 def has_unbounded_mode(problem: Problem, quantity: Quantity, spot: Spot) -> bool:
     """Whether the quantity would be infinite at the spot for all but special data."""
-    if quantity.name == "laplacian" and quantity.order == problem.order:  # the modes solve the equation's leading part
+    if quantity.name == "laplacian" and not problem.equation.bends:  # the modes are harmonic
         return False
-    return bool(spot.junction.exponents(problem.layout, quantity.order - 1e-6))
+    return bool(exponents_at(spot.junction, problem.layout, quantity.order - 1e-6))
 
 
 def _is_loaded(problem: Problem, spot: Spot) -> bool:
@@ -102,7 +103,8 @@ def _growing_signs(problem: Problem, quantity: Quantity, spot: Spot, values: Arr
             ratios = steps[:, 1:] / steps[:, :-1]
         # The data forces a logarithm or a power. Growth that slackens is neither, but a poor fit.
         growing &= (ratios >= _STEADY).all(axis=1) & (ratios[:, -1] > _SLACK * ratios[:, 0])
-        if spot.junction.exponents(problem.layout, quantity.order + _SLOW):  # it fades as slowly as a logarithm grows
+        # A mode just above the quantity's order fades as slowly as a logarithm grows.
+        if exponents_at(spot.junction, problem.layout, quantity.order + _SLOW):
             growing &= abs(values[:, -1]) > abs(values[:, 0])
         # A loose fit has some of every logarithm that it was offered, whether the data forces it or not.
         if growing.any() and problem.exact is None:

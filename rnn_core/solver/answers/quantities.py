@@ -46,9 +46,9 @@ def require(needs: str | None, problem: Problem) -> None:
 
 def why_absent(needs: str | None, problem: Problem) -> str | None:
     """Why the problem has no "flux" or no "moments". None if it has."""
-    if needs == "flux" and problem.order != 2:
+    if needs == "flux" and problem.equation.bends:
         return "A plate has no flux: a ∂u/∂n belongs to second-order equations. Ask for its moments."
-    if needs == "moments" and problem.order == 2:
+    if needs == "moments" and not problem.equation.bends:
         return "Only a plate has moments, and this equation is of second order. Ask for its flux or for a derivative."
     if needs == "moments" and not isinstance(problem.equation, Plate):
         return (

@@ -12,9 +12,10 @@ from functools import lru_cache
 import numpy as np
 
 from rnn_core.operators import Array
+from rnn_core.problem.junctions import Junction, junctions
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.quantities import Apply, Quantity
-from rnn_core.solver.patches.mesh.junctions import Junction, junctions
+from rnn_core.solver.singular.exponents import exponents_at
 
 Places = np.typing.NDArray[np.complex128]  # x + iy
 
@@ -105,7 +106,7 @@ def on_rays(problem: Problem, apply: Apply, quantity: Quantity, spots: Sequence[
 
 def has_cusp(problem: Problem, quantity: Quantity, spot: Spot) -> bool:
     """Whether a corner mode r^μ may make the quantity's own gradient infinite at the spot."""
-    return bool(quantity.order and spot.junction.exponents(problem.layout, quantity.order + 1))
+    return bool(quantity.order and exponents_at(spot.junction, problem.layout, quantity.order + 1))
 
 
 def approach(problem: Problem, apply: Apply, quantity: Quantity, spot: Spot) -> tuple[float, bool]:

@@ -12,10 +12,13 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from rnn_core.problem.junctions import Junction
+from rnn_core.problem.layout import Layout
 from rnn_core.solver.singular.angular import ANGULAR_EQUATIONS, AngularEquation, Ends
 from rnn_core.solver.singular.roots import Box, Complex, singular_points
 
 WHOLE = 1e-11  # an exponent this close to a whole number is taken for it
+_CUSP = 1e-3  # a wedge narrower than this has no modes worth the name
 _SPLIT = 3e-7  # how far rounding moves a double root that has only one mode
 
 
@@ -40,6 +43,24 @@ def exponents(
     return _exponents(ANGULAR_EQUATIONS[order], _merged(sectors), fixed, float(highest))
 
 
+def exponents_at(junction: Junction, layout: Layout, highest: float) -> tuple[complex, ...]:
+    """The `exponents` for the materials and conditions that meet at a junction. Curved rays count as their tangents."""
+    if not junction.rays or min(wedge.angle for wedge in junction.wedges) < _CUSP:
+        return ()
+    x, y = np.array(junction.point)
+    sectors = []
+    for wedge in junction.wedges:
+        equation = layout.materials[wedge.material].equation
+        stiffness = float(equation.stiffness(x, y))
+        if not 0 < stiffness < math.inf:  # the diffusion may vanish on the boundary
+            return ()
+        sectors.append(Sector(round(wedge.angle, 14), stiffness, equation.poisson_ratio))
+    try:
+        return exponents(equation.order, sectors, junction.fixes(layout) or None, highest)
+    except ArithmeticError:  # refinement then stands in for the modes, and the residual shows what it leaves
+        return ()
+
+
 def mode_states(order: int, sector: Sector, ends: Ends, mu: complex, count: int) -> Complex:
     """(count, order): the states on the bisector of the modes of one sector, for an exponent that counts so often."""
     matrix = _matrix(ANGULAR_EQUATIONS[order], (sector,), ends, np.array([mu]))[0]
@@ -48,7 +69,9 @@ def mode_states(order: int, sector: Sector, ends: Ends, mu: complex, count: int)
 
 
 @lru_cache(maxsize=1024)
-def _exponents(angular: AngularEquation, sectors: tuple[Sector, ...], ends: Ends | None, highest: float) -> tuple[complex, ...]:
+def _exponents(
+    angular: AngularEquation, sectors: tuple[Sector, ...], ends: Ends | None, highest: float
+) -> tuple[complex, ...]:
     roots = _in_closed_form(angular, sectors, ends, highest)
     if roots is None:
         roots = _searched(angular, sectors, ends, highest)
@@ -85,7 +108,9 @@ def _in_closed_form(
     return angular.in_closed_form([k * step for k in range(1, int(highest / step) + 2)], ends)
 
 
-def _searched(angular: AngularEquation, sectors: tuple[Sector, ...], ends: Ends | None, highest: float) -> list[complex]:
+def _searched(
+    angular: AngularEquation, sectors: tuple[Sector, ...], ends: Ends | None, highest: float
+) -> list[complex]:
     """The roots of the matrix's determinant in the complex plane."""
     lowest = angular.lowest
     angle = sum(sector.angle for sector in sectors)

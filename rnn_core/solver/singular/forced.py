@@ -22,8 +22,8 @@ from rnn_core.solver.materials import material_at_corner
 from rnn_core.solver.pause import pause
 from rnn_core.solver.singular.charts import Chart, is_curved, wedges
 from rnn_core.solver.singular.level import without_level
-from rnn_core.solver.singular.taylor import TaylorSystem, taylor_data, taylor_system
 from rnn_core.solver.singular.monomials import Logarithms, Monomial
+from rnn_core.solver.singular.taylor import TaylorSystem, taylor_data, taylor_system
 from rnn_core.solver.singular.wirtinger import in_z
 
 DEGREE = 4

@@ -19,11 +19,11 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import plain_equation
 from rnn_core.solver.pause import pause
 from rnn_core.solver.singular.angular import Ends
-from rnn_core.solver.singular.michell import hole_series
 from rnn_core.solver.singular.charts import Chart, corner_chart, hole_at, hole_charts, is_curved, wedges
 from rnn_core.solver.singular.exponents import Sector, exponents, mode_states
-from rnn_core.solver.singular.roots import Complex
+from rnn_core.solver.singular.michell import hole_series
 from rnn_core.solver.singular.monomials import Logarithms, Monomial, powers
+from rnn_core.solver.singular.roots import Complex
 from rnn_core.solver.singular.wirtinger import in_z
 
 MAX_MODES = 150  # of corners, and as many of holes

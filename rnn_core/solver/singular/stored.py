@@ -67,7 +67,9 @@ def _chart_from(record: Record) -> Chart:
 
 
 def _terms_from(record: Record) -> tuple[Monomial, ...]:
-    return tuple(Monomial(within(a, 0, 1), within(b, -_HIGHEST_POWER, _HIGHEST_POWER), c) for a, b, c in record["terms"])
+    return tuple(
+        Monomial(within(a, 0, 1), within(b, -_HIGHEST_POWER, _HIGHEST_POWER), c) for a, b, c in record["terms"]
+    )
 
 
 def _pair(values: Any) -> tuple[float, float]:

@@ -102,7 +102,9 @@ def taylor_system(problem: Problem, corner: Corner, highest: int) -> TaylorSyste
 class _Builder:
     """Makes the rows of one corner's system, in the order of `taylor_data`."""
 
-    def __init__(self, problem: Problem, corner: Corner, chart: Chart, candidates: list[Monomial], highest: int) -> None:
+    def __init__(
+        self, problem: Problem, corner: Corner, chart: Chart, candidates: list[Monomial], highest: int
+    ) -> None:
         self._material = material_at_corner(problem, corner)
         self._place = (np.array(corner.place[0]), np.array(corner.place[1]))
         self._unit = problem.domain.width

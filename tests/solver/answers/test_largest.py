@@ -21,10 +21,10 @@ from rnn_core import (
     SimplySupported,
 )
 from rnn_core.solver.answers import moments
-from rnn_core.solver.answers.compatibility import forces_a_term
 from rnn_core.solver.answers.fields import value_at
 from rnn_core.solver.answers.largest import largest
 from rnn_core.solver.answers.spots import spots_of
+from rnn_core.solver.singular.compatibility import forces_a_term
 from tests.solver.answers.fits import KnownFit, patched
 
 L_SHAPE = Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])

@@ -5,10 +5,10 @@ import math
 import pytest
 
 from rnn_core import Clamped, Dirichlet, Elliptic, InputError, Neumann, Plate, Polygon, Problem, Robin, Settings
-from rnn_core.solver.answers.compatibility import forces_a_term
 from rnn_core.solver.answers.fields import least_span
 from rnn_core.solver.answers.probes import read_probe
 from rnn_core.solver.answers.spots import spots_of
+from rnn_core.solver.singular.compatibility import forces_a_term
 from rnn_core.solver.singular.forced import singularities
 from rnn_core.solver.singular.level import is_constant
 from rnn_core.solver.solution import solve_together

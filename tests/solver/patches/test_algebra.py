@@ -14,7 +14,14 @@ PLACES = np.array([0.7 + 0.2j, 0.1 + 0.9j, -0.3 + 0.5j])
 
 
 @pytest.mark.parametrize(
-    "term", [SingularPower.of(0, 2 / 3), SingularPower.of(1, 1.07 + 0.44j), SingularPower.of(2, 2 + 1e-9), SingularPower(1, 2, 0j), SingularPower(1, -3, None)]
+    "term",
+    [
+        SingularPower.of(0, 2 / 3),
+        SingularPower.of(1, 1.07 + 0.44j),
+        SingularPower.of(2, 2 + 1e-9),
+        SingularPower(1, 2, 0j),
+        SingularPower(1, -3, None),
+    ],
 )
 def test_derivatives_of_a_term(term):
     x, y = sympy.symbols("x y", real=True)

@@ -19,11 +19,11 @@ import numpy as np
 from rnn_core.geometry.edges import distance
 from rnn_core.geometry.enclosure import gauss_rule
 from rnn_core.operators import Array, Operator, combination
+from rnn_core.problem.junctions import Junction, Ray, Wedge
 from rnn_core.problem.layout import Border
 from rnn_core.solver.patches.coupling.ties import RightSide, SourcePoints, Tie
 from rnn_core.solver.patches.local.patch import Patch, Workshop
 from rnn_core.solver.patches.mesh.curves import Curve, Track
-from rnn_core.solver.patches.mesh.junctions import Junction, Ray, Wedge
 from rnn_core.solver.patches.mesh.locating import Locator
 from rnn_core.solver.patches.mesh.scene import Scene, twin
 

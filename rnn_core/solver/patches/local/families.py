@@ -3,8 +3,8 @@
 Every function is the real part of a sum of singular powers w̄ᵇ wⁿ (w^δ − 1)/δ, with w the place measured from the point:
 see `singular.michell`. A family evaluates all its powers at once.
 
-A family holds the real and the imaginary part of each power, and not only the mixture that meets the conditions. The fit
-finds the mixture. So no null vector is needed, a multiple root is no special case, and the branch of w^δ is free.
+A family holds the real and the imaginary part of each power, and not only the mixture that meets the conditions. The
+fit finds the mixture. So no null vector is needed, a multiple root is no special case, and the branch of w^δ is free.
 """
 
 from collections.abc import Sequence

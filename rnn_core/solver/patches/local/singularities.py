@@ -13,9 +13,18 @@ import numpy as np
 
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.equations import Equation
+from rnn_core.problem.junctions import Junction, Ray
 from rnn_core.problem.layout import Layout
-from rnn_core.solver.patches.local.families import IMAGINARY, REAL, Family, Function, Term
-from rnn_core.solver.patches.mesh.junctions import Junction, Ray
+from rnn_core.solver.patches.local.families import Family
+from rnn_core.solver.singular.exponents import exponents_at
+from rnn_core.solver.singular.michell import (
+    IMAGINARY,
+    REAL,
+    SingularFunction,
+    SingularPower,
+    hole_series,
+    logarithm_times,
+)
 
 _HIGHEST = {2: 7.0, 4: 7.5}  # by order, the degree from which the neurons fit r^degree well enough
 _HIGHEST_CORRECTION = {2: 4.9, 4: 6.4}  # likewise for the smaller terms that curvature and coefficients add
@@ -51,7 +60,7 @@ def singularities(layout: Layout, junctions: list[Junction], origin: complex) ->
             if outside is not None and layout.materials[outside].equation.pure:
                 holes[pole] = min(radius, holes.get(pole, math.inf))
     if holes:
-        poles = Family.of(_poles(layout.materials[0].equation.order), single_valued=True)
+        poles = Family.of(hole_series(layout.materials[0].equation.half_order, _POLES), single_valued=True)
         found += [Singularity(complex(*center) - origin, poles, poles, radius) for center, radius in holes.items()]
     return found
 
@@ -62,10 +71,10 @@ def needs_balance(layout: Layout, junction: Junction) -> bool:
         return False
     if junction.boundary_rays and layout.materials[0].equation.bends:  # even xy, which is smooth, has corner forces
         return True
-    return bool(junction.load) or (layout.materials[0].equation.order == 4 and not _is_smooth(layout, junction))
+    return bool(junction.load) or (layout.materials[0].equation.bends and not _is_smooth(layout, junction))
 
 
-def _at_junction(layout: Layout, junction: Junction) -> list[Function]:
+def _at_junction(layout: Layout, junction: Junction) -> list[SingularFunction]:
     if _is_smooth(layout, junction):
         return []
     equations = [layout.materials[wedge.material].equation for wedge in junction.wedges]
@@ -76,11 +85,13 @@ def _at_junction(layout: Layout, junction: Junction) -> list[Function]:
 
     # A mode of degree μ is made of w^μ and, on a plate, w̄ w^(μ−1). Data can force a logarithm at each whole degree.
     degrees = [complex(whole) for whole in range(order // 2, math.ceil(_HIGHEST[order]))]
-    for exponent in junction.exponents(layout, _HIGHEST[order]):
+    for exponent in exponents_at(junction, layout, _HIGHEST[order]):
         degrees += [exponent, exponent.conjugate()]
-    terms = [Term.of(conjugates, degree - conjugates) for degree in degrees for conjugates in range(order // 2)]
+    terms = [
+        SingularPower.of(conjugates, degree - conjugates) for degree in degrees for conjugates in range(order // 2)
+    ]
 
-    functions = _of_infinite_energy(layout, junction, order)
+    functions = _of_infinite_energy(layout, junction)
     seeds = terms + [term for function in functions for _, term in function]
     bends = any(not ray.curve.is_straight or _is_robin(layout, ray) for ray in junction.rays)
     terms += _corrections(seeds, order, gap, bends)
@@ -90,7 +101,7 @@ def _at_junction(layout: Layout, junction: Junction) -> list[Function]:
     return functions[:_MOST_FUNCTIONS]
 
 
-def _leading(layout: Layout, junction: Junction, functions: list[Function]) -> Family | None:
+def _leading(layout: Layout, junction: Junction, functions: list[SingularFunction]) -> Family | None:
     """The functions of low degree, if the gradient or a plate's moment may be infinite at the junction."""
     order = layout.materials[0].equation.order
     degrees = [function[0][1].degree for function in functions]
@@ -127,30 +138,31 @@ def _is_robin(layout: Layout, ray: Ray) -> bool:
     return any(constraint.alpha is not None for constraint in ray.constraints(layout))
 
 
-def _corrections(seeds: list[Term], order: int, gap: float, bends: bool) -> Iterator[Term]:
+def _corrections(seeds: list[SingularPower], order: int, gap: float, bends: bool) -> Iterator[SingularPower]:
     """Each seed times monomials. A curved or Robin edge brings powers of w, and lower terms bring those of w̄ too."""
     for seed in seeds:
         for rise in range(1, math.ceil(_HIGHEST_CORRECTION[order] - seed.degree)):
             if bends or rise >= gap:
-                yield Term(seed.conjugates, seed.power + rise, seed.excess)
+                yield SingularPower(seed.conjugates, seed.power + rise, seed.excess)
             if rise >= gap:
                 for conjugates in range(1, rise + 1):
-                    yield Term(seed.conjugates + conjugates, seed.power + rise - conjugates, seed.excess)
+                    yield SingularPower(seed.conjugates + conjugates, seed.power + rise - conjugates, seed.excess)
 
 
-def _of_infinite_energy(layout: Layout, junction: Junction, order: int) -> list[Function]:
+def _of_infinite_energy(layout: Layout, junction: Junction) -> list[SingularFunction]:
     """The terms that only a point load, or a jump in the value or a plate's slope, may bring."""
-    if order == 2 and needs_balance(layout, junction):
-        return [[(REAL, Term(0, 0, 0j))]]  # log r
+    is_plate = layout.materials[0].equation.bends
+    if not is_plate and needs_balance(layout, junction):
+        return [[(REAL, SingularPower(0, 0, 0j))]]  # log r
     fixes = junction.fixes(layout)
     if not fixes or not all("value" in fixed for fixed in fixes):
         return []
-    if order == 2:
-        return [[(IMAGINARY, Term(0, 0, 0j))]] if _value_jumps(layout, junction) else []  # θ
+    if not is_plate:
+        return [[(IMAGINARY, SingularPower(0, 0, 0j))]] if _value_jumps(layout, junction) else []  # θ
     data = [constraint.data for ray in junction.boundary_rays for constraint in ray.constraints(layout)]
     if all(not isinstance(given, Derived) and given.constant == 0 for given in data):
         return []
-    plain, conjugated = Term(0, 1, 0j), Term(1, 0, 0j)
+    plain, conjugated = SingularPower(0, 1, 0j), SingularPower(1, 0, 0j)
     return [[(IMAGINARY, plain), (IMAGINARY, conjugated)], [(-REAL, plain), (REAL, conjugated)]]  # 2xθ and 2yθ
 
 
@@ -168,33 +180,12 @@ def _value_jumps(layout: Layout, junction: Junction) -> bool:
     return bool(abs(limits[0] - limits[1]) > doubt)
 
 
-def _around_load(order: int, gap: float) -> list[Function]:
+def _around_load(order: int, gap: float) -> list[SingularFunction]:
     """The fundamental solution, log r or r² log r, and log r times the monomials that lower terms bring."""
     lowest = order - 2
-    functions = _logarithm_times(lowest // 2, lowest // 2)
+    functions = logarithm_times(lowest // 2, lowest // 2)
     for degree in range(lowest + 1, math.ceil(_HIGHEST[order])):
         if degree - lowest >= gap:
             for conjugates in range(degree // 2 + 1):
-                functions += _logarithm_times(conjugates, degree - conjugates)
-    return functions
-
-
-def _logarithm_times(conjugates: int, power: int) -> list[Function]:
-    """The parts of w̄ᵇ wⁿ log r that are not zero, with 2 log r = log w + log w̄."""
-    term = Term(conjugates, power, 0j)
-    mirrored = Term(power, conjugates, 0j)
-    if term == mirrored:
-        return [[(REAL, term)]]
-    return [[(REAL, term), (REAL, mirrored)], [(IMAGINARY, term), (-IMAGINARY, mirrored)]]
-
-
-def _poles(order: int) -> list[Function]:
-    """The part of Laurent's series, or on a plate of Michell's, that is singular at the centre."""
-    functions = _logarithm_times(0, 0)
-    if order == 4:
-        functions += _logarithm_times(0, 1) + _logarithm_times(1, 1)
-    for power in range(1, _POLES + 1):
-        for conjugates in range(order // 2):
-            term = Term(conjugates, -power, None)
-            functions += [[(REAL, term)], [(IMAGINARY, term)]]
+                functions += logarithm_times(conjugates, degree - conjugates)
     return functions

@@ -11,12 +11,12 @@ from rnn_core.operators import Array
 from rnn_core.problem.checks import finite
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.equations import Equation
+from rnn_core.problem.junctions import Junction, junctions
 from rnn_core.problem.layout import Border, Layout
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.rigid_motions import unrestrained_motions, weakest_support
 from rnn_core.solver.patches.local.basis import Plane
 from rnn_core.solver.patches.local.singularities import Singularity, singularities
-from rnn_core.solver.patches.mesh.junctions import Junction, junctions
 
 _FAR = 4  # times its own size: a domain further from 0 is measured from its own centre, and so loses no digits
 _FIRM = 0.1  # a support this stiff, relative to the body itself, needs no special care

@@ -15,9 +15,6 @@ from rnn_core.geometry.outlines import HalfEdge
 from rnn_core.problem.constraints import Constraint
 from rnn_core.problem.layout import Border, Layout
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.singular.exponents import Sector, exponents
-
-_CUSP = 1e-3  # a wedge narrower than this has no modes worth the name
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,7 @@ class Wedge:
 
 @dataclass(frozen=True)
 class Junction:
-    """`place` is measured from the origin of the patches, and `point` is the same place as (x, y)."""
+    """`point` is its (x, y), and `place` the same as x + iy, less the origin that `junctions` was given."""
 
     place: complex
     point: tuple[float, float]
@@ -78,25 +75,9 @@ class Junction:
         """Whether a condition gives u here, so that a support takes any force."""
         return any("value" in fixed for fixed in self.fixes(layout))
 
-    def exponents(self, layout: Layout, highest: float) -> tuple[complex, ...]:
-        """The μ of its modes r^μ Φ(θ), with Im μ ≥ 0. Whole ones are left out."""
-        if not self.rays or min(wedge.angle for wedge in self.wedges) < _CUSP:
-            return ()
-        x, y = np.array(self.point)
-        sectors = []
-        for wedge in self.wedges:
-            equation = layout.materials[wedge.material].equation
-            stiffness = float(equation.stiffness(x, y))
-            if not 0 < stiffness < math.inf:  # the diffusion may vanish on the boundary
-                return ()
-            sectors.append(Sector(round(wedge.angle, 14), stiffness, equation.poisson_ratio))
-        try:
-            return exponents(equation.order, sectors, self.fixes(layout) or None, highest)
-        except ArithmeticError:  # refinement then stands in for the modes, and the residual shows what it leaves
-            return ()
-
 
 def junctions(problem: Problem, origin: complex = 0j) -> list[Junction]:
+    """Every end of a border and every point load. Where a full circle merely starts, there is none."""
     layout = problem.layout
     rays: dict[tuple[float, float], list[Ray]] = defaultdict(list)
     for border in layout.borders:

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rnn_core.operators import Array, Operator
+from rnn_core.problem.junctions import Junction, Ray, Wedge
 from rnn_core.problem.layout import Layout
-from rnn_core.solver.patches.mesh.junctions import Junction, Ray, Wedge
 from rnn_core.solver.singular.level import without_level
 
 _SPARE_DEGREES = 2
