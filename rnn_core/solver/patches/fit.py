@@ -26,7 +26,7 @@ _NOISE = 1e-5  # of a patch's values: a singular function with less is not there
 
 @dataclass(frozen=True, eq=False)
 class Local:
-    """û on one cell, and the weighted residual that the fit left there."""
+    """û on one cell: its basis times these coefficients. `residual` is the weighted residual that is left there."""
 
     cell: Cell
     basis: Basis
@@ -43,7 +43,7 @@ class PatchFit:
     origin: complex
     locals: tuple[Local, ...]
     offset: float
-    size: float  # about the root mean square of û
+    size: float  # about the root mean square of û, or ten deviations if that is less
     points_a_side: int
     jump: float
 
@@ -122,7 +122,10 @@ class PatchFit:
 
 
 def apply_together(fits: Sequence[PatchFit], operator: Operator, points: Points) -> Array:
-    """(fits, points), for fits with one `tree`. Their bases are evaluated once."""
+    """(fits, points): the operator applied to each of some fits that have the same `tree`.
+
+    The points are sorted by the patch that holds them, and each patch's basis is evaluated once for all the fits.
+    """
     first = fits[0]
     places = (points.flat(points.x) - first.origin.real) + 1j * (points.flat(points.y) - first.origin.imag)
     layout = first.problem.layout
@@ -141,6 +144,7 @@ def apply_together(fits: Sequence[PatchFit], operator: Operator, points: Points)
 
 
 def _on_patch(fits: Sequence[PatchFit], owner: int, operator: Operator, places: Any) -> list[Array]:
+    """For each fit, the operator applied to its function on the patch of index `owner`, at places in that patch."""
     basis = fits[0].locals[owner].basis
     offsets = places - fits[0].locals[owner].cell.center
     values = []

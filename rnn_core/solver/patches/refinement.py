@@ -1,4 +1,9 @@
-"""Solve, split the patches whose residual is large, and solve again."""
+"""Adaptive refinement: solve on the present patches, split those whose residual is large, and solve again.
+
+Each pass through those steps is a *round*. A patch is split for one of two reasons: the global solve left a large
+residual on it, or its own functions cannot fit the source. The second shows without a global solve, so such patches may
+be split several times in one round.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +16,7 @@ import numpy as np
 from rnn_core.geometry.enclosure import gauss_rule
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.calibration import calibration_of
 from rnn_core.solver.patches.contrast import stiffness_units
 from rnn_core.solver.patches.coupling.assembly import Assembler
 from rnn_core.solver.patches.factored import FactoredProblem, Solved
@@ -30,14 +36,15 @@ GROWTH = (3, 150)  # a round ends with at most this many times the patches, and 
 ADVICE_AT_LIMIT = " Raise max_patches."
 
 _MARKED = 30.0  # a patch is split if its residual is within this factor of the largest
-_LOOK_AHEAD = 1e8  # a round follows the source until it leaves this many times less than the largest residual
-_SLOW = 20.0  # a split that gained less than this is near a singularity
-_MOST_STRETCHED = {2: 1024.0, 4: 1.0}  # by order
-_ONE_WAY = 30.0  # a patch is split one way if what it leaves varies this much more that way
-_ROUNDING_SLACK = 10.0  # a residual that stalls this near to the tolerance is as good as there
-_NEAR_ROUNDING = 1e-9
-_DISCOVERY = 1e3  # a residual that rises by this factor has found what all points had missed
-_PATIENCE = 3  # rounds without a gain
+# New patches are split again, before the next global solve, until their source residual is below the largest residual
+# divided by this factor.
+_LOOK_AHEAD = 1e8
+_SLOW = 20.0  # if a split lowered a patch's residual by less than this factor, a singular point is near
+_ONE_WAY = 30.0  # a patch is split across one axis only if it is this many times rougher along it than along the other
+_ROUNDING_SLACK = 10.0  # a residual that stalls within this factor of the tolerance earns no warning
+_NEAR_ROUNDING = 1e-9  # below this residual, a round that does not halve it is taken to have met rounding
+_DISCOVERY = 1e3  # a rise of the residual by this factor means that new points have met a feature that was missed
+_PATIENCE = 3  # rounds that may pass without halving the residual
 
 
 def stages(
@@ -67,6 +74,11 @@ def stages(
 
 
 class _Refinement:
+    """The state between rounds: the patches, which of them to split next, and the residuals so far.
+
+    goes_on: whether `decide` has asked for another round.
+    """
+
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._settings = settings
         self._scene = Scene.of(problem)
@@ -79,12 +91,13 @@ class _Refinement:
         self._urgencies: dict[Patch, float] = {}  # of the patches to split next
         self._axes: dict[Patch, tuple[int, ...]] = {}
         self._inherited: dict[Patch, float] = {}  # the residual of each new patch's parent
-        self._enough = 0.0  # a source that leaves less needs no split
+        self._enough = 0.0  # a patch whose source residual is below this needs no split for its source
         self._residuals: list[float] = []
         self.goes_on = True
         self._limit: str | None = None
 
     def _begin(self, cells: Sequence[Cell], units: dict[int, float]) -> None:
+        """Make patches on these cells, with the rows of each material weighted as `units` says."""
         self._workshop = Workshop(self._scene, self._settings, units)
         self._assembler = Assembler(self._workshop)
         self._patches = self._workshop.patches(cells)
@@ -97,6 +110,7 @@ class _Refinement:
         return factored, solved
 
     def round(self) -> tuple[PatchFit, float]:
+        """Split the patches that the last round marked, solve, and mark again. Return the fit and its residual."""
         if self._urgencies:
             self._split()
         factored, solved = self._solve()
@@ -118,7 +132,10 @@ class _Refinement:
         return self._resonance or self._limit
 
     def decide(self, room: int) -> None:
-        """Whether another round follows, with at most `room` patches, and if not, whether that is worth a word."""
+        """Set `goes_on`: whether another round follows, given that it may end with at most `room` patches.
+
+        If none follows although the residual is above the tolerance, `warning` then says why.
+        """
         self._room = room
         tolerance = self._settings.tolerance
         residual = self._residuals[-1]
@@ -137,13 +154,17 @@ class _Refinement:
             self.goes_on = True
 
     def _count_after(self, patch: Patch) -> int:
+        """How many patches there would be if this one were split."""
         return len(self._patches) - 1 + len(self._children(patch))
 
     def _children(self, patch: Patch) -> list[Cell]:
         return children(self._scene, patch.cell, self._axes.get(patch) or self._way(patch, patch.forcing.values))
 
     def _has_stalled(self) -> bool:
-        """Far from the answer the residual may rise for many rounds, as refinement uncovers what points had missed."""
+        """Whether the last few rounds have failed to halve the residual.
+
+        More rounds are allowed while it is large, since it may then rise as new points meet features that were missed.
+        """
         best = min(self._residuals)
         patience = 1 if best < _NEAR_ROUNDING else _PATIENCE if best < 1e-4 else 6 * _PATIENCE
         before = self._residuals[:-patience]
@@ -169,10 +190,15 @@ class _Refinement:
                 self._urgencies[patch] = patch.forcing.unresolved * patch.influence
 
     def _misses_source(self, patch: Patch) -> bool:
+        """Whether the patch fits the source so badly that it should be split, whatever the global solve leaves."""
         return patch.forcing.unresolved > max(self._enough / patch.influence, patch.forcing.noise)
 
     def _split(self) -> None:
-        """The most urgent first. What a new patch leaves of the source shows at once, so it may be split in turn."""
+        """Split the marked patches, those with the largest residual first, as far as the limit on their number allows.
+
+        A new patch is marked in its turn if it cannot fit the source, or if it touches a singular point at which
+        splitting has been gaining little. That grades the patches toward such a point within one round.
+        """
         factor, more = GROWTH
         room = min(self._room, factor * len(self._patches) + more)
         patches = dict.fromkeys(self._patches)
@@ -213,9 +239,13 @@ class _Refinement:
         return bool((patch.cell.reach(self._scene.junction_places) < 0.1).any())
 
     def _way(self, patch: Patch, rough: Local | Array) -> tuple[int, ...]:
-        """The axes across which to split, from the high Legendre coefficients of the patch's û or source."""
+        """The axes across which to split a patch: both, or the one along which it is far rougher.
+
+        Roughness along an axis is the norm of the Legendre coefficients whose degree is above what M neurons resolve.
+        `rough` is the patch's û, or the values of the source at its points.
+        """
         cell = patch.cell
-        most = _MOST_STRETCHED[self._scene.order]
+        most = calibration_of(self._scene.equation).most_stretched
         if not cell.fills_frame or most == 1 or (patch.basis.enrichments and isinstance(rough, Local)):
             return BOTH
         template = patch.template

@@ -1,4 +1,4 @@
-"""Problems that differ in data alone, on one tree and with one factorisation wherever that meets the tolerance."""
+"""Solving many problems that differ in their data alone, as in a sweep, with one tree and one factorisation."""
 
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -17,9 +17,11 @@ from rnn_core.solver.space import Fitted, Stage
 
 
 def solve_alike(problems: Sequence[Problem], settings: Settings) -> list[Fitted]:
-    """The last is refined, since a sweep mostly ends with its hardest. The others try the latest tree that was refined.
+    """A result for each problem, in their order.
 
-    Such a fit meets the tolerance, but has other digits below it than a solve of its own.
+    The last problem is solved with refinement, since a sweep mostly ends with its hardest. Each one before it is first
+    solved on the patches of the latest that was refined, and gets a refinement of its own only if its residual there is
+    too large. A fit on borrowed patches meets the tolerance, but has other digits below it than a solve alone.
     """
     results: list[Fitted] = []
     lead = None
@@ -41,7 +43,9 @@ def _is_alike(lead: Fitted, problem: Problem) -> bool:
 
 
 def _lender(lead: Fitted, settings: Settings) -> Callable[[Problem], Fitted | None]:
-    """A function that fits a problem on the lead's tree, or gives None if the residual is then too large."""
+    """Factor the lead's patches, and return a function that solves another problem on them, or gives None if they fail
+    it.
+    """
     assert isinstance(lead.fit, PatchFit)
     with one_blas_thread():
         scene = Scene.of(lead.fit.problem)

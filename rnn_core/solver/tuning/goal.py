@@ -1,4 +1,4 @@
-"""What a search is asked for, and how it reports."""
+"""What a caller asks of `tune`, and how a search reports its progress."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Goal:
-    """`allowed` says which settings the caller's own limits let through."""
+    """The arguments of one call of `tune`, and the time at which it began.
+
+    allowed: tells whether the caller's own limits on size, such as a server's, let a solve with these settings run.
+    """
 
     tolerance: float | None
     time_budget: float | None

@@ -1,4 +1,8 @@
-"""The best settings for one network, from residuals at points left out of each fit."""
+"""The search for the best settings of one network.
+
+Candidates are compared by their held-out residual: the residual of the equation and the conditions at points that the
+fit did not use. That needs neither the exact solution nor a second solve.
+"""
 
 import math
 from dataclasses import replace
@@ -27,9 +31,10 @@ _HOPELESS = 1e-4  # before the last size: patches will do better
 
 
 def search_networks(problem: Problem, goal: Goal) -> Solution | None:
-    """Climb through the sizes. At each, walk rm downhill from where the last size left it, and let rivals try.
+    """Try M = 200, 400 and 800 in turn, and return the best solution found, or None if no network applies.
 
-    The result is None if no network applies.
+    At each M, Rₘ starts from the best value of the size before, and is stepped up or down while the residual falls.
+    Then a few other choices are tried, and one takes the lead if it halves the residual.
     """
     contest = _Contest(problem, goal)
     lead = Settings("bp", points_for(problem, SIZES[0]), SIZES[0], rm=_FIRST_RM, hidden=(), points="gauss")
@@ -74,7 +79,7 @@ class _Contest:
         return self._scores[settings]
 
     def walk(self, lead: Settings) -> Settings:
-        """Step rm up, or else down, while the residual falls."""
+        """Multiply Rₘ by a fixed factor while that lowers the residual, or else divide it. Return the best settings."""
         start = lead
         self.score(start)
         for step in (_STEP, 1 / _STEP):
@@ -112,12 +117,13 @@ class _Contest:
                 raise _FinishedError
 
     def _held_out(self, solution: Solution, settings: Settings) -> Misfit:
-        """On points that suit these settings."""
+        """The solution's residual on a grid a little finer than that of these settings."""
         assert isinstance(solution.fit, NetworkFit)
         return misfit(solution.fit, settings.n + 5, self._problem.domain.width / 20)
 
 
 def _resized(problem: Problem, lead: Settings, m: int, unresolved: bool) -> Settings:
+    """The settings for M neurons, with Rₘ raised as the shortest wave that they can resolve gets shorter."""
     rm = lead.rm * (m / lead.m) ** (0.25 if lead.hidden else 0.5)
     if unresolved and not lead.hidden:
         rm = max(rm, math.sqrt(m))
@@ -125,7 +131,10 @@ def _resized(problem: Problem, lead: Settings, m: int, unresolved: bool) -> Sett
 
 
 def _rivals(problem: Problem, lead: Settings) -> list[Settings]:
-    """The lead with other choices. Each is tried once it can win, and corner modes until they do."""
+    """Variants of the leading settings: RNN-Scaling, two layers, the paper's grid, and corner modes.
+
+    The first three are tried at the middle size only. Corner modes are tried at every size but the smallest.
+    """
     rivals = []
     if lead.m == SIZES[1]:
         rivals.append(replace(lead, method="scaling"))

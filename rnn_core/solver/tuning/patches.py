@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.patches.calibration import Calibration, calibration_of
 from rnn_core.solver.patches.refinement import ADVICE_AT_LIMIT, stages
 from rnn_core.solver.patches.resonance import is_about_resonance
 from rnn_core.solver.settings import Settings
@@ -14,11 +15,8 @@ from rnn_core.solver.tuning.goal import Goal
 
 PER_PATCH = Settings("patches", n=20, m=200, hidden=(), points="gauss")
 
-_AIM = {2: 2e-12, 4: 1e-11}  # by order, the residual to reach if no tolerance is given: it leaves about ten digits
 _LOWEST = 1e-14
 _MARGIN = 10.0  # between the tolerance and the residual that is aimed at
-_MOST = {2: 9000, 4: 3000}  # patches, by order: a few GB with the estimate
-_EFFORT = {2: 900, 4: 450}  # without a tolerance, refinement past this many patches must be badly needed
 _FASTEST = 300  # patches a second, which bounds the first round
 _SLOWEST = 20  # patches a second, with their estimate
 _ESTIMATE_COST = 1.0  # over that of all the rounds
@@ -30,7 +28,7 @@ def search_patches(problem: Problem, goal: Goal) -> Solution | None:
 
     The result is None if the caller's limits allow no patches.
     """
-    aim = max(goal.tolerance / _MARGIN, _LOWEST) if goal.tolerance else _AIM[problem.order]
+    aim = max(goal.tolerance / _MARGIN, _LOWEST) if goal.tolerance else calibration_of(problem.equation).aim
     best = None
     while (settings := _settings(problem, goal, min(aim, 0.1))) is not None:
         solution = _refined(problem, settings, goal)
@@ -46,15 +44,19 @@ def search_patches(problem: Problem, goal: Goal) -> Solution | None:
 
 
 def _expected(solution: Solution) -> float:
-    """Without a tolerance, the estimate above which a second try is worth its time. Rounding holds plates back."""
-    is_cheap = solution.problem.order == 2 and len(solution.fit.boxes) < _EFFORT[2] / 2
-    return 1e-10 if is_cheap else 1e-7
+    """Without a tolerance: the estimate above which it is worth refining again with a lower aim."""
+    calibration = calibration_of(solution.problem.equation)
+    is_cheap = len(solution.fit.boxes) < calibration.effort / 2
+    return calibration.expected if is_cheap else 1e-7
 
 
 def _settings(problem: Problem, goal: Goal, tolerance: float) -> Settings | None:
-    """With the most patches that memory, time and the caller allow."""
+    """The settings of one refinement, with the largest `max_patches` that memory, time and the caller's limits allow.
+
+    The caller's limits are only known as a test of given settings, so the largest is found by bisection.
+    """
     fewest = 1
-    most = int(min(_MOST[problem.order], 50 + _FASTEST * max(goal.seconds_left, 0)))
+    most = int(min(calibration_of(problem.equation).most_patches, 50 + _FASTEST * max(goal.seconds_left, 0)))
     settings = replace(PER_PATCH, tolerance=tolerance)
     if not goal.allowed(replace(settings, max_patches=fewest)):
         return None
@@ -68,14 +70,18 @@ def _settings(problem: Problem, goal: Goal, tolerance: float) -> Settings | None
 
 
 def _refined(problem: Problem, settings: Settings, goal: Goal) -> Solution:
-    """If it stops early, the solution's `max_patches` is where it stopped, so its settings give it again."""
+    """Refine to the settings' tolerance, but begin no round that the time budget cannot pay for.
+
+    If that ends it early, the solution's `max_patches` is the number at which it stopped, so that `solve` with its
+    settings gives the same solution again.
+    """
     least_room = settings.max_patches
     out_of_time = False
 
     def room_after(history: Sequence[Stage]) -> int:
         nonlocal least_room, out_of_time
         affordable = _affordable(history, goal.seconds_left)
-        worthwhile = math.inf if goal.tolerance else _worthwhile(history[-1], problem.order)
+        worthwhile = math.inf if goal.tolerance else _worthwhile(history[-1], calibration_of(problem.equation))
         out_of_time = affordable < min(worthwhile, settings.max_patches)
         room = int(min(affordable, worthwhile, settings.max_patches))
         least_room = min(least_room, room)
@@ -106,7 +112,11 @@ def _affordable(history: Sequence[Stage], seconds_left: float) -> float:
     return max(last.patches * (growth if growth > 1.1 else 1), _SLOWEST * seconds_left)
 
 
-def _worthwhile(last: Stage, order: int) -> float:
-    """The further the residual is from ten digits, the more patches it is worth: twice as many for each 1e3."""
-    worth = _EFFORT[order] * max(last.residual / _AIM[order], 1) ** 0.1
+def _worthwhile(last: Stage, calibration: Calibration) -> float:
+    """Without a tolerance: the most patches that the next round is worth.
+
+    That doubles for each factor of 1000 by which the residual is above the aim. If it would allow less than a fifth
+    more patches, the present number is returned, which ends the refinement.
+    """
+    worth = calibration.effort * max(last.residual / calibration.aim, 1) ** 0.1
     return worth if worth > 1.2 * last.patches else last.patches

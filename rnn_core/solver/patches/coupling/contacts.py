@@ -20,6 +20,11 @@ class Contact(NamedTuple):
 
 
 def contacts(patches: Sequence[Patch]) -> Iterator[Contact]:
+    """Every stretch along which a patch meets the boundary or another patch.
+
+    The sides that lie on one track are sorted along it, those on its left apart from those on its right, and then
+    paired where they overlap.
+    """
     sides: dict[Track, tuple[list[tuple[float, float, Patch]], ...]] = defaultdict(lambda: ([], []))
     for patch in patches:
         for curve in patch.cell.piece.curves:

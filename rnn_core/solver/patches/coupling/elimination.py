@@ -1,4 +1,9 @@
-"""Eliminating the first columns of one dense front, by Cholesky's method or by QR."""
+"""One step of the multifrontal method: eliminating the first columns of a small dense least-squares problem.
+
+A *front* holds all rows that involve some patches' unknowns, its `pivots`. Its columns are those unknowns, then the
+unknowns of the neighbours that these rows also involve, and last the targets. Elimination gives the rows of the
+triangular factor R for the pivots, and a smaller matrix on the neighbours, which is handed to a later front.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -27,6 +32,11 @@ Inherited = Sequence[tuple[Stretches, Array]]
 
 
 def stretches_of(members: Sequence[int], columns: dict[int, slice], pivots: int, total: int) -> Stretches:
+    """Where the columns of a child's matrix go in its parent's, as pairs of slices.
+
+    `members` are the child's remaining patches, and `columns` gives each patch's slice in the parent. Slices that
+    adjoin are merged, except across the last pivot.
+    """
     result: Stretches = []
     start = 0
     for there in [*(columns[member] for member in members), slice(total, total + 1)]:
@@ -43,7 +53,11 @@ def stretches_of(members: Sequence[int], columns: dict[int, slice], pivots: int,
 def eliminate_by_cholesky(
     groups: Equations, inherited: Inherited, columns: dict[int, slice], pivots: int, total: int
 ) -> tuple[Array, Array, Array]:
-    """R's triangle, the rest of its rows, and the Schur complement. Only upper triangles hold anything."""
+    """By the normal equations. Return R for the pivots, R's rows beside it, and the Schur complement.
+
+    Only the upper triangles of the first and the last hold anything. It raises LinAlgError if rounding has made the
+    matrix indefinite.
+    """
     gram = _Gram(pivots, total + 1)
     right = slice(total, total + 1)
     for (members, parts), target in groups:
@@ -73,7 +87,7 @@ class _Gram:
         self.rest = np.zeros((size - pivots, size - pivots), order="F")
 
     def add(self, rows: slice, columns: slice, values: Array) -> None:
-        """The block must not straddle the last pivot."""
+        """Add to a block of the matrix, which must lie wholly on one side of the last pivot in each direction."""
         pivots = self._pivots
         if columns.start < pivots:
             block = self.own[rows, columns]
@@ -87,7 +101,7 @@ class _Gram:
 def eliminate_by_qr(
     groups: Equations, inherited: Inherited, columns: dict[int, slice], pivots: int, total: int
 ) -> tuple[Array, Array, Array]:
-    """R's triangle, the rest of its rows, and the triangle of rows that is left on the other patches."""
+    """By QR. Return R for the pivots, R's rows beside it, and the triangle left on the neighbours."""
     height = sum(len(target) for _, target in groups) + sum(len(left) for _, left in inherited)
     matrix = np.zeros((height, total + 1), order="F")
     firsts = np.empty(height, dtype=int)  # the first column of each row that may not be zero

@@ -1,7 +1,8 @@
-"""Sparse least squares over the patches, by dense fronts in minimum-degree order.
+"""Sparse least squares by the multifrontal method, with one block of unknowns for each patch.
 
-A front eliminates a few patches, and hands its parent what that leaves on their neighbours. It does so by Cholesky's
-method on the normal equations, which is several times faster, or by QR, which plates and hard contrasts need.
+Patches are eliminated in minimum-degree order, a few at a time in a dense *front*, which hands what is left on their
+neighbours to a later front. A front is factored by Cholesky's method on the normal equations, which is several times
+faster, or by QR, which plates and high contrasts need.
 """
 
 from collections.abc import Callable, Sequence
@@ -92,6 +93,9 @@ class System:
         return bool(abs(images @ images / (y @ right) - 1) < _CONTRACTION)
 
     def _corrected(self, y: Array, targets: Sequence[Array]) -> Array | None:
+        """Improve y by the corrected semi-normal equations, y += (RᵀR)⁻¹ Aᵀ (b − A y). None if that converges too
+        slowly.
+        """
         before = np.linalg.norm(y)
         rounding = 1e-16 * before
         while before > rounding:
@@ -135,6 +139,7 @@ class System:
         return gradient, float(np.linalg.norm(np.concatenate(residuals)))
 
     def _substitute_back(self, rights: Sequence[Array]) -> Array:
+        """Solve R y = right, where `rights` holds each front's part of the right side."""
         y = np.zeros(self.size)
         for factor, right in zip(reversed(self._factors), reversed(rights), strict=True):
             y[factor.own] = blas.dtrsv(factor.triangle, right - factor.coupling @ y[factor.rest])
@@ -164,7 +169,7 @@ class System:
 
 
 def _fronts(groups: Sequence[Rows], count: int) -> list[_Front]:
-    """The fronts, each after its children."""
+    """Group the patches into fronts, and list those so that each comes after all that hand their matrices to it."""
     ranks = _minimum_degree(groups, count)
     own_rows: list[list[int]] = [[] for _ in range(count)]
     for index, rows in enumerate(groups):

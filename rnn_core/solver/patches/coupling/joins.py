@@ -1,4 +1,8 @@
-"""The rows that tie the patches together: boundary conditions, and the jumps across shared curves."""
+"""The rows along curves: the conditions on the boundary, and the jumps between neighbouring patches.
+
+Between patches of one material, u and its normal derivatives up to one below the equation's order must agree. Between
+materials, u and the flux must, or on a plate u, its slope, the moment and the shear.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -39,7 +43,7 @@ class _InterfaceTie(Tie):
 
 
 class Tier:
-    """Makes the ties of one solve. Most patches are plain rectangles, whose ties differ only in their targets."""
+    """Makes the ties along the contacts. It keeps their rows, since most contacts are copies of a few."""
 
     def __init__(self, workshop: Workshop) -> None:
         self._workshop = workshop
@@ -47,6 +51,7 @@ class Tier:
         self._penalties: dict[Any, Array] = {}
 
     def tie(self, contact: Contact) -> Tie:
+        """The conditions if the contact lies on the boundary, and otherwise the jumps across it."""
         if len(contact.patches) == 1:
             return _BoundaryTie(self._workshop, contact)
         key = _likeness(contact)
@@ -56,7 +61,11 @@ class Tier:
         return _InterfaceTie(contact.patches, join.rows, join.parts)
 
     def penalty(self, patch: Patch) -> Tie:
-        """What the free combinations leave in the patch's equation: all of it, and once more its net force."""
+        """The rows of the patch's own equation, on its free combinations.
+
+        Those solve L u = 0 only nearly. There is a row for the residual of each, and a heavier one for the residual's
+        mean.
+        """
         template = patch.template
         key = (template, patch.cell.half, patch.weight)
         if (rows := self._penalties.get(key)) is None:
@@ -68,7 +77,7 @@ class Tier:
 
 
 def _likeness(contact: Contact) -> Any:
-    """Equal for contacts across seams that have equal rows. None if no other contact is likely to."""
+    """A key that is equal for contacts within one material that have equal rows, or None if no other is likely to."""
     key: list[Any] = []
     for patch in contact.patches:
         if contact.track.border is not None or not patch.template.shared:
@@ -87,14 +96,20 @@ def _ends_in_frame(patch: Patch, contact: Contact) -> list[float]:
 
 
 def _conservation(workshop: Workshop, half: float) -> float:
-    """The further weight of a net force. Least squares would otherwise leave its residual mostly there, as a small
-    load on every patch, and those add up to an error everywhere. What has no net force moves û only nearby.
+    """The further weight of a row that holds the mean of a residual, on a patch with this half side.
+
+    That mean is a net force. Without the weight, least squares would leave a small one on every patch, and those add up
+    to an error everywhere. A residual with no net force moves û only nearby.
     """
     return 3 * (workshop.scene.size / half) ** (workshop.scene.order / 4)
 
 
 class _Rule(NamedTuple):
-    """The points of a contact. `weights` make rows a root mean square over the side of the finer patch."""
+    """The points along a contact, and the weights of the rows there.
+
+    weights: make a block of rows a root mean square along the contact.
+    gain: scales that to a whole side of the finer patch, and holds a plate's further 1/h.
+    """
 
     side: Side
     weights: Array
@@ -104,6 +119,7 @@ class _Rule(NamedTuple):
 
 
 def _rule(workshop: Workshop, contact: Contact) -> _Rule:
+    """Enough points for the functions of the contact's patches, closing in on any singular point that it touches."""
     patches, track, first, last = contact
     singular = max(patch.basis.size for patch in patches) - workshop.neurons.size
     full = math.ceil(math.sqrt(2 * workshop.neurons.size)) + 2 + singular // (2 * workshop.scene.order)
@@ -176,7 +192,7 @@ class _BoundaryTie(Tie):
 
 
 def _join(workshop: Workshop, contact: Contact) -> _Join:
-    """Across a seam the normal derivatives agree. Across a border, so do the quantities that materials transmit."""
+    """The weighted jumps across a contact between two patches."""
     scene = workshop.scene
     track = contact.track
     rule = _rule(workshop, contact)
@@ -207,7 +223,7 @@ def _join(workshop: Workshop, contact: Contact) -> _Join:
 
 
 def _with_net_force(workshop: Workshop, rows: Array, rule: _Rule) -> Array:
-    """The rows and one more: the mean of the last of them, which are those of the flux or the shear."""
+    """The rows, and under them one more: the weighted mean of the last block, which holds the flux or the shear."""
     points = rule.side
     start = len(rows) - len(points.t)
     mean = _conservation(workshop, rule.across) * rule.weights[: points.regular]
@@ -229,7 +245,7 @@ def _traces(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Ope
 
 
 def _key(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Operator]) -> Any:
-    """Equal for sides whose rows are equal in their patches' frames. None if the rows are not worth keeping."""
+    """A key that is equal for sides whose rows are equal in their patches' frames, or None if they are not kept."""
     if not patch.template.shared:
         return None
     width, height = patch.cell.half.real, patch.cell.half.imag

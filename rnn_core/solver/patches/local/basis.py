@@ -97,15 +97,18 @@ class Neurons:
 
 
 def weight_bound(settings: Settings) -> float:
-    """Rₘ, widened with M, so that the default Rₘ of the paper's two layers also suits one."""
+    """The radius of the disk from which the weights (a, b) are drawn: √(Rₘ² + (M/60)²).
+
+    The term in M lets the default Rₘ, which suits the paper's two layers, serve for this single layer too.
+    """
     return math.hypot(settings.rm, settings.m / _NEURONS_A_FREQUENCY)
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The neurons on a frame with these half sides, then each enrichment's functions.
+    """The functions of one patch: the neurons on a frame with these half sides, then each enrichment's functions.
 
-    Places are *offsets* from the frame's centre, so a tiny patch loses no digits.
+    A place is given as its complex *offset* from the frame's centre, so that a tiny patch loses no digits.
     """
 
     neurons: Neurons
@@ -117,7 +120,10 @@ class Basis:
         return self.neurons.size + sum(enrichment.family.size for enrichment in self.enrichments)
 
     def rows(self, offsets: Any, operators: Sequence[Operator]) -> list[Array]:
-        """(places, functions) for each operator. A coefficient is a number, or holds a value a place."""
+        """Each operator applied to each function at these offsets: for each operator an array (places, functions).
+
+        An operator's coefficient is a number, or an array with a value for each place.
+        """
         result = np.empty((len(operators), len(offsets), self.size))
         start = self.neurons.size
         local = np.array([offsets.real / self.half.real, offsets.imag / self.half.imag]).T
@@ -140,14 +146,14 @@ class Basis:
         return coefficients
 
     def degrees_at(self, offset: complex) -> Array:
-        """The power of the distance by which each function behaves about this place. Infinite where it is smooth."""
+        """For each function, the μ for which it behaves as r^μ about this place. Infinite if it is smooth there."""
         degrees = [np.full(self.neurons.size, np.inf)]
         for enrichment in self.enrichments:
             degrees.append(np.where(enrichment.center == offset, enrichment.family.degrees, np.inf))
         return np.concatenate(degrees)
 
     def in_frame(self, operator: Operator) -> Operator:
-        """The operator in s and t."""
+        """The operator with its derivatives in x and y rewritten as derivatives in the frame's s and t."""
         return {(i, j): c / (self.half.real**i * self.half.imag**j) for (i, j), c in operator.items()}
 
 
@@ -163,7 +169,7 @@ def _amplitudes(neurons: Neurons, orders: tuple[Order, ...]) -> dict[bool, Array
 
 
 def _monomials(local: Array) -> Array:
-    """(places, monomials)."""
+    """(places, monomials): each monomial of degree up to 3, at the places `local` (places, 2)."""
     powers = np.ones((_DEGREE + 1, *local.shape))
     for degree in range(_DEGREE):
         np.multiply(powers[degree], local, out=powers[degree + 1])

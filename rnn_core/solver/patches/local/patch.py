@@ -1,12 +1,13 @@
-"""A patch: a cell, its basis, and its equation solved as far as it can be alone.
+"""One patch: a cell of the domain, the functions on it, and its equation solved as far as it can be alone.
 
-Every row is weighted to the units of u, so that the sum of all squared residuals is about the error's energy:
+Rows are weighted so that the sum of all squared residuals is about the energy of the error, in the units of u:
 
-- a derivative counts as h/ω of its direction, for the half side h and the frequency ω that a patch resolves;
-- a row is a root mean square over its patch or side;
-- a plate's rows have a further 1/h, since its energy holds one more derivative;
-- a row is multiplied by its material's stiffness over the softest, so that all are in the same units of flux.
-  `contrast.py` says where that would be too much.
+    a derivative counts as h/ω, for the patch's half side h in its direction and the frequency ω that it resolves;
+    a block of rows is a root mean square over its patch or its side;
+    a plate's rows have a further factor 1/h, since its energy holds one more derivative;
+    rows are multiplied by their material's stiffness over the softest, which puts all in the same units of flux.
+
+`contrast.py` lowers the last factor where it would be too large.
 """
 
 import math
@@ -19,6 +20,7 @@ import numpy as np
 
 from rnn_core.geometry.enclosure import gauss_rule
 from rnn_core.operators import IDENTITY, Array, Operator, along
+from rnn_core.solver.patches.calibration import calibration_of
 from rnn_core.solver.patches.local.basis import Basis, Neurons
 from rnn_core.solver.patches.local.reduction import Reduction
 from rnn_core.solver.patches.local.sides import side
@@ -29,49 +31,53 @@ from rnn_core.solver.patches.mesh.trapezoids import area_rule, crowded_gauss
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 
-FREQUENCY = 6.0  # ω
+FREQUENCY = 6.0  # ω: about the highest frequency that a patch resolves on its own [−1, 1]²
 _MORE_WHEN_SINGULAR = 4  # further points a direction, for the further functions
 # The equation's rows count this much more than the others: a smooth residual there moves û further than h²/ω² says.
 INTERIOR = 8.0
-# By order: about the relative L² error for a weighted residual of 1 on a patch as large as the domain. With no net
-# force, a residual on a smaller patch does less harm, about as the root of the patch's size.
-_INFLUENCE = {2: 0.1, 4: 1.0}
-_SOURCE_ROUNDING = 4e-15
-_SAMPLES = 29
+_SOURCE_ROUNDING = 4e-15  # what rounding leaves of a source, relative to it
+_SAMPLES = 29  # places on a patch from which the size of û is read
 _BATCH = 256  # patches whose sources are read at once
 
 
 def points_a_side(settings: Settings) -> int:
-    """N, but no fewer than M neurons need."""
+    """The Gauss points a direction in each patch: N, but no fewer than 1.25 √M."""
     return max(settings.n, math.ceil(1.25 * math.sqrt(settings.m)), 3)
 
 
 class Summary(NamedTuple):
-    """What tells the size of û on a patch."""
+    """The basis at a few places of the patch, from which the size and the level of û are read cheaply."""
 
-    samples: Array  # each function at a few places
+    samples: Array  # (places, functions)
     weights: Array  # of those places: their squares add up to 1
     mean: Any  # of each function, to rounding, if the problem asks for the solution of zero mean
 
 
 @dataclass(eq=False, slots=True)
 class Template:
-    """What equal patches share. Places are measured from the patch's centre, in half sides of its frame."""
+    """The factored equation of a patch. Patches whose equations agree in their own frames share one.
+
+    places: the collocation points, as s + it in the frame's [−1, 1]².
+    row_weights: the square root of the share of the patch's area that each point stands for.
+    net_force: for each function, the mean over the patch of the weighted equation applied to it.
+    shared: whether other patches may have this one too, so that rows made from it are worth keeping.
+    """
 
     reduction: Reduction
     places: Any
-    row_weights: Array  # of the equation's rows
-    net_force: Array  # the mean that each function leaves in the equation
+    row_weights: Array
+    net_force: Array
     summary: Summary
     shared: bool
 
 
 class Forcing(NamedTuple):
-    """What a source does on a patch.
+    """The best fit of a source on one patch, before any condition or neighbour is considered.
 
-    particular: the coefficients that fit it best.
-    unresolved: the weighted residual that those leave. `noise` is what rounding explains.
-    values: of the source at the template's places.
+    particular: the coefficients c that minimise the weighted residual of L c = f.
+    unresolved: the norm of that residual.
+    noise: how much of it rounding explains.
+    values: the source at the patch's collocation points.
     """
 
     particular: Array
@@ -123,10 +129,11 @@ class Workshop:
         self._templates: dict[Any, Template] = {}
 
     def gain(self, half: float) -> float:
-        """A plate's further 1/h."""
+        """The further weight of a plate's rows on a patch with this half side. It is 1 for second order."""
         return (self.scene.size / half) ** (self.scene.equation.half_order - 1)
 
     def patches(self, cells: Sequence[Cell]) -> list[Patch]:
+        """A patch on each cell, with the problem's own source fitted on it."""
         patches = []
         plain: dict[tuple[int, complex], Patch] = {}  # by material and size
         for cell in cells:
@@ -159,10 +166,12 @@ class Workshop:
         places = cell.center + scaled(template.places, cell.half)
         stiffness = float(np.mean(equation.stiffness(*scene.xy(places)))) / self.units[cell.piece.material]
         weight = INTERIOR * stiffness * self.gain(cell.shorter) * math.sqrt(cell.longer / cell.shorter)
-        influence = _INFLUENCE[scene.order] * (cell.half.real * cell.half.imag / scene.size**2) ** 0.25
+        # With no net force, a residual on a smaller patch does less harm, about as the root of the patch's size.
+        influence = calibration_of(equation).influence * (cell.half.real * cell.half.imag / scene.size**2) ** 0.25
         return Patch(cell, basis, template, scale, weight, stiffness, influence)
 
     def _can_share(self, cell: Cell) -> bool:
+        """Whether other cells of its shape have the same equation in their frames."""
         return cell.fills_frame and self.scene.layout.materials[cell.piece.material].equation.constant
 
     def _own_template(self, cell: Cell, basis: Basis) -> tuple[Template, float]:
@@ -186,7 +195,10 @@ class Workshop:
         return Template(reduction, plain.places, plain.row_weights, net_force, summary, shared=False), scale
 
     def _shared_template(self, cell: Cell, basis: Basis) -> tuple[Template, float]:
-        """Patches share a template if their equations agree in their own frames. Under Δ or Δ², all of one shape do."""
+        """The factored equation and its scale, made once for all patches whose equations agree in their own frames.
+
+        Under Δ or Δ² that is all rectangles of one shape, whatever their size.
+        """
         operator = self.scene.layout.materials[cell.piece.material].equation.operator
         scale = 1 / magnitude(operator, cell.half)
         in_frame = basis.in_frame({order: scale * c for order, c in operator.items()})
@@ -196,7 +208,7 @@ class Workshop:
         return self._templates[key], scale
 
     def _template(self, cell: Cell, basis: Basis, traces: Array, shared: bool) -> tuple[Template, float]:
-        """The template, and the factor that takes the equation to the units of u."""
+        """Factor the equation on a cell. Also return the factor that takes the equation to the units of u."""
         scene = self.scene
         local, shares = collocation(cell, self.count + (_MORE_WHEN_SINGULAR if basis.enrichments else 0))
         local = _clear_of_singularities(local, basis)
@@ -236,7 +248,10 @@ class Workshop:
         return integrals / total_area
 
     def _traces(self, cell: Cell, basis: Basis) -> Array:
-        """Rows for the root mean square of the value and the slope around the patch."""
+        """(rows, functions): the value and the outward slope of each function, at points all round the patch.
+
+        The norm of these rows times some coefficients is the root mean square of that function's traces.
+        """
         full = math.ceil(math.sqrt(basis.size))
         tips = self.scene.singular_places if basis.enrichments else ()
         places, normals, zooms = [], [], []
@@ -278,7 +293,7 @@ def _fit_sources(patch: Patch, sources: Array) -> Iterator[Forcing]:
 
 
 def collocation(cell: Cell, count: int) -> tuple[Any, Array]:
-    """Gauss points in the cell, in its frame's [−1, 1]², and the share of its area that each stands for."""
+    """Gauss points in the cell, as s + it in its frame's [−1, 1]², and the share of the area that each stands for."""
     if cell.fills_frame:
         nodes, weights = gauss_rule(count)
         line = 2 * nodes - 1
@@ -302,7 +317,10 @@ def scaled(local: Any, half: complex) -> Any:
 
 
 def magnitude(operator: Operator, half: complex) -> Any:
-    """How large the operator makes a function of size 1 that a frame with these half sides just resolves."""
+    """Σ |c| (ω/hx)ⁱ (ω/hy)ʲ: how large the operator makes a wave of size 1 that the patch just resolves.
+
+    `half` is hx + i hy, the half sides of the patch's frame.
+    """
     along_x = FREQUENCY / half.real
     along_y = FREQUENCY / half.imag
     return sum(abs(c) * along_x**i * along_y**j for (i, j), c in operator.items())

@@ -1,8 +1,12 @@
-"""Solving the equation on one patch, as far as it can be solved without the neighbours.
+"""Static condensation: solving the equation on one patch as far as it can be solved without the neighbours.
 
-The equation's rows A leave some combinations of the basis nearly free: about 40 for second order and 80 for plates.
-They approximate the solutions of L u = 0. So the patch's coefficients are particular + free · y, and only y is left
-for the joins and the boundary conditions to find.
+Let A hold the equation's rows at the patch's points, and T the value and the slope around its edge. Some combinations c
+of the basis have ‖T c‖ far above ‖A c‖. They approximate solutions of L u = 0, and are called *free*. So a patch's
+coefficients are
+
+    particular + free · y,
+
+where `particular` fits the source. Only y is left for the global solve, and it has far fewer entries than the basis.
 """
 
 from dataclasses import dataclass, field, replace
@@ -36,7 +40,10 @@ class Reduction:
 
     @classmethod
     def of(cls, equation: Array, traces: Array, neurons: int) -> "Reduction":
-        """From the equation's rows, and those of the value and slope around the patch. The neurons come first."""
+        """Factor `equation` (points, functions), and find the free combinations from `traces` (rows, functions).
+
+        The first `neurons` columns are the neurons. The others are singular functions, which are scaled to their size.
+        """
         count = equation.shape[1]
         norms = np.sqrt(np.maximum(np.einsum("ij,ij->j", equation, equation), np.einsum("ij,ij->j", traces, traces)))
         if not np.isfinite(norms).all():
@@ -71,7 +78,9 @@ class Reduction:
         return replace(self, free=combinations @ (directions / gains), penalties=1 / gains, traces={})
 
     def particular(self, sources: Array) -> tuple[Array, Array]:
-        """For each column of weighted source values: the damped least-squares coefficients, and the residual's norm."""
+        """For `sources` (points, sources): the damped least-squares coefficients (functions, sources), and each
+        residual.
+        """
         top = np.zeros((len(self.scales), sources.shape[1]), order="F")
         top, rest, _ = lapack.dtpmqrt(0, *self.reflectors, top, sources, trans="T", overwrite_a=1)
         coefficients = np.zeros((len(self.free), sources.shape[1]), order="F")

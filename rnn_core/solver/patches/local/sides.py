@@ -1,4 +1,4 @@
-"""Points along the side of a patch, and the length over which the patch's functions vary at each."""
+"""The points along a side of a patch at which conditions are imposed and jumps are measured."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,13 @@ _SPREAD = 10.0  # at a distance r from its point, a singular function varies as 
 
 
 class Side(NamedTuple):
-    """`shares` of the side's length, and `zooms`: 1, or less near a singular point, by which its half sides shrink."""
+    """A quadrature rule along a stretch of a track.
+
+    t: the track's parameter at each point.
+    shares: the share of the stretch's length that each point stands for.
+    zooms: the length over which the patch's functions vary there, as a share of its size. It is 1, or less near a
+        singular point.
+    """
 
     t: Array
     shares: Array

@@ -1,4 +1,4 @@
-"""Where the patches lie: a cell is a piece of the domain, with the frame on which its neurons are laid."""
+"""Where the patches lie. A *cell* is a piece of the domain, with the *frame* on which its neurons are laid."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -23,8 +23,12 @@ _SMALLEST = 1e-12  # of the domain's size
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Cell:
-    """The frame has the centre `center` and the half sides `half`. It is within a factor 2 of `stretch` times as wide
-    as it is high, so a sliver lies in a frame much larger than itself, and is then as well conditioned as any piece.
+    """A piece and its frame.
+
+    center, half: the frame's centre and its half sides, each as x + iy.
+    stretch: the frame is within a factor of 2 of this many times as wide as it is high. So a sliver lies in a frame
+        much larger than itself, and is then as well conditioned as any other piece.
+    fills_frame: whether the piece is the whole frame.
     """
 
     piece: Piece
@@ -64,6 +68,7 @@ class Cell:
 
 
 def _tidy(half: float, parents: float, rounding: float) -> float:
+    """A half side, made exactly that of the parent or half of it if only rounding tells them apart."""
     return next((exact for exact in (parents, parents / 2) if abs(half - exact) <= rounding), half)
 
 
@@ -96,7 +101,11 @@ def _level(cell: Cell, axis: int, junction_places: Any) -> float:
 
 
 def enrichments(scene: Scene, cell: Cell) -> tuple[Enrichment, ...]:
-    """The families of the singularities near the cell, and the leading functions of strong ones further off."""
+    """The singular functions that a patch on this cell holds.
+
+    Those are the whole family of each singular point that is near, and the leading functions of strong ones further
+    off.
+    """
     found: list[Enrichment] = []
     for singularity, reach in singularities_within(scene, cell, _FAR):
         family = singularity.family if reach < NEAR else singularity.leading
@@ -110,7 +119,11 @@ def enrichments(scene: Scene, cell: Cell) -> tuple[Enrichment, ...]:
 
 
 def _unit(cell: Cell, singularity: Singularity) -> complex | None:
-    """The scale and the turn for a singularity's functions in this cell. None if they are not defined all over it."""
+    """The complex number by which offsets from a singular point are divided before its functions are evaluated.
+
+    Its size makes the functions about 1 on the cell, and its direction turns their branch cut away from the cell. It is
+    None if no such direction exists, or the cell lies in the hole that the functions belong to.
+    """
     place = singularity.place
     if singularity.radius:
         nearest = float(cell.piece.distance(np.array(place)))

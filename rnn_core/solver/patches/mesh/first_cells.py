@@ -1,4 +1,8 @@
-"""The tree before the first solve: fine enough, from what the problem itself tells, for a residual to be believed."""
+"""The cells of the first solve.
+
+A small residual means little if the patches' points have missed something. So before anything is solved, cells are
+split wherever the problem itself shows a narrow feature, a short wave, a boundary layer or crowded singular points.
+"""
 
 import math
 from collections import deque
@@ -56,7 +60,10 @@ def _hides_a_feature(scene: Scene, cell: Cell) -> bool:
 
 
 def _is_crowded(scene: Scene, cell: Cell) -> bool:
-    """From afar, two singular points close together look like a pole, which is in neither's family."""
+    """Whether the cell is near too many singular points, or near two that are closer together than its own size.
+
+    From afar such a pair looks like a pole, which is in neither point's family.
+    """
     near = [singularity for singularity, _ in singularities_within(scene, cell, NEAR)]
     if len(near) > MOST_SINGULARITIES:
         return True
@@ -68,7 +75,10 @@ def _is_crowded(scene: Scene, cell: Cell) -> bool:
 
 
 def _wraps_a_junction(scene: Scene, cell: Cell) -> bool:
-    """Neurons would have to carry on smoothly across the outside of a corner, from one of its edges to the other."""
+    """Whether the cell reaches round a re-entrant corner.
+
+    Its neurons would then have to carry on smoothly across the outside of the corner, from one edge to the other.
+    """
     piece = cell.piece
     for index in np.flatnonzero(cell.reach(scene.junction_places) == 0):
         junction = scene.junctions[index]
@@ -81,12 +91,15 @@ def _wraps_a_junction(scene: Scene, cell: Cell) -> bool:
 
 
 def _wraps_a_hole(cell: Cell) -> bool:
-    """Without poles for its centre, a hole must be about as large as the cells around it."""
+    """Whether a side of the cell curves round a hole much smaller than the cell.
+
+    Only under Δ or Δ² does a patch hold the poles that would let it fit the solution there.
+    """
     return any(curve.sense * curve.track.bend(curve.middle) * cell.longer < -1 for curve in cell.piece.curves)
 
 
 def _wavenumber(scene: Scene, cell: Cell) -> float:
-    """Of the waves that the equation itself makes, at a few places of the cell."""
+    """The largest (−c/a)^(1/order) at a few places of the cell: that of the waves which a negative reaction makes."""
     equation = scene.layout.materials[cell.piece.material].equation
     x, y = scene.xy(np.array([curve.track.at(curve.middle) for curve in cell.piece.curves]))
     with np.errstate(all="ignore"):
