@@ -36,6 +36,7 @@ def field(problem: Problem, fit: Fit, name: str, points: Points) -> Array:
 
 
 def symbol_of(name: str) -> str:
+    """How a quantity or a misfit is written beside its picture."""
     return MISFITS[name] if name in MISFITS else QUANTITIES[name].symbol
 
 

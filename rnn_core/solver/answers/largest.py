@@ -58,7 +58,7 @@ class _Side:
 
 
 def largest(problem: Problem, fit: Fit, name: str = "u", sense: Sense = "abs") -> Largest:
-    """Over the domain and its boundary. At a material's outline both sides count."""
+    """The extreme of a quantity over the domain and its boundary. At a material's outline both sides count."""
     quantity = quantity_named(name, problem)
     if infinite := unbounded(problem, fit, quantity, sense):
         return infinite
@@ -107,6 +107,7 @@ def unbounded(problem: Problem, fit: Fit, quantity: Quantity, sense: Sense) -> L
 
 
 def _peaks_inside(problem: Problem, fit: Fit, score: Score) -> Places:
+    """The best local maxima of the score. About each, a 7 × 7 stencil moves to its best point and shrinks."""
     from scipy.spatial import KDTree  # slow to import, and solving does not need it
 
     domain = problem.domain
@@ -147,6 +148,7 @@ def _samples_inside(problem: Problem, fit: Fit) -> Places:
 
 
 def _peaks_on_borders(problem: Problem, fit: Fit, score: Score) -> Places:
+    """The best local maxima of the score along the boundary and the outlines, by the same search in one variable."""
     sides = _sides(problem)
     ladders = [_fractions(problem, fit, side.edge) for side in sides]
     scores = score(np.concatenate([side.places(ladder) for side, ladder in zip(sides, ladders, strict=True)]))
@@ -172,6 +174,7 @@ def _peaks_on_borders(problem: Problem, fit: Fit, score: Score) -> Places:
 
 
 def _sides(problem: Problem) -> list[_Side]:
+    """The boundary itself, and both sides of each outline between materials."""
     aside = _ASIDE * float(np.abs(problem.domain.box).max())
     sides = [_Side(border.edge, 0.0) for border in problem.layout.boundary]
     for border in problem.layout.interfaces:

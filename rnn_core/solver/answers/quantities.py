@@ -20,7 +20,13 @@ Apply = Callable[[Operator, Points], Array]  # as `Fit.apply`
 
 @dataclass(frozen=True)
 class Quantity:
-    """order: that of the derivatives in it. needs: "flux" or "moments", if only some equations have it."""
+    """A function of u and its derivatives at a point, such as |∇u| or Mx.
+
+    order: that of the derivatives in it.
+    compute: its values, one a point, from a function that applies operators to u.
+    signed: False for a magnitude.
+    needs: "flux" or "moments", if only some equations have it.
+    """
 
     name: str
     label: str

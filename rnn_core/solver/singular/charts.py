@@ -39,7 +39,10 @@ class Chart:
         return sum(self.angles) / 2
 
     def z(self, points: Points, edge: int | None = None) -> Any:
-        """The origin itself is approached along `edge` if that is one of the corner's, or else along the bisector."""
+        """z at the points, in their shape.
+
+        The origin itself is approached along `edge` if that is one of the corner's, or else along the bisector.
+        """
         dx = (points.s - self.origin[0]) * self.half[0]
         dy = (points.t - self.origin[1]) * self.half[1]
         z = self.rho * (dx + 1j * dy)
@@ -57,7 +60,7 @@ def is_curved(problem: Problem, corner: Corner) -> bool:
 
 
 def corner_chart(problem: Problem, corner: Corner) -> Chart:
-    """z is in units of the domain's width."""
+    """z about the corner, in units of the domain's width, with the negative axis pointing out of the domain."""
     domain = problem.domain
     outward, end = _cut(domain, corner, is_curved(problem, corner))
     rho = -1 / outward

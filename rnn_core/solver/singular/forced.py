@@ -62,6 +62,7 @@ class Singularity:
 
 @lru_cache(maxsize=256)
 def singularities(problem: Problem) -> tuple[Singularity, ...]:
+    """One for each corner at which the data fits no polynomial, up to the degree `DEGREE`."""
     if isinstance(problem.source, Derived) and problem.source.smooth:  # then its own Taylor series fits
         return ()
     without_data = problem.without_data()

@@ -77,11 +77,12 @@ def modes(problem: Problem) -> tuple[Mode, ...]:
 
 
 def most_singular(found: Sequence[Mode]) -> tuple[Mode, ...]:
+    """The `MAX_MODES` with the lowest Re μ, in that order."""
     return tuple(sorted(found, key=lambda mode: mode.exponent.real)[:MAX_MODES])
 
 
 def corner_modes(problem: Problem, corner: Corner) -> list[Mode]:
-    """A corner of the outer boundary from which no straight cut leads away has none."""
+    """The modes r^μ Φ(θ) of one corner. One on the outer boundary from which no straight cut leads away has none."""
     pause()
     chart = corner_chart(problem, corner)
     if chart.end is not None and hole_at(problem.domain, corner) is None:
