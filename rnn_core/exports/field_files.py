@@ -2,9 +2,7 @@
 
 import io
 import os
-import shutil
 import tempfile
-import uuid
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,6 +16,7 @@ from rnn_core.solver.answers.fields import field
 from rnn_core.solver.answers.quantities import why_absent
 from rnn_core.solver.pause import pause
 from rnn_core.solver.solution import Solution
+from rnn_core.writing import replacing
 
 if TYPE_CHECKING:
     from rnn_core.exports.mesh import Mesh
@@ -52,7 +51,9 @@ def export(solution: Solution, path: str | os.PathLike[str], resolution: int = R
     if not isinstance(solution, Solution):
         raise InputError(f"export takes what solve or tune returns, and then a path, not {shown(solution)}.")
     target = check_target(path, resolution)
-    _replace(target.resolve(), field_bytes(solution, target.suffix, resolution))
+    content = field_bytes(solution, target.suffix, resolution)
+    with replacing(target) as file:
+        file.write(content)
 
 
 def check_target(path: object, resolution: object = RESOLUTION) -> Path:
@@ -143,22 +144,3 @@ def _npz(mesh: "Mesh", columns: Columns) -> bytes:
     content = io.BytesIO()
     np.savez_compressed(content, **arrays, **columns)  # type: ignore[arg-type]
     return content.getvalue()
-
-
-def _replace(target: Path, content: bytes) -> None:
-    """The content is whole on the disk before it takes the target's name."""
-    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        with partial.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, partial)
-        partial.replace(target)
-    except OSError as error:
-        if error.filename:
-            error.filename = str(target)
-        raise
-    finally:
-        partial.unlink(missing_ok=True)

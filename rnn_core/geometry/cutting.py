@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.geometry.edges import Segment, coordinate, place_of
+from rnn_core.geometry.edges import Segment
+from rnn_core.geometry.edges.points import coordinate, place_of
 from rnn_core.geometry.outlines import HalfEdge, Track, enclosed_area, encloses
 from rnn_core.operators import Array
 

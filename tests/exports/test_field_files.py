@@ -60,7 +60,7 @@ def test_triangles_tile_the_domain(name, resolution):
     x, y = mesh.points.x, mesh.points.y
     sizes = areas(x, y, mesh.triangles)
     assert sizes.min() > 0
-    assert sizes.sum() == pytest.approx(domain.area, rel=2e-2 if any(e.curvature for e in domain.edges) else 1e-10)
+    assert sizes.sum() == pytest.approx(domain.area, rel=2e-2 if any(e.turning for e in domain.edges) else 1e-10)
     assert {corner.place for corner in domain.corners} <= set(zip(x, y, strict=True))
 
     sides = np.sort(np.stack([mesh.triangles, np.roll(mesh.triangles, 1, axis=1)], axis=-1)).reshape(-1, 2)

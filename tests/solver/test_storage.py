@@ -36,6 +36,7 @@ from rnn_core import (
     solve,
 )
 from rnn_core.solver.storage import archive
+from rnn_core.solver.storage.pickles import held_bytes
 
 L_SHAPE = Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])
 HOLE = Disk((0.5, 0.5), 0.2)
@@ -162,6 +163,12 @@ def test_a_pickle_names_no_private_class():
     named = {argument for code, argument, _ in pickletools.genops(data) if code.name == "GLOBAL"}
     assert {name for name in named if "rnn_core" in name} == {"rnn_core.solver.storage.pickles unpickled"}
     assert pickle.loads(data)[3:] == parts
+
+
+def test_the_memory_of_a_bare_solution_leaves_out_weights_that_its_seed_gives():
+    weights = 8 * 20 * 60
+    assert 8 * 60 < held_bytes(solved("example").bare()) < weights < len(pickle.dumps(solved("example")))
+    assert held_bytes(solved("hole").bare()) > solved("hole").coefficients.nbytes
 
 
 def test_a_problem_that_no_text_spells_pickles_but_is_not_saved(tmp_path):

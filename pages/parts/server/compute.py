@@ -2,7 +2,6 @@
 
 import gc
 import os
-import pickle
 import sys
 import threading
 import time
@@ -21,6 +20,7 @@ from rnn_core import Settings, example, solve
 from rnn_core.commands.serve import METHOD_FILES
 from rnn_core.solver.method_files import load_methods
 from rnn_core.solver.pause import on_progress
+from rnn_core.solver.storage.pickles import held_bytes
 from rnn_core.study.batches import batches, expected_seconds
 from rnn_core.study.cores import divide_threads
 from rnn_core.study.rows import run_batch
@@ -205,7 +205,7 @@ def _cached(key: Hashable, items: Iterable[Item]) -> dict[Item, Any]:
 
 
 def _store(key: Hashable, value: object) -> None:
-    size = len(pickle.dumps(value)) + _ENTRY_BYTES
+    size = held_bytes(value) + _ENTRY_BYTES
     if size <= _cache.maxsize:
         with _cache_lock:
             _cache[key] = (value, size)

@@ -6,20 +6,7 @@ Each kind of edge is a subclass of `Edge` in a file of its own. No code outside 
 from rnn_core.geometry.edges.arc import Arc
 from rnn_core.geometry.edges.corners import Corner, corners_of
 from rnn_core.geometry.edges.edge import Edge, distance, middle
-from rnn_core.geometry.edges.points import (
-    Box,
-    Mask,
-    Pair,
-    Points,
-    Vector,
-    between,
-    box_around,
-    coordinate,
-    opposite,
-    pair,
-    place_of,
-    place_text,
-)
+from rnn_core.geometry.edges.points import Box, Mask, Pair, Points, Vector, coordinate, opposite, pair, place_text
 from rnn_core.geometry.edges.segment import Segment
 
 __all__ = [
@@ -32,14 +19,11 @@ __all__ = [
     "Points",
     "Segment",
     "Vector",
-    "between",
-    "box_around",
     "coordinate",
     "corners_of",
     "distance",
     "middle",
     "opposite",
     "pair",
-    "place_of",
     "place_text",
 ]

@@ -10,7 +10,8 @@ import numpy as np
 from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown
 from rnn_core.geometry.arrangement import Fragment, arrange, joined, tolerance_for
-from rnn_core.geometry.edges import Box, Edge, Pair, box_around, middle
+from rnn_core.geometry.edges import Box, Edge, Pair, middle
+from rnn_core.geometry.edges.points import box_around
 from rnn_core.geometry.outlines import enclosed_area, outline_of
 from rnn_core.geometry.shapes.domain import Domain
 

@@ -9,13 +9,7 @@ import numpy as np
 
 from rnn_core.caching import cached
 from rnn_core.errors import InputError
-from rnn_core.geometry.edges import (
-    Edge,
-    Mask,
-    Points,
-    Vector,
-    place_text,
-)
+from rnn_core.geometry.edges import Edge, Mask, Points, Vector, place_text
 from rnn_core.geometry.gauss import domain_rule, gauss_rule
 from rnn_core.geometry.outlines import enclosed_area, outline_of
 from rnn_core.geometry.shapes.region import Region

@@ -10,7 +10,8 @@ import shapely
 
 from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown
-from rnn_core.geometry.edges import Box, Edge, Mask, Pair, Points, box_around
+from rnn_core.geometry.edges import Box, Edge, Mask, Pair, Points
+from rnn_core.geometry.edges.points import box_around
 from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.geometry.plain_numbers import listed, read_pair
 from rnn_core.geometry.shapes.domain import Domain

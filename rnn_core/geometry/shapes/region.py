@@ -9,18 +9,8 @@ import shapely
 
 from rnn_core.caching import cached
 from rnn_core.errors import InputError
-from rnn_core.geometry.edges import (
-    Box,
-    Corner,
-    Edge,
-    Mask,
-    Pair,
-    Points,
-    Segment,
-    between,
-    corners_of,
-    pair,
-)
+from rnn_core.geometry.edges import Box, Corner, Edge, Mask, Pair, Points, Segment, corners_of, pair
+from rnn_core.geometry.edges.points import between
 from rnn_core.geometry.outlines import HalfEdge, enclosed_area, encloses, outline_of
 from rnn_core.operators import Array
 
@@ -164,14 +154,7 @@ class Region:
 
     def _straight_loop(self, names: Iterable[str], vertices: Sequence[Pair]) -> tuple[Edge, ...]:
         """The edges from each vertex to the next, in either orientation."""
-        points = self.from_xy(*np.array(vertices).T)
-        mapped = list(zip(points.s.tolist(), points.t.tolist(), strict=True))
-        anticlockwise = shapely.LinearRing(mapped).is_ccw
-        segments = []
-        for i, name in enumerate(names):
-            j = (i + 1) % len(vertices)
-            segment = replace(
-                Segment.joining(vertices[i], vertices[j], name), mapped=(mapped[i], mapped[j]), half=self.half
-            )
-            segments.append(segment if anticlockwise else segment.flipped())
-        return tuple(segments)
+        ends = zip(vertices, [*vertices[1:], vertices[0]], names, strict=True)
+        segments = [self.framed(Segment.joining(start, end, name)) for start, end, name in ends]
+        anticlockwise = shapely.LinearRing([segment.mapped[0] for segment in segments]).is_ccw
+        return tuple(segment if anticlockwise else segment.flipped() for segment in segments)

@@ -4,6 +4,8 @@ The one name that such a pickle does hold is `unpickled` of this module, which t
 """
 
 import copyreg
+import io
+import pickle
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
@@ -45,6 +47,14 @@ def unpickled(version: int, holds: str, content: Any) -> Any:
 def by_fields(value: Any) -> Reduced:
     """A dataclass as a call of its class, without its cached values. This lasts only while the class stays as it is."""
     return type(value), tuple(getattr(value, field.name) for field in fields(value))
+
+
+def held_bytes(value: Any) -> int:
+    """About the memory that a value takes. A record is no measure of it, since a fit draws its weights when asked."""
+    pickler = pickle.Pickler(buffer := io.BytesIO())
+    pickler.dispatch_table = copyreg.dispatch_table | {Solution: by_fields, Problem: by_fields}
+    pickler.dump(value)
+    return buffer.tell()
 
 
 def _as(holds: str, content: Any) -> Reduced:

@@ -17,14 +17,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rnn_core.geometry.edges import distance
-from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.gauss import gauss_rule
+from rnn_core.geometry.locating import Locator
+from rnn_core.geometry.outlines import HalfEdge, Track
 from rnn_core.operators import Array, Operator, combination
 from rnn_core.problem.junctions import Junction, Ray, Wedge
 from rnn_core.problem.layout import Border
 from rnn_core.solver.patches.coupling.ties import RightSide, SourcePoints, Tie
 from rnn_core.solver.patches.local.patch import Patch, Workshop
-from rnn_core.solver.patches.mesh.curves import Curve, Track
-from rnn_core.solver.patches.mesh.locating import Locator
 from rnn_core.solver.patches.mesh.scene import Scene, twin
 
 _COMPLIANCE = 0.03  # about the deflection of a plate of half side 1 and rigidity 1 under a unit force
@@ -116,7 +116,7 @@ def twists(workshop: Workshop, patches: Sequence[Patch]) -> Iterator[Tie]:
     """
     scene = workshop.scene
     arriving: dict[tuple[Track, int, complex], Patch] = {}
-    leaving: list[tuple[Curve, Patch]] = []
+    leaving: list[tuple[HalfEdge, Patch]] = []
     for patch in patches:
         for curve in patch.cell.piece.curves:
             if curve.track.border is not None:
@@ -136,7 +136,7 @@ def twists(workshop: Workshop, patches: Sequence[Patch]) -> Iterator[Tie]:
         yield Tie(tuple(rows), tuple(rows.values()))
 
 
-def _is_supported(scene: Scene, curve: Curve) -> bool:
+def _is_supported(scene: Scene, curve: HalfEdge) -> bool:
     border = curve.track.border
     assert border is not None
     return border.outer is None and scene.layout.constraints(border, curve.first)[0].fixes == "value"
@@ -150,15 +150,15 @@ def _clearance(scene: Scene, junction: Junction) -> float:
     for border in scene.layout.borders:
         if not any(border is mine for mine in own):
             gaps.append(float(distance(border.edge, *junction.point)))
-        elif border.edge.curvature:
+        elif not border.edge.is_straight:
             narrowest = min(max(wedge.angle, 0.1) for wedge in junction.wedges)
-            gaps.append(min(narrowest, 1.0) / abs(border.edge.curvature))
+            gaps.append(min(narrowest, 1.0) / abs(border.edge.bend(border.edge.nearest(*junction.point))))
     return min(gaps)
 
 
 def _bearing(ray: Ray, radii: Any) -> Any:
     """By how much the ray has left its first direction where it is this far from the junction, as seen from there."""
-    return np.arcsin(radii * ray.curve.sense * ray.curve.track.curvature / 2)
+    return np.arcsin(radii * ray.curve.sense * ray.curve.track.bend(ray.curve.first) / 2)
 
 
 def _arcs(wedge: Wedge, radii: Any) -> tuple[Any, Any]:
