@@ -44,6 +44,15 @@ def show() -> None:
         messages.error(str(error))
     finally:
         _running.inside = False
+    _run_again_on_reconnecting()
+
+
+@st.fragment(run_every="1d")
+def _run_again_on_reconnecting() -> None:
+    """After a lost connection the browser asks for a new run only if the page has a fragment with a timer.
+
+    By then the session may have ended, and its downloads with it. The new run rebuilds them from the link.
+    """
 
 
 def enter() -> None:

@@ -11,12 +11,13 @@ import typer
 from rnn_core.commands.options import MethodFiles, with_text_flags
 from rnn_core.commands.request import Flags, Request, request_of
 from rnn_core.commands.results import Result, print_json, print_table
-from rnn_core.commands.terminal import plain_console
+from rnn_core.commands.terminal import plain_console, progress_bar
 from rnn_core.errors import InputError
 from rnn_core.exports.field_files import RESOLUTION, check_target, export
 from rnn_core.solver.method_files import load_methods
 from rnn_core.solver.settings import METHODS, Settings
 from rnn_core.solver.solution import POOR, solve_together
+from rnn_core.solver.storage.files import save
 from rnn_core.solver.tune import search
 from rnn_core.study.measures import MEASURES
 from rnn_core.study.rows import failed_row, solved_row, tuned_row
@@ -52,6 +53,9 @@ def solve(
     resolution: Annotated[
         int | None, _option("--resolution", "CELLS", f"Across the domain, in --export.  [default: {RESOLUTION}]")
     ] = None,
+    save_to: Annotated[
+        Path | None, _option("--save", "FILE", "Save the best solution whole, for rnn_core.load, as in wall.rnn.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
     **texts: str | None,
 ) -> None:
@@ -66,6 +70,8 @@ def solve(
     resolution = RESOLUTION if resolution is None else resolution
     if export_to is not None:
         check_target(export_to, resolution)
+    if save_to is not None:
+        _check_save_target(save_to, [study, export_to, *(methods or ())])
 
     results = [_attempt(request, settings) for settings in request.runs] or [_tuned(request)]
     best = _best(results)
@@ -82,11 +88,25 @@ def solve(
     if export_to is not None:
         export(best.solution, export_to, resolution)
         console.print(f"{export_to} holds the solution by {METHODS[best.row['method']]}.")
+    if save_to is not None:
+        save(best.solution, save_to)
+        console.print(f"{save_to} holds the solution by {METHODS[best.row['method']]}.")
+
+
+def _check_save_target(path: Path, others: Sequence[Path | None]) -> None:
+    """Before the solve, which may be long. `others` are the command's other files."""
+    if path.is_dir():
+        raise InputError(f"--save: {path} is a folder. Give the name of a file, such as wall.rnn.")
+    if not path.expanduser().parent.is_dir():
+        raise InputError(f"--save: the folder {path.parent} does not exist. Create it, or name another.")
+    if any(other is not None and other.resolve() == path.resolve() for other in others):
+        raise InputError(f"--save would overwrite {path}, which this command also uses. Name another file.")
 
 
 def _attempt(request: Request, settings: Settings) -> Result:
     try:
-        (solution,) = solve_together(request.problem, [settings])
+        with progress_bar():
+            (solution,) = solve_together(request.problem, [settings])
         return Result(solved_row(request.task, solution), solution)
     except InputError as error:
         return Result(failed_row(Run(settings), str(error)), None)

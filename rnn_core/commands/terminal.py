@@ -4,12 +4,16 @@ import codecs
 import io
 import sys
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from rich.console import Console
+from rich.progress import Progress
 from rich.table import Table
 
 from rnn_core.errors import InputError
+from rnn_core.solver.pause import on_progress
 from rnn_core.study.files.opening import open_study
 from rnn_core.study.study import Study
 
@@ -19,6 +23,16 @@ _STAND_INS = {"−": "-", "–": "-", "√": "sqrt", "×": "x", "±": "+-", "≤
 def plain_console(stderr: bool = False) -> Console:
     """Prints text as it is: `[x]` in a formula is not markup."""
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    """On a terminal, a bar for a long step that reports its progress, such as training. It leaves nothing behind."""
+    console = plain_console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        bar = progress.add_task("", total=1.0, visible=False)
+        with on_progress(lambda share, doing: progress.update(bar, completed=share, description=doing, visible=True)):
+            yield
 
 
 def print_whole(table: Table) -> None:

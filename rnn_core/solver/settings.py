@@ -1,5 +1,6 @@
 """The settings of one solve: the one table that describes them, their checks, and their spelling as text."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -173,11 +174,20 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name in FIELDS:
-            object.__setattr__(self, name, checked(name, getattr(self, name)))
+            value = getattr(self, name)
+            # A sweep's row leaves empty what its method ignores, and must still give its settings back.
+            if name != "method" and _is_missing(value) and name not in method_of(self.method).reads:
+                value = FIELDS[name].default
+            object.__setattr__(self, name, checked(name, value))
 
     def __repr__(self) -> str:
         arguments = [f"{name}={getattr(self, name)!r}" for name in names_to_write([self])]
         return f"Settings({', '.join(arguments)})"
+
+
+def _is_missing(value: object) -> bool:
+    """Whether it is an empty cell of a pandas table: None, NaN or NA."""
+    return value is None or (isinstance(value, float) and math.isnan(value)) or type(value).__name__ == "NAType"
 
 
 def for_method(settings: Settings, method: str) -> Settings:

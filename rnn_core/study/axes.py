@@ -41,7 +41,12 @@ def read_value(column: str, text: str) -> Any:
     """One checked value from text. A parameter's may be typed as 2pi or 1/3."""
     if name := parameter_of(column):
         return checked_value(column, constant(text, f"A value of {name}"))
-    return from_text(column, text)
+    try:
+        return from_text(column, text)
+    except InputError as error:
+        if column == "method":
+            raise InputError(f"{error} A method of your own needs --methods with its file.") from None
+        raise
 
 
 def axis(column: str, given: Any) -> Axis:

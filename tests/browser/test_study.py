@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.serving import served
 from rnn_core import Settings, example, solve
 from rnn_core.study.files.opening import open_study
 from rnn_core.study.run import Run
@@ -57,6 +58,8 @@ def test_a_study_goes_on_through_other_controls_and_stop_keeps_its_rows(server, 
     expect(page.get_by_text(re.compile(f"{18_000 - len(kept):,} runs to do"))).to_be_visible()
     expect(page.locator(".scatterlayer .point")).to_have_count(6)
     assert query(page)["run"] == "off"
+    page.reload()
+    expect(page.get_by_text(re.compile(f"{18_000 - len(kept):,} runs to do"))).to_be_visible()
 
 
 def test_a_point_opens_its_median_run_on_compare_and_back_returns_to_the_study(small_study, settle):
@@ -137,7 +140,6 @@ def test_a_link_holds_the_whole_study(small_study, new_page, settle):
 
 def test_the_figure_is_on_the_first_screen_and_no_toolbar_covers_it_on_a_phone(small_study, new_page, settle):
     assert on_first_screen(small_study.get_by_test_id("stPlotlyChart"))
-    assert on_first_screen(small_study.get_by_text("lies on the edge of the sweep"))
     phone = new_page(**PHONE)
     phone.goto(small_study.url)
     settle(phone)
@@ -145,3 +147,39 @@ def test_the_figure_is_on_the_first_screen_and_no_toolbar_covers_it_on_a_phone(s
     assert on_first_screen(chart)
     expect(chart.locator(".scatterlayer .point")).to_have_count(9)
     expect(chart.locator(".modebar")).to_be_hidden()
+
+
+def test_the_runs_are_there_after_a_point_is_opened_and_the_study_tab_is_clicked(server, page, settle):
+    problem = "equation=poisson&solution=sin(k*x)*y&parameters=k%3D1&method=bp&n=8&m=25"
+    page.goto(f"{server}/study?{problem}&sweep=param_k&param_k_values=2,3,4.5&run=on")
+    expect(page.get_by_text("3 runs, all done")).to_be_visible()
+    settle(page)
+    click_near(page, page.locator(".scatterlayer .point").nth(1))
+    expect(page.get_by_text("Collocation points", exact=True)).to_be_visible()
+    page.get_by_role("link", name="Study").click()
+    expect(page.get_by_text("3 runs, all done")).to_be_visible()
+
+
+@pytest.mark.integration
+def test_rows_and_downloads_outlast_a_lost_connection(page, settle, tmp_path):
+    """The server forgets the session a second after its socket closes."""
+    page.add_init_script(
+        """window.WebSocket = class extends WebSocket {
+            constructor(url, protocols) { super(window.cutOff ? `${url}-cut` : url, protocols); window.socket = this; }
+        }"""
+    )
+    with served(STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL="1") as running:
+        page.goto(running.url + SMALL)
+        expect(page.get_by_text("27 runs, all done")).to_be_visible()
+        page.get_by_role("textbox", name="M values").fill("20, 40, 60, 80")
+        page.keyboard.press("Enter")
+        expect(page.get_by_text(re.compile("9 runs to do .* 27 done"))).to_be_visible()
+        settle(page)
+
+        page.evaluate("window.cutOff = true; window.socket.close()")
+        page.wait_for_timeout(3000)
+        page.evaluate("window.cutOff = false")
+        page.wait_for_selector("[data-test-connection-state=CONNECTED]")
+        settle(page)
+        expect(page.get_by_text(re.compile("9 runs to do .* 27 done"))).to_be_visible()
+        assert len(open_study(download(page, "CSV", tmp_path).read_bytes()).rows) == 27

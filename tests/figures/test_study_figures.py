@@ -2,8 +2,10 @@
 
 import math
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
+import matplotlib
 import plotly.graph_objects as go
 import pytest
 
@@ -167,3 +169,38 @@ def test_exported_html_holds_its_script():
     assert not re.search(r"<script[^>]* src=", page[:2000])
     assert len(page) > 1_000_000
     assert '"showSendToCloud": false' in page
+
+
+def test_the_printed_figure_ignores_the_users_matplotlibrc(monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")
+    usual = printed(CURVE, "pdf", "A caption.")
+    own = {"text.usetex": True, "savefig.bbox": "tight", "axes.facecolor": "black", "font.family": "serif"}
+    with matplotlib.rc_context(own):
+        assert printed(CURVE, "pdf", "A caption.") == usual
+        assert matplotlib.rcParams["text.usetex"]
+
+
+def test_ticks_are_plain_numbers_or_powers_of_ten():
+    wide = chart((numbers("E", 2.5e-7, 0.31623, 1250, 2e11),), ("bp", (1250,), 1.0))
+    names = ("2.5×10⁻⁷", "0.316", "1250", "2×10¹¹")
+    assert drawn(wide).layout.xaxis.ticktext == names
+    assert set(names) <= set(texts(printed(wide, "svg")))
+
+
+def test_a_narrow_map_breaks_its_heading_into_lines():
+    (heading,) = drawn(GRID, only="bp", width=220).layout.annotations
+    assert heading.text.replace("\xa0", " ").split("<br>")[1:] == ["★ 1.0e-06", "at M = 100, N = 8"]
+
+
+def test_an_error_along_a_size_has_its_observed_rate():
+    sizes = replace(numbers("M", 10, 20, 40), is_size=True)
+    falling = chart((sizes,), *(("bp", (m,), m**-2.5) for m in sizes.values), is_error=True)
+    assert falling.rates == {"bp": pytest.approx(-2.5)}
+    assert "∝ M⁻²·⁵" in drawn(falling).layout.annotations[0].text
+    assert "RNN-BP ∝ M⁻²·⁵" in texts(printed(falling, "svg"))
+    assert not replace(falling, is_error=False).rates
+
+
+def test_methods_that_are_not_loaded_differ_in_colour():
+    many = chart((), *((f"Mine {number}", (), 1.0) for number in range(5)))
+    assert len({look.colour for look in many.looks.values()}) == 5

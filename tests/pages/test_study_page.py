@@ -11,13 +11,15 @@ import pytest
 from pages.parts.server import compute, limits
 from pages.parts.server.kept_runs import KEPT
 from pages.parts.study import study_state
-from rnn_core import Problem, Settings, example, solve, sweep
+from rnn_core import Method, Problem, Settings, example, solve, sweep
 from rnn_core.solver.settings import FIELDS
 from rnn_core.study.files.runs_csv import runs_csv
+from rnn_core.study.files.study_toml import study_toml
 from rnn_core.study.ready import READY_STUDIES
 from rnn_core.study.rows import failed_row
 from rnn_core.study.study import Study
 from rnn_core.study.task import Tuning
+from rnn_core.study.values import read_values
 from tests.pages import apps
 
 SMALL = {"n": "8", "sweep": "m,seed", "m_values": "10, 20", "seed_values": "0 to 2", "run": "on"}
@@ -313,3 +315,74 @@ def test_each_ready_study_loads_whole_and_starts(monkeypatch):
         assert len(started) == ready.study.count
         assert ready.about in [note.value for note in app.info]
         assert app.selectbox(key="metric").value == ready.metric
+
+
+def test_a_link_finds_the_runs_of_an_ended_session(solved):
+    opened(**SMALL)
+    compute._cache.clear()
+    solved.clear()
+    app = opened(**SMALL | {"run": "off", "m_values": "10, 20, 30"})
+    assert "**9 runs** to do in about **1 s**, 18 done" in text(app)
+    assert (len(app.dataframe[0].value), solved) == (18, [])
+
+
+def test_another_stated_value_of_a_swept_parameter_keeps_the_runs():
+    """Opening a point on another page sets the parameter to that point's value."""
+    opened(**LINEAR)
+    assert "**3 runs**, all done" in text(opened(**LINEAR | {"parameters": "a=4;b=2", "run": "off"}))
+    assert "**3 runs** to do" in text(opened(**LINEAR | {"parameters": "a=1;b=3", "run": "off"}))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_study_file_and_its_rounded_runs_complete_each_other(order, solved):
+    problem = Problem.from_solution("poisson", "k*x", parameters={"k": 1})
+    study = Study.of(problem, {"method": "patches"}, parameters={"k": read_values("param_k", "1 to 2 in 4")})
+    runs = runs_csv(study, [finished(study, run, 0.125) for run in study.runs()][:3])
+    app = opened(run="off")
+    for content in [study_toml(study), runs.replace("1.33333333333", "1.333333").replace("66666667", "667")][::order]:
+        upload(app, content)
+    assert "**1 run** to do" in text(app)
+    assert curve(app, "RNN-Patches")["x"] == list(study.parameters["k"][:3])
+    assert "Open that file again" in opened(**app.query_params).info[0].value
+
+
+def test_the_rows_of_a_method_that_the_server_lacks_are_shown():
+    study = Study.of(example("2.1"), {"method": Method("Mine", solve=print), "m": [10, 20]})
+    app = upload(opened(run="off"), runs_csv(study, [finished(study, run, 0.125) for run in study.runs()]))
+    assert curve(app, "Mine")["y"] == [0.125, 0.125]
+    assert any("has not loaded Mine" in note.value for note in app.info)
+
+
+def test_the_caption_does_not_credit_a_method_that_failed():
+    link = {"equation": "poisson", "solution": "x*y", "domain": "polygon((0,0),(1,0),(0,1))"}
+    (caption,) = opened(**SMALL | link).code
+    assert "Solved by RNN, RNN-Scaling. There is no result by RNN-BP. 6 of the 18 runs failed" in caption.value
+    assert "3 seeds" not in caption.value
+
+
+def test_seconds_past_the_servers_limit_are_not_cut_in_silence():
+    app = opened(**LINEAR | {"tune": "on", "time_budget": "600", "run": "off"})
+    assert f"is 600, but this server allows {limits.MAX_SECONDS}" in app.warning[0].value
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        {"sweep": "m", "m_values": "10, 20, 40"},
+        {"sweep": "rm", "rm_values": "0.01, 0.1"},
+        {"sweep": "rm", "rm_values": "0.001, 0.01, 0.1", "init": "default"},
+    ],
+)
+def test_the_edge_of_a_sweep_is_not_pointed_out_where_it_means_nothing(link):
+    assert not opened(**{"method": "bp", "n": "16", "m": "100", "run": "on"} | link).warning
+
+
+def test_measures_and_new_settings_are_swept_plotted_and_linked():
+    link = {"method": "scaling", "sweep": "m,activation", "activation_values": "sin, exp(-z^2)", "ridge": "1e-12"}
+    app = opened(**SMALL | link | {"measures": "h1_error,unknowns", "metric": "h1_error", "up": "none"})
+    app.selectbox(key="activation_at").select_index(1).run()
+    runs = [Settings("scaling", n=8, m=m, activation="exp(-z^2)", ridge=1e-12) for m in (10, 20)]
+    assert curve(app, "RNN-Scaling")["y"] == pytest.approx([solve(example("1.1"), run).h1_error for run in runs])
+    assert figures(opened(**app.query_params)) == figures(app)
+    app.selectbox(key="metric").set_value("error_unknowns").run()
+    assert figures(app)[0]["layout"]["xaxis"]["title"]["text"] == "Unknowns"

@@ -10,6 +10,7 @@ from rnn_core.study.files.opening import open_study
 from rnn_core.study.files.runs_csv import runs_csv
 from rnn_core.study.rows import failed_row
 from rnn_core.study.study import Study
+from rnn_core.study.values import read_values
 
 VALUES = {"rm": [10**-0.75, 2.0], "seed": [0, 2**60]}
 STUDY = Study.of(example("1.1"), VALUES)
@@ -105,3 +106,18 @@ def test_a_disk_that_cannot_lock_is_named_as_the_cause(tmp_path, monkeypatch):
     with pytest.raises(InputError, match=r"cannot lock files.*local disk"):
         finish(path)
     assert path.read_bytes() == WHOLE
+
+
+@pytest.mark.parametrize(("form", "resumes"), [(".6g", True), (".9f", True), (".2f", True), (".3g", False)])
+def test_thirds_that_a_spreadsheet_rounded(form, resumes, tmp_path):
+    """A bare 1.33 could be a value of an earlier study. Beside 1.00 it cannot: this program never writes that."""
+    study = Study.of(example("1.1"), {"rm": read_values("rm", "1 to 2 in 4")})
+    text = runs_csv(study, map(row, study.runs()))
+    for value in study.values["rm"]:
+        text = text.replace(f"uniform,{value:.12g},", f"uniform,{value:{form}},")
+    (path := tmp_path / "runs.csv").write_text(text, encoding="utf-8")
+    if resumes:
+        assert finish(path, study).done == set(study.runs())
+    else:
+        with pytest.raises(InputError, match=r"rounded 1\.33333333333 to that"):
+            finish(path, study)

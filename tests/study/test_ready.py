@@ -1,6 +1,7 @@
 """Each ready study shows what its sentence says. Only a few of its values are run."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 from rnn_core.study.ready import READY_STUDIES
 from rnn_core.study.rows import run_batch
+from rnn_core.study.run import Run
 
 READY = {ready.name: ready for ready in READY_STUDIES}
 
@@ -46,3 +48,14 @@ def test_the_plate_with_a_hole_agrees_with_finite_elements():
     (row,) = run_batch(task, [run for run in ready.study.runs() if run.value(ready.across) == 0.2])
     assert row["probe_near"] == pytest.approx(0.003360243, rel=1e-4)
     assert (row[ready.metric] > row["probe_near"], row["warning"]) == (True, "")
+
+
+def test_the_resonance_curve_peaks_where_it_says_and_nowhere_else():
+    ready = READY["resonance"]
+    claimed = {int(square) for square in re.findall(r"π√(\d+)", ready.about.partition(". The source")[0])}
+    squares = [2, 5, 8, 10]  # m² + n² of the modes in the range of k
+    beside = [math.pi * math.sqrt(square) + gap for square in squares for gap in (0.01, 0.1)]
+    settings = next(ready.study.runs()).settings
+    rows = run_batch(ready.study.task, [Run(settings, (("k", k),)) for k in beside])
+    near, far = np.abs([row[ready.metric] for row in rows]).reshape(-1, 2).T
+    assert set(np.array(squares)[near > 3 * far]) == claimed

@@ -38,7 +38,7 @@ def _cell(row: Row, column: str) -> Any:
     if name := probe_of(column):
         return probe_text(row, name)
     value = row.get(column)
-    if value is None or column in blank_settings(row["method"]):
+    if value is None or column in (*row["blank"], *blank_settings(row["method"])):
         return None
     if column == "seed" or not is_number(column):  # a browser's numbers cannot hold every seed
         return str(value_label(column, value))

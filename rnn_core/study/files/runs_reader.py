@@ -220,7 +220,9 @@ def _row(cells: Cells, marks: dict[str, str], task: Task, version: int) -> Row:
                 row[column] = None
             elif column == "method":
                 row[column] = _method(cells, version)
-                row["blank"] = tuple(name for name in blank_settings(row[column]) if not cells.get(name))
+                # Only the code of a user's method says what it ignores, and that may be absent.
+                may_be_blank = FIELDS if method_of(row[column]).is_own else blank_settings(row[column])
+                row["blank"] = tuple(name for name in may_be_blank if not cells.get(name))
             elif column in row["blank"]:
                 row[column] = FIELDS[column].default
             else:
