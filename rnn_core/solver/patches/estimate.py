@@ -15,9 +15,9 @@ from rnn_core.solver.norms import deviation, rms
 from rnn_core.solver.patches.contrast import stiffness_units
 from rnn_core.solver.patches.factored import FactoredProblem, Solved
 from rnn_core.solver.patches.fit import PatchFit, apply_together
-from rnn_core.solver.patches.local.patch import Workshop
+from rnn_core.solver.patches.local.patch import PatchBuilder
 from rnn_core.solver.patches.mesh.cells import Cell, children
-from rnn_core.solver.patches.mesh.scene import Scene, is_alike
+from rnn_core.solver.patches.mesh.prepared import PreparedProblem, is_alike
 from rnn_core.solver.patches.resonance import Sensitivity, sensitivity
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.settings import Settings
@@ -36,9 +36,9 @@ def assess(fits: Sequence[PatchFit], settings: Settings) -> list[Assessment]:
     """For fits with one `tree`, which also share the second solve's factors where those serve."""
     first = fits[0]
     with one_blas_thread():
-        scene = Scene.of(first.problem)
-        workshop = Workshop(scene, second_settings(settings), stiffness_units(scene, first))
-        factored = FactoredProblem(workshop, workshop.patches(_finer_cells(scene, first)))
+        prepared = PreparedProblem.of(first.problem)
+        builder = PatchBuilder(prepared, second_settings(settings), stiffness_units(prepared, first))
+        factored = FactoredProblem(builder, builder.patches(_finer_cells(prepared, first)))
         seconds = {first: factored.solve_own()}
         for fit in fits[1:]:
             if is_alike(first.problem, fit.problem):
@@ -72,7 +72,7 @@ def _assessment(own_values: Array, values: Array, second: Solved, of_problem: Se
     return Assessment(estimate, gap, interior, boundary, 0.0, size, second.fit, max(varying_gap, boundary))
 
 
-def _finer_cells(scene: Scene, fit: PatchFit) -> list[Cell]:
+def _finer_cells(prepared: PreparedProblem, fit: PatchFit) -> list[Cell]:
     """The fit's cells, with those split that touch a singular point or left the largest residuals."""
     residuals = np.array([local.residual for local in fit.locals])
     most = min(len(residuals), 12 + len(residuals) // 20)
@@ -80,7 +80,7 @@ def _finer_cells(scene: Scene, fit: PatchFit) -> list[Cell]:
     cells = []
     for local in fit.locals:
         cell = local.cell
-        touches = (cell.reach(scene.singular_places) == 0).any()
-        is_suspect = (touches or local.residual >= large) and not cell.is_smallest(scene)
-        cells += children(scene, cell) if is_suspect else [cell]
+        touches = (cell.reach(prepared.singular_places) == 0).any()
+        is_suspect = (touches or local.residual >= large) and not cell.is_smallest(prepared)
+        cells += children(prepared, cell) if is_suspect else [cell]
     return cells

@@ -1,6 +1,6 @@
 """A problem on fixed patches, factored once, and then solved for any source and any boundary data.
 
-    factored = FactoredProblem(workshop, patches)
+    factored = FactoredProblem(builder, patches)
     values = f(*factored.xy)                       # the source, at the points that the factored problem names
     fit = factored.solve(values, problem).fit      # with this problem's boundary values and point loads
 
@@ -31,9 +31,9 @@ from rnn_core.solver.patches.coupling.assembly import Assembler
 from rnn_core.solver.patches.coupling.elimination import Rows
 from rnn_core.solver.patches.coupling.fronts import System
 from rnn_core.solver.patches.coupling.ties import RightSide
-from rnn_core.solver.patches.fit import Local, PatchFit
+from rnn_core.solver.patches.fit import LocalFit, PatchFit
 from rnn_core.solver.patches.local.basis import Plane
-from rnn_core.solver.patches.local.patch import Forcing, Patch, Workshop, fit_sources
+from rnn_core.solver.patches.local.patch import Patch, PatchBuilder, SourceFit, fit_sources
 from rnn_core.solver.patches.residuals import Residuals, Sizes, nearest_plane, rounding_noise, shared_out
 
 _EPSILON = float(np.finfo(float).eps)
@@ -59,24 +59,29 @@ class _Pass(NamedTuple):
 
     motion: Plane
     planes: Mapping[Patch, Plane]
-    forcings: Mapping[Patch, Forcing]
+    source_fits: Mapping[Patch, SourceFit]
     coefficients: list[Array]
     misfits: list[Array]  # of each tie
 
 
 class FactoredProblem:
-    """The equation of `workshop.scene` on these patches. The first solve factors it.
+    """The equation of the builder's problem on these patches. The first solve factors it.
 
-    places, materials: flat arrays of where a source is read, measured from the scene's origin, and in which material.
+    Its `places` are where a source is read, as x + iy from the prepared problem's origin, and `materials` holds the
+    index of the material at each.
     """
 
     def __init__(
-        self, workshop: Workshop, patches: Sequence[Patch], assembler: Assembler | None = None, needs_qr: bool = False
+        self,
+        builder: PatchBuilder,
+        patches: Sequence[Patch],
+        assembler: Assembler | None = None,
+        needs_qr: bool = False,
     ) -> None:
-        self.scene = workshop.scene
+        self.prepared = builder.prepared
         self.patches = patches
-        self._workshop = workshop
-        self._ties = (assembler or Assembler(workshop)).ties(patches)
+        self._builder = builder
+        self._ties = (assembler or Assembler(builder)).ties(patches)
         self._readers = {tie: tie.source_points for tie in self._ties if tie.source_points}
         numbers = {patch: number for number, patch in enumerate(patches)}
         groups = [Rows([numbers[patch] for patch in tie.patches], tie.parts) for tie in self._ties]
@@ -96,7 +101,7 @@ class FactoredProblem:
     @property
     def xy(self) -> tuple[Array, Array]:
         """The coordinates of `places`."""
-        return self.scene.xy(self.places)
+        return self.prepared.xy(self.places)
 
     def source_of(self, problem: Problem) -> Array:
         """At `places`: the source of a problem that differs from the factored one in its data alone."""
@@ -111,40 +116,40 @@ class FactoredProblem:
         return self._improved(first, source, problem)
 
     def solve_own(self) -> Solved:
-        """For the data of the scene's own problem, whose source the patches have fitted when they were made."""
-        layout = self.scene.layout
-        forcings = {patch: patch.forcing for patch in self.patches}
-        on_patches = [forcing.values for forcing in forcings.values()]
+        """For the data of the problem that was prepared, whose source the patches have fitted when they were made."""
+        layout = self.prepared.layout
+        source_fits = {patch: patch.source_fit for patch in self.patches}
+        on_patches = [source_fit.values for source_fit in source_fits.values()]
         on_ties = [self._source_at(layout, points.places, points.materials) for points in self._readers.values()]
         source = np.concatenate(on_patches + on_ties)
-        first = self._pass(source, layout, forcings=forcings)
-        return self._improved(first, source, self.scene.problem)
+        first = self._pass(source, layout, source_fits=source_fits)
+        return self._improved(first, source, self.prepared.problem)
 
     def fit_of(self, y: Array) -> Solved:
         """The function that the free combinations make with these weights, and what it leaves of zero data."""
-        forcings = fit_sources({patch: 0 * patch.forcing.values for patch in self.patches})
+        source_fits = fit_sources({patch: 0 * patch.source_fit.values for patch in self.patches})
         misfits = self.system.residuals(y, [np.zeros(len(tie.parts[0])) for tie in self._ties])
-        last = _Pass(_AT_REST, {}, forcings, self._coefficients(forcings, y), misfits)
-        return self._solved(last, forcings, self.scene.problem)
+        last = _Pass(_AT_REST, {}, source_fits, self._coefficients(source_fits, y), misfits)
+        return self._solved(last, source_fits, self.prepared.problem)
 
     def _improved(self, first: _Pass, source: Array, problem: Problem | None) -> Solved:
         """The first pass, followed by those that the loose motions and rounding call for."""
         layout = problem and problem.layout
-        owner = problem or self.scene.problem
+        owner = problem or self.prepared.problem
         last = first
         least_size = rounding = 0.0
-        if self.scene.loose_motions and not self.scene.problem.floating:
+        if self.prepared.loose_motions and not self.prepared.problem.floating:
             for _ in range(_MOST_PASSES):
                 last = self._pass(source, layout, last.motion.plus(self._motion_that_cancels(last.misfits)))
             # What is left of the data may be only rounding, and then says nothing about the size of u.
             least_size = 1e-6 * Sizes(self.patches, first.coefficients).overall
             rounding = _EPSILON * self._motion_for(source, first)
-        best = self._solved(last, first.forcings, owner, least_size)
+        best = self._solved(last, first.source_fits, owner, least_size)
         for _ in range(_MOST_PASSES):
-            if best.residuals.noise < self._workshop.tolerance / _NOISE_MARGIN and not self.system.needs_qr:
+            if best.residuals.noise < self._builder.tolerance / _NOISE_MARGIN and not self.system.needs_qr:
                 break
             last = self._pass(source, layout, last.motion, self._nearest_planes(last))
-            before, best = best, self._solved(last, first.forcings, owner, least_size)
+            before, best = best, self._solved(last, first.source_fits, owner, least_size)
             if before.residuals.relative < 100 * best.residuals.relative:
                 break
         return Solved(best.fit, best.residuals, rounding)
@@ -155,36 +160,38 @@ class FactoredProblem:
         layout: Layout | None,
         motion: Plane = _AT_REST,
         planes: Mapping[Patch, Plane] | None = None,
-        forcings: Mapping[Patch, Forcing] | None = None,
+        source_fits: Mapping[Patch, SourceFit] | None = None,
     ) -> _Pass:
         """Solve for what is left of u when a loose motion, and a plane on each patch, are taken out of it."""
         if any(motion):
             source = source - motion.under(self._lower_terms, self.places)
         sources = np.split(source, self._ends[:-1])
-        if forcings is None:
+        if source_fits is None:
             on_patches = dict(zip(self.patches, sources, strict=False))
-            forcings = fit_sources(self._less_planes(on_patches, planes) if planes else on_patches)
+            source_fits = fit_sources(self._less_planes(on_patches, planes) if planes else on_patches)
         data = RightSide(
-            particulars={patch: forcing.particular for patch, forcing in forcings.items()},
+            particulars={patch: source_fit.particular for patch, source_fit in source_fits.items()},
             sources=dict(zip(self._readers, sources[len(self.patches) :], strict=True)),
             layout=layout,
-            level=0.0 if self.scene.equation.bends else motion.level,
+            level=0.0 if self.prepared.equation.bends else motion.level,
             planes=planes or {},
         )
         targets = [tie.target(data) for tie in self._ties]
         y = self.system.solve(targets)
         if not np.isfinite(y).all():
             raise InputError("The coefficients overflow. Scale the data down.")
-        return _Pass(motion, data.planes, forcings, self._coefficients(forcings, y), self.system.residuals(y, targets))
+        return _Pass(
+            motion, data.planes, source_fits, self._coefficients(source_fits, y), self.system.residuals(y, targets)
+        )
 
-    def _coefficients(self, forcings: Mapping[Patch, Forcing], y: Array) -> list[Array]:
+    def _coefficients(self, source_fits: Mapping[Patch, SourceFit], y: Array) -> list[Array]:
         spans = zip(self.patches, self.system.spans, strict=True)
-        return [forcings[patch].particular + patch.template.reduction.free @ y[span] for patch, span in spans]
+        return [source_fits[patch].particular + patch.template.reduction.free @ y[span] for patch, span in spans]
 
     def _nearest_planes(self, last: _Pass) -> dict[Patch, Plane]:
         planes = {}
         for patch, coefficients in zip(self.patches, last.coefficients, strict=True):
-            nearest = nearest_plane(patch, coefficients, self.scene.equation.rigid_motions)
+            nearest = nearest_plane(patch, coefficients, self.prepared.equation.rigid_motions)
             planes[patch] = last.planes.get(patch, Plane()).plus(nearest)
         return planes
 
@@ -200,7 +207,7 @@ class FactoredProblem:
     def _motion_that_cancels(self, misfits: Sequence[Array]) -> Plane:
         """The loose motion whose own misfit comes nearest to the opposite of this one."""
         amplitudes = -self._misfits_to_amplitudes @ np.concatenate(misfits)
-        return Plane(*(amplitudes @ np.array(self.scene.loose_motions)).tolist())
+        return Plane(*(amplitudes @ np.array(self.prepared.loose_motions)).tolist())
 
     def _motion_for(self, source: Array, first: _Pass) -> float:
         """About how far the data would move u if none of its parts cancelled another."""
@@ -212,7 +219,7 @@ class FactoredProblem:
     def _misfits_to_amplitudes(self) -> Array:
         """The pseudo-inverse of the matrix whose columns are the ρₖ."""
         nothing = np.zeros(len(self.places))
-        columns = [np.concatenate(self._pass(nothing, None, motion).misfits) for motion in self.scene.loose_motions]
+        columns = [np.concatenate(self._pass(nothing, None, motion).misfits) for motion in self.prepared.loose_motions]
         return np.linalg.pinv(np.transpose(columns))
 
     @cached
@@ -225,9 +232,9 @@ class FactoredProblem:
     def _lower_terms(self) -> Operator:
         """The terms of L that a plane feels, with a coefficient for each of `places`."""
         operator: dict[tuple[int, int], Array] = {}
-        for index, material in enumerate(self.scene.layout.materials):
+        for index, material in enumerate(self.prepared.layout.materials):
             own = self.materials == index
-            for order, coefficient in material.equation.operator_at(*self.scene.xy(self.places[own])).items():
+            for order, coefficient in material.equation.operator_at(*self.prepared.xy(self.places[own])).items():
                 if sum(order) < material.equation.half_order:
                     operator.setdefault(order, np.zeros(len(own)))[own] = coefficient
         return operator
@@ -236,10 +243,12 @@ class FactoredProblem:
         values = np.empty(len(places))
         for material in np.unique(materials):
             own = materials == material
-            values[own] = self.scene.source_at(layout, material, places[own])
+            values[own] = self.prepared.source_at(layout, material, places[own])
         return values
 
-    def _solved(self, last: _Pass, given: Mapping[Patch, Forcing], problem: Problem, least_size: float = 0.0) -> Solved:
+    def _solved(
+        self, last: _Pass, given: Mapping[Patch, SourceFit], problem: Problem, least_size: float = 0.0
+    ) -> Solved:
         """The fit of the last pass. `given` is what the source did before anything was taken out of it."""
         patches = self.patches
         coefficients = last.coefficients
@@ -250,16 +259,16 @@ class FactoredProblem:
         size = max(sizes.reference, least_size)
         if any(last.motion):
             coefficients = _plus_planes(patches, coefficients, [last.motion.about(p.cell.center) for p in patches])
-        offset = problem.mean - _mean(patches, coefficients) if self.scene.problem.floating else 0.0
+        offset = problem.mean - _mean(patches, coefficients) if self.prepared.problem.floating else 0.0
 
         influences = np.array([patch.influence for patch in patches])
-        on_patches, jump = shared_out(last.forcings, self.system.groups, last.misfits, size or 1.0)
-        noises = rounding_noise(patches, last.forcings, given, solved_for, sizes)
-        residuals = Residuals(influences * on_patches, influences * noises, size, _unresolved(last.forcings))
+        on_patches, jump = shared_out(last.source_fits, self.system.groups, last.misfits, size or 1.0)
+        noises = rounding_noise(patches, last.source_fits, given, solved_for, sizes)
+        residuals = Residuals(influences * on_patches, influences * noises, size, _unresolved(last.source_fits))
         locals_ = []
         for patch, own, residual in zip(patches, coefficients, residuals.on_patches.tolist(), strict=True):
-            locals_.append(Local(patch.cell, patch.basis, own, residual))
-        fit = PatchFit(problem, self.scene.origin, tuple(locals_), offset, size, self._workshop.count, jump)
+            locals_.append(LocalFit(patch.cell, patch.basis, own, residual))
+        fit = PatchFit(problem, self.prepared.origin, tuple(locals_), offset, size, self._builder.count, jump)
         return Solved(fit, residuals)
 
 
@@ -273,5 +282,5 @@ def _mean(patches: Sequence[Patch], coefficients: Sequence[Array]) -> float:
     return float(np.average(means, weights=[patch.cell.piece.area for patch in patches]))
 
 
-def _unresolved(forcings: Mapping[Patch, Forcing]) -> float:
-    return math.hypot(*(forcing.unresolved * patch.influence for patch, forcing in forcings.items()))
+def _unresolved(source_fits: Mapping[Patch, SourceFit]) -> float:
+    return math.hypot(*(source_fit.unresolved * patch.influence for patch, source_fit in source_fits.items()))

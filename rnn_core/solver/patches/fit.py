@@ -25,7 +25,7 @@ _NOISE = 1e-5  # of a patch's values: a singular function with less is not there
 
 
 @dataclass(frozen=True, eq=False)
-class Local:
+class LocalFit:
     """û on one cell: its basis times these coefficients. `residual` is the weighted residual that is left there."""
 
     cell: Cell
@@ -41,7 +41,7 @@ class PatchFit:
 
     problem: Problem
     origin: complex
-    locals: tuple[Local, ...]
+    locals: tuple[LocalFit, ...]
     offset: float
     size: float  # about the root mean square of û, or ten deviations if that is less
     points_a_side: int
@@ -70,7 +70,7 @@ class PatchFit:
         return cls(
             problem=problem,
             origin=origin,
-            locals=tuple(Local(*parts) for parts in zip(cells, bases, coefficients, residuals, strict=True)),
+            locals=tuple(LocalFit(*parts) for parts in zip(cells, bases, coefficients, residuals, strict=True)),
             offset=float(record["offset"]),
             size=float(record["size"]),
             points_a_side=within(int(record["points_a_side"]), 1, 1000),

@@ -20,12 +20,12 @@ from rnn_core.solver.patches.calibration import calibration_of
 from rnn_core.solver.patches.contrast import stiffness_units
 from rnn_core.solver.patches.coupling.assembly import Assembler
 from rnn_core.solver.patches.factored import FactoredProblem, Solved
-from rnn_core.solver.patches.fit import Local, PatchFit
+from rnn_core.solver.patches.fit import LocalFit, PatchFit
 from rnn_core.solver.patches.local.basis import weight_bound
-from rnn_core.solver.patches.local.patch import Patch, Workshop, scaled
+from rnn_core.solver.patches.local.patch import Patch, PatchBuilder, scaled
 from rnn_core.solver.patches.mesh.cells import BOTH, Cell, children
 from rnn_core.solver.patches.mesh.first_cells import first_cells
-from rnn_core.solver.patches.mesh.scene import Scene
+from rnn_core.solver.patches.mesh.prepared import PreparedProblem
 from rnn_core.solver.patches.resonance import may_resonate, sensitivity
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.pause import clock
@@ -81,10 +81,10 @@ class _Refinement:
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._settings = settings
-        self._scene = Scene.of(problem)
+        self._prepared = PreparedProblem.of(problem)
         self._resonance: str | None = None
         frequency = 1.2 * weight_bound(settings)
-        cells, fine_enough = first_cells(self._scene, frequency, settings.max_patches)
+        cells, fine_enough = first_cells(self._prepared, frequency, settings.max_patches)
         self._room = settings.max_patches
         self._is_full = not fine_enough  # the limit has kept a patch from being split
         self._begin(cells, {})
@@ -98,13 +98,13 @@ class _Refinement:
 
     def _begin(self, cells: Sequence[Cell], units: dict[int, float]) -> None:
         """Make patches on these cells, with the rows of each material weighted as `units` says."""
-        self._workshop = Workshop(self._scene, self._settings, units)
-        self._assembler = Assembler(self._workshop)
-        self._patches = self._workshop.patches(cells)
+        self._builder = PatchBuilder(self._prepared, self._settings, units)
+        self._assembler = Assembler(self._builder)
+        self._patches = self._builder.patches(cells)
         self._needs_qr = False
 
     def _solve(self) -> tuple[FactoredProblem, Solved]:
-        factored = FactoredProblem(self._workshop, self._patches, self._assembler, self._needs_qr)
+        factored = FactoredProblem(self._builder, self._patches, self._assembler, self._needs_qr)
         solved = factored.solve_own()
         self._needs_qr = factored.system.needs_qr
         return factored, solved
@@ -114,7 +114,7 @@ class _Refinement:
         if self._urgencies:
             self._split()
         factored, solved = self._solve()
-        if not self._residuals and (units := stiffness_units(self._scene, solved.fit)):
+        if not self._residuals and (units := stiffness_units(self._prepared, solved.fit)):
             self._begin([patch.cell for patch in self._patches], units)
             factored, solved = self._solve()
         if may_resonate(factored):
@@ -158,7 +158,9 @@ class _Refinement:
         return len(self._patches) - 1 + len(self._children(patch))
 
     def _children(self, patch: Patch) -> list[Cell]:
-        return children(self._scene, patch.cell, self._axes.get(patch) or self._way(patch, patch.forcing.values))
+        return children(
+            self._prepared, patch.cell, self._axes.get(patch) or self._axes_of(patch, patch.source_fit.values)
+        )
 
     def _has_stalled(self) -> bool:
         """Whether the last few rounds have failed to halve the residual.
@@ -180,18 +182,18 @@ class _Refinement:
         self._urgencies = {}
         self._axes = {}
         for patch, local, residual in zip(self._patches, solved.fit.locals, residuals.tolist(), strict=True):
-            if patch.cell.is_smallest(self._scene):
+            if patch.cell.is_smallest(self._prepared):
                 continue
             if residual > self._marked:
                 self._urgencies[patch] = residual
-                if patch.forcing.unresolved * patch.influence < residual / 3:
-                    self._axes[patch] = self._way(patch, local)
+                if patch.source_fit.unresolved * patch.influence < residual / 3:
+                    self._axes[patch] = self._axes_of(patch, local)
             elif self._misses_source(patch):
-                self._urgencies[patch] = patch.forcing.unresolved * patch.influence
+                self._urgencies[patch] = patch.source_fit.unresolved * patch.influence
 
     def _misses_source(self, patch: Patch) -> bool:
         """Whether the patch fits the source so badly that it should be split, whatever the global solve leaves."""
-        return patch.forcing.unresolved > max(self._enough / patch.influence, patch.forcing.noise)
+        return patch.source_fit.unresolved > max(self._enough / patch.influence, patch.source_fit.noise)
 
     def _split(self) -> None:
         """Split the marked patches, those with the largest residual first, as far as the limit on their number allows.
@@ -217,17 +219,17 @@ class _Refinement:
                     break
                 count += len(cells) - 1
                 parents |= dict.fromkeys(cells, patch)
-            for child in self._workshop.patches(list(parents)):
+            for child in self._builder.patches(list(parents)):
                 parent = parents[child.cell]
                 patches[child] = None
                 self._inherited[child] = urgencies[parent]
-                if child.cell.is_smallest(self._scene):
+                if child.cell.is_smallest(self._prepared):
                     continue
                 if parent in slow and urgencies[parent] / 3 > self._marked and self._touches_junction(child):
                     slow.add(child)
                     urgencies[child] = urgencies[parent] / 3
                 elif self._misses_source(child):
-                    urgencies[child] = child.forcing.unresolved * child.influence
+                    urgencies[child] = child.source_fit.unresolved * child.influence
             for parent in dict.fromkeys(parents.values()):
                 del patches[parent], urgencies[parent]
                 self._inherited.pop(parent, None)
@@ -236,20 +238,20 @@ class _Refinement:
         self._patches = list(patches)
 
     def _touches_junction(self, patch: Patch) -> bool:
-        return bool((patch.cell.reach(self._scene.junction_places) < 0.1).any())
+        return bool((patch.cell.reach(self._prepared.junction_places) < 0.1).any())
 
-    def _way(self, patch: Patch, rough: Local | Array) -> tuple[int, ...]:
+    def _axes_of(self, patch: Patch, rough: LocalFit | Array) -> tuple[int, ...]:
         """The axes across which to split a patch: both, or the one along which it is far rougher.
 
         Roughness along an axis is the norm of the Legendre coefficients whose degree is above what M neurons resolve.
         `rough` is the patch's û, or the values of the source at its points.
         """
         cell = patch.cell
-        most = calibration_of(self._scene.equation).most_stretched
-        if not cell.fills_frame or most == 1 or (patch.basis.enrichments and isinstance(rough, Local)):
+        most = calibration_of(self._prepared.equation).most_stretched
+        if not cell.fills_frame or most == 1 or (patch.basis.enrichments and isinstance(rough, LocalFit)):
             return BOTH
         template = patch.template
-        if isinstance(rough, Local):
+        if isinstance(rough, LocalFit):
             (rows,) = patch.basis.rows(scaled(template.places, cell.half), [IDENTITY])
             rough = rows @ rough.coefficients
         count = math.isqrt(len(rough))

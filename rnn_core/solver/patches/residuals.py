@@ -10,7 +10,7 @@ from rnn_core.operators import Array
 from rnn_core.solver.norms import reference_size
 from rnn_core.solver.patches.coupling.elimination import Rows
 from rnn_core.solver.patches.local.basis import Plane
-from rnn_core.solver.patches.local.patch import INTERIOR, Forcing, Patch
+from rnn_core.solver.patches.local.patch import INTERIOR, Patch, SourceFit
 
 _SOLVE_ROUNDING = 1e-14  # in a patch's residual, relative to the function that was solved for
 _DATA_ROUNDING = 3e-16  # in the value of a formula, relative to it
@@ -81,14 +81,14 @@ def nearest_plane(patch: Patch, coefficients: Array, count: int) -> Plane:
 
 
 def shared_out(
-    forcings: Mapping[Patch, Forcing], groups: Sequence[Rows], misfits: Sequence[Array], unit: float
+    source_fits: Mapping[Patch, SourceFit], groups: Sequence[Rows], misfits: Sequence[Array], unit: float
 ) -> tuple[Array, float]:
     """Each patch's residual, and that of the joins alone. Of two neighbours, the coarser takes more of the blame.
 
     `unit` is about the size of û, and keeps the squares from overflowing.
     """
-    patches = list(forcings)
-    squares = [(forcing.unresolved / unit) ** 2 for forcing in forcings.values()]
+    patches = list(source_fits)
+    squares = [(source_fit.unresolved / unit) ** 2 for source_fit in source_fits.values()]
     joins = 0.0
     for rows, misfit in zip(groups, misfits, strict=True):
         square = float(np.linalg.norm(misfit / unit)) ** 2
@@ -101,8 +101,8 @@ def shared_out(
 
 def rounding_noise(
     patches: Sequence[Patch],
-    fitted: Mapping[Patch, Forcing],
-    given: Mapping[Patch, Forcing],
+    fitted: Mapping[Patch, SourceFit],
+    given: Mapping[Patch, SourceFit],
     solved_for: Sizes,
     whole: Sizes,
 ) -> Array:

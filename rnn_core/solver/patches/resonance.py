@@ -68,7 +68,7 @@ def sensitivity(factored: FactoredProblem) -> Sensitivity:
     That finds the function φ of the least residual. A solve with φ as the source then gives about φ/λ, for the
     eigenvalue λ of L that is nearest to 0. Under Δ and Δ² there is nothing to look for.
     """
-    if all(material.equation.pure for material in factored.scene.layout.materials):
+    if all(material.equation.pure for material in factored.prepared.layout.materials):
         return Sensitivity(0.0)
     y = np.random.default_rng(0).standard_normal(factored.system.size)
     for _ in range(3):
@@ -79,8 +79,8 @@ def sensitivity(factored: FactoredProblem) -> Sensitivity:
     if magnification < _SUSPECT or not may_resonate(factored):
         return Sensitivity(magnification)
 
-    points = factored.scene.problem.domain.from_xy(*factored.xy)
-    reactions = points.flat(operator_at(factored.scene.problem, points)[0, 0])
+    points = factored.prepared.problem.domain.from_xy(*factored.xy)
+    reactions = points.flat(operator_at(factored.prepared.problem, points)[0, 0])
     response = factored.solve(reactions * free_wave.apply(IDENTITY, points))
     if magnification * response.residuals.relative > _UNRESOLVED:
         return Sensitivity(magnification, 0.0)
@@ -88,7 +88,7 @@ def sensitivity(factored: FactoredProblem) -> Sensitivity:
 
 
 def _most_negative_reaction(factored: FactoredProblem) -> float:
-    problem = factored.scene.problem
+    problem = factored.prepared.problem
     if all(material.equation.constant for material in problem.layout.materials):
         return -min(material.equation.operator.get((0, 0), 0.0) for material in problem.layout.materials)
     return -float(np.min(operator_at(problem, problem.domain.from_xy(*factored.xy)).get((0, 0), 0.0)))

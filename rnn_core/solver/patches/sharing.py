@@ -7,8 +7,8 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.contrast import stiffness_units
 from rnn_core.solver.patches.factored import FactoredProblem
 from rnn_core.solver.patches.fit import PatchFit
-from rnn_core.solver.patches.local.patch import Workshop
-from rnn_core.solver.patches.mesh.scene import Scene, is_alike
+from rnn_core.solver.patches.local.patch import PatchBuilder
+from rnn_core.solver.patches.mesh.prepared import PreparedProblem, is_alike
 from rnn_core.solver.patches.refinement import stages
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.pause import clock
@@ -48,9 +48,9 @@ def _lender(lead: Fitted, settings: Settings) -> Callable[[Problem], Fitted | No
     """
     assert isinstance(lead.fit, PatchFit)
     with one_blas_thread():
-        scene = Scene.of(lead.fit.problem)
-        workshop = Workshop(scene, settings, stiffness_units(scene, lead.fit))
-        factored = FactoredProblem(workshop, workshop.patches([local.cell for local in lead.fit.locals]))
+        prepared = PreparedProblem.of(lead.fit.problem)
+        builder = PatchBuilder(prepared, settings, stiffness_units(prepared, lead.fit))
+        factored = FactoredProblem(builder, builder.patches([local.cell for local in lead.fit.locals]))
         enough = max(settings.tolerance, 2 * factored.solve_own().residuals.removable)
 
     def borrow(problem: Problem) -> Fitted | None:

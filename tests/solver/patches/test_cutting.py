@@ -10,7 +10,7 @@ from rnn_core.geometry.cutting import unseen_direction
 from rnn_core.geometry.gauss import area_rule, crowded_gauss
 from rnn_core.geometry.locating import Locator
 from rnn_core.solver.patches.mesh.cells import BOTH, Cell, children
-from rnn_core.solver.patches.mesh.scene import Scene
+from rnn_core.solver.patches.mesh.prepared import PreparedProblem
 
 SQUARE = Rectangle((-1, 1), (-1, 1))
 SPIRAL = Polygon([(0, 0), (5, 0), (5, 5), (0, 5), (0, 2), (3, 2), (3, 3), (1, 3), (1, 4), (4, 4), (4, 1), (0, 1)])
@@ -28,18 +28,18 @@ CASES = {
 
 
 def cut_at_random(domain, diffusion):
-    scene = Scene.of(Problem.from_data(Elliptic(diffusion), "1", Dirichlet(), domain))
-    cells = [Cell.around(piece) for piece in scene.faces]
+    prepared = PreparedProblem.of(Problem.from_data(Elliptic(diffusion), "1", Dirichlet(), domain))
+    cells = [Cell.around(piece) for piece in prepared.faces]
     random = np.random.default_rng(0)
     for _ in range(40):
         chosen = cells.pop(int(len(cells) * random.random() ** 2))
-        cells += children(scene, chosen, [BOTH, BOTH, (0,), (1,)][random.integers(4)])
-    return scene, cells
+        cells += children(prepared, chosen, [BOTH, BOTH, (0,), (1,)][random.integers(4)])
+    return prepared, cells
 
 
 @pytest.mark.parametrize(("domain", "diffusion", "area"), CASES.values(), ids=CASES)
 def test_the_pieces_fill_the_domain_once(domain, diffusion, area):
-    scene, cells = cut_at_random(domain, diffusion)
+    prepared, cells = cut_at_random(domain, diffusion)
     assert sum(cell.piece.area for cell in cells) == pytest.approx(area, rel=1e-9)
     locator = Locator([cell.piece for cell in cells])
     for index, cell in enumerate(cells):
@@ -48,7 +48,7 @@ def test_the_pieces_fill_the_domain_once(domain, diffusion, area):
         )
         places, _ = area_rule(cell.piece.curves, cell.half, 4)
         assert (locator.find(places) == index).all()
-        assert (scene.layout.material_at(domain.from_xy(*scene.xy(places))) == cell.piece.material).all()
+        assert (prepared.layout.material_at(domain.from_xy(*prepared.xy(places))) == cell.piece.material).all()
 
 
 @pytest.mark.parametrize(("domain", "diffusion", "area"), CASES.values(), ids=CASES)
@@ -67,6 +67,6 @@ def test_each_inner_curve_has_its_twin(domain, diffusion, area):
 
 def test_a_branch_cut_misses_the_piece():
     notched = SQUARE - Rectangle((0, 2), (-2, 0))
-    (piece,) = Scene.of(Problem.from_data("poisson", "1", Dirichlet(), notched)).faces
+    (piece,) = PreparedProblem.of(Problem.from_data("poisson", "1", Dirichlet(), notched)).faces
     assert unseen_direction(piece, 0j) == pytest.approx((1 - 1j) / math.sqrt(2))
     assert unseen_direction(piece, -0.5 + 0.5j) is None

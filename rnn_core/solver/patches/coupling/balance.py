@@ -24,8 +24,8 @@ from rnn_core.operators import Array, Operator, combination
 from rnn_core.problem.junctions import Junction, Ray, Wedge
 from rnn_core.problem.layout import Border
 from rnn_core.solver.patches.coupling.ties import RightSide, SourcePoints, Tie
-from rnn_core.solver.patches.local.patch import Patch, Workshop
-from rnn_core.solver.patches.mesh.scene import Scene, twin
+from rnn_core.solver.patches.local.patch import Patch, PatchBuilder
+from rnn_core.solver.patches.mesh.prepared import PreparedProblem, same_border
 
 _COMPLIANCE = 0.03  # about the deflection of a plate of half side 1 and rigidity 1 under a unit force
 _ANGLES = 24
@@ -58,22 +58,22 @@ class BalanceTie(Tie):
 
     source_points: SourcePoints
 
-    def __init__(self, workshop: Workshop, junction: Junction, patches: Sequence[Patch], locator: Locator) -> None:
-        scene = workshop.scene
-        unit = max(workshop.units[wedge.material] for wedge in junction.wedges)
+    def __init__(self, builder: PatchBuilder, junction: Junction, patches: Sequence[Patch], locator: Locator) -> None:
+        prepared = builder.prepared
+        unit = max(builder.units[wedge.material] for wedge in junction.wedges)
         touching = patches[int(locator.find(np.array([junction.place]))[0])]
-        radius = min(touching.cell.shorter, _clearance(scene, junction) / 2)
+        radius = min(touching.cell.shorter, _clearance(prepared, junction) / 2)
         # The deflection under a force goes as the square of a length, and a temperature does not depend on one.
-        self._weight = (scene.size * radius) ** (scene.equation.half_order - 1) / (unit * math.tau)
+        self._weight = (prepared.size * radius) ** (prepared.equation.half_order - 1) / (unit * math.tau)
         self._point = junction.point
         self._edges: list[_Inflow] = []
         areas = []
         sums: list[_Sum] = []
         for wedge in junction.wedges:
             area = _area_rule(junction, wedge, radius)
-            edges = list(_inflows(scene, junction, wedge, radius))
-            lower = scene.layout.materials[wedge.material].equation.lower_terms(*scene.xy(area.places))
-            sums += _through_rim(scene, junction, wedge, radius)
+            edges = list(_inflows(prepared, junction, wedge, radius))
+            lower = prepared.layout.materials[wedge.material].equation.lower_terms(*prepared.xy(area.places))
+            sums += _through_rim(prepared, junction, wedge, radius)
             sums.append(_Sum(wedge.material, area.places, combination((area.weights, lower))))
             sums += [_Sum(wedge.material, edge.places, {(0, 0): edge.losses}) for edge in edges if edge.losses.any()]
             areas.append(area)
@@ -87,7 +87,7 @@ class BalanceTie(Tie):
         for edge in self._edges:
             total -= data.level * edge.losses.sum()
             if data.layout is not None:
-                (flux,) = data.layout.constraints(twin(edge.border, data.layout), edge.fractions)
+                (flux,) = data.layout.constraints(same_border(edge.border, data.layout), edge.fractions)
                 total += np.sum(edge.lengths * flux.values(edge.x, edge.y)[0])
         given = np.array([self._weight * total])
         if data.planes:
@@ -109,12 +109,12 @@ def _summed_rows(sums: Sequence[_Sum], patches: Sequence[Patch], locator: Locato
     return rows
 
 
-def twists(workshop: Workshop, patches: Sequence[Patch]) -> Iterator[Tie]:
+def twists(builder: PatchBuilder, patches: Sequence[Patch]) -> Iterator[Tie]:
     """Where two patches meet on a plate's free edge or an outline, a jump in the twisting moment is a force there.
 
     The jumps along their seam hardly feel it, so a row of its own holds it at zero.
     """
-    scene = workshop.scene
+    prepared = builder.prepared
     arriving: dict[tuple[Track, int, complex], Patch] = {}
     leaving: list[tuple[HalfEdge, Patch]] = []
     for patch in patches:
@@ -124,30 +124,30 @@ def twists(workshop: Workshop, patches: Sequence[Patch]) -> Iterator[Tie]:
                 leaving.append((curve, patch))
     for curve, after in leaving:
         before = arriving.get((curve.track, curve.sense, curve.start), after)
-        if before is after or _is_supported(scene, curve):
+        if before is after or _is_supported(prepared, curve):
             continue
         normal = -1j * complex(curve.track.tangent(curve.first))
-        twisting = scene.layout.materials[after.cell.piece.material].equation.twisting((normal.real, normal.imag))
+        twisting = prepared.layout.materials[after.cell.piece.material].equation.twisting((normal.real, normal.imag))
         place = np.array([curve.track.at(curve.first)])
         rows = {}
         for patch, sign in ((before, 1), (after, -1)):
             (row,) = patch.basis.rows(place - patch.cell.center, [twisting])
-            rows[patch] = sign * _COMPLIANCE * scene.size**2 / workshop.units[after.material] * row
+            rows[patch] = sign * _COMPLIANCE * prepared.size**2 / builder.units[after.material] * row
         yield Tie(tuple(rows), tuple(rows.values()))
 
 
-def _is_supported(scene: Scene, curve: HalfEdge) -> bool:
+def _is_supported(prepared: PreparedProblem, curve: HalfEdge) -> bool:
     border = curve.track.border
     assert border is not None
-    return border.outer is None and scene.layout.constraints(border, curve.first)[0].fixes == "value"
+    return border.outer is None and prepared.layout.constraints(border, curve.first)[0].fixes == "value"
 
 
-def _clearance(scene: Scene, junction: Junction) -> float:
+def _clearance(prepared: PreparedProblem, junction: Junction) -> float:
     """The radius within which the junction's rays are the only borders, and stay apart."""
     own = [ray.border for ray in junction.rays]
-    gaps = [scene.size]
-    gaps += [abs(other.place - junction.place) for other in scene.junctions if other is not junction]
-    for border in scene.layout.borders:
+    gaps = [prepared.size]
+    gaps += [abs(other.place - junction.place) for other in prepared.junctions if other is not junction]
+    for border in prepared.layout.borders:
         if not any(border is mine for mine in own):
             gaps.append(float(distance(border.edge, *junction.point)))
         elif not border.edge.is_straight:
@@ -169,13 +169,13 @@ def _arcs(wedge: Wedge, radii: Any) -> tuple[Any, Any]:
     return wedge.first.angle + first, wedge.angle + _bearing(wedge.last, radii) - first
 
 
-def _through_rim(scene: Scene, junction: Junction, wedge: Wedge, radius: float) -> Iterator[_Sum]:
-    equation = scene.layout.materials[wedge.material].equation
+def _through_rim(prepared: PreparedProblem, junction: Junction, wedge: Wedge, radius: float) -> Iterator[_Sum]:
+    equation = prepared.layout.materials[wedge.material].equation
     start, span = _arcs(wedge, radius)
     nodes, weights = gauss_rule(2 * _ANGLES)
     outward = np.exp(1j * (start + span * nodes))
     places = junction.place + radius * outward
-    force = equation.force_through((outward.real, outward.imag), *scene.xy(places))
+    force = equation.force_through((outward.real, outward.imag), *prepared.xy(places))
     yield _Sum(wedge.material, places, combination((radius * span * weights, force)))
     if not equation.bends:
         return
@@ -204,17 +204,17 @@ def _area_rule(junction: Junction, wedge: Wedge, radius: float) -> SourcePoints:
     return SourcePoints(places, np.full(len(places), wedge.material), areas)
 
 
-def _inflows(scene: Scene, junction: Junction, wedge: Wedge, radius: float) -> Iterator[_Inflow]:
+def _inflows(prepared: PreparedProblem, junction: Junction, wedge: Wedge, radius: float) -> Iterator[_Inflow]:
     """For each side of the wedge that lies on the boundary. A plate's is a free edge, which carries nothing in."""
     radii, steps = _radial_rule(radius)
     for ray in (wedge.first, wedge.last):
-        if ray is None or ray.border.outer is not None or scene.equation.bends:
+        if ray is None or ray.border.outer is not None or prepared.equation.bends:
             continue
         bearings = _bearing(ray, radii)
         lengths = steps / np.cos(bearings)
         places = junction.place + radii * np.exp(1j * (ray.angle + bearings))
-        x, y = scene.xy(places)
+        x, y = prepared.xy(places)
         fractions = ray.curve.track.nearest(places, ray.curve.first)
-        (flux,) = scene.layout.constraints(ray.border, fractions)
+        (flux,) = prepared.layout.constraints(ray.border, fractions)
         losses = lengths * (0.0 if flux.alpha is None else flux.alpha(x, y))
         yield _Inflow(ray.border, fractions, places, x, y, lengths, losses)

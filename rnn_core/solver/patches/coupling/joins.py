@@ -15,9 +15,9 @@ from rnn_core.problem.checks import finite
 from rnn_core.solver.patches.coupling.contacts import Contact
 from rnn_core.solver.patches.coupling.ties import RightSide, Tie
 from rnn_core.solver.patches.local.basis import Plane
-from rnn_core.solver.patches.local.patch import FREQUENCY, Patch, Workshop, magnitude
-from rnn_core.solver.patches.local.sides import Side, side
-from rnn_core.solver.patches.mesh.scene import twin
+from rnn_core.solver.patches.local.patch import FREQUENCY, Patch, PatchBuilder, magnitude
+from rnn_core.solver.patches.local.side_rules import SideRule, side_rule
+from rnn_core.solver.patches.mesh.prepared import same_border
 
 
 class _Join(NamedTuple):
@@ -42,20 +42,20 @@ class _InterfaceTie(Tie):
         return self.rows[0] @ first.basis.coefficients_of(difference)
 
 
-class Tier:
+class TieBuilder:
     """Makes the ties along the contacts. It keeps their rows, since most contacts are copies of a few."""
 
-    def __init__(self, workshop: Workshop) -> None:
-        self._workshop = workshop
+    def __init__(self, builder: PatchBuilder) -> None:
+        self._builder = builder
         self._joins: dict[Any, _Join] = {}
         self._penalties: dict[Any, Array] = {}
 
     def tie(self, contact: Contact) -> Tie:
         """The conditions if the contact lies on the boundary, and otherwise the jumps across it."""
         if len(contact.patches) == 1:
-            return _BoundaryTie(self._workshop, contact)
+            return _BoundaryTie(self._builder, contact)
         key = _likeness(contact)
-        join = self._joins.get(key) or _join(self._workshop, contact)
+        join = self._joins.get(key) or _join(self._builder, contact)
         if key is not None:
             self._joins[key] = join
         return _InterfaceTie(contact.patches, join.rows, join.parts)
@@ -69,7 +69,7 @@ class Tier:
         template = patch.template
         key = (template, patch.cell.half, patch.weight)
         if (rows := self._penalties.get(key)) is None:
-            net_force = _conservation(self._workshop, patch.cell.shorter) * template.net_force @ template.reduction.free
+            net_force = _conservation(self._builder, patch.cell.shorter) * template.net_force @ template.reduction.free
             rows = patch.weight * np.vstack([np.diag(template.reduction.penalties), net_force])
         if template.shared:
             self._penalties[key] = rows
@@ -95,13 +95,13 @@ def _ends_in_frame(patch: Patch, contact: Contact) -> list[float]:
     return ends
 
 
-def _conservation(workshop: Workshop, half: float) -> float:
+def _conservation(builder: PatchBuilder, half: float) -> float:
     """The further weight of a row that holds the mean of a residual, on a patch with this half side.
 
     That mean is a net force. Without the weight, least squares would leave a small one on every patch, and those add up
     to an error everywhere. A residual with no net force moves û only nearby.
     """
-    return 3 * (workshop.scene.size / half) ** (workshop.scene.order / 4)
+    return 3 * (builder.prepared.size / half) ** (builder.prepared.order / 4)
 
 
 class _Rule(NamedTuple):
@@ -111,29 +111,29 @@ class _Rule(NamedTuple):
     gain: scales that to a whole side of the finer patch, and holds a plate's further 1/h.
     """
 
-    side: Side
+    side: SideRule
     weights: Array
     half: Any  # the smaller half sides, at each point if it is zoomed
     gain: float
     across: float  # the half side across the contact
 
 
-def _rule(workshop: Workshop, contact: Contact) -> _Rule:
+def _rule(builder: PatchBuilder, contact: Contact) -> _Rule:
     """Enough points for the functions of the contact's patches, closing in on any singular point that it touches."""
     patches, track, first, last = contact
-    singular = max(patch.basis.size for patch in patches) - workshop.neurons.size
-    full = math.ceil(math.sqrt(2 * workshop.neurons.size)) + 2 + singular // (2 * workshop.scene.order)
+    singular = max(patch.basis.size for patch in patches) - builder.neurons.size
+    full = math.ceil(math.sqrt(2 * builder.neurons.size)) + 2 + singular // (2 * builder.prepared.order)
     is_singular = all(patch.basis.enrichments for patch in patches)
-    tips = workshop.scene.singular_places if is_singular else ()
-    points = side(track, first, last, [patch.cell for patch in patches], tips, full)
+    tips = builder.prepared.singular_places if is_singular else ()
+    points = side_rule(track, first, last, [patch.cell for patch in patches], tips, full)
 
     half: Any = complex(min(p.cell.half.real for p in patches), min(p.cell.half.imag for p in patches))
     tangent = complex(track.tangent((first + last) / 2))
     across = 1 / math.hypot(tangent.imag / half.real, tangent.real / half.imag)
-    gain = workshop.gain(across) * math.sqrt((last - first) * track.speed / (2 * across))
+    gain = builder.gain(across) * math.sqrt((last - first) * track.speed / (2 * across))
     weights = np.sqrt(points.shares)
     if points.regular < len(weights):
-        weights = weights * points.zooms ** ((1 - workshop.scene.order) / 2)
+        weights = weights * points.zooms ** ((1 - builder.prepared.order) / 2)
         half = half * points.zooms
     return _Rule(points, weights, half, gain, across)
 
@@ -141,17 +141,17 @@ def _rule(workshop: Workshop, contact: Contact) -> _Rule:
 class _BoundaryTie(Tie):
     """The conditions on a stretch of the boundary, each scaled to the units of u."""
 
-    def __init__(self, workshop: Workshop, contact: Contact) -> None:
+    def __init__(self, builder: PatchBuilder, contact: Contact) -> None:
         (patch,) = contact.patches
         assert contact.track.border is not None
-        self._workshop = workshop
+        self._builder = builder
         self._border = contact.track.border
-        self._rule = rule = _rule(workshop, contact)
+        self._rule = rule = _rule(builder, contact)
         self._points, _ = self._border.edge.at(rule.side.t)
         self._offsets = contact.track.at(rule.side.t) - patch.cell.center
         self._weight = rule.gain * patch.stiffness
-        constraints = workshop.scene.layout.constraints(self._border, rule.side.t)
-        self._fixes_force = constraints[-1].order == workshop.scene.order - 1
+        constraints = builder.prepared.layout.constraints(self._border, rule.side.t)
+        self._fixes_force = constraints[-1].order == builder.prepared.order - 1
         self._operators = [constraint.operator_at(self._points.x, self._points.y) for constraint in constraints]
         self._scales = [self._scale(operator, patch) for operator in self._operators]
         scaled = [combination(term) for term in zip(self._scales, self._operators, strict=True)]
@@ -175,58 +175,58 @@ class _BoundaryTie(Tie):
         if data.layout is None:
             yield from [0.0] * len(self._operators)
             return
-        for constraint in data.layout.constraints(twin(self._border, data.layout), self._rule.side.t):
+        for constraint in data.layout.constraints(same_border(self._border, data.layout), self._rule.side.t):
             (values,) = constraint.values(self._points.x, self._points.y)
             yield finite(values, self._points, f"The boundary data ({self._border.edge.name})")
 
     def _scale(self, operator: Operator, patch: Patch) -> Any:
         """1 over the operator's magnitude. Where the diffusion vanishes, a flux is scaled by that of the patch."""
         size = magnitude(operator, self._rule.half)
-        if not np.ndim(size) or self._workshop.scene.layout.materials[patch.material].equation.constant:
+        if not np.ndim(size) or self._builder.prepared.layout.materials[patch.material].equation.constant:
             return 1 / size
-        typical = patch.stiffness * self._workshop.units[patch.material] * FREQUENCY / self._rule.across
+        typical = patch.stiffness * self._builder.units[patch.material] * FREQUENCY / self._rule.across
         return 1 / np.where(size > 0, size, typical)
 
     def _weighted(self, rows: Array) -> Array:
-        return self._weight * (_with_net_force(self._workshop, rows, self._rule) if self._fixes_force else rows)
+        return self._weight * (_with_net_force(self._builder, rows, self._rule) if self._fixes_force else rows)
 
 
-def _join(workshop: Workshop, contact: Contact) -> _Join:
+def _join(builder: PatchBuilder, contact: Contact) -> _Join:
     """The weighted jumps across a contact between two patches."""
-    scene = workshop.scene
+    prepared = builder.prepared
     track = contact.track
-    rule = _rule(workshop, contact)
+    rule = _rule(builder, contact)
     outward = -1j * track.tangent(rule.side.t)
     normal = (outward.real, outward.imag)
     slope = magnitude(along(normal), rule.half)
     softer = min(patch.stiffness for patch in contact.patches)
-    unit = max(workshop.units[patch.material] for patch in contact.patches)
+    unit = max(builder.units[patch.material] for patch in contact.patches)
 
     parts = []
     on_bases = []
     for patch, sign in zip(contact.patches, (1, -1), strict=True):
-        scales = [slope**-times for times in range(scene.order)]
+        scales = [slope**-times for times in range(prepared.order)]
         if track.border is None:
-            operators = [IDENTITY, along(normal), LAPLACIAN, compose(along(normal), LAPLACIAN)][: scene.order]
+            operators = [IDENTITY, along(normal), LAPLACIAN, compose(along(normal), LAPLACIAN)][: prepared.order]
         else:
-            equation = scene.layout.materials[patch.cell.piece.material].equation
-            operators = equation.transmitted(normal, track.curvature, *scene.xy(track.at(rule.side.t)))
+            equation = prepared.layout.materials[patch.cell.piece.material].equation
+            operators = equation.transmitted(normal, track.curvature, *prepared.xy(track.at(rule.side.t)))
             # The forces hold their own stiffness, which must not be lost when the softer one is multiplied in.
             forces = slice(equation.half_order, None)
             scales[forces] = [scale / (unit * softer) for scale in scales[forces]]
         weighted = [combination((scale, operator)) for scale, operator in zip(scales, operators, strict=True)]
         rows, free = _traces(patch, contact, rule, weighted)
         weight = sign * rule.gain * softer
-        parts.append(weight * _with_net_force(workshop, free, rule))
-        on_bases.append(weight * _with_net_force(workshop, rows, rule))
+        parts.append(weight * _with_net_force(builder, free, rule))
+        on_bases.append(weight * _with_net_force(builder, rows, rule))
     return _Join(tuple(on_bases), tuple(parts))
 
 
-def _with_net_force(workshop: Workshop, rows: Array, rule: _Rule) -> Array:
+def _with_net_force(builder: PatchBuilder, rows: Array, rule: _Rule) -> Array:
     """The rows, and under them one more: the weighted mean of the last block, which holds the flux or the shear."""
     points = rule.side
     start = len(rows) - len(points.t)
-    mean = _conservation(workshop, rule.across) * rule.weights[: points.regular]
+    mean = _conservation(builder, rule.across) * rule.weights[: points.regular]
     return np.concatenate([rows, mean[None] @ rows[start : start + points.regular]])
 
 

@@ -23,10 +23,10 @@ from rnn_core.operators import IDENTITY, Array, Operator, along
 from rnn_core.solver.patches.calibration import calibration_of
 from rnn_core.solver.patches.local.basis import Basis, Neurons
 from rnn_core.solver.patches.local.reduction import Reduction
-from rnn_core.solver.patches.local.sides import side
+from rnn_core.solver.patches.local.side_rules import side_rule
 from rnn_core.solver.patches.mesh.cells import Cell, enrichments
 from rnn_core.solver.patches.mesh.cutting import split
-from rnn_core.solver.patches.mesh.scene import Scene
+from rnn_core.solver.patches.mesh.prepared import PreparedProblem
 from rnn_core.solver.patches.mesh.trapezoids import area_rule, crowded_gauss
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
@@ -45,7 +45,7 @@ def points_a_side(settings: Settings) -> int:
     return max(settings.n, math.ceil(1.25 * math.sqrt(settings.m)), 3)
 
 
-class Summary(NamedTuple):
+class Samples(NamedTuple):
     """The basis at a few places of the patch, from which the size and the level of û are read cheaply."""
 
     samples: Array  # (places, functions)
@@ -67,11 +67,11 @@ class Template:
     places: Any
     row_weights: Array
     net_force: Array
-    summary: Summary
+    summary: Samples
     shared: bool
 
 
-class Forcing(NamedTuple):
+class SourceFit(NamedTuple):
     """The best fit of a source on one patch, before any condition or neighbour is considered.
 
     particular: the coefficients c that minimise the weighted residual of L c = f.
@@ -88,10 +88,10 @@ class Forcing(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Patch:
-    """û = basis · (forcing.particular + template.reduction.free · y) on the cell.
+    """û = basis · (source_fit.particular + template.reduction.free · y) on the cell.
 
     scale: takes the equation to the units of u. `weight` then multiplies its rows.
-    stiffness: of its material, over the workshop's unit for that material.
+    stiffness: of its material, over the builder's unit for that material.
     influence: about the relative error that a weighted residual of 1 on it causes.
     """
 
@@ -102,7 +102,7 @@ class Patch:
     weight: float
     stiffness: float
     influence: float
-    forcing: Forcing = field(init=False)
+    source_fit: SourceFit = field(init=False)
 
     @property
     def places(self) -> Any:
@@ -114,15 +114,15 @@ class Patch:
         return self.cell.piece.material
 
 
-class Workshop:
+class PatchBuilder:
     """Makes the patches of one solve, and keeps the templates that they share.
 
     units: by material, the stiffness whose rows have the weight 1. It is the softest unless it is given.
     """
 
-    def __init__(self, scene: Scene, settings: Settings, units: Mapping[int, float] | None = None) -> None:
-        self.units = [(units or {}).get(index, scene.softest) for index in range(len(scene.layout.materials))]
-        self.scene = scene
+    def __init__(self, prepared: PreparedProblem, settings: Settings, units: Mapping[int, float] | None = None) -> None:
+        self.units = [(units or {}).get(index, prepared.softest) for index in range(len(prepared.layout.materials))]
+        self.prepared = prepared
         self.neurons = Neurons.drawn(settings)
         self.count = points_a_side(settings)
         self.tolerance = settings.tolerance
@@ -130,14 +130,14 @@ class Workshop:
 
     def gain(self, half: float) -> float:
         """The further weight of a plate's rows on a patch with this half side. It is 1 for second order."""
-        return (self.scene.size / half) ** (self.scene.equation.half_order - 1)
+        return (self.prepared.size / half) ** (self.prepared.equation.half_order - 1)
 
     def patches(self, cells: Sequence[Cell]) -> list[Patch]:
         """A patch on each cell, with the problem's own source fitted on it."""
         patches = []
         plain: dict[tuple[int, complex], Patch] = {}  # by material and size
         for cell in cells:
-            basis = Basis(self.neurons, cell.half, enrichments(self.scene, cell))
+            basis = Basis(self.neurons, cell.half, enrichments(self.prepared, cell))
             key = (cell.piece.material, cell.half)
             if basis.enrichments or not self._can_share(cell):
                 pause()
@@ -155,24 +155,24 @@ class Workshop:
             first = alike[0]
             centers = np.array([patch.cell.center for patch in alike])
             places = centers[:, None] + scaled(first.template.places, first.cell.half)
-            sources = self.scene.source_at(self.scene.layout, first.material, places)
-            for patch, forcing in zip(alike, _fit_sources(first, sources), strict=True):
-                patch.forcing = forcing
+            sources = self.prepared.source_at(self.prepared.layout, first.material, places)
+            for patch, source_fit in zip(alike, _fit_sources(first, sources), strict=True):
+                patch.source_fit = source_fit
         return patches
 
     def _patch(self, cell: Cell, basis: Basis, template: Template, scale: float) -> Patch:
-        scene = self.scene
-        equation = scene.layout.materials[cell.piece.material].equation
+        prepared = self.prepared
+        equation = prepared.layout.materials[cell.piece.material].equation
         places = cell.center + scaled(template.places, cell.half)
-        stiffness = float(np.mean(equation.stiffness(*scene.xy(places)))) / self.units[cell.piece.material]
+        stiffness = float(np.mean(equation.stiffness(*prepared.xy(places)))) / self.units[cell.piece.material]
         weight = INTERIOR * stiffness * self.gain(cell.shorter) * math.sqrt(cell.longer / cell.shorter)
         # With no net force, a residual on a smaller patch does less harm, about as the root of the patch's size.
-        influence = calibration_of(equation).influence * (cell.half.real * cell.half.imag / scene.size**2) ** 0.25
+        influence = calibration_of(equation).influence * (cell.half.real * cell.half.imag / prepared.size**2) ** 0.25
         return Patch(cell, basis, template, scale, weight, stiffness, influence)
 
     def _can_share(self, cell: Cell) -> bool:
         """Whether other cells of its shape have the same equation in their frames."""
-        return cell.fills_frame and self.scene.layout.materials[cell.piece.material].equation.constant
+        return cell.fills_frame and self.prepared.layout.materials[cell.piece.material].equation.constant
 
     def _own_template(self, cell: Cell, basis: Basis) -> tuple[Template, float]:
         """Singular functions that solve the equation need no factorisation: they join the neurons' free combinations.
@@ -180,7 +180,7 @@ class Workshop:
         That holds under Δ or Δ², unless a neighbouring material's lower terms have added functions to the family.
         """
         traces = self._traces(cell, basis)
-        equation = self.scene.layout.materials[cell.piece.material].equation
+        equation = self.prepared.layout.materials[cell.piece.material].equation
         are_solutions = [enrichment.family.is_polyharmonic(equation.half_order) for enrichment in basis.enrichments]
         if not (equation.pure and are_solutions and all(are_solutions)):
             return self._template(cell, basis, traces, shared=False)
@@ -199,7 +199,7 @@ class Workshop:
 
         Under Δ or Δ² that is all rectangles of one shape, whatever their size.
         """
-        operator = self.scene.layout.materials[cell.piece.material].equation.operator
+        operator = self.prepared.layout.materials[cell.piece.material].equation.operator
         scale = 1 / magnitude(operator, cell.half)
         in_frame = basis.in_frame({order: scale * c for order, c in operator.items()})
         key = (tuple(in_frame), tuple(float(f"{c:.15g}") for c in in_frame.values()))
@@ -209,11 +209,13 @@ class Workshop:
 
     def _template(self, cell: Cell, basis: Basis, traces: Array, shared: bool) -> tuple[Template, float]:
         """Factor the equation on a cell. Also return the factor that takes the equation to the units of u."""
-        scene = self.scene
+        prepared = self.prepared
         local, shares = collocation(cell, self.count + (_MORE_WHEN_SINGULAR if basis.enrichments else 0))
         local = _clear_of_singularities(local, basis)
         offsets = scaled(local, cell.half)
-        operator = scene.layout.materials[cell.piece.material].equation.operator_at(*scene.xy(cell.center + offsets))
+        operator = prepared.layout.materials[cell.piece.material].equation.operator_at(
+            *prepared.xy(cell.center + offsets)
+        )
         scale = 1 / float(np.max(magnitude(operator, cell.half)))
         row_weights = np.sqrt(shares)
         weighted = {order: c * scale for order, c in operator.items()}
@@ -223,13 +225,13 @@ class Workshop:
         summary = self._summary(cell, basis, local, shares)
         return Template(reduction, local, row_weights, row_weights @ equation, summary, shared), scale
 
-    def _summary(self, cell: Cell, basis: Basis, local: Any, shares: Array) -> Summary:
+    def _summary(self, cell: Cell, basis: Basis, local: Any, shares: Array) -> Samples:
         chosen = np.linspace(0, len(shares) - 1, _SAMPLES).astype(int)
         (samples,) = basis.rows(scaled(_clear_of_singularities(local[chosen], basis), cell.half), [IDENTITY])
         weights = np.sqrt(shares[chosen] / shares[chosen].sum())
-        if not self.scene.problem.floating:
-            return Summary(samples, weights, None)
-        return Summary(samples, weights, self._means(cell, basis))
+        if not self.prepared.problem.floating:
+            return Samples(samples, weights, None)
+        return Samples(samples, weights, self._means(cell, basis))
 
     def _means(self, cell: Cell, basis: Basis) -> Array:
         """The mean of each function. The cell is cut through each singular point, so that the nodes crowd toward it."""
@@ -253,10 +255,10 @@ class Workshop:
         The norm of these rows times some coefficients is the root mean square of that function's traces.
         """
         full = math.ceil(math.sqrt(basis.size))
-        tips = self.scene.singular_places if basis.enrichments else ()
+        tips = self.prepared.singular_places if basis.enrichments else ()
         places, normals, zooms = [], [], []
         for curve in cell.piece.curves:
-            points = side(curve.track, curve.first, curve.last, [cell], tips, full)
+            points = side_rule(curve.track, curve.first, curve.last, [cell], tips, full)
             places.append(curve.track.at(points.t))
             normals.append(np.broadcast_to(curve.track.tangent(points.t) * 1j, points.t.shape))
             zooms.append(points.zooms)
@@ -265,9 +267,9 @@ class Workshop:
         return np.vstack(rows) / math.sqrt(len(step))
 
 
-def fit_sources(sources: Mapping[Patch, Array]) -> dict[Patch, Forcing]:
+def fit_sources(sources: Mapping[Patch, Array]) -> dict[Patch, SourceFit]:
     """What a source does on each patch, from its values at the patch's `places`."""
-    found: dict[Patch, Forcing] = {}
+    found: dict[Patch, SourceFit] = {}
     for alike in _batches(sources):
         pause()
         found |= zip(alike, _fit_sources(alike[0], np.array([sources[patch] for patch in alike])), strict=True)
@@ -284,12 +286,12 @@ def _batches(patches: Iterable[Patch]) -> Iterator[list[Patch]]:
             yield alike[start : start + _BATCH]
 
 
-def _fit_sources(patch: Patch, sources: Array) -> Iterator[Forcing]:
+def _fit_sources(patch: Patch, sources: Array) -> Iterator[SourceFit]:
     """For each row of `sources` (sources, places), on this patch or on one like it."""
     weighted = sources * (patch.scale * patch.template.row_weights)
     particulars, residuals = patch.template.reduction.particular(weighted.T)
     noises = patch.weight * _SOURCE_ROUNDING * np.linalg.norm(weighted, axis=1)
-    return map(Forcing, particulars.T, patch.weight * residuals, noises, sources)
+    return map(SourceFit, particulars.T, patch.weight * residuals, noises, sources)
 
 
 def collocation(cell: Cell, count: int) -> tuple[Any, Array]:

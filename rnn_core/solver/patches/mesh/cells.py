@@ -9,7 +9,7 @@ from rnn_core.geometry.cutting import Piece, split, unseen_direction
 from rnn_core.geometry.edges import coordinate
 from rnn_core.solver.patches.local.families import Enrichment
 from rnn_core.solver.patches.local.singularities import Singularity
-from rnn_core.solver.patches.mesh.scene import Scene
+from rnn_core.solver.patches.mesh.prepared import PreparedProblem
 
 BOTH = (0, 1)
 
@@ -54,9 +54,9 @@ class Cell:
     def shorter(self) -> float:
         return min(self.half.real, self.half.imag)
 
-    def is_smallest(self, scene: Scene) -> bool:
+    def is_smallest(self, prepared: PreparedProblem) -> bool:
         """Whether its coordinates have too few digits left for another split."""
-        return self.shorter < _SMALLEST * scene.size
+        return self.shorter < _SMALLEST * prepared.size
 
     def reach(self, places: Any) -> Any:
         """How far each place lies outside the piece's box, in half sides."""
@@ -72,7 +72,7 @@ def _tidy(half: float, parents: float, rounding: float) -> float:
     return next((exact for exact in (parents, parents / 2) if abs(half - exact) <= rounding), half)
 
 
-def children(scene: Scene, cell: Cell, axes: tuple[int, ...] = BOTH) -> list[Cell]:
+def children(prepared: PreparedProblem, cell: Cell, axes: tuple[int, ...] = BOTH) -> list[Cell]:
     """The cell, halved across these axes. With both, a side much shorter than the other is left whole."""
     sides = cell.piece.high - cell.piece.low
     stretch = cell.stretch
@@ -81,7 +81,7 @@ def children(scene: Scene, cell: Cell, axes: tuple[int, ...] = BOTH) -> list[Cel
         axes = tuple(axis for axis in BOTH if lengths[axis] > 0.6 * max(lengths))
     else:
         stretch *= 2 if axes == (1,) else 0.5
-    touching = scene.junction_places[cell.reach(scene.junction_places) == 0]
+    touching = prepared.junction_places[cell.reach(prepared.junction_places) == 0]
     pieces = [cell.piece]
     for axis in axes:
         level = _level(cell, axis, touching)
@@ -100,14 +100,14 @@ def _level(cell: Cell, axis: int, junction_places: Any) -> float:
     return middle
 
 
-def enrichments(scene: Scene, cell: Cell) -> tuple[Enrichment, ...]:
+def enrichments(prepared: PreparedProblem, cell: Cell) -> tuple[Enrichment, ...]:
     """The singular functions that a patch on this cell holds.
 
     Those are the whole family of each singular point that is near, and the leading functions of strong ones further
     off.
     """
     found: list[Enrichment] = []
-    for singularity, reach in singularities_within(scene, cell, _FAR):
+    for singularity, reach in singularities_within(prepared, cell, _FAR):
         family = singularity.family if reach < NEAR else singularity.leading
         if family is None:
             continue
@@ -133,10 +133,10 @@ def _unit(cell: Cell, singularity: Singularity) -> complex | None:
     return None if away is None else -away * complex(furthest)
 
 
-def singularities_within(scene: Scene, cell: Cell, limit: float) -> list[tuple[Singularity, float]]:
+def singularities_within(prepared: PreparedProblem, cell: Cell, limit: float) -> list[tuple[Singularity, float]]:
     """The singularities within this reach of the cell, each with its reach, the nearest first."""
-    if not scene.singularities:
+    if not prepared.singularities:
         return []
-    reaches = cell.reach(scene.singular_places)
+    reaches = cell.reach(prepared.singular_places)
     indices = sorted(np.flatnonzero(reaches < limit), key=reaches.__getitem__)
-    return [(scene.singularities[index], reaches[index]) for index in indices]
+    return [(prepared.singularities[index], reaches[index]) for index in indices]

@@ -12,26 +12,26 @@ import numpy as np
 from rnn_core.geometry.outlines import HalfEdge
 from rnn_core.problem.constraints import Derived
 from rnn_core.solver.patches.mesh.cells import BOTH, MOST_SINGULARITIES, NEAR, Cell, children, singularities_within
-from rnn_core.solver.patches.mesh.scene import Scene
+from rnn_core.solver.patches.mesh.prepared import PreparedProblem
 from rnn_core.solver.pause import pause
 
 _FLANKS = 6.0  # widths of a narrow feature: this far out it has died away, and a patch of this half side sees it
 
 
-def first_cells(scene: Scene, frequency: float, limit: int) -> tuple[list[Cell], bool]:
+def first_cells(prepared: PreparedProblem, frequency: float, limit: int) -> tuple[list[Cell], bool]:
     """The cells, and whether the limit on their number let them be as fine as they should.
 
     `frequency` is the highest that a patch resolves, for a half side of 1.
     """
-    waiting = deque(Cell.around(piece) for piece in scene.faces)
+    waiting = deque(Cell.around(piece) for piece in prepared.faces)
     done: list[Cell] = []
     while waiting:
         pause()
-        axes = _axes_to_split(scene, waiting[0], frequency)
+        axes = _axes_to_split(prepared, waiting[0], frequency)
         if not axes:
             done.append(waiting.popleft())
             continue
-        parts = children(scene, waiting[0], axes)
+        parts = children(prepared, waiting[0], axes)
         if len(done) + len(waiting) - 1 + len(parts) > limit:
             return done + list(waiting), False
         waiting.popleft()
@@ -39,32 +39,32 @@ def first_cells(scene: Scene, frequency: float, limit: int) -> tuple[list[Cell],
     return done, True
 
 
-def _axes_to_split(scene: Scene, cell: Cell, frequency: float) -> tuple[int, ...]:
-    if cell.is_smallest(scene):
+def _axes_to_split(prepared: PreparedProblem, cell: Cell, frequency: float) -> tuple[int, ...]:
+    if cell.is_smallest(prepared):
         return ()
-    if _hides_a_feature(scene, cell) or _is_crowded(scene, cell) or _wraps_a_junction(scene, cell):
+    if _hides_a_feature(prepared, cell) or _is_crowded(prepared, cell) or _wraps_a_junction(prepared, cell):
         return BOTH
-    if scene.layout.materials[cell.piece.material].equation.pure:
+    if prepared.layout.materials[cell.piece.material].equation.pure:
         return ()
-    if _wraps_a_hole(cell) or _wavenumber(scene, cell) * cell.longer > frequency:
+    if _wraps_a_hole(cell) or _wavenumber(prepared, cell) * cell.longer > frequency:
         return BOTH
-    return _across_layers(scene, cell, frequency)
+    return _across_layers(prepared, cell, frequency)
 
 
-def _hides_a_feature(scene: Scene, cell: Cell) -> bool:
+def _hides_a_feature(prepared: PreparedProblem, cell: Cell) -> bool:
     """Whether a narrow feature, or its flanks, could fall between the cell's points."""
-    if not len(scene.narrow_places):
+    if not len(prepared.narrow_places):
         return False
-    reaches = _FLANKS * scene.narrow_widths
-    return bool(((cell.piece.box_distance(scene.narrow_places) < reaches) & (cell.longer > reaches)).any())
+    reaches = _FLANKS * prepared.narrow_widths
+    return bool(((cell.piece.box_distance(prepared.narrow_places) < reaches) & (cell.longer > reaches)).any())
 
 
-def _is_crowded(scene: Scene, cell: Cell) -> bool:
+def _is_crowded(prepared: PreparedProblem, cell: Cell) -> bool:
     """Whether the cell is near too many singular points, or near two that are closer together than its own size.
 
     From afar such a pair looks like a pole, which is in neither point's family.
     """
-    near = [singularity for singularity, _ in singularities_within(scene, cell, NEAR)]
+    near = [singularity for singularity, _ in singularities_within(prepared, cell, NEAR)]
     if len(near) > MOST_SINGULARITIES:
         return True
     for count, one in enumerate(near):
@@ -74,14 +74,14 @@ def _is_crowded(scene: Scene, cell: Cell) -> bool:
     return False
 
 
-def _wraps_a_junction(scene: Scene, cell: Cell) -> bool:
+def _wraps_a_junction(prepared: PreparedProblem, cell: Cell) -> bool:
     """Whether the cell reaches round a re-entrant corner.
 
     Its neurons would then have to carry on smoothly across the outside of the corner, from one edge to the other.
     """
     piece = cell.piece
-    for index in np.flatnonzero(cell.reach(scene.junction_places) == 0):
-        junction = scene.junctions[index]
+    for index in np.flatnonzero(cell.reach(prepared.junction_places) == 0):
+        junction = prepared.junctions[index]
         place = junction.place
         is_inside = piece.low.real < place.real < piece.high.real and piece.low.imag < place.imag < piece.high.imag
         is_reentrant = any(wedge.angle > 1.2 * math.pi and wedge.first for wedge in junction.wedges)
@@ -98,32 +98,32 @@ def _wraps_a_hole(cell: Cell) -> bool:
     return any(curve.sense * curve.track.bend(curve.middle) * cell.longer < -1 for curve in cell.piece.curves)
 
 
-def _wavenumber(scene: Scene, cell: Cell) -> float:
+def _wavenumber(prepared: PreparedProblem, cell: Cell) -> float:
     """The largest (−c/a)^(1/order) at a few places of the cell: that of the waves which a negative reaction makes."""
-    equation = scene.layout.materials[cell.piece.material].equation
-    x, y = scene.xy(np.array([curve.track.at(curve.middle) for curve in cell.piece.curves]))
+    equation = prepared.layout.materials[cell.piece.material].equation
+    x, y = prepared.xy(np.array([curve.track.at(curve.middle) for curve in cell.piece.curves]))
     with np.errstate(all="ignore"):
         ratios = -np.asarray(equation.operator_at(x, y).get((0, 0), 0.0)) / equation.stiffness(x, y)
-    return float(np.max(ratios, initial=0.0, where=np.isfinite(ratios))) ** (1 / scene.order)
+    return float(np.max(ratios, initial=0.0, where=np.isfinite(ratios))) ** (1 / prepared.order)
 
 
-def _across_layers(scene: Scene, cell: Cell, frequency: float) -> tuple[int, ...]:
+def _across_layers(prepared: PreparedProblem, cell: Cell, frequency: float) -> tuple[int, ...]:
     """The axes across which the cell is too thick for a boundary layer along one of its borders.
 
     An unresolved layer spoils the residual everywhere, so refinement would be slow to find it.
     """
-    if isinstance(scene.layout.materials[cell.piece.material].source, Derived):  # its layers are in its formula
+    if isinstance(prepared.layout.materials[cell.piece.material].source, Derived):  # its layers are in its formula
         return ()
-    for index in np.flatnonzero(cell.reach(scene.junction_places) == 0):  # layers meet there, or turn a corner
-        rates = [_decay_rate(scene, cell.piece.material, ray.curve) for ray in scene.junctions[index].rays]
+    for index in np.flatnonzero(cell.reach(prepared.junction_places) == 0):  # layers meet there, or turn a corner
+        rates = [_decay_rate(prepared, cell.piece.material, ray.curve) for ray in prepared.junctions[index].rays]
         if min(rates, default=0.0) * cell.longer > frequency:
             return BOTH
     axes = set()
     for curve in cell.piece.curves:
         if curve.track.border is None:
             continue
-        rate = _decay_rate(scene, cell.piece.material, curve)
-        if not cell.piece.is_rectangle or scene.equation.bends:
+        rate = _decay_rate(prepared, cell.piece.material, curve)
+        if not cell.piece.is_rectangle or prepared.equation.bends:
             axes |= set(BOTH) if rate * cell.longer > frequency else set()
         elif curve.start.real == curve.end.real and rate * cell.half.real > frequency:
             axes.add(0)
@@ -132,10 +132,10 @@ def _across_layers(scene: Scene, cell: Cell, frequency: float) -> tuple[int, ...
     return tuple(sorted(axes))
 
 
-def _decay_rate(scene: Scene, material: int, curve: HalfEdge) -> float:
+def _decay_rate(prepared: PreparedProblem, material: int, curve: HalfEdge) -> float:
     """λ in the layer exp(−λ · depth) that the equation allows along the curve: a λ² = (b·n) λ + c, or D λ⁴ = k."""
-    equation = scene.layout.materials[material].equation
-    x, y = scene.xy(np.array(curve.track.at(curve.middle)))
+    equation = prepared.layout.materials[material].equation
+    x, y = prepared.xy(np.array(curve.track.at(curve.middle)))
     operator = equation.operator_at(x, y)
     stiffness = float(equation.stiffness(x, y))
     if not stiffness > 0:  # the diffusion may vanish along the boundary
@@ -146,5 +146,5 @@ def _decay_rate(scene: Scene, material: int, curve: HalfEdge) -> float:
     flow = complex(float(operator.get((1, 0), 0.0)), float(operator.get((0, 1), 0.0))) / stiffness
     outward = -1j * curve.sense * complex(curve.track.tangent(curve.middle))
     outflow = (flow * outward.conjugate()).real
-    reaction += abs(flow) / scene.size  # a flow along the curve leaves a layer as a reaction of this size would
+    reaction += abs(flow) / prepared.size  # a flow along the curve leaves a layer as a reaction of this size would
     return (outflow + math.sqrt(outflow**2 + 4 * reaction)) / 2

@@ -17,7 +17,7 @@ _RATIO = 2.0  # between the distances of those points
 _SPREAD = 10.0  # at a distance r from its point, a singular function varies as a patch of this half side over r
 
 
-class Side(NamedTuple):
+class SideRule(NamedTuple):
     """A quadrature rule along a stretch of a track.
 
     t: the track's parameter at each point.
@@ -32,7 +32,7 @@ class Side(NamedTuple):
     regular: int  # how many of the points, from the first on, are Gauss points
 
 
-def side(track: Track, first: float, last: float, cells: Sequence[Cell], singular: Any, full: int) -> Side:
+def side_rule(track: Track, first: float, last: float, cells: Sequence[Cell], singular: Any, full: int) -> SideRule:
     """Gauss points from t = `first` to `last`, as dense as `full` on a whole side of the finest of the cells.
 
     Singular functions can combine to a spike that hides between a singular point and the nearest Gauss point, and then
@@ -44,7 +44,7 @@ def side(track: Track, first: float, last: float, cells: Sequence[Cell], singula
         nearest = track.nearest(singular, (first + last) / 2)
         margins = np.minimum(nearest - min(first, last), max(first, last) - nearest) * track.speed
         for t in nearest[(abs(track.at(nearest) - singular) < _ON_IT * half) & (margins > _ON_IT * half)][:1]:
-            parts = [side(track, *ends, cells, singular, full) for ends in ((first, t), (t, last))]
+            parts = [side_rule(track, *ends, cells, singular, full) for ends in ((first, t), (t, last))]
             return _joined(*parts, (t - first) / (last - first))
     start = complex(track.at(first))
     end = complex(track.at(last))
@@ -63,14 +63,14 @@ def side(track: Track, first: float, last: float, cells: Sequence[Cell], singula
             fractions = np.concatenate([fractions, 1 - extra if is_last else extra])
             shares = np.concatenate([shares, extra * math.log(_RATIO)])
             zooms = np.concatenate([zooms, np.minimum(_SPREAD * extra * length / half, 1.0)])
-    return Side(first + fractions * (last - first), shares, zooms, regular)
+    return SideRule(first + fractions * (last - first), shares, zooms, regular)
 
 
-def _joined(before: Side, after: Side, share_before: float) -> Side:
+def _joined(before: SideRule, after: SideRule, share_before: float) -> SideRule:
     """Two neighbouring stretches as one, with the Gauss points of both first."""
     is_further = np.concatenate([np.arange(len(part.t)) >= part.regular for part in (before, after)])
     order = np.argsort(is_further, kind="stable")
     t = np.concatenate([before.t, after.t])
     shares = np.concatenate([share_before * before.shares, (1 - share_before) * after.shares])
     zooms = np.concatenate([before.zooms, after.zooms])
-    return Side(t[order], shares[order], zooms[order], before.regular + after.regular)
+    return SideRule(t[order], shares[order], zooms[order], before.regular + after.regular)

@@ -1,4 +1,4 @@
-"""What all the patches of one problem have in common, found once before the first solve."""
+"""All that RNN-Patches works out from a problem before it makes a patch."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -23,24 +23,33 @@ _FIRM = 0.1  # a support this stiff, relative to the body itself, needs no speci
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
-    """All places are measured from `origin`. The arrays of places serve to ask about many at once."""
+class PreparedProblem:
+    """A problem, with its regions and the places that need care. A place is x + iy, measured from `origin`.
+
+    size: half the longer side of the domain's box.
+    faces: the connected pieces of one material each, from which the cells are cut.
+    junctions: the points where borders meet or a load acts. `junction_places` holds their places as one array.
+    singularities: the points that have a family of singular functions, with `singular_places` likewise.
+    narrow_places, narrow_widths: where a formula has a peak or a front that points could miss, and how wide it is.
+    softest: about the least diffusion or rigidity.
+    loose_motions: the rigid motions that little or nothing resists, about the origin.
+    """
 
     problem: Problem
     origin: complex
-    size: float  # half the longer side of the bounding box
+    size: float
     faces: list[Piece]
     junctions: list[Junction]
     junction_places: Any
     singularities: list[Singularity]
     singular_places: Any
-    narrow_places: Any  # where a formula has a feature that points could miss
+    narrow_places: Any
     narrow_widths: Any
-    softest: float  # about the least diffusion or rigidity
-    loose_motions: list[Plane]  # the rigid motions that little or nothing resists, about the origin
+    softest: float
+    loose_motions: list[Plane]
 
     @classmethod
-    def of(cls, problem: Problem) -> "Scene":
+    def of(cls, problem: Problem) -> "PreparedProblem":
         layout = problem.layout
         (left, right), (bottom, top) = problem.domain.box
         size = max(problem.domain.half)
@@ -88,13 +97,16 @@ class Scene:
         return np.real(places) + self.origin.real, np.imag(places) + self.origin.imag
 
 
-def twin(border: Border, layout: Layout) -> Border:
-    """A border as it is in the layout of a problem that `is_alike`, with that problem's data."""
+def same_border(border: Border, layout: Layout) -> Border:
+    """The border of another layout that has the same edge, and so that layout's data on it."""
     return next(other for other in layout.borders if other is border or other.edge == border.edge)
 
 
 def is_alike(first: Problem, other: Problem) -> bool:
-    """Of problems that differ in data alone: whether the other has the same borders, and no more that can hide."""
+    """Whether patches made for the first problem can serve the other, which differs from it in data alone.
+
+    The other must have the same borders, and no narrow feature or point load that the first lacks.
+    """
 
     def outline(problem: Problem) -> list[Any]:
         return [(border.edge, border.inner, border.outer) for border in problem.layout.borders]
