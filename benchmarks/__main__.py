@@ -8,6 +8,7 @@ for name in (
     "race",
     "adaptive_race",
     "solver",
+    "laboratory",
     "growth",
     "studies",
     "tuning",

@@ -120,7 +120,9 @@ def test_the_public_interface():
     assert set(rnn_core.__all__) == {*released.split(), *later.split()}
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/library.md", "docs/storage.md", "docs/numpy.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/library.md", "docs/storage.md", "docs/numpy.md", "docs/own-methods.md"]
+)
 def test_the_examples_in_the_docs_run(name):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL)
     assert any("assert" in block for block in blocks)

@@ -24,6 +24,11 @@ def plot(subject: "Solution | Problem | pd.DataFrame", field: str | None = None,
     For a table, `field` is a column of results: by default the first probe, the error or the estimate. The options are
     `x`, a swept setting or parameter, and `y`: a second one for a map, or again the result. `x` may also be "seconds",
     or the measure "unknowns". Curves of an error against a size come with their observed rates of convergence.
+
+    >>> from rnn_core import Settings, example, plot, solve
+    >>> figure = plot(solve(example("1.1"), Settings(n=12, m=40)), "error", resolution=20)
+    >>> figure.data[0].type
+    'heatmap'
     """
     from rnn_core.figures.export import standalone
 

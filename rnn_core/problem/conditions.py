@@ -64,7 +64,12 @@ class Condition:
 
 @dataclass(frozen=True)
 class Dirichlet(Condition):
-    """u = value."""
+    """u = value.
+
+    >>> from rnn_core import Dirichlet, Problem, solve
+    >>> round(solve(Problem.from_data("poisson", "0", Dirichlet("x y")))(0.5, 0.4), 6)
+    0.2
+    """
 
     name, label, symbols = "dirichlet", "Dirichlet", ("u",)
     value: Any = "0"
@@ -75,7 +80,13 @@ class Dirichlet(Condition):
 
 @dataclass(frozen=True)
 class Neumann(Condition):
-    """a ∂u/∂n = flux, where a is the diffusion: 1 under "poisson"."""
+    """a ∂u/∂n = flux, where a is the diffusion: 1 under "poisson".
+
+    >>> from rnn_core import Dirichlet, Neumann, Problem, solve
+    >>> rod = Problem.from_data("poisson", "0", {"left": Dirichlet(0), "right": Neumann(3), "rest": Neumann()})
+    >>> round(solve(rod)(1, 0.5), 6)
+    3.0
+    """
 
     name, label, symbols = "neumann", "Neumann", ("∂u/∂n",)
     flux: Any = "0"
@@ -86,7 +97,15 @@ class Neumann(Condition):
 
 @dataclass(frozen=True)
 class Robin(Condition):
-    """alpha u + a ∂u/∂n = value, with alpha ≥ 0. a is the diffusion: 1 under "poisson"."""
+    """alpha u + a ∂u/∂n = value, with alpha ≥ 0. a is the diffusion: 1 under "poisson".
+
+    Cooling with a coefficient h, by air at the temperature T, is Robin(h, h T).
+
+    >>> from rnn_core import Disk, Problem, Robin, solve
+    >>> wire = Problem.from_data("poisson", "4", Robin(2, 2 * 20), Disk((0, 0), 1))
+    >>> round(solve(wire)(1, 0), 6)
+    21.0
+    """
 
     name, label, symbols = "robin", "Robin", ("α", "αu + ∂u/∂n")
     alpha: Any = "0"
@@ -104,7 +123,13 @@ class Robin(Condition):
 
 @dataclass(frozen=True)
 class Clamped(Condition):
-    """u = value and ∂u/∂n = slope."""
+    """u = value and ∂u/∂n = slope.
+
+    >>> from rnn_core import Clamped, Disk, Problem, solve
+    >>> lid = Problem.from_data("biharmonic", "64", Clamped(), Disk((0, 0), 1))  # u = (1 − r²)²
+    >>> round(solve(lid)(0, 0), 4)
+    1.0
+    """
 
     name, label, symbols = "clamped", "clamped", ("u", "∂u/∂n")
     value: Any = "0"
@@ -116,7 +141,13 @@ class Clamped(Condition):
 
 @dataclass(frozen=True)
 class SimplySupported(Condition):
-    """u = value, and −Mₙ/D = laplacian under `Plate`. Under "biharmonic", Δu = laplacian, on a straight edge."""
+    """u = value, and −Mₙ/D = laplacian under `Plate`. Under "biharmonic", Δu = laplacian, on a straight edge.
+
+    >>> from rnn_core import Problem, SimplySupported, solve
+    >>> slab = Problem.from_data("biharmonic", "4 pi^4 sin(pi x) sin(pi y)", SimplySupported())
+    >>> round(solve(slab)(0.5, 0.5), 6)
+    1.0
+    """
 
     name, label, symbols = "simply_supported", "simply supported", ("u", "Δu")
     value: Any = "0"
@@ -129,7 +160,13 @@ class SimplySupported(Condition):
 
 @dataclass(frozen=True)
 class Free(Condition):
-    """The edge of a `Plate` that nothing holds: no moment, no Kirchhoff shear, and no force at a free corner."""
+    """The edge of a `Plate` that nothing holds: no moment, no Kirchhoff shear, and no force at a free corner.
+
+    >>> from rnn_core import Disk, Free, Plate, Problem, solve
+    >>> raft = Problem.from_data(Plate(foundation=4), "2", Free(), Disk((0, 0), 1))  # it sinks evenly, by f/k
+    >>> round(solve(raft)(0.3, 0.1), 6)
+    0.5
+    """
 
     name, label, symbols = "free", "free", ()
 

@@ -253,6 +253,11 @@ class Elliptic(SecondOrder):
     """−∇·(a∇u) + b·∇u + cu = f, with diffusion a > 0, convection b = (b_x, b_y) and reaction c.
 
     Each is a formula, or a mapping to formulas from shapes and "rest". Helmholtz's equation has c = −k².
+
+    >>> from rnn_core import Dirichlet, Disk, Elliptic, Problem, solve
+    >>> wire = Problem.from_data(Elliptic(diffusion=2), "8", Dirichlet(), Disk((0, 0), 1))  # u = 1 − r²
+    >>> round(solve(wire)(0.5, 0), 6)
+    0.75
     """
 
     name, label = "elliptic", "Elliptic"
@@ -284,6 +289,12 @@ class Plate(FourthOrder):
     """Kirchhoff's plate, D Δ²u + ku = f, with rigidity D > 0, Poisson's ratio ν and a foundation of stiffness k.
 
     D and ν are numbers and k is a formula. Each may be a mapping from shapes and "rest".
+
+    >>> from rnn_core import Clamped, Disk, Plate, Problem, solve
+    >>> lid = Problem.from_data(Plate(rigidity=2, poisson_ratio=0.3), "16", Clamped(), Disk((0, 0), 1))
+    >>> mx, my, mxy = solve(lid).moments(0, 0)
+    >>> round(mx, 4)
+    1.3
     """
 
     name, label = "plate", "Plate"

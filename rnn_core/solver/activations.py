@@ -7,6 +7,7 @@ import math
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -37,6 +38,7 @@ _FORMULAS = {
     "relu": "max(z, 0)",
     "leaky_relu": "max(z, 0.01*z)",
 }
+_MOST_CALLS = 6  # of these within a formula. Each may triple its length
 _ROLE = "The activation"
 _INSTEAD = "Use a smooth one, such as sin, tanh or softplus."
 _PLAINLY_TYPED = re.compile(r"[a-z0-9 +\-*/^().,]+")  # such text survives every link and file as it is
@@ -166,19 +168,29 @@ def _in_z(text: str) -> str:
             return _in_z(_FORMULAS.get(name, f"{name}(z)"))
         except InputError:
             raise InputError(f"{unknown('activation', text, OFFERED)} Or type a formula in z.") from None
-
-    def spelt_out(call: re.Match[str]) -> str:
-        return f"({_FORMULAS[call[1].lower()]})"
-
-    expanded = re.sub(rf"\b({'|'.join(_FORMULAS)})\(z\)", spelt_out, text, flags=re.IGNORECASE)
     try:
-        formula = stated(expanded, _ROLE).among(("z",))
+        formula = stated(_spelt_out(text), _ROLE).among(("z",))
     except UnknownNameError as error:
         names = ", ".join(error.names)
         raise InputError(f"The activation may use only z, but {shown(text)} uses {names}. Write numbers.") from None
+    except InputError as error:
+        raise InputError(f"{error} In an activation the variable is z.") from None
     if re.search(r"\b[xy]\b", formula.text) or "z" not in formula.names:
         raise InputError(f"The activation must be a formula in z alone, such as exp(-z^2), and {shown(text)} is not.")
     return formula.text
+
+
+def _spelt_out(text: str) -> str:
+    """The text with its formula in place of each call of a named activation, such as softplus(2z)."""
+    calls = list(re.finditer(rf"(?<![a-z_.])({'|'.join(_FORMULAS)})\(", text, flags=re.IGNORECASE))
+    for call in reversed(calls[:_MOST_CALLS]):  # inner calls come later in the text
+        depths = accumulate((character == "(") - (character == ")") for character in text[call.end() :])
+        length = next((index for index, depth in enumerate(depths) if depth < 0), None)
+        if length is not None:
+            argument = text[call.end() : call.end() + length]
+            formula = _FORMULAS[call[1].lower()].replace("z", f"({argument})")
+            text = f"{text[: call.start()]}({formula}){text[call.end() + length + 1 :]}"
+    return text
 
 
 def _evaluate(formula: Formula, z: Array, out: Array) -> None:

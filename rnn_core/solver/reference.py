@@ -6,21 +6,47 @@ an estimate of its own. No exact solution is read.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
+from rnn_core.caching import cached
 from rnn_core.geometry.edges import Points
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.norms import rms
+from rnn_core.solver.norms import deviation, rms
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import Assessment, Fit, Fitted, Space
 
 REFERENCE = Settings("patches", n=20, m=200, tolerance=1e-8, max_patches=150)
 _FINER = replace(REFERENCE, tolerance=1e-12, max_patches=200)  # for a fit that is as good as the first reference
 _SAFETY = 2.0  # the distance is measured at sample points only
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """A problem's solution by RNN-Patches, whose space is `space`. What else it costs is computed on first use."""
+
+    space: Space
+    problem: Problem
+    settings: Settings
+    fit: Fit
+
+    @cached
+    def on_test_points(self) -> Array:
+        return self.fit.apply(IDENTITY, self.problem.domain.test_points())
+
+    @cached
+    def assessment(self) -> Assessment:
+        return self.space.assess([self.problem], self.settings, [self.fit])[0]
+
+
+@lru_cache(maxsize=8)
+def reference_of(space: Space, problem: Problem, settings: Settings = REFERENCE) -> Reference:
+    """One reference serves every run of a study."""
+    ((fitted,),) = space.solve([problem], [settings])
+    return Reference(space, problem, settings, fitted.fit)
 
 
 class SingleRunSpace:
@@ -62,25 +88,27 @@ def assess_by_reference(space: Space, problems: Sequence[Problem], fits: Sequenc
     assessments = []
     for problem, fit in zip(problems, fits, strict=True):
         values = fit.apply(IDENTITY, problem.domain.test_points())
-        assessment = _against(space, problem, REFERENCE, values)
+        assessment = _against(reference_of(space, problem), values)
         if assessment.gap < assessment.estimate / 2:  # the reference's own error is the larger part
-            finer = _against(space, problem, _FINER, values)
+            finer = _against(reference_of(space, problem, _FINER), values)
             assessment = min(assessment, finer, key=lambda each: each.estimate)
         assessments.append(assessment)
     return assessments
 
 
-def _against(space: Space, problem: Problem, settings: Settings, values: Array) -> Assessment:
-    fit, own, reference_values = _reference(space, problem, settings)
-    distance = rms(values - reference_values)
-    size = (own.size or rms(reference_values)) if reference_values.any() else 1.0  # the error is absolute if u = 0
-    gap = _SAFETY * distance / size
-    return Assessment(gap + own.estimate, gap, interior=0.0, boundary=0.0, missed_load=0.0, size=size, second=fit)
-
-
-@lru_cache(maxsize=8)
-def _reference(space: Space, problem: Problem, settings: Settings) -> tuple[Fit, Assessment, Array]:
-    """One reference serves every run of a study. Its values are those on the test points."""
-    ((fitted,),) = space.solve([problem], [settings])
-    (assessment,) = space.assess([problem], settings, [fitted.fit])
-    return fitted.fit, assessment, fitted.fit.apply(IDENTITY, problem.domain.test_points())
+def _against(reference: Reference, values: Array) -> Assessment:
+    """`values` are those of û on the test points."""
+    own = reference.assessment
+    difference = values - reference.on_test_points
+    size = own.size if own.size and reference.on_test_points.any() else 1.0  # the error is absolute if u = 0
+    gap = _SAFETY * rms(difference) / size
+    return Assessment(
+        estimate=gap + own.estimate,
+        gap=gap,
+        interior=0.0,
+        boundary=0.0,
+        missed_load=0.0,
+        size=size,
+        second=reference.fit,
+        varying=_SAFETY * deviation(difference) / size + (own.varying or own.estimate),
+    )

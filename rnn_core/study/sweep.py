@@ -48,6 +48,11 @@ def sweep(
     columns are the settings, param_NAME, error, max_error, estimate, residual, seconds, the measures, probe_NAME and
     status: "ok", or the reason why the run failed. A setting that a row's method ignores is empty there. A column
     `warning` follows if any run has one, as for a poor estimate, and always with probes, tuning or RNN-Patches.
+
+    >>> from rnn_core import example, sweep
+    >>> table = sweep(example("1.1"), method=["rnn", "bp"], n=12, m=[20, 40])
+    >>> table[["method", "m", "status"]].to_numpy().tolist()
+    [['rnn', 20, 'ok'], ['rnn', 40, 'ok'], ['bp', 20, 'ok'], ['bp', 40, 'ok']]
     """
     if tune is True:
         tune = values.pop("tolerance", FIELDS["tolerance"].default)

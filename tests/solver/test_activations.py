@@ -20,6 +20,7 @@ TRUE = {
     "softplus": lambda z: mpmath.log(1 + mpmath.exp(z)),
     "mish": lambda z: z * mpmath.tanh(mpmath.log(1 + mpmath.exp(z))),
     "gelu": lambda z: z * (1 + mpmath.erf(z / mpmath.sqrt(2))) / 2,
+    "2 softplus(swish(z/2))": lambda z: 2 * mpmath.log(1 + mpmath.exp(z / 2 / (1 + mpmath.exp(-z / 2)))),
     "atan": mpmath.atan,
     "log(1 + exp(5z))/5": lambda z: mpmath.log(1 + mpmath.exp(5 * z)) / 5,
     "(exp(z) - exp(-z))/(exp(z) + exp(-z))": mpmath.tanh,

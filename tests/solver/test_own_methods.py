@@ -122,14 +122,37 @@ def test_a_sweep_names_them_and_fails_only_the_broken_rows():
     assert table.error[4] == pytest.approx(1 / 40**2)
 
 
-def test_radial_features_may_use_cdist():
-    def by_cdist(points, settings):
-        generator = torch.Generator().manual_seed(settings.seed)
-        centres = torch.rand(settings.m, 2, generator=generator, dtype=torch.float64)
-        return torch.exp(-((settings.rm * torch.cdist(points, centres)) ** 2))
+CENTRES = torch.cartesian_prod(*[torch.linspace(0, 1, 3, dtype=torch.float64)] * 2)  # they are collocation points too
+POWERS = torch.arange(9, dtype=torch.float64)
 
-    found = solve(SMOOTH, replace(SMALL, method=Method("RBF", features=by_cdist, rows="bp"))).system()[0]
-    np.testing.assert_allclose(found, solve(SMOOTH, replace(SMALL, method=RBF)).system()[0], atol=1e-11)
+
+def gaussians(squared_distances):
+    return lambda points, settings: torch.exp(-9 * squared_distances(points))
+
+
+SMOOTHLY = gaussians(lambda points: (points[:, None] - CENTRES).square().sum(-1))
+WAYS = {
+    "cdist": (gaussians(lambda points: torch.cdist(points, CENTRES) ** 2), SMOOTHLY),
+    "norm": (gaussians(lambda points: (points[:, None] - CENTRES).norm(dim=-1) ** 2), SMOOTHLY),
+    "powers": (
+        lambda points, settings: points[:, :1] ** POWERS,
+        lambda points, settings: torch.stack([points[:, 0] ** k for k in range(9)], dim=1),
+    ),
+}
+
+
+@pytest.mark.parametrize(("name", "accuracy"), [("1.1", 1e-14), ("2.1", 1e-9)])
+@pytest.mark.parametrize("way", WAYS)
+def test_smooth_features_written_through_a_singularity(way, name, accuracy):
+    runs = [Settings(Method("Odd", features=features), n=5, m=9) for features in WAYS[way]]
+    found, expected = (solve(example(name), run).system()[0] for run in runs)
+    np.testing.assert_allclose(found, expected, atol=accuracy * abs(expected).max())
+
+
+def test_a_cone_has_no_limit():
+    cones = Method("Cones", features=lambda points, settings: torch.exp(-torch.cdist(points, CENTRES)))
+    with pytest.raises(InputError, match=r"Cones gives a derivative that is NaN at \(0, 0\)"):
+        solve(example("1.1"), Settings(cones, n=5, m=9))
 
 
 def test_polynomials_whose_high_derivatives_vanish():

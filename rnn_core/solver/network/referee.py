@@ -6,12 +6,11 @@ problem has such places, a solution that is refined toward them is compared as w
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from rnn_core.caching import cached
 from rnn_core.formula import Formula
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.constraints import Derived
@@ -20,34 +19,15 @@ from rnn_core.solver.materials import operator_at
 from rnn_core.solver.network.estimate import SAFETY, Norm
 from rnn_core.solver.network.fit import NetworkFit
 from rnn_core.solver.network.held_out import has_narrow_data
-from rnn_core.solver.settings import Settings
+from rnn_core.solver.reference import Reference, reference_of
 from rnn_core.solver.singular.modes import modes
-from rnn_core.solver.space import Assessment, Fit, Space
+from rnn_core.solver.space import Assessment, Space
 
-_SETTINGS = Settings("patches", n=20, m=200, tolerance=1e-8, max_patches=150)
 _THIN = 3.0  # half the longer side of the box, in widths of the domain
 
 # Relative gaps and errors
 _UNSEEN = 1e-7  # the referee is not accurate enough to judge a smaller gap
 _LARGE = 1e-3  # a larger gap counts even if the referee may be the one at fault
-
-
-@dataclass(frozen=True, eq=False)
-class _Opinion:
-    """The referee's solution of one problem, which serves every network that is fitted to it."""
-
-    referee: Space
-    problem: Problem
-    fit: Fit
-    norm: Norm
-
-    @cached
-    def values(self) -> Array:
-        return self.fit.apply(IDENTITY, self.norm.points)
-
-    @cached
-    def estimate(self) -> float:
-        return self.referee.assess([self.problem], _SETTINGS, [self.fit])[0].estimate
 
 
 def reviewed(referee: Space, fits: Sequence[NetworkFit], assessments: Sequence[Assessment]) -> list[Assessment]:
@@ -81,29 +61,28 @@ def has_blind_spots(problem: Problem) -> bool:
 
 
 def _review(referee: Space, fit: NetworkFit, assessment: Assessment) -> Assessment:
+    """The assessment, raised if û is further from the referee's solution than its estimate allows."""
     problem = fit.trial.problem
-    opinion = _opinion(referee, problem)
-    norm = opinion.norm
-    difference = norm(fit.apply(IDENTITY, norm.points) - opinion.values)
-    size = norm(opinion.values) or difference
-    gap = difference / (size or 1.0)
+    reference, norm, values = _opinion(referee, problem)
+    difference = norm(fit.apply(IDENTITY, norm.points) - values)
+    gap = difference / (norm(values) or difference or 1.0)
 
-    if gap > _UNSEEN:  # near corners, its derivatives are far better than a second network's
-        assessment = replace(assessment, second=opinion.fit)
-    if gap > max(assessment.estimate, _UNSEEN) and (gap > _LARGE or gap > SAFETY * opinion.estimate):
-        assessment = replace(assessment, estimate=SAFETY * gap, gap=SAFETY * gap, size=size)
+    if gap > max(assessment.estimate, _UNSEEN) and (gap > _LARGE or gap > SAFETY * reference.assessment.estimate):
+        assessment = replace(assessment, estimate=SAFETY * gap, gap=SAFETY * gap)
     if _may_resonate(problem):  # solutions may agree there, and only the referee's own estimate looks for it
-        if not opinion.values.any():  # without data, nothing would excite the resonance
-            opinion = _opinion(referee, replace(problem.without_data(), source=Formula(1)))
-        if opinion.estimate > max(assessment.estimate, _LARGE):
-            assessment = replace(assessment, estimate=opinion.estimate)
+        if not values.any():  # without data, nothing would excite the resonance
+            reference = reference_of(referee, replace(problem.without_data(), source=Formula(1)))
+        if reference.assessment.estimate > max(assessment.estimate, _LARGE):
+            assessment = replace(assessment, estimate=reference.assessment.estimate)
     return assessment
 
 
 @lru_cache(maxsize=8)
-def _opinion(referee: Space, problem: Problem) -> _Opinion:
-    ((fitted,),) = referee.solve([problem], [_SETTINGS])
-    return _Opinion(referee, problem, fitted.fit, Norm.on(problem))
+def _opinion(referee: Space, problem: Problem) -> tuple[Reference, Norm, Array]:
+    """The referee's solution, the norm in which every network is compared with it, and its values for that norm."""
+    reference = reference_of(referee, problem)
+    norm = Norm.on(problem)
+    return reference, norm, reference.fit.apply(IDENTITY, norm.points)
 
 
 def _may_resonate(problem: Problem) -> bool:

@@ -22,9 +22,10 @@ class OwnFeatures(Features):
     def __init__(self, settings: Settings, domain: Domain) -> None:
         self._settings = settings
         self._method = method_of(settings.method)
-        self._function = TorchFunction(self._at, f"The features function of the method {self._method}", settings.m)
+        role = f"The features function of the method {self._method}"
+        self._function = TorchFunction(self._at, role, settings.m, domain.width)
         self._samples = self._function.samples(domain)
-        self._function.check_derivatives(self._samples, domain.width)
+        self._function.check_derivatives(self._samples)
 
     def apply(self, points: Points, operators: Sequence[Operator]) -> Iterator[tuple[slice, list[Tensor]]]:
         self._function.check_unchanged(self._samples)

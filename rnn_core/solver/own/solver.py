@@ -74,7 +74,7 @@ class FunctionFit:
     def _why_no_derivatives(self) -> str | None:
         """A function that leaves torch still has values, and so an error and an estimate."""
         try:
-            self.function.check_derivatives(self.samples, self.problem.domain.width)
+            self.function.check_derivatives(self.samples)
         except InputError as error:
             return str(error)
         return None
@@ -112,7 +112,7 @@ class SolverSpace(SingleRunSpace):
         if not callable(returned):
             raise InputError(f"{role} must return a function from (P, 2) points to (P,) values, not {shown(returned)}.")
 
-        function = TorchFunction(returned, f"The solution of the method {method.name}")
+        function = TorchFunction(returned, f"The solution of the method {method.name}", width=problem.domain.width)
         fit = FunctionFit(problem, function, function.samples(problem.domain), _unknowns(returned, settings))
         function.check_everywhere(problem.domain)
         if problem.floating:

@@ -23,6 +23,7 @@ from rnn_core.geometry.edges import place_text
 from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import IDENTITY, Array, Operator, Order, along, order_of
 
+_NORMS = (torch.norm, Tensor.norm, torch.linalg.norm, torch.linalg.vector_norm)
 _SAMPLES = 7  # points at which a function is checked
 _SAME = 1e-5  # relative to the largest value. Single precision rounds differently for another number of points
 
@@ -31,28 +32,57 @@ _SAME = 1e-5  # relative to the largest value. Single precision rounds different
 class TorchFunction:
     """A user's function from (P, 2) points to (P, `columns`) values, or to (P,) values if `columns` is None.
 
-    `role` names it in messages, as in "The features function of the method RBF".
+    `role` names it in messages, as in "The features function of the method RBF". `width` is that of the domain.
     """
 
     function: Callable[[Tensor], Any]
     role: str
     columns: int | None = None
+    width: float = 1.0
 
     def apply(self, x: Array, y: Array, operators: Sequence[Operator]) -> list[Tensor]:
         """Each operator applied to each column, as (P, columns). A coefficient is a number, or a value a point."""
+        values, results = self._by_autograd(x, y, operators)
+        self._check_finite(values, x, y, "a value")
+        for operator, result in zip(operators, results, strict=True):
+            if not torch.isfinite(result.sum()):
+                self._fill_in_limits(result, x, y, operator)
+                hint = (
+                    " It may have none there, as a distance has none at 0, or acos at 1. "
+                    "If that is on the boundary, points='gauss' keeps the equation's points inside."
+                )
+                self._check_finite(result, x, y, "a derivative", hint)
+        return results
+
+    def _by_autograd(self, x: Array, y: Array, operators: Sequence[Operator]) -> tuple[Tensor, list[Tensor]]:
+        """The values, and each operator applied to them."""
         has_derivatives = any(order_of(operator) > 0 for operator in operators)
         with torch.inference_mode(False), torch.enable_grad():
             coordinates = [torch.tensor(values, requires_grad=has_derivatives) for values in (x, y)]
             values = self._values(torch.stack(coordinates, dim=1))
-            self._check_finite(values, x, y, "")
             with blaming(self.role, "cannot be differentiated:"):
                 derivatives = _Derivatives(values, coordinates)
-                results = [derivatives.apply(operator) for operator in operators]
-        if has_derivatives:
-            hint = " A square root or a norm has no derivative at 0: write a squared distance as a sum of squares."
-            for result in results:
-                self._check_finite(result, x, y, "a derivative that is ", hint)
-        return results
+                return values.detach(), [derivatives.apply(operator) for operator in operators]
+
+    def _fill_in_limits(self, result: Tensor, x: Array, y: Array, operator: Operator) -> None:
+        """Put its limit in place of each entry that is not finite, if it has one.
+
+        The chain rule gives 0 · ∞ where a smooth function is written through one that is not: exp(−r²) at r = 0, or xᵏ
+        at x = 0 for a tensor k. The mean over two opposite points at a distance h is the limit plus a series in h², so
+        it is extrapolated to h = 0. Rounding grows as 1/h² in a fourth derivative, which thus needs a longer h.
+        """
+        rows = np.flatnonzero(~torch.isfinite(result).all(dim=1).numpy())
+        h = self.width * (1e-10 if order_of(operator) <= 2 else 1e-3)
+        there = {order: c[rows] if np.ndim(c) else c for order, c in operator.items()}
+        means = []
+        for step in (h, 2 * h, 4 * h):
+            (ahead,) = self._by_autograd(x[rows] + 0.8 * step, y[rows] + 0.6 * step, [there])[1]
+            (behind,) = self._by_autograd(x[rows] - 0.8 * step, y[rows] - 0.6 * step, [there])[1]
+            means.append((ahead + behind) / 2)
+        limits = (64 * means[0] - 20 * means[1] + means[2]) / 45
+        rougher = (4 * means[0] - means[1]) / 3
+        has_limit = abs(limits - rougher) <= 1e-5 * limits.nan_to_num(0.0, 0.0, 0.0).abs().max()
+        result[rows] = torch.where(torch.isfinite(result[rows]) | ~has_limit, result[rows], limits)
 
     def samples(self, domain: Domain) -> "Samples":
         """Its values at a few points, once they are seen to depend on nothing but the point."""
@@ -80,8 +110,9 @@ class TorchFunction:
                 "torch.Generator().manual_seed(settings.seed), and change nothing that it reads."
             )
 
-    def check_derivatives(self, samples: "Samples", width: float) -> None:
-        """Refuse a function of which autograd misses a part. `width` is the size of the domain."""
+    def check_derivatives(self, samples: "Samples") -> None:
+        """Refuse a function of which autograd misses a part."""
+        width = self.width
         direction = (0.8, 0.6)
         (slopes,) = self.apply(samples.x, samples.y, [along(direction)])
         # The long step suits single precision, and the short one suits sharp features.
@@ -127,14 +158,14 @@ class TorchFunction:
         return values.to("cpu", torch.float64).reshape(count, -1)
 
     def _check_finite(self, values: Tensor, x: Array, y: Array, what: str, hint: str = "") -> None:
-        if torch.isfinite(values.detach().sum()):
+        if torch.isfinite(values.sum()):
             return
         faults = ~torch.isfinite(values)
         if faults.any():
             row, column = faults.nonzero()[0].tolist()
             kind = "NaN" if values[row, column].isnan() else "infinite"
             place = place_text((float(x[row]), float(y[row])))
-            raise InputError(f"{self.role} gives {what or 'a value that is '}{kind} at {place}.{hint}")
+            raise InputError(f"{self.role} gives {what} that is {kind} at {place}.{hint}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,10 +218,16 @@ class _Derivatives:
 
 
 class _SmoothDistances(TorchFunctionMode):
-    """torch.cdist, the usual way to write radial features, has no second derivative. Its plain formula has."""
+    """Mends two usual ways to write radial features.
+
+    torch.cdist has no second derivative, so its plain formula stands in. At 0, a norm's derivative is silently taken to
+    be 0, which makes the second derivative of its square wrong. As the root of its square it gives NaN there instead,
+    and the limit is then taken.
+    """
 
     def __torch_function__(self, func: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
-        return (_distances if func is torch.cdist else func)(*args, **(kwargs or {}))
+        result = (_distances if func is torch.cdist else func)(*args, **(kwargs or {}))
+        return result.square().sqrt() if func in _NORMS and result.requires_grad else result
 
 
 def _distances(x1: Tensor, x2: Tensor, p: float = 2.0, compute_mode: object = None) -> Tensor:

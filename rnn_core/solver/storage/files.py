@@ -85,6 +85,14 @@ def load(path: str | os.PathLike[str], method: str | None = None) -> Any:
 
     `method` is the `Method` of your own that made the solution, if one did. A file that is damaged, too large or
     from a newer version raises InputError.
+
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from rnn_core import example, load, save
+    >>> with TemporaryDirectory() as folder:
+    ...     save(example("2.1"), Path(folder) / "plate.rnn")
+    ...     load(Path(folder) / "plate.rnn") == example("2.1")
+    True
     """
     file = _path(path)
     try:
