@@ -40,7 +40,7 @@ CASES = {
     "a list": ("poisson", Polygon([(0, 0), (1, 0), (0, 1)]), [Dirichlet(), Neumann(), Robin(1)]),
     "supported": ("biharmonic", None, {"left": Clamped(), "rest": SimplySupported()}),
     "supported disk": (SLAB, Disk((0, 0), 1), SimplySupported()),
-    # "cantilever": (SLAB, None, {"left": Clamped(), "rest": Free()}),
+    "cantilever": (SLAB, None, {"left": Clamped(), "rest": Free()}),
     "free disk": (Plate(foundation=5), Disk((0, 0), 1), Free()),
 }
 

@@ -7,6 +7,8 @@ about the point: what the source and the load put into the disk must leave throu
     ∫ rim D ∂(Δu)/∂n + [twisting moment] + ∫ W ku = ∫ W f + load,
 
 where the twisting moment is taken at the rim's last end less at its first, and a free edge carries no shear.
+If the data is derived from an exact solution, a free edge carries that solution's shear and corner force. The right
+side is then simply the left one, applied to that solution.
 """
 
 import math
@@ -20,9 +22,10 @@ from rnn_core.geometry.edges import distance
 from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.geometry.locating import Locator
 from rnn_core.geometry.outlines import HalfEdge, Track
-from rnn_core.operators import Array, Operator, combination
+from rnn_core.operators import Array, Operator, apply, combination
+from rnn_core.problem.constraints import Derived
 from rnn_core.problem.junctions import Junction, Ray, Wedge
-from rnn_core.problem.layout import Border
+from rnn_core.problem.layout import Border, Layout
 from rnn_core.solver.patches.coupling.ties import RightSide, SourcePoints, Tie
 from rnn_core.solver.patches.local.patch import Patch, PatchBuilder
 from rnn_core.solver.patches.mesh.prepared import PreparedProblem, same_border
@@ -66,6 +69,7 @@ class BalanceTie(Tie):
         # The deflection under a force goes as the square of a length, and a temperature does not depend on one.
         self._weight = (prepared.size * radius) ** (prepared.equation.half_order - 1) / (unit * math.tau)
         self._point = junction.point
+        self._prepared = prepared
         self._edges: list[_Inflow] = []
         areas = []
         sums: list[_Sum] = []
@@ -79,27 +83,45 @@ class BalanceTie(Tie):
             areas.append(area)
             self._edges += edges
         self.source_points = SourcePoints(*map(np.concatenate, zip(*areas, strict=True)))
-        rows = _summed_rows(sums, patches, locator)
+        self._sums = [part for part in sums if part.operator]
+        rows = _summed_rows(self._sums, patches, locator)
         super().__init__(tuple(rows), tuple(self._weight * own for own in rows.values()))
 
     def given(self, data: RightSide) -> Array:
-        total = data.load_at(self._point) + self.source_points.weights @ data.sources[self]
-        for edge in self._edges:
-            total -= data.level * edge.losses.sum()
-            if data.layout is not None:
-                (flux,) = data.layout.constraints(same_border(edge.border, data.layout), edge.fractions)
-                total += np.sum(edge.lengths * flux.values(edge.x, edge.y)[0])
+        if data.layout is not None and isinstance(data.layout.materials[0].source, Derived):
+            total = self._of_exact_solution(data.layout)
+        else:
+            total = self._supplied(data)
+        total -= data.level * sum(edge.losses.sum() for edge in self._edges)
         given = np.array([self._weight * total])
         if data.planes:
             for patch, rows in zip(self.patches, self.rows, strict=True):
                 given -= rows @ patch.basis.coefficients_of(data.planes[patch])
         return given
 
+    def _supplied(self, data: RightSide) -> float:
+        """What the load, the source and the edges put into the disk."""
+        total = data.load_at(self._point) + self.source_points.weights @ data.sources[self]
+        if data.layout is not None:
+            for edge in self._edges:
+                (flux,) = data.layout.constraints(same_border(edge.border, data.layout), edge.fractions)
+                total += np.sum(edge.lengths * flux.values(edge.x, edge.y)[0])
+        return float(total)
+
+    def _of_exact_solution(self, layout: Layout) -> float:
+        total = 0.0
+        for material, places, operator in self._sums:
+            source = layout.materials[material].source
+            assert isinstance(source, Derived)
+            derivatives = source.formula.derivatives(*self._prepared.xy(places), operator)
+            total += np.broadcast_to(apply(operator, derivatives), places.shape).sum()
+        return total
+
 
 def _summed_rows(sums: Sequence[_Sum], patches: Sequence[Patch], locator: Locator) -> dict[Patch, Array]:
     """For each patch that holds some of the places: the sums applied to its functions, (1, functions)."""
     rows: dict[Patch, Any] = defaultdict(float)
-    for material, places, operator in (part for part in sums if part.operator):
+    for material, places, operator in sums:
         owners = locator.find(places, np.full(len(places), material))
         for owner in np.unique(owners):
             patch, own = patches[owner], owners == owner
