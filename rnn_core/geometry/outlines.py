@@ -33,10 +33,6 @@ class Track:
         self.bend = edge.bend
         self.speed = edge.length
 
-    @property
-    def curvature(self) -> float:
-        return self.bend(0.5)
-
     def nearest(self, places: Any, near: float) -> Any:
         """The t of the point nearest to each place, on the stretch about t = `near`."""
         return self.edge.foot(places.real, places.imag, near)

@@ -77,7 +77,6 @@ def trapezoids(outline: Sequence[HalfEdge]) -> list[Trapezoid]:
     A sweep from left to right pairs the curves over each interval of x. A curve that runs to the right has the region
     above it, and one that runs to the left has it below.
     """
-    outline = getattr(outline, "curves", outline)
     stops = sorted({curve.start.real for curve in outline})
     found: list[Trapezoid] = []
     begun: dict[tuple[HalfEdge, HalfEdge], float] = {}  # the left side of each trapezoid that may go on

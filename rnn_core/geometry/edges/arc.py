@@ -45,7 +45,7 @@ class Arc(Edge):
         return [(self.center, self.radius)]
 
     @cached
-    def extremes(self) -> list[tuple[float, Pair]]:  # type: ignore[override]
+    def extremes(self) -> list[tuple[float, Pair]]:
         found = []
         for quarter, outward in enumerate((1, 1j, -1, -1j)):
             turn = (math.copysign(1, self.sweep) * (quarter * math.pi / 2 - self.start)) % math.tau

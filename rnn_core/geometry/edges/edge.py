@@ -125,10 +125,6 @@ class Edge(ABC):
     def box(self) -> Box:
         return box_around([*self.ends, *(place for _, place in self.extremes)])
 
-    @property
-    def curvature(self) -> float:
-        return self.curvature_at(0.5)
-
     def place(self, fraction: Any) -> Vector:
         """x and y. They are exact at the ends, so that edges which meet give the same point."""
         return _pinned(self.point(fraction), fraction, self.ends)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.calibration import calibration_of

@@ -82,7 +82,7 @@ def _plain(argument: Any) -> Any:
     return tuple(map(_plain, argument)) if isinstance(argument, tuple) else argument
 
 
-def _subclasses(base: type) -> Iterator[type]:
+def _subclasses(base: Any) -> Iterator[Any]:
     for subclass in base.__subclasses__():
         yield subclass
         yield from _subclasses(subclass)
@@ -98,7 +98,7 @@ def register_reducers() -> None:
         copyreg.pickle(shape, lambda domain: _as("domain", domain.text))
     for kind in (*_subclasses(Condition), *_subclasses(Equation), Stage):
         if issubclass(kind, str):
-            copyreg.pickle(kind, lambda equation: _as("equation", equation.name))
+            copyreg.pickle(kind, lambda equation: _as("equation", str(equation)))
         elif is_dataclass(kind):
             _BY_ARGUMENTS[kind.__name__] = kind
             copyreg.pickle(kind, _reduce_by_arguments)

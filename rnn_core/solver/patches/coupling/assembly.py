@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rnn_core.geometry.locating import Locator
 from rnn_core.solver.patches.coupling.balance import BalanceTie, twists
 from rnn_core.solver.patches.coupling.contacts import Contact, contacts
 from rnn_core.solver.patches.coupling.joins import TieBuilder
 from rnn_core.solver.patches.coupling.ties import Tie
 from rnn_core.solver.patches.local.patch import Patch, PatchBuilder
 from rnn_core.solver.patches.local.singularities import needs_balance
-from rnn_core.solver.patches.mesh.locating import Locator
 from rnn_core.solver.pause import pause
 
 

@@ -210,7 +210,7 @@ def _join(builder: PatchBuilder, contact: Contact) -> _Join:
             operators = [IDENTITY, along(normal), LAPLACIAN, compose(along(normal), LAPLACIAN)][: prepared.order]
         else:
             equation = prepared.layout.materials[patch.cell.piece.material].equation
-            operators = equation.transmitted(normal, track.curvature, *prepared.xy(track.at(rule.side.t)))
+            operators = equation.transmitted(normal, track.bend(rule.side.t), *prepared.xy(track.at(rule.side.t)))
             # The forces hold their own stiffness, which must not be lost when the softer one is multiplied in.
             forces = slice(equation.half_order, None)
             scales[forces] = [scale / (unit * softer) for scale in scales[forces]]

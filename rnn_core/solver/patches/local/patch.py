@@ -18,16 +18,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rnn_core.geometry.enclosure import gauss_rule
+from rnn_core.geometry.cutting import split
+from rnn_core.geometry.gauss import area_rule, crowded_gauss, gauss_rule
 from rnn_core.operators import IDENTITY, Array, Operator, along
 from rnn_core.solver.patches.calibration import calibration_of
 from rnn_core.solver.patches.local.basis import Basis, Neurons
 from rnn_core.solver.patches.local.reduction import Reduction
 from rnn_core.solver.patches.local.side_rules import side_rule
 from rnn_core.solver.patches.mesh.cells import Cell, enrichments
-from rnn_core.solver.patches.mesh.cutting import split
 from rnn_core.solver.patches.mesh.prepared import PreparedProblem
-from rnn_core.solver.patches.mesh.trapezoids import area_rule, crowded_gauss
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 
@@ -243,7 +242,7 @@ class PatchBuilder:
         integrals = np.zeros(basis.size)
         total_area = 0.0
         for piece in pieces:
-            places, areas = area_rule(piece, cell.half, 2 * self.count, rule=crowded_gauss)
+            places, areas = area_rule(piece.curves, cell.half, 2 * self.count, rule=crowded_gauss)
             (values,) = basis.rows(places - cell.center, [IDENTITY])
             integrals += areas @ values
             total_area += areas.sum()
@@ -300,7 +299,7 @@ def collocation(cell: Cell, count: int) -> tuple[Any, Array]:
         nodes, weights = gauss_rule(count)
         line = 2 * nodes - 1
         return (line[:, None] + 1j * line).ravel(), np.outer(weights, weights).ravel()
-    places, areas = area_rule(cell.piece, cell.half, count)
+    places, areas = area_rule(cell.piece.curves, cell.half, count)
     offsets = places - cell.center
     return offsets.real / cell.half.real + 1j * offsets.imag / cell.half.imag, areas / areas.sum()
 

@@ -13,7 +13,6 @@ import copyreg
 import importlib
 import sys
 from collections.abc import Callable
-from dataclasses import is_dataclass
 from functools import partial, wraps
 from types import ModuleType
 from typing import Any
@@ -132,7 +131,7 @@ def _intercept(kind: Any, rebuild: Callable[[dict[str, Any]], Any] | None) -> No
         vars(self).update(vars(rebuild(state)) if rebuild else {"released": state})
 
     kind.__setstate__ = set_state
-    if is_dataclass(kind) and kind not in copyreg.dispatch_table:
+    if hasattr(kind, "__dataclass_fields__") and kind not in copyreg.dispatch_table:
         copyreg.pickle(kind, by_fields)
 
 

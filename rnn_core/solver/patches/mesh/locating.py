@@ -1,3 +1,0 @@
-"""The former home of names that have moved."""
-
-from rnn_core.geometry.locating import Locator as Locator
