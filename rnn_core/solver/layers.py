@@ -208,7 +208,7 @@ def _products_by_count(terms: tuple[Order, ...]) -> dict[int, _Products]:
     """Qₖ for each k, for an operator with these terms."""
     by_count: dict[int, _Products] = {}
     for term in terms:
-        for factors, count in _partitions(term).items():
+        for factors, count in faa_di_bruno(term).items():
             if not factors:
                 continue
             products = by_count.setdefault(len(factors), _Products())
@@ -219,13 +219,13 @@ def _products_by_count(terms: tuple[Order, ...]) -> dict[int, _Products]:
 
 
 @cache
-def _partitions(order: Order) -> Counter[tuple[Order, ...]]:
+def faa_di_bruno(order: Order) -> Counter[tuple[Order, ...]]:
     """Faà di Bruno: ∂^order σ(z) = Σ count · σ⁽ᵏ⁾(z) · (k derivatives of z), as a count for each set of derivatives."""
     if order == (0, 0):
         return Counter({(): 1})
     di, dj = (1, 0) if order[0] else (0, 1)
     result: Counter[tuple[Order, ...]] = Counter()
-    for factors, count in _partitions((order[0] - di, order[1] - dj)).items():
+    for factors, count in faa_di_bruno((order[0] - di, order[1] - dj)).items():
         # By the product rule the last derivative falls on one of the factors, or on σ⁽ᵏ⁾, which adds a factor.
         for place, (i, j) in enumerate(factors):
             result[_lowest_first(*factors[:place], (i + di, j + dj), *factors[place + 1 :])] += count

@@ -22,6 +22,7 @@ _NAME = re.compile(r"[^\W_][\w +\-./()²³]{0,39}")  # no comma or semicolon: li
 _OF_FEATURES = ("m", "init", "rm", "hidden", "activation", "seed")
 _OF_ROWS = ("n", "points", "solver", "ridge")
 _OF_BOUNDARY_ROWS = ("corners", "boundary_weight")
+_OF_TRAINING = ("n", "m", "rm", "hidden", "activation", "points", "seed", "boundary_weight", "steps")
 NETWORK_SETTINGS = (*_OF_FEATURES, *_OF_ROWS, *_OF_BOUNDARY_ROWS)
 
 
@@ -153,6 +154,9 @@ _BUILT_IN = (
     _entry("scaling", "RNN-Scaling", "network", NETWORK_SETTINGS, rows="scaling"),
     _entry("bp", "RNN-BP", "network", (*_OF_FEATURES, *_OF_ROWS), rows="bp"),
     _entry("patches", "RNN-Patches", "patches", ("n", "m", "rm", "seed", "tolerance", "max_patches"), refines=True),
+    _entry("fem", "Finite elements", "fem", ("m", "degree")),
+    _entry("chebyshev", "Chebyshev", "chebyshev", ("m",)),
+    _entry("pinn", "PINN", "pinn", _OF_TRAINING),
 )
 _TABLE = {method.name: method for method in _BUILT_IN}
 

@@ -119,8 +119,16 @@ _ENTRIES = (
         (0.0, 1e30),
         optional=True,
     ),
-    Field("degree", "Degree", "whole", 2, "The polynomial degree of the finite elements.", (1, 4), optional=True),
-    Field("steps", "Training steps", "whole", 1000, "How long a PINN is trained.", (1, 1_000_000), optional=True),
+    Field("degree", "Degree", "whole", 4, "The polynomial degree of the finite elements.", (1, 5), optional=True),
+    Field(
+        "steps",
+        "Training steps",
+        "whole",
+        1000,
+        "Steps of a PINN: a fifth by Adam, and then the rest by L-BFGS.",
+        (1, 1_000_000),
+        optional=True,
+    ),
 )
 FIELDS = {entry.name: entry for entry in _ENTRIES}
 METHODS = LABELS

@@ -5,6 +5,9 @@ from collections.abc import Hashable
 from rnn_core.errors import InputError
 from rnn_core.problem.equations import EQUATIONS
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.baselines.chebyshev import ChebyshevSpace
+from rnn_core.solver.baselines.fem.space import ElementSpace
+from rnn_core.solver.baselines.pinn.space import PinnSpace
 from rnn_core.solver.materials import is_by_region
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.network.space import NetworkSpace
@@ -22,6 +25,9 @@ NETWORK: Space = NetworkSpace(referee=PATCHES)
 SPACES: dict[str, Space] = {  # by `Method.family`
     "network": NETWORK,
     "patches": PATCHES,
+    "fem": ElementSpace(referee=PATCHES),
+    "chebyshev": ChebyshevSpace(referee=PATCHES),
+    "pinn": PinnSpace(referee=PATCHES),
     "features": FeaturesSpace(referee=PATCHES),
     "solver": SolverSpace(referee=PATCHES),
 }
