@@ -1,4 +1,4 @@
-"""What every Fit and every Space promises, over all four methods."""
+"""What every Fit and every Space promises, over our four methods. test_baselines.py has the baselines."""
 
 import pickle
 import threading
@@ -15,13 +15,13 @@ from rnn_core.operators import IDENTITY
 from rnn_core.solver import spaces
 from rnn_core.solver.network import solving
 from rnn_core.solver.pause import on_pause
-from rnn_core.solver.settings import FIELDS, METHODS
+from rnn_core.solver.settings import FIELDS, PAPER_METHODS
 from rnn_core.solver.solution import assess_together, solve_family, solve_together, values_together
 
 DOMAIN = Rectangle((1, 2.5), (-1, 0))
 L_SHAPE = Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])
 BASE = Settings(n=19, m=160, rm=2.5, hidden=(), points="gauss", tolerance=1e-8)
-VARIANTS = [replace(BASE, method=method) for method in METHODS]
+VARIANTS = [replace(BASE, method=method) for method in (*PAPER_METHODS, "patches")]
 every_method = pytest.mark.parametrize("settings", VARIANTS, ids=lambda settings: settings.method)
 
 
