@@ -1,5 +1,6 @@
 """What all pages share, in Chromium."""
 
+import re
 import urllib.error
 import urllib.request
 
@@ -7,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.serving import served
-from tests.browser.actions import enter, query
+from tests.browser.actions import enter, press, query
 
 TITLES = {"": "Compare", "study": "Study", "paper": "Paper", "solve": "Solve", "learn": "Learn"}
 
@@ -84,3 +85,30 @@ def test_a_changed_plotly_figure_is_drawn_once(server, page, settle):
     page.wait_for_function("drawings >= 1")
     settle(page)
     assert page.evaluate("drawings") == 1
+
+
+def test_copy_link_straight_after_typing(server, new_page, settle):
+    page = new_page(permissions=["clipboard-read", "clipboard-write"])
+    page.goto(f"{server}/study?equation=poisson&solution=x")
+    settle(page)
+    page.get_by_role("textbox", name="Exact solution").fill("x*y")
+    page.get_by_role("button", name="Copy link").click()
+    expect(page.get_by_role("button", name="Copied")).to_be_visible()
+    settle(page)
+    assert "solution=x%2Ay" in page.evaluate("navigator.clipboard.readText()")
+
+
+def test_a_tap_straight_after_back_counts_and_so_does_back(server, page, settle):
+    page.goto(f"{server}/study?example=1.1")
+    settle(page)
+    press(page, "Always")
+    settle(page)
+    page.evaluate("""() => {
+        const tap = () => [...document.querySelectorAll("button")].find((b) => b.innerText == "Biharmonic").click();
+        addEventListener("popstate", () => setTimeout(tap), { once: true });
+        history.back();
+    }""")
+    expect(page).to_have_url(re.compile("example=2.1"))
+    settle(page)
+    assert query(page)["estimate"] == "auto"
+    expect(page.get_by_role("radio", name="Biharmonic")).to_be_checked()

@@ -72,6 +72,8 @@ RECORDS = [
         "domain": "disk(0, 0, 2) & rectangle(0, 3, 0, 3) - disk(0, 0, 1)",
         "boundary": "circle: dirichlet(1); rest: dirichlet(0)",
     },
+    {"equation": "poisson", "solution": "x y", "boundary": "left: neumann; top: robin(alpha=2); rest: dirichlet"},
+    {"equation": "plate", "solution": "x^4", "boundary": "left: clamped; top: simply_supported; rest: free"},
 ]
 
 

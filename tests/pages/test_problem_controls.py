@@ -2,8 +2,9 @@
 
 import pytest
 
-from pages.parts.controls import problem_state
+from pages.parts.controls import problem_state, units
 from pages.parts.controls.draft.problem import Draft
+from rnn_core import Dirichlet, InputError, Problem, Robin
 from rnn_core.problem.records import KEYS, from_record
 from tests.pages.apps import opened, ran
 
@@ -154,3 +155,42 @@ def test_a_unit_is_never_offered_as_a_parameter():
     assert problem_of(app).source.constant == 5000
     assert "It must be a pressure" in typed(app, "source", "12 mm").error[0].value
     assert not [button for button in app.button if button.label.startswith("Declare")]
+
+
+def test_a_typed_solution_takes_the_kinds_of_its_conditions():
+    app = controls(equation="poisson", solution="x*y")
+    assert "boundary" not in link_of(app)
+    ran(app.selectbox(key="new_rule").select("Top"))
+    ran(app.selectbox(key="rule/0/form").select("Robin"))
+    typed(app, "rule/0/alpha", "3")
+    assert problem_of(app) == Problem.from_solution("poisson", "x y", boundary={"top": Robin(3), "rest": Dirichlet()})
+    assert opened("study", **link_of(app)).text_input(key="rule/0/alpha").value == "3"
+
+
+def test_a_study_sweeps_values_in_units_and_probes_a_point_in_units(monkeypatch):
+    record = {
+        "equation": "elliptic(diffusion=k)",
+        "domain": "rectangle(0, L, 0, 1)",
+        "boundary": "left: dirichlet(T); right: dirichlet(T_out); rest: neumann(0)",
+        "parameters": "k=0.8; L=30 cm; T=293.15 K; T_out=5",
+    }
+    own = problem_state.loaded(Draft(), record)
+    monkeypatch.setattr(problem_state, "draft", lambda: own)
+    assert units.swept_values("param_L", "5 to 20 mm in 4") == (0.005, 0.01, 0.015, 0.02)
+    assert units.swept_values("param_L", "1 in to 3 in in 3") == (0.0254, 0.0508, 0.0762)
+    assert units.swept_values("param_L", "1 cm, 25 mm, 1 m") == (0.01, 0.025, 1)
+    assert units.swept_values("param_L", "0.1, 0.2") == (0.1, 0.2)
+    assert units.swept_values("param_T", "0 °C to 20 °C step 10 K") == (273.15, 283.15, 293.15)
+    assert units.swept_values("param_T_out", "263.15 K, 32 °F") == (-10, 0)
+    assert units.swept_values("param_k", "40, 80 mW/mK") == (0.04, 0.08)
+    for column, text in {"param_L": "1 to 5 kPa", "param_k": "5 mm", "param_T": "5 K, 3, 7 K"}.items():
+        with pytest.raises(InputError):
+            units.swept_values(column, text)
+    assert [units.parameter_unit(name) for name in ("k", "L", "T", "T_out")] == ["W/(m·K)", "m", "K", "°C"]
+
+    assert units.plain_probe("u(10 mm, L/2 + 1 cm)") == "u(0.01, L/2 + 0.01)"
+    assert units.plain_probe("flux(disk(0, 0, 5 mm))") == "flux(disk(0, 0, 0.005))"
+    with pytest.raises(InputError, match="must be a length"):
+        units.plain_probe("u(5 kPa, 0)")
+    probes = {"u(0, 0)": "°C", "flux(left)": "W/m", "flux(0, 0)": "W/m²", "max(abs(u_x))": "K/m", "mean": "°C"}
+    assert {probe: units.probe_unit(probe) for probe in probes} == probes

@@ -14,10 +14,11 @@ from rnn_core.problem.keyed import REST
 _BOX_WIDTH = 96  # pixels
 _STRETCH = "A stretch of an edge"
 _ABOUT = "The boundary condition. n is the outward normal. Each value is a number, or a formula in x and y."
+_ABOUT_DERIVED = "The kind of boundary condition. Its data is derived from the exact solution."
 
 
 def show(draft: Draft) -> None:
-    rules = draft.data.boundary.named(draft.outline, draft.physics.forms)
+    rules = draft.boundary.named(draft.outline, draft.forms)
     for position, (name, rule) in enumerate(rules.items()):
         if isinstance(rule.where, Shape):
             with bound.card(f"rule/{position}"):
@@ -41,14 +42,15 @@ def show(draft: Draft) -> None:
 
 def _rule(draft: Draft, name: str, rule: Rule, key: str, removable: bool) -> None:
     """One box fits beside the choice of form. Two take a row of their own."""
-    forms = draft.physics.forms
+    forms = draft.forms
     boxes = rule.form_among(forms).boxes
+    about = _ABOUT_DERIVED if draft.given == "solution" else _ABOUT
     with bound.row():
-        bound.choice(name, Slot(rule, "form"), f"{key}/form", {form.label: form.label for form in forms}, _ABOUT)
+        bound.choice(name, Slot(rule, "form"), f"{key}/form", {form.label: form.label for form in forms}, about)
         if len(boxes) == 1:
             _box(rule, boxes[0], key, width=_BOX_WIDTH)
         if removable:
-            remove = partial(draft.data.boundary.rules.remove, rule)
+            remove = partial(draft.boundary.rules.remove, rule)
             bound.remove_button(f"the condition on {name.lower()}", key, remove)
     if len(boxes) > 1:
         with bound.row():
@@ -80,4 +82,4 @@ def _add_rule(draft: Draft, places: dict[str, str | Part | None]) -> None:
     st.session_state["new_rule"] = None
     if name in places:
         where = places[name] or suggestions.layer(draft, problem_state.domain(), 0)
-        draft.data.boundary.add(Rule(where, draft.physics.forms[0].label, draft.outline.base.kind))
+        draft.boundary.add(Rule(where, draft.forms[0].label, draft.outline.base.kind))

@@ -46,7 +46,7 @@ def show(swept: Collection[str] = ()) -> None:
     equation_controls.coefficients(draft, swept)
     if draft.given == "data":
         equation_controls.loads(draft)
-        boundary_controls.show(draft)
+    boundary_controls.show(draft)
     parameter_controls.show(draft, swept)
 
 

@@ -47,7 +47,8 @@ def headline(solved: Solved, words: Wording) -> Headline:
     else:
         found = Headline([_card(answer.label, answer, solved.problem) for answer in answers.values()], [])
     if solved.problem.floating:
-        found.remarks.append("No edge fixes the level of u, so this is the solution whose mean is 0.")
+        mean = "0" if solved.problem.exact is None else "that of the exact solution"
+        found.remarks.append(f"No edge fixes the level of u, so this is the solution whose mean is {mean}.")
     infinite = [answer for answer in answers.values() if answer.infinite]
     if infinite:
         found.remarks.append(

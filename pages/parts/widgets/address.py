@@ -1,6 +1,7 @@
 """The Copy link button in every page's header.
 
-Its scripts also keep the browser's history to one entry an action, and let a swipe over a figure scroll the page.
+Its scripts also keep the browser's history to one entry an action, hold a tap that comes straight after Back, and
+let a swipe over a figure scroll the page.
 """
 
 from collections.abc import Mapping
@@ -8,7 +9,7 @@ from urllib.parse import urlencode
 
 from pages.parts.widgets.component import from_files
 
-_draw = from_files(__file__, "swipes.js")
+_draw = from_files(__file__, "swipes.js", "back.js")
 
 
 def show(replacement: Mapping[str, str] | None = None) -> None:

@@ -110,6 +110,21 @@ PLATE = (
 )
 
 
+def _kinds_only(*conditions: str, alpha_unit: str = UNITLESS) -> tuple[Form, ...]:
+    """The forms for a typed solution, from which all data but Robin's α is derived."""
+    forms = []
+    for condition in conditions:
+        boxes = (Box("alpha", "α =", "1", alpha_unit),) if condition == "robin" else ()
+        forms.append(Form(CONDITIONS[condition].label.capitalize(), condition, boxes))
+    return tuple(forms)
+
+
+DERIVED_SECOND_ORDER = _kinds_only("dirichlet", "neumann", "robin")
+DERIVED_HEAT = _kinds_only("dirichlet", "neumann", "robin", alpha_unit=_FILM)
+DERIVED_BIHARMONIC = _kinds_only("clamped", "simply_supported")
+DERIVED_PLATE = _kinds_only("clamped", "simply_supported", "free")
+
+
 @dataclass(eq=False)
 class Rule:
     """The condition on one place: an edge by its name, the rest, a part's rim, or whatever lies in a shape.

@@ -13,6 +13,7 @@ class Physics:
 
     paper_equation: the one of the paper's two that has the same order.
     data: kinds that name the same one share their source, point loads and conditions.
+    forms, derived_forms: the conditions with their data, and those for a typed solution.
     rim: the form of condition that a new hole starts with.
     length: what follows the label of a length.
     source_name: what a message calls the source.
@@ -24,6 +25,7 @@ class Physics:
     paper_equation: str
     data: str
     forms: tuple[Form, ...]
+    derived_forms: tuple[Form, ...]
     rim: str
     source: str = "Source f(x, y)"
     point_load: str = "Size"
@@ -35,14 +37,25 @@ class Physics:
 
 
 PHYSICS = {
-    "poisson": Physics("Poisson", "−Δu = f", "poisson", "second order", boundary.POISSON, "Dirichlet"),
-    "biharmonic": Physics("Biharmonic", "Δ²u = f", "biharmonic", "fourth order", boundary.BIHARMONIC, "Clamped"),
+    "poisson": Physics(
+        "Poisson", "−Δu = f", "poisson", "second order", boundary.POISSON, boundary.DERIVED_SECOND_ORDER, "Dirichlet"
+    ),
+    "biharmonic": Physics(
+        "Biharmonic",
+        "Δ²u = f",
+        "biharmonic",
+        "fourth order",
+        boundary.BIHARMONIC,
+        boundary.DERIVED_BIHARMONIC,
+        "Clamped",
+    ),
     "heat": Physics(
         "Heat",
         "steady conduction, −∇·(k∇T) = f",
         "poisson",
         "heat",
         boundary.HEAT,
+        boundary.DERIVED_HEAT,
         "Insulated",
         source="Heat source (W/m³)",
         point_load="Power (W/m)",
@@ -58,6 +71,7 @@ PHYSICS = {
         "biharmonic",
         "plate",
         boundary.PLATE,
+        boundary.DERIVED_PLATE,
         "Free",
         source="Pressure (N/m²)",
         point_load="Force (N)",
@@ -67,5 +81,13 @@ PHYSICS = {
         source_unit="Pa",
         load_unit="N",
     ),
-    "general": Physics("General", "−∇·(a∇u) + b·∇u + cu = f", "poisson", "second order", boundary.GENERAL, "Dirichlet"),
+    "general": Physics(
+        "General",
+        "−∇·(a∇u) + b·∇u + cu = f",
+        "poisson",
+        "second order",
+        boundary.GENERAL,
+        boundary.DERIVED_SECOND_ORDER,
+        "Dirichlet",
+    ),
 }

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from pages.parts.controls.draft.boundary import Boundary, Rule
+from pages.parts.controls.draft.boundary import Boundary, Form, Rule
 from pages.parts.controls.draft.coefficients import Coefficients
 from pages.parts.controls.draft.parameters import OF_PLATE, Parameter, by_name, with_plate
 from pages.parts.controls.draft.physics import PHYSICS, Physics
@@ -26,11 +26,12 @@ class PointLoad:
 
 @dataclass
 class Data:
-    """What drives a problem."""
+    """What drives a problem. derived: the kinds of condition under a typed solution."""
 
     source: Piecewise
     boundary: Boundary
     point_loads: list[PointLoad] = field(default_factory=list)
+    derived: Boundary = field(default_factory=lambda: Boundary([]))
 
 
 def _first_data() -> dict[str, Data]:
@@ -77,6 +78,14 @@ class Draft:
         return self.all_data[self.physics.data]
 
     @property
+    def boundary(self) -> Boundary:
+        return self.data.derived if self.given == "solution" else self.data.boundary
+
+    @property
+    def forms(self) -> tuple[Form, ...]:
+        return self.physics.derived_forms if self.given == "solution" else self.physics.forms
+
+    @property
     def by_thickness(self) -> bool:
         return self.equation == "plate" and self.coefficients.by_thickness
 
@@ -100,7 +109,8 @@ class Draft:
         for piecewise in [*self.coefficients.by_region(), *(data.source for data in self.all_data.values())]:
             yield from (region.shape for region in piecewise.regions)
         for data in self.all_data.values():
-            yield from (rule.where for rule in data.boundary.rules if isinstance(rule.where, Shape))
+            rules = [*data.boundary.rules, *data.derived.rules]
+            yield from (rule.where for rule in rules if isinstance(rule.where, Shape))
 
     def units(self) -> Units:
         declared = {} if self.given == "example" else self.declared()
@@ -140,7 +150,8 @@ class Draft:
             record["solution"] = writer.value(self.solution, "The exact solution", physics.u_unit)
         else:
             record["source"] = self.data.source.text(writer, physics.source_name, physics.source_unit)
-            record["boundary"] = self.data.boundary.text(writer, self.outline, physics.forms)
+        record["boundary"] = self.boundary.text(writer, self.outline, self.forms)
+        if self.given == "data":
             record["point_loads"] = self._loads_text(writer)
         record["parameters"] = ";".join(parameters)
         return {key: text for key, text in record.items() if text}
@@ -163,10 +174,12 @@ class Draft:
         if "solution" in terms:
             self.given = "solution"
             self.solution = box_text(terms["solution"])
+            if "boundary" in terms:
+                self.data.derived = Boundary.of(terms["boundary"], self.forms, self.outline)
             return
         self.given = "data"
         self.data.source = Piecewise.of(terms["source"]) if "source" in terms else Piecewise("0")
-        self.data.boundary = Boundary.of(terms["boundary"], self.physics.forms, self.outline)
+        self.data.boundary = Boundary.of(terms["boundary"], self.forms, self.outline)
         if "point_loads" in terms:
             loads = terms["point_loads"].entries
             self.data.point_loads = [PointLoad(box_text(place), box_text(size)) for place, size in loads]
