@@ -13,6 +13,7 @@ from rnn_core import Problem, Settings
 from rnn_core.figures.style import CONFIG, Figure
 from rnn_core.figures.ticks import power_of_ten
 from rnn_core.problem import typeset
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.settings import METHODS
 
 _ONE_LINE = 220  # characters of LaTeX
@@ -96,7 +97,7 @@ def _derived_source(problem: Problem) -> str | None:
 
 def settings_in_words(settings: Settings) -> str:
     """What `tune` chooses."""
-    if settings.method == "patches":
+    if method_of(settings.method).refines:
         sizes = f"M = {settings.m} and N = {settings.n} in each patch"
         return f"{METHODS[settings.method]}: {sizes}, and a tolerance of {settings.tolerance:g}"
     layers = "two sine layers" if settings.hidden else "one sine layer"

@@ -244,7 +244,7 @@ def _tail(formula: Formula, side: float) -> _Tail | None:
     """
     z = side * _FAR
     table = _derivatives(formula, z)
-    is_finite = np.isfinite(table).all(axis=0)
+    is_finite = np.isfinite(table.sum(axis=0))
     if is_finite[_FAR > _NEAR].all():
         return None
     step = 1e-5
