@@ -37,7 +37,9 @@ with st.container(key="compare"):
     left, right = st.columns([7, 3], gap="medium")
     with right.container(key="display"):
         display.controls(chosen)
-        advice.tune_button(problem)
+        with st.container(horizontal=True, gap="xsmall"):
+            display.more_curves(chosen)
+            advice.tune_button(problem)
     with left:
         curves.show(shown, chosen)
 

@@ -45,7 +45,7 @@ def resume() -> None:
         ask_for("shown")
 
 
-with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+with st.container(horizontal=True, vertical_alignment="center"):
     about = "The eight tables beside ours, the figures as links, or the claims put to the test."
     section = one_of("Section", "section", SECTIONS, about, label_visibility="collapsed")
     st.markdown("Huifang Zhou and Zhiqiang Sheng, arXiv:2407.18457, computed again on this server.", width="stretch")

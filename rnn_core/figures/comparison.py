@@ -11,10 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rnn_core.figures import fields, plane
+from rnn_core.figures.rates import observed_rate, rate_text
 from rnn_core.figures.style import FLOOR, FONT, Spec, axis, layout, log_axis, method_line, plain
 from rnn_core.figures.ticks import linear_ticks, log_ticks
 from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.settings import METHODS
 
 _LEAST_SPAN = 1e-8  # of the values' size: a field that is constant but for rounding should look constant
 _MOST_BAR_TICKS = 5
@@ -100,38 +102,40 @@ def colour_scale(extremes: Iterable[tuple[float, float]], log: bool) -> Spec:
 
 @dataclass(frozen=True)
 class Curve:
-    """One method's errors by the value on the axis. `current` is the value that is set, and `name` its legend."""
+    """One method's `points`, y by x in the order of drawing. `current` is the x of the run that is set, if any."""
 
     method: str
-    name: str
-    errors: Mapping[float, float]
-    current: float
+    points: Mapping[float, float]
+    current: float | None
 
 
-def curves(drawn: Sequence[Curve], x_title: str, y_title: str, log_x: bool) -> Spec:
-    """A trace for each curve, and after them a "marks" trace with a large marker at each curve's current value."""
-    traces = [_line(curve, x_title) for curve in drawn]
-    along = [value for trace in traces for value in trace["x"]]
-    heights = [value for trace in traces for value in trace["y"]]
-    x_axis = _log_axis(x_title, along) if log_x else axis(x_title, range=[0, 1.03 * max(along, default=1)])
-    y_axis = _log_axis(y_title, heights)
-    for one in (x_axis, y_axis):
-        one["title"] |= {"standoff": 4}
+def curves(
+    drawn: Sequence[Curve], x_title: str, y_title: str, log_x: bool, log_y: bool = True, rates_in: str | None = None
+) -> Spec:
+    """A trace for each curve, and after them a "marks" trace with a large marker at each curve's current point.
+
+    With `rates_in`, a symbol for x, the legend gives each curve's observed rate.
+    """
+    traces = [_line(curve, x_title, log_y, rates_in) for curve in drawn]
+    x_axis = _axis(x_title, [value for trace in traces for value in trace["x"]], log_x)
+    y_axis = _axis(y_title, [value for trace in traces for value in trace["y"]], log_y)
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False}
     margin = {"l": 68, "r": 12, "t": 30, "b": 44, "pad": 2}
     whole = layout(xaxis=x_axis, yaxis=y_axis, showlegend=True, legend=legend, margin=margin, hovermode="closest")
     return {"data": [*traces, _marks(drawn, traces)], "layout": whole}
 
 
-def _line(curve: Curve, x_title: str) -> Spec:
-    along = sorted(value for value, error in curve.errors.items() if math.isfinite(error))
-    errors = [curve.errors[value] for value in along]
-    trace = method_line(curve.method) | {"name": plain(curve.name)}
+def _line(curve: Curve, x_title: str, log_y: bool, rates_in: str | None) -> Spec:
+    name = METHODS[curve.method]
+    if rates_in and (rate := observed_rate(curve.points)) is not None:
+        name += f" {rate_text(rate, rates_in)}"
+    trace = method_line(curve.method) | {"name": plain(name)}
     trace["marker"]["size"] = 7
-    trace["x"] = along
-    trace["y"] = [max(error, FLOOR) for error in errors]
-    trace["customdata"] = errors
-    trace["hovertemplate"] = f"%{{fullData.name}}<br>{x_title} = %{{x:,.4~g}}<br>%{{customdata:.2e}}<extra></extra>"
+    trace["x"] = list(curve.points)
+    trace["y"] = [max(value, FLOOR) for value in curve.points.values()]
+    trace["customdata"] = list(curve.points.values())
+    value = "%{customdata:.2e}" if log_y else "%{customdata}"
+    trace["hovertemplate"] = f"%{{fullData.name}}<br>{x_title} = %{{x:,.6~r}}<br>{value}<extra></extra>"
     return trace
 
 
@@ -148,10 +152,14 @@ def _marks(drawn: Sequence[Curve], lines: Sequence[Spec]) -> Spec:
     return trace | {"y": heights, "marker": marker, "cliponaxis": False, "hoverinfo": "skip", "showlegend": False}
 
 
-def _log_axis(title: str, values: Sequence[float]) -> Spec:
-    spec = log_axis(title, values, most=6)
-    low, high = spec["range"]
-    if high - low >= _DECADES_FOR_PLOTLY:
-        del spec["tickvals"], spec["ticktext"]
-        spec |= {"nticks": 7, "minexponent": 1}
+def _axis(title: str, values: Sequence[float], log: bool) -> Spec:
+    if not log:
+        spec = axis(title, range=[0, 1.03 * max(values)])
+    else:
+        spec = log_axis(title, values, most=6)
+        low, high = spec["range"]
+        if high - low >= _DECADES_FOR_PLOTLY:
+            del spec["tickvals"], spec["ticktext"]
+            spec |= {"nticks": 6, "minexponent": 1, "minorloglabels": "none"}
+    spec["title"]["standoff"] = 4
     return spec

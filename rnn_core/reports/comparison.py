@@ -9,21 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rnn_core.errors import InputError
+from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.reports import pictures
+from rnn_core.reports.curve_runs import at_widest, curve_through
 from rnn_core.reports.pictures import Picture
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.norms import rms
-from rnn_core.solver.settings import FIELDS, Settings
+from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import Solution, exact_values, solve_together, values_together
 from rnn_core.solver.spaces import space_of
 
 MOST_POINTS = 60_000  # more collocation points than this would only fill the map
 
 _NOWHERE = np.empty((0, 2), np.uint16)
-_M_STEPS = 12
-_N = (4, 8, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96)
-_RM = (0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
 _GAP_SAFETY = 3.0  # what the estimate itself allows for the gap between two solves
 
 
@@ -31,13 +31,15 @@ _GAP_SAFETY = 3.0  # what the estimate itself allows for the gap between two sol
 class Frame:
     """One solve, ready to draw.
 
-    size: M for one network, and the number of unknowns for RNN-Patches.
+    size: M for a method that fits M features, and otherwise the number of unknowns.
+    seconds: the time of the solve. Solves that shared their work have a share each.
     error: the relative L² error, or without an exact solution its estimate.
     errors: û − u, where u is known.
     patches: two opposite corners of each patch, as `pictures.positions`.
     """
 
     size: int
+    seconds: float
     error: float
     values: Picture
     errors: Picture | None
@@ -46,14 +48,13 @@ class Frame:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The solve that was asked for, and the smaller ones that came with it.
+    """The solve that was asked for, and those that came with it: smaller networks, or its own earlier stages.
 
     points: the collocation points, as `pictures.positions`. There are none if there would be too many.
     limit: a sentence, if a limit of size or time ended the solve.
     """
 
     frame: Frame
-    seconds: float
     points: NDArray[np.uint16]
     limit: str | None
     smaller: tuple[Frame, ...] = ()
@@ -63,14 +64,14 @@ class Outcome:
 class Comparison:
     """Everything by method, in the order of `runs`. A method has either an outcome or a refusal.
 
-    widest: for a network with a small M, its outcome at the M where the curves end.
+    other_sizes: the frames of further solves, at other values of M.
     """
 
     problem: Problem
     runs: dict[str, Settings]
     outcomes: dict[str, Outcome]
     refusals: dict[str, str]
-    widest: dict[str, Outcome] = field(default_factory=dict)
+    other_sizes: dict[str, tuple[Frame, ...]] = field(default_factory=dict)
 
     @property
     def errors(self) -> dict[str, float]:
@@ -83,13 +84,13 @@ class Comparison:
     @property
     def networks(self) -> list[Settings]:
         """The runs of one network that were solved."""
-        return [self.runs[method] for method in self.outcomes if method != "patches"]
+        return [self.runs[method] for method in self.outcomes if method_of(method).is_one_network]
 
     def frames(self, method: str) -> list[Frame]:
         """All that is known of a method, by rising size."""
         outcome = self.outcomes[method]
-        widest = self.widest.get(method, outcome)
-        by_size = {frame.size: frame for frame in (*widest.smaller, widest.frame, outcome.frame)}
+        known = (*outcome.smaller, *self.other_sizes.get(method, ()), outcome.frame)
+        by_size = {frame.size: frame for frame in known}
         return [by_size[size] for size in sorted(by_size)]
 
 
@@ -118,23 +119,37 @@ def _together(problem: Problem, runs: Sequence[Settings]) -> list[Outcome]:
     outcomes = []
     for run in runs:
         own = [i for i, solution in enumerate(solutions) if solution.settings.method == run.method]
-        fields = [_Field(solutions[i].settings.m, values[i], solutions[i].fit.boxes) for i in own]
+        fields = [_Field.of(solutions[i], values[i]) for i in own]
         outcomes.append(_outcome(solutions[own[0]], fields[0], fields[1:], exact))
     return outcomes
 
 
-def refine(problem: Problem, run: Settings, most_seconds: float = math.inf) -> Outcome | str:
-    """The outcome of RNN-Patches with its earlier rounds, or why there is none.
+def in_stages(problem: Problem, run: Settings, most_seconds: float = math.inf) -> Outcome | str:
+    """The outcome of any other method, with its earlier rounds of refinement or of training, or why there is none.
 
-    No round starts that is expected to end after `most_seconds`.
+    No round of refinement starts that is expected to end after `most_seconds`.
     """
     fields = []
     try:
-        for solution in _rounds(problem, run, most_seconds):
-            fields.append(_Field(solution.fit.unknowns, solution.values, solution.fit.boxes))
+        for solution in _rounds(problem, run, most_seconds if method_of(run.method).refines else math.inf):
+            fields.append(_Field.of(solution, solution.values))
         return _outcome(solution, fields[-1], fields[:-1], exact_values(problem))
     except InputError as refusal:
         return str(refusal)
+
+
+def rough_frames(problem: Problem, runs: Sequence[Settings]) -> list[Frame | None]:
+    """For each run, solved alone, a frame with coarse pictures, or None if it cannot be solved."""
+    exact = exact_values(problem)
+    frames: list[Frame | None] = []
+    for run in runs:
+        try:
+            (solution,) = solve_together(problem, [run])
+            found = _Field.of(solution, solution.values)
+            frames.append(_Judge.of(solution, found, exact).frame(found, fine=False))
+        except InputError:
+            frames.append(None)
+    return frames
 
 
 def errors_by_unknowns(solution: Solution, estimate: float) -> dict[int, float]:
@@ -168,28 +183,48 @@ def _rounds(problem: Problem, run: Settings, most_seconds: float) -> Iterator[So
 
 @dataclass(frozen=True)
 class _Field:
-    """û on the test points, with the size and the patches of its solve."""
+    """û on the test points, with the size, the time and the patches of its solve."""
 
     size: int
+    seconds: float
     values: Array
     boxes: Array
 
+    @classmethod
+    def of(cls, solution: Solution, values: Array) -> "_Field":
+        run = solution.settings
+        size = run.m if method_of(run.method).rows else solution.unknowns
+        return cls(size, solution.seconds, values, solution.fit.boxes)
+
+
+@dataclass(frozen=True)
+class _Judge:
+    """What fields are measured against: the exact solution, or else a solve that has this `estimate`."""
+
+    domain: Domain
+    reference: Array
+    norm: float
+    estimate: float | None
+
+    @classmethod
+    def of(cls, solution: Solution, own: _Field, exact: Array | None) -> "_Judge":
+        reference = own.values if exact is None else exact
+        estimate = solution.estimate if exact is None else None
+        return cls(solution.problem.domain, reference, rms(reference) or 1.0, estimate)
+
+    def frame(self, found: _Field, fine: bool) -> Frame:
+        domain = self.domain
+        difference = found.values - self.reference
+        error = _error(difference, self.norm, self.estimate)
+        errors = pictures.of_errors(domain, difference, fine) if self.estimate is None else None
+        patches = pictures.positions(domain, found.boxes[:, :2], found.boxes[:, 2:]) if len(found.boxes) else _NOWHERE
+        return Frame(found.size, found.seconds, error, pictures.of_values(domain, found.values, fine), errors, patches)
+
 
 def _outcome(solution: Solution, own: _Field, smaller: Sequence[_Field], exact: Array | None) -> Outcome:
-    domain = solution.problem.domain
-    reference = own.values if exact is None else exact
-    size = rms(reference) or 1.0
-    estimate = solution.estimate if exact is None else None
-
-    def frame(found: _Field, fine: bool) -> Frame:
-        difference = found.values - reference
-        error = _error(difference, size, estimate)
-        errors = None if exact is None else pictures.of_errors(domain, difference, fine)
-        patches = pictures.positions(domain, found.boxes[:, :2], found.boxes[:, 2:]) if len(found.boxes) else _NOWHERE
-        return Frame(found.size, error, pictures.of_values(domain, found.values, fine), errors, patches)
-
-    earlier = tuple(frame(found, fine=False) for found in smaller)
-    return Outcome(frame(own, fine=True), solution.seconds, _points(solution), solution.limit, earlier)
+    judge = _Judge.of(solution, own, exact)
+    earlier = tuple(judge.frame(found, fine=False) for found in smaller)
+    return Outcome(judge.frame(own, fine=True), _points(solution), solution.limit, earlier)
 
 
 def _error(difference: Array, size: float, estimate: float | None) -> float:
@@ -200,7 +235,7 @@ def _error(difference: Array, size: float, estimate: float | None) -> float:
 
 def _points(solution: Solution) -> NDArray[np.uint16]:
     groups = solution.fit.fitted_points()
-    if sum(points.size for points in groups) > MOST_POINTS:
+    if not 0 < sum(points.size for points in groups) <= MOST_POINTS:
         return _NOWHERE
     x = np.concatenate([points.flat(points.x) for points in groups])
     y = np.concatenate([points.flat(points.y) for points in groups])
@@ -210,21 +245,3 @@ def _points(solution: Solution) -> NDArray[np.uint16]:
 def exact_picture(problem: Problem) -> Picture | None:
     exact = exact_values(problem)
     return None if exact is None else pictures.of_values(problem.domain, exact, fine=True)
-
-
-def at_widest(run: Settings) -> Settings:
-    """The run at the end of its curve against M."""
-    return replace(run, m=max(run.m, Settings.m))
-
-
-def curve_through(run: Settings, name: str) -> list[Settings]:
-    """Runs that vary "m", "n" or "rm" around this one."""
-    if name == "m":
-        widest = at_widest(run).m
-        return [replace(run, m=widest * step // _M_STEPS) for step in range(1, _M_STEPS + 1)]
-    if name == "n":
-        return [replace(run, n=n) for n in _N if n <= max(48, run.n)]
-    least_doublings = 0 if run.hidden else 3  # one layer needs larger weights than two
-    scale = 2.0 ** max(least_doublings, math.ceil(math.log2(run.rm / 1.5)))
-    largest = FIELDS["rm"].bounds[1]
-    return [replace(run, rm=rm * scale) for rm in _RM if rm * scale <= largest]

@@ -1,5 +1,9 @@
 """Learn in Chromium."""
 
+import re
+from pathlib import Path
+
+import pytest
 from playwright.sync_api import expect
 
 from pages.parts.lessons.navigation import LESSONS
@@ -29,3 +33,17 @@ def test_on_a_phone_no_toolbar_covers_a_plot(server, new_page, settle):
     assert page.locator(".modebar").count() == 2
     expect(page.locator(".modebar, [data-testid=stElementToolbar]").filter(visible=True)).to_have_count(0)
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
+
+
+@pytest.mark.integration
+def test_a_lesson_works_in_the_frame_that_the_guide_gives(server, page):
+    guide = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
+    (frame,) = re.findall("<iframe.*?</iframe>", guide, flags=re.DOTALL)
+    sandbox = re.search("`(allow-scripts.*?)`", guide)[1]
+    page.set_content(frame.replace("https://lab.example.org", server).replace("title=", f'sandbox="{sandbox}" title='))
+    inside = page.frame_locator("iframe")
+    expect(inside.get_by_role("heading", name=LESSONS["weights"].title)).to_be_visible()
+    expect(inside.locator(".heatmaplayer image")).to_be_visible()
+    expect(inside.get_by_test_id("stAlert").or_(inside.get_by_test_id("stMainMenu"))).to_have_count(0)
+    inside.get_by_role("link", name="Open on Compare").click()
+    expect(inside.locator(".rnn-maps .heatmaplayer image")).to_have_count(3)

@@ -121,7 +121,7 @@ def test_a_typed_value_that_cannot_be_used_takes_the_old_results_down(name, text
         ({"m": "1,5"}, "whole number"),
         ({"max_patches": "99999"}, "limit"),
         ({"rm": "-1"}, "above 0"),
-        ({"method": "rnn,pinn"}, "'pinn'"),
+        ({"method": "rnn,magic"}, "'magic'"),
         ({"veiw": "exact"}, "Did you mean 'view'"),
         ({"example": "9.9"}, "Unknown example"),
         ({"equation": "poisson", "solution": "x y"}, "%2B"),

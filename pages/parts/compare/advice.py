@@ -14,6 +14,7 @@ from rnn_core import Problem, Settings
 from rnn_core.reports.comparison import Comparison
 from rnn_core.reports.remedy import Remedy, changes
 from rnn_core.reports.verdict import all_fail, verdict
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.settings import METHODS, for_method
 
 
@@ -43,7 +44,7 @@ def _verdict(shown: Comparison, advice: str = "") -> str:
     headline, rest = verdict(shown.errors)
     if shown.outcomes and shown.problem.exact is None:
         rest = f", by the estimate{rest}"
-    if shown.networks and "patches" not in shown.outcomes:  # the maps may be showing another M
+    if shown.networks and not any(method_of(method).refines for method in shown.outcomes):  # the maps show any M
         rest = f" at M = {shown.networks[0].m}{rest}"
     tone = "failed" if all_fail(shown.errors) else "won"
     return f'<p class="rnn-verdict {tone}" role="status"><b>{escape(headline)}</b>{escape(rest + advice)}</p>'

@@ -12,7 +12,7 @@ class Chart {
       download: () => ({ filename: "curves", format: "svg" }),
     });
     this.follow = ({ detail }) => {
-      if (!this.data.sizes) return;
+      if (!this.data.bySize) return;
       this.sizes = detail;
       this.plot.update();
     };
@@ -42,18 +42,17 @@ class Chart {
   numbers(trace) {
     if (trace.meta !== "marks" || !this.sizes) return {};
     const marks = { x: [], y: [] };
-    this.data.sizes.forEach((sizes, i) => {
+    this.data.methods.forEach((method, i) => {
       const line = this.data.figure.data[i];
-      const point = sizes.indexOf(this.sizes[this.data.methods[i]]);
+      const point = line.x.indexOf(this.sizes[method]);
       marks.x.push(line.x[point] ?? null);
       marks.y.push(line.y[point] ?? null);
     });
     return marks;
   }
 
-  scrubTo({ curveNumber, pointNumber }) {
-    const value = this.data.sizes?.[curveNumber][pointNumber];
-    if (value) window.dispatchEvent(new CustomEvent("rnn-slide", { detail: { key: "size", value } }));
+  scrubTo({ x }) {
+    if (this.data.bySize) window.dispatchEvent(new CustomEvent("rnn-slide", { detail: { key: "size", value: x } }));
   }
 }
 

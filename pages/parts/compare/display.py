@@ -1,6 +1,6 @@
 """How Compare shows its results: the choices, their controls and their parameters in links."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import streamlit as st
 
@@ -10,9 +10,12 @@ from rnn_core import Problem
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.settings import FIELDS
 from rnn_core.solver.solution import exact_values
+from rnn_core.study.measures import MEASURES
 
 VIEWS = {"error": "Error", "computed": "Computed", "exact": "Exact"}
-AXES = {"m": FIELDS["m"].label, "n": FIELDS["n"].label, "rm": FIELDS["rm"].label, "unknowns": "Unknowns"}
+AXES = {name: FIELDS[name].label for name in ("m", "n", "rm")} | {"unknowns": "Unknowns", "seconds": "Seconds"}
+SIZE_AXES = ("m", "unknowns")
+HEIGHTS = {"error": "L² error", "h1_error": "H¹ error", "condition": "Condition number", "rank": "Rank"}
 
 _MAPS_IN_WORDS = {"error": "where it errs", "computed": "its solution", "exact": "the exact solution"}
 _AXES_IN_WORDS = {
@@ -20,11 +23,12 @@ _AXES_IN_WORDS = {
     "n": "points are added",
     "rm": "the weights grow",
     "unknowns": "it grows",
+    "seconds": "it is given more time",
 }
 
 
 def _has_patches() -> bool:
-    return "patches" in st.session_state["method"]
+    return any(method_of(method).refines for method in st.session_state["method"])
 
 
 PARAMS = [
@@ -34,12 +38,18 @@ PARAMS = [
     link.flag("overlay"),
     link.flag("patches", True, used=_has_patches),
     link.choice("against", AXES),
+    replace(link.choice("curves", HEIGHTS), used=lambda: st.session_state["curves"] != "error"),
+    link.flag("rates", used=lambda: st.session_state["rates"]),
 ]
 
 
 @dataclass(frozen=True)
 class Display:
-    """The choices as they apply to one problem. `measure` names its error, and `known` is whether u is."""
+    """The choices as they apply to one problem.
+
+    measure: the name of its error. known: whether u is. untrained: whether every method fits random features.
+    curves_of: what the curves show, a key of HEIGHTS.
+    """
 
     known: bool
     measure: str
@@ -49,13 +59,25 @@ class Display:
     points: bool
     patches: bool
     against: str
+    curves_of: str
+    rates: bool
+    untrained: bool
+
+    @property
+    def height(self) -> str:
+        """The title of the curves' vertical axis."""
+        return self.measure if self.curves_of == "error" else MEASURES[self.curves_of]
 
     @property
     def sentence(self) -> str:
-        error = "error" if self.known else "estimated error"
+        how = "with random, untrained neurons" if self.untrained else "in its own way"
+        if self.curves_of == "error":
+            height = "error" if self.known else "estimated error"
+        else:
+            height = HEIGHTS[self.curves_of] if self.curves_of == "h1_error" else HEIGHTS[self.curves_of].lower()
         return (
-            "Each method solves this with random, untrained neurons: "
-            f"its map shows {_MAPS_IN_WORDS[self.view]}, and its curve the {error} as {_AXES_IN_WORDS[self.against]}."
+            f"Each method solves this {how}: its map shows {_MAPS_IN_WORDS[self.view]}, "
+            f"and its curve the {height} as {_AXES_IN_WORDS[self.against]}."
         )
 
 
@@ -77,6 +99,9 @@ def chosen(problem: Problem) -> Display:
         points=state["overlay"],
         patches=state["patches"],
         against=state["against"],
+        curves_of="error" if exact is None and state["curves"] == "h1_error" else state["curves"],
+        rates=state["rates"],
+        untrained=all(method.is_one_network or method.refines for method in map(method_of, state["method"])),
     )
 
 
@@ -87,7 +112,7 @@ def _size_axis() -> str:
 
 def follow_methods() -> None:
     """When the methods change, the axis of the unknowns comes and goes with those that need it."""
-    if st.session_state["against"] in ("m", "unknowns"):
+    if st.session_state["against"] in SIZE_AXES:
         st.session_state["against"] = _size_axis()
 
 
@@ -107,9 +132,35 @@ def controls(display: Display) -> None:
         st.checkbox("Collocation points", **kept("overlay", ""))
         if _has_patches():
             st.checkbox("Patches", **kept("patches", ""))
-    axes = dict(AXES)
-    if _size_axis() == "unknowns":
-        del axes["m"]
-    elif display.against != "unknowns":
-        del axes["unknowns"]
-    one_of("Curves against", "against", axes, "", width="stretch")
+    one_of("Curves against", "against", _axes_on_offer(display), "", width="stretch")
+
+
+def more_curves(display: Display) -> None:
+    """Folded away, so that the first screen stays that of the paper."""
+    popover = st.popover("More curves", key="more_curves", on_change="rerun", width="stretch")
+    if not popover.open:
+        return
+    with popover:
+        heights = dict(HEIGHTS)
+        if not display.known:
+            heights["h1_error"] += " (needs an exact solution)"
+        about = (
+            "The H¹ error is the relative L² error of the gradient. "
+            "The condition number and the numerical rank are those of one network's least-squares matrix."
+        )
+        st.radio("Curves of", heights, format_func=heights.__getitem__, **kept("curves", about))
+        about = "The power of the axis that each curve follows, fitted to its later half and before it levels off."
+        st.checkbox("Observed rates", **kept("rates", about))
+        st.button("Against seconds", on_click=_against_seconds, disabled=display.against == "seconds", width="stretch")
+
+
+def _against_seconds() -> None:
+    st.session_state["against"] = "seconds"
+
+
+def _axes_on_offer(display: Display) -> dict[str, str]:
+    """The paper's methods alone have its three axes. With a rival among them, time matters too."""
+    names = {_size_axis(), "n", "rm", display.against}
+    if not all(method_of(method).is_one_network for method in st.session_state["method"]):
+        names.add("seconds")
+    return {name: AXES[name] for name in ("m", "unknowns", "n", "rm", "seconds") if name in names}

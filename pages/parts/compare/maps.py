@@ -12,6 +12,7 @@ from pages.parts import views
 from pages.parts.compare import plotting
 from pages.parts.compare.display import Display
 from pages.parts.compare.message import Arrays, packed
+from pages.parts.screen_words import on_screen
 from pages.parts.widgets.component import from_files
 from rnn_core import Problem
 from rnn_core.figures import comparison as figures
@@ -19,6 +20,7 @@ from rnn_core.figures.style import Spec, look_of, plain
 from rnn_core.reports import pictures
 from rnn_core.reports.comparison import Comparison, Frame, Outcome, exact_picture
 from rnn_core.reports.pictures import Picture
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.settings import METHODS
 
 _NAMES = {"error": "|û − u|", "computed": "û", "exact": "u"}
@@ -62,7 +64,7 @@ def _message(shown: Comparison, display: Display) -> bytes:
 def _steps(shown: Comparison) -> tuple[dict[int, dict[str, Frame]], int]:
     """At each size, every method's largest frame that is no larger. Also the size of the step that was asked for.
 
-    The sizes are the networks' values of M, and beyond them the rounds of RNN-Patches.
+    The sizes are the networks' values of M, the rounds of RNN-Patches, and the unknowns of the other methods.
     """
     frames = {method: shown.frames(method) for method in shown.outcomes}
     if not frames:
@@ -98,14 +100,21 @@ def _card(shown: Comparison, method: str, display: Display, arrays: Arrays) -> S
     card: Spec = {"method": method, "name": METHODS[method], "colour": look.colour, "glyph": look.glyph}
     card["title"] = plain(card["name"])  # for Plotly, which reads HTML
     if method in shown.refusals:
-        return card | {"refusal": shown.refusals[method]}
+        return card | {"refusal": on_screen(shown.refusals[method])}
     outcome = shown.outcomes[method]
-    card["time"] = views.duration(outcome.seconds)
-    if method == "patches" or (method == "bp" and not shown.problem.domain.corners):
-        card["note"] = "our extension"  # the paper has RNN-BP on rectangles only
+    card["time"] = views.duration(outcome.frame.seconds)
+    card["note"] = _note(shown.problem, method)
     if display.points:
         card["points"] = arrays.add(outcome.points)
     return card
+
+
+def _note(problem: Problem, name: str) -> str:
+    """Where a method that is not the paper's comes from. The paper has RNN-BP on rectangles only."""
+    method = method_of(name)
+    if method.is_one_network:
+        return "our extension" if method == "bp" and not problem.domain.corners else ""
+    return "our extension" if method.refines else "your own" if method.is_own else "baseline"
 
 
 def _step(
@@ -119,7 +128,7 @@ def _step(
         maps[method] = {
             "size": frame.size,
             "error": views.scientific(frame.error),
-            "details": _details(frame),
+            "details": _details(method, frame),
             "scale": shared if display.shared else _scale([picture], display),
             "lattice": "fine" if picture.fine else "coarse",
             "codes": arrays.add(picture.codes),
@@ -129,7 +138,7 @@ def _step(
             "onOwnPoints": len(frame.patches) > 0 and frame is not shown.outcomes[method].frame,
             "patches": arrays.add(frame.patches) if display.patches and len(frame.patches) else None,
         }
-    if "patches" in frames:
+    if not all(method_of(method).rows for method in frames):
         return {"size": size, "label": f"{size:,} unknowns", "keep": False, "maps": maps}
     return {"size": size, "label": f"M = {size}", "keep": True, "maps": maps}
 
@@ -146,11 +155,13 @@ def _scale(drawn: Iterable[Picture], display: Display) -> Spec:
     return figures.colour_scale(extremes, display.log)
 
 
-def _details(frame: Frame) -> list[str]:
+def _details(method: str, frame: Frame) -> list[str]:
     details = []
     if frame.errors:
         details.append(f"max {views.scientific(frame.errors.half, 1)}")
     count = len(frame.patches) // 2
     if count:
         details.append("1 patch" if count == 1 else f"{count:,} patches")
+    elif not method_of(method).rows:
+        details.append(f"{frame.size:,} unknowns")
     return details

@@ -1,0 +1,48 @@
+"""The runs whose results make a curve against M, N or Rₘ through a given run."""
+
+import math
+from dataclasses import replace
+
+from rnn_core.solver.methods import method_of
+from rnn_core.solver.settings import FIELDS, Settings
+
+_M_STEPS = 12
+_N = (4, 8, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96)
+_RM = (0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
+_UNKNOWNS = (25, 50, 100, 200, 400, 800, 1600)  # a mesh is cheap, and needs many unknowns to show its rate
+
+
+def at_widest(run: Settings) -> Settings:
+    """The run at the end of its curve against M."""
+    return replace(run, m=max(run.m, Settings.m))
+
+
+def curve_through(run: Settings, name: str) -> list[Settings]:
+    """Runs that vary "m", "n" or "rm" around this one, in rising order."""
+    if name == "m":
+        return [replace(run, m=m) for m in _sizes(run)]
+    if name == "n":
+        return [replace(run, n=n) for n in _N if n <= max(48, run.n)]
+    least_doublings = 0 if run.hidden else 3  # one layer needs larger weights than two
+    scale = 2.0 ** max(least_doublings, math.ceil(math.log2(run.rm / 1.5)))
+    largest = FIELDS["rm"].bounds[1]
+    return [replace(run, rm=rm * scale) for rm in _RM if rm * scale <= largest]
+
+
+def short_curve_through(run: Settings, name: str) -> list[Settings]:
+    """For a slow method: two runs at a quarter and at half of this one's value, which cost no more than it does."""
+    value = getattr(run, name)
+    if name == "rm":
+        return [replace(run, rm=value / 4), replace(run, rm=value / 2)]
+    least = FIELDS[name].bounds[0]
+    return [replace(run, **{name: max(value // divisor, least)}) for divisor in (4, 2)]
+
+
+def _sizes(run: Settings) -> list[int]:
+    method = method_of(run.method)
+    widest = at_widest(run).m
+    if method.rows:
+        return [widest * step // _M_STEPS for step in range(1, _M_STEPS + 1)]
+    if "steps" in method.reads:  # it may train, so it is asked for nothing larger
+        return [widest // divisor for divisor in (16, 8, 4, 2, 1)]
+    return list(_UNKNOWNS)
