@@ -47,7 +47,7 @@ def show() -> None:
     _run_again_on_reconnecting()
 
 
-@st.fragment(run_every="1d")
+@st.fragment(run_every=24 * 3600)
 def _run_again_on_reconnecting() -> None:
     """After a lost connection the browser asks for a new run only if the page has a fragment with a timer.
 

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from rnn_core.errors import InputError, shown, unknown
+from rnn_core.problem.equations import Equation
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import to_record
 from rnn_core.solver.methods import method_of, settings_read_by
@@ -94,6 +95,12 @@ class Study:
         task = self.task
         problem = (frozenset(record.items()), frozenset(declared.items()))
         return problem, frozenset(task.probes), task.estimate, task.tuning, task.measures
+
+    @cached_property
+    def equation(self) -> Equation:
+        """The fullest form that the equation takes in the runs. At one value of a parameter, a term may drop out."""
+        equations = [self.task.problem_for(run).equation for run in self._some_valid_runs()]
+        return max([self.problem.equation, *equations], key=lambda equation: len(equation.text))
 
     @property
     def values(self) -> dict[str, Axis]:

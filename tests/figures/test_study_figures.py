@@ -188,7 +188,7 @@ def test_ticks_are_plain_numbers_or_powers_of_ten():
 
 
 def test_a_narrow_map_breaks_its_heading_into_lines():
-    (heading,) = drawn(GRID, only="bp", width=220).layout.annotations
+    (heading,) = drawn(GRID, only="bp", width=280).layout.annotations
     assert heading.text.replace("\xa0", " ").split("<br>")[1:] == ["★ 1.0e-06", "at M = 100, N = 8"]
 
 

@@ -386,3 +386,22 @@ def test_measures_and_new_settings_are_swept_plotted_and_linked():
     assert figures(opened(**app.query_params)) == figures(app)
     app.selectbox(key="metric").set_value("error_unknowns").run()
     assert figures(app)[0]["layout"]["xaxis"]["title"]["text"] == "Unknowns"
+
+
+def test_values_and_probes_take_units_and_the_figure_gives_them():
+    link = {
+        "equation": "elliptic(diffusion=a)",
+        "domain": "rectangle(0,w,0,1)",
+        "boundary": "left:dirichlet(20);right:dirichlet(0);rest:neumann(0)",
+        "parameters": "a=1;w=1",
+        "sweep": "param_w,param_a",
+        "param_w_values": "500, 2000 mm",
+        "param_a_values": "1, 2",
+        "probes": "u(250 mm, 0.5)",
+    }
+    app = opened(**LINEAR | link | {"method": "scaling", "n": "12", "m": "80", "up": "none"})
+    assert curve(app, "RNN-Scaling")["x"] == [0.5, 2]
+    assert curve(app, "RNN-Scaling")["y"] == pytest.approx([10, 17.5], rel=1e-2)
+    titles = [figures(app)[0]["layout"][axis]["title"]["text"] for axis in ("xaxis", "yaxis")]
+    assert titles == ["w (m)", "u(250 mm, 0.5) (°C)"]
+    assert "−Δu" not in app.code[0].value  # which is the equation at a = 1 alone

@@ -35,7 +35,7 @@ def _problem(study: Study) -> str:
     parts = []
     if problem.example:
         parts.append(f"Example {record['example']} of Zhou and Sheng")
-    parts.append(f"{problem.equation.text} on {record.get('domain', problem.domain.text)}")
+    parts.append(f"{study.equation.text} on {record.get('domain', problem.domain.text)}")
     if problem.equation not in EQUATIONS:
         parts += _coefficients(record["equation"], problem.equation)
     if problem.exact is not None:

@@ -15,6 +15,7 @@ _MANY = 4000  # past this many points SVG is slow
 _MOST_TICKS = 7
 _CELL_FONT = 10  # pixels: the least at which a cell's number is worth drawing
 _MAP_MARGINS = {"l": 10, "r": 10, "t": 48, "b": 120}
+_NARROW = 0.65  # of the guessed width, which a heading must fit so that a smaller window does not cut it
 _LINE = 19  # pixels
 _AXIS_WIDTH = 70  # pixels that a map's upright axis takes
 
@@ -87,7 +88,7 @@ def _maps(chart: Chart, names: Sequence[str], width: int) -> Figure:
     across, up = chart.axes
     map_width = (width - _AXIS_WIDTH) / len(names)
     # Every map of the chart leaves room for the longest heading, so that maps drawn apart still line up.
-    headings = {name: chart.heading(name, map_width / FONT) for name in chart.series}
+    headings = {name: chart.heading(name, _NARROW * map_width / FONT) for name in chart.series}
     more_lines = max(map(len, headings.values()), default=1) - 1
     margins = _MAP_MARGINS | {"t": _MAP_MARGINS["t"] + _LINE * more_lines}
     map_height = HEIGHT - _MAP_MARGINS["t"] - _MAP_MARGINS["b"]

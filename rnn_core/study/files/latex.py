@@ -181,7 +181,7 @@ def _value(column: str, value: Any) -> str:
 def _problem(study: Study) -> str:
     problem = study.problem
     record = to_record(problem)
-    parts = [f"${problem.equation.latex} = f$"]
+    parts = [f"${study.equation.latex} = f$"]
     if "example" in record:
         parts.insert(0, f"Example {record.pop('example')} of Zhou and Sheng (arXiv:2407.18457)")
     if not problem.equation.coefficients:
