@@ -14,7 +14,7 @@ from rnn_core.operators import Array
 from rnn_core.problem.layout import Border
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers import fields
-from rnn_core.solver.answers.digits import MOST_DIGITS, Estimated, supported_digits, supported_text
+from rnn_core.solver.answers.digits import MOST_DIGITS, Estimated, HasError
 from rnn_core.solver.answers.estimates import Estimator
 from rnn_core.solver.answers.largest import Sense
 from rnn_core.solver.answers.quantities import QUANTITIES, why_absent
@@ -36,8 +36,8 @@ class FieldName:
 
 
 @dataclass(frozen=True)
-class Answer:
-    """A named number for the page, and where it is found. `value`, `error` and `is_sure` are as in `Estimated`."""
+class Answer(HasError):
+    """A named number for the page, and where it is found."""
 
     name: str
     label: str
@@ -49,18 +49,6 @@ class Answer:
     @classmethod
     def of(cls, name: str, label: str, number: Estimated, place: Pair | None = None) -> "Answer":
         return cls(name, label, number.value, number.error, number.is_sure, place)
-
-    @property
-    def infinite(self) -> bool:
-        return not math.isfinite(self.value)
-
-    @property
-    def digits(self) -> int:
-        return supported_digits(self.value, self.error)
-
-    @property
-    def text(self) -> str:
-        return supported_text(self.value, self.error, self.is_sure)
 
 
 def fields_of(problem: Problem) -> dict[str, FieldName]:

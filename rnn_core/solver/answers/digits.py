@@ -9,9 +9,8 @@ MOST_DIGITS = 14
 _PLAIN_DIGITS = 6  # a number below 10 to this power is written out: 1200, and not 1.2e+03
 
 
-@dataclass(frozen=True)
-class Estimated:
-    """A number read from a solution.
+class HasError:
+    """A number read from a solution, for a record that has these three fields.
 
     value: ±inf if the true value is infinite, and NaN if infinities of both signs meet.
     error: about the most by which it may be off, in its own units.
@@ -20,7 +19,7 @@ class Estimated:
 
     value: float
     error: float
-    is_sure: bool = True
+    is_sure: bool
 
     @property
     def infinite(self) -> bool:
@@ -33,6 +32,13 @@ class Estimated:
     @property
     def text(self) -> str:
         return supported_text(self.value, self.error, self.is_sure)
+
+
+@dataclass(frozen=True)
+class Estimated(HasError):
+    value: float
+    error: float
+    is_sure: bool = True
 
 
 def supported_digits(value: float, error: float) -> int:

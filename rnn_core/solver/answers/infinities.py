@@ -26,11 +26,14 @@ from rnn_core.solver.singular.exponents import exponents_at
 from rnn_core.solver.singular.level import is_constant
 from rnn_core.solver.space import Fit
 
-_RADII = 10.0 ** -np.arange(4, 9)  # of a spot's reach: where growth is looked for
+_RADII = np.geomspace(1e-4, 1e-8, 5)  # of a spot's reach: where growth is looked for
 _STEADY = 0.98  # each step of growth is at least this part of the step before: a logarithm's are equal
 _SLACK = 0.7  # and the last ratio of two steps is at least this part of the first
 _SLOW = 0.05  # a power of r below this is hard to tell from a logarithm
 _VISIBLE = 1e-4  # of a quantity's typical size: less growth than this is taken for the error of the fit
+_BELOW = 1e-6  # an exponent must be this far below a quantity's order to make it unbounded
+_MODE_NOISE = 1e-10  # of the variation of u: the coefficient of a mode that is not there
+_MODE_ROUNDING = 1e-12  # and of the size of u, since rows near a corner magnify the rounding of their data
 _MET = 1e-7  # of the variation of u: a boundary condition that is met this closely hides no singular function
 
 
@@ -45,8 +48,7 @@ def infinite_signs(problem: Problem, fit: Fit, quantity: Quantity, spots: Sequen
     visible = _VISIBLE * scales.typical(quantity)
     found = []
     for spot, values in zip(spots, on_rays(problem, apply, quantity, spots, _RADII), strict=True):
-        beside = ray_places(spot, _RADII[:1]).ravel()
-        noise = scales.noise(quantity, problem.domain.from_xy(beside.real, beside.imag))
+        noise = _noise_in_modes(problem, quantity, spot, scales)
         signs = _growing_signs(problem, quantity, spot, values, visible + noise)
         may_hide = not signs and problem.exact is None and has_unbounded_mode(problem, quantity, spot)
         if may_hide and _misses_conditions(problem, fit, spot, scales):
@@ -61,7 +63,7 @@ def has_unbounded_mode(problem: Problem, quantity: Quantity, spot: Spot) -> bool
     """Whether the quantity would be infinite at the spot for all but special data."""
     if quantity.name == "laplacian" and not problem.equation.bends:  # the modes are harmonic
         return False
-    return bool(exponents_at(spot.junction, problem.layout, quantity.order - 1e-6))
+    return bool(exponents_at(spot.junction, problem.layout, quantity.order - _BELOW))
 
 
 def _is_loaded(problem: Problem, spot: Spot) -> bool:
@@ -87,6 +89,21 @@ def _is_plainly_infinite(problem: Problem, quantity: Quantity, spot: Spot) -> bo
     if _is_loaded(problem, spot) and quantity.order >= _power_under_load(problem):
         return True
     return any(jump.place == junction.point for jump in jumps_of(problem))
+
+
+def _noise_in_modes(problem: Problem, quantity: Quantity, spot: Spot, scales: Scales) -> Array:
+    """In each direction, the growth from an unbounded mode that the data leaves out, and that û holds as noise.
+
+    Where there is no such mode it is 0, since a logarithm that is only noise is told by `forces_a_term`.
+    """
+    if problem.exact is not None or not has_unbounded_mode(problem, quantity, spot):
+        return np.zeros(len(spot.directions))
+    beside = ray_places(spot, _RADII[:1]).ravel()
+    points = problem.domain.from_xy(beside.real, beside.imag)
+    lowest = exponents_at(spot.junction, problem.layout, quantity.order - _BELOW)[0].real
+    magnified = _RADII[2] ** (lowest - quantity.order)  # where growth is first measured
+    coefficient = _MODE_NOISE * scales.variation + _MODE_ROUNDING * scales.size
+    return scales.noise(quantity, points) + coefficient * magnified * scales.gain(quantity, points)
 
 
 def _growing_signs(problem: Problem, quantity: Quantity, spot: Spot, values: Array, visible: Array) -> set[int]:

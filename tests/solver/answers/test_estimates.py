@@ -72,14 +72,14 @@ def test_moments_hold_their_errors():
 
 def test_two_solves_that_agree_do_not_vouch_for_a_poor_solution():
     solution = solved(FIN)
-    doubted = replace(solution.assessment, estimate=1e-3, size=1.0, second=solution.fit)
+    doubted = replace(solution.assessment, estimate=1e-3, size=1.0, varying=None, second=solution.fit)
     for text in FIN_VALUES:
         assert read_probe(text).estimated(solution, doubted).error > 5e-4, text
 
 
 def test_without_a_second_fit_a_derivative_is_trusted_less():
     solution = solved(FIN)
-    alone = replace(solution.assessment, estimate=1e-8, size=1.0, second=None)
+    alone = replace(solution.assessment, estimate=1e-8, size=1.0, varying=None, second=None)
     value, slope = (read_probe(text).estimated(solution, alone) for text in ("u(0.3, 0.4)", "u_x(0.3, 0.4)"))
     assert 1e-8 < value.error < slope.error < 1e-4
 

@@ -66,6 +66,14 @@ def test_a_reentrant_corner_is_singular_only_if_the_data_excites_it(settings, le
     assert math.isfinite(measured("max(flux)", solved(even, settings)))
 
 
+@pytest.mark.parametrize("level", [0, 1e6])
+def test_a_faint_logarithm_counts_and_a_mode_that_is_noise_does_not(level):
+    forced = Problem.from_data("poisson", 0, {"left": Dirichlet(level), "top": Neumann(1e-5), "rest": Neumann()})
+    assert measured("max(flux)", solved(forced, PATCHES)) == math.inf
+    plane = Problem.from_data("poisson", 0, Dirichlet(f"{level} + 1e-3 x"), L_SHAPE)
+    assert math.isfinite(measured("max(u_xx)", solved(plane, Settings("patches"))))
+
+
 def test_a_raised_plate_has_an_infinite_moment_under_a_small_load():
     problem = Problem.from_data(Plate(), 0, Clamped(100), point_loads={(0.5, 0.5): 1e-5})
     assert measured("max(moment)", solved(problem, PATCHES)) == math.inf
