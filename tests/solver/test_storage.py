@@ -35,6 +35,8 @@ from rnn_core import (
     save,
     solve,
 )
+from rnn_core.solver.settings import METHODS
+from rnn_core.solver.solution import solve_together
 from rnn_core.solver.storage import archive
 from rnn_core.solver.storage.pickles import held_bytes
 
@@ -113,6 +115,12 @@ def test_a_solution_comes_back_to_the_last_bit(name, tmp_path):
         for order in ((0, 0), (1, 1)):
             np.testing.assert_array_equal(again(points.x, points.y, *order), solution(points.x, points.y, *order))
     assert load(saved(solution.problem, tmp_path)) == solution.problem
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_built_in_method_is_saved(method, tmp_path):
+    (solution,) = solve_together(example("1.1"), [replace(SMALL, method=method, steps=3, max_patches=4)])
+    assert np.array_equal(load(saved(solution, tmp_path)).values, solution.values)
 
 
 def test_a_loaded_solution_gives_the_same_answers_and_the_same_file(tmp_path):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 from rnn_core.errors import InputError, shown
 from rnn_core.problem.problem import Problem
@@ -41,26 +42,25 @@ def problem_record(problem: Problem) -> Record:
 def problem_from(record: Record, checked: bool = False) -> Problem:
     """A stored problem passed its checks when it was made, and stays readable if a later version checks more."""
     texts = {key: text for key, text in record.items() if key not in ("example", "k")}
-    problem = _spelled_problem(tuple(texts.items()), checked)
+    statement = read_statement(texts)
+    if unknown := texts.keys() - statement.record.keys():
+        raise NewerError(f"Its problem has a part {shown(min(unknown))}")
+    problem = Problem.from_statement(statement, checked)
     return replace(problem, example=(str(record["example"]), record["k"])) if "example" in record else problem
-
-
-@lru_cache(maxsize=32)
-def _spelled_problem(texts: tuple[tuple[str, str], ...], checked: bool) -> Problem:
-    """The cache serves a worker, which gets the same problem with each batch."""
-    statement = read_statement(dict(texts))
-    for key, _ in texts:
-        if key not in statement.record:
-            raise NewerError(f"Its problem has a part {shown(key)}")
-    return Problem.from_statement(statement, checked)
 
 
 def has_record(problem: Problem) -> bool:
     """False for a problem that no text spells, such as one with a user's own subclass of an equation."""
     try:
-        return problem_from(problem_record(problem)) == problem
+        return _read_back(tuple(problem_record(problem).items())) == problem
     except InputError:
         return False
+
+
+@lru_cache(maxsize=32)
+def _read_back(entries: tuple[tuple[str, Any], ...]) -> Problem:
+    """The cache serves a sweep, which pickles the same problem with each batch."""
+    return problem_from(dict(entries))
 
 
 def settings_record(settings: Settings) -> Record:
