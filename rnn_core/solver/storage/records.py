@@ -45,8 +45,8 @@ def problem_from(record: Record, checked: bool = False) -> Problem:
     statement = read_statement(texts)
     if unknown := texts.keys() - statement.record.keys():
         raise NewerError(f"Its problem has a part {shown(min(unknown))}")
-    problem = Problem.from_statement(statement, checked)
-    return replace(problem, example=(str(record["example"]), record["k"])) if "example" in record else problem
+    example = (str(record["example"]), record["k"]) if "example" in record else None
+    return replace(Problem.from_statement(statement, checked), example=example)
 
 
 def has_record(problem: Problem) -> bool:
