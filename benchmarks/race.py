@@ -14,7 +14,7 @@ from pathlib import Path
 import torch
 
 from benchmarks.peers.cases import CASES, Case
-from benchmarks.peers.chebyshev import CHEBYSHEV
+from benchmarks.peers.classics import CHEBYSHEV, FEM
 from benchmarks.peers.ours import OURS
 from benchmarks.peers.search import TARGET, Effort, Trial, front, run, search
 from benchmarks.report import ms, table
@@ -23,7 +23,6 @@ from benchmarks.timing import median_seconds, settle
 try:
     from benchmarks.peers.chart import draw
     from benchmarks.peers.fastlsq import FASTLSQ
-    from benchmarks.peers.fem import FEM
     from benchmarks.peers.pyrfm import PYRFM
 except ModuleNotFoundError as missing:
     sys.exit(f"The race needs {missing.name}. Install the peers with: pip install -e '.[bench]'")
@@ -63,7 +62,7 @@ def times_table(results: Mapping[str, Results]) -> str:
 
 
 def settings_table(results: Mapping[str, Results]) -> str:
-    """Size is the number of features, of squares a side, or of interior points a direction."""
+    """Size is the number of features, of finite element unknowns, or of interior points a direction."""
     rows = [["Problem", "Solver", "Size", "Settings", "Error"]]
     for title, fronts in results.items():
         for name, trials in fronts.items():

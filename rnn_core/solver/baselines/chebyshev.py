@@ -13,12 +13,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import scipy.linalg
 import torch
-from numpy.polynomial.chebyshev import chebder, chebpts1, chebvander
+from numpy.polynomial.chebyshev import chebder, chebpts1, chebval, chebvander
 
 from rnn_core.errors import InputError
 from rnn_core.geometry.edges import Points
@@ -36,6 +36,7 @@ from rnn_core.solver.stored import Record, array_of, storable
 
 _INSTEAD = "Use finite elements or RNN-Patches."
 _SIDES = ((0, -1), (0, 1), (1, -1), (1, 1))  # each as the axis across it, and the end of that axis
+_SAMPLES = np.array([0.02, 0.21, 0.5, 0.73, 0.97])  # fractions of an edge
 _CHUNK = 20_000  # points at a time
 _MOST_A_DIRECTION = 400
 
@@ -225,20 +226,26 @@ class _Collocation:
         in_s, in_t = (line.derivatives for line in self.lines)
         return np.sum([c * (in_s[i] @ numbers @ in_t[j].T) for (i, j), c in self._terms.items()], axis=0)
 
-    def matrix(self) -> Array:
-        """Σ c Dₓⁱ ⊗ D_yʲ. A product with the identity has only n³ entries, and is added through a diagonal view."""
+    def matrix(self, row_factors: Array | float = 1.0) -> Array:
+        """Σ c Dₓⁱ ⊗ D_yʲ, with each row times its entry of `row_factors` (nₓ, n_y).
+
+        A product with the identity has only n³ entries, and is added through a diagonal view.
+        """
         n, m = self._counts
         blocks = np.zeros((n, m, n, m))
-        for (i, j), c in self._terms.items():
-            in_s = self.lines[0].derivatives[i][:, :n]
+        mixed_first = sorted(self._terms, key=min, reverse=True)
+        for i, j in mixed_first:
+            in_s = self.lines[0].derivatives[i][:, None, :n]
             in_t = self.lines[1].derivatives[j][:, :m]
-            factor = np.broadcast_to(c, (n, m))[..., None]
+            factor = (np.ones((n, m)) * self._terms[i, j] * row_factors)[..., None]
             if j == 0:
-                np.einsum("abcb->abc", blocks)[...] += factor * in_s[:, None, :]
+                np.einsum("abcb->abc", blocks)[...] += factor * in_s
             elif i == 0:
                 np.einsum("abad->abd", blocks)[...] += factor * in_t
+            elif (i, j) == mixed_first[0]:
+                np.multiply((factor * in_s)[..., None], in_t[:, None, :], out=blocks)
             else:
-                blocks += (factor * in_s[:, None, :])[..., None] * in_t[:, None, :]
+                blocks += (factor * in_s)[..., None] * in_t[:, None, :]
         return blocks.reshape(n * m, n * m)
 
     def solve(self) -> Array:
@@ -252,15 +259,14 @@ class _Collocation:
             left_over = self.target - in_s @ first - first @ np.transpose(in_t)  # one refinement regains two digits
             return first + scipy.linalg.solve_sylvester(in_s, np.transpose(in_t), left_over)
 
-        matrix = self.matrix()
-        if self._problem.floating:  # adding the mean of U to every row takes the constant out of the null space
-            matrix += (np.median(abs(matrix.diagonal())) or 1.0) / len(matrix) ** 2
         # Rows near the edges are larger by many orders, which would mislead the pivoting.
-        row_sizes = np.maximum(matrix.max(axis=1), -matrix.min(axis=1))
-        matrix /= row_sizes[:, None]
-        found, failed = torch.linalg.solve_ex(
-            torch.from_numpy(matrix), torch.from_numpy(self.target.ravel() / row_sizes)
-        )
+        sizes_in_s, sizes_in_t = ([abs(each).max(axis=1) for each in line.derivatives] for line in self.lines)
+        row_sizes = sum(abs(c) * sizes_in_s[i][:, None] * sizes_in_t[j] for (i, j), c in self._terms.items())
+        matrix = self.matrix(1 / row_sizes)
+        if self._problem.floating:  # adding the mean of U to every row takes the constant out of the null space
+            matrix += 1 / len(matrix) ** 2
+        target = (self.target / row_sizes).ravel()
+        found, failed = torch.linalg.solve_ex(torch.from_numpy(matrix), torch.from_numpy(target))
         if failed:
             raise InputError("The Chebyshev system is singular at this size. Try another M.")
         return found.numpy().reshape(n, m)
@@ -277,8 +283,8 @@ class _Collocation:
             for k, (condition, series) in enumerate(zip(conditions, all_series, strict=True)):
                 row = self._counts[axis] + depth * (end > 0) + k
                 weight = 1e-20 ** (len(condition.weights) - 1)
-                np.moveaxis(total, axis, 0)[row] += weight * (along.from_series @ series)
-                np.moveaxis(weights, axis, 0)[row] += weight
+                (total.T if axis else total)[row] += weight * (along.from_series @ series)
+                (weights.T if axis else weights)[row] += weight
         return total / np.where(weights > 0, weights, 1.0)
 
 
@@ -298,31 +304,32 @@ def _borders_by_side(problem: Problem) -> list[list[Border]]:
 
 def _end_conditions(problem: Problem, borders: list[Border], axis: int, end: int) -> tuple[_EndCondition, ...]:
     """The conditions of one side, each scaled so that its highest derivative has the weight 1."""
-    fractions = np.array([0.02, 0.21, 0.5, 0.73, 0.97])
     found = []
     for border in borders:
-        x, y = border.edge.place(fractions)
-        constraints = problem.layout.constraints(border, fractions)
+        x, y = border.edge.place(_SAMPLES)
+        constraints = problem.layout.constraints(border, _SAMPLES)
         if problem.equation.bends and constraints[0].order > 0:
             raise _NotSeparableError(f"cannot take a free edge ({border.edge.name}), whose conditions act along it too")
         conditions = []
         for constraint in constraints:
-            across = _across(constraint.operator_at(x, y), constraint.order, axis, problem.domain.half[axis], x.size)
-            with np.errstate(all="ignore"):
-                weights = across / across[-1]
-            if not np.allclose(weights, weights[:, :1], rtol=1e-12, atol=0):
-                raise _NotSeparableError(f"needs α/a to be constant along an edge, and it varies on {border.edge.name}")
-            conditions.append(_EndCondition(end, tuple(weights[:, 0].tolist())))
+            weights = [0.0] * constraint.order + [1.0]
+            if constraint.alpha is not None:
+                operator = constraint.operator_at(x, y)
+                with np.errstate(all="ignore"):
+                    ratios = operator[0, 0] / _leading(problem, operator, 1, axis)
+                if not np.ptp(ratios) <= 1e-12 * abs(ratios[0]):
+                    raise _NotSeparableError(f"needs α/a constant along an edge, and it varies on {border.edge.name}")
+                weights[0] = float(ratios[0])
+            conditions.append(_EndCondition(end, tuple(weights)))
         found.append(tuple(conditions))
     if len(set(found)) > 1:
         raise _NotSeparableError(f"needs one kind of condition along each side, and {borders[0].edge.name} has two")
     return found[0]
 
 
-def _across(operator: Operator, order: int, axis: int, half: float, count: int) -> Array:
-    """(order + 1, count): the operator's coefficients of the derivatives across the edge, in s."""
-    orders = [(k, 0) if axis == 0 else (0, k) for k in range(order + 1)]
-    return np.array([np.broadcast_to(operator.get(each, 0.0), count) / half ** sum(each) for each in orders])
+def _leading(problem: Problem, operator: Operator, order: int, axis: int) -> Any:
+    """The operator's coefficient of the derivative of this order across the edge, in s."""
+    return operator[(0, order) if axis else (order, 0)] / problem.domain.half[axis] ** order
 
 
 def _edge_series(problem: Problem, borders: list[Border], axis: int, end: int, count: int) -> list[Array]:
@@ -331,31 +338,35 @@ def _edge_series(problem: Problem, borders: list[Border], axis: int, end: int, c
     It is interpolated at points that leave out the corners, where data may jump. A simply supported edge prescribes
     u_nn + ν u_tt, and its u_tt is known from the prescribed u.
     """
-    nodes = chebpts1(count)
-    points = problem.domain.from_mapped(*[np.full(count, float(end)), nodes][:: 1 - 2 * axis])
-    half = problem.domain.half
-    along_twice = (0, 2) if axis == 0 else (2, 0)
+    nodes, to_series = _interpolation(count)
+    across = np.full(count, float(end))
+    points = problem.domain.from_mapped(*((nodes, across) if axis else (across, nodes)))
+    position = points.x if axis else points.y
     data = np.empty((problem.equation.half_order, count))
     tangential = np.zeros_like(data)
     for border in borders:
         low, high = sorted(place[1 - axis] for place in border.edge.ends)
-        position = (points.y, points.x)[axis]
-        own = points.where((low <= position) & (position <= high))
-        index = (low <= position) & (position <= high)
-        if not own.size:
-            continue
-        for k, constraint in enumerate(problem.layout.constraints(border, border.edge.nearest(own.x, own.y))):
-            operator = constraint.operator_at(own.x, own.y)
-            leading = _across(operator, constraint.order, axis, half[axis], own.size)[-1]
-            given = finite(constraint.values(own.x, own.y)[0], own, f"The boundary data ({border.edge.name})")
-            data[k, index] = given / leading
-            tangential[k, index] = operator.get(along_twice, 0.0) / leading
-    to_series = chebvander(nodes, count - 1).T * (2 / count)  # by the discrete orthogonality of Tₖ at these points
-    to_series[0] /= 2
+        own = (low <= position) & (position <= high)
+        x, y = points.x[own], points.y[own]
+        for k, constraint in enumerate(problem.layout.constraints(border, _SAMPLES[0])):
+            operator = constraint.operator_at(x, y)
+            leading = _leading(problem, operator, constraint.order, axis)
+            data[k, own] = constraint.values(x, y)[0] / leading
+            tangential[k, own] = operator.get((2, 0) if axis else (0, 2), 0.0) / leading
+    finite(data.sum(axis=0), points, f"The boundary data ({borders[0].edge.name})")
     if tangential.any():
-        bending = chebder(to_series @ data[0], 2, 1 / half[1 - axis])
-        data -= tangential * (chebvander(nodes, len(bending) - 1) @ bending)
+        bending = chebder(to_series @ data[0], 2, 1 / problem.domain.half[1 - axis])
+        data -= tangential * chebval(nodes, bending)
     return [to_series @ values for values in data]
+
+
+@lru_cache(maxsize=32)
+def _interpolation(count: int) -> tuple[Array, Array]:
+    """Chebyshev points of the first kind, and the matrix from values there to a series, by discrete orthogonality."""
+    nodes = chebpts1(count)
+    to_series = chebvander(nodes, count - 1).T * (2 / count)
+    to_series[0] /= 2
+    return nodes, to_series
 
 
 def _means(count: int) -> Array:
