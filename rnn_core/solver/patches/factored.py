@@ -112,7 +112,7 @@ class FactoredProblem:
 
         Without a problem, those are zero.
         """
-        first = self._pass(source, problem and problem.layout)
+        first = self._pass(source, problem.layout if problem else None)
         return self._improved(first, source, problem)
 
     def solve_own(self) -> Solved:
@@ -134,7 +134,7 @@ class FactoredProblem:
 
     def _improved(self, first: _Pass, source: Array, problem: Problem | None) -> Solved:
         """The first pass, followed by those that the loose motions and rounding call for."""
-        layout = problem and problem.layout
+        layout = problem.layout if problem else None
         owner = problem or self.prepared.problem
         last = first
         least_size = rounding = 0.0
