@@ -1,10 +1,10 @@
 """Formulas in x and y as people type them. The text is parsed, never executed."""
 
-from .formula import Formula, OpenFormula, constant, stated
-from .names import UnknownNameError, name_latex
-from .narrow import NarrowPlace
-from .reading import Values
-from .switches import Switches
+from rnn_core.formula.features.peaks import NarrowPlace
+from rnn_core.formula.features.switches import Switches
+from rnn_core.formula.formula import Formula, OpenFormula, constant, stated
+from rnn_core.formula.names import UnknownNameError, name_latex
+from rnn_core.formula.parse.reading import Values
 
 __all__ = [
     "Formula",

@@ -2,25 +2,25 @@
 
 import math
 
-from . import tree
-from .functions import BESSEL, FUNCTIONS
-from .parser import filled
-from .tree import Node
+from rnn_core.formula import tree
+from rnn_core.formula.functions import BESSEL, FUNCTIONS
+from rnn_core.formula.parse.parser import from_template
+from rnn_core.formula.tree import Node
 
 
 def partial(node: Node, index: int) -> Node:
     """∂node/∂(argument `index`), for a function, a divisor or a power."""
     if node.op == "/":
-        return filled("-x^(-2)", node.args)
+        return from_template("-x^(-2)", node.args)
     if node.op in BESSEL and index == 1:
         return _bessel_slope(node)
     if node.op != "^":
-        return filled(FUNCTIONS[node.op].partials[index], node.args)
+        return from_template(FUNCTIONS[node.op].partials[index], node.args)
     base, exponent = node.args
     if index == 1:
-        return node if base == tree.E else filled("x^y*ln(x)", node.args)
+        return node if base == tree.E else from_template("x^y*ln(x)", node.args)
     if exponent.constant is None:
-        return filled("y*x^(y - 1)", node.args)
+        return from_template("y*x^(y - 1)", node.args)
     if exponent.constant in (0, 1):  # ends the chain before 0 * x^-1, which has no value at zero
         return exponent
     return tree.product([exponent, tree.power(base, tree.number(exponent.constant - 1))])
@@ -29,7 +29,7 @@ def partial(node: Node, index: int) -> Node:
 def _bessel_slope(node: Node) -> Node:
     """J'ₙ = (Jₙ₋₁ - Jₙ₊₁)/2, likewise for Y; I'ₙ = (Iₙ₋₁ + Iₙ₊₁)/2; K'ₙ = -(Kₙ₋₁ + Kₙ₊₁)/2."""
     neighbours = tuple(_bessel_of_order(node, step) for step in (-1, 1))
-    return filled(FUNCTIONS[node.op].partials[1], neighbours)
+    return from_template(FUNCTIONS[node.op].partials[1], neighbours)
 
 
 def _bessel_of_order(node: Node, step: int) -> Node:
@@ -54,7 +54,7 @@ def zero_at_poles(node: Node) -> Node | None:
     if (power := _leading_power(node)) and power[1] < 0:
         return power[0]
     pole = FUNCTIONS[node.op].pole if node.op in FUNCTIONS else None
-    return filled(pole, node.args) if pole else None
+    return from_template(pole, node.args) if pole else None
 
 
 def zero_at_cusps(node: Node, below_power: float = math.inf) -> Node | None:
@@ -65,7 +65,7 @@ def zero_at_cusps(node: Node, below_power: float = math.inf) -> Node | None:
     if (power := _leading_power(node)) and power[1] % 1 and power[1] < below_power:
         return power[0]
     cusp = FUNCTIONS[node.op].cusp if node.op in FUNCTIONS else None
-    return filled(cusp, node.args) if cusp else None
+    return from_template(cusp, node.args) if cusp else None
 
 
 def _leading_power(node: Node) -> tuple[Node, float] | None:

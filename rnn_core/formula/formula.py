@@ -9,21 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rnn_core.errors import InputError, shown
+from rnn_core.formula import polar, taylor, tree
+from rnn_core.formula.features.branches import branch_at
+from rnn_core.formula.features.breaks import breaks
+from rnn_core.formula.features.grid_zeros import Curve, CurveGrid, Grid
+from rnn_core.formula.features.level_sets import Box
+from rnn_core.formula.features.peaks import NarrowPlace, narrow_places
+from rnn_core.formula.features.singularities import first_singularity, is_entire
+from rnn_core.formula.features.switches import Switches, switches
+from rnn_core.formula.names import UnknownNameError
+from rnn_core.formula.parse import reading
+from rnn_core.formula.parse.reading import Values
+from rnn_core.formula.parse.words import Scope
+from rnn_core.formula.printing.derivatives import derived
+from rnn_core.formula.printing.python import python
 from rnn_core.operators import Array, Order
-
-from . import polar, reading, taylor, tree
-from .breaks import breaks
-from .derived import derived
-from .levels import Box
-from .names import UnknownNameError
-from .narrow import NarrowPlace, narrow_places
-from .python import python
-from .reading import Values
-from .sides import on_side
-from .switches import Switches, switches
-from .trouble import is_entire, trouble
-from .words import Scope
-from .zeros import Band, Curve, Grid
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -84,26 +84,26 @@ class Formula:
         values = taylor.plan(self._tree, wanted)(np.asarray(x, np.float64), np.asarray(y, np.float64))
         return dict(zip(wanted, values, strict=True))
 
-    def trouble(self, x: Array, y: Array, inside: NDArray[np.bool_], smooth: bool) -> str | None:
+    def singularity_on_grid(self, x: Array, y: Array, inside: NDArray[np.bool_], smooth: bool) -> str | None:
         """A sentence on a pole inside the domain, or if `smooth` also on a kink or a jump. None if none is found.
 
         x (n, 1) and y (1, n) are an increasing grid, and `inside` (n, n) marks its samples in the domain.
         """
-        return trouble(self._tree, Grid(x, y, inside), smooth)
+        return first_singularity(self._tree, Grid(x, y, inside), smooth)
 
-    def trouble_along(self, curve: Curve, parameters: Array, smooth: bool) -> str | None:
-        """As `trouble`, for the points (x, y) = curve(parameter) of an edge, whose parameter runs from 0 to 1."""
-        band = Band(curve, parameters)
-        sentence = trouble(self._tree, band, smooth)
+    def singularity_along(self, curve: Curve, parameters: Array, smooth: bool) -> str | None:
+        """The same for the points (x, y) = curve(parameter) of an edge, whose parameter runs from 0 to 1."""
+        band = CurveGrid(curve, parameters)
+        sentence = first_singularity(self._tree, band, smooth)
         if sentence and smooth and not self.breaks_along(curve):  # the parts' kinks cancel, as in abs(x)^2
-            return trouble(self._tree, band, smooth=False)
+            return first_singularity(self._tree, band, smooth=False)
         return sentence
 
     def switches(self, box: Box) -> Switches:
         """The lines and circles through the box ((x0, x1), (y0, y1)) across which the formula jumps or kinks."""
         return switches(self._tree, _hashable(box))
 
-    def on_side(self, x: float, y: float, box: Box | None = None) -> "Formula":
+    def branch_at(self, x: float, y: float, box: Box | None = None) -> "Formula":
         """The formula with its switches on lines and circles set as they are at (x, y).
 
         It equals this one in the part of the box that `switches` cuts out around the point, and holds the limits from
@@ -111,7 +111,9 @@ class Formula:
         """
         if box is not None and self.switches(box).crowded:
             return self
-        return _of(on_side(self._tree, float(x), float(y)))
+        return _of(branch_at(self._tree, float(x), float(y)))
+
+    on_side = branch_at
 
     def breaks_along(self, curve: Curve) -> tuple[float, ...]:
         """The rising fractions in (0, 1) at which it jumps, kinks or has a cusp on (x, y) = curve(fraction)."""
@@ -233,6 +235,6 @@ def _derived_latex(node: tree.Node, terms: tuple[tuple[Order, float], ...]) -> s
 
 @functools.lru_cache(maxsize=256)
 def _latex(node: tree.Node) -> str:
-    from .latex import latex  # SymPy is slow to import, and solving does not need it
+    from rnn_core.formula.printing.latex import latex  # SymPy is slow to import, and solving does not need it
 
     return latex(node)

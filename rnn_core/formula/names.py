@@ -6,9 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 
 from rnn_core.errors import InputError, shown
-
-from .functions import SPELLINGS
-from .tree import NAMES
+from rnn_core.formula.functions import SPELLINGS
+from rnn_core.formula.tree import NAMES
 
 MAX_NAME_LENGTH = 40
 # Longest first, so that sinh is not sin h.

@@ -6,8 +6,8 @@ Nothing after this step knows of them, so the tip of r and the branch cut of θ 
 formula that was typed in x and y.
 """
 
-from . import tree
-from .tree import Node
+from rnn_core.formula import tree
+from rnn_core.formula.tree import Node
 
 NAMES = ("r", "theta")
 

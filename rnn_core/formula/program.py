@@ -10,7 +10,7 @@ from rnn_core.operators import Array
 Step = tuple[Callable[..., Any], tuple[int, ...]]
 
 
-class Term(NamedTuple):
+class Scaled(NamedTuple):
     """`scale` times the array in `slot`, or just `scale`.
 
     Carrying the scale apart costs nothing when the program runs, and lets multiples of one array share it.
@@ -20,10 +20,10 @@ class Term(NamedTuple):
     slot: int | None = None
 
 
-ZERO = Term(0.0)
-ONE = Term(1.0)
-X_TERM = Term(1.0, 0)
-Y_TERM = Term(1.0, 1)
+ZERO = Scaled(0.0)
+ONE = Scaled(1.0)
+INPUT_X = Scaled(1.0, 0)
+INPUT_Y = Scaled(1.0, 1)
 
 
 class Program(NamedTuple):
@@ -48,28 +48,28 @@ class Recorder:
         self._slots: dict[Step | str, int] = {"x": 0, "y": 1}
         self._constants: dict[int, Array] = {}
 
-    def apply(self, function: Callable[..., Any], *terms: Term) -> Term:
-        return Term(1.0, self._record(function, *map(self._stored, terms)))
+    def apply(self, function: Callable[..., Any], *terms: Scaled) -> Scaled:
+        return Scaled(1.0, self._record(function, *map(self._stored, terms)))
 
-    def times(self, a: Term, b: Term, weight: float = 1.0) -> Term:
+    def times(self, a: Scaled, b: Scaled, weight: float = 1.0) -> Scaled:
         """a b weight. An exact zero stays zero even where the other factor is infinite."""
         if not (a.scale and b.scale):
             return ZERO
         scale = a.scale * b.scale * weight
         if a.slot is None or b.slot is None:
-            return Term(scale, b.slot if a.slot is None else a.slot)
-        return Term(scale, self._record(np.multiply, *sorted((a.slot, b.slot))))
+            return Scaled(scale, b.slot if a.slot is None else a.slot)
+        return Scaled(scale, self._record(np.multiply, *sorted((a.slot, b.slot))))
 
-    def total(self, terms: Iterable[Term]) -> Term:
+    def total(self, terms: Iterable[Scaled]) -> Scaled:
         scales: dict[int | None, float] = {}
         for scale, slot in terms:
             scales[slot] = scales.get(slot, 0.0) + scale
-        result, *rest = [Term(scale, slot) for slot, scale in scales.items() if scale] or [ZERO]
+        result, *rest = [Scaled(scale, slot) for slot, scale in scales.items() if scale] or [ZERO]
         for term in rest:
             result = self.apply(np.add, result, term)
         return result
 
-    def finish(self, terms: list[Term]) -> Program:
+    def finish(self, terms: list[Scaled]) -> Program:
         """The program for `terms`, without the calls that they do not need."""
         steps: list[tuple[int, Step]] = []
         outputs = []
@@ -90,7 +90,7 @@ class Recorder:
         memory = tuple(self._constants.get(slot) for slot in range(2, len(self._slots) + len(terms)))
         return Program(memory, tuple(reversed(kept)), tuple(outputs))
 
-    def _stored(self, term: Term) -> int:
+    def _stored(self, term: Scaled) -> int:
         if term.slot is None:
             return self._constant(term.scale)
         return term.slot if term.scale == 1 else self._record(np.multiply, self._constant(term.scale), term.slot)

@@ -12,13 +12,12 @@ import math
 
 import numpy as np
 
+from rnn_core.formula import tree
+from rnn_core.formula.calculus import partial
+from rnn_core.formula.functions import FUNCTIONS
+from rnn_core.formula.program import INPUT_X, INPUT_Y, ONE, ZERO, Program, Recorder, Scaled
+from rnn_core.formula.tree import Node
 from rnn_core.operators import Array, Order
-
-from . import tree
-from .calculus import partial
-from .functions import FUNCTIONS
-from .program import ONE, X_TERM, Y_TERM, ZERO, Program, Recorder, Term
-from .tree import Node
 
 VALUE = (0, 0)
 
@@ -52,30 +51,30 @@ def _splits(order: Order) -> list[tuple[Order, Order, int]]:
 class _Expansion:
     def __init__(self) -> None:
         self.recorder = Recorder()
-        self._known: dict[tuple[str, Order], Term] = {
-            ("x", VALUE): X_TERM,
-            ("y", VALUE): Y_TERM,
+        self._known: dict[tuple[str, Order], Scaled] = {
+            ("x", VALUE): INPUT_X,
+            ("y", VALUE): INPUT_Y,
             ("x", (1, 0)): ONE,
             ("y", (0, 1)): ONE,
         }
         self._partial = functools.cache(partial)
         self._halves = functools.cache(_halves)
 
-    def derivative(self, node: Node, order: Order) -> Term:
+    def derivative(self, node: Node, order: Order) -> Scaled:
         if node.constant is not None:
-            return Term(node.constant) if order == VALUE else ZERO
+            return Scaled(node.constant) if order == VALUE else ZERO
         key = node.text, order
         if key not in self._known:
             self._known[key] = self._value(node) if order == VALUE else self._higher(node, order)
         return self._known[key]
 
-    def _value(self, node: Node) -> Term:
+    def _value(self, node: Node) -> Scaled:
         """Values follow the typed order of operations: x/3 is not x * (1/3), which may miss 1 at x = 3."""
         apply = self.recorder.apply
         args = [self.derivative(arg, VALUE) for arg in node.args]
         match node.op:
             case "-":
-                return Term(-args[0].scale, args[0].slot)
+                return Scaled(-args[0].scale, args[0].slot)
             case "/":
                 return apply(np.divide, ONE, args[0])
             case "+":
@@ -92,19 +91,19 @@ class _Expansion:
                 return self._chosen(node, VALUE)
         return apply(FUNCTIONS[node.op].evaluate, *args)
 
-    def _power_value(self, base: Term, exponent: Term) -> Term:
+    def _power_value(self, base: Scaled, exponent: Scaled) -> Scaled:
         """Derivatives of a quotient or a root need u⁻², u⁻³, …, and a product is thirty times faster than np.power."""
         apply = self.recorder.apply
-        if exponent == Term(2.0):
+        if exponent == Scaled(2.0):
             return apply(np.square, base)
-        if exponent == Term(-1.0):
+        if exponent == Scaled(-1.0):
             return apply(np.divide, ONE, base)
         if exponent.slot is None and -6 <= exponent.scale < -1 and exponent.scale % 0.5 == 0:
-            higher = self._power_value(base, Term(exponent.scale + 1))
+            higher = self._power_value(base, Scaled(exponent.scale + 1))
             return apply(np.multiply, higher, apply(np.divide, ONE, base))
         return apply(np.power, base, exponent)
 
-    def _chosen(self, node: Node, order: Order) -> Term:
+    def _chosen(self, node: Node, order: Order) -> Scaled:
         """A derivative of where(test, a, b). What is not chosen may have no value, so it is left out, not times 0."""
         test, first, second = node.args
         holds = self.derivative(test, VALUE)
@@ -112,7 +111,7 @@ class _Expansion:
         otherwise = self.recorder.apply(_if_false, holds, self.derivative(second, order))
         return self.recorder.apply(np.add, chosen, otherwise)
 
-    def _product_value(self, factors: tuple[Node, ...], values: list[Term]) -> Term:
+    def _product_value(self, factors: tuple[Node, ...], values: list[Scaled]) -> Scaled:
         result = values[0]
         for factor, value in zip(factors[1:], values[1:], strict=True):
             if factor.op == "/":
@@ -123,12 +122,12 @@ class _Expansion:
                 result = self.recorder.apply(np.multiply, result, value)
         return result
 
-    def _higher(self, node: Node, order: Order) -> Term:
+    def _higher(self, node: Node, order: Order) -> Scaled:
         match node.op:
             case "variable":
                 return ZERO
             case "-":
-                return self.recorder.times(Term(-1.0), self.derivative(node.args[0], order))
+                return self.recorder.times(Scaled(-1.0), self.derivative(node.args[0], order))
             case "where":
                 return self._chosen(node, order)
             case "+":
@@ -143,7 +142,7 @@ class _Expansion:
                 terms = self._chain(node, order)
         return self.recorder.total(terms)
 
-    def _chain(self, node: Node, order: Order) -> list[Term]:
+    def _chain(self, node: Node, order: Order) -> list[Scaled]:
         m, n = order
         terms = []
         for index, arg in enumerate(node.args):

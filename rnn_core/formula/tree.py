@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .functions import COMPARISONS, FUNCTIONS
+from rnn_core.formula.functions import COMPARISONS, FUNCTIONS
 
 # How tightly each operation binds. Names, numbers and function calls bind tightest.
 _COMPARISON, _SUM, _SIGN, _PRODUCT, _POWER, _ATOM = range(6)

@@ -212,7 +212,7 @@ def _on_edge(condition: Condition, edge: Edge, material: Material) -> Condition:
             return material.source if isinstance(material.source, Derived) else data
         if data.constant is not None:
             return data
-        sided = data.on_side(*middle(edge))
+        sided = data.branch_at(*middle(edge))
         if sided == data:
             return data
         # On a switch that runs along the edge, the formula keeps the value that it has there.

@@ -243,7 +243,9 @@ def _why_one_network_falls_short(problem: Problem, assessment: Assessment) -> st
 
 def _has_rough_source(problem: Problem) -> bool:
     grid, inside = problem.domain.cells(64)
-    return isinstance(problem.source, Formula) and bool(problem.source.trouble(grid.x, grid.y, inside, smooth=True))
+    return isinstance(problem.source, Formula) and bool(
+        problem.source.singularity_on_grid(grid.x, grid.y, inside, smooth=True)
+    )
 
 
 def _sharpest(problem: Problem) -> str:

@@ -146,7 +146,7 @@ def activation_of(text: str) -> Activation:
     if not np.isfinite(values).all():
         place = near[~np.isfinite(values)][0]
         raise InputError(f"The activation {shown(text)} has no finite value at z = {place:.3g}. {_INSTEAD}")
-    if formula.trouble_along(lambda along: _on_axis(along, _SEARCHED[0]), np.linspace(0, 1, 2001), smooth=False):
+    if formula.singularity_along(lambda along: _on_axis(along, _SEARCHED[0]), np.linspace(0, 1, 2001), smooth=False):
         raise InputError(f"The activation {shown(text)} has a pole, where it is infinite. {_INSTEAD}")
 
     order, roughness = _smoothness(formula)

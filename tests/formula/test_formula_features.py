@@ -65,14 +65,14 @@ def test_one_side_holds_in_its_whole_cell(text):
     for x, y in np.random.default_rng(0).uniform(-1, 1, (80, 2)):
         cell = cell_of(switches, x, y)
         if cell not in sides:
-            sides[cell] = formula.on_side(x, y, WIDE)
+            sides[cell] = formula.branch_at(x, y, WIDE)
             assert not any(name in sides[cell].text for name in ("step", "sign", "floor", "max"))
         assert sides[cell](x, y) == pytest.approx(formula(x, y), abs=1e-14)
 
 
 def test_a_side_holds_its_limit_on_the_switch():
-    assert Formula("1 + 9step(x-0.5)").on_side(0.7, 0) == Formula(10)
-    assert Formula("step(-abs(x))").on_side(0, 0) == Formula(0)
+    assert Formula("1 + 9step(x-0.5)").branch_at(0.7, 0) == Formula(10)
+    assert Formula("step(-abs(x))").branch_at(0, 0) == Formula(0)
 
 
 @pytest.mark.parametrize(
@@ -80,19 +80,19 @@ def test_a_side_holds_its_limit_on_the_switch():
     ["max(x-0.3, 0)^2.01", "sqrt(|0.3-x| (1+y))", "x > 0.3 ? (2x-0.6)^1.5 : 0", "step(x^3-0.027) sqrt(x^3-0.027)"],
 )
 def test_a_root_survives_rounding_on_the_switch(text):
-    assert Formula(text).on_side(1, 0)(0.3 - 2e-16, 0) == pytest.approx(0, abs=1e-7)
+    assert Formula(text).branch_at(1, 0)(0.3 - 2e-16, 0) == pytest.approx(0, abs=1e-7)
 
 
 @pytest.mark.parametrize("text", ["sqrt(abs(x) - 0.5)", "where(x > 0, sqrt(x - 0.5), 0)"])
 def test_a_side_has_no_value_where_the_formula_has_none(text):
-    assert np.isnan(Formula(text).on_side(1, 0)(0.2, 0))
+    assert np.isnan(Formula(text).branch_at(1, 0)(0.2, 0))
 
 
 @pytest.mark.parametrize("text", ["step(y - sin(x))", "step(1e-6 - (x-0.31)^2 - 2(y-0.17)^2)", "floor(1000x)"])
 def test_other_switches_are_owned_up_to_and_left_alone(text):
     formula = Formula(text)
     assert formula.switches(WIDE).curved
-    assert formula.on_side(0.5, 0.5, WIDE) == formula
+    assert formula.branch_at(0.5, 0.5, WIDE) == formula
 
 
 @pytest.mark.parametrize(

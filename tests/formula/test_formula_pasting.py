@@ -211,4 +211,4 @@ def test_a_choice_is_a_switch():
     box = ((0, 1), (0, 1))
     assert [line.point[0] for line in formula.switches(box).lines] == [0.2, 0.4]
     assert formula.switches(box).circles == (((0, 0), 0.1),)
-    assert [formula.on_side(at, 0.01, box).text for at in (0.05, 0.15, 0.3, 0.9)] == ["10", "1", "10", "1"]
+    assert [formula.branch_at(at, 0.01, box).text for at in (0.05, 0.15, 0.3, 0.9)] == ["10", "1", "10", "1"]

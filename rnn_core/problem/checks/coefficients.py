@@ -56,7 +56,7 @@ def _check_positive(survey: Survey, diffusion: Formula, material: int) -> None:
     reciprocal = Formula(f"1/({diffusion.text})", "The diffusion")
     troubles = [survey.trouble(reciprocal, material)]
     interfaces = [border.edge for border in borders if border.outer is not None]
-    troubles += [reciprocal.trouble_along(edge.place, ALONG, smooth=False) for edge in interfaces]
+    troubles += [reciprocal.singularity_along(edge.place, ALONG, smooth=False) for edge in interfaces]
     if trouble := next(filter(None, troubles), None):
         raise InputError(f"The diffusion must be positive, but falls to 0 {trouble.partition('has a pole ')[2]}")
 

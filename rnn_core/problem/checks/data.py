@@ -30,7 +30,7 @@ def finite(values: Any, points: Points, what: str) -> Array:
 
 def trouble_on(edge: Edge, formula: Formula, smooth: bool) -> str | None:
     """A sentence on a pole of the formula along the edge or, if it must be `smooth`, on a kink or a jump."""
-    return formula.trouble_along(edge.place, ALONG, smooth)
+    return formula.singularity_along(edge.place, ALONG, smooth)
 
 
 def check_sources(survey: Survey) -> None:

@@ -41,7 +41,7 @@ class Survey:
         """A sentence on a pole, or if `smooth` also on a kink or a jump, in one material or in the whole domain."""
         grid, _ = self._cells
         clear = self._clear if material is None else self._clear & self._own(material)
-        return formula.trouble(grid.x, grid.y, clear, smooth) if clear.any() else None
+        return formula.singularity_on_grid(grid.x, grid.y, clear, smooth) if clear.any() else None
 
     def points(self, formula: Formula, material: int) -> Points:
         """Points all over a material, once the formula is found to have no pole there."""

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from .functions import BESSEL, COMPARISONS
-from .tree import Node
+from rnn_core.formula.functions import BESSEL, COMPARISONS
+from rnn_core.formula.tree import Node
 
 _IN_MATH = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log10 log2 sqrt cbrt erf floor hypot atan2"
 _TEMPLATES = {

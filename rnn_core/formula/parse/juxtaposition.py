@@ -7,17 +7,16 @@ from typing import NamedTuple
 from lark import Token
 
 from rnn_core.errors import shown
-
-from . import tree
-from .calls import Head, applied
-from .characters import MistakeError
-from .functions import SPELLINGS
-from .phrases import Phrase, checked, spanning
+from rnn_core.formula import tree
+from rnn_core.formula.functions import SPELLINGS
+from rnn_core.formula.parse.calls import Head, applied
+from rnn_core.formula.parse.characters import ParseError
+from rnn_core.formula.parse.phrases import Phrase, checked, spanning
 
 _ROOTS = ("sqrt", "cbrt")
 
 
-class Run(NamedTuple):
+class Juxtaposition(NamedTuple):
     factors: list[Phrase]
     # The last factor's function and argument, if that has no brackets: a * or / after it might continue it.
     open_call: tuple[Head, Phrase] | None
@@ -28,7 +27,7 @@ def is_mathematica(text: str) -> bool:
     return any(name.lower() in SPELLINGS for name in re.findall(r"(Bessel[JYIK]|(?:[A-Z][a-z]{2,14}){1,2}\d*)\[", text))
 
 
-def joined(parts: list[Head | Phrase], mathematica: bool) -> Run:
+def joined(parts: list[Head | Phrase], mathematica: bool) -> Juxtaposition:
     """The factors in a run of functions and values."""
     for left, right in itertools.pairwise(parts):
         if isinstance(left, Phrase) and isinstance(right, Phrase):
@@ -47,11 +46,11 @@ def joined(parts: list[Head | Phrase], mathematica: bool) -> Run:
                 factors.append(call)
             factors += map(_settled, values)
     if isinstance(last := parts[-1], Head):
-        raise MistakeError(f"{last.name} has no argument", last.start, f"Give it one in brackets: {last.name}(…).")
-    return Run(factors, open_call)
+        raise ParseError(f"{last.name} has no argument", last.start, f"Give it one in brackets: {last.name}(…).")
+    return Juxtaposition(factors, open_call)
 
 
-def multiplied(first: Run, rest: list[tuple[Token, Run]], mathematica: bool) -> Phrase:
+def multiplied(first: Juxtaposition, rest: list[tuple[Token, Juxtaposition]], mathematica: bool) -> Phrase:
     """The product of runs, each after its * or /."""
     factors = list(first.factors)
     previous = first
@@ -142,8 +141,8 @@ def _refuse_open_call(head: Head, argument: Phrase, operator: str, after: Phrase
     raise _ambiguous(argument.source[head.start : after.stop], after.start, *spellings)
 
 
-def _ambiguous(typed: str, index: int, one: str, other: str) -> MistakeError:
-    return MistakeError(f"{shown(typed)} is ambiguous", index, f"Write {_short(one)} or {_short(other)}.")
+def _ambiguous(typed: str, index: int, one: str, other: str) -> ParseError:
+    return ParseError(f"{shown(typed)} is ambiguous", index, f"Write {_short(one)} or {_short(other)}.")
 
 
 def _short(spelling: str) -> str:

@@ -7,15 +7,14 @@ import re
 from collections.abc import Mapping
 
 from rnn_core.errors import InputError, shown
-
-from . import polar, tree
-from .characters import MistakeError
-from .names import UnknownNameError
-from .parser import parse
-from .phrases import MAX_LENGTH, Phrase, checked
-from .tokens import scanned
-from .tree import Node
-from .words import Scope
+from rnn_core.formula import polar, tree
+from rnn_core.formula.names import UnknownNameError
+from rnn_core.formula.parse.characters import ParseError
+from rnn_core.formula.parse.parser import parse
+from rnn_core.formula.parse.phrases import MAX_LENGTH, Phrase, checked
+from rnn_core.formula.parse.tokens import scanned
+from rnn_core.formula.parse.words import Scope
+from rnn_core.formula.tree import Node
 
 Values = Mapping[str, float]  # of parameters, by name
 
@@ -32,8 +31,8 @@ def read(given: object, role: str, scope: Scope) -> Node:
             return tree.number(float(given))
         try:
             return _parse(given, scope)
-        except MistakeError as mistake:
-            raise _refusal(mistake, role) from None
+        except ParseError as mistake:
+            raise as_input_error(mistake, role) from None
     if not isinstance(given, numbers.Real) or isinstance(given, bool):
         raise InputError(f"{role} must be text such as 'sin(pi x)' or a real number, not {shown(given)}.")
     try:
@@ -51,8 +50,8 @@ def waits_on_parameters(text: str, role: str) -> bool:
         return False
     try:
         return _waits_on_parameters(text)
-    except MistakeError as mistake:
-        raise _refusal(mistake, role) from None
+    except ParseError as mistake:
+        raise as_input_error(mistake, role) from None
 
 
 @functools.lru_cache(maxsize=512)
@@ -61,7 +60,7 @@ def _waits_on_parameters(text: str) -> bool:
         return False
     try:
         _parse(text, _PROVISIONAL)
-    except MistakeError as mistake:
+    except ParseError as mistake:
         # These depend on what the words turn out to be: 1/(E - e), Amax(x, 0), or a function that is not known.
         if not re.search("comma is|ambiguous|zero|real number|infinite", mistake.cause):
             raise
@@ -76,15 +75,15 @@ def without_polar(node: Node, role: str) -> Node:
     """`node` with r and theta written out, if it is still within the limits then."""
     try:
         return checked(Phrase(polar.in_cartesian(node), node.text, 0, len(node.text))).node
-    except MistakeError as mistake:
-        raise _refusal(mistake, role) from None
+    except ParseError as mistake:
+        raise as_input_error(mistake, role) from None
 
 
 def with_numbers(node: Node, role: str, values: Values) -> Node:
     """`node` with the values of its parameters, each part that is then constant folded to one number."""
     try:
         return _with_numbers(node, values)
-    except MistakeError as mistake:
+    except ParseError as mistake:
         given = ", ".join(f"{name} = {values[name]:.12g}" for name in parameters_in(node)[:8])
         raise InputError(f"{role} {shown(node.text)} cannot be used with {given}: {mistake.cause}.") from None
 
@@ -97,14 +96,14 @@ def _with_numbers(node: Node, values: Values) -> Node:
     args = [_with_numbers(arg, values) for arg in node.args]
     if tuple(args) == node.args:
         return node
-    filled = checked(Phrase(tree.rebuilt(node, args), node.text, 0, len(node.text))).node
-    return filled if filled.constant is None or filled.op == "/" else tree.number(filled.constant)
+    result = checked(Phrase(tree.rebuilt(node, args), node.text, 0, len(node.text))).node
+    return result if result.constant is None or result.op == "/" else tree.number(result.constant)
 
 
 def _is_plain_number(text: str) -> bool:
     return len(text) <= MAX_LENGTH and bool(_PLAIN_NUMBER.fullmatch(text)) and math.isfinite(float(text))
 
 
-def _refusal(mistake: MistakeError, role: str) -> InputError:
+def as_input_error(mistake: ParseError, role: str) -> InputError:
     message = f"{role} cannot be read: {mistake}"
     return UnknownNameError(message, mistake.names) if mistake.names else InputError(message)

@@ -4,12 +4,11 @@ import re
 from typing import NamedTuple
 
 from rnn_core.errors import shown
-
-from . import names, polar
-from .characters import MistakeError
-from .functions import BESSEL, FOREIGN_CALLS, FOREIGN_CONSTANTS, SPELLINGS
-from .tree import NAMES
-from .unknown import CALLED, Use, unknown_member, unknown_name
+from rnn_core.formula import names, polar
+from rnn_core.formula.functions import BESSEL, FOREIGN_CALLS, FOREIGN_CONSTANTS, SPELLINGS
+from rnn_core.formula.parse.characters import ParseError
+from rnn_core.formula.parse.hints import CALLED, Use, unknown_member, unknown_name
+from rnn_core.formula.tree import NAMES
 
 _LETTER = r"[^\W\d_πΠ]"
 _SUBSCRIPT = r"_(?:\{(?:[\w\\ ]|\{[\w\\ ]*\})+\}|\(\w+\)|\\(?:mathrm|mathit|text) *\{\w+\}|\\?" + _LETTER + r"+|[0-9]+)"
@@ -60,7 +59,7 @@ class Words:
         self._scope = scope
         self._declared = names.by_key(scope.declared)
         self._variables = {} if scope.provisional else names.by_key(scope.variables)
-        self._unknown: list[MistakeError] = []
+        self._unknown: list[ParseError] = []
         self._capital_e = False
         self.could_be_declared = False  # whether a parameter could change what some word means
 
@@ -169,7 +168,7 @@ class Words:
             digits = numbered[1] or numbered[2]
             if _GOES_ON.match(self._chars, stop + len(digits)):
                 remedy = f"Write {word}{digits}(x) or {word}({digits}x)."
-                raise MistakeError(f"{shown(word + digits)} without brackets is ambiguous", self._places[start], remedy)
+                raise ParseError(f"{shown(word + digits)} without brackets is ambiguous", self._places[start], remedy)
             return self._split(word + digits, start, stop, declared)
         pieces = self._split(word, start, stop, declared)
         return None if pieces and suffix and pieces[-1].lower() not in SPELLINGS else pieces
@@ -228,14 +227,14 @@ class Words:
         return self._chars[stop:].lstrip().startswith(("^", "**", ".^"))
 
     def _refuse_two_ways(self, word: str, start: int, one: str, other: str) -> None:
-        raise MistakeError(f"{shown(word)} is ambiguous", self._places[start], f"Write {one} or {other}.")
+        raise ParseError(f"{shown(word)} is ambiguous", self._places[start], f"Write {one} or {other}.")
 
     def _note_capital_e(self, start: int) -> None:
         """Among parameters, a lone E is far more often a modulus that was forgotten than Euler's number."""
         self._capital_e = True
         if self._declared or not self._scope.lone_e:
             remedy = "Declare it as a parameter, such as E = 2e11. For Euler's number write e."
-            self._unknown.append(MistakeError("the name 'E' is unknown", self._places[start], remedy, ("E",)))
+            self._unknown.append(ParseError("the name 'E' is unknown", self._places[start], remedy, ("E",)))
 
     def _note_unknown(self, word: str, start: int, end: int, prefixed: bool) -> None:
         use = Use(word, self._chars, start, end, prefixed)

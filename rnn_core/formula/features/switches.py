@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import sides, tree
-from .conics import Circle, Line, Pair
-from .levels import MAX_OUTLINES, Box, CrowdedError, multiples, outlines
-from .narrow import lowest
-from .taylor import evaluate
-from .tree import Node
+from rnn_core.formula import tree
+from rnn_core.formula.features import branches
+from rnn_core.formula.features.conics import Circle, Line, Pair
+from rnn_core.formula.features.level_sets import MAX_CURVES, Box, TooManyCurvesError, level_curves, multiples
+from rnn_core.formula.features.peaks import lowest
+from rnn_core.formula.taylor import evaluate
+from rnn_core.formula.tree import Node
 
 _MAX_VARIANTS = 256
 _MAX_SIFTED = 24  # with more outlines than this, those that change nothing are not looked for
@@ -36,14 +37,14 @@ def switches(root: Node, box: Box) -> Switches:
     curved = False
     try:
         for deciding, level in dict.fromkeys(_thresholds(root, box)):
-            more = outlines(deciding, level, box)
+            more = level_curves(deciding, level, box)
             curved = curved or (more is None and _passes(deciding, float(level), box))
             for outline in more or ():
                 if _meets(outline, box) and not any(_same(outline, other, box) for other in found):
                     found.append(outline)
-                if len(found) > MAX_OUTLINES:
-                    raise CrowdedError
-    except CrowdedError:
+                if len(found) > MAX_CURVES:
+                    raise TooManyCurvesError
+    except TooManyCurvesError:
         return Switches(curved=True, crowded=True)
     if len(found) <= _MAX_SIFTED:
         found = [outline for outline in found if _matters(root, outline, found, box)]
@@ -54,35 +55,37 @@ def switches(root: Node, box: Box) -> Switches:
 
 def _thresholds(root: Node, box: Box) -> Iterator[tuple[Node, Fraction]]:
     """Each selector with each level at which it switches, for every setting of the switches within it."""
-    for node in dict.fromkeys(filter(sides.is_switch, tree.varying(root))):
-        for variant in filter(sides.is_switch, _with_varied_args(node, box)):
+    for node in dict.fromkeys(filter(branches.is_switch, tree.varying(root))):
+        for variant in filter(branches.is_switch, _with_varied_args(node, box)):
             for index in _branches(variant, box):
-                yield from ((sides.selector(variant), level) for level in sides.bounds(variant, index))
+                yield from ((branches.selector(variant), level) for level in branches.bounds(variant, index))
 
 
 def _with_varied_args(node: Node, box: Box) -> list[Node]:
     choices = [_variants(arg, box) for arg in node.args]
     if math.prod(map(len, choices)) > _MAX_VARIANTS:
-        raise CrowdedError
-    return [sides.with_args(node, list(args)) for args in itertools.product(*choices)]
+        raise TooManyCurvesError
+    return [branches.with_args(node, list(args)) for args in itertools.product(*choices)]
 
 
 def _variants(node: Node, box: Box) -> list[Node]:
-    """What `sides.on_side` may make of `node` in the box."""
+    """What `branches.branch_at` may make of `node` in the box."""
     if node.constant is not None or not node.args:
         return [node]
     found = []
     for variant in _with_varied_args(node, box):
-        if not sides.is_switch(variant):
+        if not branches.is_switch(variant):
             found.append(variant)
             continue
         for index in _branches(variant, box):
-            found.append(sides.branch(variant, index) if sides.is_outlined(variant, index, box) else variant)
+            found.append(
+                branches.branch(variant, index) if branches.has_simple_borders(variant, index, box) else variant
+            )
     return list(dict.fromkeys(found))
 
 
 def _branches(node: Node, box: Box) -> range:
-    return multiples(sides.selector(node), 1.0, box) if node.op in sides.STAIRS else range(-1, 1)
+    return multiples(branches.selector(node), 1.0, box) if node.op in branches.STAIRS else range(-1, 1)
 
 
 def _passes(node: Node, level: float, box: Box) -> bool:
@@ -132,8 +135,8 @@ def _matters(root: Node, outline: Line | Circle, others: list[Line | Circle], bo
     for start, stop in itertools.pairwise(sorted(set(cuts))):
         (x, y), (dx, dy) = _place_and_normal(outline, start + _OFF_CENTER * (stop - start))
         if x0 < x < x1 and y0 < y < y1:
-            ahead = sides.on_side(root, x + step * dx, y + step * dy)
-            if ahead != sides.on_side(root, x - step * dx, y - step * dy):
+            ahead = branches.branch_at(root, x + step * dx, y + step * dy)
+            if ahead != branches.branch_at(root, x - step * dx, y - step * dy):
                 return True
     return False
 

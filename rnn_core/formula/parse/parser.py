@@ -12,18 +12,18 @@ from lark.lexer import Lexer
 from lark.visitors import Transformer_NonRecursive, v_args
 
 from rnn_core.errors import shown
-
-from . import logic, tree
-from .brackets import shape
-from .calls import Head
-from .characters import MistakeError
-from .functions import SHORTHANDS
-from .phrases import MAX_LENGTH, MAX_SIZE, Phrase, checked, spanning, too_long
-from .runs import Run, is_mathematica, joined, multiplied
-from .tokens import scanned
-from .tree import Node
-from .unknown import PLANE
-from .words import Scope
+from rnn_core.formula import tree
+from rnn_core.formula.functions import SHORTHANDS
+from rnn_core.formula.parse import logic
+from rnn_core.formula.parse.brackets import shape
+from rnn_core.formula.parse.calls import Head
+from rnn_core.formula.parse.characters import ParseError
+from rnn_core.formula.parse.hints import PLANE
+from rnn_core.formula.parse.juxtaposition import Juxtaposition, is_mathematica, joined, multiplied
+from rnn_core.formula.parse.phrases import MAX_LENGTH, MAX_SIZE, Phrase, checked, spanning, too_long
+from rnn_core.formula.parse.tokens import scanned
+from rnn_core.formula.parse.words import Scope
+from rnn_core.formula.tree import Node
 
 # What stands side by side is only collected here, as a run: its meaning depends on spaces and on what is constant.
 _GRAMMAR = """
@@ -59,31 +59,31 @@ _MATLAB = re.compile(r"\.\^|[^\d]\.[*/]|@ *\(")
 
 
 def parse(text: str, scope: Scope = _NO_PARAMETERS) -> Node:
-    """The tree of `text`. Raises MistakeError."""
+    """The tree of `text`. Raises ParseError."""
     if len(text) > MAX_LENGTH:
-        raise MistakeError(f"it has {len(text)} characters", None, f"Use at most {MAX_LENGTH}.")
+        raise ParseError(f"it has {len(text)} characters", None, f"Use at most {MAX_LENGTH}.")
     found = scanned(text, scope).tokens
     if sum(token.type in ("NUMBER", "NAME", "PARAMETER") for token in found) > MAX_SIZE:
         raise too_long()
     try:
-        syntax = _parser().parse(found)
+        syntax = grammar_parser().parse(found)
     except UnexpectedToken as error:
-        raise _misplaced(error.token, found[-1], text) from None
+        raise misplaced(error.token, found[-1], text) from None
     try:
-        return _Builder(text).transform(syntax)
+        return TreeBuilder(text).transform(syntax)
     except VisitError as error:
         raise error.orig_exc from None
 
 
-def _misplaced(token: Token, last: Token, text: str) -> MistakeError:
+def misplaced(token: Token, last: Token, text: str) -> ParseError:
     if token.type == "UNDER":
-        return MistakeError("a subscript has no meaning", token.start_pos, PLANE)
+        return ParseError("a subscript has no meaning", token.start_pos, PLANE)
     if token.type in ("COLON", "QUESTION", "IF", "ELSE"):
         cause = f"{shown(text[token.start_pos : token.end_pos])} is out of place"
-        return MistakeError(cause, token.start_pos, "Write a choice as where(x < 0.5, a, b).")
+        return ParseError(cause, token.start_pos, "Write a choice as where(x < 0.5, a, b).")
     side, token = ("after", last) if token.type == "$END" else ("before", token)
     cause = f"something is missing {side} {shown(text[token.start_pos : token.end_pos])}"
-    return MistakeError(cause, token.start_pos, "Put a number, x, y or a bracket there, or remove what is left over.")
+    return ParseError(cause, token.start_pos, "Put a number, x, y or a bracket there, or remove what is left over.")
 
 
 class _ReadyTokens(Lexer):
@@ -95,12 +95,12 @@ class _ReadyTokens(Lexer):
 
 
 @functools.cache
-def _parser() -> Lark:
+def grammar_parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer=_ReadyTokens)
 
 
 @v_args(inline=True)
-class _Builder(Transformer_NonRecursive[Token, Node]):
+class TreeBuilder(Transformer_NonRecursive[Token, Node]):
     def __init__(self, text: str) -> None:
         super().__init__(visit_tokens=False)
         self.text = text
@@ -138,7 +138,7 @@ class _Builder(Transformer_NonRecursive[Token, Node]):
         signs = parts[1::2]
         if len({sign[0] for sign in signs}) > 1:
             remedy = "Let a chain run one way, as in 0 < x < 1, or join two comparisons with and."
-            raise MistakeError("a chain of comparisons is ambiguous", signs[1].start_pos, remedy)
+            raise ParseError("a chain of comparisons is ambiguous", signs[1].start_pos, remedy)
         pairs = zip(signs, itertools.pairwise(parts[::2]), strict=True)
         links = [tree.call(str(sign), left.node, right.node) for sign, (left, right) in pairs]
         return checked(spanning(tree.product(links), parts[0], parts[-1]))
@@ -148,10 +148,10 @@ class _Builder(Transformer_NonRecursive[Token, Node]):
         terms = [tree.negative(term.node) if sign == "-" else term.node for sign, term in signed]
         return checked(spanning(tree.total([first.node, *terms]), first, rest[-1])) if rest else first
 
-    def term(self, first: Run, *rest: Any) -> Phrase:
+    def term(self, first: Juxtaposition, *rest: Any) -> Phrase:
         return multiplied(first, list(zip(rest[::2], rest[1::2], strict=True)), self.mathematica)
 
-    def run(self, *parts: Token | Head | Phrase) -> Run:
+    def run(self, *parts: Token | Head | Phrase) -> Juxtaposition:
         signs = [part for part in parts if isinstance(part, Token)]
         run = joined([part for part in parts if not isinstance(part, Token)], self.mathematica)
         first = run.factors[0]
@@ -165,7 +165,7 @@ class _Builder(Transformer_NonRecursive[Token, Node]):
         last = parts[-1]
         if isinstance(last, Phrase) and last.exponent and self.matlab:
             remedy = "MATLAB reads a^b^c as (a^b)^c, and others as a^(b^c). Put the brackets in."
-            raise MistakeError("a power of a power is ambiguous", last.exponent.start, remedy)
+            raise ParseError("a power of a power is ambiguous", last.exponent.start, remedy)
         return whole._replace(kind=last.kind if isinstance(last, Phrase) and last.exponent is None else "other")
 
     def head(self, name: Token, _under: Any, base: Phrase | None, _caret: Any, exponent: Phrase | None) -> Head:
@@ -220,6 +220,6 @@ def _template(text: str) -> Node:
     return parse(text)
 
 
-def filled(template: str, args: tuple[Node, ...]) -> Node:
+def from_template(template: str, args: tuple[Node, ...]) -> Node:
     """A formula from the table of functions, with `args` in place of x and y."""
     return tree.substituted(_template(template), args)

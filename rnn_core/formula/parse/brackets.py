@@ -2,7 +2,7 @@
 
 from lark import Token
 
-from .characters import MistakeError
+from rnn_core.formula.parse.characters import ParseError
 
 _PARTNERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _OPERAND_ENDS = ("NUMBER", "NAME", "PARAMETER", "CLOSE")
@@ -25,7 +25,7 @@ def paired(found: list[Token]) -> list[Token]:
             idle |= {start, stop}
         if shape(found[start]) == wraps == "|" and stop - start == 4 and found[start + 2] == "x":
             remedy = "Write hypot(x, y) for the length of the position, or abs(x)."
-            raise MistakeError("'||x||' is ambiguous", found[start].start_pos, remedy)
+            raise ParseError("'||x||' is ambiguous", found[start].start_pos, remedy)
         if start and found[start] == "[" and stop - start == 2 and found[start + 1] in ("0", "1"):
             _check_no_index(found[start - 1], found[start])
         if start and found[start - 1].type == "FUNCTION" and found[start - 1] == "piecewise":
@@ -36,7 +36,7 @@ def paired(found: list[Token]) -> list[Token]:
 def _check_no_index(before: Token, bracket: Token) -> None:
     if before.type in ("CLOSE", "NAME") and before.end_pos == bracket.start_pos:
         remedy = "Only x takes an index. Write x for the first coordinate and y for the second."
-        raise MistakeError("an index is out of place", bracket.start_pos, remedy)
+        raise ParseError("an index is out of place", bracket.start_pos, remedy)
 
 
 def _list_brackets(found: list[Token], partners: dict[int, int], start: int) -> set[int]:
@@ -47,7 +47,7 @@ def _list_brackets(found: list[Token], partners: dict[int, int], start: int) -> 
         is_whole = found[pair] == ("{" if in_list else "(") and found[partners[pair] + 1].type in ("COMMA", "CLOSE")
         if not is_whole or len(_item_starts(found, partners, pair)) != 2:
             remedy = "Write a choice as where(x < 0.5, a, b)."
-            raise MistakeError("the pieces are not pairs of a value and its test", found[pair].start_pos, remedy)
+            raise ParseError("the pieces are not pairs of a value and its test", found[pair].start_pos, remedy)
     openings = [*pairs, start + 1]
     return {*openings, *(partners[opening] for opening in openings)}
 
@@ -74,16 +74,16 @@ def _partners(found: list[Token]) -> dict[int, int]:
         elif token.type == "CLOSE":
             if not opened:
                 cause = f"the bracket {shape(token)!r} closes nothing"
-                raise MistakeError(cause, token.start_pos, "Remove it, or open it earlier.")
+                raise ParseError(cause, token.start_pos, "Remove it, or open it earlier.")
             partners[opened[-1]] = index
             opening = shape(found[opened.pop()])
             if shape(token) != _PARTNERS[opening]:
                 cause = f"the bracket {opening!r} is closed by {shape(token)!r}"
-                raise MistakeError(cause, token.start_pos, f"Close it with {_PARTNERS[opening]!r}.")
+                raise ParseError(cause, token.start_pos, f"Close it with {_PARTNERS[opening]!r}.")
     if opened:
         opening = shape(found[opened[-1]])
         cause = f"the bracket {opening!r} is left open"
-        raise MistakeError(cause, found[opened[-1]].start_pos, f"Close it with {_PARTNERS[opening]!r}.")
+        raise ParseError(cause, found[opened[-1]].start_pos, f"Close it with {_PARTNERS[opening]!r}.")
     return partners
 
 

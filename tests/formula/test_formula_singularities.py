@@ -62,7 +62,7 @@ def trouble(text, domain, n, smooth):
     low, contains = DOMAINS[domain]
     axis = np.linspace(low, 1, n)
     x, y = axis[:, None], axis[None, :]
-    return Formula(text).trouble(x, y, contains(x, y), smooth)
+    return Formula(text).singularity_on_grid(x, y, contains(x, y), smooth)
 
 
 @pytest.mark.parametrize("n", [64, 65], ids=["between samples", "on samples"])

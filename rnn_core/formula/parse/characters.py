@@ -4,7 +4,7 @@ import itertools
 import re
 import unicodedata
 
-from .functions import SPELLINGS
+from rnn_core.formula.functions import SPELLINGS
 
 _LOOKALIKES = {
     **dict.fromkeys("−–—‐‑‒", "-"),
@@ -49,7 +49,7 @@ _QUOTED = re.compile(
 _LAPLACIAN_LABEL = re.compile(r"(?:[Δ∆]|lap(?:lacian)?_?)u *=", re.IGNORECASE)
 
 
-class MistakeError(Exception):
+class ParseError(Exception):
     """What is wrong, the index in the typed text at which it is, and what to type instead."""
 
     def __init__(self, cause: str, index: int | None, remedy: str, names: tuple[str, ...] = ()) -> None:
@@ -69,7 +69,7 @@ def plain(text: str) -> tuple[str, list[int]]:
             first = run[0][1]
             last = run[-1][1]
             if text[last + 1 :].lstrip().startswith(("^", "**")):
-                raise MistakeError("a power of a power is ambiguous", last + 1, "Write (x^2)^3 or x^(2^3).")
+                raise ParseError("a power of a power is ambiguous", last + 1, "Write (x^2)^3 or x^(2^3).")
             run = [(script + "(", first), *run, (")", last)]
         pieces += run
     chars = "".join(piece for piece, _ in pieces)
@@ -78,7 +78,7 @@ def plain(text: str) -> tuple[str, list[int]]:
     stop = len(chars) - _reach(_CLOSING, chars[::-1])
     if (label := _LAPLACIAN_LABEL.search(chars, 0, start)) and chars[start:stop] != "0":
         remedy = "Leave the label out, and mind the sign: Poisson's equation is −Δu = f here, so Δu = 1 has f = −1."
-        raise MistakeError(f"{label[0]!r} states an equation", places[label.start()], remedy)
+        raise ParseError(f"{label[0]!r} states an equation", places[label.start()], remedy)
     if quoted := _QUOTED.fullmatch(chars, start, stop):
         start, stop = quoted.span("text")
     return chars[start:stop], places[start:stop]

@@ -5,10 +5,9 @@ import math
 from typing import NamedTuple
 
 from rnn_core.errors import shown
-
-from . import tree
-from .characters import MistakeError
-from .tree import Node
+from rnn_core.formula import tree
+from rnn_core.formula.parse.characters import ParseError
+from rnn_core.formula.tree import Node
 
 # The limits bound the time of every later step, and keep recursion over a tree far from Python's own limit.
 MAX_LENGTH = 4000
@@ -42,7 +41,7 @@ class Phrase(NamedTuple):
         if self.commas:
             self.refuse_decimal_comma()
             remedy = "Commas only separate the arguments of min, max, atan2, hypot, mod and where."
-            raise MistakeError("a comma is out of place", self.commas[0], remedy)
+            raise ParseError("a comma is out of place", self.commas[0], remedy)
         if self.exponent:
             return checked(self._replace(node=tree.power(self.node, self.exponent.node))).node
         return self.node
@@ -51,31 +50,31 @@ class Phrase(NamedTuple):
         for index in self.commas:
             if self.source[index - 1].isdigit() and self.source[index + 1 :].removeprefix(",}")[:1].isdigit():
                 remedy = "Write decimals with a point, as in 0.5, and put a space after a comma between arguments."
-                raise MistakeError("there is a decimal comma", index, remedy)
+                raise ParseError("there is a decimal comma", index, remedy)
 
 
 def spanning(node: Node, first: Phrase, last: Phrase) -> Phrase:
     return Phrase(node, first.source, first.start, last.stop)
 
 
-def too_long() -> MistakeError:
+def too_long() -> ParseError:
     size = f"{MAX_SIZE} numbers, names and operations (a function counts as {tree.CALL_SIZE})"
-    return MistakeError("it is too long", None, f"Use at most {size}, and {MAX_LENGTH} characters written in full.")
+    return ParseError("it is too long", None, f"Use at most {size}, and {MAX_LENGTH} characters written in full.")
 
 
 def checked(phrase: Phrase) -> Phrase:
     """`phrase`, if it is within the limits and what is constant in it is real and finite."""
     node = phrase.node
     if node.depth > MAX_DEPTH:
-        raise MistakeError("it is nested too deeply", phrase.start, f"Use at most {MAX_DEPTH} levels.")
+        raise ParseError("it is nested too deeply", phrase.start, f"Use at most {MAX_DEPTH} levels.")
     if node.size > MAX_SIZE or len(node.text) > MAX_LENGTH:
         raise too_long()
     if node.op == "/" and node.args[0].constant == 0:
-        raise MistakeError("there is a division by zero", phrase.start, "Every value must be real and finite.")
+        raise ParseError("there is a division by zero", phrase.start, "Every value must be real and finite.")
     value = _leading_constant(node)
     if not math.isfinite(value):
         fault = "is not a real number" if math.isnan(value) else "is infinite or too large"
-        raise MistakeError(f"{shown(phrase.typed)} {fault}", phrase.start, "Every value must be real and finite.")
+        raise ParseError(f"{shown(phrase.typed)} {fault}", phrase.start, "Every value must be real and finite.")
     return phrase
 
 

@@ -6,18 +6,18 @@ from fractions import Fraction
 
 import numpy as np
 
+from rnn_core.formula import tree
+from rnn_core.formula.features import conics, roots
+from rnn_core.formula.features.conics import Circle, Line, Pair, exact
+from rnn_core.formula.parse.parser import from_template
+from rnn_core.formula.taylor import evaluate
+from rnn_core.formula.tree import Node
 from rnn_core.operators import Array
 
-from . import conics, roots, tree
-from .conics import Circle, Line, Pair, exact
-from .parser import filled
-from .taylor import evaluate
-from .tree import Node
-
 Box = tuple[Pair, Pair]
-Outlines = list[Line | Circle] | None  # None if some are neither
+LevelCurves = list[Line | Circle] | None  # None if some are neither
 
-MAX_OUTLINES = 200
+MAX_CURVES = 200
 _SAMPLES = 33
 _AXIS_SAMPLES = 4097
 
@@ -41,11 +41,11 @@ _PERIODIC_INVERSES: dict[str, Callable[[float], Iterable[float]]] = {
 }
 
 
-class CrowdedError(Exception):
+class TooManyCurvesError(Exception):
     """There are more outlines in the box than can be listed."""
 
 
-def outlines(node: Node, level: Fraction, box: Box) -> Outlines:
+def level_curves(node: Node, level: Fraction, box: Box) -> LevelCurves:
     """Lines and circles that hold every place in the box at which `node` passes `level`, and perhaps more."""
     try:
         with np.errstate(all="ignore"):
@@ -70,12 +70,12 @@ def multiples(node: Node, step: float, box: Box) -> range:
     if not values.size:
         return range(0)
     margin = 1 + 0.1 * np.ptp(values)
-    if not np.ptp(values) <= MAX_OUTLINES:
-        raise CrowdedError
+    if not np.ptp(values) <= MAX_CURVES:
+        raise TooManyCurvesError
     return range(math.floor(values.min() - margin), math.ceil(values.max() + margin) + 1)
 
 
-def _undone(node: Node, level: Fraction, box: Box) -> Outlines:
+def _undone(node: Node, level: Fraction, box: Box) -> LevelCurves:
     varying = [arg for arg in node.args if arg.constant is None]
     constants = [arg.constant for arg in node.args if arg.constant is not None]
     if not np.isfinite(constants).all():
@@ -83,13 +83,13 @@ def _undone(node: Node, level: Fraction, box: Box) -> Outlines:
     inner = varying[0]
     match node.op:
         case "-":
-            return outlines(inner, -level, box)
+            return level_curves(inner, -level, box)
         case "+" if len(varying) == 1:
-            return outlines(inner, level - sum(map(exact, constants)), box)
+            return level_curves(inner, level - sum(map(exact, constants)), box)
         case "*" if not level:
-            return _union(outlines(factor, level, box) for factor in varying)
+            return _union(level_curves(factor, level, box) for factor in varying)
         case "*" if len(varying) == 1:
-            return outlines(inner, level / math.prod(map(exact, constants)), box)
+            return level_curves(inner, level / math.prod(map(exact, constants)), box)
         case "/":
             return _at_levels(inner, [Fraction(0), 1 / level] if level else [level], box)
         case "abs":
@@ -97,15 +97,15 @@ def _undone(node: Node, level: Fraction, box: Box) -> Outlines:
         case "sqrt":
             return _at_levels(inner, [level**2] if level >= 0 else [], box)
         case "cbrt":
-            return outlines(inner, level**3, box)
+            return level_curves(inner, level**3, box)
         case "hypot":
-            return _at_levels(filled("x^2 + y^2", node.args), [level**2] if level >= 0 else [], box)
+            return _at_levels(from_template("x^2 + y^2", node.args), [level**2] if level >= 0 else [], box)
         case "^" if len(varying) == 1:
             return _at_levels(inner, _power_inverse(node, float(level)), box)
         case "atan2":
             rise, run = node.args
             turned = tree.difference(_scaled(math.cos(level), rise), _scaled(math.sin(level), run))
-            return _union(outlines(side, Fraction(0), box) for side in (turned, rise))
+            return _union(level_curves(side, Fraction(0), box) for side in (turned, rise))
         case "mod" if node.args[1].constant:
             period = exact(node.args[1].constant)
             return _repeated(inner, [level, Fraction(0)], period, box)
@@ -138,27 +138,27 @@ def _finite(values: Iterable[float]) -> list[Fraction]:
     return [exact(value) for value in values if math.isfinite(value)]
 
 
-def _repeated(node: Node, levels: list[Fraction], period: Fraction, box: Box) -> Outlines:
+def _repeated(node: Node, levels: list[Fraction], period: Fraction, box: Box) -> LevelCurves:
     turns = multiples(node, float(period), box)
     return _union(_at_levels(node, [level + turn * period for turn in turns], box) for level in levels)
 
 
-def _at_levels(node: Node, levels: list[Fraction], box: Box) -> Outlines:
-    return _union(outlines(node, level, box) for level in levels)
+def _at_levels(node: Node, levels: list[Fraction], box: Box) -> LevelCurves:
+    return _union(level_curves(node, level, box) for level in levels)
 
 
-def _union(parts: Iterable[Outlines]) -> Outlines:
+def _union(parts: Iterable[LevelCurves]) -> LevelCurves:
     found: list[Line | Circle] = []
     for part in parts:
         if part is None:
             return None
         found += part
-        if len(found) > 10 * MAX_OUTLINES:
-            raise CrowdedError
+        if len(found) > 10 * MAX_CURVES:
+            raise TooManyCurvesError
     return found
 
 
-def _across_one_axis(node: Node, level: float, box: Box) -> Outlines:
+def _across_one_axis(node: Node, level: float, box: Box) -> LevelCurves:
     """A function of x alone, or of y alone, passes a level on parallel lines, whatever else it is."""
     used = {part for part in tree.varying(node) if not part.args}
     if len(used) > 1:

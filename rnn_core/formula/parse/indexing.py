@@ -4,8 +4,7 @@ import re
 from typing import NamedTuple
 
 from rnn_core.errors import shown
-
-from .characters import MistakeError
+from rnn_core.formula.parse.characters import ParseError
 
 _INDEX = re.compile(r" *(?:\[[-\d:,. \[\]]*?(?:None *)?\]+|\((?:[ :,]*\d+[ :,]*|[ ,]*:[\d :,]*)\)|\{ *\d+ *\})")
 _SLICED = re.compile(r"\[(?::|\.\.\.),(.+?)(?:,None)?\]|\[(\d+)(?:,:)?\]")
@@ -41,11 +40,11 @@ def indexed(name: str, is_parameter: bool, chars: str, stop: int, place: int) ->
         if column in _COLUMNS:
             return Indexed(_COLUMNS[column], typed, place, stop + len(index))
         remedy = f"Counted from 0 it is not one coordinate of the plane. {_ADVICE}"
-        raise MistakeError(f"{shown(typed)} is ambiguous", place, remedy)
+        raise ParseError(f"{shown(typed)} is ambiguous", place, remedy)
     number = re.fullmatch(r"\W(-?\d+)\W", compact)
     product = f" For a product write {name}*{number[1][:20]}." if number else ""
     remedy = "A parameter is one number, and has no parts." if is_parameter else _ADVICE
-    raise MistakeError(f"{shown(typed)} is ambiguous", place, remedy + product)
+    raise ParseError(f"{shown(typed)} is ambiguous", place, remedy + product)
 
 
 def check_together(found: list[Indexed], whole: list[tuple[str, int]], text: str) -> None:
@@ -55,11 +54,11 @@ def check_together(found: list[Indexed], whole: list[tuple[str, int]], text: str
     if whole:
         name, place = whole[0]
         cause = f"{name} beside {shown(found[0].typed)} is ambiguous"
-        raise MistakeError(cause, place, f"In such code x is the whole point, and y may be the solution. {_ADVICE}")
+        raise ParseError(cause, place, f"In such code x is the whole point, and y may be the solution. {_ADVICE}")
     is_sure = any(part.coordinate == "x" or re.search("1 *:|None", part.typed) for part in found)
     if not is_sure and not _COUNTS_FROM_ZERO.search(text):
         remedy = "Write y if it counts from 0, as in FEniCS, Python and C, or x if it counts from 1, as in Julia and R."
-        raise MistakeError(f"{shown(found[0].typed)} without x[0] is ambiguous", found[0].place, remedy)
+        raise ParseError(f"{shown(found[0].typed)} without x[0] is ambiguous", found[0].place, remedy)
 
 
 def _balanced(index: str) -> str:

@@ -9,9 +9,9 @@ import re
 import sympy
 from sympy.printing.latex import LatexPrinter
 
-from .functions import BESSEL, COMPARISONS, FUNCTIONS
-from .names import name_latex
-from .tree import Node
+from rnn_core.formula.functions import BESSEL, COMPARISONS, FUNCTIONS
+from rnn_core.formula.names import name_latex
+from rnn_core.formula.tree import Node
 
 _ROOTS = {"sqrt": 2, "cbrt": 3}
 _MINUS = sympy.S.NegativeOne

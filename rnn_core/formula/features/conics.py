@@ -9,10 +9,9 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
+from rnn_core.formula import tree
+from rnn_core.formula.tree import Node
 from rnn_core.operators import Order
-
-from . import tree
-from .tree import Node
 
 Pair = tuple[float, float]
 Quadratic = dict[Order, Fraction]  # the coefficient of x^i y^j, where it is not zero

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rnn_core.caching import cached
+from rnn_core.formula.taylor import evaluate
+from rnn_core.formula.tree import Node
 from rnn_core.operators import Array
-
-from .taylor import evaluate
-from .tree import Node
 
 Place = tuple[float, float]
 Curve = Callable[[Array], tuple[Array, Array]]
@@ -121,7 +120,7 @@ class Grid:
         return np.all([self._cells[i, j] for i, j in itertools.product(rows, columns)], axis=0)
 
 
-class Band(Grid):
+class CurveGrid(Grid):
     """A curve as a grid: its parameter runs along x, and nothing changes along y."""
 
     def __init__(self, curve: Curve, parameters: Array) -> None:

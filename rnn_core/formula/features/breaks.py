@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from rnn_core.formula import tree
+from rnn_core.formula.calculus import zero_at_cusps
+from rnn_core.formula.features import branches, roots
+from rnn_core.formula.features.grid_zeros import Curve, factors
+from rnn_core.formula.parse.parser import from_template
+from rnn_core.formula.taylor import evaluate, plan
+from rnn_core.formula.tree import Node
 from rnn_core.operators import Array
-
-from . import roots, sides, tree
-from .calculus import zero_at_cusps
-from .parser import filled
-from .taylor import evaluate, plan
-from .tree import Node
-from .zeros import Curve, factors
 
 _SAMPLES = np.linspace(0.0, 1.0, 2049)
 _SAME = 1e-12  # fractions nearer than this are one
@@ -25,10 +25,10 @@ def breaks(root: Node, curve: Curve) -> tuple[float, ...]:
     cusps: list[tuple[float, Node]] = []
     for node in dict.fromkeys(tree.varying(root)):
         found = []
-        if node.op in (*sides.TWO_WAY, *sides.STAIRS, "atan2"):
-            deciding = sides.selector(node)
-            stairs = node.op in sides.STAIRS
-            found = _crossings(filled("sin(pi*x)", (deciding,)) if stairs else deciding, curve, samples)
+        if node.op in (*branches.TWO_WAY, *branches.STAIRS, "atan2"):
+            deciding = branches.selector(node)
+            stairs = node.op in branches.STAIRS
+            found = _crossings(from_template("sin(pi*x)", (deciding,)) if stairs else deciding, curve, samples)
             switched += found
         for factor in cusp_factors(node):
             cusps += [(zero, node) for zero in _zeros(factor, curve, samples)]
@@ -57,13 +57,13 @@ def _is_break(root: Node, tips: list[Node], curve: Curve, fractions: tuple[float
     before, here, after = fractions
     x, y = curve(np.concatenate([before + (here - before) * _SPREAD, here + (after - here) * _SPREAD]))
     x, y = np.broadcast_arrays(x, y)
-    branches = []
+    chosen = []
     for index in (1, -2):
         place = float(x[index]), float(y[index])
-        branches.append(sides.on_side(root, *place, every=True))
-        if {sides.on_side(tip, *place, every=True) for tip in tips} & set(tree.varying(branches[-1])):
+        chosen.append(branches.branch_at(root, *place, every=True))
+        if {branches.branch_at(tip, *place, every=True) for tip in tips} & set(tree.varying(chosen[-1])):
             return True
-    return not sides.agree(branches[0], branches[1], x, y)
+    return not branches.agree(chosen[0], chosen[1], x, y)
 
 
 def _along(node: Node, curve: Curve) -> roots.Sampler:

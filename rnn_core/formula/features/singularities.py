@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rnn_core.errors import shown
-
-from . import tree
-from .calculus import zero_at_cusps, zero_at_poles
-from .functions import FUNCTIONS
-from .parser import filled
-from .tree import Node
-from .zeros import Grid, factors
+from rnn_core.formula import tree
+from rnn_core.formula.calculus import zero_at_cusps, zero_at_poles
+from rnn_core.formula.features.grid_zeros import Grid, factors
+from rnn_core.formula.functions import FUNCTIONS
+from rnn_core.formula.parse.parser import from_template
+from rnn_core.formula.tree import Node
 
 _PERIODS = {**dict.fromkeys(("sin", "cos", "sec", "csc"), math.tau), **dict.fromkeys(("tan", "cot"), math.pi)}
 _ENTIRE = ("sin", "cos", "sinh", "cosh", "exp")
@@ -22,7 +21,7 @@ _OTHER_CUT = (
 _NO_VALUE = tree.call("sqrt", tree.number(-1.0))
 
 
-class _Suspect(NamedTuple):
+class _Candidate(NamedTuple):
     """`part` has the `fault` where `test` changes sign, or where it is zero at all if `touching` is enough."""
 
     part: Node
@@ -32,20 +31,20 @@ class _Suspect(NamedTuple):
     provided: Node | None = None  # only where this is positive
 
 
-def trouble(root: Node, grid: Grid, smooth: bool) -> str | None:
+def first_singularity(root: Node, grid: Grid, smooth: bool) -> str | None:
     """A sentence on the first pole inside the domain, or if `smooth` on the first kink or jump."""
-    suspects = [*_poles(root), *(_kinks(root) if smooth else ())]
-    for suspect in dict.fromkeys(suspects):
-        if suspect.test.constant is not None:
+    candidates = [*_poles(root), *(_kinks(root) if smooth else ())]
+    for candidate in dict.fromkeys(candidates):
+        if candidate.test.constant is not None:
             continue
-        place = grid.crossing(suspect.test, suspect.provided)
-        if not place and suspect.touching:
-            place = grid.touch(suspect.test)
+        place = grid.crossing(candidate.test, candidate.provided)
+        if not place and candidate.touching:
+            place = grid.touch(candidate.test)
         if place:
-            part = suspect.part
+            part = candidate.part
             name = shown("1" + part.text if part.op == "/" else part.text)
             remedy = _OTHER_CUT if part == _POLAR_ANGLE else ""
-            return f"{name} {suspect.fault} {grid.describe(place)}.{remedy}"
+            return f"{name} {candidate.fault} {grid.describe(place)}.{remedy}"
     return None
 
 
@@ -61,16 +60,16 @@ def is_entire(root: Node) -> bool:
     return True
 
 
-def _poles(node: Node) -> Iterator[_Suspect]:
+def _poles(node: Node) -> Iterator[_Candidate]:
     if node.constant is not None:
         return
     for index, arg in enumerate(node.args):
         yield from _where_used(node, index, _poles(arg))
     if vanishing := zero_at_poles(node):
-        yield from (_Suspect(node, "has a pole", factor, touching=True) for factor in factors(vanishing))
+        yield from (_Candidate(node, "has a pole", factor, touching=True) for factor in factors(vanishing))
 
 
-def _kinks(node: Node, period: float = 0.0) -> Iterator[_Suspect]:
+def _kinks(node: Node, period: float = 0.0) -> Iterator[_Candidate]:
     """`node` only counts modulo `period`, if that is not 0, which mends the cut of an angle as in sin(atan2(y, x))."""
     if node.constant is not None:
         return
@@ -79,14 +78,14 @@ def _kinks(node: Node, period: float = 0.0) -> Iterator[_Suspect]:
     function = FUNCTIONS.get(node.op)
     if node.op == "atan2":
         if not _is_multiple(math.tau, period):
-            yield _Suspect(node, "jumps across its branch cut", node.args[0], provided=tree.negative(node.args[1]))
+            yield _Candidate(node, "jumps across its branch cut", node.args[0], provided=tree.negative(node.args[1]))
     elif node.op == "mod":
         if not _is_multiple(node.args[1].constant or 0.0, period):
-            wave = filled("sin(2*pi*x/y)", node.args)
-            yield _Suspect(node, "jumps", wave, provided=filled("cos(2*pi*x/y)", node.args))
+            wave = from_template("sin(2*pi*x/y)", node.args)
+            yield _Candidate(node, "jumps", wave, provided=from_template("cos(2*pi*x/y)", node.args))
     elif function and function.kink:
         fault = "jumps" if set(function.partials) == {"0"} else "has a kink"
-        yield _Suspect(node, fault, filled(function.kink, node.args))
+        yield _Candidate(node, fault, from_template(function.kink, node.args))
     elif vanishing := zero_at_cusps(node, below_power=1):
         yield from _cusps(node, vanishing)
 
@@ -107,15 +106,15 @@ def _is_multiple(jump: float, period: float) -> bool:
     return bool(jump and period) and abs(math.remainder(jump, period)) <= 1e-14 * abs(jump)
 
 
-def _where_used(node: Node, index: int, suspects: Iterator[_Suspect]) -> Iterator[_Suspect]:
-    """The suspects within an argument of `node`. Those in a branch of a choice count only where it is chosen."""
-    for suspect in suspects:
+def _where_used(node: Node, index: int, candidates: Iterator[_Candidate]) -> Iterator[_Candidate]:
+    """The candidates within an argument of `node`. Those in a branch of a choice count only where it is chosen."""
+    for candidate in candidates:
         if node.op != "where" or index == 0:
-            yield suspect
-        elif suspect.test.constant is None:
-            branches = (suspect.test, _NO_VALUE) if index == 1 else (_NO_VALUE, suspect.test)
-            yield suspect._replace(test=tree.call("where", node.args[0], *branches))
+            yield candidate
+        elif candidate.test.constant is None:
+            branches = (candidate.test, _NO_VALUE) if index == 1 else (_NO_VALUE, candidate.test)
+            yield candidate._replace(test=tree.call("where", node.args[0], *branches))
 
 
-def _cusps(node: Node, vanishing: Node) -> Iterator[_Suspect]:
-    return (_Suspect(node, "has a kink", factor, touching=True) for factor in factors(vanishing))
+def _cusps(node: Node, vanishing: Node) -> Iterator[_Candidate]:
+    return (_Candidate(node, "has a kink", factor, touching=True) for factor in factors(vanishing))

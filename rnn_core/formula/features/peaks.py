@@ -1,6 +1,6 @@
 """Peaks, fronts, near-poles and cone tips that are too narrow for samples to find.
 
-They are found from the tree. However narrow exp(-a r²) is, its argument is a wide bowl whose bottom is easy to reach.
+They are found from the tree. However narrow exp(-a r²) is, its argument has a wide minimum that is easy to reach.
 """
 
 import functools
@@ -10,15 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rnn_core.formula import tree
+from rnn_core.formula.calculus import zero_at_cusps, zero_at_poles
+from rnn_core.formula.features.grid_zeros import around, factors
+from rnn_core.formula.features.level_sets import Box
+from rnn_core.formula.parse.parser import from_template
+from rnn_core.formula.taylor import evaluate
+from rnn_core.formula.tree import Node
 from rnn_core.operators import Array
-
-from . import tree
-from .calculus import zero_at_cusps, zero_at_poles
-from .levels import Box
-from .parser import filled
-from .taylor import evaluate
-from .tree import Node
-from .zeros import around, factors
 
 _NARROW = 1 / 24  # of the box
 _SAMPLES = 49
@@ -39,7 +38,7 @@ class NarrowPlace(NamedTuple):
     width: float  # the distance over which the feature changes by about its own size: 0 at a tip or a pole
 
 
-class _Bowl(NamedTuple):
+class _Indicator(NamedTuple):
     """A feature lies where `depth` is least. It ends where that has doubled if `relative`, or else risen by one."""
 
     depth: Node
@@ -49,9 +48,9 @@ class _Bowl(NamedTuple):
 @functools.lru_cache(maxsize=256)
 def narrow_places(root: Node, box: Box) -> tuple[NarrowPlace, ...]:
     found: list[NarrowPlace] = []
-    for bowl in dict.fromkeys(_bowls(root)):
-        if bowl.depth.constant is None:
-            found += _places(bowl, box)
+    for indicator in dict.fromkeys(_indicators(root)):
+        if indicator.depth.constant is None:
+            found += _places(indicator, box)
     same = 1e-7 * max(high - low for low, high in box)
     kept: list[NarrowPlace] = []
     for place in found:
@@ -61,15 +60,15 @@ def narrow_places(root: Node, box: Box) -> tuple[NarrowPlace, ...]:
     return tuple(sorted(kept, key=lambda place: place.width))
 
 
-def _bowls(root: Node) -> Iterator[_Bowl]:
+def _indicators(root: Node) -> Iterator[_Indicator]:
     fronts: set[Node] = set()
     for node in reversed(list(tree.varying(root))):
         if exponent := _exponent(node):
-            yield _Bowl(tree.call("abs", exponent) if node in fronts else tree.negative(exponent))
+            yield _Indicator(tree.call("abs", exponent) if node in fronts else tree.negative(exponent))
         if node.op in _FRONTS:
-            yield _Bowl(tree.call("abs", node.args[0]))
+            yield _Indicator(tree.call("abs", node.args[0]))
         if vanishing := _vanishing(node):
-            yield from (_Bowl(tree.call("abs", factor), relative=True) for factor in factors(vanishing))
+            yield from (_Indicator(tree.call("abs", factor), relative=True) for factor in factors(vanishing))
             fronts.update(tree.varying(vanishing))  # 1/(1 + exp(u)) changes where u is zero, not where it is largest
 
 
@@ -78,39 +77,39 @@ def _exponent(node: Node) -> Node | None:
     if node.op == "exp":
         return node.args[0]
     if node.op == "^" and (node.args[1].constant is None or node.args[1].constant >= _STEEP_POWER):
-        return filled("y*ln(abs(x))", node.args)
+        return from_template("y*ln(abs(x))", node.args)
     return None
 
 
 def _vanishing(node: Node) -> Node | None:
     """The tree near whose zeros `node` is singular."""
     if node.op == "atan2":
-        return filled("x^2 + y^2", node.args)
+        return from_template("x^2 + y^2", node.args)
     return zero_at_poles(node) or zero_at_cusps(node)
 
 
-@functools.lru_cache(maxsize=256)  # the formulas of a sweep share each bowl that holds no parameter
+@functools.lru_cache(maxsize=256)  # the formulas of a sweep share each indicator that holds no parameter
 @np.errstate(all="ignore")
-def _places(bowl: _Bowl, box: Box) -> tuple[NarrowPlace, ...]:
-    """The narrow ones among the bowl's lowest points, the deepest first."""
-    x, y = lowest(bowl.depth, box)
+def _places(indicator: _Indicator, box: Box) -> tuple[NarrowPlace, ...]:
+    """The narrow ones among the indicator's lowest points, the deepest first."""
+    x, y = lowest(indicator.depth, box)
     if not x.size:
         return ()
-    bottom = evaluate(bowl.depth, x, y)
+    bottom = evaluate(indicator.depth, x, y)
     reaches = _REACHES * max(high - low for low, high in box)
     steps = reaches[:, None] * _COMPASS
     near_x = np.clip(x[:, None, None] + steps.real, *box[0])
     near_y = np.clip(y[:, None, None] + steps.imag, *box[1])
-    rise = evaluate(bowl.depth, near_x, near_y) - bottom[:, None, None]
-    unit = bottom[:, None] if bowl.relative else 1.0
+    rise = evaluate(indicator.depth, near_x, near_y) - bottom[:, None, None]
+    unit = bottom[:, None] if indicator.relative else 1.0
     risen = np.fmax.reduce(rise, axis=2) > unit
     first = risen.argmax(axis=1)
     rows = np.arange(x.size)
     # A search that started on a slope has not reached the bottom.
     fallen = np.fmin.reduce(rise, axis=2) < -0.2 * unit
     good = risen.any(axis=1) & ((first == 0) | ~fallen[rows, first])
-    if not bowl.relative:
-        good &= bottom < (0.0 if bowl.depth.op == "abs" else np.nanmin(bottom)) + _NEGLIGIBLE
+    if not indicator.relative:
+        good &= bottom < (0.0 if indicator.depth.op == "abs" else np.nanmin(bottom)) + _NEGLIGIBLE
     widths = np.where(first == 0, 0.0, reaches[first])
     deepest_first = bottom.argsort(kind="stable")
     return tuple(NarrowPlace(float(x[i]), float(y[i]), float(widths[i])) for i in deepest_first if good[i])

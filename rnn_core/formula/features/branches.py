@@ -5,13 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from rnn_core.formula import tree
+from rnn_core.formula.features.level_sets import Box, TooManyCurvesError, level_curves
+from rnn_core.formula.functions import COMPARISONS
+from rnn_core.formula.taylor import evaluate, plan
+from rnn_core.formula.tree import Node
 from rnn_core.operators import along, apply
-
-from . import tree
-from .functions import COMPARISONS
-from .levels import Box, CrowdedError, outlines
-from .taylor import evaluate, plan
-from .tree import Node
 
 # These take branch 0 where the selector is positive, and -1 where it is negative.
 TWO_WAY = ("abs", "sign", "step", "min", "max", *COMPARISONS)
@@ -70,14 +69,14 @@ def branch(node: Node, index: int) -> Node:
     return above if index == 0 else below
 
 
-def on_side(root: Node, x: float, y: float, every: bool = False) -> Node:
+def branch_at(root: Node, x: float, y: float, every: bool = False) -> Node:
     """`root` with the branches that it takes at (x, y): of switches on lines and circles, or of `every` one."""
-    side = _Side(x, y, every)
+    side = _BranchChooser(x, y, every)
     chosen = side.chosen(root)
     return chosen if every or not side.walls else side.with_safe_roots(chosen)
 
 
-class _Side:
+class _BranchChooser:
     def __init__(self, x: float, y: float, every: bool) -> None:
         self._place = x, y
         self._box = (x, x), (y, y)
@@ -91,8 +90,8 @@ class _Side:
         has_cut = self._every and node.constant is None and node.op in ("atan2", "mod")
         if not (has_cut or is_switch(node)):
             return node
-        index = _branch_at(node, *self._place)
-        if index is None or not (self._every or is_outlined(node, index, self._box)):
+        index = _branch_index(node, *self._place)
+        if index is None or not (self._every or has_simple_borders(node, index, self._box)):
             return node
         for level in bounds(node, index):
             self.walls.append(tidy(tree.difference(tidy(selector(node)), tree.number(float(level)))))
@@ -114,7 +113,7 @@ class _Side:
         if node.op in ("*", "-"):
             return tree.rebuilt(node, [self._with_fixed_sign(arg) for arg in node.args])
         size = tree.call("abs", node)
-        if node.op == "/" or not self._is_wall(node) or (index := _branch_at(size, *self._place)) is None:
+        if node.op == "/" or not self._is_wall(node) or (index := _branch_index(size, *self._place)) is None:
             return node
         return size if index == 0 else tree.negative(tree.call("abs", tree.negative(node)))
 
@@ -122,18 +121,18 @@ class _Side:
         if node in self.walls or tree.negative(node) in self.walls:
             return True
         try:
-            zeros = outlines(node, Fraction(0), self._box)
-            known = {outline for wall in self.walls for outline in outlines(wall, Fraction(0), self._box) or ()}
-        except CrowdedError:
+            zeros = level_curves(node, Fraction(0), self._box)
+            known = {outline for wall in self.walls for outline in level_curves(wall, Fraction(0), self._box) or ()}
+        except TooManyCurvesError:
             return False
         return bool(zeros) and known.issuperset(zeros or ())
 
 
-def is_outlined(node: Node, index: int, box: Box) -> bool:
+def has_simple_borders(node: Node, index: int, box: Box) -> bool:
     """Whether only lines and circles bound the branch `index`."""
     try:
-        return all(outlines(selector(node), level, box) is not None for level in bounds(node, index))
-    except CrowdedError:
+        return all(level_curves(selector(node), level, box) is not None for level in bounds(node, index))
+    except TooManyCurvesError:
         return False
 
 
@@ -162,7 +161,7 @@ def tidy(node: Node) -> Node:
     return node
 
 
-def _branch_at(node: Node, x: float, y: float) -> int | None:
+def _branch_index(node: Node, x: float, y: float) -> int | None:
     """None where the selector has no value, or rests on a bound."""
     deciding = selector(node)
     value = float(evaluate(deciding, np.asarray(x), np.asarray(y)))

@@ -5,10 +5,9 @@ import re
 from typing import NamedTuple
 
 from rnn_core.errors import shown
-
-from . import names
-from .characters import MistakeError
-from .functions import FUNCTIONS, SPELLINGS
+from rnn_core.formula import names
+from rnn_core.formula.functions import FUNCTIONS, SPELLINGS
+from rnn_core.formula.parse.characters import ParseError
 
 CALLED = re.compile(r"\.\(| *(?:\\left *)?[(\[]")
 COORDINATES = "For the first coordinate write x, and for the second y."
@@ -68,7 +67,7 @@ class Use(NamedTuple):
     prefixed: bool
 
 
-def unknown_name(use: Use, places: list[int], declared: tuple[str, ...]) -> MistakeError:
+def unknown_name(use: Use, places: list[int], declared: tuple[str, ...]) -> ParseError:
     place = places[use.start]
     if numbered := _NUMBERED.fullmatch(use.word):
         name = numbered[1]
@@ -79,20 +78,20 @@ def unknown_name(use: Use, places: list[int], declared: tuple[str, ...]) -> Mist
         cause = f"the name {shown(use.word)} is unknown"
         remedy = _remedy(use, name, declared)
     if names.objection(name):
-        return MistakeError(cause, place, remedy)
-    return MistakeError(cause, place, f"{remedy} Or declare {name} as a parameter, such as {name} = 1.", (name,))
+        return ParseError(cause, place, remedy)
+    return ParseError(cause, place, f"{remedy} Or declare {name} as a parameter, such as {name} = 1.", (name,))
 
 
-def unknown_member(name: str, place: int, declared: tuple[str, ...]) -> MistakeError:
+def unknown_member(name: str, place: int, declared: tuple[str, ...]) -> ParseError:
     """The mistake of self.alpha, where alpha is not declared."""
     cause = f"the name {shown(name)} is unknown"
     if fault := names.objection(name):
-        return MistakeError(cause, place, f"It cannot be a parameter, since {fault}. Put a number in its place.")
+        return ParseError(cause, place, f"It cannot be a parameter, since {fault}. Put a number in its place.")
     near = [f"Did you mean {own!r}? Or" for own in declared if _loosely(names.key(own)) == _loosely(names.key(name))]
     remedy = (
         f"{near[0] if near else 'Put a number in its place, or'} declare {name} as a parameter, such as {name} = 1."
     )
-    return MistakeError(cause, place, remedy, (name,))
+    return ParseError(cause, place, remedy, (name,))
 
 
 def _numbered(letter: str, underscore: str, digits: str) -> tuple[str, str]:

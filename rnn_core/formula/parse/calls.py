@@ -3,11 +3,12 @@
 import functools
 from typing import NamedTuple
 
-from . import logic, tree
-from .characters import MistakeError
-from .functions import BESSEL, FUNCTIONS
-from .phrases import Phrase, checked
-from .tree import Node
+from rnn_core.formula import tree
+from rnn_core.formula.functions import BESSEL, FUNCTIONS
+from rnn_core.formula.parse import logic
+from rnn_core.formula.parse.characters import ParseError
+from rnn_core.formula.parse.phrases import Phrase, checked
+from rnn_core.formula.tree import Node
 
 _MANY = 30
 _LOGICAL = ("and", "or", "piecewise")
@@ -48,7 +49,7 @@ def applied(head: Head, argument: Phrase) -> Phrase:
 
     if exponent and exponent.node.constant == -1:
         if "a" + name not in FUNCTIONS:
-            raise MistakeError(f"{name}^-1 is ambiguous", head.start, f"Write 1/{name}(x), or name the inverse.")
+            raise ParseError(f"{name}^-1 is ambiguous", head.start, f"Write 1/{name}(x), or name the inverse.")
         name = "a" + name
         exponent = None
     args = list(argument.items or [argument.node])
@@ -56,9 +57,9 @@ def applied(head: Head, argument: Phrase) -> Phrase:
     if head.base:
         if name not in ("ln", *BESSEL):
             remedy = "Only log and the Bessel functions take one, as in log_2(x) and J_0(x)."
-            raise MistakeError("a subscript has no meaning", head.base.start, remedy)
+            raise ParseError("a subscript has no meaning", head.base.start, remedy)
         if len(args) > 1:
-            raise MistakeError(f"{name} with a subscript is given {len(args)} arguments", head.start, "Give it one.")
+            raise ParseError(f"{name} with a subscript is given {len(args)} arguments", head.start, "Give it one.")
         args = [head.base.alone(), *args]
         square = True
     if name == "ln" and square and len(args) == 2:
@@ -93,14 +94,14 @@ def _check_count(name: str, count: int, head: Head, argument: Phrase) -> None:
     if not least <= count <= most:
         remedy = f"Write {name}({', '.join('abc'[:least])}){_OTHER_FORMS.get(name, '')}."
         given = "1 argument" if count == 1 else f"{count} arguments"
-        raise MistakeError(f"{name} is given {given}", head.start, remedy)
+        raise ParseError(f"{name} is given {given}", head.start, remedy)
 
 
 def _call(name: str, args: list[Node], head: Head, argument: Phrase) -> Node:
     match name:
         case _ if name in BESSEL and args[0].varies:
             remedy = f"The order comes first, and is a number or a parameter: {name}(0, x), or {BESSEL[name]}_0(x)."
-            raise MistakeError(f"the order of {name} varies", head.start, remedy)
+            raise ParseError(f"the order of {name} varies", head.start, remedy)
         case "heaviside":
             return _step(args[0], args[1] if args[1:] else tree.number(0.5))
         case "heavisidetheta":  # of several arguments, Mathematica's steps are products

@@ -10,9 +10,9 @@ import functools
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-from . import tree
-from .calculus import partial
-from .tree import Node
+from rnn_core.formula import tree
+from rnn_core.formula.calculus import partial
+from rnn_core.formula.tree import Node
 
 Monomial = frozenset[tuple[Node, Fraction]]  # atoms with their exponents
 Polynomial = dict[Monomial, Fraction]

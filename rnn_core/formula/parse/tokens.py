@@ -7,11 +7,10 @@ from typing import NamedTuple
 from lark import Token
 
 from rnn_core.errors import shown
-
-from .brackets import paired
-from .characters import MistakeError, plain
-from .indexing import Indexed, check_together, indexed
-from .words import LETTERS, Part, Scope, Words
+from rnn_core.formula.parse.brackets import paired
+from rnn_core.formula.parse.characters import ParseError, plain
+from rnn_core.formula.parse.indexing import Indexed, check_together, indexed
+from rnn_core.formula.parse.words import LETTERS, Part, Scope, Words
 
 _MODULES = (
     r"numpy|np|jnp|jax|math|torch|tf|tensorflow|paddle|dde|backend|bkd|sympy|sym|sp|scipy|special|ufl|dolfin|df"
@@ -84,14 +83,14 @@ class Scanned(NamedTuple):
 
 
 def scanned(text: str, scope: Scope) -> Scanned:
-    scanner = _Scanner(text, scope)
+    scanner = Scanner(text, scope)
     scanner.run()
     if not scanner.found:
-        raise MistakeError("it is empty", None, "Type a formula in x and y, such as sin(pi x) sin(pi y), or 0.")
+        raise ParseError("it is empty", None, "Type a formula in x and y, such as sin(pi x) sin(pi y), or 0.")
     return Scanned(paired(scanner.found), scanner.words.could_be_declared)
 
 
-class _Scanner:
+class Scanner:
     def __init__(self, text: str, scope: Scope) -> None:
         self._text = text
         self._chars, self._places = plain(text)
@@ -107,7 +106,7 @@ class _Scanner:
         try:
             while self._at < len(self._chars):
                 self._read_next()
-        except MistakeError:
+        except ParseError:
             self.words.check_known()  # an unknown name before the mistake may be its cause
             raise
         self.words.check_known()
@@ -119,7 +118,7 @@ class _Scanner:
         if not match:
             char = self._chars[self._at]
             remedy = _REMEDIES.get(char, "Use numbers, x, y, functions, brackets and + - * / ^.")
-            raise MistakeError(f"{char!r} has no meaning", self._places[self._at], remedy)
+            raise ParseError(f"{char!r} has no meaning", self._places[self._at], remedy)
         kind = str(match.lastgroup)
         value = match[0].lower()
         if kind == "NEGATION" and value == "~" and not _HAS_COMPARISON.search(self._chars):
@@ -140,7 +139,7 @@ class _Scanner:
                 self._add(Part("FUNCTION", "not", *match.span()))
             case "EQUALITY":
                 remedy = "Equality holds only on a line. Compare with < or >, or give that edge a condition of its own."
-                raise MistakeError(f"{value!r} cannot be used", self._places[self._at], remedy)
+                raise ParseError(f"{value!r} cannot be used", self._places[self._at], remedy)
             case _:
                 self._add(Part(kind, _COMPARISONS.get(value, value), *match.span()))
         if kind == "FRAC":
@@ -154,11 +153,11 @@ class _Scanner:
             typed = typed[0]
         value = typed.replace("*^", "e")
         if math.isinf(float(value)):
-            raise MistakeError(f"the number {shown(value)} is too large", self._places[self._at], "Stay below 1e308.")
+            raise ParseError(f"the number {shown(value)} is too large", self._places[self._at], "Stay below 1e308.")
         suffixed = _SUFFIXED_NUMBER.match(self._chars, self._at)
         if suffixed and self.words.is_declared(letter := suffixed[1] or suffixed[2]):
             remedy = f"Put a * before the parameter {letter}. Write a number of C or Fortran as 0.5 or 1e-3."
-            raise MistakeError(f"{shown(suffixed[0])} is ambiguous", self._places[self._at], remedy)
+            raise ParseError(f"{shown(suffixed[0])} is ambiguous", self._places[self._at], remedy)
         self._add(Part("NUMBER", value, self._at, self._at + len(typed)))
 
     def _read_word(self, word: str, stop: int) -> None:
@@ -180,7 +179,7 @@ class _Scanner:
         is_function = is_parameter or (last.value == "y" and call and "y" not in call[0])
         if call and is_function and not leading and self._previous_kind != "CARET":
             remedy = f"{last.value} is no function. Write {last.value} alone, or with a * for a product."
-            raise MistakeError(f"{shown(last.value + call[0])} is ambiguous", place, remedy)
+            raise ParseError(f"{shown(last.value + call[0])} is ambiguous", place, remedy)
         self._add(last)
 
     def _add(self, part: Part, whole: bool = True) -> None:
@@ -200,4 +199,4 @@ class _Scanner:
             side_by_side = left.type in (*_VALUES, "CLOSE") and right.type in (*_VALUES, "OPEN", "FUNCTION")
             if side_by_side and not depth and "\n" in self._text[left.end_pos : right.start_pos]:
                 remedy = "Give one formula only, or put an operator such as * between the lines."
-                raise MistakeError("a new line starts without an operator", right.start_pos, remedy)
+                raise ParseError("a new line starts without an operator", right.start_pos, remedy)

@@ -2,10 +2,10 @@
 
 import functools
 
-from . import tree
-from .characters import MistakeError
-from .functions import COMPARISONS
-from .tree import Node
+from rnn_core.formula import tree
+from rnn_core.formula.functions import COMPARISONS
+from rnn_core.formula.parse.characters import ParseError
+from rnn_core.formula.tree import Node
 
 _ONE = tree.number(1.0)
 
@@ -41,7 +41,7 @@ def piecewise(args: list[Node], zero_by_default: bool, index: int) -> Node:
         result = tree.number(0.0)
     else:
         remedy = "End with a piece for everywhere else, as in Piecewise((1, x < 0.5), (0, True))."
-        raise MistakeError("the pieces may leave a gap", index, remedy)
+        raise ParseError("the pieces may leave a gap", index, remedy)
     for value, test in reversed(list(zip(args[::2], args[1::2], strict=True))):
         result = where(test, value, result, index)
     return result
@@ -49,7 +49,7 @@ def piecewise(args: list[Node], zero_by_default: bool, index: int) -> Node:
 
 def _check(tests: list[Node], what: str, index: int) -> None:
     if not all(map(_is_test, tests)):
-        raise MistakeError(f"{what} must be a comparison", index, "Write one such as x < 0.5 or 0 < y <= 1.")
+        raise ParseError(f"{what} must be a comparison", index, "Write one such as x < 0.5 or 0 < y <= 1.")
 
 
 def _is_test(node: Node) -> bool:
