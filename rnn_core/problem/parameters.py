@@ -86,11 +86,15 @@ def resolved(given: Mapping[str, Any] | None) -> dict[str, float]:
     return Parameters.of(given).values
 
 
+def check_count(count: int) -> None:
+    if count > MAX_PARAMETERS:
+        raise InputError(f"There are too many parameters: {count}, and the limit is {MAX_PARAMETERS}.")
+
+
 def _by_name(given: object) -> dict[str, Any]:
     if not isinstance(given, Mapping):
         raise InputError(f"The parameters must map names to values, as {{'k': 3}} does, not {shown(given)}.")
-    if len(given) > MAX_PARAMETERS:
-        raise InputError(f"There are too many parameters: {len(given)}, and the limit is {MAX_PARAMETERS}.")
+    check_count(len(given))
     values = {}
     spellings: dict[str, str] = {}
     for typed, value in given.items():

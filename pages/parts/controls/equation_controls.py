@@ -10,6 +10,7 @@ from pages.parts.controls.draft.problem import Draft, PointLoad
 from pages.parts.controls.shape_controls import piecewise
 
 _FORMULA = "A number, or a formula in x, y and the parameters."
+_ABOUT_MODULUS = "Young's modulus: `210 GPa` for steel, `70 GPa` for aluminium."
 _STIFFNESS = {True: "E, ν, thickness", False: "Rigidity D"}
 
 
@@ -48,11 +49,12 @@ def _plate(draft: Draft, swept: Collection[str]) -> None:
     bound.buttons("Stiffness", Slot(own, "by_thickness"), "by_thickness", _STIFFNESS, about, then=carry_over)
     if own.by_thickness:
         names = plate_names(draft.declared())
+        spelt = "`, `".join(names[usual] for usual in OF_PLATE)
         with bound.row():
             for usual, box in OF_PLATE.items():
                 name = names[usual]
                 slot = Slot(draft.declared()[name], "text")
-                about = f"{box.about} Formulas may use it as `{name}`."
+                about = f"{_ABOUT_MODULUS} Formulas may use the three as `{spelt}`." if usual == "E" else None
                 width = 55 if usual == "nu" else "stretch"
                 bound.text(box.label, slot, f"plate/{usual}", about, disabled=name in swept, width=width)
     else:

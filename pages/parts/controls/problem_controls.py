@@ -38,7 +38,7 @@ def show(swept: Collection[str] = ()) -> None:
 
     views.style(Path(__file__).with_name("style.css"))
     if draft.physics.length:
-        st.caption("Boxes take units, such as 12 mm. A plain number is in its label's unit.")
+        st.caption("Boxes take units, such as 12 mm.")
     if draft.given == "solution":
         about = "Such as `sin(2πx) e^y`. The source and the boundary data are derived from it."
         bound.text("Exact solution u(x, y)", Slot(draft, "solution"), "solution", about)

@@ -10,9 +10,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from rnn_core.errors import InputError, shown
-from rnn_core.formula import OpenFormula, stated, tree
+from rnn_core.formula import Formula, OpenFormula, stated, tree
 from rnn_core.formula.tree import Node
-from rnn_core.problem.parameters import resolved
+from rnn_core.problem.parameters import check_count, resolved
 from rnn_core.problem.units import temperatures
 from rnn_core.problem.units.dimensions import Measure, MismatchError, measure_of
 from rnn_core.problem.units.quantities import Quantity, quantities_in
@@ -65,6 +65,7 @@ class Units:
 
     def parameter(self, name: str) -> Converted:
         """A temperature in kelvin stays in kelvin, since it may be a difference. A formula that uses it converts it."""
+        check_count(len(self._typed))
         if name not in self._converted:
             self._converted[name] = Converted(self._typed[name], Measure())  # for a cycle, which a problem refuses
             role, unit = self._asked.get(name, (f"The parameter {name}", ANY))
@@ -86,7 +87,7 @@ class Units:
         """The value in `unit`, if it has that dimension. `role` names it in messages, as in "The pressure"."""
         quantities = self.quantities(text, role, unit)
         own = {_STAND_IN.format(index): quantity for index, quantity in enumerate(quantities)}
-        formula = stated(_with_stand_ins(text, own), role).among((*self._typed, *own))
+        formula = self._read(text, role, own)
         leaves = {name: self.parameter(name).measure for name in formula.names if name not in own}
         leaves |= {name: Measure(found.unit.dimension, True, found.unit.scale) for name, found in own.items()}
         if not isinstance(formula, OpenFormula) or not any(leaf.has_unit for leaf in leaves.values()):
@@ -126,13 +127,30 @@ class Units:
                 raise InputError(f"{role} cannot be read. {error}") from None
         return []
 
+    def _read(self, text: str, role: str, quantities: Mapping[str, Quantity]) -> Formula:
+        """A mistake is told of the text with its units blanked out, which has the user's own words and positions."""
+        try:
+            return stated(_with_stand_ins(text, quantities), role).among((*self.names, *quantities))
+        except InputError:
+            for quantity in quantities.values():
+                filler = " " if quantity.reading is not None else "*1" if _is_factor(text, quantity) else "1"
+                blank = filler.ljust(quantity.stop - quantity.unit_start)
+                text = text[: quantity.unit_start] + blank + text[quantity.unit_start + len(blank) :]
+            stated(text, role).among(self.names)
+            raise
+
+
+def _is_factor(text: str, quantity: Quantity) -> bool:
+    """Whether it is a unit alone, straight after what it multiplies."""
+    before = text[: quantity.start].rstrip()
+    return quantity.reading is None and bool(before) and before[-1] not in "*/(+-,·×"
+
 
 def _with_stand_ins(text: str, quantities: Mapping[str, Quantity]) -> str:
     """With a name in place of each quantity, so that the formula can be read."""
     for name, quantity in reversed(quantities.items()):
-        before = text[: quantity.start].rstrip()
-        is_factor = quantity.reading is None and before and before[-1] not in "*/(+-,·×"
-        text = f"{before}{'*' if is_factor else ' '}{name} {text[quantity.stop :]}"
+        joint = "*" if _is_factor(text, quantity) else " "
+        text = f"{text[: quantity.start].rstrip()}{joint}{name} {text[quantity.stop :]}"
     return text
 
 

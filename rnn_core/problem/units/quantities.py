@@ -29,6 +29,7 @@ _POWER = re.compile(r"(?:\^|\*\*)(?:([-−]?\d)|[({]([-−]?\d)[)}])(?![\d.])|(�
 _BARE_NEGATIVE_POWER = re.compile(r"([-−][1-4])(?![\d.])")  # as in W m-2 K-1
 _JOINT = re.compile(r" *([/*·⋅]) *|[-.]| *")
 _NUMBER_BEFORE = re.compile(rf"(?<![\w.])({NUMBER})( *)$")
+_SMALL_LETTERS = re.compile(r"\d *(k?w/\(?m(?![a-jl-z])\S*|W/\(?m(?:\^?2|²)?[ ·]?k\b\)?)")  # w/mK, W/m2k
 _LONGEST_NUMBER = 60  # characters
 
 Powers = list[tuple[str, int]]  # Pint's name of each factor of a unit, with its exponent
@@ -36,9 +37,13 @@ Powers = list[tuple[str, int]]  # Pint's name of each factor of a unit, with its
 
 @dataclass(frozen=True)
 class Quantity:
-    """text[start:stop] holds a reading in a unit. Without a reading the unit is a factor, as in (1 + x) kPa."""
+    """text[start:stop] holds a reading and, from `unit_start`, its unit.
+
+    Without a reading the unit is a factor, as in (1 + x) kPa.
+    """
 
     start: int
+    unit_start: int
     stop: int
     reading: float | None
     unit: Unit
@@ -50,6 +55,8 @@ class Quantity:
 
 def quantities_in(text: str, declared: Collection[str] = (), is_temperature: bool = False) -> list[Quantity]:
     """No unit starts with a `declared` name. Where a temperature is asked for, C and F are degrees."""
+    if miswritten := _SMALL_LETTERS.search(text):
+        raise InputError(f"There is no unit {shown(miswritten[1])}: capitals count. Write W and K, as in W/(m·K).")
     found = []
     position = 0
     while word := _WORD.search(text, position):
@@ -72,10 +79,12 @@ def _quantity(text: str, number: re.Match[str] | None, start: int, stop: int, un
     if not number or re.search(r"(?:(?:\^|\*\*) *[-−+]?|(?<![\w^.])[\d.]+ */) *$", before[-_LONGEST_NUMBER:]):
         if unit.scale == registry.FAHRENHEIT:
             raise InputError(f"Put a plain number before {text[start:stop]}, as in 68 °F.")
-        return Quantity(start, stop, None, unit)
+        return Quantity(start, start, stop, None, unit)
+    if re.search(r"[\d.]\s+$", before[-_LONGEST_NUMBER:]):
+        raise InputError(f"Write the number before {text[start:stop]} without spaces, as in 12000 or 1.2e4.")
     if sign := re.search(r"(?:^|[(,*/+]) *([-−] *)$", before):  # −4 °F is not minus the temperature 4 °F
-        return Quantity(sign.start(1), stop, -float(number[1]), unit)
-    return Quantity(number.start(), stop, float(number[1]), unit)
+        return Quantity(sign.start(1), start, stop, -float(number[1]), unit)
+    return Quantity(number.start(), start, stop, float(number[1]), unit)
 
 
 def _starts_a_unit(word: re.Match[str], number: re.Match[str] | None, is_temperature: bool) -> bool:

@@ -18,13 +18,12 @@ class PlateBox:
     label: str
     first: str
     asked: tuple[str, str]
-    about: str
 
 
 OF_PLATE = {
-    "E": PlateBox("E (Pa)", "210e9", ("E", "Pa"), "Young's modulus: `210 GPa` for steel, `70 GPa` for aluminium."),
-    "nu": PlateBox("ν", "0.3", ("ν", ""), "Poisson's ratio."),
-    "h": PlateBox("Thickness (m)", "0.01", ("The thickness", "m"), "Such as `12 mm`."),
+    "E": PlateBox("E (Pa)", "210e9", ("E", "Pa")),
+    "nu": PlateBox("ν", "0.3", ("ν", "")),
+    "h": PlateBox("Thickness (m)", "0.01", ("The thickness", "m")),
 }
 
 

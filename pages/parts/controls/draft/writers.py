@@ -144,7 +144,7 @@ def box_text(term: Term) -> str:
 def halves(text: str, role: str) -> tuple[str, str]:
     if not is_balanced(text):
         raise InputError(f"{role}, {shown(text.strip(), 200)}, needs a closing bracket for each opening one.")
-    if re.fullmatch(r"\s*-?\d+,0\d+\s*", text):
+    if re.fullmatch(r"\s*-?\d+,0\d+[^\d.,]*", text):
         raise InputError(f"{role} must be two numbers with decimal points, such as 0, 0.012, not {shown(text)}.")
     first, second = point_term(text, role, Verbatim)
     return first.text, second.text
