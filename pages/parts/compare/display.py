@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from pages.parts import link
+from pages.parts.server import limits
 from pages.parts.widgets.choices import kept, one_of
 from rnn_core import Problem
 from rnn_core.solver.methods import method_of
@@ -111,9 +112,13 @@ def _size_axis() -> str:
 
 
 def follow_methods() -> None:
-    """When the methods change, the axis of the unknowns comes and goes with those that need it."""
-    if st.session_state["against"] in SIZE_AXES:
-        st.session_state["against"] = _size_axis()
+    """When the methods change, the axis of the unknowns comes and goes with those that need it.
+
+    A PINN's one training gives its whole curve against seconds. On any other axis each point is another training.
+    """
+    state = st.session_state
+    if state["against"] in SIZE_AXES:
+        state["against"] = "seconds" if any(map(limits.trains, state["method"])) else _size_axis()
 
 
 def leave_no_curve_out() -> None:

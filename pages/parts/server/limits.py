@@ -5,7 +5,7 @@ import os
 from rnn_core import InputError, Problem, Settings
 from rnn_core.errors import shown
 from rnn_core.solver.methods import method_of
-from rnn_core.solver.spaces import check_size
+from rnn_core.solver.spaces import check_size, space_of
 
 
 def _setting(name: str, default: int, least: int = 1) -> int:
@@ -22,6 +22,7 @@ MAX_ENTRIES = _setting("MAX_ENTRIES", 20_000_000, least=1_000_000)
 MAX_HIDDEN = _setting("MAX_HIDDEN", 600, least=100)
 MAX_PATCHES = _setting("MAX_PATCHES", 400, least=100)
 MAX_SECONDS = _setting("MAX_SECONDS", 30)
+MAX_TRAINING_SECONDS = _setting("MAX_TRAINING_SECONDS", 180)
 MAX_RUNS = _setting("MAX_RUNS", 20_000)
 CACHE_MB = _setting("CACHE_MB", 64, least=0)
 KEPT_MB = _setting("KEPT_MB", 128, least=0)
@@ -46,6 +47,25 @@ def check(problem: Problem, settings: Settings) -> None:
         if value > limit:
             raise InputError(f"{name} is {value}, and this server's limit is {limit}. Lower it, or use the library.")
     check_size(problem, settings, MAX_ENTRIES)
+    if trains(settings.method):
+        _check_training(problem, settings)
+
+
+def trains(name: str) -> bool:
+    """Whether the method's time grows with its steps. What a user's own solver makes of them is not known."""
+    method = method_of(name)
+    return "steps" in method.reads and not method.is_own
+
+
+def _check_training(problem: Problem, settings: Settings) -> None:
+    seconds = space_of(settings).solving_seconds(problem, [settings])
+    if seconds > MAX_TRAINING_SECONDS:
+        most = int(settings.steps * MAX_TRAINING_SECONDS / seconds)
+        fewer_steps = f"Lower Training steps to {most} or fewer, or lower" if most else "Lower"
+        raise InputError(
+            f"This training would take about {seconds:,.0f} s, and this server's limit is {MAX_TRAINING_SECONDS} s. "
+            f"{fewer_steps} N or M."
+        )
 
 
 def allows(problem: Problem, settings: Settings) -> bool:
