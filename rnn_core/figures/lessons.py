@@ -12,6 +12,7 @@ from rnn_core.figures.fields import FIELD_COLOURS
 from rnn_core.figures.style import FLOOR, FONT, NEUTRAL, Spec, axis, colour_bar, decades, figure, log_axis, method_line
 from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import Array
+from rnn_core.solver.settings import METHODS
 
 _SIGNED_COLOURS = make_colorscale(diverging.RdBu_r)
 # These curves are not methods, so they keep clear of the methods' colours and marks.
@@ -142,6 +143,24 @@ def against_unknowns(
     x_axis = log_axis("Unknowns", [*one_network, *patches], most=3)
     x_axis["title"]["standoff"] = 6
     y_axis = log_axis("", (1e-13, 100.0))  # fixed, and one network's error passes 1 at the sharpest peaks
+    return figure(traces, height, showlegend=True, xaxis=x_axis, yaxis=y_axis)
+
+
+def against_seconds(errors: Mapping[str, Mapping[float, float]], marked: float, height: int) -> go.Figure:
+    """Each method's errors by the seconds that they took. The point at `marked` seconds stands out."""
+    traces = []
+    for method, own in errors.items():
+        trace = method_line(method)
+        trace["name"] = METHODS[method]
+        trace["x"] = list(own)
+        trace["y"] = [max(error, FLOOR) for error in own.values()]
+        trace["hovertemplate"] = "%{x:.2~r} s<br>%{y:.2e}<extra></extra>"
+        sizes = [17 if seconds == marked or len(own) == 1 else 9 for seconds in own]
+        trace["marker"] |= {"size": sizes, "opacity": 1, "line": {"width": 0}}
+        traces.append(trace | {"cliponaxis": False})
+    x_axis = log_axis("Seconds", [seconds for trace in traces for seconds in trace["x"]], most=4)
+    x_axis["title"]["standoff"] = 6
+    y_axis = log_axis("", [error for trace in traces for error in trace["y"]])
     return figure(traces, height, showlegend=True, xaxis=x_axis, yaxis=y_axis)
 
 

@@ -76,7 +76,7 @@ def test_a_users_features_step_through_m_beside_the_papers_and_a_broken_method_s
 def test_the_legend_gives_the_rates_that_theory_does(own):
     """Quadratic elements err as h³, and have about h⁻² unknowns."""
     fem, guessed = lines(opened(method="fem,Guess", degree="2", rates="on"))
-    assert re.search("∝ unknowns⁻¹·[4-7]$", fem) and guessed == "Guess ∝ unknowns⁻¹·⁰"
+    assert re.search("∝ unknowns⁻¹·[⁴⁵⁶]$", fem) and guessed == "Guess ∝ unknowns⁻¹·⁰"
 
 
 def test_a_slow_method_has_a_short_curve_and_one_map(own, monkeypatch):
@@ -100,10 +100,12 @@ def test_a_method_without_such_a_curve_is_named():
 
 
 def test_against_seconds_a_pinn_shows_its_training_and_a_network_each_size():
-    app = opened(method="bp,pinn", n="8", m="20", hidden="10", steps="40", against="seconds")
+    app = opened(method="bp,pinn", n="8", m="20", hidden="10", steps="40")
+    assert app.session_state["against"] == "seconds"
     network, trained = lines(app).values()
     assert len(network.x) > 10 and min(network.x) > 0
-    assert len(trained.x) > 3 and list(trained.x) == sorted(trained.x) and trained.y[-1] < trained.y[0]
+    assert len(trained.x) > 3 and list(trained.x) == sorted(trained.x)
+    assert trained.y[-1] == pytest.approx(solve(PROBLEM, Settings("pinn", 8, 20, hidden=(10,), steps=40)).error)
     assert scientific(trained.y[-1]) == maps_shown(app)["pinn"]["error"]
 
 

@@ -64,6 +64,14 @@ def error_map(problem: Problem, errors: Array, marks: Sequence[Points] = (), lea
     views.chart(figure, "The absolute error over the domain")
 
 
+def log_error_map(problem: Problem, errors: Array, scale: fields.Range, name: str, boxes: Array | None = None) -> None:
+    """|û − u| on a logarithmic scale that is given, so that two maps share it and it stays still."""
+    colours = fields.ERROR_COLOURS
+    figure = fields.heatmap(problem.domain, errors, "|û − u|", scale, True, colours, (), TITLED_HEIGHT, boxes=boxes)
+    title(name)
+    views.chart(figure, f"{name} over the domain")
+
+
 def title(text: str) -> None:
     """A line over a figure, which then takes `TITLED_HEIGHT`."""
     st.html(f'<div class="rnn-title">{text}</div>')

@@ -4,11 +4,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import link
-from pages.parts.lessons import collocation, exactness, features, parts, patches, rank, struggles, weights
+from pages.parts.lessons import collocation, exactness, features, parts, patches, rank, struggles, training, weights
 from pages.parts.lessons.lesson import Lesson
 from pages.parts.widgets.choices import one_of
 
-_IN_ORDER = (features, collocation, weights, parts, exactness, rank, struggles, patches)
+_IN_ORDER = (features, collocation, weights, parts, exactness, rank, struggles, patches, training)
 LESSONS = {module.LESSON.slug: module.LESSON for module in _IN_ORDER}
 _PARAM = link.choice("lesson", LESSONS)
 

@@ -9,23 +9,12 @@ from pages.parts import views
 from pages.parts.lessons import layout
 from pages.parts.lessons.lesson import Control, Lesson, numbered
 from rnn_core import Problem, Settings
-from rnn_core.figures import fields
 from rnn_core.figures.lessons import against_unknowns
 from rnn_core.figures.ticks import power_of_ten
 from rnn_core.lessons import peak_lesson
 
 _SECONDS = 2.0
 _SCALE = (1e-11, 1.0)
-
-
-def _error_map(problem: Problem, attempt: peak_lesson.Attempt, title: str) -> None:
-    """Both maps have one logarithmic scale, which stays still while the controls move."""
-    errors = attempt.absolute_error
-    colours = fields.ERROR_COLOURS
-    height = layout.TITLED_HEIGHT
-    figure = fields.heatmap(problem.domain, errors, "|û − u|", _SCALE, True, colours, (), height, boxes=attempt.boxes)
-    layout.title(title)
-    views.chart(figure, f"{title} over the domain")
 
 
 def _draw(sharpness: str, tolerance: str) -> tuple[Problem, Settings]:
@@ -44,9 +33,9 @@ def _draw(sharpness: str, tolerance: str) -> tuple[Problem, Settings]:
     )
     left, middle, right = st.columns([3, 3, 4])
     with left:
-        _error_map(problem, network, "Error of one network")
+        layout.log_error_map(problem, network.absolute_error, _SCALE, "Error of one network")
     with middle:
-        _error_map(problem, patches, "Error with patches")
+        layout.log_error_map(problem, patches.absolute_error, _SCALE, "Error with patches", patches.boxes)
     with right:
         alone = {attempt.unknowns: attempt.error for attempt in networks}
         refined = {attempt.unknowns: attempt.error for attempt in by_tolerance.values()}
