@@ -20,7 +20,7 @@ def at_widest(run: Settings) -> Settings:
 def curve_through(run: Settings, name: str) -> list[Settings]:
     """Runs that vary "m", "n" or "rm" around this one, in rising order."""
     if name == "m":
-        return [replace(run, m=m) for m in _sizes(run)]
+        return _through_sizes(run)
     if name == "n":
         return [replace(run, n=n) for n in _N if n <= max(48, run.n)]
     least_doublings = 0 if run.hidden else 3  # one layer needs larger weights than two
@@ -38,11 +38,15 @@ def short_curve_through(run: Settings, name: str) -> list[Settings]:
     return [replace(run, **{name: max(value // divisor, least)}) for divisor in (4, 2)]
 
 
-def _sizes(run: Settings) -> list[int]:
+def halvings(run: Settings) -> list[Settings]:
+    """Five runs whose M doubles up to that of `at_widest`."""
+    return [replace(run, m=at_widest(run).m // divisor) for divisor in (16, 8, 4, 2, 1)]
+
+
+def _through_sizes(run: Settings) -> list[Settings]:
     method = method_of(run.method)
-    widest = at_widest(run).m
     if method.rows:
-        return [widest * step // _M_STEPS for step in range(1, _M_STEPS + 1)]
+        return [replace(run, m=at_widest(run).m * step // _M_STEPS) for step in range(1, _M_STEPS + 1)]
     if "steps" in method.reads:  # it may train, so it is asked for nothing larger
-        return [widest // divisor for divisor in (16, 8, 4, 2, 1)]
-    return list(_UNKNOWNS)
+        return halvings(run)
+    return [replace(run, m=m) for m in _UNKNOWNS]

@@ -89,12 +89,12 @@ def test_a_slow_method_has_a_short_curve_and_one_map(own, monkeypatch):
 
 @pytest.mark.parametrize("measure", ["h1_error", "condition", "rank"])
 def test_a_curve_of_a_measure_has_the_numbers_of_solve(measure):
-    line = lines(opened(method="scaling", n="10", m="30", curves=measure))["RNN-Scaling"]
+    line = lines(opened(method="scaling", n="10", m="30", curves_of=measure))["RNN-Scaling"]
     assert line.y[line.x.index(30)] == pytest.approx(getattr(solve(PROBLEM, Settings("scaling", 10, 30)), measure))
 
 
 def test_a_method_without_such_a_curve_is_named():
-    app = opened(method="bp,chebyshev", n="10", m="30", curves="rank")
+    app = opened(method="bp,chebyshev", n="10", m="30", curves_of="rank")
     assert list(lines(app)) == ["RNN-BP"]
     assert "No curve of the rank against the unknowns for Chebyshev" in app.info[0].value
 
@@ -103,7 +103,7 @@ def test_against_seconds_a_pinn_shows_its_training_and_a_network_each_size():
     app = opened(method="bp,pinn", n="8", m="20", hidden="10", steps="40")
     assert app.session_state["against"] == "seconds"
     network, trained = lines(app).values()
-    assert len(network.x) > 10 and min(network.x) > 0
+    assert len(network.x) > 3 and min(network.x) > 0
     assert len(trained.x) > 3 and list(trained.x) == sorted(trained.x)
     assert trained.y[-1] == pytest.approx(solve(PROBLEM, Settings("pinn", 8, 20, hidden=(10,), steps=40)).error)
     assert scientific(trained.y[-1]) == maps_shown(app)["pinn"]["error"]

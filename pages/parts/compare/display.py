@@ -39,7 +39,7 @@ PARAMS = [
     link.flag("overlay"),
     link.flag("patches", True, used=_has_patches),
     link.choice("against", AXES),
-    replace(link.choice("curves", HEIGHTS), used=lambda: st.session_state["curves"] != "error"),
+    replace(link.choice("curves_of", HEIGHTS), used=lambda: st.session_state["curves_of"] != "error"),
     link.flag("rates", used=lambda: st.session_state["rates"]),
 ]
 
@@ -100,7 +100,7 @@ def chosen(problem: Problem) -> Display:
         points=state["overlay"],
         patches=state["patches"],
         against=state["against"],
-        curves_of="error" if exact is None and state["curves"] == "h1_error" else state["curves"],
+        curves_of="error" if exact is None and state["curves_of"] == "h1_error" else state["curves_of"],
         rates=state["rates"],
         untrained=all(method.is_one_network or method.refines for method in map(method_of, state["method"])),
     )
@@ -142,10 +142,7 @@ def controls(display: Display) -> None:
 
 def more_curves(display: Display) -> None:
     """Folded away, so that the first screen stays that of the paper."""
-    popover = st.popover("More curves", key="more_curves", on_change="rerun", width="stretch")
-    if not popover.open:
-        return
-    with popover:
+    with st.popover("More curves", width="stretch"):
         heights = dict(HEIGHTS)
         if not display.known:
             heights["h1_error"] += " (needs an exact solution)"
@@ -153,7 +150,7 @@ def more_curves(display: Display) -> None:
             "The H¹ error is the relative L² error of the gradient. "
             "The condition number and the numerical rank are those of one network's least-squares matrix."
         )
-        st.radio("Curves of", heights, format_func=heights.__getitem__, **kept("curves", about))
+        st.radio("Curves of", heights, format_func=heights.__getitem__, **kept("curves_of", about))
         about = "The power of the axis that each curve follows, fitted to its later half and before it levels off."
         st.checkbox("Observed rates", **kept("rates", about))
         st.button("Against seconds", on_click=_against_seconds, disabled=display.against == "seconds", width="stretch")

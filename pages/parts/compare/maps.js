@@ -60,6 +60,7 @@ class Player {
     this.solved = this.cards.filter((card) => !card.refusal);
     row.dataset.count = this.cards.length;
     row.classList.toggle("many", this.cards.length > 3);
+    row.classList.toggle("crowded", this.cards.length === 5 || this.cards.length === 6);
     this.part(".frame").classList.toggle("shared", message.shared);
     this.cards.forEach((card) => this.label(card));
     this.part(".player").hidden = !this.solved.length;

@@ -11,7 +11,7 @@ from pages.parts.server import compute, limits
 from rnn_core import Settings
 from rnn_core.figures.comparison import Curve
 from rnn_core.reports.comparison import Comparison, Frame
-from rnn_core.reports.curve_runs import curve_through, short_curve_through
+from rnn_core.reports.curve_runs import curve_through, halvings, short_curve_through
 from rnn_core.solver.methods import method_of
 from rnn_core.study.batches import expected_seconds
 from rnn_core.study.rows import run_batch
@@ -82,7 +82,12 @@ def _runs(shown: Comparison, name: str, display: Display) -> list[Settings]:
         return []
     if method.refines:  # its N, M and Rₘ are those of one patch, so its only point is that of the whole refinement
         return [run] if varied == "m" else []
-    others = short_curve_through(run, varied) if is_slow(shown, name) else curve_through(run, varied)
+    if is_slow(shown, name):
+        others = short_curve_through(run, varied)
+    elif display.against == "seconds":
+        others = halvings(run)  # the times of closer sizes differ by less than their noise
+    else:
+        others = curve_through(run, varied)
     allowed = {other for other in others if limits.allows(shown.problem, other)}
     return sorted(allowed | {run}, key=lambda each: getattr(each, varied))
 

@@ -69,6 +69,6 @@ Both networks here have the same layers and the same points.
     answer="""
 It does not. After 64 steps its error is still over 50%, and after 512 it is over 100 times that of RNN-BP. RNN-Scaling,
 which has boundary rows as the PINN does, is ahead too. The PINN could represent as good a solution, but its steps do
-not find it. Training pays where random neurons cannot cover the problem, as in many dimensions.
+not find it. More steps help, but slowly: try them on Compare.
 """,
 )
