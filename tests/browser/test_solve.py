@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from rnn_core import load
 from tests.browser.actions import PHONE, enter, on_first_screen, pick, press
 
 
@@ -95,7 +96,7 @@ def test_the_heat_lost_through_a_wall_of_two_layers(server, page, new_page, sett
     page.goto(f"{server}/solve")
     settle(page)
     press(page, "Heat")
-    enter(page, "x from, to (m)", "0, 0.3")
+    enter(page, "x from, to (m)", "0, 30 cm")
     enter(page, "Conductivity (W/mK)", "0.8")
     settle(page)
     click(page, "Add a material")
@@ -132,6 +133,8 @@ def test_the_heat_lost_through_a_wall_of_two_layers(server, page, new_page, sett
     assert table.u.to_numpy() == pytest.approx(temperature(table.x.to_numpy()), abs=1e-6)
     assert meshio.read(download(page, "VTU", tmp_path)).point_data["u"] == pytest.approx(table.u.to_numpy())
     assert np.load(download(page, "NPZ", tmp_path))["u"] == pytest.approx(table.u.to_numpy())
+    assert table.heat_flux_x.to_numpy() == pytest.approx(loss, rel=1e-5)
+    assert load(download(page, "Solution", tmp_path))(0.2, 0.5) == pytest.approx(temperature(0.2), rel=1e-6)
     script = download(page, "Script", tmp_path)
     printed = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
     assert float(printed.stdout.split()[-1]) < 1e-6
