@@ -160,13 +160,12 @@ def _solutions(system: Sequence[Case]) -> dict[Run, Solution]:
 
 
 def _assessments(solutions: dict[Run, Solution], cases: Sequence[Case]) -> dict[Run, Assessment]:
-    assessments = {}
+    """Each solution is left holding its assessment and its values, so that its `warnings` compute neither again."""
     for system in systems(cases):
-        runs = [case.run for case in system]
-        for run, assessment in zip(runs, assess_together([solutions[run] for run in runs]), strict=True):
-            vars(solutions[run])["assessment"] = assessment  # where it caches its own, so that it does not solve again
-            assessments[run] = assessment
-    return assessments
+        alike = [solutions[case.run] for case in system]
+        for solution, assessment, values in zip(alike, assess_together(alike), values_together(alike), strict=True):
+            vars(solution).update(assessment=assessment, values=values)
+    return {case.run: solutions[case.run].assessment for case in cases}
 
 
 def _errors_of(solutions: dict[Run, Solution], cases: Sequence[Case]) -> dict[Run, Row]:

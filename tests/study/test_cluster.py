@@ -7,11 +7,12 @@ from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
+import torch
 
-from rnn_core import InputError, Problem, Settings
+from rnn_core import InputError, Method, Problem, Settings
 from rnn_core.study.cluster import Cluster
 from rnn_core.study.executors import WorkersError, run_batches
-from rnn_core.study.run import Run
+from rnn_core.study.run import Run, run_of
 from rnn_core.study.task import Task
 
 distributed = pytest.importorskip("distributed")
@@ -46,6 +47,18 @@ def test_parameters_and_probes_reach_a_worker_that_joins_later(dask):
         ((row,),) = run_batches(TASK, [BATCH], cluster)
     assert (row["param_a"], row["probe_corner"]) == pytest.approx((3, 3))
     assert said == ["The scheduler has no workers. The study goes on when one joins."]
+
+
+def test_a_users_method_reaches_a_worker_with_its_function(dask):
+    def monomials(points, settings):
+        x, y = points.T
+        return torch.stack([x**0, x, y, x * y], dim=1)
+
+    dask.scale(1)
+    run = Run(Settings(Method("Bilinear", features=monomials), n=6, m=4), (("a", 3.0),))
+    with closing(Cluster(dask.scheduler_address, print)) as cluster:
+        ((row,),) = run_batches(TASK, [[run]], cluster)
+    assert (run_of(row), row["probe_corner"]) == (run, pytest.approx(3))
 
 
 def test_a_worker_without_rnn_lab_is_named(dask, tmp_path):

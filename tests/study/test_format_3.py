@@ -108,6 +108,19 @@ def test_what_is_new_needs_format_3_and_reads_back(options):
     assert latex_table(study, rows_of(study), study.task.results[-1]).isascii()
 
 
+def test_a_count_may_come_back_with_a_thousands_separator():
+    study = Study.of(PROBLEM, {"seed": 0}, measures=["unknowns"])
+    text = runs_csv(study, [row | {"unknowns": 1200.0} for row in rows_of(study)]).replace(",1200,", ',"1,200",')
+    assert [row["unknowns"] for row in open_study(text.encode()).rows.values()] == [1200]
+
+
+def test_baselines_are_swept_with_their_own_settings():
+    table = sweep(PROBLEM, method=["fem", "chebyshev"], m=200, degree=[1, 3], measures=["unknowns"])
+    assert table.degree.isna().tolist() == [False, False, True, True]
+    assert table.error[1] == pytest.approx(solve(PROBLEM, Settings("fem", m=200, degree=3)).error)
+    assert format_of(Study.of(PROBLEM, {"method": "chebyshev"})) == 3
+
+
 def test_a_users_method_in_a_sweep_and_its_plot(folder):
     mine, broken = load_methods("methods.py")
     forget_methods()

@@ -21,7 +21,7 @@ from rnn_core.study.files.formats import FIRST_KEYS, read_format
 from rnn_core.study.files.problems import stated_problem
 from rnn_core.study.files.runs_csv import ESTIMATING, OPTIONS, file_columns
 from rnn_core.study.files.sheet import Line, Sheet, read_sheet
-from rnn_core.study.measures import checked_measures
+from rnn_core.study.measures import COUNTS, checked_measures
 from rnn_core.study.probes import read_probes
 from rnn_core.study.run import OK, RESULTS, Row, blank_settings, parameter_column
 from rnn_core.study.study import FIRST_SETTINGS
@@ -214,7 +214,9 @@ def _row(cells: Cells, marks: dict[str, str], task: Task, version: int) -> Row:
     results = task.results
     for column, mark in marks.items():
         try:
-            if column in results:
+            if column in COUNTS and re.search(r"\d", cells.get(column, "")):
+                row[column] = float(whole_number(cells[column], mark))
+            elif column in results:
                 row[column] = real_number(check_decoded(cells.get(column, "")), mark)
             elif unchosen and column in FIELDS and not cells.get(column):
                 row[column] = None
@@ -249,7 +251,7 @@ def _method(cells: Cells, version: int) -> str:
 def _mark(column: str, table: Sequence[Cells]) -> str:
     """The decimal mark of a column. A spreadsheet converts some columns and not others, so its own cells come first."""
     real_settings = [name for name in FIELDS if kind_of(name) == "real"]
-    if column in FIELDS and column not in real_settings:
+    if column in COUNTS or (column in FIELDS and column not in real_settings):
         witnesses = [*real_settings, *RESULTS]
     else:
         witnesses = [column, *RESULTS, *real_settings]
