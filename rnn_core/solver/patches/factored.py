@@ -125,6 +125,38 @@ class FactoredProblem:
         first = self._pass(source, layout, source_fits=source_fits)
         return self._improved(first, source, self.prepared.problem)
 
+    def solve_many(self, sources: Array, accuracy: float = 0.0) -> tuple[list[Array], Array]:
+        """For `sources` (places, sources) and zero boundary values, where there is no loose motion.
+
+        It returns each patch's coefficients (functions, sources), and the residuals (patches, sources) in the units of
+        u. `accuracy` is the relative error that the global solve may leave. An earlier solve must have factored it.
+        """
+        parts = np.split(sources, self._ends[:-1])
+        particulars = {}
+        squares = np.empty((len(self.patches), sources.shape[1]))
+        for number, (patch, values) in enumerate(zip(self.patches, parts, strict=False)):
+            weighted = values * (patch.scale * patch.template.row_weights)[:, None]
+            particulars[patch], unresolved = patch.template.reduction.particular(weighted)
+            squares[number] = (patch.weight * unresolved) ** 2
+        read = dict(zip(self._readers, parts[len(self.patches) :], strict=True))
+        targets = []
+        for tie in self._ties:
+            if tie in read:
+                target = np.transpose([tie.given(RightSide({}, {tie: column}, None)) for column in read[tie].T])
+            else:
+                target = np.zeros((len(tie.parts[0]), sources.shape[1]))
+            for patch, rows in zip(tie.patches, tie.rows, strict=False):
+                target -= rows @ particulars[patch]
+            targets.append(target)
+
+        y = self.system.solve_many(targets, accuracy)
+        for tie, rows, misfit in zip(self._ties, self.system.groups, self.system.residuals(y, targets), strict=True):
+            sides = np.array([patch.cell.longer**2 for patch in tie.patches])  # the coarser takes more of the blame
+            np.add.at(squares, rows.members, np.outer(sides / sides.sum(), np.einsum("ij,ij->j", misfit, misfit)))
+        spans = zip(self.patches, self.system.spans, strict=True)
+        coefficients = [particulars[patch] + patch.template.reduction.free @ y[span] for patch, span in spans]
+        return coefficients, np.array([[patch.influence] for patch in self.patches]) * np.sqrt(squares)
+
     def fit_of(self, y: Array) -> Solved:
         """The function that the free combinations make with these weights, and what it leaves of zero data."""
         source_fits = fit_sources({patch: 0 * patch.source_fit.values for patch in self.patches})

@@ -77,6 +77,25 @@ class System:
             y = self._factor(eliminate_by_qr, targets)
         return y
 
+    @np.errstate(all="ignore")
+    def solve_many(self, targets: Sequence[Array], accuracy: float = 0.0) -> Array:
+        """(unknowns, sources): y for targets with a column a source. An earlier `solve` must have made the factors.
+
+        The corrections end when the next would be below `accuracy`, relative to y, or when they no longer shrink.
+        """
+        y = self.solve_normal(self._transposed(targets))
+        sizes = np.maximum(np.linalg.norm(y, axis=0), 1e-300)
+        before = 1.0
+        while True:
+            correction = self.solve_normal(self._transposed(self.residuals(y, targets)))
+            size = float(np.max(np.linalg.norm(correction, axis=0) / sizes))
+            if not size < before:
+                return y
+            y += correction
+            if size**2 / before <= max(accuracy, 1e-16) or size > before / 4:
+                return y
+            before = size
+
     def _factors_hold(self) -> bool:
         """Whether RᵀR agrees with AᵀA in the direction in which A is weakest, relative to the size of its columns.
 
@@ -125,24 +144,28 @@ class System:
         right = right.copy()
         halfway = []
         for factor in self._factors:
-            halfway.append(blas.dtrsv(factor.triangle, right[factor.own], trans=1))
-            right[factor.rest] -= halfway[-1] @ factor.coupling
+            halfway.append(_solve_triangle(factor.triangle, right[factor.own], transposed=True))
+            right[factor.rest] -= factor.coupling.T @ halfway[-1]
         return self._substitute_back(halfway)
 
     def _gradient(self, y: Array, targets: Sequence[Array]) -> tuple[Array, float]:
         """Aᵀr and ‖r‖ for the residual r."""
-        gradient = np.zeros(self.size)
         residuals = self.residuals(y, targets)
+        return self._transposed(residuals), float(np.linalg.norm(np.concatenate(residuals)))
+
+    def _transposed(self, residuals: Sequence[Array]) -> Array:
+        """Aᵀr, for r by group of rows."""
+        product = np.zeros((self.size, *residuals[0].shape[1:]))
         for (members, parts), residual in zip(self.groups, residuals, strict=True):
             for member, part in zip(members, parts, strict=True):
-                gradient[self.spans[member]] += residual @ part
-        return gradient, float(np.linalg.norm(np.concatenate(residuals)))
+                product[self.spans[member]] += part.T @ residual
+        return product
 
     def _substitute_back(self, rights: Sequence[Array]) -> Array:
         """Solve R y = right, where `rights` holds each front's part of the right side."""
-        y = np.zeros(self.size)
+        y = np.zeros((self.size, *rights[0].shape[1:]))
         for factor, right in zip(reversed(self._factors), reversed(rights), strict=True):
-            y[factor.own] = blas.dtrsv(factor.triangle, right - factor.coupling @ y[factor.rest])
+            y[factor.own] = _solve_triangle(factor.triangle, right - factor.coupling @ y[factor.rest])
         return y
 
     def _factor(self, eliminate: Callable[..., tuple[Array, Array, Array]], targets: Sequence[Array]) -> Array:
@@ -166,6 +189,13 @@ class System:
             unknowns = np.concatenate([numbers[self.spans[member]] for member in columns])
             self._factors.append(_Factor(unknowns[:pivots], unknowns[pivots:], triangle, beside[:, :-1], beside[:, -1]))
         return self._substitute_back([factor.projected for factor in self._factors])
+
+
+def _solve_triangle(triangle: Array, right: Array, transposed: bool = False) -> Array:
+    """For one right side, or for a column each."""
+    if right.ndim == 1:
+        return blas.dtrsv(triangle, right, trans=transposed)
+    return blas.dtrsm(1.0, triangle, right, trans_a=transposed)
 
 
 def _fronts(groups: Sequence[Rows], count: int) -> list[_Front]:
