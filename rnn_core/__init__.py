@@ -6,8 +6,8 @@ The names below are the public interface. The modules under them are private.
 from rnn_core.errors import InputError
 from rnn_core.exports.field_files import export
 from rnn_core.figures.plot import plot
-from rnn_core.geometry.shapes import Disk, Polygon, Rectangle
-from rnn_core.problem.conditions import Clamped, Dirichlet, Free, Neumann, Robin, SimplySupported
+from rnn_core.geometry.shapes import Disk, Interval, Polygon, Rectangle
+from rnn_core.problem.conditions import Clamped, Dirichlet, Free, Neumann, Periodic, Robin, SimplySupported
 from rnn_core.problem.equations import Elliptic, Plate
 from rnn_core.problem.examples import example
 from rnn_core.problem.problem import Problem
@@ -28,8 +28,10 @@ __all__ = [
     "Elliptic",
     "Free",
     "InputError",
+    "Interval",
     "Method",
     "Neumann",
+    "Periodic",
     "Plate",
     "Polygon",
     "Problem",

@@ -36,6 +36,10 @@ class Condition:
                 object.__setattr__(self, field.name, stated(value, f"The {self.label} {field.name}"))
 
     @property
+    def is_linear(self) -> bool:
+        return True
+
+    @property
     def formulas(self) -> dict[str, Any]:
         """Each formula, by the name of its field."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -189,3 +193,52 @@ class LoadedFree(Free):
 
     def without_data(self) -> Any:
         return Free()
+
+
+@dataclass(frozen=True)
+class Periodic(Condition):
+    """u and its derivatives are equal on two opposite edges, each of which has this condition.
+
+    It has no constraints on one edge alone. A problem lists the axes along which it is `periodic`.
+
+    >>> from rnn_core import Interval, Periodic, Problem
+    >>> Problem.from_data("u_t + u_x = 0", "0", Periodic(), Interval(0, 1), initial="sin(2 pi x)", until=1).periodic
+    (0,)
+    """
+
+    name, label, symbols = "periodic", "periodic", ()
+
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
+        return []
+
+
+@dataclass(frozen=True)
+class Open(Condition):
+    """No condition: at the end of time, or at the end of an interval through which u flows out."""
+
+    name, label, symbols = "open", "open", ()
+
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
+        return []
+
+
+@dataclass(frozen=True)
+class Initial(Condition):
+    """u = value at t = 0, on an interval."""
+
+    name, label, symbols = "initial", "initial", ("u",)
+    value: Any
+
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
+        return [Constraint("value", _VALUE, self.value)]
+
+
+@dataclass(frozen=True)
+class InitialMotion(Initial):
+    """u = value and ∂u/∂t = rate at t = 0, on an interval."""
+
+    symbols = ("u", "∂u/∂t")  # type: ignore[assignment]
+    rate: Any
+
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
+        return [Constraint("value", _VALUE, self.value), Constraint("rate", Expression({(0, 1): 1.0}), self.rate)]

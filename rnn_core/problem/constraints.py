@@ -1,7 +1,8 @@
 """One equation that u must meet at a set of points: the differential equation, or a part of a boundary condition."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,9 @@ class Derived:
 
     formula: Formula
     smooth: bool = False  # known to be so at every corner, which spares the solver a search for singular terms
+    # In the plane over time, the source has more: the mass times the formula's highest rate, and any damping term.
+    rate: Formula | None = None
+    drag: Formula | None = None
 
 
 Data = Formula | Derived
@@ -94,6 +98,32 @@ class Constraint:
     expression: Expression
     data: Data
     alpha: Formula | None = None
+    added: Formula | None = None  # to derived data
+
+    @property
+    def is_linear(self) -> bool:
+        return True
+
+    @property
+    def orders(self) -> tuple[Order, ...]:
+        """The derivatives of u that it holds."""
+        operators = [self.expression.fixed, *(term.operator for term in self.expression.varying)]
+        operators += [] if self.alpha is None else [IDENTITY]
+        return tuple(sorted({order for operator in operators for order in operator}))
+
+    def left_side(self, x: Array, y: Array, derivatives: Mapping[Order, Any]) -> Array:
+        """What the data is compared with, for a û that has these derivatives at the points: all of `orders`."""
+        return apply(self.operator_at(x, y), derivatives)
+
+    def residual(self, x: Array, y: Array, derivatives: Mapping[Order, Any]) -> Array:
+        return self.left_side(x, y, derivatives) - self.values(x, y)[0]
+
+    def linearised(self, x: Array, y: Array, derivatives: Mapping[Order, Any]) -> tuple[Operator, Array]:
+        """The operator and the values that the next iterate of Newton's method must meet. A linear one ignores û.
+
+        A coefficient or the values may be a plain number, or any array that broadcasts against x and y.
+        """
+        return self.operator_at(x, y), self.values(x, y)[0]
 
     @property
     def order(self) -> int:
@@ -113,6 +143,9 @@ class Constraint:
     def values(self, x: Array, y: Array, outer: Sequence[Operator] = (IDENTITY,)) -> list[Array]:
         """Each of the `outer` operators applied to the data. The results broadcast against x and y."""
         results = self._evaluated(x, y, outer)
+        if self.added is not None:
+            more = Constraint(self.fixes, self.expression, self.added).values(x, y, outer)
+            return [first + second for first, second in zip(results, more, strict=True)]
         if self.fixes == "equation" and isinstance(self.data, Derived) and list(outer) == [IDENTITY]:
             return [self._with_limits(results[0], x, y)]
         return results

@@ -13,11 +13,21 @@ import numpy as np
 
 from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown, unknown
-from rnn_core.formula import Formula, stated
+from rnn_core.formula import Form, Formula, stated
 from rnn_core.geometry.edges import Vector
 from rnn_core.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
-from rnn_core.problem.conditions import ZERO, Clamped, Condition, Dirichlet, Free, Neumann, Robin, SimplySupported
-from rnn_core.problem.constraints import Expression, Term
+from rnn_core.problem.conditions import (
+    ZERO,
+    Clamped,
+    Condition,
+    Dirichlet,
+    Free,
+    Neumann,
+    Periodic,
+    Robin,
+    SimplySupported,
+)
+from rnn_core.problem.constraints import Constraint, Data, Derived, Expression, Term
 from rnn_core.problem.keyed import Keyed, by_region, map_values, values_of
 
 ONE = Formula(1)
@@ -35,7 +45,9 @@ class Equation:
     rigid_motions: ClassVar[int]  # how many of the functions 1, x and y store no energy
     conditions: ClassVar[tuple[type[Condition], ...]]  # the first is the paper's, which RNN-BP builds in
     numbers: ClassVar[tuple[str, ...]] = ()  # the coefficients that may not vary within a region
+    can_be_stated: ClassVar[bool] = True  # not so one that only stands for what was stated, such as a typed one
     poisson_ratio: Any = 1.0  # of a plate
+    mass: Any = ONE  # the factor of u_t or u_tt over time, and of λu in a mode
 
     @property
     def coefficients(self) -> dict[str, Any]:
@@ -80,6 +92,17 @@ class Equation:
     def twisting(self, normal: Vector) -> Operator:
         """For a plate, D (1 − ν) u_nt, with t the normal turned anticlockwise. Its jump at a corner is a force."""
         raise NotImplementedError
+
+    @property
+    def is_linear(self) -> bool:
+        return True
+
+    def constraint(self, source: Data) -> Constraint:
+        """The equation with this source."""
+        added = None
+        if isinstance(source, Derived) and source.rate is not None:
+            added = (Form.of(self.mass) * Form.of(source.rate) + Form.of(source.drag or ZERO)).formula
+        return Constraint("equation", self.expression, source, added=added)
 
     @property
     def half_order(self) -> int:
@@ -253,6 +276,7 @@ class Elliptic(SecondOrder):
     """−∇·(a∇u) + b·∇u + cu = f, with diffusion a > 0, convection b = (b_x, b_y) and reaction c.
 
     Each is a formula, or a mapping to formulas from shapes and "rest". Helmholtz's equation has c = −k².
+    Over time, mass · u_t is added on the left, or mass · u_tt if the initial data is a pair.
 
     >>> from rnn_core import Dirichlet, Disk, Elliptic, Problem, solve
     >>> wire = Problem.from_data(Elliptic(diffusion=2), "8", Dirichlet(), Disk((0, 0), 1))  # u = 1 − r²
@@ -264,11 +288,13 @@ class Elliptic(SecondOrder):
     diffusion: Any = "1"
     convection: Any = ("0", "0")
     reaction: Any = "0"
+    mass: Any = ONE
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "diffusion", by_region(self.diffusion, "The diffusion", _formula))
         object.__setattr__(self, "convection", _convection(self.convection))
         object.__setattr__(self, "reaction", by_region(self.reaction, "The reaction", _formula))
+        object.__setattr__(self, "mass", by_region(self.mass, "The mass", _formula))
 
     @property
     def coefficients(self) -> dict[str, Any]:
@@ -277,18 +303,20 @@ class Elliptic(SecondOrder):
             "convection along x": self.convection[0],
             "convection along y": self.convection[1],
             "reaction": self.reaction,
+            "mass": self.mass,
         }
 
     def with_coefficients(self, coefficients: Mapping[str, Any]) -> Equation:
-        diffusion, along_x, along_y, reaction = coefficients.values()
-        return Elliptic(diffusion, (along_x, along_y), reaction)
+        diffusion, along_x, along_y, reaction, mass = coefficients.values()
+        return Elliptic(diffusion, (along_x, along_y), reaction, mass)
 
 
 @dataclass(frozen=True)
 class Plate(FourthOrder):
     """Kirchhoff's plate, D Δ²u + ku = f, with rigidity D > 0, Poisson's ratio ν and a foundation of stiffness k.
 
-    D and ν are numbers and k is a formula. Each may be a mapping from shapes and "rest".
+    D and ν are numbers, and k and the mass per area are formulas. Each may be a mapping from shapes and "rest".
+    Over time, mass · u_tt is added on the left if the initial data is a pair, and else mass · u_t.
 
     >>> from rnn_core import Clamped, Disk, Plate, Problem, solve
     >>> lid = Problem.from_data(Plate(rigidity=2, poisson_ratio=0.3), "16", Clamped(), Disk((0, 0), 1))
@@ -303,11 +331,13 @@ class Plate(FourthOrder):
     rigidity: Any = 1
     poisson_ratio: Any = 0.3
     foundation: Any = 0
+    mass: Any = ONE
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rigidity", by_region(self.rigidity, "The rigidity", _number))
         object.__setattr__(self, "poisson_ratio", by_region(self.poisson_ratio, "Poisson's ratio", _number))
         object.__setattr__(self, "foundation", by_region(self.foundation, "The foundation", _formula))
+        object.__setattr__(self, "mass", by_region(self.mass, "The mass", _formula))
         for rigidity in values_of(self.rigidity):
             if isinstance(rigidity, float) and rigidity <= 0:
                 raise InputError(f"The rigidity must be positive, not {rigidity:g}.")
@@ -317,7 +347,12 @@ class Plate(FourthOrder):
 
     @property
     def coefficients(self) -> dict[str, Any]:
-        return {"rigidity": self.rigidity, "Poisson's ratio": self.poisson_ratio, "foundation": self.foundation}
+        return {
+            "rigidity": self.rigidity,
+            "Poisson's ratio": self.poisson_ratio,
+            "foundation": self.foundation,
+            "mass": self.mass,
+        }
 
     def with_coefficients(self, coefficients: Mapping[str, Any]) -> Equation:
         return Plate(*coefficients.values())
@@ -355,6 +390,7 @@ class _Biharmonic(_Named, FourthOrder):
 
 EQUATIONS: dict[str, Equation] = {kind.name: kind(kind.name) for kind in (_Poisson, _Biharmonic)}
 CONDITIONS = {kind.name: kind for equation in (Elliptic, Plate) for kind in equation.conditions}
+CONDITIONS[Periodic.name] = Periodic
 
 
 def read_equation(given: object) -> Equation:
@@ -363,7 +399,9 @@ def read_equation(given: object) -> Equation:
         return given
     if isinstance(given, str) and given.strip().lower() in EQUATIONS:
         return EQUATIONS[given.strip().lower()]
-    raise InputError(f"{unknown('equation', given, EQUATIONS)} Others are written Elliptic(…) or Plate(…).")
+    raise InputError(
+        f"{unknown('equation', given, EQUATIONS)} Others are written Elliptic(…) or Plate(…), or typed with an =."
+    )
 
 
 def _formula(given: Any, what: str) -> Formula:

@@ -28,7 +28,7 @@ class Material:
 
     @property
     def interior(self) -> Constraint:
-        return Constraint("equation", self.equation.expression, self.source)
+        return self.equation.constraint(self.source)
 
 
 class Filling:
@@ -105,8 +105,8 @@ class Filling:
         if self._crowded:
             return value
         if isinstance(value, Derived):
-            return replace(value, formula=value.formula.on_side(*place, self.domain.box))
-        return value.on_side(*place, self.domain.box) if isinstance(value, Formula) else value
+            return replace(value, formula=value.formula.branch_at(*place, self.domain.box))
+        return value.branch_at(*place, self.domain.box) if isinstance(value, Formula) else value
 
     def _across(self, point: Pair, direction: Pair) -> Segment:
         (x0, x1), (y0, y1) = self.domain.box

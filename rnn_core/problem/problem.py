@@ -6,22 +6,28 @@ from typing import Any
 
 from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown
-from rnn_core.formula import Formula, stated
+from rnn_core.formula import Form, Formula, Relation, is_relation, stated
 from rnn_core.geometry.edges import Corner, Edge, corners_of
-from rnn_core.geometry.shapes import Domain, Rectangle
+from rnn_core.geometry.shapes import Domain
 from rnn_core.problem import checks, typeset
-from rnn_core.problem.conditions import ZERO, Condition
+from rnn_core.problem.conditions import ZERO, Condition, Periodic
 from rnn_core.problem.constraints import Constraint, Derived
 from rnn_core.problem.equations import Equation, read_equation
 from rnn_core.problem.keyed import REST, Key, Keyed, by_region, map_values
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.layout import Border, Layout, lay_out
-from rnn_core.problem.loads import Load, loads_at, stated_loads
+from rnn_core.problem.loads import Load, stated_loads
 from rnn_core.problem.parameters import Parameters
-from rnn_core.problem.selection import assign, read_boundary, read_key, selected_parts, selects_nothing
+from rnn_core.problem.posing import Posing, checked_domain
+from rnn_core.problem.selection import read_boundary, read_key, selected_parts, selects_nothing
 from rnn_core.problem.spelling.statement import Statement
-from rnn_core.problem.spelling.terms import Cases, Term, described
+from rnn_core.problem.spelling.terms import Cases, Term, described, names_in
+from rnn_core.problem.typed.conditions import EdgeEquations
+from rnn_core.problem.typed.equation import TypedEquation
+from rnn_core.problem.typed.usual import usual_boundary
 
-Boundary = Condition | Mapping[Any, Condition] | Sequence[Condition]
+Boundary = Condition | str | Mapping[Any, Any] | Sequence[Any]
+InitialData = str | float | Sequence[str | float]
 Source = str | float | Mapping[Any, str | float]
 
 
@@ -46,6 +52,10 @@ class Problem:
     boundary: Keyed | None = field(default=None, compare=False)  # as it was given, if a key is a shape or "rest"
     named: Statement | None = field(default=None, repr=False)  # as it was stated, if `source` and the rest differ
     imbalance: float = 0.0  # what was taken out of the source's integral, so that flux on every edge has a solution
+    until: float | None = None  # time runs from 0 to this. A steady problem has none
+    time_order: int = 0  # the highest derivative in time
+    initial: tuple[Formula, ...] = ()  # u at t = 0, and u_t under second order. If steady: a first guess, or none
+    damping: Formula | None = None  # the factor of u_t beside mass · u_tt, in the plane
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "equation", read_equation(self.equation))
@@ -58,23 +68,28 @@ class Problem:
         domain: Domain | None = None,
         parameters: Mapping[str, str | float] | None = None,
         boundary: Boundary | None = None,
+        initial: InitialData | None = None,
+        until: str | float | None = None,
     ) -> "Problem":
         """The problem with this exact solution: its source and its boundary data are derived from it.
 
         `boundary` gives the kind of each condition, and Robin's alpha. Any data in it is replaced by the solution's.
-        Without it, every edge is Dirichlet, or clamped on a plate. It and `parameters` are written as in `from_data`.
+        Without it, every edge is Dirichlet, or clamped on a plate. The other arguments are as in `from_data`.
+        Over time the initial data is derived too, and a pair as `initial` only asks for mass · u_tt.
 
         >>> from rnn_core import Dirichlet, Neumann, Problem, solve
         >>> problem = Problem.from_solution("poisson", "x^2 y", boundary={"top": Neumann(), "rest": Dirichlet()})
         >>> round(solve(problem)(0.5, 1.0), 6)
         0.25
         """
-        domain = _domain(domain)
+        domain = checked_domain(domain)
         statement = Statement(
-            described(read_equation(equation)),
+            _stated_equation(equation),
             domain,
             solution=stated(solution, "The exact solution"),
             boundary=None if boundary is None else described(read_boundary(boundary, domain)),
+            initial=_stated_initial(initial),
+            until=_stated_until(until),
         )
         return cls.from_statement(statement.declaring(Parameters.of(parameters)))
 
@@ -87,6 +102,8 @@ class Problem:
         domain: Domain | None = None,
         point_loads: Mapping[Any, str | float] | None = None,
         parameters: Mapping[str, str | float] | None = None,
+        initial: InitialData | None = None,
+        until: str | float | None = None,
     ) -> "Problem":
         """The problem with this source f and these conditions. The domain defaults to the unit square.
 
@@ -94,15 +111,21 @@ class Problem:
         "rest". `source` may be a mapping from shapes and "rest". In a mapping the first match wins. `point_loads`
         maps places (x, y) to sizes. `parameters` maps names to numbers, or to formulas of each other. The names may
         stand in any formula, coefficient, condition or load.
+
+        An equation or a condition may be typed as it is printed, such as "u_t + u u_x = nu u_xx". With `until`, time
+        t runs from 0 to there, and `initial` is u at t = 0, or the pair of u and u_t. Without it, `initial` is the
+        first guess for a nonlinear problem.
         """
-        equation = read_equation(equation)
-        domain = _domain(domain)
+        stated_equation = _stated_equation(equation)
+        domain = checked_domain(domain)
         statement = Statement(
-            described(equation),
+            stated_equation,
             domain,
             source=described(by_region(source, "The source", stated)),
             boundary=described(read_boundary(boundary, domain)),
             point_loads=stated_loads(point_loads),
+            initial=_stated_initial(initial),
+            until=_stated_until(until),
         )
         return cls.from_statement(statement.declaring(Parameters.of(parameters)))
 
@@ -112,57 +135,64 @@ class Problem:
 
         A stored problem is not `checked` again for being well posed.
         """
-        equation = statement.built("equation")
-        domain = _domain(statement.built("domain"))
-        if statement.solution is None:
-            problem = cls._with_data(equation, domain, statement)
+        posing = Posing(statement)
+        problem = cls._with_data(posing) if statement.solution is None else cls._with_solution(posing)
+        if problem.kind is not Kind.RELEASED:
             if checked:
-                checks.well_posed(domain, problem.layout)
+                checks.of_other_kinds(problem)
+        elif statement.solution is None:
+            if checked:
+                checks.well_posed(problem.domain, problem.layout)
             problem = problem._balanced(statement)
-        else:
-            problem = cls._with_solution(equation, domain, statement)
-            if checked:
-                checks.exact_solution(problem.source.formula, domain, problem.layout)
+        elif checked:
+            checks.exact_solution(problem.source.formula, problem.domain, problem.layout)
         return problem
 
     @classmethod
-    def _with_solution(cls, equation: Equation, domain: Domain, statement: Statement) -> "Problem":
-        exact = statement.built("solution")
-        usual = equation.conditions[0]()
+    def _with_solution(cls, posing: Posing) -> "Problem":
+        statement, domain, exact = posing.statement, posing.domain, posing.exact
+        usual = usual_boundary(posing.equation, domain, exact)
         stated_kinds = _without_data(statement.boundary)
         if stated_kinds == usual:  # so that the problem has one spelling, with or without this condition
             stated_kinds = None
         statement = replace(statement, boundary=stated_kinds)
 
-        keyed = read_boundary(usual if stated_kinds is None else statement.built("boundary"), domain)
-        edges, kinds = assign(keyed, domain)
+        keyed = posing.boundary(usual if stated_kinds is None else stated_kinds)
+        edges, kinds = posing.assigned(keyed)
         corners = domain.corners if edges is domain.edges else corners_of(edges)
         derived = Derived(exact, checks.smooth_at_corners(exact, corners, domain.width))
-        return cls(
-            equation,
-            domain,
-            derived,
-            tuple(kind.met_by(derived) for kind in kinds),
-            exact,
-            split_edges=None if edges is domain.edges else edges,
-            boundary=keyed if len(keyed) > 1 and (keyed.shapes or REST in keyed) else None,
-            named=statement if statement.parameters or stated_kinds is not None else None,
-        )
+        if posing.is_plane and posing.until is not None:
+            time = posing.values["t"]
+            drag = Form.of(posing.damping or ZERO) * Form.of(posing.exact_rate(1, time))
+            derived = replace(derived, rate=posing.exact_rate(posing.time_order, time), drag=drag.formula)
+        conditions = tuple(kind.met_by(derived) for kind in kinds)
+        is_plain = statement.is_plain and stated_kinds is None
+        problem = cls._of(posing, derived, keyed, edges, conditions)
+        return replace(problem, exact=exact, named=None if is_plain else statement)
 
     @classmethod
-    def _with_data(cls, equation: Equation, domain: Domain, statement: Statement) -> "Problem":
-        source = by_region(statement.built("source"), "The source", stated)
-        keyed = read_boundary(statement.built("boundary"), domain)
-        edges, conditions = assign(keyed, domain)
+    def _with_data(cls, posing: Posing) -> "Problem":
+        statement = posing.statement
+        source = posing.source
+        keyed = posing.boundary(statement.boundary)
+        problem = cls._of(posing, source, keyed, *posing.assigned(keyed))
+        return replace(problem, point_loads=posing.point_loads, named=None if statement.is_plain else statement)
+
+    @classmethod
+    def _of(
+        cls, posing: Posing, source: Any, keyed: Keyed, edges: tuple[Edge, ...], conditions: tuple[Condition, ...]
+    ) -> "Problem":
         return cls(
-            equation,
-            domain,
+            posing.equation,
+            posing.domain,
             source,
             conditions,
-            point_loads=loads_at(statement.point_loads, statement.parameters.values),
-            split_edges=None if edges is domain.edges else edges,
+            split_edges=None if edges is posing.domain.edges else edges,
             boundary=keyed if len(keyed) > 1 and (keyed.shapes or REST in keyed) else None,
-            named=statement if statement.parameters else None,
+            until=posing.until,
+            time_order=posing.time_order,
+            initial=posing.initial,
+            damping=posing.damping,
         )
 
     def _balanced(self, statement: Statement) -> "Problem":
@@ -227,14 +257,47 @@ class Problem:
 
     @property
     def order(self) -> int:
+        """The highest derivative in space."""
         return self.equation.order
+
+    @cached
+    def kind(self) -> Kind:
+        if "y" not in self.domain.axes:
+            return Kind.INTERVAL
+        if self.until is not None:
+            return Kind.EVOLUTION
+        has_general_edge = any(isinstance(condition, Periodic | EdgeEquations) for condition in self.conditions)
+        return Kind.PLANE if has_general_edge or isinstance(self.equation, TypedEquation) else Kind.RELEASED
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the equation and all the conditions are."""
+        return self.equation.is_linear and all(condition.is_linear for condition in self.conditions)
+
+    @property
+    def periodic(self) -> tuple[int, ...]:
+        """The axes along which u repeats, with the width of the domain's box as its period: 0 for x, and 1 for y."""
+        return checks.periodic_axes(self.domain, self.edges, self.conditions)
+
+    @property
+    def varies_in_time(self) -> bool:
+        """Whether t stands in any of its data."""
+        return self.until is not None and any("t" in names_in(term) for term in self.statement.terms.values())
+
+    def at_time(self, time: float) -> "Problem":
+        """In the plane over time: the steady problem L u = f, with the source and the edge data of this time."""
+        if self.kind is not Kind.EVOLUTION:
+            raise ValueError("Only a problem in the plane over time is a steady one at each time.")
+        posing = Posing(self.statement, time)
+        problem = self._with_data(posing) if self.exact is None else self._with_solution(posing)
+        return replace(problem, exact=None, named=None, until=None, time_order=0, initial=(), damping=None)
 
     @property
     def interior(self) -> Constraint:
         """The equation itself, if nothing is given by region. Each material of the layout has its own."""
         if self.equation.by_region or isinstance(self.source, Keyed):
             raise ValueError("The equation or its source is given by region, so each material has its own.")
-        return Constraint("equation", self.equation.expression, self.source)
+        return self.equation.constraint(self.source)
 
     @property
     def edges(self) -> tuple[Edge, ...]:
@@ -254,7 +317,7 @@ class Problem:
     @cached
     def floating(self) -> bool:
         """Whether every edge has a flux and there is no reaction. The solution is then the one with this `mean`."""
-        return checks.floating(self.domain, self.layout)
+        return self.until is None and self.is_linear and checks.floating(self.domain, self.layout)
 
     @cached
     def mean(self) -> float:
@@ -276,10 +339,19 @@ class Problem:
         return selected
 
     def without_data(self) -> "Problem":
-        """The problem with no source, loads of size 0 and boundary values of 0. Robin's alpha stays."""
+        """The problem with no source, loads of size 0 and boundary values of 0. Robin's alpha stays.
+
+        Problems that are equal in this share their matrices. So a nonlinear one keeps its data.
+        """
+        if not self.is_linear:
+            return self
         conditions = tuple(condition.without_data() for condition in self.conditions)
         loads = tuple((place, 0.0) for place, _ in self.point_loads)
-        return Problem(self.equation, self.domain, ZERO, conditions, point_loads=loads, split_edges=self.split_edges)
+        steady = Problem(self.equation, self.domain, ZERO, conditions, point_loads=loads, split_edges=self.split_edges)
+        if self.until is None:
+            return steady
+        initial = (ZERO,) * self.time_order
+        return replace(steady, until=self.until, time_order=self.time_order, initial=initial, damping=self.damping)
 
 
 def _without_data(boundary: Term) -> Term:
@@ -297,12 +369,22 @@ def _by_edge(edges: Sequence[Edge], conditions: Sequence[Condition]) -> Term:
     return Cases(tuple(by_name.items()))
 
 
-def _domain(domain: object) -> Domain:
-    if domain is None:
-        return Rectangle()
-    if not isinstance(domain, Domain):
+def _stated_equation(given: object) -> Term:
+    if is_relation(given):
+        return Relation(str(given), "The equation", has_source=True)
+    return described(read_equation(given))
+
+
+def _stated_initial(given: Any) -> Term:
+    if isinstance(given, list | tuple) and len(given) == 2:
+        return stated(given[0], "The initial value"), stated(given[1], "The initial rate")
+    if isinstance(given, list | tuple | Mapping):
         raise InputError(
-            f"The domain must be a Rectangle, a Disk or a Polygon, or such shapes combined, not {shown(domain)}."
+            f"The initial data must be one formula, or the pair of u and u_t, not {shown(given)}. For values by "
+            "region write a formula such as where(x < 0.5, 1, 0)."
         )
-    domain.check_whole()
-    return domain
+    return None if given is None else stated(given, "The initial value")
+
+
+def _stated_until(given: Any) -> Term:
+    return None if given is None else stated(given, "The final time, until,")

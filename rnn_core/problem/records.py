@@ -41,7 +41,9 @@ __all__ = [
 ]
 
 KEYS = ("example", "k", "equation", "solution", "domain", "source", "boundary", "point_loads", "parameters")
+KEYS += ("initial", "until")
 MAX_TEXT = 20_000
+_OF_ANY = ("parameters", "initial", "until")  # these may stand beside a solution, or beside a source
 
 
 def to_record(problem: Problem) -> dict[str, str]:
@@ -85,11 +87,11 @@ def _build(items: tuple[tuple[str, str], ...]) -> Problem:
             "The problem needs an example, such as 1.1, or an equation: poisson, biharmonic, elliptic(…) or plate(…)."
         )
     if "solution" in record:
-        _only(record, "an exact solution", "equation", "solution", "domain", "boundary", "parameters")
+        _only(record, "an exact solution", "equation", "solution", "domain", "boundary", *_OF_ANY)
         return Problem.from_statement(read_statement(record))
     if "boundary" not in record:
         raise InputError("The problem needs an exact solution, or a source and a boundary such as dirichlet(0).")
-    _only(record, "a source and a boundary", "equation", "domain", "source", "boundary", "point_loads", "parameters")
+    _only(record, "a source and a boundary", "equation", "domain", "source", "boundary", "point_loads", *_OF_ANY)
     return Problem.from_statement(read_statement({"source": "0"} | record))
 
 

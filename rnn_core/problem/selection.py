@@ -6,14 +6,18 @@ from numbers import Integral
 from rnn_core.errors import InputError, shown, unknown
 from rnn_core.geometry.arrangement import arrange, joined, tolerance_for
 from rnn_core.geometry.edges import Edge, middle, place_text
-from rnn_core.geometry.shapes import Domain, check_count
+from rnn_core.geometry.shapes import ENDS, Domain, check_count
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.keyed import REST, Key, Keyed, key_text
+from rnn_core.problem.typed.conditions import as_condition
 
 
 def read_key(given: object, domain: Domain) -> Key:
     """A shape, "rest" or the name of one of the domain's edges. The number i stands for a polygon's "edge i"."""
     key = f"edge {given}" if isinstance(given, Integral) else given
+    if isinstance(key, Domain) and ("y" not in key.axes or "y" not in domain.axes):
+        remedy = "a shape in the plane" if "y" in domain.axes else "left or right, the ends of the interval"
+        raise InputError(f"The key {key_text(key)} selects no part of this boundary. Use {remedy}.")
     if isinstance(key, Domain) or key == REST:
         return key
     names = _names(domain)
@@ -29,6 +33,8 @@ def read_boundary(given: object, domain: Domain) -> Keyed:
     """One condition, a mapping of them, or a list with one for each edge of a polygon, as a mapping."""
     names = _names(domain)
     numbered = names[0] == "edge 0" and len(domain.shapes) == 1
+    if not (numbered and isinstance(given, list | tuple) and len(given) == len(names)):
+        given = as_condition(given)
     if isinstance(given, Condition):
         return Keyed(((REST, given),))
     if isinstance(given, Mapping):
@@ -43,10 +49,12 @@ def read_boundary(given: object, domain: Domain) -> Keyed:
     else:
         several = "a list with one an edge" if numbered else f"a mapping from {', '.join(names[:8])}, shapes or 'rest'"
         raise InputError(f"The boundary must be a condition such as Dirichlet('0'), or {several}, not {shown(given)}.")
+    conditions = {key: as_condition(condition) for key, condition in conditions.items()}
     for key, condition in conditions.items():
         if not isinstance(condition, Condition):
             raise InputError(
-                f"The condition for {key_text(key)} must be one such as Dirichlet('0'), not {shown(condition)}."
+                f"The condition for {key_text(key)} must be one such as Dirichlet('0'), or text such as 'u_n + u = 2', "
+                f"not {shown(condition)}."
             )
     return Keyed.of(conditions)
 
@@ -101,6 +109,8 @@ def selects_nothing(key: Key) -> InputError:
 
 
 def _names(domain: Domain) -> list[str]:
+    if "y" not in domain.axes:
+        return list(ENDS)
     return list(dict.fromkeys(edge.name for edge in domain.edges))
 
 

@@ -171,7 +171,7 @@ def errors_by_unknowns(solution: Solution, estimate: float) -> dict[int, float]:
 
 def _rounds(problem: Problem, run: Settings, most_seconds: float) -> Iterator[Solution]:
     began = 0.0
-    for fitted in space_of(run).stages(problem, run):
+    for fitted in space_of(run, problem).stages(problem, run):
         next_ends = fitted.seconds + 2 * (fitted.seconds - began)
         began = fitted.seconds
         if next_ends > most_seconds and fitted.residual > run.tolerance and fitted.limit is None:

@@ -245,7 +245,7 @@ def solve_family(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
         alike = [problems[place] for place in problem_places]
         for run_places in _groups(runs, system_key):
             together = [runs[place] for place in run_places]
-            results = space_of(together[0]).solve(alike, together)
+            results = space_of(together[0], alike[0]).solve(alike, together)
             for place, of_problem in zip(problem_places, results, strict=True):
                 for run, fitted in zip(together, of_problem, strict=True):
                     solved[place, run] = Solution.of(problems[place], run, fitted)
@@ -263,7 +263,7 @@ def values_together(solutions: Sequence[Solution], apart: int = 1) -> Array:
     points = solutions[0].problem.domain.test_points()
     values = np.empty((len(solutions), points.size))
     for places in _groups(solutions, lambda solution: features_key(solution.settings)):
-        space = space_of(solutions[places[0]].settings)
+        space = space_of(solutions[places[0]].settings, solutions[places[0]].problem)
         fits = [solutions[place].fit for place in places]
         values[places] = space.values(fits, points, apart=sum(place < apart for place in places))
     return values
@@ -277,7 +277,7 @@ def assess_together(solutions: Sequence[Solution]) -> list[Assessment]:
         settings = alike[0].settings
         problems = [solution.problem for solution in alike]
         fits = [solution.fit for solution in alike]
-        assessments |= dict(zip(places, space_of(settings).assess(problems, settings, fits), strict=True))
+        assessments |= dict(zip(places, space_of(settings, problems[0]).assess(problems, settings, fits), strict=True))
     return [assessments[place] for place in range(len(solutions))]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 from rnn_core.errors import InputError
 from rnn_core.problem.equations import EQUATIONS
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.baselines.chebyshev import ChebyshevSpace
 from rnn_core.solver.baselines.fem.space import ElementSpace
@@ -22,29 +23,37 @@ _LONGEST = 4.0  # ratio of a rectangle's sides. The default network loses digits
 GENERAL_SETTINGS = Settings(method="patches")  # these apply to every problem
 
 NETWORK: Space = NetworkSpace(referee=PATCHES)
-SPACES: dict[str, Space] = {  # by `Method.family`
-    "network": NETWORK,
-    "patches": PATCHES,
-    "fem": ElementSpace(referee=PATCHES),
-    "chebyshev": ChebyshevSpace(referee=PATCHES),
-    "pinn": PinnSpace(referee=PATCHES),
-    "features": FeaturesSpace(referee=PATCHES),
-    "solver": SolverSpace(referee=PATCHES),
+SPACES: dict[tuple[str, Kind], Space] = {  # by `Method.family`, and the kind of problem
+    ("network", Kind.RELEASED): NETWORK,
+    ("patches", Kind.RELEASED): PATCHES,
+    ("fem", Kind.RELEASED): ElementSpace(referee=PATCHES),
+    ("chebyshev", Kind.RELEASED): ChebyshevSpace(referee=PATCHES),
+    ("pinn", Kind.RELEASED): PinnSpace(referee=PATCHES),
+    ("features", Kind.RELEASED): FeaturesSpace(referee=PATCHES),
+    ("solver", Kind.RELEASED): SolverSpace(referee=PATCHES),
 }
 
 # Runs of one network that differ in one of these have different weights, and so share no work.
 FEATURE_SETTINGS = tuple(name for name in FIELDS if name not in NETWORK.free_in_features)
 
 
-def space_of(settings: Settings) -> Space:
+def space_of(settings: Settings, problem: Problem | None = None) -> Space:
+    """The space that solves this problem. Without one, that for the paper's kind, which says what runs share."""
+    kind = Kind.RELEASED if problem is None else problem.kind
+    if sentence := _absent(settings, kind):
+        raise InputError(sentence)
+    return SPACES[method_of(settings.method).family, kind]
+
+
+def _absent(settings: Settings, kind: Kind) -> str | None:
+    """Why there is no space for these settings and this kind of problem, if there is none."""
     method = method_of(settings.method)
-    if method.family not in SPACES:
-        raise InputError(_absent(settings))
-    return SPACES[method.family]
-
-
-def _absent(settings: Settings) -> str:
-    return f"The method {settings.method} is not loaded. Give the file that defines it to --methods."
+    if (method.family, kind) in SPACES:
+        return None
+    if (method.family, Kind.RELEASED) not in SPACES:
+        return f"The method {settings.method} is not loaded. Give the file that defines it to --methods."
+    others = [method_of(name).label for name in ("patches", "scaling") if (method_of(name).family, kind) in SPACES]
+    return f"{method.label} does not solve {kind.value}." + (f" Use {others[0]}." if others else "")
 
 
 def default_settings(problem: Problem) -> Settings:
@@ -54,7 +63,7 @@ def default_settings(problem: Problem) -> Settings:
 
 def _suits_the_paper(problem: Problem) -> bool:
     """RNN-BP accepts more than this, but its default settings may then be far off without a warning."""
-    is_named = problem.equation in EQUATIONS.values()
+    is_named = problem.kind is Kind.RELEASED and problem.equation in EQUATIONS.values()
     is_thin = max(problem.domain.half) > _LONGEST * min(problem.domain.half)
     if not is_named or is_thin or is_by_region(problem) or problem.point_loads:
         return False
@@ -68,14 +77,12 @@ def _suits_the_paper(problem: Problem) -> bool:
 
 def refusal(problem: Problem, settings: Settings) -> str | None:
     """Why the method does not apply, naming one that does, or None if it applies."""
-    if method_of(settings.method).family not in SPACES:
-        return _absent(settings)
-    return space_of(settings).refusal(problem, settings)
+    return _absent(settings, problem.kind) or space_of(settings, problem).refusal(problem, settings)
 
 
 def check_size(problem: Problem, settings: Settings, limit: int = MAX_ENTRIES) -> None:
     """Raise InputError, before anything is allocated, if the solve would hold more than `limit` numbers."""
-    space_of(settings).check_size(problem, settings, limit)
+    space_of(settings, problem).check_size(problem, settings, limit)
 
 
 def system_key(settings: Settings) -> Hashable:

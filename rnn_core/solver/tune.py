@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable
 
 from rnn_core.errors import InputError, real, shown
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.network.referee import has_blind_spots
 from rnn_core.solver.norms import relative
@@ -71,8 +72,15 @@ def search(
     allowed: Callable[[Settings], bool] = lambda settings: True,
 ) -> Solution:
     """As `tune`, without warnings, and only with the settings that are `allowed`."""
-    goal = Goal(tolerance, time_budget, progress, allowed)
-    enough = tolerance or _SATISFIED
+    if problem.kind not in SEARCHES:
+        raise InputError(f"There is no search for {problem.kind.value}. Use solve, with settings of your own.")
+    if best := SEARCHES[problem.kind](problem, Goal(tolerance, time_budget, progress, allowed)):
+        return best
+    raise InputError("No method can solve this problem within the limits on size.")
+
+
+def _search_both_families(problem: Problem, goal: Goal) -> Solution | None:
+    enough = goal.tolerance or _SATISFIED
     network_applies = refusal(problem, Settings("scaling")) is None
     network_first = network_applies and not has_blind_spots(problem)
 
@@ -84,9 +92,12 @@ def search(
         network = search_networks(problem, goal)
     if network and patches:
         return network if _is_better(network, patches) else patches
-    if best := network or patches:
-        return best
-    raise InputError("No method can solve this problem within the limits on size.")
+    return network or patches
+
+
+SEARCHES: dict[Kind, Callable[[Problem, Goal], Solution | None]] = {
+    Kind.RELEASED: _search_both_families,
+}
 
 
 def _may_be_beaten(patches: Solution, enough: float, goal: Goal) -> bool:

@@ -59,7 +59,7 @@ def expected_seconds(task: Task, batch: Sequence[Run]) -> float:
     for case in cases:
         by_features.setdefault(features_key(case.settings), []).append(case.settings)
     for runs in by_features.values():
-        seconds += space_of(runs[0]).evaluating_seconds(runs, TEST_SIDE**2)
+        seconds += space_of(runs[0], cases[0].problem).evaluating_seconds(runs, TEST_SIDE**2)
     return seconds + sum(_system_seconds(task, system) for system in systems(cases))
 
 
@@ -70,8 +70,9 @@ def cases_of(task: Task, runs: Iterable[Run]) -> tuple[list[Case], dict[Run, str
     for run in runs:
         assert run.settings is not None, "Only a tuned run lacks settings."
         try:
-            space_of(run.settings)  # refuses a method that a runs file names, and that is not loaded
-            cases.append(Case(run, task.problem_for(run), run.settings))
+            problem = task.problem_for(run)
+            space_of(run.settings, problem)  # refuses a method that is not loaded, or not for this kind of problem
+            cases.append(Case(run, problem, run.settings))
         except InputError as error:
             invalid[run] = str(error)
     return cases, invalid
@@ -120,7 +121,7 @@ def _refines(system: Sequence[Case]) -> bool:
 def _system_seconds(task: Task, system: Sequence[Case]) -> float:
     problem = system[0].problem
     runs = list(dict.fromkeys(case.settings for case in system))
-    space = space_of(runs[0])
+    space = space_of(runs[0], problem)
     solving = space.solving_seconds(problem, runs)
     assessing = sum(space.assessing_seconds(problem, settings) for settings in runs) if task.estimates(problem) else 0.0
     more_problems = len({case.run.parameters for case in system}) - 1

@@ -111,7 +111,9 @@ def test_what_a_condition_answers(condition, equation, expected):
 
 
 def test_every_condition_is_tried():
-    assert {type(condition) for condition, _, _ in ON_A_STRAIGHT_EDGE} == set(CONDITIONS.values())
+    assert {type(condition) for condition, _, _ in ON_A_STRAIGHT_EDGE} == set(CONDITIONS.values()) - {
+        CONDITIONS["periodic"]
+    }
 
 
 @pytest.mark.parametrize(("domain", "sign"), [(Disk((0, 0), 0.8), 1), (Disk((0, 0), 2) - Disk((0, 0), 0.8), -1)])

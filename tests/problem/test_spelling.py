@@ -142,7 +142,7 @@ def test_shapes_combine_from_left_to_right():
     [
         ("equation", "helmholtz(k=2)", "Unknown equation"),
         ("equation", "poisson(2)", "takes no arguments"),
-        ("equation", "elliptic(2)", r"elliptic\(diffusion=…, convection=…, reaction=…\)"),
+        ("equation", "elliptic(2)", r"elliptic\(diffusion=…, convection=…, reaction=…, mass=…\)"),
         ("equation", "elliptic(difusion=2)", "Did you mean 'diffusion'"),
         ("equation", "elliptic(diffusion=0,5)", "decimal points"),
         ("equation", "elliptic(convection=1)", "a pair of formulas"),

@@ -58,7 +58,7 @@ def trains(name: str) -> bool:
 
 
 def _check_training(problem: Problem, settings: Settings) -> None:
-    seconds = space_of(settings).solving_seconds(problem, [settings])
+    seconds = space_of(settings, problem).solving_seconds(problem, [settings])
     if seconds > MAX_TRAINING_SECONDS:
         most = int(settings.steps * MAX_TRAINING_SECONDS / seconds)
         fewer_steps = f"Lower Training steps to {most} or fewer, or lower" if most else "Lower"

@@ -51,6 +51,11 @@ class Domain(Region):
         raise NotImplementedError
 
     @property
+    def axes(self) -> tuple[str, ...]:
+        """The names of the coordinates. An interval has x alone, or x and t."""
+        return ("x", "y")
+
+    @property
     def shapes(self) -> tuple["Domain", ...]:
         """The plain shapes that it is made of, from left to right."""
         return (self,)

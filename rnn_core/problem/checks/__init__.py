@@ -6,6 +6,8 @@ from rnn_core.problem.checks.balance import derived_mean, is_floating, small_imb
 from rnn_core.problem.checks.coefficients import check_coefficients
 from rnn_core.problem.checks.data import check_conditions, check_sources, finite, trouble_on
 from rnn_core.problem.checks.exact import check_exact, smooth_at_corners
+from rnn_core.problem.checks.other_kinds import of_other_kinds
+from rnn_core.problem.checks.periodic import periodic_axes
 from rnn_core.problem.checks.plates import check_held, check_joints
 from rnn_core.problem.checks.survey import Survey
 from rnn_core.problem.layout import Layout
@@ -16,6 +18,8 @@ __all__ = [
     "finite",
     "floating",
     "imbalance",
+    "of_other_kinds",
+    "periodic_axes",
     "smooth_at_corners",
     "trouble_on",
     "well_posed",
@@ -35,7 +39,7 @@ def well_posed(domain: Domain, layout: Layout) -> None:
 def imbalance(domain: Domain, layout: Layout) -> float:
     """What the data of a floating problem fails to balance by, and 0 for any other. Too much of it is refused."""
     survey = Survey(domain, layout)
-    return small_imbalance(survey) if is_floating(survey) else 0.0
+    return small_imbalance(survey) if floating(domain, layout) else 0.0
 
 
 def exact_solution(exact: Formula, domain: Domain, layout: Layout) -> None:
@@ -51,4 +55,4 @@ def exact_solution(exact: Formula, domain: Domain, layout: Layout) -> None:
 
 def floating(domain: Domain, layout: Layout) -> bool:
     """Whether every edge has a flux and there is no reaction."""
-    return is_floating(Survey(domain, layout))
+    return not layout.materials[0].equation.bends and is_floating(Survey(domain, layout))

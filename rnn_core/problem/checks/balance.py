@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from rnn_core.errors import InputError
 from rnn_core.formula import Formula
 from rnn_core.geometry.quadrature import Integral, over_edge, over_trapezoid
@@ -73,13 +75,10 @@ def derived_mean(domain: Domain, layout: Layout) -> float:
 
 
 def _is_flux(layout: Layout, border: Border) -> bool:
-    first = layout.constraints(border, 0.5)[0]
-    if first.fixes != "slope":
-        return False
-    if first.alpha is None:
-        return True
+    """Whether no constraint on the border holds u itself."""
     x, y = border.edge.place(ALONG)
-    return not first.alpha(x, y).any()
+    holding = [each for each in layout.constraints(border, ALONG) if (0, 0) in each.orders]
+    return not any(np.any(each.operator_at(x, y)[0, 0]) for each in holding)
 
 
 def _check_convection(survey: Survey) -> None:

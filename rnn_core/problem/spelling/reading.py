@@ -6,7 +6,7 @@ from dataclasses import fields
 from functools import partial
 
 from rnn_core.errors import InputError, shown, unknown
-from rnn_core.formula import stated
+from rnn_core.formula import Relation, is_relation, stated
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.equations import CONDITIONS, EQUATIONS, Elliptic, Plate
 from rnn_core.problem.keyed import REST
@@ -14,6 +14,7 @@ from rnn_core.problem.spelling.shapes import key_term, point_term
 from rnn_core.problem.spelling.splitting import outside_brackets, read_call, read_entries, split, unwrapped
 from rnn_core.problem.spelling.terms import Cases, Coefficients, Term, defaults_of
 from rnn_core.problem.spelling.verbatim import Read, is_quoted
+from rnn_core.problem.typed.conditions import TypedCondition
 
 _KINDS = {kind.name: kind for kind in (Elliptic, Plate)}
 # Other names before = are a formula's label, as in dirichlet(u = 0) or neumann(du_dn = 0).
@@ -22,6 +23,8 @@ _ROLES = {"poisson_ratio": "Poisson's ratio"}
 
 
 def equation_term(text: str, read: Read = stated) -> Term:
+    if is_typed(text):
+        return _relation(text, "The equation", read, has_source=True)
     name, arguments = read_call(text, "equation")
     if name in EQUATIONS and not arguments:
         return EQUATIONS[name]
@@ -29,7 +32,8 @@ def equation_term(text: str, read: Read = stated) -> Term:
         forms = " or ".join(_form(kind.name, defaults_of(kind)) for kind in _KINDS.values())
         raise InputError(f"{name} takes no arguments. For coefficients write {forms}.")
     if name not in _KINDS:
-        raise unknown("equation", name, [*EQUATIONS, *_KINDS])
+        refusal = unknown("equation", name, [*EQUATIONS, *_KINDS])
+        raise InputError(f"{refusal} Or type one with an =, as in -laplacian(u) = exp(u).")
     terms = {}
     for key, value in _by_name(text, name, defaults_of(_KINDS[name]), arguments, first=None).items():
         if key == "convection":
@@ -37,6 +41,24 @@ def equation_term(text: str, read: Read = stated) -> Term:
         else:
             terms[key] = _by_region(value, _ROLES.get(key, f"The {key}"), read)
     return Coefficients.of(_KINDS[name], terms)
+
+
+def is_typed(text: str) -> bool:
+    """Whether an equation or a condition is given with an =, and not by its name."""
+    return is_relation(text) or is_quoted(text)
+
+
+def _relation(text: str, role: str, read: Read, has_source: bool = False) -> Term:
+    return Relation(text, role, has_source=has_source) if read is stated else read(text, role)
+
+
+def initial_term(text: str, read: Read = stated) -> Term:
+    """u at t = 0, or the pair of u and u_t."""
+    parts = split(unwrapped(text, "([") or text, ",;")
+    is_decimal = re.fullmatch(r"\s*-?\d+,\d+\s*", text)
+    if len(parts) != 2 or is_decimal:
+        return read(text, "The initial value")
+    return read(parts[0], "The initial value"), read(parts[1], "The initial rate")
 
 
 def convection_term(text: str, read: Read = stated) -> Term:
@@ -122,6 +144,8 @@ def _pair(text: str, role: str, read: Read) -> Term:
 
 
 def _condition(text: str, read: Read) -> Condition:
+    if is_typed(text):
+        return TypedCondition(_relation(text, "The condition", read))
     name, arguments = read_call(text, "condition")
     kinds = {key.replace("_", ""): kind for key, kind in CONDITIONS.items()}
     if (kind := kinds.get(re.sub(r"[\s_-]", "", name))) is None:

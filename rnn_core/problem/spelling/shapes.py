@@ -13,6 +13,7 @@ _FORMS = {
     "rectangle": "rectangle(x0, x1, y0, y1)",
     "disk": "disk(x, y, radius)",
     "polygon": "polygon((x, y), (x, y), (x, y), …)",
+    "interval": "interval(a, b)",
 }
 _SHAPE_NAME = re.compile("|".join(_FORMS), re.IGNORECASE)
 _OPERATORS = {**dict.fromkeys("-−–∖", "-"), **dict.fromkeys("|∪+", "|"), **dict.fromkeys("&∩", "&")}
@@ -58,7 +59,7 @@ def _plain_shape(text: str, read: Read) -> Shape:
             arguments = split(unwrapped(arguments[0], "[") or arguments[0], ",")
         return Shape(name, tuple(point_term(vertex, f"Vertex {i}", read) for i, vertex in enumerate(arguments)))
     dimensions = _flattened(name, arguments)
-    if len(dimensions) != (4 if name == "rectangle" else 3):
+    if len(dimensions) != _FORMS[name].count(",") + 1:
         raise InputError(f"Write the domain as {_FORMS[name]}, with decimal points, not as {shown(text.strip())}.")
     return Shape(name, tuple(read(dimension, f"A number of the {name}") for dimension in dimensions))
 

@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from rnn_core.formula import Formula, UnknownNameError, stated
-from rnn_core.geometry.shapes import Rectangle
+from rnn_core.errors import InputError
+from rnn_core.formula import Formula, Relation, UnknownNameError, stated
+from rnn_core.geometry.shapes import Domain, Rectangle
 from rnn_core.problem.parameters import Parameters
 from rnn_core.problem.spelling import reading, writing
 from rnn_core.problem.spelling.shapes import shape_term
-from rnn_core.problem.spelling.terms import Term, built, mapped, settled
+from rnn_core.problem.spelling.terms import Term, built, mapped, parts, settled
 from rnn_core.problem.spelling.verbatim import Read
 
 _READERS: dict[str, Callable[[str, Read], Term]] = {
@@ -19,12 +20,18 @@ _READERS: dict[str, Callable[[str, Read], Term]] = {
     "source": reading.source_term,
     "boundary": reading.boundary_term,
     "point_loads": reading.loads_term,
+    "initial": reading.initial_term,
+    "until": lambda text, read: read(text, "The final time, until,"),
 }
+_TIMELESS = ("domain", "until")
 
 
 @dataclass(frozen=True)
 class Statement:
-    """It has a solution, or else a source, a boundary and perhaps point loads. What it lacks is None."""
+    """It has a solution, or else a source, a boundary and perhaps point loads. What it lacks is None.
+
+    If it has `until`, its formulas hold time as a parameter named t, to which the problem gives its meaning.
+    """
 
     equation: Term
     domain: Term = field(default_factory=Rectangle)
@@ -33,10 +40,19 @@ class Statement:
     boundary: Term = None
     point_loads: Term = None
     parameters: Parameters = field(default_factory=Parameters)
+    initial: Term = None
+    until: Term = None
 
     @property
     def terms(self) -> dict[str, Term]:
         return {key: getattr(self, key) for key in _READERS if getattr(self, key) is not None}
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it can be written down again from the problem that is built from it."""
+        is_typed = any(isinstance(part, Relation) for term in self.terms.values() for part in parts(term))
+        is_interval = isinstance(self.domain, Domain) and "y" not in self.domain.axes
+        return not (self.parameters or is_typed or is_interval) and self.initial is None and self.until is None
 
     @property
     def record(self) -> dict[str, str]:
@@ -53,9 +69,12 @@ class Statement:
         """The statement as it reads with these parameters. The refusal of an unknown name lists them all."""
         refusals: list[UnknownNameError] = []
         terms = {}
+        if self.until is not None and "t" in parameters.names:
+            raise InputError("With until, t is time, so no parameter can be named t. Choose another name for it.")
         for key, term in self.terms.items():
+            time = () if self.until is None or key in _TIMELESS else ("t",)
             # No formula of an earlier version was a coefficient, and an E there is a modulus.
-            terms[key] = _among(term, parameters.names, key != "equation", refusals)
+            terms[key] = _among(term, (*parameters.names, *time), key != "equation", refusals)
         if refusals:
             names = dict.fromkeys(name for refusal in refusals for name in refusal.names)
             raise UnknownNameError(str(refusals[0]), names)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from rnn_core.formula import Formula, Values, constant
-from rnn_core.geometry.shapes import Disk, Domain, Polygon, Rectangle, combine
+from rnn_core.geometry.shapes import Disk, Domain, Interval, Polygon, Rectangle, combine
 from rnn_core.geometry.shapes.combined import Combined
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.equations import Equation
@@ -18,7 +18,7 @@ Term = Any
 
 @dataclass(frozen=True)
 class Shape:
-    """A rectangle, a disk or a polygon. Once its dimensions are known to hold no name, a Domain takes its place."""
+    """One of the plain shapes. Once its dimensions are known to hold no name, a Domain takes its place."""
 
     name: str
     dimensions: tuple[Term, ...]  # formulas, or a polygon's pairs of them
@@ -76,6 +76,8 @@ def described(value: Any) -> Term:
     match value:
         case str() | Domain() | Condition() | Formula():
             return value
+        case Equation() if not value.can_be_stated:  # it is met only in a problem that a solver has derived
+            return value.text
         case Equation():
             kind: Any = type(value)
             return Coefficients.of(kind, {name: described(getattr(value, name)) for name in defaults_of(kind)})
@@ -171,6 +173,8 @@ def numbers(term: Term, role: str, values: Values) -> Any:
 def _plain_shape(name: str, dimensions: Any) -> Domain:
     if name == "polygon":
         return Polygon(dimensions)
+    if name == "interval":
+        return Interval(*dimensions)
     if name == "disk":
         return Disk(dimensions[:2], dimensions[2])
     return Rectangle(dimensions[:2], dimensions[2:])

@@ -6,6 +6,7 @@ from rnn_core.formula import Formula
 from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.spelling.terms import Cases, Coefficients, Combination, Shape, Term, operands
+from rnn_core.problem.typed.conditions import TypedCondition
 
 
 def text(term: Term) -> str:
@@ -20,6 +21,8 @@ def text(term: Term) -> str:
             return f" {term.operator} ".join(operands(term, text))
         case Cases():
             return "; ".join(f"{text(key)}: {text(value)}" for key, value in term.entries)
+        case TypedCondition():
+            return term.relation.text
         case Condition() if len(term.formulas) == 1:
             return term.name + text(tuple(term.formulas.values()))
         case Condition():

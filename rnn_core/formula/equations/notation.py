@@ -1,0 +1,373 @@
+"""The ways to print a derivative, read as tokens of the formulas' own grammar.
+
+u and its derivatives become leaves named u, u_x, u_xt, … An operator such as Δ, ∇·, ∂/∂x or (…)_x becomes a node
+around what it acts on.
+"""
+
+import re
+
+from lark import Token, UnexpectedToken, v_args
+from lark.exceptions import VisitError
+
+from rnn_core.errors import shown
+from rnn_core.formula import names, polar, tree
+from rnn_core.formula.parse.brackets import paired
+from rnn_core.formula.parse.characters import ParseError
+from rnn_core.formula.parse.parser import TreeBuilder, grammar_parser, misplaced
+from rnn_core.formula.parse.phrases import MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Phrase, too_long
+from rnn_core.formula.parse.tokens import Scanner
+from rnn_core.formula.parse.words import Part, Scope
+from rnn_core.formula.tree import Node
+
+AXES = "xytn"  # in the order in which a derivative's name lists them. n is the outward normal
+ONE_UNKNOWN = "Only one equation for one unknown, called u, can be solved: systems cannot."
+NO_THIRD_DIMENSION = "Problems in three dimensions cannot be solved: the coordinates are x and y."
+
+_D = r"(?:∂|\\partial|\\mathrm\{d\}|\{\\rm d\}|d)"
+_GAP = r"(?: |\\[,;!])*"
+_POWER = r"(?:\^(?:\d|\(\d\)|\{\d\}))?"
+_BELOW = rf"(?:{_D}{_GAP}[xytnz]{_POWER}{_GAP})*{_D}{_GAP}[xytnz]{_POWER}"
+_ABOVE = rf"{_D}(?P<power>{_POWER}){_GAP}"
+_SUBSCRIPT = r"_(?:[xytnz]+(?![^\W\d])|\{[xytnz ,]+\}|\([xytnz]+\))"
+_PRIMES = r"(?:['′’″‴⁗]+|\^\{?(?:\\prime *)+\}?)"
+_ARGUMENTS = r"(?:(?:\\left)?\( *[xyt] *(?:, *[xyt] *)*(?:\\right)?\))?"
+_NABLA = r"(?:∇|\\nabla|\\vec\{\\nabla\})"
+_DELTA = r"(?:[Δ∆]|\\Delta|\\triangle)"
+
+_UNKNOWN = re.compile(
+    rf"u(?:(?P<subscript>{_SUBSCRIPT})|(?P<primes>{_PRIMES})|\^(?:\{{\(|\(\()(?P<count>\d)\)[}})]|(?P<bare>xx+|xy|yy+|tt))?"
+    rf"(?![\w]){_ARGUMENTS}"
+)
+_DOTTED = re.compile(r"\\(?P<dots>d?d)ot *(?:\{ *u *\}|u)")
+_AT_A_PLACE = re.compile(r"\( *-?[\d.]+ *[,)]|\( *[xyt] *,")
+_SOURCE = re.compile(rf"f(?!\w){_ARGUMENTS}")
+_FACTOR_OF_U = re.compile(r"[^\W\d_]+?(?=u+(?![^\W_]))")
+_OTHER_UNKNOWN = re.compile(
+    rf"[vw](?:{_SUBSCRIPT}|{_PRIMES})|[A-Za-z]_\{{?(?:t|tt|xx|yy)\b|\\(?:mathbf|vec|boldsymbol)\{{u\}}"
+)
+_QUOTIENT = re.compile(rf"{_ABOVE}(?P<u>u{_ARGUMENTS})? */ *(?P<below>{_BELOW})")
+_OPEN_QUOTIENT = re.compile(rf"{_ABOVE}(?=\()")
+_END_OF_QUOTIENT = re.compile(rf"\) */ *(?P<below>{_BELOW})")
+_FRACTION = re.compile(rf"\\[dt]?frac *\{{ *{_ABOVE}")
+_END_OF_FRACTION = re.compile(rf"\}} *\{{ *(?P<below>{_BELOW}) *\}}")
+_PARTIAL = re.compile(
+    rf"(?:∂|\\partial)(?P<before>{_POWER})(?P<axes>_[xytnz]+|{_SUBSCRIPT}|[xytn](?![^\W\d]))(?P<after>{_POWER})"
+)
+_POSTFIX = re.compile(rf"{_SUBSCRIPT}|{_PRIMES}")
+_SYMBOLS = {
+    "biharmonic": re.compile(rf"{_DELTA}\^(?:2|\(2\)|\{{2\}})|{_NABLA}\^(?:4|\(4\)|\{{4\}})"),
+    "laplacian": re.compile(rf"{_DELTA}|{_NABLA}\^(?:2|\(2\)|\{{2\}})"),
+    "div": re.compile(rf"{_NABLA}{_GAP}(?:[*.]|\\cdot)"),
+    "grad": re.compile(_NABLA),
+}
+_WORDS = {
+    **dict.fromkeys(("laplacian", "laplace", "lap"), "laplacian"),
+    **dict.fromkeys(("biharmonic", "bilaplacian"), "biharmonic"),
+    **dict.fromkeys(("div", "divergence"), "div"),
+    **dict.fromkeys(("grad", "gradient"), "grad"),
+    **dict.fromkeys(("dot", "inner"), "dot"),
+    "norm": "norm",
+}
+_WORD = re.compile(r"\\(?:mathrm|operatorname|text) *\{ *(?P<upright>[a-z]+) *\}|(?P<plain>[A-Za-z]+)(?!\w)")
+_NORM_BARS = re.compile(r"\\[lr]?Vert|\\\||‖|∥")
+OPERATORS = (*dict.fromkeys(_WORDS.values()), "derivative", "vector")
+
+
+def unknown(axes: str) -> Node:
+    """The leaf for u, or for its derivative along each of these axes."""
+    return tree.variable("u_" + _sorted(axes) if axes else "u")
+
+
+def axes_of(node: Node) -> str | None:
+    """The axes of a leaf made by `unknown`, and None for any other node."""
+    is_unknown = node.op == "variable" and node.text.partition("_")[0] == "u"
+    return node.text[2:] if is_unknown else None
+
+
+def parse_side(text: str, declared: tuple[str, ...], has_source: bool) -> Node:
+    """The tree of one side of an equation. If it `has_source`, f stands for that. Raises ParseError."""
+    if len(text) > MAX_LENGTH:
+        raise ParseError(f"it has {len(text)} characters", None, f"Use at most {MAX_LENGTH}.")
+    scanner = _DerivativeScanner(text, declared, has_source and "f" not in declared)
+    scanner.run()
+    if not scanner.found:
+        raise ParseError("one side of = is empty", None, "Write both sides, as in u_t = u_xx.")
+    if len(scanner.found) > 2 * MAX_SIZE:
+        raise too_long()
+    return _OperatorBuilder(text).tree_of(paired(scanner.found))
+
+
+def _sorted(axes: str) -> str:
+    return "".join(sorted(axes, key=AXES.index))
+
+
+def _count(power: str) -> int:
+    return int(re.sub(r"\D", "", power) or 1)
+
+
+def _marked_axes(mark: str) -> str:
+    """The axes that a subscript or primes name. A prime is a derivative along x."""
+    if mark.startswith("_"):
+        return re.sub("[^xytnz]", "", mark)
+    return "x" * (mark.count("prime") or sum({"″": 2, "‴": 3, "⁗": 4}.get(prime, 1) for prime in mark))
+
+
+class _DerivativeScanner(Scanner):
+    """Adds the tokens PREFIX and POSTFIX, whose values are an operator's name or the axes of a derivative."""
+
+    def __init__(self, text: str, declared: tuple[str, ...], has_source: bool) -> None:
+        super().__init__(text, Scope(declared, lone_e=False, variables=("u", *polar.NAMES)))
+        self._declared = names.by_key(declared)
+        self._has_source = has_source
+        self._denominators: dict[int, int] = {}  # where each one that was read ahead starts and stops
+
+    def _read_next(self) -> None:
+        if self._at in self._denominators:
+            self._emit("CLOSE", ")", self._denominators[self._at])
+        elif not (self._read_leibniz() or self._read_operator() or self._read_unknown()):
+            super()._read_next()
+
+    def _match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        return pattern.match(self._chars, self._at)
+
+    def _emit(self, kind: str, value: str, stop: int) -> bool:
+        self._add(Part(kind, value, self._at, stop))
+        self._previous_kind = kind
+        self._single_digits = 0
+        return True
+
+    def _mistake(self, cause: str, remedy: str) -> ParseError:
+        return ParseError(cause, self._places[self._at], remedy)
+
+    def _checked(self, axes: str) -> str:
+        if "z" in axes:
+            raise self._mistake("there is a derivative along z", NO_THIRD_DIMENSION)
+        return axes
+
+    def _is_parameter(self) -> bool:
+        """Whether the word that starts here is declared, as Δt, u_in or lap may be."""
+        word = re.compile(r"\\?\w+(?:\{[^{}]*\})?").match(self._chars, self._at)
+        return bool(word and names.key(word[0]) in self._declared)
+
+    def _read_leibniz(self) -> bool:
+        r"""du/dt, ∂/∂x, ∂(…)/∂x and \frac{\partial …}{\partial x}."""
+        if match := self._match(_QUOTIENT):
+            axes = self._axes_below(match["power"], match["below"])
+            if match["u"]:
+                return self._emit("NAME", unknown(axes).text, match.end())
+            return self._emit("PREFIX", axes, match.end())
+        for start, end, closing in ((_FRACTION, _END_OF_FRACTION, "}"), (_OPEN_QUOTIENT, _END_OF_QUOTIENT, ")")):
+            above = self._match(start)
+            if not above:
+                continue
+            inside = above.end() + (closing == ")")
+            below = end.match(self._chars, self._closing_after(inside))
+            if not below:
+                continue
+            axes = self._axes_below(above["power"], below["below"])
+            if inside == below.start():
+                return self._emit("PREFIX", axes, below.end())
+            self._denominators[below.start()] = below.end()
+            self._emit("PREFIX", axes, self._at + 1)
+            return self._emit("OPEN", "(", inside)
+        return False
+
+    def _closing_after(self, start: int) -> int:
+        """The index of the bracket that closes the one opened just before `start`."""
+        depth = 1
+        for index in range(start, len(self._chars)):
+            depth += (self._chars[index] in "([{") - (self._chars[index] in ")]}")
+            if not depth:
+                return index
+        return len(self._chars)
+
+    def _axes_below(self, power: str, below: str) -> str:
+        steps = re.findall(rf"{_D}{_GAP}([xytnz])({_POWER})", below)
+        axes = "".join(axis * _count(repeats) for axis, repeats in steps)
+        if len(axes) != _count(power):
+            raise self._mistake("the orders above and below a derivative's line differ", "Write it as d^2u/dx^2.")
+        return self._checked(axes)
+
+    def _read_operator(self) -> bool:
+        follows_bracket = bool(self.found) and self.found[-1].type in ("CLOSE", "POSTFIX")
+        if follows_bracket and (match := self._match(_POSTFIX)):
+            return self._emit("POSTFIX", self._checked(_marked_axes(match[0])), match.end())
+        if match := self._match(_PARTIAL):
+            axes = re.sub("[^xytnz]", "", match["axes"]) * _count(match["before"]) * _count(match["after"])
+            return self._emit("PREFIX", self._checked(axes), match.end())
+        if match := self._match(_NORM_BARS):
+            return self._emit("BAR", "|", match.end())
+        if self._is_parameter():
+            return False
+        for name, symbol in _SYMBOLS.items():
+            if match := self._match(symbol):
+                return self._emit("PREFIX", name, match.end())
+        if (match := self._match(_WORD)) and (word := (match["upright"] or match["plain"]).lower()) in _WORDS:
+            return self._emit("PREFIX", _WORDS[word], match.end())
+        return False
+
+    def _read_unknown(self) -> bool:
+        if match := self._match(_DOTTED):
+            return self._emit("NAME", unknown("t" * len(match["dots"])).text, match.end())
+        if self._is_parameter():
+            return False
+        if match := self._match(_UNKNOWN):
+            if _AT_A_PLACE.match(self._chars, match.end()):
+                remedy = "Leave the place out: a condition holds on the edge that it is given for, as in left: u = 0."
+                raise self._mistake("u is taken at a place", remedy)
+            mark = match["subscript"] or match["primes"]
+            axes = _marked_axes(mark) if mark else match["bare"] or "x" * int(match["count"] or 0)
+            return self._emit("NAME", unknown(self._checked(axes)).text, match.end())
+        if self._has_source and (match := self._match(_SOURCE)):
+            return self._emit("NAME", "f", match.end())
+        if match := self._match(_FACTOR_OF_U):  # in uu_x, ku_xx and xu'
+            if match[0] in ("u", "x", "y"):
+                return self._emit("NAME", match[0], match.end())
+            is_subscripted = re.compile(rf"u+(?:{_SUBSCRIPT}|{_PRIMES})").match(self._chars, match.end())
+            if is_subscripted and names.key(match[0]) in self._declared:
+                return self._emit("PARAMETER", self._declared[names.key(match[0])], match.end())
+        if match := self._match(_OTHER_UNKNOWN):
+            raise self._mistake(f"{shown(match[0])} stands for another unknown", ONE_UNKNOWN)
+        return False
+
+
+@v_args(inline=True)
+class _OperatorBuilder(TreeBuilder):
+    """Builds each operator with its operand first, and hands it to the grammar as one name."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._built: dict[str, Node] = {}
+
+    def name(self, token: Token) -> Phrase:
+        if token in self._built:
+            return self._leaf(token, self._built[token], "name")
+        return self._leaf(token, tree.NAMES.get(token) or tree.variable(str(token)), "name")
+
+    def tree_of(self, found: list[Token], depth: int = 0) -> Node:
+        if depth > MAX_DEPTH:
+            raise ParseError("it is nested too deeply", found[0].start_pos, f"Use at most {MAX_DEPTH} levels.")
+        found = self._with_prefixes_applied(self._with_brackets_read(found, depth), depth)
+        try:
+            return self.transform(grammar_parser().parse(found))
+        except UnexpectedToken as error:
+            raise misplaced(error.token, found[-1], self.text) from None
+        except VisitError as error:
+            raise error.orig_exc from None
+
+    def _with_brackets_read(self, found: list[Token], depth: int) -> list[Token]:
+        """With one name for each vector (a, b), and for each bracket that has a subscript or a prime."""
+        kept: list[Token] = []
+        openings = []
+        for token in found:
+            kept.append(token)
+            if token.type == "OPEN":
+                openings.append(len(kept) - 1)
+            elif token.type == "CLOSE":
+                start = openings.pop()
+                is_call = start > 0 and _takes_arguments(kept[:start])
+                items = _items(kept[start:])
+                if len(items) > 1 and not is_call and all(items):
+                    vector = _operator("vector", [self.tree_of(item, depth + 1) for item in items])
+                    kept[start:] = [self._named(vector, kept[start], token)]
+            elif token.type == "POSTFIX":
+                kept.pop()
+                if kept[-1].type != "CLOSE":  # it is a name by now
+                    start = len(kept) - 1
+                elif start > 0 and _is_called(kept[start - 1], kept[start]):
+                    start -= 1
+                operand = self.tree_of(kept[start:], depth + 1)
+                kept[start:] = [self._named(_derivative(operand, token), kept[start], token)]
+        return kept
+
+    def _with_prefixes_applied(self, found: list[Token], depth: int) -> list[Token]:
+        """From the right, so that in ∇·∇u the inner operator is a name by the time that the outer one needs it."""
+        found = list(found)
+        for index in reversed(range(len(found))):
+            prefix = found[index]
+            if prefix.type != "PREFIX":
+                continue
+            stop = self._end_of_operand(found, index)
+            operand = found[index + 1 : stop]
+            if prefix == "dot":
+                node = _operator("dot", [self.tree_of(item, depth + 1) for item in _items(operand) if item])
+            elif prefix in OPERATORS:
+                node = _operator(str(prefix), [self.tree_of(operand, depth + 1)])
+            else:
+                node = _derivative(self.tree_of(operand, depth + 1), prefix)
+            found[index:stop] = [self._named(node, prefix, operand[-1])]
+        return found
+
+    def _end_of_operand(self, found: list[Token], index: int) -> int:
+        """An operator acts on one bracket, name or function call. Where readers would disagree, nothing is guessed."""
+        prefix = found[index]
+        typed = self.text[prefix.start_pos : prefix.end_pos]
+        first = index + 1 + (index + 2 < len(found) and found[index + 1].type == "FUNCTION")
+        if first == len(found) or found[first].type not in ("OPEN", "NAME", "PARAMETER"):
+            raise ParseError(
+                f"{shown(typed)} has nothing to act on", prefix.start_pos, "Put that in brackets after it."
+            )
+        stop = _partner(found, first) + 1
+        following = found[stop].type if stop < len(found) else ""
+        is_closed = found[first].type == "OPEN" and (typed.isalpha() or following != "CARET")
+        is_plain = found[first] == "u" or found[first].startswith(("u_", "#"))
+        is_called = first > index + 1
+        if is_closed or (is_plain and following != "CARET" and not is_called):
+            return stop
+        remedy = "Put brackets around what it acts on, as in Δ(u^2), or around all of it, as in (Δu)^2."
+        raise ParseError(f"what {shown(typed)} acts on is ambiguous", prefix.start_pos, remedy)
+
+    def _named(self, node: Node, first: Token, last: Token) -> Token:
+        name = f"#{len(self._built)}"
+        self._built[name] = node
+        return Token("NAME", name, start_pos=first.start_pos, end_pos=last.end_pos)
+
+
+def _is_called(before: Token, bracket: Token) -> bool:
+    """Whether a bracket belongs to the function or the operator before it, as in sin(u)_x and laplacian(u)_t."""
+    return before.type == "FUNCTION" or (before.type == "PREFIX" and before.end_pos == bracket.start_pos)
+
+
+def _takes_arguments(before: list[Token]) -> bool:
+    """Whether the commas of a bracket after these tokens separate arguments."""
+    return before[-1].type == "FUNCTION" or before[-1] == "dot" or "piecewise" in before
+
+
+def _items(bracket: list[Token]) -> list[list[Token]]:
+    """The tokens between the commas of a bracket."""
+    items: list[list[Token]] = [[]]
+    depth = 0
+    for token in bracket[1:-1]:
+        depth += (token.type == "OPEN") - (token.type == "CLOSE")
+        if token.type == "COMMA" and not depth:
+            items.append([])
+        else:
+            items[-1].append(token)
+    return items
+
+
+def _partner(found: list[Token], start: int) -> int:
+    """The index of the bracket that closes the one at `start`, or `start` itself if no bracket opens there."""
+    depth = 0
+    for index in range(start, len(found)):
+        depth += (found[index].type == "OPEN") - (found[index].type == "CLOSE")
+        if not depth:
+            return index
+    return start
+
+
+def _derivative(operand: Node, axes: str) -> Node:
+    if (own := axes_of(operand)) is not None:
+        return unknown(own + axes)
+    return _around(f"({operand.text})_{_sorted(axes)}", "derivative", [operand])
+
+
+def _operator(name: str, operands: list[Node]) -> Node:
+    listed = ", ".join(operand.text for operand in operands)
+    return _around(f"{name.removeprefix('vector')}({listed})", name, operands)
+
+
+def _around(text: str, op: str, operands: list[Node]) -> Node:
+    size = sum(operand.size for operand in operands) + 1
+    depth = max((operand.depth for operand in operands), default=0) + 1
+    return Node(text, op, tuple(operands), None, size, depth, varies=True)
