@@ -35,7 +35,7 @@ def verdict(errors: Mapping[str, float]) -> tuple[str, str]:
     winners = [METHODS[method] for method in ranked if factors[method] < _TIE]
     losers = [method for method in ranked if factors[method] >= _TIE]
     del losers[1:-1]  # the nearest and the farthest fill a line
-    margins = [f"{_times(factors[method])} times smaller than {METHODS[method]}'s" for method in losers]
+    margins = [f"{_times(factors[method])} times smaller than {_possessive(METHODS[method])}" for method in losers]
     if len(winners) == 1:
         return f"{winners[0]} wins", f": its error is {_listed(margins)}."
     if margins:
@@ -52,6 +52,10 @@ def _times(factor: float) -> str:
         if rounded >= size:
             return f"{rounded / size:,g} {word}"
     return f"{rounded:,g}"
+
+
+def _possessive(name: str) -> str:
+    return f"{name}'" if name.endswith("s") else f"{name}'s"
 
 
 def _listed(parts: list[str]) -> str:

@@ -221,6 +221,22 @@ def test_every_main_control_changes_the_page_and_the_link_reopens_it(server, pag
     assert other.get_by_test_id("stAlert").count() == 0
 
 
+def test_more_curves_and_a_baseline_are_one_click_in(server, page, settle):
+    page.goto(f"{server}/?n=12&m=50")
+    settle(page)
+    page.get_by_text("More settings").click()
+    press(page, "Finite elements")
+    expect(page.locator(".heatmaplayer image")).to_have_count(4)
+    settle(page)
+    button(page, "More curves").click()
+    page.get_by_text("H¹ error", exact=True).click()
+    expect(page.locator(".rnn-curves .ytitle")).to_have_text("Relative H¹ error")
+    page.get_by_text("Observed rates", exact=True).click()
+    expect(page.locator(".legendtext").last).to_contain_text("Finite elements ∝ unknowns⁻")
+    settle(page)
+    assert [query(page)[name] for name in ("against", "curves_of", "rates")] == ["unknowns", "h1_error", "on"]
+
+
 def test_text_from_a_link_or_a_box_stays_text(server, page, settle):
     attack = "![a](http://127.0.0.1:9/a.png) <b>2*pi*x</b> `*b*`"
     page.goto(f"{server}/?{urlencode({'n': attack, attack: '1', 'example': attack})}")

@@ -1,5 +1,7 @@
 """Fingers on a phone's screen, as Chromium's own input events."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -88,3 +90,21 @@ def test_a_swipe_that_starts_on_a_slider_scrolls_and_leaves_its_value(server, ne
     list(finger(page, (x - 40, y), (x - 40, y - 120)))
     settle(page)
     assert page.get_by_role("textbox", name="M", exact=True).input_value() == query(page)["m"] == "300"
+
+
+def test_a_lessons_slider_lets_a_swipe_scroll_and_still_takes_a_tap_and_a_drag(server, new_page, settle):
+    page = new_page(**PHONE)
+    page.goto(f"{server}/learn?lesson=parts")
+    settle(page)
+    thumb = page.get_by_test_id("stSliderThumbValue").locator("..")
+    thumb.scroll_into_view_if_needed()
+    top = scrolled(page)
+    list(finger(page, (60, centre(thumb)[1]), (60, centre(thumb)[1] - 120)))
+    settle(page)
+    assert scrolled(page) > top + 40 and query(page)["neurons"] == "100"
+
+    page.touchscreen.tap(25, centre(thumb)[1])
+    expect(page).to_have_url(re.compile("neurons=1$"))
+    settle(page)
+    list(finger(page, centre(thumb), (385, centre(thumb)[1])))
+    expect(page).to_have_url(re.compile("neurons=200$"))

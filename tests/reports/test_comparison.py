@@ -74,6 +74,7 @@ def test_without_an_exact_solution_no_frame_claims_too_much():
             {"rnn": 1e-5, "scaling": 1e-8, "bp": 1.5e-8},
             "RNN-Scaling and RNN-BP tie: the smallest error is 1,000 times smaller than RNN's.",
         ),
+        ({"fem": 1e-3, "bp": 1e-5}, "RNN-BP wins: its error is 100 times smaller than Finite elements'."),
         ({"scaling": 1e-16, "bp": 3e-15}, "RNN-Scaling and RNN-BP tie: only rounding is left."),
         ({"rnn": 5.0, "bp": 0.01}, "All fail: none has three digits right."),
         ({"bp": 3e-8}, "RNN-BP has 7 digits right."),

@@ -29,6 +29,7 @@ class Chart {
     this.sizes = null; // of each method's map on show
     const { xaxis, yaxis } = data.figure.layout;
     this.plot.element.setAttribute("aria-label", `${yaxis.title.text} against ${xaxis.title.text}`);
+    this.plot.frame.style.setProperty("--count", data.methods.length);
     this.plot.draw(data.plotly);
     window.dispatchEvent(new Event("rnn-chart"));
   }

@@ -108,7 +108,8 @@ class Player {
       const map = step.maps[card.method];
       const details = atHome ? [...map.details, card.time] : map.details;
       card.element.querySelector(".error").textContent = map.error;
-      card.element.querySelector(".details").textContent = details.join(" · ");
+      const line = card.element.querySelector(".details");
+      line.textContent = line.title = details.join(" · ");
       this.sizes[card.method] = map.size;
     }
     this.announce();

@@ -20,10 +20,11 @@ function placedAxes(box, xaxis, yaxis, yRange) {
   const digits = Math.max(3, ...yRange.map((value) => String(Number(value.toPrecision(6))).length));
   const left = showticklabels ? (DIGIT_WIDTH * digits + 8) / box.width : 0;
   const foot = showticklabels ? LABEL_HEIGHT / box.height : 0;
-  const inset = ([low, high], share) => [Math.max(low + share * (high - low), 0), Math.min(high, 1)];
+  const right = showticklabels ? DIGIT_WIDTH / box.width : 0;
+  const inset = ([low, high], start, end) => [Math.max(low + start * (high - low), 0), Math.min(high - end * (high - low), 1)];
   return [
-    { ...xaxis, showticklabels, domain: inset(box.x, left) },
-    { ...yaxis, showticklabels, domain: inset(box.y, foot) },
+    { ...xaxis, showticklabels, domain: inset(box.x, left, right) },
+    { ...yaxis, showticklabels, domain: inset(box.y, foot, 0) },
   ];
 }
 

@@ -1,7 +1,15 @@
-// Plotly takes a finger on a figure for the start of a zoom, and the page then cannot be scrolled past that figure.
-// So Plotly is not told of touches. A tap still reaches it, as the click that the browser makes of one.
-window.addEventListener(
-  "touchstart",
-  (event) => event.target.closest?.(".js-plotly-plot .draglayer") && event.stopPropagation(),
-  { capture: true, passive: true },
-);
+// Plotly takes a finger on a figure for the start of a zoom, and Streamlit's slider jumps to a finger on its track. The
+// page then cannot be scrolled from there. So they are not told of those touches. A tap still reaches them, as the
+// click that the browser makes of one, and a slider's thumb can still be dragged.
+
+function isSwipeable(target) {
+  if (target.closest?.(".js-plotly-plot .draglayer")) return true;
+  const slider = target.closest?.("[data-testid=stSlider]");
+  const thumb = slider?.querySelector("[data-testid=stSliderThumbValue]")?.parentElement;
+  return Boolean(thumb) && !thumb.contains(target);
+}
+
+for (const name of ["touchstart", "pointerdown"]) {
+  const hide = (event) => event.pointerType !== "mouse" && isSwipeable(event.target) && event.stopPropagation();
+  window.addEventListener(name, hide, { capture: true, passive: true });
+}
