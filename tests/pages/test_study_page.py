@@ -399,7 +399,7 @@ def test_values_and_probes_take_units_and_the_figure_gives_them():
         "param_a_values": "1, 2",
         "probes": "u(250 mm, 0.5)",
     }
-    app = opened(**LINEAR | link | {"method": "scaling", "n": "12", "m": "80", "up": "none"})
+    app = opened(**LINEAR | link | {"method": "scaling", "n": "12", "m": "80", "across": "param_w", "up": "none"})
     assert curve(app, "RNN-Scaling")["x"] == [0.5, 2]
     assert curve(app, "RNN-Scaling")["y"] == pytest.approx([10, 17.5], rel=1e-2)
     titles = [figures(app)[0]["layout"][axis]["title"]["text"] for axis in ("xaxis", "yaxis")]
