@@ -54,9 +54,9 @@ def _plate(draft: Draft, swept: Collection[str]) -> None:
             for usual, box in OF_PLATE.items():
                 name = names[usual]
                 slot = Slot(draft.declared()[name], "text")
-                about = f"{_ABOUT_MODULUS} Formulas may use the three as `{spelt}`." if usual == "E" else None
+                about_it = f"{_ABOUT_MODULUS} Formulas may use the three as `{spelt}`." if usual == "E" else None
                 width = 55 if usual == "nu" else "stretch"
-                bound.text(box.label, slot, f"plate/{usual}", about, disabled=name in swept, width=width)
+                bound.text(box.label, slot, f"plate/{usual}", about_it, disabled=name in swept, width=width)
     else:
         piecewise("Rigidity D (N·m)", own.rigidity, "rigidity", "A number above 0.", unit, "material")
         piecewise("Poisson's ratio ν", own.poisson_ratio, "poisson_ratio", "Steel has 0.3.", unit)

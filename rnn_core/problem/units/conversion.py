@@ -148,7 +148,7 @@ def _is_factor(text: str, quantity: Quantity) -> bool:
 
 def _with_stand_ins(text: str, quantities: Mapping[str, Quantity]) -> str:
     """With a name in place of each quantity, so that the formula can be read."""
-    for name, quantity in reversed(quantities.items()):
+    for name, quantity in reversed(list(quantities.items())):
         joint = "*" if _is_factor(text, quantity) else " "
         text = f"{text[: quantity.start].rstrip()}{joint}{name} {text[quantity.stop :]}"
     return text
