@@ -1,4 +1,7 @@
-"""The first derivative of one node with respect to one of its arguments, as another tree."""
+"""The calculus of a single operation: its first derivatives, and where it is singular.
+
+Each result is again a tree, so `taylor` gets derivatives of any order by applying `partial` repeatedly.
+"""
 
 import math
 
@@ -9,11 +12,12 @@ from rnn_core.formula.tree import Node
 
 
 def partial(node: Node, index: int) -> Node:
-    """∂node/∂(argument `index`), for a function, a divisor or a power."""
+    """∂f/∂uᵢ for a node f(u₀, u₁, …) and i = `index`, where f is a function, a divisor or a power."""
     if node.op == "/":
         return from_template("-x^(-2)", node.args)
     if node.op in BESSEL and index == 1:
-        return _bessel_slope(node)
+        neighbours = _bessel_of_order(node, -1), _bessel_of_order(node, 1)
+        return from_template(FUNCTIONS[node.op].partials[1], neighbours)
     if node.op != "^":
         return from_template(FUNCTIONS[node.op].partials[index], node.args)
     base, exponent = node.args
@@ -24,12 +28,6 @@ def partial(node: Node, index: int) -> Node:
     if exponent.constant in (0, 1):  # ends the chain before 0 * x^-1, which has no value at zero
         return exponent
     return tree.product([exponent, tree.power(base, tree.number(exponent.constant - 1))])
-
-
-def _bessel_slope(node: Node) -> Node:
-    """J'ₙ = (Jₙ₋₁ - Jₙ₊₁)/2, likewise for Y; I'ₙ = (Iₙ₋₁ + Iₙ₊₁)/2; K'ₙ = -(Kₙ₋₁ + Kₙ₊₁)/2."""
-    neighbours = tuple(_bessel_of_order(node, step) for step in (-1, 1))
-    return from_template(FUNCTIONS[node.op].partials[1], neighbours)
 
 
 def _bessel_of_order(node: Node, step: int) -> Node:

@@ -1,4 +1,13 @@
-"""The formula that the rest of the package sees."""
+"""`Formula`, a typed function of x and y, and `OpenFormula`, which still holds the names of parameters.
+
+A condition such as Dirichlet("q x") is made before the problem that declares q. So a formula passes three stages:
+
+    stated(text, role)        the syntax is checked, and unknown words are kept
+    .among(names)             each word is resolved against the declared names
+    .closed(values)           each parameter is replaced by its number
+
+Solvers see only the last stage. Text without parameters is a plain `Formula` from the start.
+"""
 
 import functools
 from collections.abc import Iterable, Mapping
@@ -30,7 +39,14 @@ from rnn_core.operators import Array, Order
 class Formula:
     """A real function of x and y, from text or a number. `role` names it in messages, as in "The source".
 
-    The names of `parameters` may stand in the text, and are replaced by their numbers at once.
+    The names of `parameters` may stand in the text, and are replaced by their numbers at once. Two formulas are equal
+    if their canonical texts are.
+
+    >>> wave = Formula("sin(kx) y²", parameters={"k": 2})
+    >>> wave.text
+    'sin(2*x)*y^2'
+    >>> float(wave.derivatives(0.0, 3.0, [(1, 1)])[1, 1])
+    12.0
     """
 
     _tree: tree.Node
@@ -58,16 +74,19 @@ class Formula:
 
     @property
     def entire(self) -> bool:
-        """Whether it is plainly smooth in the whole plane, so that no place needs a limit."""
+        """Whether it is built from polynomials, sines and exponentials alone, and so is smooth in the whole plane."""
         return is_entire(self._tree)
 
     @property
     def names(self) -> frozenset[str]:
-        """The parameters that it uses."""
+        """The names of the parameters that it still holds."""
         return frozenset()
 
     def among(self, declared: tuple[str, ...], lone_e: bool = True) -> "Formula":
-        """The formula as it reads with these parameters declared. It stays open only if it uses one of them."""
+        """The formula with its words resolved against these names of parameters. It stays open only if it uses one.
+
+        With `lone_e`, an undeclared capital E is Euler's number. Without, it is taken for a forgotten Young's modulus.
+        """
         return self
 
     def closed(self, parameters: Values) -> "Formula":
@@ -85,14 +104,14 @@ class Formula:
         return dict(zip(wanted, values, strict=True))
 
     def singularity_on_grid(self, x: Array, y: Array, inside: NDArray[np.bool_], smooth: bool) -> str | None:
-        """A sentence on a pole inside the domain, or if `smooth` also on a kink or a jump. None if none is found.
+        """A sentence that describes a pole inside a domain, or with `smooth` also a kink or a jump. Or None.
 
         x (n, 1) and y (1, n) are an increasing grid, and `inside` (n, n) marks its samples in the domain.
         """
         return first_singularity(self._tree, Grid(x, y, inside), smooth)
 
     def singularity_along(self, curve: Curve, parameters: Array, smooth: bool) -> str | None:
-        """The same for the points (x, y) = curve(parameter) of an edge, whose parameter runs from 0 to 1."""
+        """As `singularity_on_grid`, on the edge (x, y) = curve(t), sampled at the rising `parameters` t in [0, 1]."""
         band = CurveGrid(curve, parameters)
         sentence = first_singularity(self._tree, band, smooth)
         if sentence and smooth and not self.breaks_along(curve):  # the parts' kinks cancel, as in abs(x)^2
@@ -104,10 +123,10 @@ class Formula:
         return switches(self._tree, _hashable(box))
 
     def branch_at(self, x: float, y: float, box: Box | None = None) -> "Formula":
-        """The formula with its switches on lines and circles set as they are at (x, y).
+        """The smooth formula that this one equals around (x, y): abs(x) becomes x at (1, 0), and step(x) becomes 1.
 
-        It equals this one in the part of the box that `switches` cuts out around the point, and holds the limits from
-        within on that part's outline. If the switches in `box` are too many to list, none is set.
+        It holds in the part of the box that `switches` cuts out around the point, and on that part's outline it has the
+        limits from within. Jumps on other curves than lines and circles stay. So do all, if `box` has too many to list.
         """
         if box is not None and self.switches(box).crowded:
             return self
@@ -124,7 +143,7 @@ class Formula:
         return narrow_places(self._tree, _hashable(box))
 
     def latex(self) -> str:
-        """The formula as it was read."""
+        """The formula in LaTeX, with its terms in the typed order, so that a user sees how it was read."""
         return _latex(self._tree)
 
     def derived_latex(self, operator: Mapping[Order, float]) -> str | None:
@@ -133,7 +152,7 @@ class Formula:
 
 
 class OpenFormula(Formula):
-    """Text whose meaning waits on the parameters, as that of Dirichlet("q") does until the problem is made."""
+    """Text whose meaning depends on the parameters, as that of Dirichlet("q") does until the problem is made."""
 
     _typed: str
     _role: str
@@ -153,7 +172,7 @@ class OpenFormula(Formula):
 
     @property
     def _tree(self) -> tree.Node:
-        """Asked for values before a problem closes it, it has no parameters."""
+        """The tree as it reads without parameters, for a caller that asks for values before a problem has closed it."""
         return Formula(self._typed, self._role)._tree
 
     @property
@@ -170,6 +189,7 @@ class OpenFormula(Formula):
 
     @property
     def named_tree(self) -> tree.Node:
+        """The tree in which each parameter is a leaf."""
         return reading.read(self._typed, self._role, Scope(self._declared))
 
     def among(self, declared: tuple[str, ...], lone_e: bool = True) -> Formula:
@@ -191,7 +211,7 @@ class OpenFormula(Formula):
 
 
 def stated(given: Any, role: str) -> Formula:
-    """A formula that may use parameters which are not declared yet. What no parameter could mend is refused now."""
+    """A formula that may use parameters which are not declared yet. A mistake of syntax is refused at once."""
     if isinstance(given, Formula):
         return given
     if isinstance(given, str) and reading.waits_on_parameters(given, role):
@@ -216,6 +236,7 @@ def constant(text: str | float | Formula, role: str = "The number", parameters: 
 
 
 def _of(node: tree.Node, role: str = "The formula") -> Formula:
+    """The formula with this tree, once r and theta are written out."""
     formula = object.__new__(Formula)
     used = polar.names_in(node)
     formula.__dict__.update(_tree=reading.without_polar(node, role) if used else node, _polar=used)

@@ -1,4 +1,8 @@
-"""The functions a formula may use. A new one is one entry here."""
+"""The table of the functions that a formula may use, and their names in other languages.
+
+A new function is one entry of `FUNCTIONS`. Its derivatives of every order, and the search for its poles and kinks,
+follow from that entry. One that can be written in the others is an entry of `SHORTHANDS` instead.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -8,7 +12,10 @@ import scipy.special
 
 
 class Function(NamedTuple):
-    """A function and its calculus, written as formulas in which x is its first argument and y its second."""
+    """A function and its calculus. The texts are formulas in which x is its first argument and y its second.
+
+    For example, tan has the one partial derivative "sec(x)^2", and the pole "cos(x)".
+    """
 
     evaluate: Callable[..., Any]
     partials: tuple[str, ...]  # one for each argument

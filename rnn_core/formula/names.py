@@ -42,17 +42,18 @@ def bare(typed: str) -> str:
 
 
 def key(typed: str) -> str:
-    r"""What all spellings of one name have in common: ν, nu and \nu are one name."""
+    r"""The form that all spellings of one name share: ν, nu and \nu all have the key "nu"."""
     return unicodedata.normalize("NFKC", bare(typed)).translate(_TO_LATIN)
 
 
 @functools.lru_cache(maxsize=256)
 def by_key(names: tuple[str, ...]) -> Declared:
+    """Each of these names, by its `key`."""
     return {key(name): name for name in names}
 
 
 def checked_name(given: object) -> str:
-    """The name under which a parameter is known, if it may have the one given."""
+    """A parameter's name without LaTeX's markup or subscript digits, or an InputError if it is not allowed."""
     if not isinstance(given, str):
         raise InputError(f"A parameter's name must be text such as 'k', not {shown(given)}.")
     name = given.strip()
@@ -67,7 +68,7 @@ def checked_name(given: object) -> str:
 
 @functools.lru_cache(maxsize=1024)
 def objection(name: str) -> str | None:
-    """Why a parameter cannot have this name, if it cannot."""
+    """Why no parameter may have this name, or None if one may."""
     plain = all(char.isascii() or (char.isalpha() and unicodedata.decomposition(char)[:4] != "<sup") for char in name)
     if not (_WELL_FORMED.fullmatch(name[: MAX_NAME_LENGTH + 1]) and plain):
         return "a name is a letter followed by letters, digits or single underscores, such as k, nu, h1 or T_in"
@@ -90,14 +91,17 @@ def objection(name: str) -> str | None:
 
 
 def built_in_parts(word: str) -> list[str] | None:
-    """The built-in names that were run together in `word`, such as pix or xsiny, in whatever case."""
+    """The built-in names that `word` is made of, such as pi and x for pix, or None if it is not made of them."""
     parts = BUILT_IN.findall(word.lower())
     misspelt = len(parts) > 1 and parts[0] in SPELLINGS and parts[1] == "e"  # "sine" is not the sine of e
     return parts if word.isascii() and "".join(parts) == word.lower() and not misspelt else None
 
 
 def splits(word: str, declared: Declared) -> list[tuple[str, ...]]:
-    """The ways, two at most, to write `word` with the fewest declared and built-in names."""
+    """The ways, two at most, to write `word` as a product of the fewest declared and built-in names.
+
+    It is dynamic programming: best[i] holds the shortest ways for the first i letters.
+    """
     best: list[list[tuple[str, ...]]] = [[()]]
     for stop in range(1, len(word) + 1):
         found = []

@@ -32,22 +32,16 @@ def in_cartesian(node: Node) -> Node:
         return _CARTESIAN.get(node, node)
     if not names_in(node):
         return node
-    if node.op == "^" and (exponent := node.args[1]).constant is not None:
-        base = node.args[0]
-        if base == _R:
-            return _power_of_r(exponent.constant) if exponent.constant % 2 == 0 else _with_cartesian_args(node)
-        if base.op == "*" and _R in base.args and exponent.constant % 2 == 0:
-            rest = [factor for factor in base.args if factor != _R]
-            scale = [tree.power(tree.product(_led_by_a_factor(rest)), exponent)] if rest else []
-            return tree.product([*map(in_cartesian, scale), _power_of_r(exponent.constant * base.args.count(_R))])
+    if node.op == "^" and (exponent := node.args[1].constant) is not None and exponent % 2 == 0:
+        factors = node.args[0].args if node.args[0].op == "*" else node.args[:1]
+        if _R in factors:
+            others = [in_cartesian(factor) for factor in factors if factor != _R]
+            scale = [tree.power(tree.product(_led_by_a_factor(others)), node.args[1])] if others else []
+            return tree.product([*scale, _power_of_r(exponent * factors.count(_R))])
     if node.op == "*" and (count := node.args.count(_R)) and count % 2 == 0:
-        factors = [in_cartesian(factor) for factor in node.args if factor != _R]
-        factors.insert(node.args.index(_R), _power_of_r(count))
-        return tree.product(factors)
-    return _with_cartesian_args(node)
-
-
-def _with_cartesian_args(node: Node) -> Node:
+        others = [in_cartesian(factor) for factor in node.args if factor != _R]
+        others.insert(node.args.index(_R), _power_of_r(count))
+        return tree.product(others)
     return tree.rebuilt(node, [in_cartesian(arg) for arg in node.args])
 
 

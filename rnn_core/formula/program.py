@@ -1,4 +1,8 @@
-"""A straight-line program of NumPy calls in x and y: recorded once, run many times."""
+"""A list of NumPy calls that computes a formula's derivatives: recorded once, and then run on many arrays.
+
+Walking the tree at each evaluation would repeat common subexpressions and spend most of its time in Python. A program
+instead has numbered *slots* for arrays: x and y, then constants and intermediate results. Each step fills one slot.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -11,9 +15,9 @@ Step = tuple[Callable[..., Any], tuple[int, ...]]
 
 
 class Scaled(NamedTuple):
-    """`scale` times the array in `slot`, or just `scale`.
+    """The number `scale` times the array in `slot`, or the number alone if there is no slot.
 
-    Carrying the scale apart costs nothing when the program runs, and lets multiples of one array share it.
+    Constant factors are multiplied while recording, so they cost nothing when the program runs.
     """
 
     scale: float
@@ -27,6 +31,11 @@ INPUT_Y = Scaled(1.0, 1)
 
 
 class Program(NamedTuple):
+    """Calling it with x and y gives the arrays in the slots `outputs`.
+
+    A step is a NumPy function, the slots of its one or two arguments and of its result, and the slots to free after it.
+    """
+
     memory: tuple[Array | None, ...]  # the constants, in their slots
     steps: tuple[tuple[Callable[..., Any], int, int | None, int, tuple[int, ...]], ...]
     outputs: tuple[int, ...]
@@ -42,7 +51,7 @@ class Program(NamedTuple):
 
 
 class Recorder:
-    """Arithmetic on terms that notes each distinct NumPy call instead of making it."""
+    """Arithmetic on `Scaled` arrays that records each NumPy call instead of making it, and a repeated one once."""
 
     def __init__(self) -> None:
         self._slots: dict[Step | str, int] = {"x": 0, "y": 1}
@@ -61,6 +70,7 @@ class Recorder:
         return Scaled(scale, self._record(np.multiply, *sorted((a.slot, b.slot))))
 
     def total(self, terms: Iterable[Scaled]) -> Scaled:
+        """The sum of the terms. Multiples of one array are combined first."""
         scales: dict[int | None, float] = {}
         for scale, slot in terms:
             scales[slot] = scales.get(slot, 0.0) + scale
@@ -91,6 +101,7 @@ class Recorder:
         return Program(memory, tuple(reversed(kept)), tuple(outputs))
 
     def _stored(self, term: Scaled) -> int:
+        """The slot that holds the term's whole value, scale included."""
         if term.slot is None:
             return self._constant(term.scale)
         return term.slot if term.scale == 1 else self._record(np.multiply, self._constant(term.scale), term.slot)

@@ -24,7 +24,7 @@ VALUE = (0, 0)
 
 @functools.lru_cache(maxsize=128)
 def plan(root: Node, orders: tuple[Order, ...]) -> Program:
-    """The program that gives the derivatives of `root` of these orders."""
+    """The program that computes ∂^(i+j) root / ∂x^i ∂y^j for each (i, j) of `orders`. Call it with arrays x and y."""
     expansion = _Expansion()
     lower = sorted({below for order in orders for below, _, _ in _splits(order)})
     # Going up from the leaves keeps the recursion shallow however deep the tree is.
@@ -43,12 +43,14 @@ def evaluate(node: Node, x: Array, y: Array) -> Array:
 
 @functools.cache
 def _splits(order: Order) -> list[tuple[Order, Order, int]]:
-    """Each b ≤ a with a - b and C(a, b)."""
+    """The terms of Leibniz's rule for the multi-index a: each b ≤ a, with a − b and the binomial C(a, b)."""
     m, n = order
     return [((i, j), (m - i, n - j), math.comb(m, i) * math.comb(n, j)) for i in range(m + 1) for j in range(n + 1)]
 
 
 class _Expansion:
+    """Records the NumPy calls for the derivatives of a tree. Each derivative of each distinct node is recorded once."""
+
     def __init__(self) -> None:
         self.recorder = Recorder()
         self._known: dict[tuple[str, Order], Scaled] = {
@@ -107,8 +109,9 @@ class _Expansion:
         """A derivative of where(test, a, b). What is not chosen may have no value, so it is left out, not times 0."""
         test, first, second = node.args
         holds = self.derivative(test, VALUE)
-        chosen = self.recorder.apply(_if_true, holds, self.derivative(first, order))
-        otherwise = self.recorder.apply(_if_false, holds, self.derivative(second, order))
+        fails = self.recorder.apply(np.subtract, ONE, holds)
+        chosen = self.recorder.apply(_masked, holds, self.derivative(first, order))
+        otherwise = self.recorder.apply(_masked, fails, self.derivative(second, order))
         return self.recorder.apply(np.add, chosen, otherwise)
 
     def _product_value(self, factors: tuple[Node, ...], values: list[Scaled]) -> Scaled:
@@ -123,6 +126,7 @@ class _Expansion:
         return result
 
     def _higher(self, node: Node, order: Order) -> Scaled:
+        """A derivative of order 1 or more, by the rule for sums, Leibniz's rule or the chain rule."""
         match node.op:
             case "variable":
                 return ZERO
@@ -143,6 +147,7 @@ class _Expansion:
         return self.recorder.total(terms)
 
     def _chain(self, node: Node, order: Order) -> list[Scaled]:
+        """The terms of D^a f(u) = Σ C(a − e, b) D^b f′(u) D^(a − b) u, for each argument u."""
         m, n = order
         terms = []
         for index, arg in enumerate(node.args):
@@ -154,14 +159,12 @@ class _Expansion:
         return terms
 
 
-def _if_true(test: Array, values: Array) -> Array:
+def _masked(test: Array, values: Array) -> Array:
+    """The values where the test is 1, and 0 where it is 0, even if the values are NaN there."""
     return np.where(test == 1, values, 0 * test)
 
 
-def _if_false(test: Array, values: Array) -> Array:
-    return np.where(test == 0, values, 0 * test)
-
-
 def _halves(node: Node) -> tuple[Node, Node]:
+    """A product as two factors of about equal length, so that Leibniz's rule recurses only to a logarithmic depth."""
     middle = len(node.args) // 2
     return tree.product(node.args[:middle]), tree.product(node.args[middle:])

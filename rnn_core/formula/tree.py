@@ -1,4 +1,8 @@
-"""The tree of a formula. Its builders give each formula one shape, and so one canonical text."""
+"""The expression tree of a formula, and the functions that build one.
+
+Nodes are made only by these builders. They flatten nested sums and products, pull signs to the front, and compute the
+value of every constant part. So each formula has one tree and one canonical text, and nodes are compared by that text.
+"""
 
 import math
 import re
@@ -19,9 +23,14 @@ CALL_SIZE = 5
 
 @dataclass(frozen=True)
 class Node:
-    """A leaf ("number", "name", "variable", "parameter"), a function, a comparison, or one of + - * / ^.
+    """One operation `op` on the trees `args`, or a leaf.
 
-    "+" and "*" take any number of arguments. "-" (the negative) and "/" (a divisor within a product) take one.
+    op: a function's name, a comparison, or one of + - * / ^. "+" and "*" take any number of arguments. "-" (the
+        negative) and "/" (a divisor within a product) take one, so x/y is the product of x and the divisor y. A leaf is
+        a "number", a "name" (pi or e), a "variable" (x, y, r, …) or a "parameter".
+    constant: its value, if it holds neither a variable nor a parameter.
+    size, depth: measures of its cost, which the parser limits.
+    varies: whether it holds a variable.
     """
 
     text: str
@@ -76,6 +85,7 @@ def difference(left: Node, right: Node) -> Node:
 
 
 def divisor(node: Node) -> Node:
+    """1/node, as a factor for `product`. It cannot be the first factor."""
     return _node("/" + _within(node, _POWER), "/", [node])
 
 
@@ -100,7 +110,7 @@ def call(name: str, *args: Node) -> Node:
 
 
 def substituted(node: Node, values: tuple[Node, ...]) -> Node:
-    """`node` with the first of `values` for x and the last for y."""
+    """A template in x and y, with the first of `values` in place of x and the last in place of y."""
     if node.constant is not None:
         return node
     if not node.args:
@@ -142,6 +152,7 @@ def _flattened(op: str, nodes: Iterable[Node]) -> list[Node]:
 
 
 def _within(node: Node, binding: int) -> str:
+    """The node's text as an operand: in brackets if it binds less tightly than `binding`."""
     return node.text if _BINDING.get(node.op, _ATOM) >= binding else f"({node.text})"
 
 

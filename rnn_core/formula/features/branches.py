@@ -1,4 +1,9 @@
-"""The functions that switch between smooth branches, and a tree with its switches set as they are at one point."""
+"""Piecewise functions, and the smooth formula that a tree equals around one point.
+
+abs, step, min, floor, a comparison and their like are *switches*: each equals one of several smooth *branches*,
+according to the value of its *selector*. min(a, b) has the selector a - b, and the branches a and b. Replacing each
+switch by its branch at a point gives a formula that stays smooth up to and across the borders of that point's region.
+"""
 
 import math
 from fractions import Fraction
@@ -21,7 +26,7 @@ _ASKEW = (math.cos(1.0), math.sin(1.0))  # a point on a switch belongs to the si
 
 
 def is_switch(node: Node) -> bool:
-    """Whether `node` picks a branch. An angle that is taken modulo a turn only has its cut moved."""
+    """Whether `node` is a switch. mod(atan2(y, x), 2pi) is not: it only moves the angle's branch cut."""
     if node.constant is not None:
         return False
     if node.op == "mod":
@@ -39,11 +44,12 @@ def selector(node: Node) -> Node:
 
 
 def bounds(node: Node, index: int) -> list[Fraction]:
-    """The levels of the selector at which the branch `index` ends."""
+    """The values of the selector at which the branch `index` ends."""
     return [Fraction(index), Fraction(index + 1)] if node.op in STAIRS else [Fraction(0)]
 
 
 def branch(node: Node, index: int) -> Node:
+    """The smooth tree that the switch equals on its branch `index`."""
     first = node.args[0]
     last = node.args[-1]
     match node.op:
@@ -70,18 +76,20 @@ def branch(node: Node, index: int) -> Node:
 
 
 def branch_at(root: Node, x: float, y: float, every: bool = False) -> Node:
-    """`root` with the branches that it takes at (x, y): of switches on lines and circles, or of `every` one."""
+    """`root` with its switches replaced by their branches at (x, y): those on lines and circles, or `every` one."""
     side = _BranchChooser(x, y, every)
     chosen = side.chosen(root)
-    return chosen if every or not side.walls else side.with_safe_roots(chosen)
+    return chosen if every or not side.borders else side.with_safe_roots(chosen)
 
 
 class _BranchChooser:
+    """Replaces switches by their branches at one point, and keeps the borders of the region in which those hold."""
+
     def __init__(self, x: float, y: float, every: bool) -> None:
         self._place = x, y
         self._box = (x, x), (y, y)
         self._every = every
-        self.walls: list[Node] = []  # the side ends where one of these is zero
+        self.borders: list[Node] = []  # the side ends where one of these is zero
 
     def chosen(self, node: Node) -> Node:
         if node.constant is not None or not node.args:
@@ -94,11 +102,11 @@ class _BranchChooser:
         if index is None or not (self._every or has_simple_borders(node, index, self._box)):
             return node
         for level in bounds(node, index):
-            self.walls.append(tidy(tree.difference(tidy(selector(node)), tree.number(float(level)))))
+            self.borders.append(tidy(tree.difference(tidy(selector(node)), tree.number(float(level)))))
         return branch(node, index)
 
     def with_safe_roots(self, node: Node) -> Node:
-        """A root's base may vanish on a wall, where rounding must not make it negative."""
+        """The tree with each root's argument kept at or above 0 on the borders, where rounding could take it below."""
         if node.constant is not None or not node.args:
             return node
         args = [self.with_safe_roots(arg) for arg in node.args]
@@ -107,29 +115,29 @@ class _BranchChooser:
         return node if tuple(args) == node.args else tree.rebuilt(node, args)
 
     def _with_fixed_sign(self, node: Node) -> Node:
-        """Each factor that is zero on walls alone keeps the sign that it has on this side."""
+        """Each factor that is zero only on the borders becomes ± its absolute value, with the sign that it has here."""
         if node.constant is not None:
             return node
         if node.op in ("*", "-"):
             return tree.rebuilt(node, [self._with_fixed_sign(arg) for arg in node.args])
         size = tree.call("abs", node)
-        if node.op == "/" or not self._is_wall(node) or (index := _branch_index(size, *self._place)) is None:
+        if node.op == "/" or not self._is_border(node) or (index := _branch_index(size, *self._place)) is None:
             return node
         return size if index == 0 else tree.negative(tree.call("abs", tree.negative(node)))
 
-    def _is_wall(self, node: Node) -> bool:
-        if node in self.walls or tree.negative(node) in self.walls:
+    def _is_border(self, node: Node) -> bool:
+        if node in self.borders or tree.negative(node) in self.borders:
             return True
         try:
             zeros = level_curves(node, Fraction(0), self._box)
-            known = {outline for wall in self.walls for outline in level_curves(wall, Fraction(0), self._box) or ()}
+            known = {curve for border in self.borders for curve in level_curves(border, Fraction(0), self._box) or ()}
         except TooManyCurvesError:
             return False
         return bool(zeros) and known.issuperset(zeros or ())
 
 
 def has_simple_borders(node: Node, index: int, box: Box) -> bool:
-    """Whether only lines and circles bound the branch `index`."""
+    """Whether the switch's branch `index` is bounded by lines and circles alone."""
     try:
         return all(level_curves(selector(node), level, box) is not None for level in bounds(node, index))
     except TooManyCurvesError:
@@ -137,7 +145,7 @@ def has_simple_borders(node: Node, index: int, box: Box) -> bool:
 
 
 def with_args(node: Node, args: list[Node]) -> Node:
-    """`node` on arguments whose switches were set, and tidied if that changed them."""
+    """`node` with new arguments, simplified if they differ from its own."""
     if tuple(args) == node.args:
         return node
     if node.op == "where" and args[0].constant is not None:
@@ -146,7 +154,7 @@ def with_args(node: Node, args: list[Node]) -> Node:
 
 
 def tidy(node: Node) -> Node:
-    """`node` less idle zeros and ones, so that the sides on which a formula is the same get one tree."""
+    """`node` without terms of 0 and factors of 1, so that regions on which a formula is the same get equal trees."""
     if node.op == "/":
         return node
     if node.op == "*" and _ZERO in node.args:
@@ -162,7 +170,10 @@ def tidy(node: Node) -> Node:
 
 
 def _branch_index(node: Node, x: float, y: float) -> int | None:
-    """None where the selector has no value, or rests on a bound."""
+    """The branch that the switch takes at (x, y), or None if its selector has no value there or is constant.
+
+    Exactly on a border, the first derivative of the selector that is not zero, in a fixed direction, decides.
+    """
     deciding = selector(node)
     value = float(evaluate(deciding, np.asarray(x), np.asarray(y)))
     if not math.isfinite(value):

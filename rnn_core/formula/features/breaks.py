@@ -1,4 +1,8 @@
-"""Where a tree jumps, kinks or has a cusp along a curve."""
+"""The points of a curve at which a formula jumps, kinks or has a cusp. An edge is split there.
+
+The candidates are the zeros of each switch's selector (see `branches`) and of each root's argument, found to rounding.
+One is kept if the formula has different branches before and after it: abs(x)^2 has no break.
+"""
 
 import numpy as np
 
@@ -13,7 +17,7 @@ from rnn_core.operators import Array
 
 _SAMPLES = np.linspace(0.0, 1.0, 2049)
 _SAME = 1e-12  # fractions nearer than this are one
-_MAX_SIFTED = 64  # with more breaks than this, those that change nothing are not looked for
+_MAX_CHECKED = 64  # with more breaks than this, those that change nothing are not looked for
 _PROBE = 1e-5  # how far from a dip the function is read, to tell a zero from a small value
 _SPREAD = np.array([0.13, 0.41, 0.59, 0.87])
 
@@ -30,12 +34,13 @@ def breaks(root: Node, curve: Curve) -> tuple[float, ...]:
             stairs = node.op in branches.STAIRS
             found = _crossings(from_template("sin(pi*x)", (deciding,)) if stairs else deciding, curve, samples)
             switched += found
-        for factor in cusp_factors(node):
-            cusps += [(zero, node) for zero in _zeros(factor, curve, samples)]
+        if vanishing := zero_at_cusps(node):
+            varying = [factor for factor in factors(vanishing) if factor.constant is None]
+            cusps += [(zero, node) for factor in varying for zero in _zeros(factor, curve, samples)]
         # A narrow stretch between two breaks of an outer switch lies around a break of an inner one.
         samples = np.union1d(samples, found) if found else samples
     candidates = _distinct(switched + [zero for zero, _ in cusps])
-    if len(candidates) > _MAX_SIFTED:
+    if len(candidates) > _MAX_CHECKED:
         return tuple(candidates)
     ends = [0.0, *candidates, 1.0]
     kept = []
@@ -46,14 +51,8 @@ def breaks(root: Node, curve: Curve) -> tuple[float, ...]:
     return tuple(kept)
 
 
-def cusp_factors(node: Node) -> list[Node]:
-    """The trees at whose zeros `node` has no Taylor series, whether they change sign or not."""
-    vanishing = zero_at_cusps(node)
-    return [factor for factor in factors(vanishing) if factor.constant is None] if vanishing else []
-
-
 def _is_break(root: Node, tips: list[Node], curve: Curve, fractions: tuple[float, float, float]) -> bool:
-    """Whether the tree differs before and after the middle fraction, or one of the `tips` counts there."""
+    """Whether the formula's branches differ before and after the middle fraction, or hold one of the cusps `tips`."""
     before, here, after = fractions
     x, y = curve(np.concatenate([before + (here - before) * _SPREAD, here + (after - here) * _SPREAD]))
     x, y = np.broadcast_arrays(x, y)
@@ -67,6 +66,8 @@ def _is_break(root: Node, tips: list[Node], curve: Curve, fractions: tuple[float
 
 
 def _along(node: Node, curve: Curve) -> roots.Sampler:
+    """The tree's values as a function of the fraction along the curve."""
+
     def values(fractions: Array) -> Array:
         flat = fractions.ravel()
         return np.broadcast_to(evaluate(node, *curve(flat)), flat.shape).reshape(fractions.shape)
@@ -76,6 +77,7 @@ def _along(node: Node, curve: Curve) -> roots.Sampler:
 
 @np.errstate(all="ignore")
 def _crossings(node: Node, curve: Curve, samples: Array) -> list[float]:
+    """The fractions at which the tree changes sign."""
     values = _along(node, curve)
     samples = np.union1d(samples, roots.dips(values, samples))
     x, y = curve(samples)
@@ -88,6 +90,7 @@ def _crossings(node: Node, curve: Curve, samples: Array) -> list[float]:
 
 @np.errstate(all="ignore")
 def _zeros(node: Node, curve: Curve, samples: Array) -> list[float]:
+    """The fractions at which the tree is zero, with or without a change of sign."""
     values = _along(node, curve)
     dips = roots.dips(values, samples)
     dips = dips[(dips > _PROBE) & (dips < 1 - _PROBE)]
@@ -97,6 +100,7 @@ def _zeros(node: Node, curve: Curve, samples: Array) -> list[float]:
 
 
 def _distinct(fractions: list[float]) -> list[float]:
+    """The fractions in rising order, without repeats and ends. One within rounding of a short decimal becomes that."""
     kept = [0.0]
     for fraction in sorted(fractions):
         if kept[-1] + _SAME < fraction < 1 - _SAME:

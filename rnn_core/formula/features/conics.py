@@ -20,6 +20,8 @@ _ROUNDING = Fraction(1, 10**14)
 
 
 class Line(NamedTuple):
+    """A whole straight line."""
+
     point: Pair  # the nearest to the origin
     direction: Pair  # of length one
 
@@ -57,7 +59,10 @@ def quadratic(node: Node) -> Quadratic | None:
 
 
 def zeros(polynomial: Quadratic, level: Fraction) -> list[Line | Circle] | None:
-    """Where the polynomial equals `level`, or None if that is an ellipse, a parabola or a hyperbola."""
+    """The lines or the circle on which the polynomial equals `level`, or None for any other conic.
+
+    The discriminant b² − 4ac and the value at the conic's centre tell which it is.
+    """
     a, b, c, d, e = _coefficients(polynomial)
     f = polynomial.get((0, 0), Fraction(0)) - level
     if not (a or b or c):
@@ -110,12 +115,14 @@ def _line(p: Fraction, q: Fraction, constant: Fraction) -> Line:
 
 
 def _root(value: Fraction) -> Fraction:
+    """The square root: exact if the fraction is a square, and otherwise rounded."""
     top = math.isqrt(value.numerator)
     bottom = math.isqrt(value.denominator)
     return Fraction(top, bottom) if Fraction(top, bottom) ** 2 == value else Fraction(math.sqrt(value))
 
 
 def _product(factors: list[Node]) -> Quadratic | None:
+    """The coefficients of a product, or None if its degree is above two."""
     result: Quadratic = {(0, 0): Fraction(1)}
     for factor in factors:
         if factor.op == "/" and factor.constant and math.isfinite(factor.constant):

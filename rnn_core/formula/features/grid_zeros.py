@@ -1,4 +1,8 @@
-"""Where a tree is zero strictly inside a domain that is known only by a mask on a grid."""
+"""The zeros of a tree strictly inside a domain, which is known only as a mask on a grid of samples.
+
+A zero with a change of sign shows between two neighbouring samples. One without, as of x² + y², shows only as a local
+minimum of the absolute value, and is confirmed by zooming in.
+"""
 
 import itertools
 import math
@@ -8,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rnn_core.caching import cached
+from rnn_core.formula.features.roots import descend
 from rnn_core.formula.taylor import evaluate
 from rnn_core.formula.tree import Node
 from rnn_core.operators import Array
@@ -17,10 +22,9 @@ Curve = Callable[[Array], tuple[Array, Array]]
 
 _NOISE = 1e-9  # a sample this much smaller than a neighbour is a zero, whatever sign rounding gave it
 _CANDIDATES = 24
-_WINDOW = np.linspace(-1.0, 1.0, 9)
-_ZOOMS = 14  # each narrows the window to a quarter
-_REFERENCE_ZOOM = 5
-_DEPTH = 1e-4  # a zero lies this far below the values around it at the reference zoom, a mere dip does not
+_COARSE_ZOOMS = 6
+_FINE_ZOOMS = 8
+_DEPTH = 1e-4  # in the fine zooms a zero falls this far below the values around it, and a mere dip does not
 _MARGIN = 0.01  # of a cell: a zero nearer to the edge than this is on the boundary
 # These vanish wherever their argument does.
 _KEEP_ZEROS = ("-", "abs", "sqrt", "cbrt")
@@ -43,7 +47,7 @@ class Grid:
         return np.pad(inside[:-1, :-1] & inside[1:, :-1] & inside[:-1, 1:] & inside[1:, 1:], 1)
 
     def describe(self, place: Place) -> str:
-        """A place, to a hundredth of the grid's extent."""
+        """The words for a place in a message, rounded to a hundredth of the grid's extent."""
         x, y = (
             round(value, 2 - math.floor(math.log10(np.ptp(axis) or 1.0))) + 0.0
             for value, axis in zip(place, (self._xs, self._ys), strict=True)
@@ -52,7 +56,7 @@ class Grid:
 
     @np.errstate(all="ignore")
     def crossing(self, node: Node, provided: Node | None) -> Place | None:
-        """A place at which `node` changes sign and `provided` is positive."""
+        """A place at which `node` changes sign, and `provided` is positive if it is given. Or None."""
         values = self._sampled(node)
         sizes = np.abs(values)
         signs = np.where(sizes < _NOISE * around(np.fmax, sizes), 0.0, np.sign(values))
@@ -79,7 +83,7 @@ class Grid:
 
     @np.errstate(all="ignore")
     def touch(self, node: Node) -> Place | None:
-        """A place at which `node` reaches zero without changing sign, found by zooming in on its dips."""
+        """A place at which `node` is zero without changing sign, or None."""
         sizes = np.abs(self._sampled(node))
         depths = sizes / around(np.fmax, sizes)
         i, j = np.nonzero((sizes <= around(np.fmin, sizes)) & (depths < 0.9))
@@ -89,19 +93,16 @@ class Grid:
         best = np.lexsort((depths[i, j], ~self._encloses(x, y)))[:_CANDIDATES]
         x = x[best]
         y = y[best]
-        dx, dy = (np.diff(axis).max(initial=0.0) * _WINDOW for axis in (self._xs, self._ys))
-        for zoom in range(_ZOOMS):
-            if not x.size:
-                return None
-            near = np.abs(self._evaluate(node, (x[:, None] + dx)[:, :, None], (y[:, None] + dy)[:, None, :]))
-            near = near.reshape(x.size, -1)
-            if zoom == _REFERENCE_ZOOM:
-                reference = np.fmax.reduce(near, axis=1)
-            i, j = np.divmod(np.where(np.isnan(near), np.inf, near).argmin(axis=1), _WINDOW.size)
-            x = x + dx[i]
-            y = y + dy[j]
-            dx = dx / 4
-            dy = dy / 4
+        if not x.size:
+            return None
+        cell = np.array([np.diff(axis).max(initial=0.0) for axis in (self._xs, self._ys)])
+
+        def size(x: Array, y: Array) -> Array:
+            return np.abs(self._evaluate(node, x, y))
+
+        x, y, near = descend(size, x, y, cell, _COARSE_ZOOMS)
+        reference = np.fmax.reduce(near, axis=1)
+        x, y, near = descend(size, x, y, cell / 4**_COARSE_ZOOMS, _FINE_ZOOMS)
         (zeros,) = np.nonzero((np.fmin.reduce(near, axis=1) <= _DEPTH * reference) & self._encloses(x, y))
         return (float(x[zeros[0]]), float(y[zeros[0]])) if zeros.size else None
 
@@ -121,7 +122,7 @@ class Grid:
 
 
 class CurveGrid(Grid):
-    """A curve as a grid: its parameter runs along x, and nothing changes along y."""
+    """A curve treated as a grid, so that the same search serves an edge: x is its parameter, and y has no effect."""
 
     def __init__(self, curve: Curve, parameters: Array) -> None:
         across = np.linspace(-1.0, 1.0, 3)[None, :]
@@ -137,14 +138,14 @@ class CurveGrid(Grid):
 
 
 def around(combine: np.ufunc, values: NDArray) -> NDArray:
-    """Each sample combined with its eight neighbours."""
+    """Each sample combined with its eight neighbours, by a ufunc such as np.maximum."""
     padded = np.pad(values, 1, mode="edge")
     rows = combine(combine(padded[:-2], padded[1:-1]), padded[2:])
     return combine(combine(rows[:, :-2], rows[:, 1:-1]), rows[:, 2:])
 
 
 def factors(node: Node) -> Iterator[Node]:
-    """Simpler trees that between them have the zeros of `node`: (x - 1)^2 y gives x - 1 and y."""
+    """Simpler trees whose zeros together are those of `node`: (x - 1)^2 y gives x - 1 and y."""
     if node.op == "*":
         for arg in node.args:
             yield from factors(arg)

@@ -1,4 +1,8 @@
-"""Where a tree passes a level, if that is on lines and circles. Functions are undone from the outside in."""
+"""The level set {f = c} of a tree, where that consists of lines and circles.
+
+The outermost operation is inverted until a polynomial of degree two remains, which `conics` solves. For example,
+exp(-x² - y²) = c becomes x² + y² = -ln c, a circle. A function of x alone, or of y alone, is solved numerically.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -42,31 +46,26 @@ _PERIODIC_INVERSES: dict[str, Callable[[float], Iterable[float]]] = {
 
 
 class TooManyCurvesError(Exception):
-    """There are more outlines in the box than can be listed."""
+    """The box holds more curves than can be listed, as for floor(1000x)."""
 
 
 def level_curves(node: Node, level: Fraction, box: Box) -> LevelCurves:
-    """Lines and circles that hold every place in the box at which `node` passes `level`, and perhaps more."""
+    """Lines and circles that hold every point of the box at which `node` equals `level`, or None if they cannot."""
     try:
         with np.errstate(all="ignore"):
             if (polynomial := conics.quadratic(node)) is not None:
                 return conics.zeros(polynomial, level)
-            found = _undone(node, level, box)
+            found = _by_inverting(node, level, box)
             return _across_one_axis(node, float(level), box) if found is None else found
     except (OverflowError, ZeroDivisionError):
         return None
 
 
-def sampled(node: Node, box: Box) -> Array:
-    """The finite values of `node` on a grid over the box."""
-    values = evaluate(node, np.linspace(*box[0], _SAMPLES)[:, None], np.linspace(*box[1], _SAMPLES))
-    return values[np.isfinite(values)]
-
-
 def multiples(node: Node, step: float, box: Box) -> range:
-    """The whole numbers n for which `node` may reach n `step` in the box, with a margin."""
+    """The whole numbers n for which `node` may equal n · `step` in the box, from samples and with a margin."""
     with np.errstate(all="ignore"):
-        values = sampled(node, box) / step
+        values = evaluate(node, np.linspace(*box[0], _SAMPLES)[:, None], np.linspace(*box[1], _SAMPLES)) / step
+    values = values[np.isfinite(values)]
     if not values.size:
         return range(0)
     margin = 1 + 0.1 * np.ptp(values)
@@ -75,7 +74,8 @@ def multiples(node: Node, step: float, box: Box) -> range:
     return range(math.floor(values.min() - margin), math.ceil(values.max() + margin) + 1)
 
 
-def _undone(node: Node, level: Fraction, box: Box) -> LevelCurves:
+def _by_inverting(node: Node, level: Fraction, box: Box) -> LevelCurves:
+    """The level curves of g(u), as those of u at each level that the outer function g maps to `level`."""
     varying = [arg for arg in node.args if arg.constant is None]
     constants = [arg.constant for arg in node.args if arg.constant is not None]
     if not np.isfinite(constants).all():
@@ -122,6 +122,7 @@ def _scaled(factor: float, node: Node) -> Node:
 
 
 def _power_inverse(node: Node, level: float) -> list[Fraction]:
+    """The values of the varying argument, base or exponent, at which a power equals `level`."""
     base, exponent = node.args
     if base.constant is not None:
         return _finite([np.log(level) / np.log(base.constant)])
@@ -139,6 +140,7 @@ def _finite(values: Iterable[float]) -> list[Fraction]:
 
 
 def _repeated(node: Node, levels: list[Fraction], period: Fraction, box: Box) -> LevelCurves:
+    """The level curves at each of the levels plus any multiple of the period."""
     turns = multiples(node, float(period), box)
     return _union(_at_levels(node, [level + turn * period for turn in turns], box) for level in levels)
 
@@ -159,7 +161,7 @@ def _union(parts: Iterable[LevelCurves]) -> LevelCurves:
 
 
 def _across_one_axis(node: Node, level: float, box: Box) -> LevelCurves:
-    """A function of x alone, or of y alone, passes a level on parallel lines, whatever else it is."""
+    """The level set of a function of x alone, or of y alone: parallel lines through its roots. Otherwise None."""
     used = {part for part in tree.varying(node) if not part.args}
     if len(used) > 1:
         return None

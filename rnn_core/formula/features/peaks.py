@@ -1,6 +1,8 @@
 """Peaks, fronts, near-poles and cone tips that are too narrow for samples to find.
 
-They are found from the tree. However narrow exp(-a r²) is, its argument has a wide minimum that is easy to reach.
+However narrow exp(-a r²) is, its exponent a r² has a wide minimum that a coarse grid finds. So each operation that can
+make such a feature gives an *indicator*, a smooth tree that is least at the feature: -u for exp(u), |u| for tanh(u) or
+1/u. Its minima are located, and the distance over which it rises is the feature's width.
 """
 
 import functools
@@ -14,6 +16,7 @@ from rnn_core.formula import tree
 from rnn_core.formula.calculus import zero_at_cusps, zero_at_poles
 from rnn_core.formula.features.grid_zeros import around, factors
 from rnn_core.formula.features.level_sets import Box
+from rnn_core.formula.features.roots import descend
 from rnn_core.formula.parse.parser import from_template
 from rnn_core.formula.taylor import evaluate
 from rnn_core.formula.tree import Node
@@ -23,7 +26,6 @@ _NARROW = 1 / 24  # of the box
 _SAMPLES = 49
 _MAX_PITS = 256
 _ALONG_VALLEYS = 12
-_WINDOW = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4  # the middle comes first, so that it wins a tie
 _ZOOMS = 25  # each narrows the window to a quarter
 _REACHES = _NARROW * 2.0 ** np.arange(-36, 0.25, 0.5)
 _COMPASS = np.exp(2j * np.pi * np.arange(8) / 8)
@@ -33,23 +35,26 @@ _FRONTS = ("tanh", "atan", "erf", "asinh", "sech", "cosh")
 
 
 class NarrowPlace(NamedTuple):
+    """A feature at (x, y)."""
+
     x: float
     y: float
     width: float  # the distance over which the feature changes by about its own size: 0 at a tip or a pole
 
 
 class _Indicator(NamedTuple):
-    """A feature lies where `depth` is least. It ends where that has doubled if `relative`, or else risen by one."""
+    """A feature lies where `function` is least. It ends where that has doubled if `relative`, or else risen by 1."""
 
-    depth: Node
+    function: Node
     relative: bool = False
 
 
 @functools.lru_cache(maxsize=256)
 def narrow_places(root: Node, box: Box) -> tuple[NarrowPlace, ...]:
+    """The features in the box that are narrower than 1/24 of it, narrowest first."""
     found: list[NarrowPlace] = []
     for indicator in dict.fromkeys(_indicators(root)):
-        if indicator.depth.constant is None:
+        if indicator.function.constant is None:
             found += _places(indicator, box)
     same = 1e-7 * max(high - low for low, high in box)
     kept: list[NarrowPlace] = []
@@ -91,16 +96,16 @@ def _vanishing(node: Node) -> Node | None:
 @functools.lru_cache(maxsize=256)  # the formulas of a sweep share each indicator that holds no parameter
 @np.errstate(all="ignore")
 def _places(indicator: _Indicator, box: Box) -> tuple[NarrowPlace, ...]:
-    """The narrow ones among the indicator's lowest points, the deepest first."""
-    x, y = lowest(indicator.depth, box)
+    """Those minima of the indicator that are narrow, the deepest first."""
+    x, y = lowest(indicator.function, box)
     if not x.size:
         return ()
-    bottom = evaluate(indicator.depth, x, y)
+    bottom = evaluate(indicator.function, x, y)
     reaches = _REACHES * max(high - low for low, high in box)
     steps = reaches[:, None] * _COMPASS
     near_x = np.clip(x[:, None, None] + steps.real, *box[0])
     near_y = np.clip(y[:, None, None] + steps.imag, *box[1])
-    rise = evaluate(indicator.depth, near_x, near_y) - bottom[:, None, None]
+    rise = evaluate(indicator.function, near_x, near_y) - bottom[:, None, None]
     unit = bottom[:, None] if indicator.relative else 1.0
     risen = np.fmax.reduce(rise, axis=2) > unit
     first = risen.argmax(axis=1)
@@ -109,7 +114,7 @@ def _places(indicator: _Indicator, box: Box) -> tuple[NarrowPlace, ...]:
     fallen = np.fmin.reduce(rise, axis=2) < -0.2 * unit
     good = risen.any(axis=1) & ((first == 0) | ~fallen[rows, first])
     if not indicator.relative:
-        good &= bottom < (0.0 if indicator.depth.op == "abs" else np.nanmin(bottom)) + _NEGLIGIBLE
+        good &= bottom < (0.0 if indicator.function.op == "abs" else np.nanmin(bottom)) + _NEGLIGIBLE
     widths = np.where(first == 0, 0.0, reaches[first])
     deepest_first = bottom.argsort(kind="stable")
     return tuple(NarrowPlace(float(x[i]), float(y[i]), float(widths[i])) for i in deepest_first if good[i])
@@ -117,23 +122,15 @@ def _places(indicator: _Indicator, box: Box) -> tuple[NarrowPlace, ...]:
 
 @np.errstate(all="ignore")
 def lowest(node: Node, box: Box) -> tuple[Array, Array]:
-    """The bottom of each pit of `node` in the box, and some points of each valley."""
+    """x and y of each local minimum of the tree in the box, and of some points along each valley."""
     xs, ys = (np.linspace(low, high, _SAMPLES) for low, high in box)
     i, j = _seeds(np.nan_to_num(evaluate(node, xs[:, None], ys), nan=np.inf, posinf=np.inf))
     x = xs[i]
     y = ys[j]
     if not x.size:
         return x, y
-    dx = 2 * (xs[1] - xs[0]) * _WINDOW
-    dy = 2 * (ys[1] - ys[0]) * _WINDOW
-    rows = np.arange(x.size)
-    for zoom in range(_ZOOMS):
-        near_x = np.minimum(np.maximum(x[:, None] + dx / 4**zoom, xs[0]), xs[-1])
-        near_y = np.minimum(np.maximum(y[:, None] + dy / 4**zoom, ys[0]), ys[-1])
-        near = evaluate(node, near_x[:, :, None], near_y[:, None, :]).reshape(x.size, -1)
-        i, j = np.divmod(np.fmin(near, np.inf).argmin(axis=1), _WINDOW.size)
-        x = near_x[rows, i]
-        y = near_y[rows, j]
+    cell = np.array([xs[1] - xs[0], ys[1] - ys[0]])
+    x, y, _ = descend(functools.partial(evaluate, node), x, y, 2 * cell, _ZOOMS, box)
     # A tip that was typed as (0.3, 0) is given as just that.
     digits = 10 - math.floor(math.log10(max(np.ptp(xs), np.ptp(ys))))
     short_x = np.clip(np.round(x, digits) + 0.0, *box[0])
@@ -143,7 +140,7 @@ def lowest(node: Node, box: Box) -> tuple[Array, Array]:
 
 
 def _seeds(values: Array) -> tuple[np.ndarray, np.ndarray]:
-    """The indices of the samples that lie in a pit, and of some that lie in a valley."""
+    """The row and column of each sample that is a local minimum, and of some that are least in one direction only."""
     padded = np.pad(values, 1, constant_values=np.inf)
     neighbours = [padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]]
     sloped = values < around(np.maximum, values)

@@ -1,6 +1,9 @@
-"""The zeros of a function of one variable, to rounding. The function takes and returns arrays of any shape."""
+"""Zeros and minima to rounding, by zooming in on samples. No derivative is needed, and NaN does no harm.
 
-from collections.abc import Callable
+All candidates are refined at once, so a function here takes and returns arrays of any shape.
+"""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -9,13 +12,15 @@ from rnn_core.operators import Array
 Sampler = Callable[[Array], Array]
 
 _WINDOW = np.linspace(0.0, 1.0, 33)
+_SQUARE_WINDOW = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4  # the middle comes first, so that it wins a tie
+_EVERYWHERE = ((-np.inf, np.inf), (-np.inf, np.inf))
 _BRACKET_ZOOMS = 11  # each narrows a bracket 32 times
 _DIP_ZOOMS = 13  # each narrows a dip 16 times
 
 
 @np.errstate(all="ignore")
 def dips(function: Sampler, samples: Array) -> Array:
-    """Where |function| is least, for each of its dips among the rising samples. Two close zeros may hide there."""
+    """The local minima of |function| between the rising samples. Two zeros that are close together may hide at one."""
     sizes = np.abs(function(samples))
     padded = np.pad(sizes, 1, mode="reflect")
     lower = np.fmin(padded[:-2], padded[2:])
@@ -56,3 +61,21 @@ def crossings(function: Sampler, samples: Array, noise: Array | float = 0.0) -> 
         low = window[rows, first - 1]
         high = window[rows, first]
     return high
+
+
+def descend(
+    function: Callable[[Array, Array], Array], x: Array, y: Array, reach: Array, zooms: int, box: Sequence = _EVERYWHERE
+) -> tuple[Array, Array, Array]:
+    """Move each of the points x, y (P,) to a local minimum of a function of two variables, within the box.
+
+    Each zoom takes the lowest of 9 × 9 samples in a window with the half sides `reach`, and shrinks that to a quarter.
+    Returns the points, and the last window's values (P, 81).
+    """
+    rows = np.arange(x.size)
+    for zoom in range(zooms):
+        near_x = np.clip(x[:, None] + reach[0] / 4**zoom * _SQUARE_WINDOW, *box[0])
+        near_y = np.clip(y[:, None] + reach[1] / 4**zoom * _SQUARE_WINDOW, *box[1])
+        values = function(near_x[:, :, None], near_y[:, None, :]).reshape(x.size, -1)
+        i, j = np.divmod(np.fmin(values, np.inf).argmin(axis=1), _SQUARE_WINDOW.size)
+        x, y = near_x[rows, i], near_y[rows, j]
+    return x, y, values

@@ -1,4 +1,8 @@
-"""Poles, kinks and jumps that lie between the samples of a grid, where no value shows them."""
+"""Poles, kinks and jumps that lie between the samples of a grid, where no sampled value shows them.
+
+Each operation is singular where a simpler tree is zero: 1/u and abs(u) where u is, tan u where cos u is. So the tree is
+walked for such *candidates*, and `grid_zeros` looks for a zero of each inside the domain.
+"""
 
 import math
 from collections.abc import Iterator
@@ -22,7 +26,7 @@ _NO_VALUE = tree.call("sqrt", tree.number(-1.0))
 
 
 class _Candidate(NamedTuple):
-    """`part` has the `fault` where `test` changes sign, or where it is zero at all if `touching` is enough."""
+    """The subtree `part` has the `fault` where `test` changes sign, or with `touching` wherever it is zero."""
 
     part: Node
     fault: str
@@ -32,7 +36,7 @@ class _Candidate(NamedTuple):
 
 
 def first_singularity(root: Node, grid: Grid, smooth: bool) -> str | None:
-    """A sentence on the first pole inside the domain, or if `smooth` on the first kink or jump."""
+    """A sentence that describes the first pole found on the grid, or with `smooth` also a kink or a jump. Or None."""
     candidates = [*_poles(root), *(_kinks(root) if smooth else ())]
     for candidate in dict.fromkeys(candidates):
         if candidate.test.constant is not None:
@@ -49,7 +53,7 @@ def first_singularity(root: Node, grid: Grid, smooth: bool) -> str | None:
 
 
 def is_entire(root: Node) -> bool:
-    """Whether its form alone shows that the formula is smooth in the whole plane."""
+    """Whether the tree has only sums, products, whole powers, sines and exponentials, and so is smooth everywhere."""
     for node in tree.varying(root):
         if node.op == "^":
             exponent = node.args[1].constant
@@ -70,7 +74,11 @@ def _poles(node: Node) -> Iterator[_Candidate]:
 
 
 def _kinks(node: Node, period: float = 0.0) -> Iterator[_Candidate]:
-    """`node` only counts modulo `period`, if that is not 0, which mends the cut of an angle as in sin(atan2(y, x))."""
+    """The candidates for a kink or a jump in `node`.
+
+    `period` is a change in `node` that has no effect on the whole formula, or 0. In sin(atan2(y, x)) it is 2π for the
+    angle, whose jump by 2π across its branch cut therefore does not count.
+    """
     if node.constant is not None:
         return
     for index, arg in enumerate(node.args):
@@ -87,11 +95,11 @@ def _kinks(node: Node, period: float = 0.0) -> Iterator[_Candidate]:
         fault = "jumps" if set(function.partials) == {"0"} else "has a kink"
         yield _Candidate(node, fault, from_template(function.kink, node.args))
     elif vanishing := zero_at_cusps(node, below_power=1):
-        yield from _cusps(node, vanishing)
+        yield from (_Candidate(node, "has a kink", factor, touching=True) for factor in factors(vanishing))
 
 
 def _period_within(node: Node, period: float) -> float:
-    """By how much an argument of `node` may change to no effect, if `node` itself may by `period`."""
+    """The change in an argument of `node` that has no effect, given that a change of `node` by `period` has none."""
     if node.op in ("+", "-"):
         return period
     if node.op == "mod":
@@ -107,14 +115,10 @@ def _is_multiple(jump: float, period: float) -> bool:
 
 
 def _where_used(node: Node, index: int, candidates: Iterator[_Candidate]) -> Iterator[_Candidate]:
-    """The candidates within an argument of `node`. Those in a branch of a choice count only where it is chosen."""
+    """The candidates of the argument `index`. In a branch of where(…), each is restricted to where that is chosen."""
     for candidate in candidates:
         if node.op != "where" or index == 0:
             yield candidate
         elif candidate.test.constant is None:
             branches = (candidate.test, _NO_VALUE) if index == 1 else (_NO_VALUE, candidate.test)
             yield candidate._replace(test=tree.call("where", node.args[0], *branches))
-
-
-def _cusps(node: Node, vanishing: Node) -> Iterator[_Candidate]:
-    return (_Candidate(node, "has a kink", factor, touching=True) for factor in factors(vanishing))

@@ -1,5 +1,11 @@
-"""The lines and circles across which a tree jumps or kinks."""
+"""The lines and circles across which a formula jumps or kinks. A problem's layout is cut along them.
 
+For each switch (see `branches`), `level_sets` gives the curves on which its selector passes from one branch to the
+next. Nested switches are taken branch by branch. A curve is kept only if the formula really differs on its two sides:
+max(abs(x), abs(y)) < 1 is a square, without the diagonals.
+"""
+
+import cmath
 import functools
 import itertools
 import math
@@ -18,13 +24,15 @@ from rnn_core.formula.taylor import evaluate
 from rnn_core.formula.tree import Node
 
 _MAX_VARIANTS = 256
-_MAX_SIFTED = 24  # with more outlines than this, those that change nothing are not looked for
-_OFF_CENTER = 0.4142  # the middle of a stretch is where another outline would touch it
-_SAME = 1e-12  # of the box: outlines nearer than this are one
-_BESIDE = 1e-9  # of the box: how far from an outline its sides are read
+_MAX_CHECKED = 24  # with more curves than this, those that change nothing are not looked for
+_OFF_CENTER = 0.4142  # the middle of a stretch is where another curve would touch it
+_SAME = 1e-12  # of the box: curves nearer than this are one
+_BESIDE = 1e-9  # of the box: how far from a curve its sides are read
 
 
 class Switches(NamedTuple):
+    """The curves within a box across which a formula is not smooth."""
+
     lines: tuple[Line, ...] = ()
     circles: tuple[Circle, ...] = ()
     curved: bool = False  # there are others, which are not listed
@@ -39,22 +47,22 @@ def switches(root: Node, box: Box) -> Switches:
         for deciding, level in dict.fromkeys(_thresholds(root, box)):
             more = level_curves(deciding, level, box)
             curved = curved or (more is None and _passes(deciding, float(level), box))
-            for outline in more or ():
-                if _meets(outline, box) and not any(_same(outline, other, box) for other in found):
-                    found.append(outline)
+            for curve in more or ():
+                if _meets(curve, box) and not any(_same(curve, other, box) for other in found):
+                    found.append(curve)
                 if len(found) > MAX_CURVES:
                     raise TooManyCurvesError
     except TooManyCurvesError:
         return Switches(curved=True, crowded=True)
-    if len(found) <= _MAX_SIFTED:
-        found = [outline for outline in found if _matters(root, outline, found, box)]
-    lines = sorted(outline for outline in found if isinstance(outline, Line))
-    circles = sorted(outline for outline in found if isinstance(outline, Circle))
+    if len(found) <= _MAX_CHECKED:
+        found = [curve for curve in found if _matters(root, curve, found, box)]
+    lines = sorted(curve for curve in found if isinstance(curve, Line))
+    circles = sorted(curve for curve in found if isinstance(curve, Circle))
     return Switches(tuple(lines), tuple(circles), curved)
 
 
 def _thresholds(root: Node, box: Box) -> Iterator[tuple[Node, Fraction]]:
-    """Each selector with each level at which it switches, for every setting of the switches within it."""
+    """Each selector with each level at which it switches, for every choice of branches of the switches within it."""
     for node in dict.fromkeys(filter(branches.is_switch, tree.varying(root))):
         for variant in filter(branches.is_switch, _with_varied_args(node, box)):
             for index in _branches(variant, box):
@@ -62,6 +70,7 @@ def _thresholds(root: Node, box: Box) -> Iterator[tuple[Node, Fraction]]:
 
 
 def _with_varied_args(node: Node, box: Box) -> list[Node]:
+    """`node` on every combination of the `_variants` of its arguments."""
     choices = [_variants(arg, box) for arg in node.args]
     if math.prod(map(len, choices)) > _MAX_VARIANTS:
         raise TooManyCurvesError
@@ -69,7 +78,7 @@ def _with_varied_args(node: Node, box: Box) -> list[Node]:
 
 
 def _variants(node: Node, box: Box) -> list[Node]:
-    """What `branches.branch_at` may make of `node` in the box."""
+    """Every tree that `branches.branch_at` can make of `node` at some point of the box."""
     if node.constant is not None or not node.args:
         return [node]
     found = []
@@ -85,10 +94,12 @@ def _variants(node: Node, box: Box) -> list[Node]:
 
 
 def _branches(node: Node, box: Box) -> range:
+    """The indices of the branches that a switch may take in the box."""
     return multiples(branches.selector(node), 1.0, box) if node.op in branches.STAIRS else range(-1, 1)
 
 
 def _passes(node: Node, level: float, box: Box) -> bool:
+    """Whether the tree is below the level somewhere in the box, and above it elsewhere."""
     least, most = (evaluate(node, *lowest(side, box)) for side in (node, tree.negative(node)))
     return bool((least < level).any() and (most > level).any())
 
@@ -102,16 +113,16 @@ def _offset(line: Line, point: Pair) -> float:
     return (point[0] - line.point[0]) * line.direction[1] - (point[1] - line.point[1]) * line.direction[0]
 
 
-def _meets(outline: Line | Circle, box: Box) -> bool:
-    """Whether the outline runs through the inside of the box."""
+def _meets(curve: Line | Circle, box: Box) -> bool:
+    """Whether the curve runs through the inside of the box."""
     corners = list(itertools.product(*box))
     margin = _SAME * _size(box)
-    if isinstance(outline, Line):
-        offsets = [_offset(outline, corner) for corner in corners]
+    if isinstance(curve, Line):
+        offsets = [_offset(curve, corner) for corner in corners]
         return min(offsets) < -margin and max(offsets) > margin
-    nearest = [min(max(at, low), high) for at, (low, high) in zip(outline.center, box, strict=True)]
-    furthest = max(math.dist(corner, outline.center) for corner in corners)
-    return math.dist(nearest, outline.center) + margin < outline.radius < furthest - margin
+    nearest = [min(max(at, low), high) for at, (low, high) in zip(curve.center, box, strict=True)]
+    furthest = max(math.dist(corner, curve.center) for corner in corners)
+    return math.dist(nearest, curve.center) + margin < curve.radius < furthest - margin
 
 
 def _same(one: Line | Circle, other: Line | Circle, box: Box) -> bool:
@@ -124,49 +135,50 @@ def _same(one: Line | Circle, other: Line | Circle, box: Box) -> bool:
     return False
 
 
-def _matters(root: Node, outline: Line | Circle, others: list[Line | Circle], box: Box) -> bool:
-    """Whether the tree differs between the two sides of some stretch of the outline."""
+def _matters(root: Node, curve: Line | Circle, others: list[Line | Circle], box: Box) -> bool:
+    """Whether the formula differs on the two sides of the curve, somewhere between its crossings with the others."""
     (x0, x1), (y0, y1) = box
     frame = [Line((x, y0), (0.0, 1.0)) for x in (x0, x1)] + [Line((x0, y), (1.0, 0.0)) for y in (y0, y1)]
-    cuts = [0.0, math.tau] if isinstance(outline, Circle) else []
+    cuts = [0.0, math.tau] if isinstance(curve, Circle) else []
     for other in (*others, *frame):
-        cuts += _cuts(outline, other)
+        cuts += _cuts(curve, other)
     step = max(_BESIDE * _size(box), 1e-14 * float(np.abs(box).max()))
     for start, stop in itertools.pairwise(sorted(set(cuts))):
-        (x, y), (dx, dy) = _place_and_normal(outline, start + _OFF_CENTER * (stop - start))
-        if x0 < x < x1 and y0 < y < y1:
-            ahead = branches.branch_at(root, x + step * dx, y + step * dy)
-            if ahead != branches.branch_at(root, x - step * dx, y - step * dy):
+        place, normal = _place_and_normal(curve, start + _OFF_CENTER * (stop - start))
+        if x0 < place.real < x1 and y0 < place.imag < y1:
+            ahead, behind = (
+                branches.branch_at(root, z.real, z.imag) for z in (place + step * normal, place - step * normal)
+            )
+            if ahead != behind:
                 return True
     return False
 
 
-def _place_and_normal(outline: Line | Circle, parameter: float) -> tuple[Pair, Pair]:
+def _place_and_normal(curve: Line | Circle, parameter: float) -> tuple[complex, complex]:
     """The parameter is the distance from a line's point, or the angle on a circle."""
-    if isinstance(outline, Line):
-        (x, y), (dx, dy) = outline
-        return (x + parameter * dx, y + parameter * dy), (dy, -dx)
-    (x, y), radius = outline
-    normal = math.cos(parameter), math.sin(parameter)
-    return (x + radius * normal[0], y + radius * normal[1]), normal
+    if isinstance(curve, Line):
+        direction = complex(*curve.direction)
+        return complex(*curve.point) + parameter * direction, -1j * direction
+    normal = cmath.exp(1j * parameter)
+    return complex(*curve.center) + curve.radius * normal, normal
 
 
-def _cuts(outline: Line | Circle, other: Line | Circle) -> list[float]:
-    """The parameters on `outline` at which `other` crosses it."""
-    if isinstance(outline, Line):
-        dx, dy = outline.direction
+def _cuts(curve: Line | Circle, other: Line | Circle) -> list[float]:
+    """The parameters on `curve` at which `other` crosses it."""
+    if isinstance(curve, Line):
+        dx, dy = curve.direction
         if isinstance(other, Line):
             approach = dx * other.direction[1] - dy * other.direction[0]
-            return [-_offset(other, outline.point) / approach] if approach else []
-        foot = (other.center[0] - outline.point[0]) * dx + (other.center[1] - outline.point[1]) * dy
-        half_chord = other.radius**2 - _offset(outline, other.center) ** 2
+            return [-_offset(other, curve.point) / approach] if approach else []
+        foot = (other.center[0] - curve.point[0]) * dx + (other.center[1] - curve.point[1]) * dy
+        half_chord = other.radius**2 - _offset(curve, other.center) ** 2
         return [foot - math.sqrt(half_chord), foot + math.sqrt(half_chord)] if half_chord > 0 else []
     if isinstance(other, Line):
         toward = math.atan2(-other.direction[0], other.direction[1])
-        cosine = -_offset(other, outline.center) / outline.radius
-    elif distance := math.dist(outline.center, other.center):
-        toward = math.atan2(other.center[1] - outline.center[1], other.center[0] - outline.center[0])
-        cosine = (distance**2 + outline.radius**2 - other.radius**2) / (2 * distance * outline.radius)
+        cosine = -_offset(other, curve.center) / curve.radius
+    elif distance := math.dist(curve.center, other.center):
+        toward = math.atan2(other.center[1] - curve.center[1], other.center[0] - curve.center[0])
+        cosine = (distance**2 + curve.radius**2 - other.radius**2) / (2 * distance * curve.radius)
     else:
         return []
     return [(toward + sign * math.acos(cosine)) % math.tau for sign in (1, -1)] if abs(cosine) < 1 else []

@@ -1,4 +1,8 @@
-"""Brackets among tokens: their pairs, the bar that is no bracket, and those that only get in the grammar's way."""
+"""Pairing the brackets among the tokens, before the grammar sees them.
+
+That gives a precise message for an unbalanced one, and settles two things that a grammar cannot: whether a bar opens an
+absolute value, closes one or means "or", and which brackets only belong to another language's syntax.
+"""
 
 from lark import Token
 
@@ -15,7 +19,7 @@ def shape(bracket: Token) -> str:
 
 
 def paired(found: list[Token]) -> list[Token]:
-    """The tokens with each bar marked as opening, closing or "or", and without idle brackets."""
+    """The tokens with each bar marked as OPEN, CLOSE or OR, and without the brackets that carry no meaning."""
     partners = _partners(found)
     idle = {index for index, token in enumerate(found) if token.type == "IDLE"}
     for start, stop in partners.items():
@@ -53,6 +57,7 @@ def _list_brackets(found: list[Token], partners: dict[int, int], start: int) -> 
 
 
 def _item_starts(found: list[Token], partners: dict[int, int], start: int) -> list[int]:
+    """The index of the first token of each comma-separated item in the bracket that opens at `start`."""
     starts = [start + 1]
     index = start + 1
     while index < partners[start]:
@@ -88,6 +93,7 @@ def _partners(found: list[Token]) -> dict[int, int]:
 
 
 def _mark_bar(found: list[Token], index: int, within_bars: bool) -> None:
+    """A bar closes if one is open and an operand precedes it. Between two comparisons it is "or". Any other opens."""
     token = found[index]
     after_operand = index > 0 and found[index - 1].type in _OPERAND_ENDS
     if token.startswith(("\\right", "\\rvert")) or (within_bars and after_operand and not token.startswith("\\l")):

@@ -1,4 +1,8 @@
-"""A function applied to its arguments, by the conventions of whichever language it was pasted from."""
+"""A function applied to its arguments, by the conventions of the language that it was pasted from.
+
+Those differ: Mathematica's Log[b, x] has the base first and its ArcTan[x, y] swaps the arguments, and steps take
+different values at 0. All of them end as the few functions of `functions.FUNCTIONS`.
+"""
 
 import functools
 from typing import NamedTuple
@@ -40,7 +44,7 @@ class Head(NamedTuple):
 
 
 def applied(head: Head, argument: Phrase) -> Phrase:
-    """`head` of `argument`, which is a bracket of arguments or one bare value."""
+    """The call of the function `head` on `argument`, which is a bracket of arguments or one value without brackets."""
     name = head.name
     exponent = head.exponent
 
@@ -98,6 +102,7 @@ def _check_count(name: str, count: int, head: Head, argument: Phrase) -> None:
 
 
 def _call(name: str, args: list[Node], head: Head, argument: Phrase) -> Node:
+    """The tree of a function that has no shorthand. Those outside the table are written in terms of those in it."""
     match name:
         case _ if name in BESSEL and args[0].varies:
             remedy = f"The order comes first, and is a number or a parameter: {name}(0, x), or {BESSEL[name]}_0(x)."

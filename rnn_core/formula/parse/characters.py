@@ -1,4 +1,9 @@
-"""Pasted text to plain characters, each remembering where it was typed."""
+"""The first step of parsing: from pasted text to the plain characters of the formula itself.
+
+Look-alike signs are replaced (− by -, · by *), and x² becomes x^(2). What surrounds the formula in a program or a paper
+is dropped: a label such as `u(x, y) =` or `func f =`, dollar signs, quotes, a final semicolon or comment. Each
+remaining character keeps its index in the typed text, so that an error can point there.
+"""
 
 import itertools
 import re
@@ -50,7 +55,7 @@ _LAPLACIAN_LABEL = re.compile(r"(?:[Δ∆]|lap(?:lacian)?_?)u *=", re.IGNORECASE
 
 
 class ParseError(Exception):
-    """What is wrong, the index in the typed text at which it is, and what to type instead."""
+    """Text that cannot be read: the cause, its index in the typed text, and what to type instead."""
 
     def __init__(self, cause: str, index: int | None, remedy: str, names: tuple[str, ...] = ()) -> None:
         place = "" if index is None else f" at character {index + 1}"
@@ -74,8 +79,8 @@ def plain(text: str) -> tuple[str, list[int]]:
         pieces += run
     chars = "".join(piece for piece, _ in pieces)
     places = [index for piece, index in pieces for _ in piece]
-    start = _reach(_OPENING, chars)
-    stop = len(chars) - _reach(_CLOSING, chars[::-1])
+    start = reach(_OPENING, chars)
+    stop = len(chars) - reach(_CLOSING, chars[::-1])
     if (label := _LAPLACIAN_LABEL.search(chars, 0, start)) and chars[start:stop] != "0":
         remedy = "Leave the label out, and mind the sign: Poisson's equation is −Δu = f here, so Δu = 1 has f = −1."
         raise ParseError(f"{label[0]!r} states an equation", places[label.start()], remedy)
@@ -84,12 +89,14 @@ def plain(text: str) -> tuple[str, list[int]]:
     return chars[start:stop], places[start:stop]
 
 
-def _reach(pattern: re.Pattern[str], text: str) -> int:
-    match = pattern.match(text)
-    return match.end() if match else 0
+def reach(pattern: re.Pattern[str], text: str, start: int = 0) -> int:
+    """The index at which a match of the pattern from `start` ends, or `start` if there is none."""
+    match = pattern.match(text, start)
+    return match.end() if match else start
 
 
 def _script(char: str) -> str:
+    """The operator that a superscript or subscript character implies, "^" or "_", and "" for any other."""
     return _SCRIPTS.get(unicodedata.decomposition(char).partition(" ")[0], "")
 
 

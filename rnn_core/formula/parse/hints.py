@@ -1,4 +1,8 @@
-"""What to say of a word that means nothing, and which parameter would give it a meaning."""
+"""The error for an unknown word: its most likely cause, and what to type instead.
+
+A hint must not lead astray. It offers to declare a parameter only where that would make the formula valid and mean what
+was intended, and it suggests a function only after one slip of the finger.
+"""
 
 import difflib
 import re
@@ -45,6 +49,7 @@ _MISSING_FUNCTIONS = {
     ),
     **dict.fromkeys(("diracdelta", "dirac", "delta"), "Give a concentrated source as a point load."),
     "sinc": "Write sin(x)/x, or sin(pi x)/(pi x) for NumPy's and MATLAB's.",
+    **{long: f"Did you mean {long[:3]!r}?" for long in ("cosine", "tangent")},
     "round": "Write floor(x + 0.5).",
     "acot": "Write atan(1/x).",
     "asec": "Write acos(1/x).",
@@ -68,6 +73,7 @@ class Use(NamedTuple):
 
 
 def unknown_name(use: Use, places: list[int], declared: tuple[str, ...]) -> ParseError:
+    """The error for an unknown word. `places` gives each plain character's index in the typed text."""
     place = places[use.start]
     if numbered := _NUMBERED.fullmatch(use.word):
         name = numbered[1]
@@ -83,7 +89,7 @@ def unknown_name(use: Use, places: list[int], declared: tuple[str, ...]) -> Pars
 
 
 def unknown_member(name: str, place: int, declared: tuple[str, ...]) -> ParseError:
-    """The mistake of self.alpha, where alpha is not declared."""
+    """The error for self.alpha, where alpha is not declared."""
     cause = f"the name {shown(name)} is unknown"
     if fault := names.objection(name):
         return ParseError(cause, place, f"It cannot be a parameter, since {fault}. Put a number in its place.")
@@ -106,7 +112,7 @@ def _numbered(letter: str, underscore: str, digits: str) -> tuple[str, str]:
 
 
 def _may_be_parameter(use: Use) -> bool:
-    """Not so a LaTeX command, a vector, or a function that formulas lack: declared, sind(2x) would be a product."""
+    """Whether to offer the word as a parameter. Not so u, a LaTeX command, a vector, or a function that we lack."""
     is_subscript = use.chars.endswith("_", 0, use.start)
     if _SOLUTION.fullmatch(use.word) or (_OF_COORDINATES.match(use.chars, use.end) and not is_subscript):
         return False
@@ -118,7 +124,7 @@ def _may_be_parameter(use: Use) -> bool:
 
 
 def _meant_parameter(use: Use, declared: tuple[str, ...]) -> str:
-    """The k of sin(kx), but all of the kx of sin(kx x)."""
+    """The name to offer: k for sin(kx), but kx for sin(kx x), where x already stands beside it."""
     product = _TIMES_COORDINATES.fullmatch(use.word)
     if not product or names.key(product[1] or product[3]) in names.by_key(declared):
         return use.word
@@ -128,6 +134,7 @@ def _meant_parameter(use: Use, declared: tuple[str, ...]) -> str:
 
 
 def _remedy(use: Use, name: str, declared: tuple[str, ...]) -> str:
+    """The sentence on what to type instead, from the most specific advice to the most general."""
     spelled = names.key(name or use.word)
     declared = () if use.prefixed else declared
     if _INDEXED.match(use.chars, use.end):
@@ -155,16 +162,17 @@ def _remedy(use: Use, name: str, declared: tuple[str, ...]) -> str:
 
 
 def _is_slip(typed: str, known: str) -> bool:
-    """Whether one slip of the finger turns `known` into `typed`: a letter added, dropped, changed or swapped."""
-    if typed == "cosine" or typed == "tangent":
-        return known == typed[:3]
+    """Whether one slip of the finger turns `known` into `typed`: a letter added, dropped, changed or swapped.
+
+    The first letter must be right, and in a name of three letters a changed one makes another word: sum is not sin.
+    """
     if typed[0] != known[0] or len(known) < _SHORT:
         return False
-    same = next((i for i, pair in enumerate(zip(typed, known, strict=False)) if pair[0] != pair[1]), None)
-    same = min(len(typed), len(known)) if same is None else same
-    rest, other = typed[same:], known[same:]
-    is_swap = rest[:2] == other[1::-1] and rest[2:] == other[2:]
-    return is_swap or rest[1:] == other or rest == other[1:] or (len(known) > _SHORT and rest[1:] == other[1:])
+    may_change = len(known) > _SHORT
+    while typed and typed[:1] == known[:1]:
+        typed, known = typed[1:], known[1:]
+    is_swap = typed[:2] == known[1::-1] and typed[2:] == known[2:]
+    return is_swap or typed[1:] == known or typed == known[1:] or (may_change and typed[1:] == known[1:])
 
 
 def _loosely(name: str) -> str:

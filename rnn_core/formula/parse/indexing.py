@@ -1,4 +1,8 @@
-"""Coordinates that are written as the parts of one vector: x[0] and x[1], or x[:, 0:1] and x[:, 1:2]."""
+"""Coordinates written as the components of one vector: x[0] and x[1] in FEniCS, x[:, 0:1] and x[:, 1:2] in DeepXDE.
+
+Some languages count from 0 and others from 1, so x[1] alone could be either coordinate. It is accepted only if the rest
+of the text shows how it counts.
+"""
 
 import re
 from typing import NamedTuple
@@ -19,6 +23,8 @@ _ADVICE = "Write x for the first coordinate and y for the second."
 
 
 class Indexed(NamedTuple):
+    """One component: the coordinate "x" or "y" that it stands for, and how and where it was typed."""
+
     coordinate: str
     typed: str
     place: int  # in the typed text
@@ -30,7 +36,8 @@ def indexed(name: str, is_parameter: bool, chars: str, stop: int, place: int) ->
     match = _INDEX.match(chars, stop)
     if not match:
         return None
-    index = _balanced(match[0])
+    closing_others = max(match[0].count("]") - match[0].count("["), 0)  # as the last bracket of Sin[x[0]] does
+    index = match[0][: len(match[0]) - closing_others]
     compact = index.replace(" ", "")
     typed = name + index
     if _FACTOR.fullmatch(compact) or (index.startswith(" ") and _SPACED_FACTOR.fullmatch(compact)):
@@ -59,8 +66,3 @@ def check_together(found: list[Indexed], whole: list[tuple[str, int]], text: str
     if not is_sure and not _COUNTS_FROM_ZERO.search(text):
         remedy = "Write y if it counts from 0, as in FEniCS, Python and C, or x if it counts from 1, as in Julia and R."
         raise ParseError(f"{shown(found[0].typed)} without x[0] is ambiguous", found[0].place, remedy)
-
-
-def _balanced(index: str) -> str:
-    """Without the brackets at its end that close something else, as in Sin[x[0]]."""
-    return index[: len(index) - max(index.count("]") - index.count("["), 0)]

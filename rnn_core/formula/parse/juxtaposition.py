@@ -1,4 +1,8 @@
-"""What things side by side mean: 2πx, sin 2x cos y, x(1 - x). Where readers would disagree, nothing is guessed."""
+"""Products and function calls written without a sign or brackets: 2πx, x(1 - x), sin 2x cos y.
+
+The conventions are those of print. A function without brackets takes the factors up to the next function, and a root
+takes only the first. Where readers would disagree, as on 1/2x, sin x/2 or e^2x, the text is refused with both readings.
+"""
 
 import itertools
 import re
@@ -17,6 +21,8 @@ _ROOTS = ("sqrt", "cbrt")
 
 
 class Juxtaposition(NamedTuple):
+    """The factors that stand side by side between two operators."""
+
     factors: list[Phrase]
     # The last factor's function and argument, if that has no brackets: a * or / after it might continue it.
     open_call: tuple[Head, Phrase] | None
@@ -28,7 +34,7 @@ def is_mathematica(text: str) -> bool:
 
 
 def joined(parts: list[Head | Phrase], mathematica: bool) -> Juxtaposition:
-    """The factors in a run of functions and values."""
+    """The factors that adjacent function names and values make, with each function applied to its argument."""
     for left, right in itertools.pairwise(parts):
         if isinstance(left, Phrase) and isinstance(right, Phrase):
             _check_neighbours(left, right, mathematica)
@@ -51,11 +57,11 @@ def joined(parts: list[Head | Phrase], mathematica: bool) -> Juxtaposition:
 
 
 def multiplied(first: Juxtaposition, rest: list[tuple[Token, Juxtaposition]], mathematica: bool) -> Phrase:
-    """The product of runs, each after its * or /."""
+    """The product of `first` and the `rest`, each of which comes with the * or / before it."""
     factors = list(first.factors)
     previous = first
-    for operator, run in rest:
-        lead, *others = run.factors
+    for operator, adjacent in rest:
+        lead, *others = adjacent.factors
         dividing = operator.type == "OVER"
         if previous.open_call and lead.kind != "call":
             head, argument = previous.open_call
@@ -67,12 +73,15 @@ def multiplied(first: Juxtaposition, rest: list[tuple[Token, Juxtaposition]], ma
             spellings = f"({top.typed}/{lead.typed})*{after}", f"{top.typed}/({lead.typed}*{after})"
             raise _ambiguous(top.source[top.start : others[0].stop], others[0].start, *spellings)
         factors += [checked(lead._replace(node=tree.divisor(lead.node))) if dividing else lead, *others]
-        previous = run
+        previous = adjacent
     return _product(factors)
 
 
 def _called(heads: list[Head], values: list[Phrase]) -> tuple[Phrase, list[Phrase], tuple[Head, Phrase] | None]:
-    """Functions applied to the values after them: the call, the values left over, and the call if it is open."""
+    """Apply the functions `heads` to the values after them, as in sin cos 2x.
+
+    Returns the call, the values that it does not take, and its last function and argument if no bracket has ended that.
+    """
     head = heads[-1]
     first = values[0]
     if first.bracketed:
@@ -114,6 +123,7 @@ def _bare_count(head: Head, values: list[Phrase]) -> int:
 
 
 def _check_neighbours(left: Phrase, right: Phrase, mathematica: bool) -> None:
+    """Refuse two adjacent values that need not be a product: x 2, 2½, e^2x."""
     touching = left.stop == right.start
     both = left.source[left.start : right.stop]
     times = f"{left.typed}*{right.typed}"
@@ -150,6 +160,7 @@ def _short(spelling: str) -> str:
 
 
 def _settled(value: Phrase) -> Phrase:
+    """The value with its exponent applied, as a factor."""
     return Phrase(value.alone(), value.source, value.start, value.stop, "call" if value.kind == "call" else "other")
 
 

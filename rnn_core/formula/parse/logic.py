@@ -1,4 +1,8 @@
-"""Tests and choices. A test is a tree that is 1 where it holds and 0 elsewhere."""
+"""Logic as arithmetic. A test is a tree that is 1 where it holds and 0 elsewhere.
+
+So "and" is a product, "or" a maximum, and "not" is 1 minus the test. Only comparisons and their combinations count as
+tests: x & y is refused. Each `index` is the place in the typed text, for a message.
+"""
 
 import functools
 
@@ -11,12 +15,13 @@ _ONE = tree.number(1.0)
 
 
 def both(tests: list[Node], index: int) -> Node:
-    """`index` is the place in the typed text, for a message."""
+    """The test that holds where all of these do."""
     _check(tests, "each side of 'and'", index)
     return tree.product(tests)
 
 
 def either(tests: list[Node], index: int) -> Node:
+    """The test that holds where any of these does."""
     _check(tests, "each side of 'or'", index)
     return functools.reduce(functools.partial(tree.call, "max"), tests)
 
@@ -27,6 +32,7 @@ def denied(test: Node, index: int) -> Node:
 
 
 def where(test: Node, first: Node, second: Node, index: int) -> Node:
+    """`first` where the test holds, and `second` elsewhere."""
     _check([test], "the test of a choice", index)
     return tree.call("where", test, first, second)
 

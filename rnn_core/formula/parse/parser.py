@@ -1,4 +1,8 @@
-"""Text to tree: the grammar, and what each of its rules builds."""
+"""The grammar of formulas, and the tree that each of its rules builds.
+
+From the loosest binding to the tightest: a choice, or, and, not, a comparison, + and -, * and /, things side by side,
+and a power. Lark parses the tokens of `tokens` with LALR, and `TreeBuilder` turns each rule into a `Phrase`.
+"""
 
 import functools
 import itertools
@@ -25,7 +29,7 @@ from rnn_core.formula.parse.tokens import scanned
 from rnn_core.formula.parse.words import Scope
 from rnn_core.formula.tree import Node
 
-# What stands side by side is only collected here, as a run: its meaning depends on spaces and on what is constant.
+# What stands side by side is only collected here: its meaning depends on spaces and on what is constant.
 _GRAMMAR = """
 start: items
 items: choice (COMMA choice)*
@@ -38,8 +42,8 @@ items: choice (COMMA choice)*
     | NOT denial -> denied
 ?comparison: sum (COMPARE sum)*
 sum: term (SIGN term)*
-term: run ((TIMES | OVER) run)*
-run: SIGN* (head | power)+
+term: adjacent ((TIMES | OVER) adjacent)*
+adjacent: SIGN* (head | power)+
 head: FUNCTION [UNDER atom] [CARET exponent]
 power: atom [CARET exponent]
 exponent: SIGN* head* power
@@ -76,6 +80,7 @@ def parse(text: str, scope: Scope = _NO_PARAMETERS) -> Node:
 
 
 def misplaced(token: Token, last: Token, text: str) -> ParseError:
+    """The error for a token that the grammar does not expect. `last` is the text's last token."""
     if token.type == "UNDER":
         return ParseError("a subscript has no meaning", token.start_pos, PLANE)
     if token.type in ("COLON", "QUESTION", "IF", "ELSE"):
@@ -87,6 +92,8 @@ def misplaced(token: Token, last: Token, text: str) -> ParseError:
 
 
 class _ReadyTokens(Lexer):
+    """Hands Lark the tokens that `tokens` has already made."""
+
     def __init__(self, configuration: Any) -> None:
         """Lark passes its own terminals, which are of no use here."""
 
@@ -101,6 +108,8 @@ def grammar_parser() -> Lark:
 
 @v_args(inline=True)
 class TreeBuilder(Transformer_NonRecursive[Token, Node]):
+    """Has a method for each rule of the grammar, which gets that rule's parts in their order."""
+
     def __init__(self, text: str) -> None:
         super().__init__(visit_tokens=False)
         self.text = text
@@ -151,17 +160,17 @@ class TreeBuilder(Transformer_NonRecursive[Token, Node]):
     def term(self, first: Juxtaposition, *rest: Any) -> Phrase:
         return multiplied(first, list(zip(rest[::2], rest[1::2], strict=True)), self.mathematica)
 
-    def run(self, *parts: Token | Head | Phrase) -> Juxtaposition:
+    def adjacent(self, *parts: Token | Head | Phrase) -> Juxtaposition:
         signs = [part for part in parts if isinstance(part, Token)]
-        run = joined([part for part in parts if not isinstance(part, Token)], self.mathematica)
-        first = run.factors[0]
+        adjacent = joined([part for part in parts if not isinstance(part, Token)], self.mathematica)
+        first = adjacent.factors[0]
         if signs:
             node = tree.negative(first.node) if sum(sign == "-" for sign in signs) % 2 else first.node
-            run.factors[0] = first._replace(node=node, start=_span(signs[0])[0])
-        return run
+            adjacent.factors[0] = first._replace(node=node, start=_span(signs[0])[0])
+        return adjacent
 
     def exponent(self, *parts: Token | Head | Phrase) -> Phrase:
-        whole = multiplied(self.run(*parts), [], self.mathematica)
+        whole = multiplied(self.adjacent(*parts), [], self.mathematica)
         last = parts[-1]
         if isinstance(last, Phrase) and last.exponent and self.matlab:
             remedy = "MATLAB reads a^b^c as (a^b)^c, and others as a^(b^c). Put the brackets in."
@@ -221,5 +230,5 @@ def _template(text: str) -> Node:
 
 
 def from_template(template: str, args: tuple[Node, ...]) -> Node:
-    """A formula from the table of functions, with `args` in place of x and y."""
+    """The tree of a short formula such as "y*ln(x)", with the trees `args` in place of x and y."""
     return tree.substituted(_template(template), args)

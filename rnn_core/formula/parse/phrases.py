@@ -1,4 +1,8 @@
-"""A piece of a formula with its place in the typed text, and the checks that every piece must pass."""
+"""A phrase: a parsed piece of a formula, which still knows where and how it was typed.
+
+A tree forgets brackets and spaces. The rules for products without a sign need them, and so do error messages. Every
+phrase is checked against the limits as it is built, so that no input makes a later step slow.
+"""
 
 import itertools
 import math
@@ -16,6 +20,8 @@ MAX_DEPTH = 40
 
 
 class Phrase(NamedTuple):
+    """The tree `node` of the text source[start:stop]."""
+
     node: Node
     source: str
     start: int
@@ -37,7 +43,7 @@ class Phrase(NamedTuple):
         return self.kind in ("round", "square")
 
     def alone(self) -> Node:
-        """The phrase as one value, exponent included."""
+        """The phrase's tree with its exponent applied. A list with commas is refused, since one value is needed."""
         if self.commas:
             self.refuse_decimal_comma()
             remedy = "Commas only separate the arguments of min, max, atan2, hypot, mod and where."
@@ -54,6 +60,7 @@ class Phrase(NamedTuple):
 
 
 def spanning(node: Node, first: Phrase, last: Phrase) -> Phrase:
+    """The phrase for `node` whose text runs from the start of `first` to the end of `last`."""
     return Phrase(node, first.source, first.start, last.stop)
 
 

@@ -1,4 +1,7 @@
-"""What a user gives to a tree, with mistakes as InputError; and a tree's parameters to their numbers."""
+"""The entry to the parser: from what a user gives, text or a number, to a tree.
+
+Parses are cached, and a `ParseError` becomes an `InputError` that names the formula's role, such as "The source".
+"""
 
 import functools
 import math
@@ -45,7 +48,7 @@ def read(given: object, role: str, scope: Scope) -> Node:
 
 
 def waits_on_parameters(text: str, role: str) -> bool:
-    """Whether a parameter could change what the text means. Raises the mistakes that no parameter could mend."""
+    """Whether declaring a parameter could change what the text means. It raises the errors that none could mend."""
     if _is_plain_number(text):
         return False
     try:
@@ -68,6 +71,7 @@ def _waits_on_parameters(text: str) -> bool:
 
 
 def parameters_in(node: Node) -> tuple[str, ...]:
+    """The names of the parameters that the tree holds."""
     return tree.leaf_names(node, "parameter")
 
 

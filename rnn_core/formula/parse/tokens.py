@@ -1,4 +1,8 @@
-"""Plain characters to the grammar's tokens."""
+"""The lexer: from plain characters to the tokens of the grammar in `parser`.
+
+One regular expression lists the spellings of each kind of token in Python, MATLAB, Julia, C, Mathematica and LaTeX.
+Words need more, since sinx is two tokens and kx may be one or two: `words` decides those.
+"""
 
 import math
 import re
@@ -57,12 +61,12 @@ _SCANNER = re.compile("|".join(f"(?P<{kind}>(?ais:{pattern}))" for kind, pattern
 _SYMBOLS = {"π": ("NAME", "pi"), "√": ("FUNCTION", "sqrt"), "∛": ("FUNCTION", "cbrt")}
 _COMPARISONS = {
     "≤": "<=",
-    "≥": ">=",
     r"\le": "<=",
     r"\leq": "<=",
+    r"\lt": "<",
+    "≥": ">=",
     r"\ge": ">=",
     r"\geq": ">=",
-    r"\lt": "<",
     r"\gt": ">",
 }
 _HAS_COMPARISON = re.compile(r"[<>≤≥]")
@@ -83,6 +87,7 @@ class Scanned(NamedTuple):
 
 
 def scanned(text: str, scope: Scope) -> Scanned:
+    """The tokens of `text`, with their brackets paired. Raises ParseError."""
     scanner = Scanner(text, scope)
     scanner.run()
     if not scanner.found:
@@ -91,6 +96,8 @@ def scanned(text: str, scope: Scope) -> Scanned:
 
 
 class Scanner:
+    """Reads tokens from left to right. `run` leaves them in `found`. A subclass can add kinds through `_read_next`."""
+
     def __init__(self, text: str, scope: Scope) -> None:
         self._text = text
         self._chars, self._places = plain(text)
@@ -161,6 +168,7 @@ class Scanner:
         self._add(Part("NUMBER", value, self._at, self._at + len(typed)))
 
     def _read_word(self, word: str, stop: int) -> None:
+        """Add the tokens of a word. An index after x makes it a coordinate, and k(x) is refused as ambiguous."""
         # After \frac x and log_e comes the next argument, not an index.
         alone = self._single_digits == 2 or self._previous_kind == "UNDER"
         *leading, last = self.words.parts(word, self._at, stop, self._previous_kind == "MODULE", alone)

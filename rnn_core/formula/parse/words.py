@@ -1,12 +1,21 @@
-"""What a word of a formula stands for: a parameter, a function, or several names that were run together."""
+"""What a word of a formula stands for. The first of these that fits wins:
+
+1. a declared parameter, with its digits or subscript: T_in, k2;
+2. a name from a programming language, or a Bessel function: ifelse(…), M_PI, J_0(…);
+3. built-in names and parameters written together as a product: sinx, pix, kx;
+4. a product that holds a further variable, such as the polar r or θ: kr, rcosθ.
+
+A word that splits in two ways, or could as well be a forgotten parameter, is refused rather than guessed.
+"""
 
 import re
 from typing import NamedTuple
 
 from rnn_core.errors import shown
 from rnn_core.formula import names, polar
-from rnn_core.formula.functions import BESSEL, FOREIGN_CALLS, FOREIGN_CONSTANTS, SPELLINGS
-from rnn_core.formula.parse.characters import ParseError
+from rnn_core.formula.functions import FOREIGN_CALLS, FOREIGN_CONSTANTS, SPELLINGS
+from rnn_core.formula.parse import bessel
+from rnn_core.formula.parse.characters import ParseError, reach
 from rnn_core.formula.parse.hints import CALLED, Use, unknown_member, unknown_name
 from rnn_core.formula.tree import NAMES
 
@@ -16,16 +25,6 @@ LETTERS = _LETTER + "+"
 _SUFFIX = re.compile(rf"[0-9]+|{_SUBSCRIPT}")
 _ALL_SUFFIXES = re.compile(rf"(?:[0-9]|{_LETTER}|{_SUBSCRIPT})*")
 _NUMBERED_FUNCTION = re.compile(r"log(10|2)|(?:a|arc)tan(2)", re.IGNORECASE)
-_BESSEL_OF_ORDER = re.compile(
-    r"(?P<kind>[JYIK])(?P<order>\d+)|(?P<scipy>[jyik])(?P<low>[01])|(?i:(?:modified_)?bessel_?(?P<long>[jyik]))(?P<its>[01])"
-)
-_BESSEL_OF_ANY_ORDER = re.compile(r"[jyik]v|[jyk]n")
-_SUBSCRIPTED_CALL = re.compile(
-    r"_(?P<order>\d+|\\?[^\W\d_]+|\([^()]+\)|\{(?:[^{}]|\{[^{}]*\})+\})"
-    r"(?:\^(?:\d|\(\d\)|\{\d\}))?(?:\\[,!]| )*(?:\\left *)?[(\[]"
-)
-_USUAL_ORDERS = ("n", "m", "nu")
-_BY_LETTER = {letter: name for name, letter in BESSEL.items()}
 # The built-in names that may be run together with r or theta. Not so x, y, max or sqrt: rx and rmax are radii.
 _BESIDE_VARIABLES = ("pi", "sin", "cos", "tan", "ln", "log", "exp")
 _GOES_ON = re.compile(r"[\w.]|\\(?!left)")
@@ -35,7 +34,7 @@ _NEVER_SPLIT = ("acot", "asec", "acsc", "acoth", "asech", "acsch", *names.GREEK.
 
 
 class Scope(NamedTuple):
-    """What words may mean beside the built-in ones."""
+    """The names that a formula may use beside the built-in ones."""
 
     declared: tuple[str, ...] = ()
     lone_e: bool = True  # whether an undeclared capital E with no exponent is Euler's number
@@ -44,6 +43,8 @@ class Scope(NamedTuple):
 
 
 class Part(NamedTuple):
+    """A token, with its span chars[start:stop] in the plain characters."""
+
     kind: str  # of the token: NAME, PARAMETER, FUNCTION or NUMBER
     value: str
     start: int
@@ -51,7 +52,7 @@ class Part(NamedTuple):
 
 
 class Words:
-    """Reads the words of one text, and notes those that are not declared."""
+    """Reads the words of one text. It collects the unknown ones, so that one error can offer to declare them all."""
 
     def __init__(self, chars: str, places: list[int], scope: Scope) -> None:
         self._chars = chars
@@ -68,7 +69,7 @@ class Words:
 
         It is `prefixed` after np. and the like, and `alone` where digits after it are not its own, as in \\frac x2.
         """
-        end = stop if alone else _reach(_ALL_SUFFIXES, self._chars, stop)
+        end = stop if alone else reach(_ALL_SUFFIXES, self._chars, stop)
         whole = word + self._chars[stop:end]
         declared = {} if prefixed else self._declared
         if names.key(whole) in declared:
@@ -77,18 +78,20 @@ class Words:
             return [foreign]
         if not prefixed and not names.objection(names.bare(whole)):
             self.could_be_declared = True
-        if not alone and (bessel := self._bessel(word, whole, start, stop, prefixed)):
-            return bessel
-        suffix = "" if alone else self._chars[stop : _reach(_SUFFIX, self._chars, stop)]
+        if not alone and (found := self._bessel(word, whole, start, stop, prefixed)):
+            return found
+        suffix = "" if alone else self._chars[stop : reach(_SUFFIX, self._chars, stop)]
         pieces = self._pieces(word, suffix, start, stop, declared)
         if pieces is None and not (suffix or prefixed):
             pieces = self._with_variables(word, stop)
         if pieces is None:
-            self._note_unknown(names.bare(whole), start, end, prefixed)
+            use = Use(names.bare(whole), self._chars, start, end, prefixed)
+            self._unknown.append(unknown_name(use, self._places, self._scope.declared))
             return [Part("PARAMETER", names.bare(whole), start, end)]
         return self._placed(pieces, word, start, stop, declared)
 
     def is_declared(self, name: str) -> bool:
+        """Whether the name is that of a parameter, or of a variable other than x and y."""
         return name in self._scope.declared or name in self._variables.values()
 
     def member(self, name: str, start: int, stop: int) -> Part:
@@ -102,45 +105,32 @@ class Words:
         return Part("PARAMETER", name, start, stop)
 
     def _bessel(self, word: str, whole: str, start: int, stop: int, prefixed: bool) -> list[Part] | None:
-        """A Bessel function under a short name that a parameter could have too: jv(0, x), j0(x), J_0(x), A J_n(x).
-
-        An order in the name is given to the grammar as a subscript.
-        """
+        """The tokens of a Bessel function under a short name, perhaps after a parameter as in AJ_0(x), or None."""
         end = stop + len(whole) - len(word)
         if self._scope.provisional and not prefixed and len(whole) > 1 and not names.objection(names.bare(whole)):
             return None  # it may yet be declared
-        if self._chars.startswith(("(", "[", ".(", "\\left"), end):
-            if _BESSEL_OF_ANY_ORDER.fullmatch(whole):
-                return [Part("FUNCTION", _BY_LETTER[whole[0].upper()], start, end)]
-            if named := _BESSEL_OF_ORDER.fullmatch(whole):
-                letter, order = filter(None, named.groups())
-                tokens = ("FUNCTION", _BY_LETTER[letter.upper()]), ("UNDER", "_"), ("NUMBER", order[:20])
-                return [Part(kind, value, start, end) for kind, value in tokens]
-        call = _SUBSCRIPTED_CALL.match(self._chars, stop)
-        factor = names.key(word[:-1])
-        if not call or word[-1] not in _BY_LETTER or (factor and factor not in self._declared):
-            return None
-        order = names.key(call["order"])
-        if order.isalpha() and order not in self._declared and order not in _USUAL_ORDERS:  # K_eff(1 + x)
-            return None
-        leading = [Part("PARAMETER", self._declared[factor], start, stop - 1)] if factor else []
-        return [*leading, Part("FUNCTION", _BY_LETTER[word[-1]], stop - 1 if factor else start, stop)]
+        if tokens := bessel.tokens_of(whole, self._chars[end:]):
+            return [Part(kind, value, start, end) for kind, value in tokens]
+        function = bessel.with_subscript(word[-1], self._chars[stop:], self._declared)
+        if function and len(word) == 1:
+            return [Part("FUNCTION", function, start, stop)]
+        if function and (factor := self._declared.get(names.key(word[:-1]))):
+            return [Part("PARAMETER", factor, start, stop - 1), Part("FUNCTION", function, stop - 1, stop)]
+        return None
 
     def _with_variables(self, word: str, stop: int) -> list[str] | None:
         """The word in known pieces, one of which is a variable other than x and y: r, kr, rcosθ."""
         if names.key(word) in self._variables:
             return [word]
-        if len(word) > _LONGEST_SPLIT or word.lower() in _NEVER_SPLIT:
-            return None
         known = self._variables | self._declared
-        ways = names.splits(word, known)
+        ways = _splits(word, known)
         if len(ways) != 1 or not all(names.key(piece) in known or piece in _BESIDE_VARIABLES for piece in ways[0]):
             return None
         is_repeated = len(set(ways[0])) < len(ways[0])
         return list(ways[0]) if not is_repeated and self._is_plain_product(ways[0], stop) else None
 
     def check_known(self) -> None:
-        """Raise the first unknown name's mistake, with all the names that could be declared."""
+        """Raise the error of the first unknown name, if there is one, with all the names that could be declared."""
         if self._unknown and not self._scope.provisional:
             first = self._unknown[0]
             if first.names:
@@ -157,7 +147,7 @@ class Words:
         return None
 
     def _pieces(self, word: str, suffix: str, start: int, stop: int, declared: names.Declared) -> list[str] | None:
-        """The word in known pieces. The last takes the suffix if it is part of its name."""
+        """The word as a list of known names, or None. The last takes the `suffix` if it is declared with it."""
         if suffix and word.lower() not in SPELLINGS:
             for cut in range(max(0, len(word) - names.MAX_NAME_LENGTH), len(word)):
                 if names.key(word[cut:] + suffix) in declared:
@@ -174,14 +164,12 @@ class Words:
         return None if pieces and suffix and pieces[-1].lower() not in SPELLINGS else pieces
 
     def _split(self, word: str, start: int, stop: int, declared: names.Declared) -> list[str] | None:
+        """The word as a product of built-in and declared names, or None if it is not safely one."""
         if names.key(word) in declared:
             return [word]
         built_in = names.built_in_parts(word)
-        if built_in and (word.islower() or not declared):
-            return _in_typed_case(word, built_in)
-        if len(word) > _LONGEST_SPLIT or word.lower() in _NEVER_SPLIT or self._chars[start] == "\\":
-            return built_in and _in_typed_case(word, built_in)
-        ways = [way for way in names.splits(word, declared) if any(names.key(piece) in declared for piece in way)]
+        is_settled = (built_in and (word.islower() or not declared)) or self._chars[start] == "\\"
+        ways = [] if is_settled else _splits(word, declared)
         if not ways:
             return built_in and _in_typed_case(word, built_in)
         if len(ways) > 1:
@@ -203,6 +191,7 @@ class Words:
         return names.key(sibling) not in self._declared
 
     def _placed(self, pieces: list[str], word: str, start: int, stop: int, declared: names.Declared) -> list[Part]:
+        """A token for each piece of a word, with its span."""
         if len(pieces) == 1 and word[0] in declared and word[0].isupper() and word[1:].lower() in SPELLINGS:
             self._refuse_two_ways(word, start, f"{word[0]}*{word[1:]}", word.lower())
         parts: list[Part] = []
@@ -236,16 +225,14 @@ class Words:
             remedy = "Declare it as a parameter, such as E = 2e11. For Euler's number write e."
             self._unknown.append(ParseError("the name 'E' is unknown", self._places[start], remedy, ("E",)))
 
-    def _note_unknown(self, word: str, start: int, end: int, prefixed: bool) -> None:
-        use = Use(word, self._chars, start, end, prefixed)
-        self._unknown.append(unknown_name(use, self._places, self._scope.declared))
+
+def _splits(word: str, known: names.Declared) -> list[tuple[str, ...]]:
+    """The shortest ways to write the word as a product that holds one of the `known` names."""
+    if len(word) > _LONGEST_SPLIT or word.lower() in _NEVER_SPLIT:
+        return []
+    return [way for way in names.splits(word, known) if any(names.key(piece) in known for piece in way)]
 
 
 def _in_typed_case(word: str, parts: list[str]) -> list[str]:
     letters = iter(word)
     return ["".join(next(letters) for _ in part) for part in parts]
-
-
-def _reach(pattern: re.Pattern[str], chars: str, start: int) -> int:
-    match = pattern.match(chars, start)
-    return match.end() if match else start

@@ -45,6 +45,8 @@ def derived(root: Node, operator: Mapping[tuple[int, int], float]) -> Node | Non
 
 
 class _Algebra:
+    """Sums, products and derivatives of polynomials in atoms. It raises _TooLongError once its budget is spent."""
+
     def __init__(self) -> None:
         self._left = _BUDGET
         self.expanded = functools.cache(self._expanded)
@@ -83,6 +85,7 @@ class _Algebra:
         return {monomial: coefficient for monomial, coefficient in result.items() if coefficient}
 
     def _expanded(self, node: Node) -> Polynomial:
+        """The tree as a polynomial. Whatever cannot be multiplied out becomes an atom."""
         match node.op:
             case "number":
                 return _number(node.constant or 0.0)
@@ -126,6 +129,7 @@ class _Algebra:
         return self.total(terms)
 
     def _atom_slope(self, atom: Node, variable: Node) -> Polynomial:
+        """The derivative of an atom in x or in y, by the chain rule."""
         order = (1, 0) if variable == tree.X else (0, 1)
         if atom.constant is not None or atom.op == "variable":
             return _number(float(atom == variable))
@@ -159,6 +163,7 @@ def _bits(fraction: Fraction) -> int:
 
 
 def _merged(a: Monomial, b: Monomial) -> Monomial:
+    """The product of two monomials."""
     exponents = dict(a)
     for atom, p in b:
         exponents[atom] = exponents[atom] + p if atom in exponents else p
@@ -166,6 +171,7 @@ def _merged(a: Monomial, b: Monomial) -> Monomial:
 
 
 def _weight(polynomial: Polynomial) -> int:
+    """About how long the polynomial is in print."""
     return sum(1 + sum(atom.size for atom, _ in monomial) for monomial in polynomial)
 
 
@@ -187,6 +193,7 @@ def _tree(polynomial: Polynomial) -> Node:
 
 
 def _term(coefficient: Fraction, monomial: Monomial, *lead: Node) -> Node:
+    """The tree of coefficient · lead · monomial, with the negative powers as divisors."""
     top, bottom = abs(coefficient).as_integer_ratio()
     if bottom >= 100 and (bottom > 10**6 or 10**6 % bottom == 0):  # typed as a decimal, or too long as a fraction
         numbers = float(f"{top / bottom:.12g}"), 1.0

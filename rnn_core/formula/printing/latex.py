@@ -25,6 +25,8 @@ class _Exponent(sympy.Function):
 
 
 class _Bracketed(sympy.Function):
+    """Keeps a power's base in brackets: (sin x)⁻¹ must not be printed as sin⁻¹ x."""
+
     def _latex(self, printer: LatexPrinter, exp: str) -> str:
         return rf"\left({printer._print(self.args[0])}\right)^{{{exp}}}"
 
@@ -37,6 +39,7 @@ class _Ready(sympy.Symbol):
 
 
 def latex(node: Node) -> str:
+    """The tree in LaTeX, without dollar signs."""
     text = sympy.latex(_expression(node), order="none", inv_trig_style="full")
     # SymPy sets the digits in a name as a subscript, which suits log10 but not atan2, and x*2 as "x 2".
     text = re.sub(r"\\operatorname\{log\}_\{(\d+)\}", r"\\log_{\1}", text).replace("{atan}_{2}", "{atan2}")
@@ -51,6 +54,7 @@ def _comparison(node: Node) -> str:
 
 
 def _cases(node: Node) -> str:
+    """A choice, and the choices nested in its last branch, as one brace of cases."""
     rows = []
     while node.op == "where":
         test, value, node = node.args
@@ -60,6 +64,7 @@ def _cases(node: Node) -> str:
 
 
 def _expression(node: Node) -> sympy.Expr:
+    """The tree as an unevaluated SymPy expression."""
     if node.op == "number" and "e" in node.text:
         digits, exponent = map(sympy.Symbol, node.text.split("e"))
         scale = sympy.Pow(sympy.Symbol("10"), exponent, evaluate=False)
