@@ -102,6 +102,15 @@ def test_only_edges_ask_which_kind_of_edge_they_have():
     assert asking == {"rnn_core.geometry.edges.arc", "rnn_core.geometry.edges.segment"}
 
 
+def test_nothing_tests_for_rnn_patches_by_its_name():
+    """A method says whether it refines, and which settings it reads."""
+    for path in SOURCES:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Compare):
+                values = [getattr(part, "value", None) for part in (node.left, *node.comparators)]
+                assert "patches" not in values, f"{module_name(path)}, line {node.lineno}"
+
+
 def test_pages_leave_mathematics_and_drawing_to_the_library():
     found = {name.split(".")[0] for path in (ROOT / "pages").rglob("*.py") for name in imports(path)}
     assert not found & {"torch", "sympy", "shapely", "plotly"}

@@ -205,7 +205,8 @@ def for_method(settings: Settings, method: str) -> Settings:
     """
     kept = NETWORK_SETTINGS if method_of(method).is_one_network else method_of(method).reads
     defaults = {name: entry.default for name, entry in FIELDS.items() if name not in kept}
-    return replace(settings, **(defaults | {"method": method}))
+    defaults["method"] = method
+    return replace(settings, **defaults)
 
 
 def names_to_write(runs: Iterable[Settings] | Mapping[str, Iterable[Any]] = ()) -> tuple[str, ...]:

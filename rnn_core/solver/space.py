@@ -1,7 +1,8 @@
 """The seam between the families of solvers and all that uses them.
 
-A `Space` is a family: one network, or a tree of patches. It fits problems, and says which runs share work and what
-they cost. What it returns is a `Fit`, the fitted function û.
+A `Space` is a family of functions among which a solution is sought: those of one network, of a tree of patches, of a
+baseline or of a user's method. It fits problems, and says which runs share work and what they cost. What it returns
+is a `Fit`, the fitted function û.
 """
 
 from collections.abc import Iterator, Sequence
