@@ -67,6 +67,11 @@ class Junction:
         """The first ray and the last, if the junction lies on the boundary."""
         return [ray for ray in self.rays if ray.border.outer is None]
 
+    @property
+    def is_periodic(self) -> bool:
+        """Whether it lies on a periodic edge, so that its wedges go on at the opposite edge."""
+        return any(ray.border.is_periodic for ray in self.rays)
+
     def fixes(self, layout: Layout) -> list[tuple[str, ...]]:
         """What the conditions fix on each of the `boundary_rays`."""
         return [tuple(constraint.fixes for constraint in ray.constraints(layout)) for ray in self.boundary_rays]

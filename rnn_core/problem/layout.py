@@ -17,7 +17,7 @@ from rnn_core.geometry.cutting import Piece, connected_pieces
 from rnn_core.geometry.edges import Edge, Pair, Points, distance, middle, place_text
 from rnn_core.geometry.outlines import HalfEdge, encloses, half_edges
 from rnn_core.geometry.shapes import Domain
-from rnn_core.problem.conditions import Condition
+from rnn_core.problem.conditions import Condition, Periodic
 from rnn_core.problem.constraints import Constraint, Data, Derived
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.loads import Load
@@ -32,6 +32,10 @@ class Border:
     inner: int
     outer: int | None
     condition: Condition | None  # on the boundary
+
+    @property
+    def is_periodic(self) -> bool:
+        return isinstance(self.condition, Periodic)
 
     def half_edges(self, origin: complex = 0j, graphs_only: bool = False) -> list[HalfEdge]:
         """Those with the inner material on their left, on one new track whose places are measured from `origin`."""

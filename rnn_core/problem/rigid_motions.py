@@ -25,12 +25,15 @@ def unrestrained_motions(domain: Domain, layout: Layout) -> Array:
     restraints = [np.zeros((3, 3))]  # what each constraint makes of 1, s and t: a column a point
     for border in layout.boundary:
         points, (normal_x, normal_y) = border.edge.at(_RESTRAINED)
+        slopes = np.array([points.flat(0.0), points.flat(normal_x) / half_x, points.flat(normal_y) / half_y])
+        slopes /= np.linalg.norm(slopes, axis=0)
+        if border.is_periodic:
+            restraints.append(slopes)
         for constraint in layout.constraints(border, _RESTRAINED):
             if constraint.fixes == "value":
                 restraints.append(_motions_at(points))
             elif constraint.fixes == "slope":
-                slopes = np.array([points.flat(0.0), points.flat(normal_x) / half_x, points.flat(normal_y) / half_y])
-                restraints.append(slopes / np.linalg.norm(slopes, axis=0))
+                restraints.append(slopes)
     directions, strengths, _ = np.linalg.svd(np.hstack(restraints)[:count], full_matrices=False)
     rounding = 1e-14 * float(np.abs(domain.box).max()) / domain.width
     free = directions.T[strengths <= (_IN_LINE + rounding) * strengths[0]]

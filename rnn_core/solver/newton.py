@@ -31,6 +31,7 @@ from rnn_core.solver.space import Fitted
 _MOST_STEPS = 30  # of the damped method
 _MOST_CONTINUED = 40  # steps of continuation
 _SHORTEST = 1e-3  # share of a step: if even this does not lower the residual, damping has failed
+_CURVATURE = 1e3  # the next change is taken to be at most this times the square of a first one
 _NEAR = 0.03  # a step that changes û by less than this share is taken whole
 _FLOOR = 1e-3  # steps this small that no longer shrink have met the error of the discretisation
 _LEAST_DIFFUSION = 1e-3  # relative to the equation's own: below this, plain steps take over
@@ -131,6 +132,7 @@ def _damped(samples: "_Samples", solve: LinearSolve, iterate: Function, toleranc
         change = _change(state, new_state)
         # With quadratic convergence the next change is this one times the square of the last ratio.
         remaining = change * min(change / last_change, 1.0) ** 2 if last_change < 1 else change
+        remaining = min(remaining, _CURVATURE * change**2) if last_change == np.inf else remaining
         has_stalled = 0.9 * last_change < change < max(_FLOOR, min(fitted.residual, _NEAR))
         if remaining <= max(tolerance, min(fitted.residual, _FLOOR)) / 10 or has_stalled:
             return Converged(fitted, remaining)
@@ -171,7 +173,7 @@ def _tried(solve: LinearSolve, iterate: Function, diffusion: Operator) -> Fitted
     try:
         with np.errstate(all="ignore"):
             return solve(iterate, diffusion)
-    except (InputError, np.linalg.LinAlgError):
+    except (InputError, ArithmeticError, np.linalg.LinAlgError):
         return None
 
 

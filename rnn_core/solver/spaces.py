@@ -26,6 +26,7 @@ NETWORK: Space = NetworkSpace(referee=PATCHES)
 SPACES: dict[tuple[str, Kind], Space] = {  # by `Method.family`, and the kind of problem
     ("network", Kind.RELEASED): NETWORK,
     ("patches", Kind.RELEASED): PATCHES,
+    ("patches", Kind.PLANE): PATCHES,
     ("fem", Kind.RELEASED): ElementSpace(referee=PATCHES),
     ("chebyshev", Kind.RELEASED): ChebyshevSpace(referee=PATCHES),
     ("pinn", Kind.RELEASED): PinnSpace(referee=PATCHES),

@@ -97,6 +97,7 @@ def _search_both_families(problem: Problem, goal: Goal) -> Solution | None:
 
 SEARCHES: dict[Kind, Callable[[Problem, Goal], Solution | None]] = {
     Kind.RELEASED: _search_both_families,
+    Kind.PLANE: search_patches,
 }
 
 

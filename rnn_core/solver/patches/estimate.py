@@ -12,13 +12,12 @@ import numpy as np
 
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.solver.norms import deviation, rms
-from rnn_core.solver.patches.contrast import stiffness_units
-from rnn_core.solver.patches.factored import FactoredProblem, Solved
+from rnn_core.solver.patches.factored import Solved
 from rnn_core.solver.patches.fit import PatchFit, apply_together
-from rnn_core.solver.patches.local.patch import PatchBuilder
 from rnn_core.solver.patches.mesh.cells import Cell, children
 from rnn_core.solver.patches.mesh.prepared import PreparedProblem, is_alike
 from rnn_core.solver.patches.resonance import Sensitivity, sensitivity
+from rnn_core.solver.patches.solving import CellSolver
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import ROUNDING, Assessment
@@ -36,10 +35,9 @@ def assess(fits: Sequence[PatchFit], settings: Settings) -> list[Assessment]:
     """For fits with one `tree`, which also share the second solve's factors where those serve."""
     first = fits[0]
     with one_blas_thread():
-        prepared = PreparedProblem.of(first.problem)
-        builder = PatchBuilder(prepared, second_settings(settings), stiffness_units(prepared, first))
-        factored = FactoredProblem(builder, builder.patches(_finer_cells(prepared, first)))
-        seconds = {first: factored.solve_own()}
+        solver = CellSolver(first.problem, second_settings(settings), earlier=first)
+        seconds = {first: solver.solve(_finer_cells(solver.prepared, first))}
+        factored = solver.factored
         for fit in fits[1:]:
             if is_alike(first.problem, fit.problem):
                 seconds[fit] = factored.solve(factored.source_of(fit.problem), fit.problem)
@@ -67,7 +65,7 @@ def _assessment(own_values: Array, values: Array, second: Solved, of_problem: Se
     boundary = share * _RESIDUAL_SHARE * residuals.removable
     interior = min(share * _RESIDUAL_SHARE * residuals.of_source / (residuals.size or 1.0), boundary)
     hidden = of_problem.error(share * max(residuals.relative, ROUNDING))
-    estimate = max(gap, boundary, hidden, second.rounding / (size or 1.0), ROUNDING)
+    estimate = max(gap, boundary, hidden, second.doubt / (size or 1.0), ROUNDING)
     varying_gap = _SAFETY * deviation(own_values - values) / (size or 1.0)
     return Assessment(estimate, gap, interior, boundary, 0.0, size, second.fit, max(varying_gap, boundary))
 

@@ -46,12 +46,13 @@ _NOISE_MARGIN = 100.0  # iterative refinement is used where rounding is within t
 class Solved:
     """A fit, and what it leaves of the rows.
 
-    rounding: how far the rounding of the data may have moved û along its loose motions, in the units of u.
+    doubt: an error that no residual shows, in the units of u: how far the rounding of the data may have moved û along
+        its loose motions, and what Newton's method has left undone.
     """
 
     fit: PatchFit
     residuals: Residuals
-    rounding: float = 0.0
+    doubt: float = 0.0
 
 
 class _Pass(NamedTuple):

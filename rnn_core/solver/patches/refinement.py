@@ -17,16 +17,14 @@ from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.calibration import calibration_of
-from rnn_core.solver.patches.contrast import stiffness_units
-from rnn_core.solver.patches.coupling.assembly import Assembler
-from rnn_core.solver.patches.factored import FactoredProblem, Solved
+from rnn_core.solver.patches.factored import Solved
 from rnn_core.solver.patches.fit import LocalFit, PatchFit
 from rnn_core.solver.patches.local.basis import weight_bound
-from rnn_core.solver.patches.local.patch import Patch, PatchBuilder, scaled
+from rnn_core.solver.patches.local.patch import Patch, scaled
 from rnn_core.solver.patches.mesh.cells import BOTH, Cell, children
 from rnn_core.solver.patches.mesh.first_cells import first_cells
-from rnn_core.solver.patches.mesh.prepared import PreparedProblem
 from rnn_core.solver.patches.resonance import may_resonate, sensitivity
+from rnn_core.solver.patches.solving import CellSolver
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings
@@ -81,42 +79,29 @@ class _Refinement:
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._settings = settings
-        self._prepared = PreparedProblem.of(problem)
+        self._solver = CellSolver(problem, settings)
+        self._prepared = self._solver.prepared
         self._resonance: str | None = None
         frequency = 1.2 * weight_bound(settings)
-        cells, fine_enough = first_cells(self._prepared, frequency, settings.max_patches)
+        self._cells, fine_enough = first_cells(self._prepared, frequency, settings.max_patches)
         self._room = settings.max_patches
         self._is_full = not fine_enough  # the limit has kept a patch from being split
-        self._begin(cells, {})
+        self._patches: Sequence[Patch] = []  # those of the last solve
         self._urgencies: dict[Patch, float] = {}  # of the patches to split next
         self._axes: dict[Patch, tuple[int, ...]] = {}
-        self._inherited: dict[Patch, float] = {}  # the residual of each new patch's parent
+        self._inherited: dict[Cell, float] = {}  # the residual of each new cell's parent
         self._enough = 0.0  # a patch whose source residual is below this needs no split for its source
         self._residuals: list[float] = []
         self.goes_on = True
         self._limit: str | None = None
 
-    def _begin(self, cells: Sequence[Cell], units: dict[int, float]) -> None:
-        """Make patches on these cells, with the rows of each material weighted as `units` says."""
-        self._builder = PatchBuilder(self._prepared, self._settings, units)
-        self._assembler = Assembler(self._builder)
-        self._patches = self._builder.patches(cells)
-        self._needs_qr = False
-
-    def _solve(self) -> tuple[FactoredProblem, Solved]:
-        factored = FactoredProblem(self._builder, self._patches, self._assembler, self._needs_qr)
-        solved = factored.solve_own()
-        self._needs_qr = factored.system.needs_qr
-        return factored, solved
-
     def round(self) -> tuple[PatchFit, float]:
         """Split the patches that the last round marked, solve, and mark again. Return the fit and its residual."""
         if self._urgencies:
             self._split()
-        factored, solved = self._solve()
-        if not self._residuals and (units := stiffness_units(self._prepared, solved.fit)):
-            self._begin([patch.cell for patch in self._patches], units)
-            factored, solved = self._solve()
+        solved = self._solver.solve(self._cells)
+        factored = self._solver.factored
+        self._patches = factored.patches
         if may_resonate(factored):
             self._resonance = sensitivity(factored).warning
         removable = solved.residuals.removable
@@ -205,7 +190,7 @@ class _Refinement:
         room = min(self._room, factor * len(self._patches) + more)
         patches = dict.fromkeys(self._patches)
         urgencies = self._urgencies
-        slow = {patch for patch in urgencies if self._inherited.get(patch, math.inf) < _SLOW * urgencies[patch]}
+        slow = {patch for patch in urgencies if self._inherited.get(patch.cell, math.inf) < _SLOW * urgencies[patch]}
         count = len(patches)
         while urgencies:
             least = max(urgencies.values()) / _MARKED
@@ -219,10 +204,10 @@ class _Refinement:
                     break
                 count += len(cells) - 1
                 parents |= dict.fromkeys(cells, patch)
-            for child in self._builder.patches(list(parents)):
+            for child in self._solver.patches(list(parents)):
                 parent = parents[child.cell]
                 patches[child] = None
-                self._inherited[child] = urgencies[parent]
+                self._inherited[child.cell] = urgencies[parent]
                 if child.cell.is_smallest(self._prepared):
                     continue
                 if parent in slow and urgencies[parent] / 3 > self._marked and self._touches_junction(child):
@@ -232,10 +217,10 @@ class _Refinement:
                     urgencies[child] = child.source_fit.unresolved * child.influence
             for parent in dict.fromkeys(parents.values()):
                 del patches[parent], urgencies[parent]
-                self._inherited.pop(parent, None)
+                self._inherited.pop(parent.cell, None)
             if not room:
                 break
-        self._patches = list(patches)
+        self._cells = [patch.cell for patch in patches]
 
     def _touches_junction(self, patch: Patch) -> bool:
         return bool((patch.cell.reach(self._prepared.junction_places) < 0.1).any())

@@ -4,12 +4,11 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.patches.contrast import stiffness_units
-from rnn_core.solver.patches.factored import FactoredProblem
 from rnn_core.solver.patches.fit import PatchFit
-from rnn_core.solver.patches.local.patch import PatchBuilder
-from rnn_core.solver.patches.mesh.prepared import PreparedProblem, is_alike
+from rnn_core.solver.patches.linearising import needs_linearising
+from rnn_core.solver.patches.mesh.prepared import is_alike
 from rnn_core.solver.patches.refinement import stages
+from rnn_core.solver.patches.solving import CellSolver
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings
@@ -39,7 +38,7 @@ def solve_alike(problems: Sequence[Problem], settings: Settings) -> list[Fitted]
 
 def _is_alike(lead: Fitted, problem: Problem) -> bool:
     assert isinstance(lead.fit, PatchFit)
-    return is_alike(lead.fit.problem, problem)
+    return not needs_linearising(problem) and is_alike(lead.fit.problem, problem)
 
 
 def _lender(lead: Fitted, settings: Settings) -> Callable[[Problem], Fitted | None]:
@@ -48,10 +47,10 @@ def _lender(lead: Fitted, settings: Settings) -> Callable[[Problem], Fitted | No
     """
     assert isinstance(lead.fit, PatchFit)
     with one_blas_thread():
-        prepared = PreparedProblem.of(lead.fit.problem)
-        builder = PatchBuilder(prepared, settings, stiffness_units(prepared, lead.fit))
-        factored = FactoredProblem(builder, builder.patches([local.cell for local in lead.fit.locals]))
-        enough = max(settings.tolerance, 2 * factored.solve_own().residuals.removable)
+        solver = CellSolver(lead.fit.problem, settings, earlier=lead.fit)
+        own = solver.solve([local.cell for local in lead.fit.locals])
+    factored = solver.factored
+    enough = max(settings.tolerance, 2 * own.residuals.removable)
 
     def borrow(problem: Problem) -> Fitted | None:
         if not _is_alike(lead, problem):

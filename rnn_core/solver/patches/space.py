@@ -8,6 +8,8 @@ from rnn_core.errors import InputError
 from rnn_core.geometry.edges import Points
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.problem import Problem
+from rnn_core.problem.typed.conditions import EdgeEquations
+from rnn_core.problem.typed.equation import TypedEquation
 from rnn_core.solver.patches.estimate import assess
 from rnn_core.solver.patches.fit import PatchFit, apply_together
 from rnn_core.solver.patches.local.patch import points_a_side
@@ -20,6 +22,7 @@ from rnn_core.solver.space import MAX_ENTRIES, Assessment, Fit, Fitted
 _MOST_NEURONS = 1000  # in a patch: past this, more patches are always the cheaper way
 _MOST_POINTS = 128  # a direction
 _TYPICAL_PATCHES = 10  # for each border, over all rounds
+_TYPICAL_STEPS = 5  # of Newton's method
 
 
 class PatchSpace:
@@ -27,10 +30,26 @@ class PatchSpace:
     free_in_features: tuple[str, ...] = ()
 
     def refusal(self, problem: Problem, settings: Settings) -> str | None:
+        """Only a typed equation or a periodic problem can be beyond it."""
+        layout = problem.layout
+        if problem.order % 2:
+            return "In the plane, RNN-Patches solves equations of second and of fourth order. Use RNN-Scaling."
+        if problem.point_loads and isinstance(problem.equation, TypedEquation):
+            return "A point load needs a linear equation of diffusion or of a plate. Give a narrow source instead."
+        for border in layout.boundary:
+            is_typed = isinstance(border.condition, EdgeEquations)
+            if is_typed and problem.equation.bends and layout.constraints(border, 0.5)[0].fixes != "value":
+                return (
+                    "Under a fourth-order equation, RNN-Patches needs u itself among the typed conditions of an edge."
+                )
+            if (is_typed or border.is_periodic) and any(place in border.edge.ends for place, _ in layout.point_loads):
+                return "A point load cannot lie on an edge that is periodic or has a typed condition. Move it inside."
         return None
 
     def check_size(self, problem: Problem, settings: Settings, limit: int = MAX_ENTRIES) -> None:
         """Of one patch. Their number is bounded by `max_patches`."""
+        if sentence := self.refusal(problem, settings):
+            raise InputError(sentence)
         for name, value, most in (("M", settings.m, _MOST_NEURONS), ("N", settings.n, _MOST_POINTS)):
             if value > most:
                 raise InputError(
@@ -49,7 +68,8 @@ class PatchSpace:
         seconds = 0.0
         for run in runs:
             patches = min(_TYPICAL_PATCHES * len(problem.edges), 2 * run.max_patches)
-            seconds += patches * problem.order / 2 * (2e-3 + _rows(run) * run.m**2 / 1e10)
+            solves = 1 if problem.is_linear else _TYPICAL_STEPS
+            seconds += solves * patches * problem.order / 2 * (2e-3 + _rows(run) * run.m**2 / 1e10)
         return seconds
 
     def evaluating_seconds(self, runs: Sequence[Settings], points: int) -> float:

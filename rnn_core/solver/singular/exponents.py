@@ -45,7 +45,7 @@ def exponents(
 
 def exponents_at(junction: Junction, layout: Layout, highest: float) -> tuple[complex, ...]:
     """The `exponents` for the materials and conditions that meet at a junction. Curved rays count as their tangents."""
-    if not junction.rays or min(wedge.angle for wedge in junction.wedges) < _CUSP:
+    if not junction.rays or junction.is_periodic or min(wedge.angle for wedge in junction.wedges) < _CUSP:
         return ()
     x, y = np.array(junction.point)
     sectors = []

@@ -21,7 +21,7 @@ import numpy as np
 from rnn_core.geometry.edges import distance
 from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.geometry.locating import Locator
-from rnn_core.geometry.outlines import HalfEdge, Track
+from rnn_core.geometry.outlines import HalfEdge
 from rnn_core.operators import Array, Operator, apply, combination
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.junctions import Junction, Ray, Wedge
@@ -137,25 +137,34 @@ def twists(builder: PatchBuilder, patches: Sequence[Patch]) -> Iterator[Tie]:
     The jumps along their seam hardly feel it, so a row of its own holds it at zero.
     """
     prepared = builder.prepared
-    arriving: dict[tuple[Track, int, complex], Patch] = {}
+    arriving: dict[Any, tuple[Patch, complex]] = {}
     leaving: list[tuple[HalfEdge, Patch]] = []
     for patch in patches:
         for curve in patch.cell.piece.curves:
-            if curve.track.border is not None:
-                arriving[curve.track, curve.sense, curve.end] = patch
+            if curve.track.border is not None and not curve.track.border.is_periodic:
+                arriving[_joint(prepared, curve, curve.last, curve.end)] = patch, complex(curve.track.at(curve.last))
                 leaving.append((curve, patch))
     for curve, after in leaving:
-        before = arriving.get((curve.track, curve.sense, curve.start), after)
+        before, end = arriving.get(_joint(prepared, curve, curve.first, curve.start), (after, 0j))
         if before is after or _is_supported(prepared, curve):
             continue
         normal = -1j * complex(curve.track.tangent(curve.first))
         twisting = prepared.layout.materials[after.cell.piece.material].equation.twisting((normal.real, normal.imag))
-        place = np.array([curve.track.at(curve.first)])
         rows = {}
-        for patch, sign in ((before, 1), (after, -1)):
-            (row,) = patch.basis.rows(place - patch.cell.center, [twisting])
+        for patch, place, sign in ((before, end, 1), (after, curve.track.at(curve.first), -1)):
+            (row,) = patch.basis.rows(np.array([place - patch.cell.center]), [twisting])
             rows[patch] = sign * _COMPLIANCE * prepared.size**2 / builder.units[after.material] * row
         yield Tie(tuple(rows), tuple(rows.values()))
+
+
+def _joint(prepared: PreparedProblem, curve: HalfEdge, t: float, place: complex) -> Any:
+    """A key that is equal for the end of one side and the start of the next, also across a periodic edge."""
+    for axis in prepared.periodic:
+        point = prepared.xy(place)
+        if abs(np.array(prepared.problem.domain.box[axis]) - point[axis]).min() < 1e-12 * prepared.size:
+            direction = complex(np.round(curve.sense * curve.track.tangent(t), 9))
+            return axis, round(float(point[1 - axis]) / prepared.size, 9), direction
+    return curve.track, curve.sense, place
 
 
 def _is_supported(prepared: PreparedProblem, curve: HalfEdge) -> bool:

@@ -109,7 +109,7 @@ def eliminate_by_qr(
     for (members, parts), target in groups:
         lines = slice(top, top + len(target))
         for member, part in zip(members, parts, strict=True):
-            matrix[lines, columns[member]] = part
+            matrix[lines, columns[member]] += part  # across a periodic edge, a patch may be its own neighbour
         matrix[lines, total] = target
         firsts[lines] = min(columns[member].start for member in members)
         top = lines.stop

@@ -30,6 +30,10 @@ class _Join(NamedTuple):
 class _InterfaceTie(Tie):
     """The jumps between two patches are zero."""
 
+    def __init__(self, contact: Contact, join: _Join) -> None:
+        super().__init__(contact.patches, join.rows, join.parts)
+        self._between_centers = contact.center_of(0) - contact.center_of(1)
+
     def given(self, data: RightSide) -> Array:
         """The rows of the two patches are opposite on any one plane, so only the difference of theirs counts."""
         if not data.planes:
@@ -37,7 +41,7 @@ class _InterfaceTie(Tie):
         first, second = self.patches
         own = data.planes[first]
         other = data.planes[second]
-        step = (other.level - own.level) + other.rise(first.cell.center - second.cell.center)
+        step = (other.level - own.level) + other.rise(self._between_centers)
         difference = Plane(step, other.along_x - own.along_x, other.along_y - own.along_y)
         return self.rows[0] @ first.basis.coefficients_of(difference)
 
@@ -58,7 +62,7 @@ class TieBuilder:
         join = self._joins.get(key) or _join(self._builder, contact)
         if key is not None:
             self._joins[key] = join
-        return _InterfaceTie(contact.patches, join.rows, join.parts)
+        return _InterfaceTie(contact, join)
 
     def penalty(self, patch: Patch) -> Tie:
         """The rows of the patch's own equation, on its free combinations.
@@ -79,19 +83,20 @@ class TieBuilder:
 def _likeness(contact: Contact) -> Any:
     """A key that is equal for contacts within one material that have equal rows, or None if no other is likely to."""
     key: list[Any] = []
-    for patch in contact.patches:
+    for which, patch in enumerate(contact.patches):
         if contact.track.border is not None or not patch.template.shared:
             return None
-        key += [patch.template, patch.cell.half, patch.stiffness, *_ends_in_frame(patch, contact)]
+        key += [patch.template, patch.cell.half, patch.stiffness, *_ends_in_frame(contact, which)]
     return tuple(key)
 
 
-def _ends_in_frame(patch: Patch, contact: Contact) -> list[float]:
-    """The contact's ends in the patch's [−1, 1]², without their rounding."""
+def _ends_in_frame(contact: Contact, which: int) -> list[float]:
+    """The contact's ends in the [−1, 1]² of its first patch or its second, without their rounding."""
+    half = contact.patches[which].cell.half
     ends = []
     for t in (contact.first, contact.last):
-        offset = contact.track.at(t) - patch.cell.center
-        ends += [round(offset.real / patch.cell.half.real, 13), round(offset.imag / patch.cell.half.imag, 13)]
+        offset = contact.track.at(t) - contact.center_of(which)
+        ends += [round(offset.real / half.real, 13), round(offset.imag / half.imag, 13)]
     return ends
 
 
@@ -120,7 +125,7 @@ class _Rule(NamedTuple):
 
 def _rule(builder: PatchBuilder, contact: Contact) -> _Rule:
     """Enough points for the functions of the contact's patches, closing in on any singular point that it touches."""
-    patches, track, first, last = contact
+    patches, track, first, last, _ = contact
     singular = max(patch.basis.size for patch in patches) - builder.neurons.size
     full = math.ceil(math.sqrt(2 * builder.neurons.size)) + 2 + singular // (2 * builder.prepared.order)
     is_singular = all(patch.basis.enrichments for patch in patches)
@@ -155,7 +160,7 @@ class _BoundaryTie(Tie):
         self._operators = [constraint.operator_at(self._points.x, self._points.y) for constraint in constraints]
         self._scales = [self._scale(operator, patch) for operator in self._operators]
         scaled = [combination(term) for term in zip(self._scales, self._operators, strict=True)]
-        rows, free = _traces(patch, contact, rule, scaled)
+        rows, free = _traces(contact, 0, rule, scaled)
         super().__init__(contact.patches, (self._weighted(rows),), (self._weighted(free),))
 
     def given(self, data: RightSide) -> Array:
@@ -204,19 +209,20 @@ def _join(builder: PatchBuilder, contact: Contact) -> _Join:
 
     parts = []
     on_bases = []
-    for patch, sign in zip(contact.patches, (1, -1), strict=True):
+    for which, patch in enumerate(contact.patches):
         scales = [slope**-times for times in range(prepared.order)]
         if track.border is None:
             operators = [IDENTITY, along(normal), LAPLACIAN, compose(along(normal), LAPLACIAN)][: prepared.order]
         else:
             equation = prepared.layout.materials[patch.cell.piece.material].equation
-            operators = equation.transmitted(normal, track.bend(rule.side.t), *prepared.xy(track.at(rule.side.t)))
+            places = track.at(rule.side.t) + which * contact.period
+            operators = equation.transmitted(normal, track.bend(rule.side.t), *prepared.xy(places))
             # The forces hold their own stiffness, which must not be lost when the softer one is multiplied in.
             forces = slice(equation.half_order, None)
             scales[forces] = [scale / (unit * softer) for scale in scales[forces]]
         weighted = [combination((scale, operator)) for scale, operator in zip(scales, operators, strict=True)]
-        rows, free = _traces(patch, contact, rule, weighted)
-        weight = sign * rule.gain * softer
+        rows, free = _traces(contact, which, rule, weighted)
+        weight = (-1) ** which * rule.gain * softer
         parts.append(weight * _with_net_force(builder, free, rule))
         on_bases.append(weight * _with_net_force(builder, rows, rule))
     return _Join(tuple(on_bases), tuple(parts))
@@ -230,13 +236,14 @@ def _with_net_force(builder: PatchBuilder, rows: Array, rule: _Rule) -> Array:
     return np.concatenate([rows, mean[None] @ rows[start : start + points.regular]])
 
 
-def _traces(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Operator]) -> tuple[Array, Array]:
+def _traces(contact: Contact, which: int, rule: _Rule, operators: Sequence[Operator]) -> tuple[Array, Array]:
     """The operators at the rule's points, one under the other: on the patch's basis, and on its free combinations."""
+    patch = contact.patches[which]
     reduction = patch.template.reduction
-    key = _key(patch, contact, rule, operators)
+    key = _key(contact, which, rule, operators)
     if key in reduction.traces:
         return reduction.traces[key]
-    offsets = contact.track.at(rule.side.t) - patch.cell.center
+    offsets = contact.track.at(rule.side.t) - contact.center_of(which)
     rows = np.vstack([part * rule.weights[:, None] for part in patch.basis.rows(offsets, operators)])
     result = rows, rows @ reduction.free
     if key is not None:
@@ -244,12 +251,13 @@ def _traces(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Ope
     return result
 
 
-def _key(patch: Patch, contact: Contact, rule: _Rule, operators: Sequence[Operator]) -> Any:
+def _key(contact: Contact, which: int, rule: _Rule, operators: Sequence[Operator]) -> Any:
     """A key that is equal for sides whose rows are equal in their patches' frames, or None if they are not kept."""
+    patch = contact.patches[which]
     if not patch.template.shared:
         return None
     width, height = patch.cell.half.real, patch.cell.half.imag
-    key: list[Any] = [len(rule.side.t), *_ends_in_frame(patch, contact)]
+    key: list[Any] = [len(rule.side.t), *_ends_in_frame(contact, which)]
     for operator in operators:
         for (i, j), coefficient in operator.items():
             if isinstance(coefficient, np.ndarray):

@@ -67,7 +67,7 @@ def singularities(layout: Layout, junctions: list[Junction], origin: complex) ->
 
 def needs_balance(layout: Layout, junction: Junction) -> bool:
     """Whether a force could act at the junction unseen by the rows around it, so that a row must give that force."""
-    if junction.is_held(layout):
+    if junction.is_held(layout) or junction.is_periodic:
         return False
     if junction.boundary_rays and layout.materials[0].equation.bends:  # even xy, which is smooth, has corner forces
         return True
@@ -79,6 +79,8 @@ def _at_junction(layout: Layout, junction: Junction) -> list[SingularFunction]:
         return []
     equations = [layout.materials[wedge.material].equation for wedge in junction.wedges]
     order = equations[0].order
+    if junction.is_periodic and equations[0].bends and not junction.is_held(layout):
+        return []  # they could hide a force there, which no row would balance
     gap = min(_gap_to_lower_terms(equation) for equation in equations)
     if not junction.rays:
         return _around_load(order, gap)

@@ -1,10 +1,11 @@
 """All that RNN-Patches works out from a problem before it makes a patch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from rnn_core.caching import cached
 from rnn_core.formula import Formula
 from rnn_core.geometry.cutting import Piece
 from rnn_core.operators import Array
@@ -70,8 +71,17 @@ class PreparedProblem:
             narrow_places=np.array([place - origin for place, _ in narrow], dtype=complex),
             narrow_widths=np.array([width for _, width in narrow]),
             softest=_softest(problem),
-            loose_motions=[motion.about(origin - center) for motion in _loose_motions(problem)],
+            loose_motions=_loose_motions(problem, origin),
         )
+
+    def with_problem(self, problem: Problem) -> "PreparedProblem":
+        """For a problem with the same borders and singular points, such as the next of Newton's linear problems."""
+        return replace(self, problem=problem, loose_motions=_loose_motions(problem, self.origin))
+
+    @cached
+    def periodic(self) -> tuple[int, ...]:
+        """The axes along which u repeats."""
+        return self.problem.periodic
 
     @property
     def layout(self) -> Layout:
@@ -142,12 +152,12 @@ def _formula_in(value: Any) -> Formula | None:
     return formula if isinstance(formula, Formula) and formula.constant is None else None
 
 
-def _loose_motions(problem: Problem) -> list[Plane]:
-    """About the centre of the domain's box."""
+def _loose_motions(problem: Problem, origin: complex) -> list[Plane]:
     motions = unrestrained_motions(problem.domain, problem.layout)
     if not len(motions) or weakest_support(problem.domain, problem.layout, motions) > _FIRM:
         return []
-    return [Plane(*motion) for motion in (motions / [1.0, *problem.domain.half]).tolist()]
+    center = complex(*np.mean(problem.domain.box, axis=1))
+    return [Plane(*motion).about(origin - center) for motion in (motions / [1.0, *problem.domain.half]).tolist()]
 
 
 def _softest(problem: Problem) -> float:
