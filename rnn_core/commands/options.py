@@ -21,6 +21,8 @@ PROBLEM_FLAGS = {
     "source": ("FORMULA", "The source f, if there is no exact solution."),
     "boundary": ("TEXT", "Such as 'clamped' or 'top: dirichlet(1); rest: neumann(0)'."),
     "point_loads": ("TEXT", "Such as '(0.5, 0.5): 1; (0.2, 0.7): -2'."),
+    "initial": ("FORMULA", "u at t = 0, or the pair '(u, u_t)'. For a steady nonlinear problem, the first guess."),
+    "until": ("TIME", "The last time, if the problem depends on time."),
 }
 SETTING_FLAGS = tuple(name for name in FIELDS if name != "method")  # --method may be repeated, and has its own flag
 

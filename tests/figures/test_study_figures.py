@@ -204,3 +204,8 @@ def test_an_error_along_a_size_has_its_observed_rate():
 def test_methods_that_are_not_loaded_differ_in_colour():
     many = chart((), *((f"Mine {number}", (), 1.0) for number in range(5)))
     assert len({look.colour for look in many.looks.values()}) == 5
+
+
+def test_ticks_that_would_collide_are_thinned():
+    close = chart((numbers("Unknowns", 10, 49, 50, 250, 1000),), ("bp", (49,), 1.0))
+    assert drawn(close).layout.xaxis.ticktext == ("10", "49", "250", "1000")

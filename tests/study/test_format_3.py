@@ -11,6 +11,7 @@ import pytest
 
 from rnn_core import InputError, Method, Settings, example, load, plot, solve, sweep
 from rnn_core.cli import main
+from rnn_core.problem.records import from_record
 from rnn_core.solver.method_files import load_methods
 from rnn_core.solver.methods import unregister
 from rnn_core.study.files.formats import format_of
@@ -179,3 +180,11 @@ def test_serve_hands_its_methods_file_to_the_server(folder, monkeypatch):
     assert command("serve", "--methods", "absent.py") == 2
     assert command("serve", "--methods", "methods.py") == 0
     assert environment["RNN_LAB_METHODS"] == str((folder / "methods.py").resolve())
+
+
+def test_a_problem_over_time_needs_format_3_and_reads_back():
+    record = {"equation": "u_t = u_xx", "domain": "interval(0, 1)", "boundary": "dirichlet(0)"}
+    study = Study.of(from_record(record | {"initial": "-sin(pi x)", "until": "0.5"}), {"seed": [0, 1]})
+    assert format_of(study) == 3
+    for text in (study_toml(study), runs_csv(study, rows_of(study))):
+        assert open_study(text.encode()).study == study

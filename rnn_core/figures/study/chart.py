@@ -18,6 +18,7 @@ TUNED = "(tuned)"  # a name that no method can have: the series of a study whose
 ERRORS = ("error", "max_error", "h1_error", "estimate", "residual")  # the results that can converge
 SIZES = ("m", "n", "unknowns", "max_patches", "steps")  # and what they converge in
 
+_TICK_GAP = 0.07  # of an axis' length
 _RECOLOURINGS = 20
 _WIDE_RANGE = 1e3  # an answer of one sign whose values span more than this is drawn on a logarithmic scale
 _DIGIT_WIDTH = 0.58  # of the font's size
@@ -73,6 +74,15 @@ class Axis:
     def ticks(self, most: int) -> range:
         """The positions of at most this many values, evenly spread."""
         return range(0, len(self.values), math.ceil(len(self.values) / most))
+
+    def log_ticks(self, most: int) -> list[int]:
+        """As `ticks`, on a logarithmic scale, less those whose labels would run into the one before."""
+        least_gap = _TICK_GAP * math.log(self.values[-1] / self.values[0])
+        positions = [0]
+        for position in self.ticks(most)[1:]:
+            if math.log(self.values[position] / self.values[positions[-1]]) >= least_gap:
+                positions.append(position)
+        return positions
 
     def tick_names(self, positions: Sequence[int]) -> list[str]:
         """Short names for the values at these positions. Numbers have as few digits as tell them apart."""

@@ -96,7 +96,7 @@ def _curves(panel: Axes, chart: Chart) -> None:
     panel.set_xlabel(swept.label, parse_math=False)
     if swept.log:
         panel.set_xscale("log")
-        positions = swept.ticks(_MOST_TICKS)
+        positions = swept.log_ticks(_MOST_TICKS)
         panel.set_xticks([swept.values[position] for position in positions], swept.tick_names(positions))
         panel.xaxis.set_minor_locator(NullLocator())
 

@@ -227,7 +227,7 @@ def _number_axis(swept: Axis) -> Spec:
     if swept.log:
         low = math.log10(low)
         high = math.log10(high)
-        positions = swept.ticks(_MOST_TICKS)
+        positions = swept.log_ticks(_MOST_TICKS)
         ticks = {
             "tickvals": [swept.values[position] for position in positions],
             "ticktext": swept.tick_names(positions),

@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 
 from rnn_core.errors import InputError, shown
-from rnn_core.problem.records import to_record
+from rnn_core.problem.kinds import Kind
+from rnn_core.problem.records import KEYS, to_record
 from rnn_core.solver.settings import FIELDS, names_to_write
 from rnn_core.study.study import FIRST_SETTINGS, Study
 from rnn_core.study.task import Task
@@ -21,6 +22,7 @@ _SECOND_CHOICES = {
 
 # How format 1 spells a problem
 FIRST_KEYS = ("example", "k", "equation", "solution", "domain", "source", "boundary")
+_SECOND_KEYS = (*FIRST_KEYS, "point_loads", "parameters")
 _FIRST_EQUATIONS = ("poisson", "biharmonic")
 _ONE_SHAPE = re.compile(r"(?:rectangle|disk|polygon)\([-+\d.e, ()]*\)")
 _EDGE_NAME = re.compile(r"bottom|right|top|left|edge \d+")
@@ -42,12 +44,20 @@ def settings_in(version: int) -> tuple[str, ...]:
     return {1: FIRST_SETTINGS, 2: names_to_write()}.get(version, tuple(FIELDS))
 
 
+def keys_in(version: int) -> tuple[str, ...]:
+    """The keys of a problem that a runs file of this format has columns for."""
+    return {1: FIRST_KEYS, 2: _SECOND_KEYS}.get(version, KEYS)
+
+
 def _needs_third(study: Study, record: Mapping[str, str]) -> bool:
     values = study.values
     has_new_choice = any(not known.issuperset(values.get(name, ())) for name, known in _SECOND_CHOICES.items())
     has_new_setting = names_to_write(values) != names_to_write()
     has_derived_conditions = "solution" in record and "boundary" in record
-    return has_new_choice or has_new_setting or has_derived_conditions or bool(study.task.measures)
+    is_new_problem = (
+        study.problem.kind != Kind.RELEASED or not set(record) <= set(_SECOND_KEYS) or has_derived_conditions
+    )
+    return has_new_choice or has_new_setting or is_new_problem or bool(study.task.measures)
 
 
 def read_format(given: object) -> int:

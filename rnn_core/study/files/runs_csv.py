@@ -11,7 +11,7 @@ from rnn_core.problem.records import KEYS, to_record
 from rnn_core.solver.settings import FIELDS
 from rnn_core.study.axes import kind_of, value_text
 from rnn_core.study.files.cells import number_cell, safe_cell
-from rnn_core.study.files.formats import FIRST_KEYS, format_of, settings_in
+from rnn_core.study.files.formats import format_of, keys_in, settings_in
 from rnn_core.study.measures import COUNTS
 from rnn_core.study.probes import probes_text
 from rnn_core.study.run import RESULTS, Row, parameter_column, parameter_of
@@ -47,9 +47,9 @@ def csv_lines(study: Study, rows: Iterable[Row]) -> str:
 def file_columns(version: int, parameters: Iterable[str] = (), results: Iterable[str] = RESULTS) -> tuple[str, ...]:
     """The format comes last, so a line that was cut short anywhere lacks it."""
     if version == 1:
-        return (*settings_in(1), *RESULTS, "status", *FIRST_KEYS, "version", "format")
+        return (*settings_in(1), *RESULTS, "status", *keys_in(1), "version", "format")
     row = (*settings_in(version), *map(parameter_column, parameters), *results, "status", "warning")
-    return (*row, *KEYS, *OPTIONS[version], "version", "format")
+    return (*row, *keys_in(version), *OPTIONS[version], "version", "format")
 
 
 def _columns_of(study: Study) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from rnn_core.solver.solution import POOR
 from rnn_core.study.axes import checked_value, kind_of, read_value
 from rnn_core.study.files.cells import decimal_mark, real_number, whole_number
 from rnn_core.study.files.decoding import check_decoded
-from rnn_core.study.files.formats import FIRST_KEYS, read_format
+from rnn_core.study.files.formats import keys_in, read_format
 from rnn_core.study.files.problems import stated_problem
 from rnn_core.study.files.runs_csv import ESTIMATING, OPTIONS, file_columns
 from rnn_core.study.files.sheet import Line, Sheet, read_sheet
@@ -148,7 +148,7 @@ def _doubled(column: str) -> InputError:
 
 
 def _shared_by(lines: Sequence[Line], names: Sequence[str], version: int) -> _Shared:
-    columns = FIRST_KEYS if version == 1 else (*KEYS, *OPTIONS[version])
+    columns = (*keys_in(version), *OPTIONS[version])
     spellings: dict[tuple[str, ...], _Shared] = {}
     for line in lines:
         cells = _cells(names, line)
@@ -172,7 +172,7 @@ def _shared_by(lines: Sequence[Line], names: Sequence[str], version: int) -> _Sh
 def _read_shared(cells: Cells) -> _Shared:
     record = {key: cells.get(key, "") for key in KEYS}
     record["example"] = record["example"].lower().removeprefix("example").replace(",", ".")
-    for key in ("k", "source", "solution"):
+    for key in ("k", "source", "solution", "initial", "until"):
         if re.fullmatch(r"-?\d+,(?!\d{3}$)\d+", record[key]):
             record[key] = record[key].replace(",", ".")
     problem = stated_problem(record)
