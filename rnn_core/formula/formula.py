@@ -132,8 +132,6 @@ class Formula:
             return self
         return _of(branch_at(self._tree, float(x), float(y)))
 
-    on_side = branch_at
-
     def breaks_along(self, curve: Curve) -> tuple[float, ...]:
         """The rising fractions in (0, 1) at which it jumps, kinks or has a cusp on (x, y) = curve(fraction)."""
         return breaks(self._tree, curve)

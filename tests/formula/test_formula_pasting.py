@@ -7,6 +7,7 @@ from scipy import special
 
 from rnn_core import Dirichlet, InputError, Problem, Settings, solve
 from rnn_core.formula import Formula, UnknownNameError, stated
+from rnn_core.problem.records import from_record
 
 # Some points lie on the switches, where < and <= differ.
 x = np.array([[0.0], [0.13], [0.5], [0.91]])
@@ -193,6 +194,11 @@ def test_no_hint_leads_astray(text):
 def test_a_slip_of_the_finger_is_still_corrected(text, meant):
     with pytest.raises(InputError, match=f"Did you mean '{meant}'"):
         Formula(text)
+
+
+@pytest.mark.parametrize("source", ["func f = x*y;", "def f(x, y): return x*y", "real f = x*y; // the source"])
+def test_a_paste_is_not_taken_for_a_source_by_region(source):
+    assert from_record({"equation": "poisson", "source": source, "boundary": "dirichlet(0)"}).source == Formula("xy")
 
 
 def test_the_first_example_of_fenics():

@@ -182,6 +182,7 @@ def test_a_layer_that_the_mesh_misses_does_not_pollute_the_rest():
     ("equation", "source", "edges", "domain", "loads", "place", "truth"),
     [
         ("poisson", 0, Dirichlet(), Disk(), {(0.5, 0): 1, (0, 0.5): 1}, (0, 0), math.log(2) / math.pi),
+        ("2 biharmonic(u) = 2", 0, Clamped(), None, None, (0.5, 0.5), 0.00126531908),
         (Plate(), 1, Clamped(), None, None, (0.5, 0.5), 0.00126531908),
         (Plate(), 1, SimplySupported(), Disk(), None, (0, 0), 5.3 / 1.3 / 64),
         (Plate(), 0, Clamped(), Disk(), {(0, 0): 1}, (0, 0), 1 / (16 * math.pi)),

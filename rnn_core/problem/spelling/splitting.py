@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from rnn_core.errors import InputError, shown
 
 # A colon after these belongs to a formula: lambda x, y: …, x < 0 ? 1 : 2.
-_NO_KEY = re.compile(r"\blambda\s+[xyXY]|\?")
+_NO_KEY = re.compile(r"\blambda\s+[xyXYr]\b|\bdef\s+\w+\s*\(|\?")
 
 
 def outside_brackets(text: str, characters: str) -> Iterator[int]:

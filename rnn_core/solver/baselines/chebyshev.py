@@ -190,7 +190,8 @@ def _line(n: int, conditions: tuple[_EndCondition, ...]) -> _Line:
 
     rows = [derivative_at(nodes, 0)]
     for end, weights in conditions:
-        rows.append(sum(weight * derivative_at(np.array([float(end)]), k) for k, weight in enumerate(weights)))
+        at_end = np.vstack([derivative_at(np.array([float(end)]), k) for k in range(len(weights))])
+        rows.append(np.array([weights]) @ at_end)
     from_series = np.vstack(rows)
     row_sizes = abs(from_series).max(axis=1)
     to_series = np.linalg.inv(from_series / row_sizes[:, None]) / row_sizes
@@ -364,7 +365,7 @@ def _edge_series(problem: Problem, borders: list[Border], axis: int, end: int, c
 def _interpolation(count: int) -> tuple[Array, Array]:
     """Chebyshev points of the first kind, and the matrix from values there to a series, by discrete orthogonality."""
     nodes = chebpts1(count)
-    to_series = chebvander(nodes, count - 1).T * (2 / count)
+    to_series = np.asarray(chebvander(nodes, count - 1).T * (2 / count), dtype=np.float64)
     to_series[0] /= 2
     return nodes, to_series
 

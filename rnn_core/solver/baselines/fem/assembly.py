@@ -121,8 +121,8 @@ def _curved_sides(layout: Layout, elements: Elements) -> _CurvedSides:
                 fractions = dict(zip(chain.vertices[step : step + 2], chain.fractions[step : step + 2], strict=True))
                 corners = elements.mesh.triangles[cell]
                 (opposite,) = (k for k in range(3) if corners[k] not in fractions)
-                ends = (fractions[corners[(opposite + k) % 3]] for k in (1, 2))
-                sides[cell, opposite] = (border.edge, *ends)
+                first, last = (fractions[corners[(opposite + k) % 3]] for k in (1, 2))
+                sides[cell, opposite] = (border.edge, first, last)
     return sides
 
 

@@ -135,7 +135,7 @@ def _add_nitsche(
     The mean leans toward the softer side, which keeps the penalty small however much two materials differ.
     """
     softness = [1 / _trace_constant(elements, rule, side, k) for side in sides]
-    total_softness = sum(softness)
+    total_softness = sum(softness[1:], softness[0])
     jumps = []
     means = []
     for side, soft, direction in zip(sides, softness, (1, -1), strict=False):

@@ -107,7 +107,9 @@ class Triangulation:
         before = self._places()
         own = self.triangles.ravel()
         neighbours = before[np.roll(self.triangles, 1, axis=1).ravel()]
-        after = (np.bincount(own, neighbours.real) + 1j * np.bincount(own, neighbours.imag)) / np.bincount(own)
+        after = np.zeros_like(before)
+        np.add.at(after, own, neighbours)
+        after /= np.bincount(own)
         after[: self._pinned] = before[: self._pinned]
         least = 0.4 * self._areas(before)
         while (flattened := self.triangles[self._areas(after) < least]).size:

@@ -167,7 +167,6 @@ class _Tabulated(skfem.Element):
         elements = self._elements
         operator = elements.geometry.in_local_terms({order: 1.0}, cells)
         shapes = elements.shapes[cells]
-        total = sum(
-            c[..., None] * (monomials(self.maxdeg, {term: 1.0}, *points) @ shapes) for term, c in operator.items()
-        )
+        terms = [c[..., None] * (monomials(self.maxdeg, {k: 1.0}, *points) @ shapes) for k, c in operator.items()]
+        total = sum(terms[1:], terms[0])
         return np.ascontiguousarray(np.moveaxis(total, -1, 0))

@@ -39,7 +39,7 @@ class Triangles:
     @cached
     def _slopes(self) -> Array:
         """(T, 2, 2): [t, k] is ∂(ξ, η)/∂x for k = 0, and ∂(ξ, η)/∂y for k = 1."""
-        return np.linalg.inv(self.corners[:, 1:] - self.corners[:, :1])
+        return np.linalg.inv(self.corners[:, 1:] - self.corners[:, :1]).astype(np.float64, copy=False)
 
     def local(self, cells: Indices, x: Array, y: Array) -> tuple[Array, Array]:
         """ξ and η of the points (C, Q), where row c belongs to the triangle cells[c]."""

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from rnn_core.errors import InputError
 from rnn_core.problem.equations import EQUATIONS, Elliptic, Plate
 from rnn_core.problem.problem import Problem
+from rnn_core.problem.typed.recognising import Bending
 from rnn_core.solver.pause import clock
 from rnn_core.solver.reference import SingleRunSpace
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import MAX_ENTRIES, Fitted
 
-_WITH_WEAK_FORMS = (Elliptic, Plate, *map(type, EQUATIONS.values()))
+_WITH_WEAK_FORMS = (Elliptic, Plate, Bending, *map(type, EQUATIONS.values()))
 _NUMBERS_AN_UNKNOWN = 500  # in the local matrices and the LU factors, for each derivative in the energy
 
 
