@@ -15,11 +15,14 @@ Command = TypeVar("Command", bound=Callable[..., None])
 PROBLEM_FLAGS = {
     "example": ("NAME", "One of the paper's examples, 1.1 to 2.6.  [default: 1.1]"),
     "k": ("K", "The degree in Examples 1.3 and 2.4."),
-    "equation": ("TEXT", "poisson, biharmonic, elliptic(diffusion=…, reaction=…) or plate(rigidity=…)."),
+    "equation": ("TEXT", "poisson, biharmonic, elliptic(diffusion=…), plate(rigidity=…), or typed: 'u_t = u_xx'."),
     "solution": ("FORMULA", "An exact solution, such as 'x^2 sin(y)'."),
-    "domain": ("TEXT", "rectangle(x0, x1, y0, y1), disk(x, y, radius) or polygon((x, y), …), joined by -, | or &."),
+    "domain": (
+        "TEXT",
+        "rectangle(x0, x1, y0, y1), disk(x, y, radius) or polygon((x, y), …), joined by -, | or &. Or interval(a, b).",
+    ),
     "source": ("FORMULA", "The source f, if there is no exact solution."),
-    "boundary": ("TEXT", "Such as 'clamped' or 'top: dirichlet(1); rest: neumann(0)'."),
+    "boundary": ("TEXT", "Such as 'clamped', 'periodic' or 'top: u_n + u^4 = 2; rest: neumann(0)'."),
     "point_loads": ("TEXT", "Such as '(0.5, 0.5): 1; (0.2, 0.7): -2'."),
     "initial": ("FORMULA", "u at t = 0, or the pair '(u, u_t)'. For a steady nonlinear problem, the first guess."),
     "until": ("TIME", "The last time, if the problem depends on time."),

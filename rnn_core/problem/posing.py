@@ -13,7 +13,7 @@ from rnn_core.formula import Form, Formula, Relation, constant, stated, with_tim
 from rnn_core.formula.equations.notation import ONE_UNKNOWN
 from rnn_core.geometry.edges import Edge
 from rnn_core.geometry.shapes import Domain, Interval, Rectangle
-from rnn_core.problem.conditions import ZERO, Condition, Initial, InitialMotion, Neumann, Open, Robin
+from rnn_core.problem.conditions import ZERO, Condition, Dirichlet, Initial, InitialMotion, Neumann, Open, Robin
 from rnn_core.problem.equations import ONE, Equation
 from rnn_core.problem.keyed import REST, Keyed, by_region, key_text, map_values, values_of
 from rnn_core.problem.loads import Load, loads_at
@@ -104,8 +104,7 @@ class Posing:
         is_evolution = self.is_plane and self.until is not None
         if is_evolution and form.is_linear and form.uses("t"):
             raise _varies_in_time("A coefficient")
-        # On an interval, a named equation is needed only for what holds across a jump in the diffusion.
-        named = recognised(form, self.domain) if self.is_plane or form.has_delta else None
+        named = recognised(form, self.domain) if self.is_plane or self._needs_its_flux(form) else None
         if named and not without_u.has_delta and (self.is_plane or named.damping is None):
             self._source_factor *= named.sign
             self._source_term *= named.sign
@@ -119,6 +118,12 @@ class Posing:
                 "in -div(a grad(u)) = f. Smooth the jump, as with tanh, or carry out the derivative."
             )
         return general
+
+    def _needs_its_flux(self, form: Form) -> bool:
+        """On an interval, only a jump in the diffusion and the balance of a floating problem need a named equation."""
+        holds_u = any(isinstance(part, Dirichlet | Robin) for part in parts(self.statement.boundary))
+        may_float = self.until is None and self.statement.boundary is not None and "" not in form.unknowns
+        return form.has_delta or (may_float and not holds_u and form.unknowns[-1] == "xx")
 
     def _forms(self, relation: Relation) -> tuple[Form, ...]:
         closed = relation.closed(self.values)
@@ -222,26 +227,38 @@ class Posing:
     def assigned(self, boundary: Keyed) -> tuple[tuple[Edge, ...], tuple[Condition, ...]]:
         """The edges, split where the condition changes, and the condition of each."""
         if self.is_plane:
-            return assign(boundary, self.domain)
-        start = {0: Open, 1: Initial, 2: InitialMotion}[self.time_order](*self.initial[: self.time_order])
-        by_name = {"start": start, "end": Open(), **boundary}
-        return self.domain.edges, tuple(by_name.get(edge.name, by_name.get(REST, Open())) for edge in self.domain.edges)
+            edges, conditions = assign(boundary, self.domain)
+        else:
+            start = {0: Open, 1: Initial, 2: InitialMotion}[self.time_order](*self.initial[: self.time_order])
+            by_name = {"start": start, "end": Open(), **boundary}
+            edges = self.domain.edges
+            conditions = tuple(by_name.get(edge.name, by_name.get(REST, Open())) for edge in edges)
+        return edges, tuple(map(self._on_edge, edges, conditions))
 
     def _condition(self, condition: Condition) -> Condition:
         if not isinstance(condition, TypedCondition):
             return self._with_plain_flux(condition) if self.is_typed else condition
-        forms, data = zip(*map(self._sides, self._forms(condition.relation)), strict=True)
-        named = named_condition(forms, data, self.equation, self._formula)
+        sides = sorted(map(self._sides, self._forms(condition.relation)), key=lambda pair: len(pair[0].unknowns[-1]))
+        return EdgeEquations(tuple(form for form, _ in sides), tuple(self._formula(value) for _, value in sides))
+
+    def _on_edge(self, edge: Edge, condition: Condition) -> Condition:
+        """A typed condition as the named one that it is on this edge, if the equation takes that."""
+        if not isinstance(condition, EdgeEquations):
+            return condition
+        named = named_condition(condition, edge, self.equation)
         is_flux = isinstance(named, Neumann | Robin)
-        if isinstance(named, self.equation.conditions) and not (is_flux and isinstance(self._diffusion, Keyed)):
+        if isinstance(named, self.equation.conditions) and not (is_flux and self._loses_plain_flux(edge)):
             return self._with_plain_flux(named)
         if self.is_plane and self.until is not None:
             raise InputError(
-                f"In the plane over time, the condition {condition.relation.text!r} cannot be used. Each must be "
+                f"In the plane over time, the typed condition on the edge {edge.name} cannot be used. It must be "
                 "linear in u and u_n, with factors that are constant in time, as in u_n + 2u = sin(t)."
             )
-        by_order = sorted(zip(forms, data, strict=True), key=lambda pair: len(pair[0].unknowns[-1]))
-        return EdgeEquations(tuple(form for form, _ in by_order), tuple(value.formula for _, value in by_order))
+        return condition
+
+    def _loses_plain_flux(self, edge: Edge) -> bool:
+        """Whether a ∂u/∂n cannot stand in for ∂u/∂n, since a is given by region, or vanishes on the edge."""
+        return isinstance(self._diffusion, Keyed) or not self._diffusion(*edge.place(0.382)) > 0
 
     def _sides(self, whole: Form) -> tuple[Form, Form]:
         form, without_u = whole.split()

@@ -140,6 +140,8 @@ class Problem:
         if problem.kind is not Kind.RELEASED:
             if checked:
                 checks.of_other_kinds(problem)
+            if statement.solution is None and problem.floating:
+                problem = problem._balanced(statement)
         elif statement.solution is None:
             if checked:
                 checks.well_posed(problem.domain, problem.layout)

@@ -3,14 +3,16 @@
 import re
 from typing import Protocol
 
-from rnn_core.formula import Formula, name_latex
+from rnn_core.formula import Formula, Relation, name_latex
 from rnn_core.geometry.shapes import Domain
-from rnn_core.problem.conditions import Condition
+from rnn_core.problem.conditions import Condition, Periodic
 from rnn_core.problem.keyed import REST
 from rnn_core.problem.parameters import Parameters
 from rnn_core.problem.spelling.shapes import shape_term
 from rnn_core.problem.spelling.statement import Statement
 from rnn_core.problem.spelling.terms import Cases, Coefficients, Combination, Shape, Term, operands
+from rnn_core.problem.spelling.writing import text
+from rnn_core.problem.typed.conditions import TypedCondition
 
 _MOST_ROWS = 12
 _MOST_VERTICES = 8
@@ -32,34 +34,79 @@ def display(problem: Stated) -> str:
 def lines(problem: Stated) -> list[str]:
     """The equation first, then its coefficients, the domain, the solution or the conditions, and the parameters."""
     statement = problem.statement
-    left, definitions = _operator(statement.equation)
-    right, source = _inline(statement.source, "f") if statement.solution is None else ("f", [])
-    loads = statement.point_loads.entries if statement.point_loads else ()
-    deltas = [_times(size, rf"\delta_{{{_latex(place)}}}") for place, size in loads[:_MOST_ROWS]]
-    right = _sum([right, *deltas, *([r"\dots"] if loads[_MOST_ROWS:] else [])])
-    found = [f"{left} = {right}", *definitions, *source, rf"\Omega = {_latex(statement.domain)}"]
+    found = [*_equation(statement), _extent(statement)]
     if statement.solution is None:
-        found += _conditions(statement.boundary, statement.equation)
+        found += _conditions(statement)
     else:
         found.append(f"u = {statement.solution.latex()}")
         if statement.boundary is not None:
-            found += _conditions(statement.boundary, statement.equation, are_derived=True)
-    return found + _parameters(statement.parameters)
+            found += _conditions(statement)
+    return found + _initial(statement) + _parameters(statement.parameters)
 
 
-def _operator(equation: Term) -> tuple[str, list[str]]:
+def _equation(statement: Statement) -> list[str]:
+    """The equation, and then a line for each symbol in it that stands for values by region."""
+    right, source = _inline(statement.source, "f") if statement.solution is None else ("f", [])
+    loads = statement.point_loads.entries if statement.point_loads else ()
+    deltas = [_times(size, rf"\delta_{{{_latex(place)}}}") for place, size in loads[:_MOST_ROWS]]
+    added = [right, *deltas, *([r"\dots"] if loads[_MOST_ROWS:] else [])]
+    if not isinstance(statement.equation, Relation):
+        left, definitions = _operator(statement)
+        return [f"{left} = {_sum(added)}", *definitions, *source]
+    left, typed_right = statement.equation.latex_sides()[0]
+    if not statement.equation.shows_source:
+        return [f"{left} = {_sum([typed_right, *added])}", *source]
+    defined = [] if added == ["f"] or (source and not loads) else [f"f = {_sum(added)}"]
+    return [f"{left} = {typed_right}", *defined, *source]
+
+
+def _is_interval(statement: Statement) -> bool:
+    domain = statement.domain
+    return domain.name == "interval" if isinstance(domain, Shape) else "y" not in getattr(domain, "axes", "y")
+
+
+def _extent(statement: Statement) -> str:
+    space = rf"\Omega = {_latex(statement.domain)}"
+    return space if statement.until is None else rf"{space}, \quad 0 \le t \le {statement.until.latex()}"
+
+
+def _initial(statement: Statement) -> list[str]:
+    if statement.initial is None or (statement.solution is not None and statement.until is not None):
+        return []
+    if statement.until is None:
+        return [rf"\text{{first guess }} u = {statement.initial.latex()}"]
+    formulas = statement.initial if isinstance(statement.initial, tuple) else (statement.initial,)
+    values = r", \; ".join(f"{name} = {formula.latex()}" for name, formula in zip(("u", "u_t"), formulas, strict=False))
+    return [rf"{values} \quad \text{{at }} t = 0"]
+
+
+def _operator(statement: Statement) -> tuple[str, list[str]]:
     """The left side with its coefficients in place, and the lines for those that have a symbol instead."""
+    equation = statement.equation
+    on_interval = _is_interval(statement)
+    laplacian, bending = ("u_{xx}", "u_{xxxx}") if on_interval else (r"\Delta u", r"\Delta^2 u")
+    rate = "u_{tt}" if isinstance(statement.initial, tuple) else "u_t"
     if not isinstance(equation, Coefficients):
-        return equation.latex, []
+        inertia = "0" if statement.until is None else rate
+        return _sum([inertia, bending if equation.bends else f"-{laplacian}"]), []
+
+    inertia, definitions = "0", []
+    if statement.until is not None:
+        mass, definitions = _inline(equation["mass"], "m")
+        inertia = _factor(mass) + rate
+    elif "mass" in dict(equation.arguments):
+        definitions = [rf"\text{{mass }} {_latex(equation['mass'])}"]
+    terms = [inertia]
     if equation.kind.order == 4:
         ratio = _latex(equation["poisson_ratio"])
-        products = [(equation["rigidity"], "D", r"\Delta^2 u"), (equation["foundation"], "k", "u")]
-        terms = []
-        definitions = [] if ratio == r"\nu" else [rf"\text{{Poisson's ratio }} {ratio}"]
+        products = [(equation["rigidity"], "D", bending), (equation["foundation"], "k", "u")]
+        definitions += [] if ratio == r"\nu" or on_interval else [rf"\text{{Poisson's ratio }} {ratio}"]
     else:
-        diffusion, definitions = _inline(equation["diffusion"], "a")
-        gradient = rf"\nabla\cdot\left({_factor(diffusion)}\nabla u\right)"
-        terms = [r"-\Delta u" if diffusion == "1" else f"-{gradient}"]
+        diffusion, lines_of_it = _inline(equation["diffusion"], "a")
+        definitions += lines_of_it
+        in_plane = rf"\nabla\cdot\left({_factor(diffusion)}\nabla u\right)"
+        divergence = rf"\left({_factor(diffusion)}u_x\right)_x" if on_interval else in_plane
+        terms.append(f"-{laplacian}" if diffusion == "1" else f"-{divergence}")
         along_x, along_y = _components(equation["convection"])
         products = [(along_x, "b_x", "u_x"), (along_y, "b_y", "u_y"), (equation["reaction"], "c", "u")]
     for coefficient, symbol, derivative in products:
@@ -79,7 +126,8 @@ def _inline(term: Term, symbol: str) -> tuple[str, list[str]]:
     """A formula stands where it is used. Values by region get the symbol, and a line of their own."""
     if not isinstance(term, Cases):
         return term.latex(), []
-    function = f"{symbol}(x, y)"  # which a parameter of the same letter is not
+    on_interval = "interval" in text(term.entries[0][0])
+    function = symbol + ("(x)" if on_interval else "(x, y)")  # which a parameter of the same letter is not
     return function, [f"{function} = {_latex(term)}"]
 
 
@@ -101,20 +149,27 @@ def _sum(terms: list[str]) -> str:
     return first + "".join(f" {term}" if term.startswith("-") else f" + {term}" for term in others)
 
 
-def _conditions(boundary: Term, equation: Term, are_derived: bool = False) -> list[str]:
+def _conditions(statement: Statement) -> list[str]:
+    boundary = statement.boundary
     if isinstance(boundary, Condition):
-        return [rf"{_condition(boundary, equation, are_derived)} \quad \text{{on }} \partial\Omega"]
+        return [rf"{_condition(boundary, statement)} \quad \text{{on }} \partial\Omega"]
     places: dict[Condition, list[str]] = {}
     for key, condition in boundary.entries:
         places.setdefault(condition, []).append(r"\text{the rest}" if key == REST else _latex(key))
     found = []
     for condition, keys in places.items():
-        found.append(rf"{_condition(condition, equation, are_derived)} \quad \text{{on }} {_listed(keys, _MOST_ROWS)}")
+        found.append(rf"{_condition(condition, statement)} \quad \text{{on }} {_listed(keys, _MOST_ROWS)}")
     return found[:_MOST_ROWS] + ([r"\dots"] if found[_MOST_ROWS:] else [])
 
 
-def _condition(condition: Condition, equation: Term, is_derived: bool) -> str:
+def _condition(condition: Condition, statement: Statement) -> str:
     """If its data is derived from the exact solution, only its left sides are written."""
+    equation = statement.equation
+    is_derived = statement.solution is not None
+    if isinstance(condition, Periodic):
+        return r"u \text{ periodic}"
+    if isinstance(condition, TypedCondition):
+        return condition.relation.latex() + (r" \text{, plus what the solution needs,}" if is_derived else "")
     kind = equation.kind if isinstance(equation, Coefficients) else None
     flux = _NORMAL_SLOPE
     if kind and kind.order == 2:
@@ -122,8 +177,10 @@ def _condition(condition: Condition, equation: Term, is_derived: bool) -> str:
         flux = _factor(diffusion) + _NORMAL_SLOPE
     given = dict(condition.formulas)
     sides = {"value": "u", "flux": flux, "slope": _NORMAL_SLOPE, "laplacian": "-M_n/D" if kind else r"\Delta u"}
+    if _is_interval(statement):
+        sides["laplacian"] = "u_{xx}"
     if not given:
-        equations = {"M_n": "0", "V_n": "0"}
+        equations = {"u_{xx}": "0", "u_{xxx}": "0"} if _is_interval(statement) else {"M_n": "0", "V_n": "0"}
     elif "alpha" in given:
         equations = {f"{_times(given['alpha'], 'u')} + {flux}": given["value"].latex()}
     else:
@@ -155,6 +212,8 @@ def _latex(term: Term) -> str:
             return f"({', '.join(map(_latex, term))})"
         case Domain():
             return _latex(shape_term(term.text))
+        case Shape(name="interval"):
+            return f"[{', '.join(map(_latex, term.dimensions))}]"
         case Shape(name="rectangle"):
             x0, x1, y0, y1 = map(_latex, term.dimensions)
             return rf"[{x0}, {x1}] \times [{y0}, {y1}]"

@@ -73,6 +73,19 @@ class Relation(OpenFormula):
         bound.__dict__.update(_values=dict(parameters))
         return bound
 
+    @property
+    def shows_source(self) -> bool:
+        """Whether f stands in it for the source."""
+        return any("f" in tree.leaf_names(side, "variable") for pair in self.sides for side in pair)
+
+    def latex_sides(self) -> list[tuple[str, str]]:
+        from rnn_core.formula.equations.typesetting import side_latex  # SymPy is slow to import
+
+        return [(side_latex(left), side_latex(right)) for left, right in self.sides]
+
+    def latex(self) -> str:
+        return r", \; ".join(f"{left} = {right}" for left, right in self.latex_sides())
+
     def forms(self, axes: tuple[str, ...], has_time: bool) -> tuple[Form, ...]:
         """Each left side minus its right side, with the operators carried out along these axes of space."""
         values = {name: value for name, value in self._values.items() if name != "t" or not has_time}

@@ -69,6 +69,8 @@ def _expression(node: Node) -> sympy.Expr:
         digits, exponent = map(sympy.Symbol, node.text.split("e"))
         scale = sympy.Pow(sympy.Symbol("10"), exponent, evaluate=False)
         return scale if digits.name == "1" else sympy.Mul(digits, scale, evaluate=False)
+    if node.op == "latex":  # an operator of a typed equation
+        return _Ready(node.text)
     if node.op == "parameter":
         return _Ready(name_latex(node.text))
     if node.op in COMPARISONS:

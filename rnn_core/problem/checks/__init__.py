@@ -39,7 +39,7 @@ def well_posed(domain: Domain, layout: Layout) -> None:
 def imbalance(domain: Domain, layout: Layout) -> float:
     """What the data of a floating problem fails to balance by, and 0 for any other. Too much of it is refused."""
     survey = Survey(domain, layout)
-    return small_imbalance(survey) if floating(domain, layout) else 0.0
+    return small_imbalance(survey) if is_floating(survey) else 0.0
 
 
 def exact_solution(exact: Formula, domain: Domain, layout: Layout) -> None:
@@ -55,4 +55,4 @@ def exact_solution(exact: Formula, domain: Domain, layout: Layout) -> None:
 
 def floating(domain: Domain, layout: Layout) -> bool:
     """Whether every edge has a flux and there is no reaction."""
-    return not layout.materials[0].equation.bends and is_floating(Survey(domain, layout))
+    return is_floating(Survey(domain, layout))

@@ -12,8 +12,11 @@ from rnn_core.geometry.quadrature import Integral, over_edge, over_trapezoid
 from rnn_core.geometry.shapes import Domain
 from rnn_core.geometry.trapezoids import trapezoids
 from rnn_core.problem.checks.survey import ALONG, Survey
+from rnn_core.problem.conditions import Open, Periodic
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.layout import Border, Layout
+from rnn_core.problem.typed.conditions import EdgeEquations
+from rnn_core.problem.typed.equation import TypedEquation
 
 _BALANCED = 1e-9  # of all that comes in and goes out
 _TYPED = 1e-5  # likewise: what the rounding of data to six digits explains
@@ -22,6 +25,8 @@ _TYPED = 1e-5  # likewise: what the rounding of data to six digits explains
 def is_floating(survey: Survey) -> bool:
     """Whether adding a constant to a solution gives another."""
     layout = survey.layout
+    if layout.materials[0].equation.bends and any(map(_is_closed, layout.boundary)):
+        return False
     return all(_is_flux(layout, border) for border in layout.boundary) and not survey.absorbs()
 
 
@@ -30,6 +35,7 @@ def small_imbalance(survey: Survey) -> float:
 
     It is 0 if it cannot be told from 0. If it is more than the rounding of typed numbers explains, it is refused.
     """
+    _check_decidable(survey.layout)
     _check_convection(survey)
     domain = survey.domain
     layout = survey.layout
@@ -40,7 +46,7 @@ def small_imbalance(survey: Survey) -> float:
             peaks = material.source.narrow_places(domain.box)
             sources += [over_trapezoid(material.source, cell, peaks) for cell in trapezoids(outline)]
     fluxes = []
-    for border in layout.boundary:
+    for border in filter(_is_closed, layout.boundary):
         flux = layout.constraints(border, 0.5)[0].data
         assert isinstance(flux, Formula)
         if flux.constant != 0:
@@ -55,7 +61,7 @@ def small_imbalance(survey: Survey) -> float:
     if not abs(supplied + entering) <= _TYPED * size:
         supplied, entering = (0.0 if abs(total) < 1e-13 * size else total for total in (supplied, entering))
         raise InputError(
-            "Every edge has a flux (Neumann) condition, and the data is not compatible: the integral of the source"
+            f"{_every_edge(layout)}, and the data is not compatible: the integral of the source"
             f"{' with the point loads' if layout.point_loads else ''} is {supplied:.10g} and that of the flux a ∂u/∂n "
             f"is {entering:.10g}, an imbalance of {supplied + entering:.6g}. A solution exists only if they sum to 0. "
             "Balance them, give an edge a Dirichlet or Robin condition, or add a reaction."
@@ -74,11 +80,33 @@ def derived_mean(domain: Domain, layout: Layout) -> float:
     return math.fsum(parts) / domain.area
 
 
+def _is_closed(border: Border) -> bool:
+    """Not so a periodic edge, through which all that leaves comes back, or the side of an interval's strip."""
+    return not isinstance(border.condition, Periodic | Open)
+
+
 def _is_flux(layout: Layout, border: Border) -> bool:
     """Whether no constraint on the border holds u itself."""
     x, y = border.edge.place(ALONG)
     holding = [each for each in layout.constraints(border, ALONG) if (0, 0) in each.orders]
     return not any(np.any(each.operator_at(x, y)[0, 0]) for each in holding)
+
+
+def _every_edge(layout: Layout) -> str:
+    is_periodic = any(isinstance(border.condition, Periodic) for border in layout.boundary)
+    return f"Every edge {'is periodic or ' * is_periodic}has a flux (Neumann) condition"
+
+
+def _check_decidable(layout: Layout) -> None:
+    """In a general form the plain balance holds only if the coefficients are constant and every edge is periodic."""
+    conditions = [border.condition for border in filter(_is_closed, layout.boundary)]
+    equations = [material.equation for material in layout.materials]
+    is_general = isinstance(equations[0], TypedEquation) or any(isinstance(c, EdgeEquations) for c in conditions)
+    if is_general and (conditions or len(set(equations)) > 1 or not equations[0].constant):
+        raise InputError(
+            "Neither the equation nor any condition holds u itself, so the solution either does not exist or is not "
+            "unique. Prescribe u on an edge, or add a term in u."
+        )
 
 
 def _check_convection(survey: Survey) -> None:
@@ -97,14 +125,14 @@ def _check_convection(survey: Survey) -> None:
         leak = max(leak, float(abs(divergence).max()) * survey.domain.width)
     if not speed:
         return
-    for border in layout.borders:
+    for border in filter(_is_closed, layout.borders):
         crossing = _across(flows[border.inner], border)
         if border.outer is not None:
             crossing = crossing - _across(flows[border.outer], border)
         leak = max(leak, float(abs(crossing).max()))
     if leak > _BALANCED * speed:
         raise InputError(
-            "Every edge has a flux (Neumann) condition, and the convection crosses the boundary or has a divergence. "
+            f"{_every_edge(layout)}, and the convection crosses the boundary or has a divergence. "
             "The solution then either does not exist or is not unique, and no balance of the data tells which. Give "
             "an edge, such as the inflow, a Dirichlet or Robin condition, or add a reaction."
         )

@@ -32,6 +32,22 @@ def check_coefficients(survey: Survey) -> None:
             _check_continuous(survey, diffusion, index)
 
 
+def check_mass(survey: Survey, damping: Formula | None) -> None:
+    """Over time, the mass must be positive."""
+    for index, material in enumerate(survey.layout.materials):
+        mass = material.equation.mass
+        points = survey.points(mass, index)
+        lowest = float(mass(points.x, points.y).min())
+        if lowest <= 0:
+            raise InputError(
+                f"The mass, the factor of the highest derivative in time, must be positive, but falls to {lowest:g}. "
+                "With the wrong sign, as when heat runs backward in time, the problem is ill-posed."
+            )
+        if damping is not None:
+            points = survey.points(damping, index)
+            finite(damping(points.x, points.y), points, "The factor of u_t")
+
+
 def _check_positive(survey: Survey, diffusion: Formula, material: int) -> None:
     """On a border between materials too. On the boundary it may vanish, as the radius does on an axis."""
     if diffusion.constant is not None:

@@ -9,10 +9,11 @@ from rnn_core.formula import Formula
 from rnn_core.geometry.edges import Edge, Points, place_text
 from rnn_core.operators import Array
 from rnn_core.problem.checks.survey import ALONG, Survey
-from rnn_core.problem.conditions import Condition, Free, SimplySupported
+from rnn_core.problem.conditions import Condition, Free, Initial, Open, Periodic, SimplySupported
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.layout import Layout
+from rnn_core.problem.typed.conditions import EdgeEquations
 
 _LARGEST = 1e150  # squares of anything larger overflow
 
@@ -48,6 +49,8 @@ def check_conditions(layout: Layout) -> None:
 
 
 def _check_fit(equation: Equation, edge: Edge, condition: Condition) -> None:
+    if isinstance(condition, Periodic | Open | Initial | EdgeEquations):  # these are counted instead
+        return
     use_plate = "Use Plate(poisson_ratio=0.3) as the equation"
     if isinstance(condition, Free) and equation == "biharmonic":
         raise InputError(
@@ -58,7 +61,7 @@ def _check_fit(equation: Equation, edge: Edge, condition: Condition) -> None:
             f"A {condition.label} condition ({edge.name}) does not fit the equation {equation.text} "
             f"({equation.label}). Use {' or '.join(kind.label for kind in equation.conditions)}."
         )
-    if isinstance(condition, SimplySupported) and not edge.is_straight and equation == "biharmonic":
+    if isinstance(condition, SimplySupported) and not edge.is_straight and equation.poisson_ratio == 1:
         raise InputError(
             "Under the biharmonic equation a simply supported condition needs a straight edge: on a curved edge the "
             f"bending moment depends on Poisson's ratio, and is not Δu. {use_plate}, or clamp the edge."
@@ -71,7 +74,7 @@ def _check_formulas(edge: Edge, condition: Condition) -> None:
             continue
         if formula.constant is not None and 0 <= formula.constant < _LARGEST:
             continue
-        what = f"The {condition.label} {name} ({edge.name})"
+        what = f"The {condition.label} {name}" + ("" if isinstance(condition, Initial) else f" ({edge.name})")
         points, _ = edge.at(ALONG)
         values = finite(formula(points.x, points.y), points, what)
         if trouble := trouble_on(edge, formula, smooth=False):

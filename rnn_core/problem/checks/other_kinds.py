@@ -1,9 +1,66 @@
 """Refusals of problems that are typed in a general form, periodic, on an interval or over time."""
 
-from typing import Any
+import contextlib
+import re
+from collections.abc import Iterator
 
-from rnn_core.problem.checks.periodic import periodic_axes
+from rnn_core.errors import InputError
+from rnn_core.formula import Formula
+from rnn_core.geometry.shapes import Domain
+from rnn_core.problem.checks.coefficients import check_coefficients, check_mass
+from rnn_core.problem.checks.data import check_conditions, check_sources, finite
+from rnn_core.problem.checks.exact import check_exact
+from rnn_core.problem.checks.plates import check_joints
+from rnn_core.problem.checks.principal_part import Posed, check_ends, check_plane
+from rnn_core.problem.checks.survey import Survey
+from rnn_core.problem.conditions import Clamped, Free, SimplySupported
 
 
-def of_other_kinds(problem: Any) -> None:
-    periodic_axes(problem.domain, problem.edges, problem.conditions)
+def of_other_kinds(problem: Posed) -> None:
+    domain = problem.domain
+    with in_own_coordinates(domain):
+        survey = Survey(domain, problem.layout)
+        problem.periodic  # noqa: B018  It refuses a periodic edge without its opposite.
+        check_coefficients(survey)
+        if problem.until is not None:
+            check_mass(survey, problem.damping)
+        if problem.exact is None:
+            check_sources(survey)
+        else:
+            _check_solution(survey, problem.exact, problem)
+        for formula, what in zip(problem.initial, ("The initial value", "The initial rate"), strict=False):
+            points = survey.points(formula, 0) if "y" in domain.axes else domain.test_points()
+            finite(formula(points.x, points.y), points, what)
+        check_conditions(problem.layout)
+        if "y" not in domain.axes:
+            check_ends(problem)
+            return
+        check_plane(problem)
+        if problem.exact is None and all(isinstance(c, Clamped | SimplySupported | Free) for c in problem.conditions):
+            check_joints(survey)
+
+
+def _check_solution(survey: Survey, exact: Formula, problem: Posed) -> None:
+    """Over time on an interval, and under an odd order, it must be smooth throughout."""
+    points = problem.domain.test_points()
+    values = finite(exact(points.x, points.y), points, "The exact solution")
+    if "t" not in problem.domain.axes and problem.equation.order % 2 == 0:
+        check_exact(survey, exact, values)
+        return
+    if trouble := survey.trouble(exact, smooth=True):
+        raise InputError(f"{trouble} An exact solution must be smooth, since the source is derived from it.")
+    (source,) = problem.layout.materials[0].interior.values(points.x, points.y)
+    finite(source, points, "The source f derived from the exact solution")
+
+
+@contextlib.contextmanager
+def in_own_coordinates(domain: Domain) -> Iterator[None]:
+    """On an interval, a refusal speaks of t in the place of y, or else of x alone."""
+    try:
+        yield
+    except InputError as error:
+        if "y" in domain.axes:
+            raise
+        if "t" in domain.axes:
+            raise InputError(re.sub(r"\by\b", "t", str(error))) from None
+        raise InputError(re.sub(r"\(x, y\) = \(([^,]+), [^)]+\)", r"x = \1", str(error))) from None

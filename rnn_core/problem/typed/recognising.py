@@ -3,17 +3,17 @@
 The solvers know more about a named equation than about a general form: above all, how u behaves at a corner.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rnn_core.formula import Form, Formula
-from rnn_core.geometry.edges import Vector
+from rnn_core.geometry.edges import Edge, Vector
 from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import LAPLACIAN
 from rnn_core.problem.conditions import ZERO, Clamped, Condition, Dirichlet, Neumann, Robin, SimplySupported
 from rnn_core.problem.constraints import Expression
 from rnn_core.problem.equations import EQUATIONS, ONE, Elliptic, Equation, FourthOrder
+from rnn_core.problem.typed.conditions import EdgeEquations
 
 _SECOND_ORDER = {"", "x", "y", "xx", "yy", "t", "tt"}
 _FOURTH_ORDER = {"", "xxxx", "xxyy", "yyyy", "t", "tt"}
@@ -106,17 +106,17 @@ def _bending(form: Form, mass: Formula) -> Equation | None:
     return EQUATIONS["biharmonic"] if equation == Bending(1.0, ZERO, ONE) else equation
 
 
-def named_condition(
-    forms: tuple[Form, ...], data: tuple[Form, ...], equation: Equation, formula_of: Callable[[Form], Formula]
-) -> Condition | None:
-    """The named condition that Gₖ(u) = dataₖ is, if any. A flux in it is the plain ∂u/∂n."""
-    if not all(form.is_linear for form in forms) or any(form.uses("t") for form in forms):
+def named_condition(condition: EdgeEquations, edge: Edge, equation: Equation) -> Condition | None:
+    """The named condition that a typed one is on this edge, if any. A flux in it is the plain ∂u/∂n."""
+    if not condition.is_linear or any(form.uses("t") for form in condition.forms):
         return None
-    given = {form.unknowns: (form, value) for form, value in zip(forms, data, strict=True)}
+    forms = [_with_normal(form, edge) for form in condition.forms]
+    given = {form.unknowns: (form, value) for form, value in zip(forms, condition.data, strict=True)}
 
     def solved_for(unknowns: tuple[str, ...]) -> Formula:
         form, value = given[unknowns]
-        return formula_of(value / form.slope(unknowns[-1]))
+        assert isinstance(value, Formula)
+        return (Form.of(value) / form.slope(unknowns[-1])).formula
 
     if len(given) < len(forms) or any(form.slope(form.unknowns[-1]).constant is None for form in forms):
         return None
@@ -129,8 +129,18 @@ def named_condition(
         return Robin(alpha.formula, solved_for(("", "n"))) if (alpha.constant or 0) >= 0 else None
     if set(given) == {("",), ("n",)}:
         return Clamped(solved_for(("",)), solved_for(("n",)))
-    if set(given) == {("",), ("xx", "yy")} and equation.poisson_ratio == 1:
+    if set(given) == {("",), ("xx", "yy")} and equation.poisson_ratio == 1 and edge.is_straight:
         laplacian, _ = given["xx", "yy"]
         if (laplacian.slope("xx") - laplacian.slope("yy")).vanishes:
             return SimplySupported(solved_for(("",)), solved_for(("xx", "yy")))
     return None
+
+
+def _with_normal(form: Form, edge: Edge) -> Form:
+    """A linear form with ±u_n in the place of u_x or u_y, if the edge lies across that axis."""
+    for axis, component in zip("xy", edge.normal_at(0.5), strict=True):
+        if edge.is_straight and abs(component) == 1 and axis in form.unknowns and "n" not in form.unknowns:
+            normal = Form.of(Formula(float(component))) * Form.unknown("n")
+            others = [slope * Form.unknown(axes) for axes, slope in form.slopes.items() if axes != axis]
+            return sum(others, form.slope(axis) * normal)
+    return form

@@ -5,6 +5,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from rnn_core.formula import Relation
+from rnn_core.problem import typeset
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.records import parameters_text, to_record
 from rnn_core.solver.answers.digits import supported_digits
 from rnn_core.solver.settings import FIELDS
@@ -181,14 +184,15 @@ def _value(column: str, value: Any) -> str:
 def _problem(study: Study) -> str:
     problem = study.problem
     record = to_record(problem)
-    parts = [f"${study.equation.latex} = f$"]
+    is_named = problem.kind is Kind.RELEASED and not isinstance(problem.statement.equation, Relation)
+    parts = [f"${study.equation.latex} = f$" if is_named else f"${typeset.lines(problem)[0]}$"]
     if "example" in record:
         parts.insert(0, f"Example {record.pop('example')} of Zhou and Sheng (arXiv:2407.18457)")
-    if not problem.equation.coefficients:
+    if isinstance(problem.statement.equation, str | Relation):
         record.pop("equation", None)
     if problem.exact is not None and not problem.parameters and len(problem.exact.text) <= _TYPESET:
         record.pop("solution", None)
-        parts.append(f"$u = {problem.exact.latex()}$")
+        parts.append(f"$u = {problem.statement.solution.latex()}$")
     if study.parameters:  # the table gives their values
         del record["parameters"]
         if others := {name: text for name, text in problem.declared.items() if name not in study.parameters}:

@@ -16,10 +16,11 @@ from rnn_core.problem.parameters import Parameters
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.spelling.statement import Statement
 from rnn_core.problem.spelling.terms import Cases, Coefficients, Combination, Shape, Term, names_in, operands, parts
+from rnn_core.problem.typed.conditions import TypedCondition
 
 PUBLIC = {
-    *("Disk", "Polygon", "Rectangle"),
-    *("Clamped", "Dirichlet", "Free", "Neumann", "Robin", "SimplySupported"),
+    *("Disk", "Interval", "Polygon", "Rectangle"),
+    *("Clamped", "Dirichlet", "Free", "Neumann", "Periodic", "Robin", "SimplySupported"),
     *("Elliptic", "Plate", "Problem", "Settings", "example", "solve", "sweep"),
 }
 _WIDTH = 88
@@ -107,6 +108,7 @@ class _Writer:
             arguments.append(f"point_loads={self._loads(statement.point_loads)}")
         if parameters:
             arguments.append(f"parameters={parameters}")
+        arguments += [f"{name}={self.code(terms[name])}" for name in ("initial", "until") if name in terms]
         return listed(f"Problem.from_{'data' if statement.solution is None else 'solution'}(", arguments, ")")
 
     def code(self, term: Term) -> str:
@@ -123,6 +125,8 @@ class _Writer:
                 return f" {term.operator} ".join(operands(term, self.code))
             case Cases():
                 return listed("{", [f"{self.code(key)}: {self.code(value)}" for key, value in term.entries], "}")
+            case TypedCondition():
+                return self.code(term.relation)
             case Condition():
                 return self._call(type(term), term.formulas)
             case Coefficients():
@@ -141,6 +145,8 @@ class _Writer:
         if shape.name == "polygon":
             return listed("Polygon([", [self._pair(vertex) for vertex in shape.dimensions], "])")
         first = self._pair(shape.dimensions[:2])
+        if shape.name == "interval":
+            return f"Interval{first}"
         if shape.name == "disk":
             return f"Disk({first}, {self.number(shape.dimensions[2])})"
         return f"Rectangle({first}, {self._pair(shape.dimensions[2:])})"
