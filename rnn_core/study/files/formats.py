@@ -20,6 +20,9 @@ _SECOND_CHOICES = {
     "activation": {"sin", "tanh"},
 }
 
+# What only format 3 spells within the older keys: a mass, and the = of a typed equation or condition
+_THIRD_SPELLINGS = re.compile(r"[( ]mass=| = ")
+
 # How format 1 spells a problem
 FIRST_KEYS = ("example", "k", "equation", "solution", "domain", "source", "boundary")
 _SECOND_KEYS = (*FIRST_KEYS, "point_loads", "parameters")
@@ -57,6 +60,7 @@ def _needs_third(study: Study, record: Mapping[str, str]) -> bool:
     is_new_problem = (
         study.problem.kind != Kind.RELEASED or not set(record) <= set(_SECOND_KEYS) or has_derived_conditions
     )
+    is_new_problem = is_new_problem or any(map(_THIRD_SPELLINGS.search, record.values()))
     return has_new_choice or has_new_setting or is_new_problem or bool(study.task.measures)
 
 
