@@ -22,12 +22,15 @@ from rnn_core.geometry.edges import Edge, Pair, coordinate, place_text
 from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.geometry.outlines import half_edges
 from rnn_core.geometry.quadrature import Integral
-from rnn_core.operators import IDENTITY, Array
+from rnn_core.operators import IDENTITY, Array, along
+from rnn_core.problem.constraints import Constraint
 from rnn_core.problem.layout import Border
 from rnn_core.problem.problem import Problem
+from rnn_core.problem.typed.conditions import EdgeEquations
+from rnn_core.problem.typed.equation import TypedEquation
 from rnn_core.solver.answers.jumps import Jump, jumps_of
 from rnn_core.solver.answers.limits import limit
-from rnn_core.solver.answers.quantities import require
+from rnn_core.solver.answers.quantities import conductivity, require
 from rnn_core.solver.pause import pause
 from rnn_core.solver.space import Fit
 
@@ -89,9 +92,9 @@ def flux_gain(problem: Problem, border: Border) -> float:
     """About how much the flux through a border changes if û is off by 1. It is 0 where the data gives the flux."""
     fractions, weights = gauss_rule(_NODES)
     x, y = border.edge.place(fractions)
-    (constraint,) = problem.layout.constraints(border, fractions)
+    constraint = _flux_condition(problem, border, fractions)
     conductance = problem.layout.materials[border.inner].equation.stiffness(x, y) / problem.domain.width
-    if constraint.fixes == "value":
+    if constraint is None:
         gains = conductance
     elif constraint.alpha is None:
         gains = 0.0
@@ -210,14 +213,23 @@ def _panels(density: Density, length: float, breaks: Array) -> tuple[Array, Arra
     return np.concatenate(middles), np.concatenate(values), missed
 
 
+def _flux_condition(problem: Problem, border: Border, fractions: Array) -> Constraint | None:
+    """The border's condition, if it gives a ∂u/∂n. Typed ones, and any under a typed equation, give ∂u/∂n alone."""
+    if isinstance(problem.equation, TypedEquation) or isinstance(border.condition, EdgeEquations):
+        return None
+    return next((each for each in problem.layout.constraints(border, fractions) if each.fixes == "slope"), None)
+
+
 def _density(problem: Problem, fit: Fit, border: Border, fractions: Array) -> Array:
     """a ∂u/∂n at these fractions of the way along a border."""
     edge = border.edge
     points, normal = edge.at(fractions)
     equation = problem.layout.materials[border.inner].equation
+    if isinstance(equation, TypedEquation):
+        return conductivity(equation, fit.apply, points) * fit.apply(along(normal), points)
     _, conormal = equation.transmitted(normal, edge.curvature_at(fractions), points.x, points.y)
-    (constraint,) = problem.layout.constraints(border, fractions)
-    if constraint.fixes == "value":
+    constraint = _flux_condition(problem, border, fractions)
+    if constraint is None:
         return fit.apply(conormal, points)
     given = points.flat(constraint.values(points.x, points.y)[0])
     if constraint.alpha is None:

@@ -15,6 +15,7 @@ from rnn_core.solver.answers.places import at_places
 from rnn_core.solver.answers.quantities import QUANTITIES, Quantity, quantity_named
 from rnn_core.solver.answers.scales import Scales
 from rnn_core.solver.answers.spots import NoisyDisk, Spot, approach, noisy_disks, spots_of, values_at
+from rnn_core.solver.newton import linearised
 from rnn_core.solver.singular.level import is_constant
 from rnn_core.solver.space import Fit
 
@@ -111,9 +112,9 @@ def _residual(problem: Problem, fit: Fit, points: Points) -> Array:
         own = indices == index
         at = points if own.all() else points.where(own)
         interior = layout.materials[index].interior
-        (source,) = interior.values(at.x, at.y)
+        operator, source = linearised(interior, fit, at, {})
         with np.errstate(all="ignore"):
-            values[own] = abs(fit.apply(interior.operator_at(at.x, at.y), at) - at.flat(source))
+            values[own] = abs(fit.apply(operator, at) - at.flat(source))
     for spot in spots_of(problem):
         values[_is_at(points, spot.place)] = np.nan
     return values

@@ -21,6 +21,7 @@ from rnn_core.solver.answers.jumps import jumps_of
 from rnn_core.solver.answers.quantities import QUANTITIES, Quantity
 from rnn_core.solver.answers.scales import Scales
 from rnn_core.solver.answers.spots import Spot, on_rays, ray_places
+from rnn_core.solver.newton import linearised
 from rnn_core.solver.singular.compatibility import forces_a_term
 from rnn_core.solver.singular.exponents import exponents_at
 from rnn_core.solver.singular.level import is_constant
@@ -125,7 +126,7 @@ def _growing_signs(problem: Problem, quantity: Quantity, spot: Spot, values: Arr
             growing &= abs(values[:, -1]) > abs(values[:, 0])
         # A loose fit has some of every logarithm that it was offered, whether the data forces it or not.
         if growing.any() and problem.exact is None:
-            growing &= forces_a_term(problem.layout, spot.junction, spot.reach, quantity.order)
+            growing &= not problem.is_linear or forces_a_term(problem.layout, spot.junction, spot.reach, quantity.order)
     return {int(sign) for sign in np.sign(growth[growing, -1]) if abs(sign) == 1}
 
 
@@ -142,8 +143,7 @@ def _misses_conditions(problem: Problem, fit: Fit, spot: Spot, scales: Scales) -
         points, _ = border.edge.at(fractions)
         allowed = _MET * scales.variation + scales.noise(QUANTITIES["u"], points)
         for constraint in problem.layout.constraints(border, fractions):
-            operator = constraint.operator_at(points.x, points.y)
-            (data,) = constraint.values(points.x, points.y)
+            operator, data = linearised(constraint, fit, points, {})
             weight = sum(abs(c) / spot.reach ** sum(order) for order, c in operator.items())
             if (abs(fit.apply(operator, points) - data) > allowed * weight).any():
                 return True

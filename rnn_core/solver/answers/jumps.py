@@ -35,8 +35,8 @@ def jumps_of(problem: Problem) -> tuple[Jump, ...]:
     limits: dict[Pair, list[tuple[float, Border]]] = defaultdict(list)  # at each end, along each border that has it
     prescribed = []
     for border in problem.layout.boundary:
-        constraint = problem.layout.constraints(border, fractions)[0]
-        if constraint.fixes == "value":
+        constraints = problem.layout.constraints(border, fractions)
+        if constraints and (constraint := constraints[0]).fixes == "value":
             points, _ = border.edge.at(fractions)
             values = points.flat(edge_values(constraint, border.edge, points.x, points.y, [IDENTITY])[0]).tolist()
             for place, value in zip(border.edge.ends, values[:2], strict=True):

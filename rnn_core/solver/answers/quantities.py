@@ -9,9 +9,10 @@ import numpy as np
 
 from rnn_core.errors import InputError, unknown
 from rnn_core.geometry.edges import Points
-from rnn_core.operators import LAPLACIAN, Array, Operator, Order
+from rnn_core.operators import IDENTITY, LAPLACIAN, Array, Operator, Order
 from rnn_core.problem.equations import Equation, Plate
 from rnn_core.problem.problem import Problem
+from rnn_core.problem.typed.equation import TypedEquation
 
 HIGHEST_DERIVATIVE = 4
 
@@ -54,6 +55,11 @@ def why_absent(needs: str | None, problem: Problem) -> str | None:
     """Why the problem has no "flux" or no "moments". None if it has."""
     if needs == "flux" and problem.equation.bends:
         return "A plate has no flux: a ∂u/∂n belongs to second-order equations. Ask for its moments."
+    if needs == "flux" and "y" in problem.domain.axes and not _has_one_conductivity(problem.equation):
+        return (
+            "This equation has no flux a ∂u/∂n: its second derivatives are not a multiple of Δu by a factor a of x, y "
+            "and u alone. Ask for a derivative."
+        )
     if needs == "moments" and not problem.equation.bends:
         return "Only a plate has moments, and this equation is of second order. Ask for its flux or for a derivative."
     if needs == "moments" and not isinstance(problem.equation, Plate):
@@ -62,6 +68,21 @@ def why_absent(needs: str | None, problem: Problem) -> str | None:
             "State the equation as Plate(rigidity=1, poisson_ratio=0.3), or ask for the second derivatives."
         )
     return None
+
+
+def _has_one_conductivity(equation: Equation) -> bool:
+    if not isinstance(equation, TypedEquation):
+        return True
+    along_x = equation.form.slope("xx")
+    is_isotropic = (along_x - equation.form.slope("yy")).vanishes and "xy" not in equation.form.unknowns
+    return is_isotropic and set(along_x.unknowns) <= {""}
+
+
+def conductivity(equation: Equation, apply: Apply, points: Points) -> Array:
+    """The a of the flux a∇u under one material's equation. That of a typed equation may depend on u."""
+    if isinstance(equation, TypedEquation) and (factor := equation.form.slope("xx")).unknowns == ("",):
+        return points.flat(abs(factor(points.flat(points.x), points.flat(points.y), {"": apply(IDENTITY, points)})))
+    return points.flat(equation.stiffness(points.x, points.y))
 
 
 def bending_moments(problem: Problem, apply: Apply, points: Points) -> tuple[Array, Array, Array]:
@@ -99,12 +120,19 @@ def _gradient(problem: Problem, apply: Apply, points: Points) -> Array:
     return np.hypot(apply({(1, 0): 1.0}, points), apply({(0, 1): 1.0}, points))
 
 
+def _conductivities(problem: Problem, apply: Apply, points: Points) -> Array:
+    if problem.equation.is_linear:
+        return stiffness(problem, points)
+    everywhere = [conductivity(material.equation, apply, points) for material in problem.layout.materials]
+    return np.array(everywhere)[problem.layout.material_at(points), np.arange(points.size)]
+
+
 def _flux(problem: Problem, apply: Apply, points: Points) -> Array:
-    return stiffness(problem, points) * _gradient(problem, apply, points)
+    return _conductivities(problem, apply, points) * _gradient(problem, apply, points)
 
 
 def _flux_along(order: Order, problem: Problem, apply: Apply, points: Points) -> Array:
-    return stiffness(problem, points) * apply({order: 1.0}, points)
+    return _conductivities(problem, apply, points) * apply({order: 1.0}, points)
 
 
 def _moment(component: int, problem: Problem, apply: Apply, points: Points) -> Array:

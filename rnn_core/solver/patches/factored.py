@@ -104,6 +104,11 @@ class FactoredProblem:
         """The coordinates of `places`."""
         return self.prepared.xy(self.places)
 
+    @property
+    def reactions(self) -> Array:
+        """The coefficient of u itself in the equation, at `places`."""
+        return self._lower_terms.get((0, 0), np.zeros(len(self.places)))
+
     def source_of(self, problem: Problem) -> Array:
         """At `places`: the source of a problem that differs from the factored one in its data alone."""
         return self._source_at(problem.layout, self.places, self.materials)

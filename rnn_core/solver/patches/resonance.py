@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rnn_core.operators import IDENTITY
-from rnn_core.solver.materials import operator_at
 from rnn_core.solver.patches.factored import FactoredProblem
 
 _SUSPECT = 1e3  # a smaller magnification rules a resonance out
@@ -59,7 +58,11 @@ def is_about_resonance(warning: str | None) -> bool:
 
 
 def may_resonate(factored: FactoredProblem) -> bool:
-    return _most_negative_reaction(factored) > 0
+    """Whether the reaction, or a plate's foundation, is negative anywhere."""
+    equations = [material.equation for material in factored.prepared.layout.materials]
+    if all(equation.constant for equation in equations):
+        return any(equation.operator.get((0, 0), 0.0) < 0 for equation in equations)
+    return bool(factored.reactions.min() < 0)
 
 
 def sensitivity(factored: FactoredProblem) -> Sensitivity:
@@ -80,15 +83,7 @@ def sensitivity(factored: FactoredProblem) -> Sensitivity:
         return Sensitivity(magnification)
 
     points = factored.prepared.problem.domain.from_xy(*factored.xy)
-    reactions = points.flat(operator_at(factored.prepared.problem, points)[0, 0])
-    response = factored.solve(reactions * free_wave.apply(IDENTITY, points))
+    response = factored.solve(factored.reactions * free_wave.apply(IDENTITY, points))
     if magnification * response.residuals.relative > _UNRESOLVED:
         return Sensitivity(magnification, 0.0)
     return Sensitivity(magnification, free_wave.size / response.fit.size)
-
-
-def _most_negative_reaction(factored: FactoredProblem) -> float:
-    problem = factored.prepared.problem
-    if all(material.equation.constant for material in problem.layout.materials):
-        return -min(material.equation.operator.get((0, 0), 0.0) for material in problem.layout.materials)
-    return -float(np.min(operator_at(problem, problem.domain.from_xy(*factored.xy)).get((0, 0), 0.0)))

@@ -27,7 +27,7 @@ def without_level(data: Array, of_one: Array) -> tuple[Array, float]:
 def is_constant(problem: Problem) -> bool:
     """Whether the data is constant in each material and on each edge, and one constant u meets it all to rounding."""
     layout = problem.layout
-    if any(size for _, size in layout.point_loads):
+    if not problem.is_linear or any(size for _, size in layout.point_loads):
         return False
     constraints = [material.interior for material in layout.materials]
     for border in layout.boundary:

@@ -66,6 +66,7 @@ def test_a_conductivity_that_depends_on_u_around_a_hole():
     solution = solve(stated, PATCHES)
     u = solution(0.7, 0)
     assert u + u**3 / 3 == pytest.approx(14 / 3 * math.log(0.7) / math.log(0.4), rel=1e-7)
+    assert solution.flux(HOLE) == pytest.approx(-math.tau * 14 / 3 / math.log(0.4), rel=1e-6)
     assert solution.estimate < 1e-6
 
 
