@@ -12,6 +12,7 @@ from rnn_core.problem.equations import Elliptic, Plate
 from rnn_core.problem.examples import example
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.methods import Method
+from rnn_core.solver.modes import eigenmodes
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import solve
 from rnn_core.solver.storage.files import load, save
@@ -39,6 +40,7 @@ __all__ = [
     "Robin",
     "Settings",
     "SimplySupported",
+    "eigenmodes",
     "example",
     "export",
     "load",

@@ -125,7 +125,7 @@ def test_no_page_is_the_first_to_import_what_plotly_looks_for():
 def test_the_public_interface():
     released = "Clamped Dirichlet Disk InputError Neumann Polygon Problem Rectangle Robin Settings SimplySupported"
     released += " example solve sweep tune"
-    later = "Elliptic Free Interval Method Periodic Plate export load plot save"
+    later = "Elliptic Free Interval Method Periodic Plate eigenmodes export load plot save"
     assert set(rnn_core.__all__) == {*released.split(), *later.split()}
 
 

@@ -111,7 +111,7 @@ def _on_steady_interval(body: Problem, equation: Equation) -> Problem:
 
 
 def _check_symmetric(body: Problem, end: Border) -> None:
-    """L is symmetric if u v′ − u′ v, or u v‴ − u′ v″ + u″ v′ − u‴ v, vanishes for all u and v that meet the conditions."""
+    """L is symmetric if u v′ − u′ v, or u v‴ − u′ v″ + u″ v′ − u‴ v, is 0 whenever u and v meet the conditions."""
     order = body.order
     rows = np.zeros((order, order))
     x, y = end.edge.place(np.array(0.5))
@@ -139,7 +139,7 @@ def _reaction_name(equation: Equation) -> str:
 
 
 def rigid_modes(body: Problem) -> Array:
-    """(modes, 3): the rigid motions whose eigenvalue is exactly 0, as coefficients of 1, s and t on the domain's box."""
+    """(modes, 3): the rigid motions whose eigenvalue is exactly 0, as in `unrestrained_motions`."""
     layout = body.layout
     motions = unrestrained_motions(body.domain, layout)
     for axis in body.periodic:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown, whole
 from rnn_core.geometry.edges import Points
-from rnn_core.operators import Array, Operator
+from rnn_core.operators import IDENTITY, Array, Operator
 from rnn_core.problem.keyed import Key
 from rnn_core.problem.problem import Problem
 from rnn_core.solver import answers
@@ -22,6 +22,7 @@ from rnn_core.solver.answers.places import at_places
 from rnn_core.solver.measures import HasSystem, condition_and_rank, gradient_error
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.norms import deviation, reference_size, relative, rms
+from rnn_core.solver.patches.mode_fit import ModeFit
 from rnn_core.solver.settings import FIELDS, Settings, to_text
 from rnn_core.solver.space import ROUNDING, Assessment, Fit, Fitted, Stage
 from rnn_core.solver.spaces import GENERAL_SETTINGS, default_settings, features_key, space_of, system_key
@@ -87,6 +88,8 @@ class Solution:
     @cached
     def values(self) -> Array:
         """û on the test points."""
+        if isinstance(self.fit, ModeFit):
+            return self.apply(IDENTITY, self.problem.domain.test_points())
         return values_together([self])[0]
 
     @cached
@@ -136,7 +139,7 @@ class Solution:
 
     @cached
     def assessment(self) -> Assessment:
-        return assess_together([self])[0]
+        return self.fit.assessment if isinstance(self.fit, ModeFit) else assess_together([self])[0]
 
     @property
     def estimate_of_variation(self) -> float:
@@ -175,6 +178,9 @@ class Solution:
         ]
         rows = {key.replace("_", " ").capitalize(): text for key, text in self.problem.statement.record.items()}
         rows |= {"Method": method.label, "Settings": ", ".join(settings), "Unknowns": f"{self.unknowns:,}"}
+        if isinstance(self.fit, ModeFit):
+            rows["Eigenvalue"] = self.fit.estimated_value.text
+            rows["Estimated error"] = f"{self.estimate:.1e}"
         if self.error is not None:
             rows["Relative L² error"] = f"{self.error:.2e}"
         if "assessment" in vars(self):

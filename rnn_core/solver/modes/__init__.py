@@ -53,7 +53,9 @@ def eigenmodes(problem: Problem, count: int = 6, settings: Settings | None = Non
     return modes
 
 
-def find_modes(problem: Problem, count: int = 6, settings: Settings | None = None, tolerance: float = TOLERANCE) -> Modes:
+def find_modes(
+    problem: Problem, count: int = 6, settings: Settings | None = None, tolerance: float = TOLERANCE
+) -> Modes:
     """As `eigenmodes`, without warnings."""
     check_problem(problem)
     count = whole("count", count, 1, MOST_MODES)

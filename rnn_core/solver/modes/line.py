@@ -50,7 +50,7 @@ class _Segment(NamedTuple):
 
 
 class LineResolvents:
-    """As `PlaneResolvents`. A patch has 24 + M/25 neurons, which are as many as rounding tells apart in one variable."""
+    """As `PlaneResolvents`. A patch has 24 + M/25 neurons, since in one variable rounding tells no more apart."""
 
     frequency = 5.0
     origin = 0j
@@ -83,7 +83,9 @@ class LineResolvents:
         while waiting:
             cell = waiting.pop()
             half = cell.half.real
-            hides = any(0 < _FLANKS * width < half > abs(x - cell.center.real) - _FLANKS * width for x, _, width in narrow)
+            hides = any(
+                0 < _FLANKS * width < half > abs(x - cell.center.real) - _FLANKS * width for x, _, width in narrow
+            )
             if hides and len(parts := self.children(cell)) > 1:
                 waiting += parts
             else:

@@ -57,7 +57,7 @@ class Modes(Sequence[Solution]):
 
     @property
     def frequencies(self) -> Array:
-        """√λ / 2π: cycles per unit of time under mass · u_tt + L u = 0. It is NaN where λ < 0, for such a mode grows."""
+        """√λ / 2π: cycles per unit of time under mass · u_tt + L u = 0. NaN where λ < 0, for such a mode grows."""
         return np.sqrt(np.where(self.values >= 0, self.values, np.nan)) / math.tau
 
     def estimated_value(self, index: int) -> Estimated:

@@ -42,7 +42,9 @@ def _medium(body: Problem, material: int, places: Any) -> _Medium:
     medium = _Medium(*(np.broadcast_to(part, x.shape) for part in parts))
     if not (medium.mass > 0).all():
         where = places[np.argmin(medium.mass)]
-        raise InputError(f"Modes need a positive mass, and it is {medium.mass.min():g} at {place_text((where.real, where.imag))}.")
+        raise InputError(
+            f"Modes need a positive mass, and it is {medium.mass.min():g} at {place_text((where.real, where.imag))}."
+        )
     return medium
 
 

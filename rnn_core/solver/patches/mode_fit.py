@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.vibration import unforced
+from rnn_core.solver.answers.digits import Estimated
 from rnn_core.solver.patches.fit import PatchFit
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import Assessment
@@ -28,6 +29,10 @@ class ModeFit(PatchFit):
     @property
     def assessment(self) -> Assessment:
         return Assessment(self.shape_estimate, self.shape_estimate, 0.0, 0.0, 0.0, second=self.second)
+
+    @property
+    def estimated_value(self) -> Estimated:
+        return Estimated(self.eigenvalue, abs(self.eigenvalue) * self.value_estimate)
 
     def stored(self) -> Record:
         return super().stored() | {name: getattr(self, name) for name in _NUMBERS}

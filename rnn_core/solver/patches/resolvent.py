@@ -117,7 +117,7 @@ class PlaneResolvents:
         return PlaneResolvents(problem, settings, self._prepared, self._units)
 
     def reweighted(self, typical: Functions, size: float) -> "PlaneResolvents | None":
-        """With lighter rows for each stiff material that this function, of this size, deforms. None if there is none."""
+        """With lighter rows for each stiff material that this function, of this size, deforms. Else None."""
         if self._units is not None:
             return None
         fit = PatchFit(self.problem, self.origin, typical.locals_of(0), 0.0, size, self._builder.count, 0.0)

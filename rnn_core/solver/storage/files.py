@@ -10,6 +10,7 @@ import numpy as np
 from rnn_core.errors import InputError, shown
 from rnn_core.operators import IDENTITY
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.modes import Modes
 from rnn_core.solver.settings import METHODS
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.storage import archive, records
@@ -30,8 +31,8 @@ class MissingFileError(FileError, FileNotFoundError):
     """The file, or its folder, does not exist."""
 
 
-def save(value: Problem | Solution, path: str | os.PathLike[str]) -> None:
-    """Write a problem, or a solution with its problem and settings, to one file of text and plain arrays.
+def save(value: Problem | Solution | Modes, path: str | os.PathLike[str]) -> None:
+    """Write a problem, or a solution or modes with their problem and settings, to one file of text and plain arrays.
 
     The file is replaced in one step, so a failure leaves the old one whole. It holds no code: for a `Method` of your
     own it has the coefficients, and `load` needs the method again.
@@ -45,7 +46,7 @@ def save(value: Problem | Solution, path: str | os.PathLike[str]) -> None:
     >>> again(0.3, 0.4) == solution(0.3, 0.4)
     True
     """
-    if not isinstance(value, Problem | Solution):
+    if not isinstance(value, Problem | Solution | Modes):
         raise InputError(f"save(value, path) takes a problem or a solution first, not {shown(value)}.")
     file = _path(path)
     try:
@@ -56,11 +57,13 @@ def save(value: Problem | Solution, path: str | os.PathLike[str]) -> None:
         raise _file_error(f"{file} cannot be written", error) from error
 
 
-def _content(value: Problem | Solution) -> Record:
-    if not records.has_record(value if isinstance(value, Problem) else value.problem):
+def _content(value: Problem | Solution | Modes) -> Record:
+    if not records.has_record(records.stated_problem(value)):
         raise InputError("The problem has a part that no text spells, such as a subclass of your own. Pickle it.")
     if isinstance(value, Problem):
         return {"holds": "problem", "problem": records.problem_record(value)}
+    if isinstance(value, Modes):
+        return {"holds": "modes", **records.modes_record(value), "samples": _samples(value[-1])}
     method = value.settings.method
     if records.kind_of(value.fit) is None:
         raise InputError(
@@ -81,7 +84,7 @@ def _samples(solution: Solution) -> Any:
 
 
 def load(path: str | os.PathLike[str], method: str | None = None) -> Any:
-    """The problem or the solution in a file that `save` wrote. No code from the file runs, and nothing is solved.
+    """The problem, solution or modes in a file that `save` wrote. No code from it runs, and nothing is solved.
 
     `method` is the `Method` of your own that made the solution, if one did. A file that is damaged, too large or
     from a newer version raises InputError.
@@ -127,9 +130,14 @@ def _read(stream: BinaryIO) -> Record:
     return opened.record()
 
 
-def _rebuilt(record: Record, method: str | None) -> Problem | Solution:
+def _rebuilt(record: Record, method: str | None) -> Problem | Solution | Modes:
     if record["holds"] == "problem":
         return records.problem_from(record["problem"], checked=True)
+    if record["holds"] == "modes":
+        modes = records.modes_from(record)
+        if not _has_samples(modes[-1], record["samples"]):
+            raise ValueError("its modes no longer have the values that were saved with them")
+        return modes
     if record["holds"] != "solution":
         raise records.NewerError(f"It holds {shown(record['holds'])}")
 

@@ -16,6 +16,7 @@ from rnn_core.problem.conditions import Condition
 from rnn_core.problem.equations import Equation, read_equation
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import read_domain
+from rnn_core.solver.modes import Modes
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.space import Stage
@@ -26,6 +27,7 @@ Reduced = tuple[Callable[..., Any], tuple[Any, ...]]  # what `pickle` stores: a 
 
 _READERS: dict[str, Callable[[Any], Any]] = {
     "solution": records.solution_from,
+    "modes": records.modes_from,
     "problem": records.problem_from,
     "settings": records.settings_from,
     "domain": read_domain,
@@ -52,7 +54,7 @@ def by_fields(value: Any) -> Reduced:
 def held_bytes(value: Any) -> int:
     """About the memory that a value takes. A record is no measure of it, since a fit draws its weights when asked."""
     pickler = pickle.Pickler(buffer := io.BytesIO())
-    pickler.dispatch_table = copyreg.dispatch_table | {Solution: by_fields, Problem: by_fields}
+    pickler.dispatch_table = copyreg.dispatch_table | {Solution: by_fields, Problem: by_fields, Modes: by_fields}
     pickler.dump(value)
     return buffer.tell()
 
@@ -66,9 +68,13 @@ def _reduce_problem(problem: Problem) -> Reduced:
 
 
 def _reduce_solution(solution: Solution) -> Reduced:
-    if records.kind_of(solution.fit) is None or not records.has_record(solution.problem):
+    if records.kind_of(solution.fit) is None or not records.has_record(records.stated_problem(solution)):
         return by_fields(solution)
     return _as("solution", records.solution_record(solution))
+
+
+def _reduce_modes(modes: Modes) -> Reduced:
+    return _as("modes", records.modes_record(modes)) if records.has_record(modes.problem) else by_fields(modes)
 
 
 def _reduce_by_arguments(value: Any) -> Reduced:
@@ -91,6 +97,7 @@ def _subclasses(base: Any) -> Iterator[Any]:
 def register_reducers() -> None:
     """Tell `pickle` and `copy` how to treat each class. A user's own subclasses pickle as any Python class does."""
     copyreg.pickle(Solution, _reduce_solution)
+    copyreg.pickle(Modes, _reduce_modes)
     copyreg.pickle(Problem, _reduce_problem)
     copyreg.pickle(Settings, lambda settings: _as("settings", records.settings_record(settings)))
     copyreg.pickle(Formula, lambda formula: _as("formula", formula.text))

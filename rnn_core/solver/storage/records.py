@@ -4,17 +4,24 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from rnn_core.errors import InputError, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.spelling.statement import read_statement
+from rnn_core.solver.modes import MOST_MODES, Modes
+from rnn_core.solver.patches.mode_fit import ModeFit
+from rnn_core.solver.patches.stored import in_groups
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.space import Fit, Stage
-from rnn_core.solver.stored import FIT_KINDS, Record
+from rnn_core.solver.stored import FIT_KINDS, Record, array_of, within
 from rnn_core.version import __version__
 
 # Raise it when an older version would misread a new record, and keep reading the older ones.
 VERSION = 1
+
+_OF_EACH_MODE = ("eigenvalue", "value_estimate", "shape_estimate", "size", "jump")
 
 
 class NewerError(InputError):
@@ -81,10 +88,17 @@ def kind_of(fit: Fit) -> str | None:
     return next((name for name, kind in FIT_KINDS.items() if type(fit) is kind), None)
 
 
+def stated_problem(value: Problem | Solution | Modes) -> Problem:
+    """The problem that a record spells. That of a mode is rebuilt from it."""
+    if isinstance(value, Solution) and isinstance(value.fit, ModeFit):
+        return value.fit.stated
+    return value if isinstance(value, Problem) else value.problem
+
+
 def solution_record(solution: Solution) -> Record:
     """For a solution whose problem and fit both have a record."""
     return {
-        "problem": problem_record(solution.problem),
+        "problem": problem_record(stated_problem(solution)),
         "settings": settings_record(solution.settings),
         "residual": solution.residual,
         "seconds": solution.seconds,
@@ -103,12 +117,40 @@ def solution_from(record: Record) -> Solution:
     history = []
     for patches, unknowns, residual, seconds in record["history"]:
         history.append(Stage(int(patches), int(unknowns), float(residual), float(seconds)))
+    fit = FIT_KINDS[record["fit_kind"]].restored(record["fit"], problem, settings)
     return Solution(
-        problem=problem,
+        problem=fit.problem if isinstance(fit, ModeFit) else problem,
         settings=settings,
-        fit=FIT_KINDS[record["fit_kind"]].restored(record["fit"], problem, settings),  # type: ignore[arg-type]
+        fit=fit,  # type: ignore[arg-type]
         residual=float(record["residual"]),
         seconds=float(record["seconds"]),
         limit=None if record["limit"] is None else str(record["limit"]),
         history=tuple(history),
     )
+
+
+def modes_record(modes: Modes) -> Record:
+    """The record of the first mode, whose patches all share, and what differs from mode to mode."""
+    fits: list[Any] = [mode.fit for mode in modes]
+    return solution_record(modes[0]) | {
+        "mode_coefficients": np.array([fit.coefficients for fit in fits]),
+        "mode_residuals": np.array([mode.residual for mode in modes]),
+        "mode_numbers": {name: np.array([getattr(fit, name) for fit in fits]) for name in _OF_EACH_MODE},
+    }
+
+
+def modes_from(record: Record) -> Modes:
+    first = solution_from(record)
+    if not isinstance(fit := first.fit, ModeFit):
+        raise ValueError("its fit is not that of a mode")
+    coefficients = array_of(record["mode_coefficients"], float, None, fit.unknowns)
+    count = within(len(coefficients), 1, MOST_MODES)
+    numbers = {name: array_of(record["mode_numbers"][name], float, count) for name in _OF_EACH_MODE}
+    solutions = []
+    for index, residual in enumerate(array_of(record["mode_residuals"], float, count).tolist()):
+        by_patch = in_groups(coefficients[index], [local.basis.size for local in fit.locals])
+        locals_ = tuple(replace(local, coefficients=own) for local, own in zip(fit.locals, by_patch, strict=True))
+        own: dict[str, Any] = {name: float(values[index]) for name, values in numbers.items()}
+        solutions.append(replace(first, fit=replace(fit, locals=locals_, **own), residual=residual))
+    values, estimate = numbers["eigenvalue"], numbers["value_estimate"]
+    return Modes(fit.stated, first.settings, values, estimate, first.seconds, first.limit, solutions.copy)
