@@ -30,8 +30,8 @@ with st.container(key="compare"):
     st.html(f'<p class="rnn-sentence">{chosen.sentence}</p>')
     remedy_place = advice.show_verdict(shown)
     with st.container():
-        for limit in shown.limits:
-            messages.warning(limit)
+        for remark in shown.remarks:
+            messages.warning(remark)
     maps.show(shown, chosen)
 
     left, right = st.columns([7, 3], gap="medium")

@@ -24,13 +24,19 @@ _MOST_FAULTS = 10
 
 @dataclass(frozen=True)
 class Param:
-    """A value that links carry as `name`. Its widget takes `key=name` and `persist_state="session"`, and no default."""
+    """A value that links carry as `name`. Its widget takes its `key` and `persist_state="session"`, and no default."""
 
     name: str
     default: Any
     read: Callable[[str], Any] = str  # raises InputError
     write: Callable[[Any], str] = str
     used: Callable[[], bool] = lambda: True  # a value that has no effect at present is left out of the address
+    own_key: str | None = None  # for a name that means something else on another page
+
+    @property
+    def key(self) -> str:
+        """Where the session holds the value."""
+        return self.own_key or self.name
 
 
 def choice(name: str, options: Collection[str], default: str | None = None) -> Param:
@@ -84,7 +90,7 @@ def sync(page: str, params: Sequence[Param], problem: Mapping[str, str] | None =
     query = st.query_params.to_dict()
     last: _Visit | None = state.get("_visit")
     for param in params:
-        state.setdefault(param.name, param.default)
+        state.setdefault(param.key, param.default)
     if problem is not None:
         problem_state.start(problem)
 
@@ -141,7 +147,7 @@ def _query_of_session(params: Sequence[Param], problem: Mapping[str, str] | None
     query = {} if problem is None else problem_state.link_record()
     for param in params:
         if param.used():
-            query[param.name] = param.write(st.session_state[param.name])
+            query[param.name] = param.write(st.session_state[param.key])
     return query
 
 
@@ -152,11 +158,11 @@ def _load(query: Mapping[str, str], params: Sequence[Param], problem: Mapping[st
         names += KEYS
     faults = _faults_in_names(query, names)
     for param in params:
-        st.session_state[param.name] = param.default
+        st.session_state[param.key] = param.default
         if param.name not in query:
             continue
         try:
-            st.session_state[param.name] = param.read(query[param.name])
+            st.session_state[param.key] = param.read(query[param.name])
         except InputError as error:
             given = shown(query[param.name])
             instead = param.write(param.default) or "nothing"

@@ -51,12 +51,12 @@ class Outcome:
     """The solve that was asked for, and those that came with it: smaller networks, or its own earlier stages.
 
     points: the collocation points, as `pictures.positions`. There are none if there would be too many.
-    limit: a sentence, if a limit of size or time ended the solve.
+    remarks: those of the solution, such as that a limit ended the solve, or that its data was balanced.
     """
 
     frame: Frame
     points: NDArray[np.uint16]
-    limit: str | None
+    remarks: tuple[str, ...]
     smaller: tuple[Frame, ...] = ()
 
 
@@ -78,8 +78,9 @@ class Comparison:
         return {method: outcome.frame.error for method, outcome in self.outcomes.items()}
 
     @property
-    def limits(self) -> list[str]:
-        return [outcome.limit for outcome in self.outcomes.values() if outcome.limit]
+    def remarks(self) -> list[str]:
+        """Each one once, since those about the problem come with every method."""
+        return list(dict.fromkeys(remark for outcome in self.outcomes.values() for remark in outcome.remarks))
 
     @property
     def networks(self) -> list[Settings]:
@@ -224,7 +225,7 @@ class _Judge:
 def _outcome(solution: Solution, own: _Field, smaller: Sequence[_Field], exact: Array | None) -> Outcome:
     judge = _Judge.of(solution, own, exact)
     earlier = tuple(judge.frame(found, fine=False) for found in smaller)
-    return Outcome(judge.frame(own, fine=True), _points(solution), solution.limit, earlier)
+    return Outcome(judge.frame(own, fine=True), _points(solution), solution.remarks, earlier)
 
 
 def _error(difference: Array, size: float, estimate: float | None) -> float:

@@ -177,6 +177,12 @@ def test_a_limit_that_ends_the_refinement_is_noted(monkeypatch):
     assert "this server allows a solve" in warning.value
 
 
+def test_a_remark_on_the_problem_is_shown_once_for_all_methods():
+    rounded = {"equation": "poisson", "source": "1", "boundary": "neumann(-0.333333)", "domain": "rectangle(0,2,0,1)"}
+    (warning,) = opened(method="rnn,scaling", **rounded, **SMALL).warning
+    assert "imbalance" in warning.value
+
+
 def test_where_no_method_applies_each_says_why_and_one_click_adds_patches():
     wall = {"equation": "elliptic(diffusion=1+9*step(x-0.5))", "source": "1"}
     app = opened(boundary="left:dirichlet(0);right:dirichlet(0);rest:neumann(0)", **wall)

@@ -52,7 +52,7 @@ def test_the_slugs_that_handed_out_links_hold_are_unchanged():
 
 
 def test_no_control_shares_its_name():
-    names = [control.name for _, control in CONTROLS]
+    names = [control.key for _, control in CONTROLS]
     compare = opened("compare").session_state
     assert len(set(names)) == len(names)
     assert not [name for name in names if name in KEYS or name in compare]
@@ -76,7 +76,7 @@ def test_both_ends_of_a_control_draw_and_reach_the_link(slug, control):
     first, *_, last = control.options
     seen = []
     for value in (first, last):
-        (app.select_slider if control.slider else app.segmented_control)(key=control.name).set_value(value).run()
+        (app.select_slider if control.slider else app.segmented_control)(key=control.key).set_value(value).run()
         shows(app, slug)
         assert address(app)[control.name] == value
         seen.append(numbers(app))
@@ -135,6 +135,12 @@ def test_moving_between_lessons_rewrites_the_link_and_keeps_the_controls():
     assert not app.warning
 
 
+def test_a_lessons_degree_is_not_that_of_the_finite_elements():
+    app = opened(lesson="exactness", degree="6")
+    assert address(app)["degree"] == "6" and not app.warning
+    assert "degree" not in app.session_state
+
+
 def test_punctuation_stays_with_its_formula():
     assert layout.prose("Is $a$, or $b$ $c$?") == r"Is ${a\text{,}}$ or ${b\text{}}$ ${c\text{?}}$"
 
@@ -144,5 +150,6 @@ def test_the_guide_links_to_every_lesson_with_values_that_it_takes():
     links = [dict(parse_qsl(query)) for query in re.findall(r"/learn\?([\w=&.-]+)", guide)]
     assert {link["lesson"] for link in links} == set(LESSONS)
     for link in links:
+        link.pop("embed", None)  # Streamlit's own
         options = {control.name: control.options for control in LESSONS[link.pop("lesson")].controls}
         assert all(value in options[name] for name, value in link.items())

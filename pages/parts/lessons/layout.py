@@ -35,17 +35,17 @@ def computed(function: Callable[..., T], *arguments: Hashable, seconds: float = 
 
 def controls(every: Sequence[Control]) -> list[str]:
     """Draw the controls that apply, and return their values."""
-    shown = [control for control in every if control.only_for in (None, st.session_state[every[0].name])]
+    shown = [control for control in every if control.only_for in (None, st.session_state[every[0].key])]
     for column, control in zip(st.columns(len(shown), gap="medium"), shown, strict=True):
         with column:
             if control.slider:
-                session = kept(control.name, control.about)
+                session = kept(control.key, control.about)
                 st.select_slider(
                     control.label, list(control.options), format_func=control.options.__getitem__, **session
                 )
             else:
-                one_of(control.label, control.name, dict(control.options), control.about, width="stretch")
-    return [st.session_state[control.name] for control in shown]
+                one_of(control.label, control.key, dict(control.options), control.about, width="stretch")
+    return [st.session_state[control.key] for control in shown]
 
 
 def numbers(values: Mapping[str, float | str]) -> None:

@@ -1,18 +1,19 @@
 """What a lesson is made of."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pages.parts import link
 from rnn_core import Problem, Settings
 from rnn_core.problem.equations import EQUATIONS
+from rnn_core.solver.settings import FIELDS
 
 
 @dataclass(frozen=True)
 class Control:
     """A choice among a few values, so that a room full of people shares a few cached results.
 
-    `name` is its parameter in links, and no other lesson or page may use it. `options` maps a link's text to a label.
+    `name` is its parameter in links, and no other lesson may use it. `options` maps a link's text to a label.
     """
 
     name: str
@@ -24,8 +25,13 @@ class Control:
     only_for: str | None = None  # it shows only while the lesson's first control has this value
 
     @property
+    def key(self) -> str:
+        """Where the session holds its value. A setting of the same name is another thing, and keeps its own."""
+        return f"lesson_{self.name}" if self.name in FIELDS else self.name
+
+    @property
     def param(self) -> link.Param:
-        return link.choice(self.name, self.options, self.default)
+        return replace(link.choice(self.name, self.options, self.default), own_key=self.key)
 
 
 @dataclass(frozen=True)

@@ -47,5 +47,5 @@ def show(lesson: Lesson) -> DeltaGenerator:
 
 def _go(slug: str) -> None:
     """Put a lesson's link in the address, with its controls as the user left them."""
-    values = {control.name: st.session_state.get(control.name, control.default) for control in LESSONS[slug].controls}
+    values = {control.name: st.session_state.get(control.key, control.default) for control in LESSONS[slug].controls}
     st.query_params.from_dict({"lesson": slug} | values)
