@@ -12,7 +12,7 @@ from rnn_core.formula import Form, Formula
 from rnn_core.geometry.shapes import Interval
 from rnn_core.operators import Array
 from rnn_core.problem.checks.survey import ALONG, Survey
-from rnn_core.problem.conditions import ZERO, Condition, Open, Robin
+from rnn_core.problem.conditions import ZERO, Clamped, Condition, Open, Robin
 from rnn_core.problem.equations import ONE, Elliptic, Equation
 from rnn_core.problem.keyed import Keyed, map_values, values_of
 from rnn_core.problem.kinds import Kind
@@ -151,6 +151,27 @@ def rigid_modes(body: Problem) -> Array:
             if constraint.fixes not in ("value", "slope") or constraint.alpha is not None:
                 motions = _left_alone(motions, body, border, constraint)
     return motions
+
+
+def static_refusal(problem: Problem) -> str | None:
+    """Why a plate or a beam has modes but no static solution, if so: a rigid motion u = α + βx + γy is left free."""
+    if problem.until is not None or not problem.equation.bends:
+        return None
+    if any(isinstance(condition, Clamped) for condition in problem.conditions) or modes_refusal(problem):
+        return None
+    free = len(rigid_modes(unforced(problem)))
+    if not free or problem.floating:
+        return None
+    if problem.kind is Kind.INTERVAL:
+        return (
+            "Nothing holds the beam, so it has modes but no static solution. Clamp an end, support both ends, or give "
+            "the beam a foundation."
+        )
+    motion = "every edge is free" if free == 3 else "its supports lie on one line, about which it can turn"
+    return (
+        f"Nothing holds the plate: {motion}. So it has modes, but no static solution. Clamp an edge, support edges "
+        "that do not lie on one line, or give the plate a foundation."
+    )
 
 
 def _left_alone(motions: Array, body: Problem, border: Border, constraint: Any) -> Array:

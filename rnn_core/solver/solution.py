@@ -16,6 +16,7 @@ from rnn_core.geometry.edges import Points
 from rnn_core.operators import IDENTITY, Array, Operator
 from rnn_core.problem.keyed import Key
 from rnn_core.problem.problem import Problem
+from rnn_core.problem.vibration import static_refusal
 from rnn_core.solver import answers
 from rnn_core.solver.answers.fields import value_at
 from rnn_core.solver.answers.places import at_places
@@ -221,6 +222,7 @@ def solve(problem: Problem, settings: Settings | None = None) -> Solution:
 
 def _by_own_choice(problem: Problem) -> Solution:
     """A fit's own residual cannot stand in for its estimate: it is tiny if the source vanishes at its points."""
+    check_static(problem)
     settings = default_settings(problem)
     (solution,) = solve_together(problem, [settings])
     if settings != GENERAL_SETTINGS and not solution.estimate_of_variation <= POOR:
@@ -239,6 +241,11 @@ def check_problem(problem: object) -> None:
         raise InputError(f"The problem must be a Problem, such as example('1.1'), not {shown(problem)}.")
 
 
+def check_static(problem: Problem) -> None:
+    if sentence := static_refusal(problem):
+        raise InputError(sentence)
+
+
 def solve_together(problem: Problem, runs: Sequence[Settings]) -> list[Solution]:
     """A solution for each run, without warnings. Where runs share work, `seconds` is each one's share of it."""
     return solve_family([problem], runs)[0]
@@ -249,6 +256,7 @@ def solve_family(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
     solved = {}
     for problem_places in _groups(problems, Problem.without_data):
         alike = [problems[place] for place in problem_places]
+        check_static(alike[0])
         for run_places in _groups(runs, system_key):
             together = [runs[place] for place in run_places]
             results = space_of(together[0], alike[0]).solve(alike, together)

@@ -6,6 +6,7 @@ from rnn_core.errors import InputError
 from rnn_core.problem.equations import EQUATIONS
 from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
+from rnn_core.problem.vibration import static_refusal
 from rnn_core.solver.baselines.chebyshev import ChebyshevSpace
 from rnn_core.solver.baselines.fem.space import ElementSpace
 from rnn_core.solver.baselines.pinn.space import PinnSpace
@@ -78,6 +79,8 @@ def _suits_the_paper(problem: Problem) -> bool:
 
 def refusal(problem: Problem, settings: Settings) -> str | None:
     """Why the method does not apply, naming one that does, or None if it applies."""
+    if sentence := static_refusal(problem):
+        return sentence
     return _absent(settings, problem.kind) or space_of(settings, problem).refusal(problem, settings)
 
 

@@ -10,7 +10,7 @@ from rnn_core.solver.network.referee import has_blind_spots
 from rnn_core.solver.norms import relative
 from rnn_core.solver.patches.resonance import is_about_resonance
 from rnn_core.solver.settings import Settings
-from rnn_core.solver.solution import POOR, Solution, check_problem, warn_of
+from rnn_core.solver.solution import POOR, Solution, check_problem, check_static, warn_of
 from rnn_core.solver.spaces import refusal
 from rnn_core.solver.tuning.goal import Goal, Step
 from rnn_core.solver.tuning.network import search_networks
@@ -72,6 +72,7 @@ def search(
     allowed: Callable[[Settings], bool] = lambda settings: True,
 ) -> Solution:
     """As `tune`, without warnings, and only with the settings that are `allowed`."""
+    check_static(problem)
     if problem.kind not in SEARCHES:
         raise InputError(f"There is no search for {problem.kind.value}. Use solve, with settings of your own.")
     if best := SEARCHES[problem.kind](problem, Goal(tolerance, time_budget, progress, allowed)):

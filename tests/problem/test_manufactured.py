@@ -109,7 +109,6 @@ def test_alpha_may_be_a_parameter_and_given_data_is_replaced():
     [
         ("poisson", Clamped(), "does not fit"),
         ("biharmonic", Free(), "Poisson's ratio"),
-        (SLAB, Free(), "Nothing holds the plate"),
         ("poisson", Robin(-1), "negative alpha"),
         ("poisson", {"left": Neumann()}, "missing"),
         ("poisson", "neumann", "must be a condition"),

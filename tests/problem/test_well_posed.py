@@ -5,9 +5,24 @@ import math
 import numpy as np
 import pytest
 
-from rnn_core import Clamped, Dirichlet, Disk, InputError, Neumann, Polygon, Problem, Rectangle, Robin, SimplySupported
+from rnn_core import (
+    Clamped,
+    Dirichlet,
+    Disk,
+    InputError,
+    Interval,
+    Neumann,
+    Polygon,
+    Problem,
+    Rectangle,
+    Robin,
+    SimplySupported,
+    solve,
+    tune,
+)
 from rnn_core.problem.conditions import Free
 from rnn_core.problem.equations import Elliptic, Plate
+from rnn_core.problem.vibration import static_refusal
 
 SQUARE = Rectangle((-1, 1), (-1, 1))
 HOLE = Disk((0.3, 0), 0.25)
@@ -56,16 +71,6 @@ REFUSED = {
     "reaction is not real": lambda: data(Elliptic(reaction="sqrt(x - 0.5)"), 1, Dirichlet()),
     "source is not real": lambda: data("poisson", {Disk((0.5, 0.5), 1e-4): "sqrt(-x)", "rest": 0}, Dirichlet()),
     "a number as its rigidity": lambda: data(Plate("1 + x"), 1, Clamped()),
-    "Nothing holds the plate: every edge is free": lambda: data(Plate(), 1, Free()),
-    "Nothing holds the plate: its supports lie on one": lambda: data(
-        Plate(), 1, {"left": SimplySupported(), "rest": Free()}
-    ),
-    "supports lie on one line": lambda: data(
-        Plate(),
-        1,
-        [SimplySupported(), SimplySupported(), Free(), Free()],
-        Polygon([(0, 0), (0.1, 0.3), (0.3, 0.9), (-1, 1)]),
-    ),
     "free edge .* needs Poisson's ratio": lambda: data("biharmonic", 1, {"left": Clamped(), "rest": Free()}),
     "free condition .* does not fit": lambda: data(Elliptic(), 1, Free()),
     "curved edge.* Use Plate": lambda: data("biharmonic", 1, SimplySupported(), SQUARE - HOLE),
@@ -109,6 +114,31 @@ def test_flux_on_every_edge_is_accepted_if_it_balances(name):
     assert BALANCED[name]().floating
 
 
+UNHELD = {
+    "Nothing holds the plate: every edge is free": lambda: data(Plate(), 1, Free()),
+    "Nothing holds the plate: its supports lie on one": lambda: data(
+        Plate(), 1, {"left": SimplySupported(), "rest": Free()}
+    ),
+    "supports lie on one line": lambda: data(
+        Plate(),
+        1,
+        [SimplySupported(), SimplySupported(), Free(), Free()],
+        Polygon([(0, 0), (0.1, 0.3), (0.3, 0.9), (-1, 1)]),
+    ),
+    "Nothing holds the beam": lambda: data(
+        "u_xxxx = 1", 0, {"left": SimplySupported(), "right": Free()}, Interval(0, 1)
+    ),
+}
+
+
+@pytest.mark.parametrize("cause", UNHELD)
+@pytest.mark.parametrize("ask", [solve, tune])
+def test_what_nothing_holds_can_be_stated_but_has_no_static_solution(cause, ask):
+    problem = UNHELD[cause]()
+    with pytest.raises(InputError, match=cause):
+        ask(problem)
+
+
 HELD = {
     "a reaction": lambda: data(Elliptic(reaction=1), 1, Neumann()),
     "a reaction in a region": lambda: data(Elliptic(reaction={Disk((0.5, 0.5), 1e-3): 1, "rest": 0}), 1, Neumann()),
@@ -126,7 +156,9 @@ HELD = {
 
 @pytest.mark.parametrize("name", HELD)
 def test_problems_with_one_solution_are_accepted(name):
-    assert not HELD[name]().floating
+    problem = HELD[name]()
+    assert not problem.floating
+    assert static_refusal(problem) is None
 
 
 # Each with the highest order of equation that it is smooth enough for.

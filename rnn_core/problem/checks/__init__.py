@@ -8,7 +8,7 @@ from rnn_core.problem.checks.data import check_conditions, check_sources, finite
 from rnn_core.problem.checks.exact import check_exact, smooth_at_corners
 from rnn_core.problem.checks.other_kinds import of_other_kinds
 from rnn_core.problem.checks.periodic import periodic_axes
-from rnn_core.problem.checks.plates import check_held, check_joints
+from rnn_core.problem.checks.plates import check_joints
 from rnn_core.problem.checks.survey import Survey
 from rnn_core.problem.layout import Layout
 
@@ -32,7 +32,6 @@ def well_posed(domain: Domain, layout: Layout) -> None:
     check_sources(survey)
     check_conditions(layout)
     if layout.materials[0].equation.bends:
-        check_held(survey)
         check_joints(survey)
 
 
@@ -48,8 +47,6 @@ def exact_solution(exact: Formula, domain: Domain, layout: Layout) -> None:
     survey = Survey(domain, layout)
     check_coefficients(survey)
     check_conditions(layout)
-    if layout.materials[0].equation.bends:
-        check_held(survey)
     check_exact(survey, exact, values)
 
 

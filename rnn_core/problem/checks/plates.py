@@ -1,4 +1,4 @@
-"""Refusals of a plate that nothing holds, and of boundary values that would tear one."""
+"""The refusal of boundary values that would tear a plate."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,21 +11,8 @@ from rnn_core.operators import IDENTITY
 from rnn_core.problem.checks.survey import ALONG, Survey
 from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.layout import Border, Layout
-from rnn_core.problem.rigid_motions import unrestrained_motions
 
 _AGREEMENT = 1e-9  # relative to how much the data varies
-
-
-def check_held(survey: Survey) -> None:
-    """No rigid motion, u = α + βx + γy, may be left free."""
-    free = unrestrained_motions(survey.domain, survey.layout)
-    if not len(free) or survey.absorbs():
-        return
-    motion = "every edge is free" if len(free) == 3 else "its supports lie on one line, about which it can turn"
-    raise InputError(
-        f"Nothing holds the plate: {motion}. Clamp an edge, support edges that do not lie on one line, or give "
-        "the plate a foundation."
-    )
 
 
 def check_joints(survey: Survey) -> None:

@@ -25,7 +25,10 @@ def without_level(data: Array, of_one: Array) -> tuple[Array, float]:
 
 @lru_cache(maxsize=16)
 def is_constant(problem: Problem) -> bool:
-    """Whether the data is constant in each material and on each edge, and one constant u meets it all to rounding."""
+    """Whether the data is constant in each material and on each edge, and one constant u meets it all to rounding.
+
+    Data that is all zero does not count: its solution is exactly 0 and has no noise, and its modes are not constant.
+    """
     layout = problem.layout
     if not problem.is_linear or any(size for _, size in layout.point_loads):
         return False
@@ -34,7 +37,7 @@ def is_constant(problem: Problem) -> bool:
         constraints += layout.constraints(border, 0.5)
     data = np.array([_number(constraint.data) for constraint in constraints])
     of_one = np.array([_applied_to_one(constraint) for constraint in constraints])
-    if not np.isfinite(data + of_one).all():
+    if not np.isfinite(data + of_one).all() or not data.any():
         return False
     left, _ = without_level(data, of_one)
     return bool((abs(left) <= 4 * np.spacing(abs(data))).all())
