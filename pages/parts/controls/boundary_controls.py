@@ -6,14 +6,19 @@ import streamlit as st
 
 from pages.parts.controls import bound, problem_state, shape_controls, suggestions
 from pages.parts.controls.bound import Slot
-from pages.parts.controls.draft.boundary import Box, Rule
+from pages.parts.controls.draft.boundary import PERIODIC, TYPED_CONDITION, Box, Rule
 from pages.parts.controls.draft.problem import Draft
 from pages.parts.controls.draft.shapes import Part, Shape
+from rnn_core.geometry.shapes.interval import ENDS
 from rnn_core.problem.keyed import REST
 
 _BOX_WIDTH = 96  # pixels
 _STRETCH = "A stretch of an edge"
-_ABOUT = "The boundary condition. n is the outward normal. Each value is a number, or a formula in x and y."
+_OPPOSITE = {"left": "right", "right": "left", "top": "bottom", "bottom": "top"}
+_ABOUT = (
+    "The boundary condition. n is the outward normal. Each value is a number, or a formula in x, y and, over time, t. "
+    "Typed takes conditions such as `u_n + u^4 = 2` or `u = 0, u_x = 0`."
+)
 _ABOUT_DERIVED = "The kind of boundary condition. Its data is derived from the exact solution."
 
 
@@ -29,6 +34,8 @@ def show(draft: Draft) -> None:
             _rule(draft, name, rule, f"rule/{position}", removable=len(rules) > 1)
 
     places = _free_places(draft, list(rules.values()))
+    if not places:
+        return
     st.selectbox(
         "Add a condition on",
         places,
@@ -43,16 +50,19 @@ def show(draft: Draft) -> None:
 def _rule(draft: Draft, name: str, rule: Rule, key: str, removable: bool) -> None:
     """One box fits beside the choice of form. Two take a row of their own."""
     forms = draft.forms
-    boxes = rule.form_among(forms).boxes
+    form = rule.form_among(forms)
+    boxes = form.boxes
+    fits_beside = len(boxes) == 1 and form is not TYPED_CONDITION
     about = _ABOUT_DERIVED if draft.given == "solution" else _ABOUT
     with bound.row():
-        bound.choice(name, Slot(rule, "form"), f"{key}/form", {form.label: form.label for form in forms}, about)
-        if len(boxes) == 1:
+        binding = bound.bind(Slot(rule, "form"), f"{key}/form", then=partial(_pair_up, draft, rule))
+        st.selectbox(name, [form.label for form in forms], help=about, **binding)
+        if fits_beside:
             _box(rule, boxes[0], key, width=_BOX_WIDTH)
         if removable:
             remove = partial(draft.boundary.rules.remove, rule)
             bound.remove_button(f"the condition on {name.lower()}", key, remove)
-    if len(boxes) > 1:
+    if boxes and not fits_beside:
         with bound.row():
             for box in boxes:
                 _box(rule, box, key)
@@ -62,8 +72,23 @@ def _box(rule: Rule, box: Box, key: str, width: int | str = "stretch") -> None:
     bound.text(box.label, Slot(rule.typed, rule.slot(box)), f"{key}/{box.name}", width=width)
 
 
+def _pair_up(draft: Draft, rule: Rule) -> None:
+    """Periodic stands on two opposite edges, so choosing it on one puts it on the other."""
+    if rule.form != PERIODIC.label or not isinstance(rule.where, str) or rule.where not in _OPPOSITE:
+        return
+    opposite = _OPPOSITE[rule.where]
+    rules = draft.boundary.named(draft.outline, draft.forms).values()
+    if other := next((each for each in rules if each.where == opposite), None):
+        other.form = rule.form
+    else:
+        draft.boundary.add(Rule(opposite, rule.form, rule.base_kind))
+
+
 def _free_places(draft: Draft, rules: list[Rule]) -> dict[str, str | Part | None]:
     """The places without a rule, by name. None stands for a new stretch."""
+    taken = [rule.where for rule in rules]
+    if draft.outline.is_interval:
+        return {end.capitalize(): end for end in ENDS if end not in taken}
     domain = problem_state.domain()
     places: dict[str, str | Part | None] = {}
     for edge in domain.edges if domain and len(domain.edges) > 1 else ():
@@ -73,7 +98,6 @@ def _free_places(draft: Draft, rules: list[Rule]) -> dict[str, str | Part | None
         places[draft.outline.name_of(part)] = part
     places["Other edges"] = REST
     places[_STRETCH] = None
-    taken = [rule.where for rule in rules]
     return {name: where for name, where in places.items() if where not in taken}
 
 

@@ -3,15 +3,28 @@
 from collections.abc import Collection
 from functools import partial
 
+import streamlit as st
+
 from pages.parts.controls import bound, problem_state, suggestions
 from pages.parts.controls.bound import Slot
 from pages.parts.controls.draft.parameters import OF_PLATE, plate_names
+from pages.parts.controls.draft.physics import TYPED
 from pages.parts.controls.draft.problem import Draft, PointLoad
 from pages.parts.controls.shape_controls import piecewise
 
 _FORMULA = "A number, or a formula in x, y and the parameters."
 _ABOUT_MODULUS = "Young's modulus: `210 GPa` for steel, `70 GPa` for aluminium."
 _STIFFNESS = {True: "E, ν, thickness", False: "Rigidity D"}
+_ABOUT_TYPED = (
+    "As it is printed: `u_t + u u_x = nu u_xx`, `-Δu = 6 exp(u)`, `u'' = u^2` or pasted LaTeX. It may be nonlinear, "
+    "with up to four derivatives in space and two in time."
+)
+
+
+def typed(draft: Draft) -> None:
+    if draft.equation == TYPED:
+        binding = bound.bind(Slot(draft.coefficients, "typed"), "typed_equation", then=draft.follow_equation)
+        st.text_input("Equation in u", help=_ABOUT_TYPED, **binding)
 
 
 def coefficients(draft: Draft, swept: Collection[str]) -> None:
@@ -26,12 +39,16 @@ def coefficients(draft: Draft, swept: Collection[str]) -> None:
         piecewise("Reaction c", own.reaction, "reaction", f"`-k^2` gives Helmholtz's equation. {_FORMULA}", unit)
     elif draft.equation == "plate":
         _plate(draft, swept)
+    if draft.equation in own.masses and (draft.over_time or own.with_mass):
+        _mass(draft)
 
 
 def loads(draft: Draft) -> None:
     physics = draft.physics
     point_loads = draft.data.point_loads
     piecewise(physics.source, draft.data.source, "source", f"f in {physics.about}. {_FORMULA}", physics.length)
+    if draft.outline.is_interval:
+        return
     for position, load in enumerate(point_loads):
         key = f"load/{position}"
         with bound.row():
@@ -39,6 +56,19 @@ def loads(draft: Draft) -> None:
             bound.text(physics.point_load, Slot(load, "size"), f"{key}/size")
             bound.remove_button(f"point load {position + 1}", key, partial(point_loads.remove, load))
     bound.add_button("Add a point load", "load", partial(_add_point_load, point_loads))
+
+
+def _mass(draft: Draft) -> None:
+    own = draft.coefficients
+    if draft.equation == "plate" and own.by_density:
+        bound.text("Density (kg/m³)", Slot(own, "density"), "density", "Steel has 7850, and concrete 2400.")
+        return
+    label, about = {
+        "heat": ("Heat capacity ρc (J/m³K)", "Density times specific heat, such as `2400 kg/m³ * 900 J/kgK`."),
+        "plate": ("Mass (kg/m²)", "Density times thickness, such as `2400 kg/m³ * 20 cm`."),
+        "general": ("Mass m", "The factor of the derivative in time, and of λu in a mode."),
+    }[draft.equation]
+    piecewise(label, own.masses[draft.equation], "mass", about, draft.physics.length, "material")
 
 
 def _plate(draft: Draft, swept: Collection[str]) -> None:

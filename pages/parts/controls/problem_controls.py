@@ -13,6 +13,7 @@ from pages.parts.controls import (
     parameter_controls,
     problem_state,
     shape_controls,
+    time_controls,
 )
 from pages.parts.controls.bound import Slot
 from pages.parts.controls.draft.physics import PHYSICS
@@ -26,8 +27,8 @@ FIRST_EXAMPLE = {"example": "1.1"}
 _GIVEN = {"example": "Example", "solution": "Typed u", "data": "Your own"}
 
 
-def show(swept: Collection[str] = ()) -> None:
-    """Draw the controls. Those of the `swept` parameters are greyed out."""
+def show(swept: Collection[str] = (), on_modes: Callable[[], None] | None = None) -> None:
+    """Draw the controls. Those of the `swept` parameters are greyed out. With `on_modes`, they offer Modes."""
     draft = problem_state.draft()
     about = "One of the paper's examples, an exact solution that you type, or your own loads and boundary conditions."
     bound.buttons("Problem", Slot(draft, "given"), "given", _GIVEN, about)
@@ -37,16 +38,20 @@ def show(swept: Collection[str] = ()) -> None:
         return
 
     views.style(Path(__file__).with_name("style.css"))
+    equation_controls.typed(draft)
+    time_controls.analysis(draft, on_modes)
     if draft.physics.length:
         st.caption("Boxes take units, such as 12 mm.")
     if draft.given == "solution":
         about = "Such as `sin(2πx) e^y`. The source and the boundary data are derived from it."
-        bound.text("Exact solution u(x, y)", Slot(draft, "solution"), "solution", about)
+        variables = ["x", *["y"] * (not draft.outline.is_interval), *["t"] * draft.over_time]
+        bound.text(f"Exact solution u({', '.join(variables)})", Slot(draft, "solution"), "solution", about)
     shape_controls.domain(draft)
     equation_controls.coefficients(draft, swept)
     if draft.given == "data":
         equation_controls.loads(draft)
     boundary_controls.show(draft)
+    time_controls.show(draft)
     parameter_controls.show(draft, swept)
 
 
@@ -75,7 +80,9 @@ def _equation(draft: Draft) -> None:
         shown = draft.physics.paper_equation
     labels = {name: physics.label for name, physics in offered.items()}
     about = " ".join(f"{physics.label} is {physics.about}." for physics in offered.values())
-    bound.buttons("Equation", Slot(draft, "equation"), "equation", labels, about, shown=shown)
+    bound.buttons(
+        "Equation", Slot(draft, "equation"), "equation", labels, about, shown=shown, then=draft.follow_equation
+    )
 
 
 def _example(draft: Draft) -> None:

@@ -144,7 +144,7 @@ def _formulas_in(key: str, text: str) -> list[str]:
 def _has_lower_terms(equation: str) -> bool:
     """Whether it spells out a convection or a reaction, even one of 0."""
     term = read_terms({"equation": equation}, Verbatim)["equation"]
-    return any(name != "diffusion" for name, _ in term.arguments)
+    return any(name not in ("diffusion", "mass") for name, _ in term.arguments)
 
 
 def _as_general(usual: dict[str, str]) -> dict[str, str]:

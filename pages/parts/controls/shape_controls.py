@@ -8,18 +8,22 @@ import streamlit as st
 from pages.parts.controls import bound, problem_state, suggestions
 from pages.parts.controls.bound import Slot
 from pages.parts.controls.draft.problem import Draft
-from pages.parts.controls.draft.shapes import TYPED, Part, Piecewise, Region, Shape
+from pages.parts.controls.draft.shapes import INTERVAL, TYPED, Part, Piecewise, Region, Shape
 
 _KINDS = {"rectangle": "Rectangle", "disk": "Disk", "polygon": "Polygon", TYPED: "Typed"}
+_DOMAINS = {"rectangle": "Rectangle", "disk": "Disk", "polygon": "Polygon", INTERVAL: "Interval", TYPED: "Typed"}
 _OPERATORS = {"-": "Cut out", "|": "Add on", "&": "Trim to"}
+_ABOUT_DOMAIN = "An interval is for one dimension. RNN-BP needs an interval, or a plain rectangle or disk."
 _TYPED_HELP = "Shapes joined by `-` (cut out), `|` (add on) and `&` (trim to), with brackets."
 
 
 def domain(draft: Draft) -> None:
     outline = draft.outline
     unit = draft.physics.length
-    bound.buttons("Domain", Slot(outline.base, "kind"), "shape", _KINDS, "RNN-BP needs a plain rectangle or disk.")
+    bound.buttons("Domain", Slot(outline.base, "kind"), "shape", _DOMAINS, _ABOUT_DOMAIN)
     _dimensions(outline.base, "domain", unit)
+    if outline.is_interval:
+        return
     for position, part in enumerate(outline.parts):
         key = f"part/{position}"
         name = outline.name_of(part)
@@ -46,7 +50,10 @@ def piecewise(label: str, value: Piecewise, key: str, about: str, unit: str, nou
         name = f"{noun.capitalize()} {position + 1}"
         with bound.card(region_key):
             with bound.row():
-                bound.choice(name, Slot(region.shape, "kind"), f"{region_key}/kind", _KINDS)
+                if _on_interval():
+                    st.caption(name, width="stretch")
+                else:
+                    _choose_kind(name, region.shape, region_key)
                 bound.remove_button(name.lower(), region_key, partial(value.regions.remove, region))
             _dimensions(region.shape, region_key, unit)
             bound.text(f"{label} in {name.lower()}", Slot(region, "value"), f"{region_key}/value")
@@ -55,11 +62,23 @@ def piecewise(label: str, value: Piecewise, key: str, about: str, unit: str, nou
 
 
 def _kind(edited: Shape, key: str, name: str, **more: str) -> None:
-    bound.choice(f"Shape of {name.lower()}", Slot(edited, "kind"), f"{key}/kind", _KINDS, **more)
+    _choose_kind(f"Shape of {name.lower()}", edited, key, **more)
+
+
+def _choose_kind(label: str, edited: Shape, key: str, **more: str) -> None:
+    if edited.kind == INTERVAL:  # a region that was made on an interval
+        edited.kind = "rectangle"
+    bound.choice(label, Slot(edited, "kind"), f"{key}/kind", _KINDS, **more)
+
+
+def _on_interval() -> bool:
+    return problem_state.draft().outline.is_interval
 
 
 def _dimensions(edited: Shape, key: str, unit: str) -> None:
-    if edited.kind == TYPED:
+    if _on_interval():
+        bound.text(f"x from, to{unit}", Slot(edited, "x_range"), f"{key}/x_range")
+    elif edited.kind == TYPED:
         st.text_area("Shapes", height="content", help=_TYPED_HELP, **bound.bind(Slot(edited, "typed"), f"{key}/typed"))
     elif edited.kind == "polygon":
         about = "One `x, y` a line, in order around the polygon. Edge i leaves vertex i, counted from 0."

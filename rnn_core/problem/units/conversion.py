@@ -7,6 +7,7 @@ that would otherwise be refused.
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from rnn_core.errors import InputError, shown
@@ -48,9 +49,13 @@ class Units:
     """Converts the values of one problem, whose `parameters` are typed text and may have units of their own.
 
     `asked` has the role and the unit of each parameter that has a meaning of its own, as a plate's thickness has.
+    `over_time`, formulas may use t, which is in seconds.
     """
 
-    def __init__(self, parameters: Mapping[str, str], asked: Mapping[str, tuple[str, str]] | None = None) -> None:
+    def __init__(
+        self, parameters: Mapping[str, str], asked: Mapping[str, tuple[str, str]] | None = None, over_time: bool = False
+    ) -> None:
+        self._time = ("t",) if over_time and "t" not in parameters else ()
         self._typed = dict(parameters)
         self._asked = asked or {}
         self._converted: dict[str, Converted] = {}
@@ -58,6 +63,11 @@ class Units:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(self._typed)
+
+    @property
+    def known(self) -> tuple[str, ...]:
+        """The names that a formula may use, beside its coordinates."""
+        return (*self._typed, *self._time)
 
     def values(self) -> dict[str, float]:
         """The number of each parameter."""
@@ -88,7 +98,7 @@ class Units:
         quantities = self.quantities(text, role, unit)
         own = {_STAND_IN.format(index): quantity for index, quantity in enumerate(quantities)}
         formula = self._read(text, role, own)
-        leaves = {name: self.parameter(name).measure for name in formula.names if name not in own}
+        leaves = {name: self.parameter(name).measure for name in formula.names if name in self._typed}
         leaves |= {name: Measure(found.unit.dimension, True, found.unit.scale) for name, found in own.items()}
         if not isinstance(formula, OpenFormula) or not any(leaf.has_unit for leaf in leaves.values()):
             return Converted(text.strip(), Measure())
@@ -96,8 +106,9 @@ class Units:
             raise InputError(f"{role} must be finite, not {shown(text)}.")
 
         node = formula.named_tree
+        leaves |= dict.fromkeys(self._time, Measure())
         try:
-            measure = _checked_measure(node, leaves, unit, bool(own))
+            measure = _checked_measure(node, leaves, unit, bool(own), self._time)
             scale = temperatures.working_scale(node, leaves)
             if unit == ROBIN_HEAT and scale == KELVIN:
                 raise MismatchError("holds a temperature that is not in °C. Write it in °C, or choose Convection")
@@ -119,10 +130,10 @@ class Units:
     def quantities(self, text: str, role: str = "The value", unit: str = ANY) -> list[Quantity]:
         """Those in the text, unless it reads as a formula."""
         try:
-            stated(text, role).among(self.names)
+            stated(text, role).among(self.known)
         except InputError:
             try:
-                return quantities_in(text, self._typed, is_temperature=unit == CELSIUS)
+                return quantities_in(text, self._typed, unit)
             except InputError as error:
                 raise InputError(f"{role} cannot be read. {error}") from None
         return []
@@ -130,13 +141,13 @@ class Units:
     def _read(self, text: str, role: str, quantities: Mapping[str, Quantity]) -> Formula:
         """A mistake is told of the text with its units blanked out, which has the user's own words and positions."""
         try:
-            return stated(_with_stand_ins(text, quantities), role).among((*self.names, *quantities))
+            return stated(_with_stand_ins(text, quantities), role).among((*self.known, *quantities))
         except InputError:
             for quantity in quantities.values():
                 filler = " " if quantity.reading is not None else "*1" if _is_factor(text, quantity) else "1"
                 blank = filler.ljust(quantity.stop - quantity.unit_start)
                 text = text[: quantity.unit_start] + blank + text[quantity.unit_start + len(blank) :]
-            stated(text, role).among(self.names)
+            stated(text, role).among(self.known)
             raise
 
 
@@ -154,18 +165,21 @@ def _with_stand_ins(text: str, quantities: Mapping[str, Quantity]) -> str:
     return text
 
 
-def _checked_measure(node: Node, leaves: Mapping[str, Measure], unit: str, has_quantity: bool) -> Measure:
-    """x and y may count as lengths, as in 9.81 kN/m³ · y, or as plain numbers of metres, as in 5 kPa · x."""
+def _checked_measure(
+    node: Node, leaves: Mapping[str, Measure], unit: str, has_quantity: bool, time: tuple[str, ...]
+) -> Measure:
+    """x and y may count as lengths, as in 9.81 kN/m³ · y, or as plain numbers of metres, as in 5 kPa · x. So may t."""
 
-    def checked(coordinate: str) -> Measure:
-        measure = measure_of(node, leaves, dimension_of(coordinate))
+    def checked(coordinate: str, time_unit: str) -> Measure:
+        times = dict.fromkeys(time, Measure(dimension_of(time_unit)))
+        measure = measure_of(node, {**leaves, **times}, dimension_of(coordinate))
         _check_dimension(measure, unit, has_quantity)
         return measure
 
-    try:
-        return checked("m")
-    except MismatchError:
-        return checked("")
+    for coordinate, time_unit in (("m", "s"), ("", "s"), ("m", "")):
+        with suppress(MismatchError):
+            return checked(coordinate, time_unit)
+    return checked("", "")
 
 
 def _check_dimension(measure: Measure, unit: str, has_quantity: bool) -> None:

@@ -22,6 +22,7 @@ _USUAL = (
 )
 _SPELT = {"°": "degree", "deg": "degree", "rad": "radian", "%": "percent", "in": "inch", "psi": "psi"}
 _WITHIN_A_UNIT = {"h": "hour", "min": "minute", "C": "degC", "F": "degF"}
+_WHERE_ASKED = {registry.CELSIUS: ("C", "F"), "s": ("h", "min")}
 _DEGREE = r"(?P<delta>[Δ∆] ?|delta_)?(?:(?:[°º˚] ?|deg(?:rees?)?[ _]?)(?P<scale>[CFK])|(?P<sign>[℃℉]))(?![a-z])"
 _WORD = re.compile(rf"{_DEGREE}|[°%]|[A-Za-zµμΩ]+(?:_[A-Za-z]+)*")
 _SUPERSCRIPTS = str.maketrans("⁻¹²³⁴−", "-1234-")
@@ -53,8 +54,8 @@ class Quantity:
         return self.unit.number(1.0 if self.reading is None else self.reading)
 
 
-def quantities_in(text: str, declared: Collection[str] = (), is_temperature: bool = False) -> list[Quantity]:
-    """No unit starts with a `declared` name. Where a temperature is asked for, C and F are degrees."""
+def quantities_in(text: str, declared: Collection[str] = (), asked: str = "") -> list[Quantity]:
+    """No unit starts with a `declared` name. The solver's unit that is `asked` for settles what C, F and h mean."""
     if miswritten := _SMALL_LETTERS.search(text):
         raise InputError(f"There is no unit {shown(miswritten[1])}: capitals count. Write W and K, as in W/(m·K).")
     found = []
@@ -62,7 +63,7 @@ def quantities_in(text: str, declared: Collection[str] = (), is_temperature: boo
     while word := _WORD.search(text, position):
         position = word.end()
         number = _NUMBER_BEFORE.search(text, max(0, word.start() - _LONGEST_NUMBER), word.start())
-        if word[0] in declared or not _starts_a_unit(word, number, is_temperature):
+        if word[0] in declared or not _starts_a_unit(word, number, asked):
             continue
         powers, stop = _unit_from(text, word.start(), declared)
         goes_on = re.match(r" *[\w(]", text[stop:])
@@ -87,14 +88,14 @@ def _quantity(text: str, number: re.Match[str] | None, start: int, stop: int, un
     return Quantity(number.start(), start, stop, float(number[1]), unit)
 
 
-def _starts_a_unit(word: re.Match[str], number: re.Match[str] | None, is_temperature: bool) -> bool:
+def _starts_a_unit(word: re.Match[str], number: re.Match[str] | None, asked: str) -> bool:
     if word["scale"] or word["sign"] or word[0] in _USUAL or _run_together(word[0], False):
         return True
     if number is None:
         is_reciprocal = re.search(r"\d */ *$", word.string[: word.start()])
         is_compound = re.match(r"[NW]/\(?[cm]?m", word.string[word.start() :])
         return bool(is_compound or (is_reciprocal and word[0] == "m" and word.string[word.end() :].strip() == ""))
-    if word[0] in _LETTERS or word[0] in _SPELT or (is_temperature and word[0] in ("C", "F")):
+    if word[0] in _LETTERS or word[0] in _SPELT or word[0] in _WHERE_ASKED.get(asked, ()):
         return True
     if _is_long_name(word[0]):
         return True

@@ -36,6 +36,9 @@ SOLVER_UNITS = {
     "s": ("a time", "60 s"),
     "Hz": ("a frequency", "50 Hz"),
     "m/s": ("a speed", "3 m/s"),
+    "kg/m²": ("a mass per area", "80 kg/m²"),
+    "kg/m³": ("a density", "7850 kg/m³"),
+    "J/(m³·K)": ("a heat capacity per volume", "2400 kg/m³ * 900 J/(kg·K)"),
 }
 
 

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Self
 
-from pages.parts.controls.draft.shapes import Outline, Part, Shape
+from pages.parts.controls.draft.shapes import INTERVAL, Outline, Part, Shape
 from pages.parts.controls.draft.writers import Writer
 from rnn_core import InputError
 from rnn_core.errors import shown
+from rnn_core.geometry.shapes.interval import ENDS
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.equations import CONDITIONS
 from rnn_core.problem.keyed import REST
@@ -88,10 +89,15 @@ def _plain(condition: str, label: str = "", units: tuple[str, ...] = (), **label
 
 _FILM = "W/(m²·K)"
 
+TYPED_CONDITION = Form("Typed", "typed", (Box("relation", "Condition", "u_n + u^4 = 2"),))
+PERIODIC = Form("Periodic", "periodic")
+OF_EVERY_EQUATION = (PERIODIC, TYPED_CONDITION)
+
 # The first form that can state a condition shows it, so the special ones come before the general.
 POISSON = (_plain("dirichlet"), _plain("neumann"), _plain("robin"))
 GENERAL = (_plain("dirichlet"), _plain("neumann", flux="a ∂u/∂n"), _plain("robin", value="αu + a ∂u/∂n"))
-BIHARMONIC = (_plain("clamped"), _plain("simply_supported"))
+BIHARMONIC = (_plain("clamped"), _plain("simply_supported"), Form("Free", "free"))  # a beam may be free
+TYPED = (*POISSON, *BIHARMONIC)
 HEAT = (
     Form("Temperature", "dirichlet", (Box("value", "T (°C)", unit="°C"),)),
     Form("Insulated", "neumann"),
@@ -121,8 +127,8 @@ def _kinds_only(*conditions: str, alpha_unit: str = UNITLESS) -> tuple[Form, ...
 
 DERIVED_SECOND_ORDER = _kinds_only("dirichlet", "neumann", "robin")
 DERIVED_HEAT = _kinds_only("dirichlet", "neumann", "robin", alpha_unit=_FILM)
-DERIVED_BIHARMONIC = _kinds_only("clamped", "simply_supported")
 DERIVED_PLATE = _kinds_only("clamped", "simply_supported", "free")
+DERIVED_TYPED = (Form("As the equation needs", ""), *DERIVED_SECOND_ORDER, *DERIVED_PLATE)
 
 
 @dataclass(eq=False)
@@ -151,8 +157,11 @@ class Rule:
 
     def applies(self, outline: Outline) -> bool:
         if isinstance(self.where, Part):
-            return self.where in outline.parts
-        return isinstance(self.where, Shape) or self.where == REST or self.base_kind == outline.base.kind
+            return self.where in outline.parts and not outline.is_interval
+        if isinstance(self.where, Shape):
+            return not outline.is_interval
+        kinds = {self.base_kind, outline.base.kind}
+        return self.where == REST or len(kinds) == 1 or (self.where in ENDS and kinds == {"rectangle", INTERVAL})
 
     def form_among(self, forms: Sequence[Form]) -> Form:
         return next(form for form in forms if form.label == self.form)
@@ -165,16 +174,20 @@ class Rule:
 
     def text(self, writer: Writer, forms: Sequence[Form], name: str) -> str:
         """The place and its condition. `name` is what a message calls the place."""
-        form = self.form_among(forms)
+        place = self.where.shape if isinstance(self.where, Part) else self.where
+        key = place.text(writer, name) if isinstance(place, Shape) else place
+        return f"{key}:{self._condition_text(writer, self.form_among(forms), name)}"
+
+    def _condition_text(self, writer: Writer, form: Form, name: str) -> str:
+        if form is TYPED_CONDITION:
+            return writer.relation(self.typed[self.slot(form.boxes[0])], f"The condition on {name}")
         values = {}
         for box in form.boxes:
             role = f"{box.label.rstrip(' =')} on {name}"
             values[box.name] = writer.value(self.typed[self.slot(box)], role, box.unit)
         given = form.arguments(values)
         arguments = [text if len(given) == 1 else f"{argument}={text}" for argument, text in given.items()]
-        place = self.where.shape if isinstance(self.where, Part) else self.where
-        key = place.text(writer, name) if isinstance(place, Shape) else place
-        return f"{key}:{form.condition}({','.join(arguments)})"
+        return f"{form.condition}({','.join(arguments)})"
 
 
 @dataclass
@@ -197,6 +210,8 @@ class Boundary:
         if not any(rule.applies(outline) for rule in self.rules):
             self.add(Rule(REST, forms[0].label))
         rules = [rule for rule in self.rules if rule.applies(outline)]
+        if outline.is_interval and set(ENDS) <= {rule.where for rule in rules}:
+            rules = [rule for rule in rules if rule.where != REST]
         stretches = [rule for rule in rules if isinstance(rule.where, Shape)]
         named = {}
         for rule in rules:
@@ -205,7 +220,10 @@ class Boundary:
             elif isinstance(rule.where, Shape):
                 name = f"Stretch {stretches.index(rule) + 1}"
             elif rule.where == REST:
-                name = "Other edges" if len(rules) > 1 else "All edges"
+                alone, among_others = (
+                    ("Both ends", "Other end") if outline.is_interval else ("All edges", "Other edges")
+                )
+                name = among_others if len(rules) > 1 else alone
             else:
                 name = rule.where.capitalize()
             if name in named:
@@ -220,7 +238,9 @@ class Boundary:
         self.rules.sort(key=lambda rule: rule.where == REST)
 
     def text(self, writer: Writer, outline: Outline, forms: Sequence[Form]) -> str:
-        entries = [rule.text(writer, forms, name.lower()) for name, rule in self.named(outline, forms).items()]
+        """It is empty if the library is to choose the conditions."""
+        rules = {name: rule for name, rule in self.named(outline, forms).items() if rule.form_among(forms).condition}
+        entries = [rule.text(writer, forms, name.lower()) for name, rule in rules.items()]
         return ";".join(entries).removeprefix(f"{REST}:")
 
 

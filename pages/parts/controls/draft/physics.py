@@ -6,6 +6,8 @@ from pages.parts.controls.draft import boundary
 from pages.parts.controls.draft.boundary import Form
 from rnn_core.problem.units.conversion import UNITLESS
 
+TYPED = "typed"
+
 
 @dataclass(frozen=True)
 class Physics:
@@ -18,6 +20,7 @@ class Physics:
     length: what follows the label of a length.
     source_name: what a message calls the source.
     u_unit, source_unit, load_unit: the solver's units of u, of the source and of a point load.
+    time_order: that of its derivative in time, unless the user is to choose it.
     """
 
     label: str
@@ -34,6 +37,12 @@ class Physics:
     u_unit: str = UNITLESS
     source_unit: str = UNITLESS
     load_unit: str = UNITLESS
+    initial: str = "Initial u"
+    time_order: int | None = None
+
+    @property
+    def time_unit(self) -> str:
+        return "s" if self.length else UNITLESS
 
 
 PHYSICS = {
@@ -46,12 +55,12 @@ PHYSICS = {
         "biharmonic",
         "fourth order",
         boundary.BIHARMONIC,
-        boundary.DERIVED_BIHARMONIC,
+        boundary.DERIVED_PLATE,
         "Clamped",
     ),
     "heat": Physics(
         "Heat",
-        "steady conduction, −∇·(k∇T) = f",
+        "conduction, −∇·(k∇T) = f",
         "poisson",
         "heat",
         boundary.HEAT,
@@ -64,6 +73,8 @@ PHYSICS = {
         u_unit="°C",
         source_unit="W/m³",
         load_unit="W/m",
+        initial="Initial temperature (°C)",
+        time_order=1,
     ),
     "plate": Physics(
         "Plate",
@@ -80,6 +91,8 @@ PHYSICS = {
         u_unit="m",
         source_unit="Pa",
         load_unit="N",
+        initial="Initial u (m)",
+        time_order=2,
     ),
     "general": Physics(
         "General",
@@ -89,5 +102,15 @@ PHYSICS = {
         boundary.GENERAL,
         boundary.DERIVED_SECOND_ORDER,
         "Dirichlet",
+    ),
+    TYPED: Physics(
+        "Typed",
+        "any equation in u, as it is printed",
+        "poisson",
+        TYPED,
+        boundary.TYPED,
+        boundary.DERIVED_TYPED,
+        "Dirichlet",
+        source="Source f, on the right side",
     ),
 }

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from pages.parts.controls.draft.boundary import Boundary, Form, Rule
+from pages.parts.controls.draft.boundary import OF_EVERY_EQUATION, Boundary, Form, Rule
 from pages.parts.controls.draft.coefficients import Coefficients
 from pages.parts.controls.draft.parameters import OF_PLATE, Parameter, by_name, with_plate
-from pages.parts.controls.draft.physics import PHYSICS, Physics
+from pages.parts.controls.draft.physics import PHYSICS, TYPED, Physics
 from pages.parts.controls.draft.shapes import Outline, Part, Piecewise, Shape
+from pages.parts.controls.draft.timing import Timing, time_order
 from pages.parts.controls.draft.writers import LinkWriter, SolverWriter, Writer, box_text
 from rnn_core import InputError
 from rnn_core.problem.examples import EXAMPLES
@@ -32,6 +33,7 @@ class Data:
     boundary: Boundary
     point_loads: list[PointLoad] = field(default_factory=list)
     derived: Boundary = field(default_factory=lambda: Boundary([]))
+    timing: Timing = field(default_factory=Timing)
 
 
 def _first_data() -> dict[str, Data]:
@@ -39,9 +41,12 @@ def _first_data() -> dict[str, Data]:
     cold = Rule("right", "Temperature", "rectangle")
     return {
         "second order": Data(Piecewise("1"), Boundary([Rule(REST, "Dirichlet")])),
-        "fourth order": Data(Piecewise("1"), Boundary([Rule(REST, "Clamped")])),
-        "heat": Data(Piecewise("0"), Boundary([warm, cold, Rule(REST, "Insulated")])),
-        "plate": Data(Piecewise("1000"), Boundary([Rule(REST, "Simply supported")])),
+        "fourth order": Data(Piecewise("1"), Boundary([Rule(REST, "Clamped")]), timing=Timing(until="0.5", order=2)),
+        "heat": Data(Piecewise("0"), Boundary([warm, cold, Rule(REST, "Insulated")]), timing=Timing(until="6e5")),
+        "plate": Data(
+            Piecewise("1000"), Boundary([Rule(REST, "Simply supported")]), timing=Timing(until="0.05", order=2)
+        ),
+        TYPED: Data(Piecewise("0"), Boundary([Rule(REST, "Dirichlet")]), timing=Timing("sin(pi x)")),
     }
 
 
@@ -66,6 +71,7 @@ class Draft:
     outline: Outline = field(default_factory=Outline)
     all_data: dict[str, Data] = field(default_factory=_first_data)
     parameters: list[Parameter] = field(default_factory=list)
+    over_time: bool = False
     fitted_to: tuple[str, str] | None = None  # the domain's ranges of x and y, when its layers last followed them
 
     @property
@@ -83,7 +89,7 @@ class Draft:
 
     @property
     def forms(self) -> tuple[Form, ...]:
-        return self.physics.derived_forms if self.given == "solution" else self.physics.forms
+        return (*(self.physics.derived_forms if self.given == "solution" else self.physics.forms), *OF_EVERY_EQUATION)
 
     @property
     def by_thickness(self) -> bool:
@@ -98,6 +104,13 @@ class Draft:
     def declare(self, name: str, text: str) -> None:
         others = [parameter for parameter in self.parameters if parameter.of_plate or parameter.name != name]
         self.parameters = [*others, Parameter(name, text)]
+
+    def follow_equation(self) -> None:
+        """A typed equation says by itself whether it is over time, and of which order."""
+        order = time_order(self.coefficients.typed, tuple(self.declared())) if self.equation == TYPED else None
+        if order is not None:
+            self.over_time = order > 0
+            self.data.timing.order = 2 if order > 1 else 1
 
     def add_part(self, part: Part) -> None:
         """A hole's rim starts with a condition of its own, whichever equation is chosen later."""
@@ -115,7 +128,7 @@ class Draft:
     def units(self) -> Units:
         declared = {} if self.given == "example" else self.declared()
         asked = {name: OF_PLATE[entry.name].asked for name, entry in declared.items() if entry.of_plate}
-        return Units({name: entry.text for name, entry in declared.items()}, asked)
+        return Units({name: entry.text for name, entry in declared.items()}, asked, self.over_time)
 
     def record(self) -> dict[str, str]:
         """In plain numbers. InputError names a box that cannot be read. The problem itself may still be invalid."""
@@ -142,8 +155,9 @@ class Draft:
         physics = self.physics
         declared = self.declared()
         parameters = [f"{name}={writer.parameter(name, entry.text)}" for name, entry in declared.items()]
+        writer.on_interval = self.outline.is_interval
         record = {
-            "equation": self.coefficients.text(writer, self.equation, declared),
+            "equation": self.coefficients.text(writer, self.equation, declared, self.over_time),
             "domain": self.outline.text(writer),
         }
         if self.given == "solution":
@@ -151,8 +165,9 @@ class Draft:
         else:
             record["source"] = self.data.source.text(writer, physics.source_name, physics.source_unit)
         record["boundary"] = self.boundary.text(writer, self.outline, self.forms)
-        if self.given == "data":
+        if self.given == "data" and not self.outline.is_interval:
             record["point_loads"] = self._loads_text(writer)
+        record |= self._time_record(writer)
         record["parameters"] = ";".join(parameters)
         return {key: text for key, text in record.items() if text}
 
@@ -171,13 +186,19 @@ class Draft:
         self.fitted_to = None
         self.all_data = _first_data()
         self._add_rims(self.outline.parts)
+        self.given = "solution" if "solution" in terms else "data"
+        self.over_time = "until" in terms
+        if self.equation == "heat" and isinstance(terms.get("initial"), tuple):  # heat does not vibrate
+            self.equation = "general"
+        self.data.timing.load(terms)
+        if self.over_time:
+            self.coefficients.assume_mass()
+            self.coefficients.with_mass = False
         if "solution" in terms:
-            self.given = "solution"
             self.solution = box_text(terms["solution"])
             if "boundary" in terms:
                 self.data.derived = Boundary.of(terms["boundary"], self.forms, self.outline)
             return
-        self.given = "data"
         self.data.source = Piecewise.of(terms["source"]) if "source" in terms else Piecewise("0")
         self.data.boundary = Boundary.of(terms["boundary"], self.forms, self.outline)
         if "point_loads" in terms:
@@ -190,6 +211,17 @@ class Draft:
             if part.operator == "-":
                 for name, rim in rims.items():
                     self.all_data[name].boundary.add(Rule(part, rim))
+
+    def _time_record(self, writer: Writer) -> dict[str, str]:
+        timing = self.data.timing
+        physics = self.physics
+        if not self.over_time:
+            return {"initial": timing.guess_text(writer, physics.u_unit) if self.given == "data" else ""}
+        if self.given == "data":
+            initial = timing.initial_text(writer, physics.u_unit)
+        else:  # it is derived, and a pair only asks for second order
+            initial = "(0,0)" if timing.order == 2 and self.equation != TYPED else ""
+        return {"initial": initial, "until": writer.value(timing.until, "The final time", physics.time_unit)}
 
     def _loads_text(self, writer: Writer) -> str:
         entries = []

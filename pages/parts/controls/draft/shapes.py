@@ -10,6 +10,7 @@ from rnn_core.problem.spelling.shapes import shape_term
 from rnn_core.problem.spelling.terms import Cases, Combination, Term
 
 TYPED = "typed"  # the kind of shape whose whole spelling stands in one box, as any combination can
+INTERVAL = "interval"
 
 
 @dataclass(eq=False)
@@ -29,13 +30,17 @@ class Shape:
         numbers = term.dimensions
         if term.name == "rectangle":
             return cls(term.name, x_range=box_text(numbers[:2]), y_range=box_text(numbers[2:]))
+        if term.name == INTERVAL:
+            return cls(term.name, x_range=box_text(numbers))
         if term.name == "disk":
             return cls(term.name, centre=box_text(numbers[:2]), radius=box_text(numbers[2]))
         return cls(term.name, vertices="\n".join(map(box_text, numbers)))
 
     def text(self, writer: Writer, name: str) -> str:
         """`name` is what a message calls the shape."""
-        if self.kind == "rectangle":
+        if writer.on_interval:
+            return f"interval({writer.pair(self.x_range, f'The range of x of {name}')})"
+        if self.kind in ("rectangle", INTERVAL):
             x_range = writer.pair(self.x_range, f"The range of x of {name}")
             y_range = writer.pair(self.y_range, f"The range of y of {name}")
             return f"rectangle({x_range},{y_range})"
@@ -79,8 +84,14 @@ class Outline:
             term = term.left
         return cls(Shape.of(term), parts)
 
+    @property
+    def is_interval(self) -> bool:
+        """The parts then lie idle."""
+        return self.base.kind == INTERVAL
+
     def text(self, writer: Writer) -> str:
-        if not self.parts:
+        writer.on_interval = self.is_interval
+        if not self.parts or self.is_interval:
             return self.base.text(writer, "the domain")
         text = self.base.operand(writer, "the domain")
         last_operator = self.parts[0].operator

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from rnn_core import InputError
 from rnn_core.errors import shown
-from rnn_core.formula import UnknownNameError, stated
+from rnn_core.formula import Relation, UnknownNameError, is_relation, stated
 from rnn_core.problem.records import MAX_TEXT
 from rnn_core.problem.spelling import writing
 from rnn_core.problem.spelling.shapes import point_term
@@ -19,20 +19,29 @@ from rnn_core.problem.units.quantities import NUMBER
 TermReader = Callable[[str, Read], Term]
 
 _SEPARATES_NOTHING = re.compile(r"[\w .+\-−*/^()°·⁻%]+")
+_PLAIN_RELATION = re.compile(r"[\w.+\-*/^()']+=[\w.+\-*/^()']+")
 _SPACE_BETWEEN_TERMS = re.compile(r"[\w).] +[\w(.]")
 
 
 class Writer:
-    """`role` is what a message calls a box, and `unit` is the solver's unit for it."""
+    """`role` is what a message calls a box, and `unit` is the solver's unit for it.
+
+    on_interval: the domain is an interval, so each region is its range of x.
+    """
 
     def __init__(self, units: Units) -> None:
         self.units = units
+        self.on_interval = False
 
     def value(self, text: str, role: str, unit: str) -> str:
         """One number, quantity or formula."""
         raise NotImplementedError
 
     def parameter(self, name: str, text: str) -> str:
+        raise NotImplementedError
+
+    def relation(self, text: str, role: str, is_equation: bool = False) -> str:
+        """A typed equation or condition."""
         raise NotImplementedError
 
     def length(self, text: str, role: str) -> str:
@@ -71,10 +80,21 @@ class SolverWriter(Writer):
     def value(self, text: str, role: str, unit: str) -> str:
         if text.strip() in self.units.names:
             self.sole_units.setdefault(text.strip(), unit)
-        return self._plain(text, role, lambda: self.units.convert(text, role, unit))
+        return self._plain(text, role, lambda: self.units.convert(text, role, unit), unit)
 
     def parameter(self, name: str, text: str) -> str:
         return self._plain(text, f"The parameter {name}", lambda: self.units.parameter(name))
+
+    def relation(self, text: str, role: str, is_equation: bool = False) -> str:
+        if not is_relation(text):
+            example = "u_t = u_xx" if is_equation else "u_n + u^4 = 2"
+            raise InputError(f"{role} needs two sides with an = between them, as in {example}.")
+        relation = Relation(text, role, has_source=is_equation)
+        try:
+            return relation.among(self.units.known).text
+        except UnknownNameError as refusal:
+            self._unknown.append(refusal)
+            return "u = 0"
 
     def pair(self, text: str, role: str) -> str:
         written = super().pair(text, role)
@@ -89,7 +109,7 @@ class SolverWriter(Writer):
             names = dict.fromkeys(name for refusal in self._unknown for name in refusal.names)
             raise UnknownNameError(str(self._unknown[0]), names)
 
-    def _plain(self, text: str, role: str, convert: Callable[[], Converted]) -> str:
+    def _plain(self, text: str, role: str, convert: Callable[[], Converted], unit: str = "") -> str:
         if len(text) > MAX_TEXT:
             raise InputError(f"{role} has {len(text)} characters. The limit is {MAX_TEXT}.")
         if not text.strip():
@@ -100,12 +120,13 @@ class SolverWriter(Writer):
             self._unknown.append(refusal)
             return "0"
         self.has_quantity |= converted.has_quantity
-        shadowed = re.fullmatch(rf"\s*-?{NUMBER} +(m|mm|cm|N|W|K|Pa)\s*", text)
+        likely_units = "s|h" if unit == "s" else "m|mm|cm|N|W|K|Pa"
+        shadowed = re.fullmatch(rf"\s*-?{NUMBER} +({likely_units})\s*", text)
         if shadowed and shadowed[1] in self.units.names:
             self.doubts.append(f"{role}: {shadowed[1]} is a parameter here, and no unit, so {text} is a product.")
         if _stands_alone(converted.text):
             return converted.text
-        return stated(converted.text, role).among(self.units.names).text  # pasted code, such as lambda x, y: …
+        return stated(converted.text, role).among(self.units.known).text  # pasted code, such as lambda x, y: …
 
 
 class LinkWriter(Writer):
@@ -117,6 +138,9 @@ class LinkWriter(Writer):
 
     def parameter(self, name: str, text: str) -> str:
         return self.value(text, name, "")
+
+    def relation(self, text: str, role: str, is_equation: bool = False) -> str:
+        return text if _PLAIN_RELATION.fullmatch(text) and is_balanced(text) and is_relation(text) else quoted(text)
 
     def pair(self, text: str, role: str) -> str:
         with suppress(InputError):
