@@ -225,7 +225,7 @@ def _by_own_choice(problem: Problem) -> Solution:
     check_static(problem)
     settings = default_settings(problem)
     (solution,) = solve_together(problem, [settings])
-    if settings != GENERAL_SETTINGS and not solution.estimate_of_variation <= POOR:
+    if settings.method != GENERAL_SETTINGS.method and not solution.estimate_of_variation <= POOR:
         (solution,) = solve_together(problem, [GENERAL_SETTINGS])
     return solution
 

@@ -15,6 +15,7 @@ from rnn_core.solver.methods import method_of
 from rnn_core.solver.network.space import NetworkSpace
 from rnn_core.solver.own.features_space import FeaturesSpace
 from rnn_core.solver.own.solver import SolverSpace
+from rnn_core.solver.patches.slabs.space import SLAB_SETTINGS, SLABS
 from rnn_core.solver.patches.space import PATCHES
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.space import MAX_ENTRIES, Space
@@ -28,6 +29,7 @@ SPACES: dict[tuple[str, Kind], Space] = {  # by `Method.family`, and the kind of
     ("network", Kind.RELEASED): NETWORK,
     ("patches", Kind.RELEASED): PATCHES,
     ("patches", Kind.PLANE): PATCHES,
+    ("patches", Kind.INTERVAL): SLABS,
     ("fem", Kind.RELEASED): ElementSpace(referee=PATCHES),
     ("chebyshev", Kind.RELEASED): ChebyshevSpace(referee=PATCHES),
     ("pinn", Kind.RELEASED): PinnSpace(referee=PATCHES),
@@ -60,6 +62,8 @@ def _absent(settings: Settings, kind: Kind) -> str | None:
 
 def default_settings(problem: Problem) -> Settings:
     """The paper's best method for the paper's kind of problem, and otherwise one that applies to everything."""
+    if problem.kind is Kind.INTERVAL:
+        return SLAB_SETTINGS
     return Settings(method="bp") if _suits_the_paper(problem) else GENERAL_SETTINGS
 
 

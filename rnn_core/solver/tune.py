@@ -15,6 +15,7 @@ from rnn_core.solver.spaces import refusal
 from rnn_core.solver.tuning.goal import Goal, Step
 from rnn_core.solver.tuning.network import search_networks
 from rnn_core.solver.tuning.patches import search_patches
+from rnn_core.solver.tuning.slabs import search_slabs
 
 _SATISFIED = 1e-11  # without a tolerance, an estimate that is not worth another method's try
 _NETWORK_SECONDS = 3.0  # about what a search for one network takes
@@ -99,6 +100,7 @@ def _search_both_families(problem: Problem, goal: Goal) -> Solution | None:
 SEARCHES: dict[Kind, Callable[[Problem, Goal], Solution | None]] = {
     Kind.RELEASED: _search_both_families,
     Kind.PLANE: search_patches,
+    Kind.INTERVAL: search_slabs,
 }
 
 

@@ -51,13 +51,17 @@ def _expected(solution: Solution) -> float:
 
 
 def _settings(problem: Problem, goal: Goal, tolerance: float) -> Settings | None:
-    """The settings of one refinement, with the largest `max_patches` that memory, time and the caller's limits allow.
+    """The settings of one refinement, with the largest `max_patches` that memory, time and the caller allow."""
+    most = int(min(calibration_of(problem.equation).most_patches, 50 + _FASTEST * max(goal.seconds_left, 0)))
+    return with_most_patches(replace(PER_PATCH, tolerance=tolerance), most, goal)
 
-    The caller's limits are only known as a test of given settings, so the largest is found by bisection.
+
+def with_most_patches(settings: Settings, most: int, goal: Goal) -> Settings | None:
+    """The settings with the largest `max_patches` up to `most` that the caller's limits allow, if they allow any.
+
+    Those limits are only known as a test of given settings, so the largest is found by bisection.
     """
     fewest = 1
-    most = int(min(calibration_of(problem.equation).most_patches, 50 + _FASTEST * max(goal.seconds_left, 0)))
-    settings = replace(PER_PATCH, tolerance=tolerance)
     if not goal.allowed(replace(settings, max_patches=fewest)):
         return None
     while fewest < most:
