@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from rnn_core.commands.modes import modes
 from rnn_core.commands.options import MethodFiles
 from rnn_core.commands.reproduce import reproduce
 from rnn_core.commands.serve import HOST, PORT, Host, Port, serve
@@ -23,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (serve, solve, sweep, reproduce):
+for command in (serve, solve, modes, sweep, reproduce):
     app.command()(command)
 
 

@@ -1,7 +1,7 @@
 """The flags of the problem's keys and of the settings. Those of the settings are made from their one table."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -40,10 +40,10 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def with_text_flags(command: Command) -> Command:
+def with_text_flags(command: Command, settings: Sequence[str] = SETTING_FLAGS) -> Command:
     """Give a command these flags, after its first argument. Their text, or None, arrives in its `**` argument."""
     added = [_flag_parameter(key, *described) for key, described in PROBLEM_FLAGS.items()]
-    for name in SETTING_FLAGS:
+    for name in settings:
         entry = FIELDS[name]
         added.append(_flag_parameter(name, _metavar(entry), f"{entry.help}  [default: {to_text(name, entry.default)}]"))
     first, *others, _ = inspect.signature(command).parameters.values()

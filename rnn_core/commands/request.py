@@ -54,7 +54,7 @@ class Request:
 
 
 def request_of(flags: Flags) -> Request:
-    study, problem = _stated(flags)
+    study, problem = stated_by(flags)
     probes = checked_probes("; ".join([probes_text(dict(study.task.probes)), *flags.probes]))
     measures = checked_measures(",".join([*study.task.measures, *flags.measures]))
     task = Task(problem, probes, study.task.estimate, measures=measures)
@@ -66,7 +66,8 @@ def request_of(flags: Flags) -> Request:
     if not flags.tune and (tuning is None or flags.methods):
         if flags.time_budget is not None:
             raise InputError("--time-budget limits --tune. Add that, or leave it out.")
-        return Request(problem, task, places, _runs(study, problem, flags.methods, changes))
+        methods = flags.methods or (["patches"] if task.mode_probes else [])
+        return Request(problem, task, places, _runs(study, problem, methods, changes))
     tolerance = changes.pop("tolerance", tuning.tolerance if tuning else None)
     if flags.methods or changes:
         raise InputError(f"Tuning chooses the settings itself. Leave out {flag(next(iter(changes), 'method'))}.")
@@ -76,7 +77,7 @@ def request_of(flags: Flags) -> Request:
     return Request(problem, task, places, [], tolerance, time_budget)
 
 
-def _stated(flags: Flags) -> tuple[Study, Problem]:
+def stated_by(flags: Flags) -> tuple[Study, Problem]:
     """The study, and its problem at the flags' parameters, or else at the first value of each."""
     record = {key: flags.texts[key] for key in PROBLEM_FLAGS if key in flags.texts}
     parameters = _parameters(flags.parameters)

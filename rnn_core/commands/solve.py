@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,13 +16,15 @@ from rnn_core.commands.terminal import plain_console, progress_bar
 from rnn_core.errors import InputError
 from rnn_core.exports.field_files import RESOLUTION, check_target, export
 from rnn_core.solver.method_files import load_methods
+from rnn_core.solver.modes import TOLERANCE
 from rnn_core.solver.settings import METHODS, Settings
 from rnn_core.solver.solution import POOR, solve_together
 from rnn_core.solver.storage.files import save
 from rnn_core.solver.tune import search
 from rnn_core.study.measures import MEASURES
-from rnn_core.study.rows import failed_row, solved_row, tuned_row
-from rnn_core.study.run import Run
+from rnn_core.study.rows import failed_row, modes_row, solved_row, tuned_row
+from rnn_core.study.run import OK, Run
+from rnn_core.study.task import Tuning
 
 
 def _option(name: str, metavar: str, description: str) -> Any:
@@ -71,11 +74,14 @@ def solve(
     if export_to is not None:
         check_target(export_to, resolution)
     if save_to is not None:
-        _check_save_target(save_to, [study, export_to, *(methods or ())])
+        check_save_target(save_to, [study, export_to, *(methods or ())])
 
-    results = [_attempt(request, settings) for settings in request.runs] or [_tuned(request)]
+    if request.task.is_about_modes and not (request.places or export_to or save_to):
+        results = _of_modes(request)
+    else:
+        results = [_attempt(request, settings) for settings in request.runs] or [_tuned(request)]
     best = _best(results)
-    if best.solution is None:
+    if best.row["status"] != OK:
         raise InputError(" ".join(dict.fromkeys(result.row["status"] for result in results)))
     if request.runs and best.row["estimate"] > POOR:
         best.row["warning"] += " Try --tune."
@@ -85,6 +91,8 @@ def solve(
     for result in results:
         if result.row["warning"]:
             console.print(f"Warning: {METHODS[result.row['method']]}: {result.row['warning']}")
+    if best.solution is None:
+        return
     if export_to is not None:
         export(best.solution, export_to, resolution)
         console.print(f"{export_to} holds the solution by {METHODS[best.row['method']]}.")
@@ -93,7 +101,7 @@ def solve(
         console.print(f"{save_to} holds the solution by {METHODS[best.row['method']]}.")
 
 
-def _check_save_target(path: Path, others: Sequence[Path | None]) -> None:
+def check_save_target(path: Path, others: Sequence[Path | None]) -> None:
     """Before the solve, which may be long. `others` are the command's other files."""
     if path.is_dir():
         raise InputError(f"--save: {path} is a folder. Give the name of a file, such as wall.rnn.")
@@ -110,6 +118,13 @@ def _attempt(request: Request, settings: Settings) -> Result:
         return Result(solved_row(request.task, solution), solution)
     except InputError as error:
         return Result(failed_row(Run(settings), str(error)), None)
+
+
+def _of_modes(request: Request) -> list[Result]:
+    """Without a static solution, which a plate that nothing holds does not have."""
+    task = request.task if request.runs else replace(request.task, tuning=Tuning(request.tolerance or TOLERANCE))
+    with progress_bar():
+        return [Result(modes_row(task, Run(settings)), None) for settings in request.runs or [None]]  # type: ignore[list-item]
 
 
 def _tuned(request: Request) -> Result:

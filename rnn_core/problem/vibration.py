@@ -24,6 +24,9 @@ from rnn_core.problem.typed.conditions import EdgeEquations
 from rnn_core.problem.typed.equation import TypedEquation
 from rnn_core.problem.typed.recognising import Bending, recognised
 
+MOST_MODES = 100  # that may be asked for
+
+_VARIES_IN_TIME = "A coefficient varies with t, so the problem has no modes. Make it constant in time."
 _KINDS = "Modes are found for −∇·(a∇u) + cu and for plates and beams"
 
 
@@ -101,7 +104,7 @@ def _on_steady_interval(body: Problem, equation: Equation) -> Problem:
     coefficients = {name: spread(value) for name, value in equation.coefficients.items()}
     given = [*coefficients.values(), *(condition.alpha for condition in conditions if isinstance(condition, Robin))]
     if any(isinstance(each, Formula) and Form.of(each).uses("y") for value in given for each in values_of(value)):
-        raise InputError("A coefficient varies with t, so the problem has no modes. Make it constant in time.")
+        raise InputError(_VARIES_IN_TIME)
     steady = OnInterval(equation.with_coefficients(coefficients))
     body = replace(body, equation=steady, domain=domain, conditions=tuple(conditions), boundary=None)
     for border in body.layout.boundary:
@@ -112,6 +115,8 @@ def _on_steady_interval(body: Problem, equation: Equation) -> Problem:
 
 def _check_symmetric(body: Problem, end: Border) -> None:
     """L is symmetric if u v′ − u′ v, or u v‴ − u′ v″ + u″ v′ − u‴ v, is 0 whenever u and v meet the conditions."""
+    if any(form.uses("y") for form in end.condition.forms):  # type: ignore[union-attr]
+        raise InputError(_VARIES_IN_TIME)
     order = body.order
     rows = np.zeros((order, order))
     x, y = end.edge.place(np.array(0.5))
@@ -126,6 +131,13 @@ def _check_symmetric(body: Problem, end: Border) -> None:
         raise InputError(
             f"The conditions at the {end.edge.name} end do not conserve energy, so the modes may not be real and "
             "orthogonal. Prescribe the value or the force there, and on a beam also the slope or the moment."
+        )
+    outward = end.edge.normal_at(0.5)[0]
+    energy = outward * (-1) ** (order // 2) * allowed.T @ np.triu(boundary_form) @ allowed  # −u u′, or u u‴ − u′ u″
+    if np.linalg.eigvalsh(energy + energy.T)[0] < -1e-12:
+        raise InputError(
+            f"The condition at the {end.edge.name} end feeds energy in, as a spring of negative stiffness would. No "
+            "bound on the lowest eigenvalue is then known, so one could be missed. Change its sign."
         )
 
 

@@ -19,6 +19,7 @@ _REFINED_RUNS = 50  # fewer, since each may still need a tree of its own
 _ROW_SECONDS = 2e-4
 _PROBE_SECONDS = 5e-3
 _TUNING_SECONDS = 3.0  # of a typical search
+_MODES_SECONDS = 1.5  # for a few modes of a typical problem
 # What one more problem with other data costs, against a solve and an estimate of its own
 _MORE_SOLVING = 0.15
 _MORE_ASSESSING = 0.3
@@ -37,7 +38,7 @@ class Case:
 def batches(task: Task, runs: Iterable[Run]) -> list[list[Run]]:
     """The runs, once each. Those of one batch have the same features, and problems that differ in data alone."""
     distinct = list(dict.fromkeys(runs))
-    if task.tuning is not None:
+    if task.tuning is not None or task.is_about_modes:
         return [[run] for run in distinct]
     cases, invalid = cases_of(task, distinct)
     alike: dict[Hashable, list[Case]] = {}
@@ -51,10 +52,13 @@ def batches(task: Task, runs: Iterable[Run]) -> list[list[Run]]:
 
 def expected_seconds(task: Task, batch: Sequence[Run]) -> float:
     """About how long a batch takes on two cores, from its operation counts."""
+    for_modes = len(batch) * _MODES_SECONDS if task.mode_probes else 0.0
+    if task.is_about_modes:
+        return for_modes
     if task.tuning is not None:
-        return len(batch) * min(_TUNING_SECONDS, task.tuning.time_budget or math.inf)
+        return for_modes + len(batch) * min(_TUNING_SECONDS, task.tuning.time_budget or math.inf)
     cases, _ = cases_of(task, batch)
-    seconds = len(batch) * (_ROW_SECONDS + _PROBE_SECONDS * len(task.probes))
+    seconds = for_modes + len(batch) * (_ROW_SECONDS + _PROBE_SECONDS * len(task.probes))
     by_features: dict[Hashable, list[Settings]] = {}
     for case in cases:
         by_features.setdefault(features_key(case.settings), []).append(case.settings)
@@ -104,7 +108,7 @@ def _cut(task: Task, cases: Sequence[Case]) -> list[list[Run]]:
         size = _REFINED_RUNS if _refines(system) else _BATCH_RUNS
         for start in range(0, len(system), size):
             part = system[start : start + size]
-            cost = _system_seconds(task, part)
+            cost = _system_seconds(task, part) + (_MODES_SECONDS if task.mode_probes else 0.0)
             if spent + cost > _BATCH_SECONDS or len(result[-1]) + len(part) > _BATCH_RUNS:
                 result.append([])
                 spent = 0.0

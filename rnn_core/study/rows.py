@@ -17,6 +17,7 @@ from rnn_core.solver.solution import POOR, Solution, assess_together, exact_valu
 from rnn_core.solver.space import Assessment
 from rnn_core.solver.tune import search, shortfall
 from rnn_core.study.batches import Case, cases_of, systems
+from rnn_core.study.modes import ProbedModes, probe_modes, settings_for_modes
 from rnn_core.study.run import (
     OK,
     RESULTS,
@@ -41,6 +42,8 @@ _UNESTIMATED_DIGITS = 6  # that are shown of a probe whose error nobody asked fo
 
 def run_batch(task: Task, batch: Sequence[Run], check: Check | None = None) -> list[Row]:
     """A row for each run, in the batch's order."""
+    if task.is_about_modes:
+        return [modes_row(task, run, check) for run in batch]
     if task.tuning is not None:
         return [_tune(task, task.tuning, run, check) for run in batch]
     cases, failures = cases_of(task, batch)
@@ -75,6 +78,32 @@ def tuned_row(task: Task, solution: Solution, tolerance: float | None, parameter
     sentences = [shortfall(solution, tolerance), *solution.problem.remarks]
     sentences += _add_answers(row, task, run, solution, solution.assessment, max(POOR, tolerance or 0.0))
     return row | {"warning": " ".join(filter(None, sentences))}
+
+
+def modes_row(task: Task, run: Run, check: Check | None = None) -> Row:
+    """The row of a task that asks only for eigenvalues and frequencies. Its estimate is the largest of theirs."""
+    try:
+        problem = task.problem_for(run)
+        settings = settings_for_modes(task, run.settings)
+        if check is not None:
+            check(problem, settings)
+        probed = probe_modes(task, run, problem, run.settings)
+    except _FAILURES as error:
+        return failed_row(run, _reason(error))
+    if probed.modes is None:
+        return failed_row(run, " ".join(probed.sentences))
+    row = failed_row(Run(run.settings or settings, run.parameters), OK)
+    row |= {"estimate": float(probed.modes.estimate.max()), "seconds": probed.modes.seconds}
+    return row | {"warning": " ".join(_add_mode_probes(row, probed))}
+
+
+def _add_mode_probes(row: Row, probed: ProbedModes) -> list[str]:
+    for name, found in probed.found.items():
+        row[probe_column(name)] = found.value
+        row[estimate_column(name)] = found.error
+        if not math.isnan(found.value):
+            row.setdefault("spelt", {})[name] = found.text
+    return probed.sentences
 
 
 def failed_row(run: Run, reason: str) -> Row:
@@ -231,8 +260,12 @@ def _add_answers(
             value = None
             sentences.append(f"Measure {name}: {_reason(error)}")
         row[name] = math.nan if value is None else float(value)
+    if task.mode_probes:
+        sentences += _add_mode_probes(row, probe_modes(task, run, solution.problem, solution.settings))
     for name, probe in task.probes_for(run).items():
         pause()
+        if name in task.mode_probes:
+            continue
         try:
             if assessment is None:
                 row[probe_column(name)] = float(probe.measure(solution))

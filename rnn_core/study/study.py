@@ -147,6 +147,8 @@ class Study:
     def metrics(self) -> tuple[str, ...]:
         """The columns of results that the runs fill. The first is the one that the study is most likely about."""
         metrics = [probe_column(name) for name, _ in self.task.probes]
+        if self.task.is_about_modes:
+            return (*metrics, "estimate", "seconds")
         if self.problem.exact is not None:
             metrics += ["error", "max_error"]
         if self.task.estimates(self.problem):
@@ -156,7 +158,7 @@ class Study:
     def by_a_method_that_applies(self) -> "Study":
         """The study with the method that `solve` takes when it is given no settings: RNN-BP if that serves all."""
         methods = {default_settings(self.task.problem_for(run)).method for run in self._some_valid_runs()}
-        others = sorted(methods - {Settings.method})
+        others = ["patches"] if self.task.mode_probes else sorted(methods - {Settings.method})
         if not others:
             return self
         return Study(self.task, tuple((self.values | {"method": (others[0],)}).items()))

@@ -37,6 +37,7 @@ def sweep(
     settings: those that no keyword gives. Without them or a `method`, a method that applies is taken.
     parameters: one value or any iterable of values, for each of the problem's parameters that is to change.
     probes: values to read from each solution, by name: a point (x, y), or text such as "u_x(1, 0)" or "flux(left)".
+        If they are all such as "eigenvalue(1)" or "frequency(2)", only the modes are found, and no static solution.
     estimate: whether to estimate each error, which takes a second solve. None does so if there are probes, or no
         exact solution. Each probe's own estimated error is then in a column estimate_NAME, after all others.
     tune: a tolerance. Each problem is then tuned until its estimate is below it, for at most `time_budget` seconds.

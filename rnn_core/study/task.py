@@ -9,7 +9,7 @@ from typing import Any
 from rnn_core.errors import InputError, real, shown
 from rnn_core.formula.names import checked_name
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.answers.probes import Probe, read_probe
+from rnn_core.solver.answers.probes import ModeProbe, Probe, read_probe
 from rnn_core.study.run import RESULTS, Parameters, Run, probe_column
 
 # Takes parameters as keywords. Only `sweep` accepts one, since no file or link could hold it.
@@ -51,6 +51,16 @@ class Task:
     def results(self) -> tuple[str, ...]:
         """The columns of the numbers that each run gives."""
         return (*RESULTS, *self.measures, *(probe_column(name) for name, _ in self.probes))
+
+    @cached_property
+    def mode_probes(self) -> tuple[str, ...]:
+        """The names of those that read an eigenvalue or a frequency."""
+        return tuple(name for name, text in self.probes if isinstance(read_probe(text), ModeProbe))
+
+    @property
+    def is_about_modes(self) -> bool:
+        """Whether it asks for nothing else, so that no static solution is needed."""
+        return 0 < len(self.mode_probes) == len(self.probes) and not self.measures
 
     def problem_for(self, run: Run) -> Problem:
         """The problem at the run's parameters. If they make it invalid, an InputError says why."""

@@ -17,7 +17,7 @@ from rnn_core.problem.spelling.splitting import read_call
 from rnn_core.problem.units.conversion import ROBIN_HEAT, UNITLESS
 from rnn_core.problem.units.lists import Listed, in_one_unit
 from rnn_core.problem.units.registry import CELSIUS, KELVIN, ZERO_CELSIUS, dimension_of, in_words, tidy
-from rnn_core.solver.answers.probes import read_probe
+from rnn_core.solver.answers.probes import ModeProbe, read_probe
 from rnn_core.solver.answers.quantities import QUANTITIES
 from rnn_core.study.axes import Axis
 from rnn_core.study.run import parameter_of
@@ -27,6 +27,7 @@ from rnn_core.study.values import read_values
 _DERIVATIVES = {CELSIUS: (CELSIUS, "K/m", "K/m²", "K/m³", "K/m⁴"), "m": ("m", "m/m", "1/m", "1/m²", "1/m³")}
 _INTEGRALS = {CELSIUS: "°C·m²", "m": "m³"}
 _DENSITIES = {"flux": "W/m²", "moments": "N·m/m"}
+_OF_MODES = {CELSIUS: {"eigenvalue": "1/s"}, "m": {"eigenvalue": "1/s²", "frequency": "Hz"}}
 _FLOW = "W/m"
 
 
@@ -50,6 +51,8 @@ def probe_unit(spelling: str) -> str:
         return ""
     probe = read_probe(spelling)
     _, arguments = read_call(probe.text, "probe")
+    if isinstance(probe, ModeProbe):
+        return _OF_MODES[u_unit].get(probe.name, "")
     if probe.name == "integral":
         return _INTEGRALS[u_unit]
     if probe.name == "flux" and len(arguments) < 2:

@@ -61,7 +61,7 @@ def recognised(form: Form, domain: Domain) -> Recognised | None:
     form = sign * form
     inertia = form.slope("tt" if "tt" in unknowns else "t")
     mass = ONE if inertia.constant == 0 else inertia.formula
-    equation = _bending(form, mass) if highest == "xxxx" else _diffusing(form, mass, "y" in domain.axes)
+    equation = (_bending if highest == "xxxx" else _diffusing)(form, mass, "y" in domain.axes)
     if equation is None or any(form.slope(axes).has_delta for axes in ("", "t", "tt")):
         return None
     return Recognised(equation, sign, form.slope("t").formula if {"t", "tt"} <= unknowns else None)
@@ -97,10 +97,10 @@ def _diffusing(form: Form, mass: Formula, is_plane: bool) -> Equation | None:
     return EQUATIONS["poisson"] if equation == Elliptic() else equation
 
 
-def _bending(form: Form, mass: Formula) -> Equation | None:
+def _bending(form: Form, mass: Formula, is_plane: bool) -> Equation | None:
     rigidity = form.slope("xxxx")
     is_isotropic = (form.slope("yyyy") - rigidity).vanishes and (form.slope("xxyy") - rigidity - rigidity).vanishes
-    if rigidity.constant is None or not is_isotropic:
+    if rigidity.constant is None or (is_plane and not is_isotropic):
         return None
     equation = Bending(rigidity.constant, form.slope("").formula, mass)
     return EQUATIONS["biharmonic"] if equation == Bending(1.0, ZERO, ONE) else equation

@@ -8,12 +8,14 @@ from typing import Protocol
 
 import numpy as np
 
-from rnn_core.errors import InputError, real, shown, unknown
+from rnn_core.errors import InputError, real, shown, unknown, whole
+from rnn_core.formula import constant
 from rnn_core.geometry.edges import Pair, place_text
 from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.layout import Border
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import read_key, read_point
+from rnn_core.problem.vibration import MOST_MODES, modes_refusal
 from rnn_core.solver.answers.boundary_flux import flux_or_infinity, selected
 from rnn_core.solver.answers.digits import Estimated
 from rnn_core.solver.answers.estimates import Estimator
@@ -25,7 +27,8 @@ from rnn_core.solver.answers.quantities import LISTED, QUANTITIES, quantity_name
 from rnn_core.solver.space import Assessment, Fit
 
 PROBE_HELP = (
-    "Such as u(1, 0.5), u_x(0, 0), mx(0, 0), flux(left), flux(disk(0, 0, r)), integral, mean, max or max(moment)."
+    "Such as u(1, 0.5), u_x(0, 0), mx(0, 0), flux(left), flux(disk(0, 0, r)), integral, mean, max, max(moment), "
+    "eigenvalue(1) or frequency(1)."
 )
 
 _LONGEST = 2000  # characters
@@ -33,6 +36,7 @@ _CALL = re.compile(r"([A-Za-z_]+) ?(?:\((.*)\))?")
 _ABSOLUTE = re.compile(r"abs ?\( ?(\w+) ?\)|\| ?(\w+) ?\|")
 _TOTALS = ("integral", "mean")
 _EXTREMES = ("max", "min")
+_OF_MODES = ("eigenvalue", "frequency")
 
 Values = Mapping[str, float]
 
@@ -141,6 +145,19 @@ class _Extreme(Probe):
         return "max" if self.name == "max" else "min"
 
 
+class ModeProbe(Probe):
+    """eigenvalue(k) or frequency(k), with k from 1. It is read from the problem's modes, and not from a solution."""
+
+    def check(self, problem: Problem) -> None:
+        self.number(problem)
+        if sentence := modes_refusal(problem):
+            raise InputError(sentence)
+
+    def number(self, problem: Problem) -> int:
+        what = f"The number k in {self.name}(k)"
+        return whole(what, constant(self.argument, what, self._values(problem)), 1, MOST_MODES)
+
+
 def read_probe(given: object, parameters: Values | None = None) -> Probe:
     """From a point (x, y), or from a spelling. Names in it are looked up when the probe meets a problem."""
     if isinstance(given, Probe):
@@ -155,10 +172,14 @@ def read_probe(given: object, parameters: Values | None = None) -> Probe:
         return _Total(name, "")
     if name in _EXTREMES:
         return _Extreme(name, _extreme_argument(name, argument))
+    if name in _OF_MODES:
+        if len(coordinates) != 1 or not argument:
+            raise InputError(f"{name} needs the number of a mode, as in {name}(1) for the lowest.")
+        return ModeProbe(name, argument, values)
     if name == "flux" and len(coordinates) == 1:
         return _Flux(name, argument.strip("'\" "), values)
     if name not in QUANTITIES:
-        raise unknown("probe", name, [*LISTED, *_TOTALS, *_EXTREMES])
+        raise unknown("probe", name, [*LISTED, *_TOTALS, *_EXTREMES, *_OF_MODES])
     if len(coordinates) != 2 or not all(coordinates):
         raise InputError(f"{name} needs a point, as in {name}(0.5, 0.25), or write max({name}) for its largest value.")
     return _AtPoint(name, ", ".join(coordinates), values)

@@ -14,7 +14,7 @@ import numpy as np
 from rnn_core.errors import InputError, real, shown, whole
 from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
-from rnn_core.problem.vibration import modes_refusal, rigid_modes, unforced
+from rnn_core.problem.vibration import MOST_MODES, modes_refusal, rigid_modes, unforced
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.modes.result import Modes
 from rnn_core.solver.modes.search import Found, Search
@@ -31,7 +31,6 @@ from rnn_core.solver.space import ROUNDING
 
 __all__ = ["MOST_MODES", "Modes", "eigenmodes", "find_modes", "modes_refusal"]
 
-MOST_MODES = 100
 TOLERANCE = 1e-10
 MODE_SETTINGS = Settings("patches", n=20, m=200, hidden=(), points="gauss")
 

@@ -9,9 +9,12 @@ from typing import Any, overload
 import numpy as np
 
 from rnn_core.caching import cached
-from rnn_core.operators import Array
+from rnn_core.geometry.edges import Points
+from rnn_core.operators import Array, Operator
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.digits import Estimated
+from rnn_core.solver.patches.fit import apply_together
+from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import Solution
 
@@ -59,6 +62,12 @@ class Modes(Sequence[Solution]):
     def frequencies(self) -> Array:
         """√λ / 2π: cycles per unit of time under mass · u_tt + L u = 0. NaN where λ < 0, for such a mode grows."""
         return np.sqrt(np.where(self.values >= 0, self.values, np.nan)) / math.tau
+
+    def apply(self, operator: Operator, points: Points) -> Array:
+        """(modes, points): the operator applied to each mode. It costs little more than for one of them."""
+        fits: list[Any] = [mode.fit for mode in self]
+        with one_blas_thread():
+            return apply_together(fits, operator, points)
 
     def estimated_value(self, index: int) -> Estimated:
         value = float(self.values[index])

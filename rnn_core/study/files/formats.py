@@ -61,7 +61,7 @@ def _needs_third(study: Study, record: Mapping[str, str]) -> bool:
         study.problem.kind != Kind.RELEASED or not set(record) <= set(_SECOND_KEYS) or has_derived_conditions
     )
     is_new_problem = is_new_problem or any(map(_THIRD_SPELLINGS.search, record.values()))
-    return has_new_choice or has_new_setting or is_new_problem or bool(study.task.measures)
+    return has_new_choice or has_new_setting or is_new_problem or bool(study.task.measures or study.task.mode_probes)
 
 
 def read_format(given: object) -> int:
