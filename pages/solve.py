@@ -30,7 +30,7 @@ with st.container(key="first_screen"):
     answers_place = st.container(key="answers")
     picture_place, sketch_place = st.columns([3, 2], gap="medium")
 with sketch_place:
-    statement.show(problem)
+    statement.show(problem, words)
 
 with answers_place:
     solved = answers.solve_or_stop(problem)

@@ -4,7 +4,8 @@ A kind of condition is a colour and a dash, so no label has to fit along an edge
 """
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from rnn_core.figures.style import FONT, NEUTRAL, Figure, Spec, figure, margins,
 from rnn_core.formula import Formula
 from rnn_core.geometry.edges import Edge, middle, place_text
 from rnn_core.geometry.shapes import Domain
-from rnn_core.problem.conditions import ZERO, Condition
+from rnn_core.problem.conditions import ZERO, Condition, Initial, Open
 from rnn_core.problem.layout import Layout, Material
 from rnn_core.problem.problem import Problem
 
@@ -29,8 +30,11 @@ _LINES: dict[str, Spec] = {
     "simply_supported": {"width": 4, "dash": "8px,4px"},
     "neumann": {"width": 3, "dash": "3px,3px"},
     "free": {"width": 2, "dash": "solid"},
+    "periodic": {"width": 4, "dash": "10px,3px,3px,3px"},
 }
 _SYMBOLS = {
+    "u": "u",
+    "mass": "m",
     "diffusion": "a",
     "convection along x": "b<sub>x</sub>",
     "convection along y": "b<sub>y</sub>",
@@ -39,6 +43,8 @@ _SYMBOLS = {
     "Poisson's ratio": "ν",
     "foundation": "k",
 }
+HEAT_SYMBOLS = {"u": "T", "diffusion": "k", "mass": "ρc"}
+_BAR_HEIGHT = 130  # pixels, for a steady problem on an interval
 _LOAD_COLOUR = "#E4572E"
 _LONGEST_FORMULA = 16  # characters in the legend. Hovering shows more
 _LONGEST_HOVER = 80
@@ -57,19 +63,25 @@ class _Group:
     edges: list[Edge]
 
 
-def sketch(subject: Problem | Domain, height: int = 300) -> Figure:
-    """Of a problem, or of a bare domain with the names of its edges."""
+def sketch(subject: Problem | Domain, height: int = 300, symbols: Mapping[str, str] | None = None) -> Figure:
+    """Of a problem, or of a bare domain with the names of its edges. `symbols` renames u and the coefficients."""
+    symbols = {**_SYMBOLS, **(symbols or {})}
     domain = subject if isinstance(subject, Domain) else subject.domain
     layout = plane.plane(domain, pad=0.13)
-    notes = layout.pop("annotations", []) + _edge_names(domain)
+    stretch_notes = layout.pop("annotations", [])
+    notes = _edge_names(domain) + (stretch_notes if "y" in domain.axes else [])
     layout["shapes"][0] |= {"layer": "below", "line": {"color": NEUTRAL, "width": 1}}
     if isinstance(subject, Domain):
         layout["shapes"][0] |= {"fillcolor": _fill(0), "fillrule": "evenodd", "line": {"color": NEUTRAL, "width": 2.5}}
         traces = [plane.lines(domain, [])]
     else:
-        traces = _materials(subject) + _conditions(subject) + _point_loads(subject.layout)
+        traces = _materials(subject, symbols) + _conditions(subject, symbols) + _point_loads(subject.layout)
     for name, ends in zip(("xaxis", "yaxis"), domain.box, strict=True):
         layout[name] |= {"tickvals": list(ends), "tickformat": ".4~g", "tickfont": {"size": FONT - 2}}
+    height = plane.fitted_height(domain, height)
+    if "y" not in domain.axes:
+        _stretch_second_axis(layout, domain)
+        height = height if "t" in domain.axes else _BAR_HEIGHT
 
     entries = [trace["name"] for trace in traces if trace.get("showlegend")]
     legend_height = _ROW * _legend_rows(entries)
@@ -79,7 +91,16 @@ def sketch(subject: Problem | Domain, height: int = 300) -> Figure:
     legend |= {"tracegroupgap": 0, "maxheight": 1}
     layout |= {"showlegend": bool(entries), "legend": legend, "annotations": notes, "hovermode": "closest"}
     # Two rows of the legend are counted in the height. More add to it, so the shape keeps its size.
-    return figure(traces, plane.fitted_height(domain, height) + max(legend_height - 2 * _ROW, 0), **layout)
+    return figure(traces, height + max(legend_height - 2 * _ROW, 0), **layout)
+
+
+def _stretch_second_axis(layout: Spec, domain: Domain) -> None:
+    """An interval's second axis is time, which has no common scale with x, or else has no meaning."""
+    for name, (low, high) in zip(("xaxis", "yaxis"), domain.box, strict=True):
+        margin = 0.13 * (high - low)
+        layout[name]["range"] = [low - margin, high + margin]
+    layout["yaxis"] |= {"scaleanchor": False, "visible": "t" in domain.axes, "tickprefix": "t = "}
+    layout["margin"]["l"] = layout["margin"]["l"] + 24 if "t" in domain.axes else 6
 
 
 def _legend_rows(entries: Sequence[str]) -> int:
@@ -94,7 +115,7 @@ def _edge_names(domain: Domain) -> list[Spec]:
     """Each name once, beside the longest edge that has it. A hole's edges go unnamed, since its shape selects them."""
     longest = {}
     for edge in sorted(domain.loops[0], key=lambda edge: edge.length):
-        if not edge.name.startswith("shape"):
+        if not edge.name.startswith("shape") and edge.name not in ("start", "end"):
             longest[edge.name] = edge
     notes = []
     for edge in sorted(longest.values(), key=lambda edge: -edge.length)[:_MOST_NAMES]:
@@ -110,9 +131,9 @@ def _edge_names(domain: Domain) -> list[Spec]:
     return notes
 
 
-def _conditions(problem: Problem) -> list[Spec]:
+def _conditions(problem: Problem, symbols: Mapping[str, str]) -> list[Spec]:
     traces = []
-    for index, group in enumerate(_groups(problem)):
+    for index, group in enumerate(_groups(problem, symbols)):
         stretches = [edge.polyline() for edge in group.edges]
         look = _LINES.get(group.condition.name, {"width": 3}) | {"simplify": False}
         look["color"] = _EDGE_COLOURS[index % len(_EDGE_COLOURS)]
@@ -121,45 +142,57 @@ def _conditions(problem: Problem) -> list[Spec]:
     x, y = np.array([middle(edge) for edge in problem.edges]).T
     texts = []
     for edge, condition in zip(problem.edges, problem.conditions, strict=True):
-        texts.append(f"<b>{edge.name}</b><br>{_condition_text(problem, condition, _LONGEST_HOVER)}")
+        texts.append(f"<b>{edge.name}</b><br>{_condition_text(problem, condition, symbols, _LONGEST_HOVER)}")
     hover = {"hovertext": texts, "hoverinfo": "text", "marker": {"opacity": 0, "size": 20}, "showlegend": False}
     return [*traces, {"type": "scatter", "mode": "markers", "x": x.tolist(), "y": y.tolist()} | hover]
 
 
-def _groups(problem: Problem) -> list[_Group]:
+def _groups(problem: Problem, symbols: Mapping[str, str]) -> list[_Group]:
     """One for each condition, or for each kind of condition if they are many."""
     is_crowded = len(set(problem.conditions)) > _MOST_ENTRIES
     groups: dict[object, _Group] = {}
     for edge, condition in zip(problem.edges, problem.conditions, strict=True):
-        text = condition.label if is_crowded else _condition_text(problem, condition, _LONGEST_FORMULA)
+        if isinstance(condition, Open):
+            continue
+        text = condition.label if is_crowded else _condition_text(problem, condition, symbols, _LONGEST_FORMULA)
         groups.setdefault(condition.name if is_crowded else condition, _Group(condition, text, [])).edges.append(edge)
     return list(groups.values())
 
 
-def _condition_text(problem: Problem, condition: Condition, longest: int) -> str:
-    given = {name: _formula_text(data, longest) for name, data in condition.formulas.items()}
-    slope = "∂u/∂n" if problem.equation == "poisson" else "a ∂u/∂n"
+def _condition_text(problem: Problem, condition: Condition, symbols: Mapping[str, str], longest: int) -> str:
+    given = {name: _formula_text(data, longest, problem) for name, data in condition.formulas.items()}
+    u = symbols["u"]
+    slope = f"{symbols['diffusion']} ∂{u}/∂n" if "diffusion" in problem.equation.coefficients else "∂u/∂n"
+    if isinstance(condition, Initial):
+        return f"initial {u} = {_formula_text(problem.initial[0], longest, problem)}"
+    if condition.name == "typed":
+        return ", ".join(f"{plain(side)} = {text}" for side, text in zip(condition.given, given.values(), strict=True))
     if condition.name == "dirichlet":
-        return f"u = {given['value']}"
+        return f"{u} = {given['value']}"
     if condition.name == "neumann":
         return f"{slope} = {given['flux']}"
     if condition.name == "robin":
         alpha = given["alpha"] if condition.formulas["alpha"].constant is not None else f"({given['alpha']})"
-        return f"{alpha} u + {slope} = {given['value']}"
-    if problem.exact is not None:
+        return f"{alpha} {u} + {slope} = {given['value']}"
+    if problem.exact is not None and condition.formulas:
         return f"{condition.label} to the exact u"
-    nonzero = [f"{symbol} = {_formula_text(data, longest)}" for symbol, data in condition.given.items() if data != ZERO]
+    nonzero = [
+        f"{symbol} = {_formula_text(data, longest, problem)}"
+        for symbol, data in condition.given.items()
+        if data != ZERO
+    ]
     return ", ".join([condition.label, *nonzero])
 
 
-def _formula_text(data: object, longest: int) -> str:
+def _formula_text(data: object, longest: int, problem: Problem) -> str:
     if isinstance(data, Formula) and data.constant is None:
-        return plain(data.text if len(data.text) <= longest else data.text[: longest - 1] + "…")
+        text = re.sub(r"\by\b", "t", data.text) if "t" in problem.domain.axes else data.text
+        return plain(text if len(text) <= longest else text[: longest - 1] + "…")
     number = data.constant if isinstance(data, Formula) else data
     return f"{number:.5g}".replace("-", "−", number < 0) if isinstance(number, float) else "exact"
 
 
-def _materials(problem: Problem) -> list[Spec]:
+def _materials(problem: Problem, symbols: Mapping[str, str]) -> list[Spec]:
     layout = problem.layout
     domain = problem.domain
     traces = []
@@ -167,7 +200,7 @@ def _materials(problem: Problem) -> list[Spec]:
         points = [domain.from_mapped(*np.array(loop.coords).T) for loop in loops]
         trace = plane.lines(domain, [(line.x, line.y) for line in points])
         trace |= {"fill": "toself", "fillcolor": _fill(index), "line": {"width": 0, "simplify": False}}
-        text = _material_text(layout, layout.materials[index])
+        text = _material_text(problem, layout.materials[index], symbols)
         traces.append(trace | {"name": text, "showlegend": bool(text) and index < _MOST_ENTRIES, "legendrank": 2})
     if borders := plane.outlines(problem):
         trace = plane.lines(domain, [(border.x, border.y) for border in borders])
@@ -190,14 +223,15 @@ def _material_loops(problem: Problem) -> list[list[shapely.LinearRing]]:
     return loops
 
 
-def _material_text(layout: Layout, material: Material) -> str:
+def _material_text(problem: Problem, material: Material, symbols: Mapping[str, str]) -> str:
     """The coefficients that tell it from other materials, and its source."""
+    layout = problem.layout
     parts = []
     for name, value in material.equation.coefficients.items():
         if any(other.equation.coefficients[name] != value for other in layout.materials):
-            parts.append(f"{_SYMBOLS.get(name, name)} = {_formula_text(value, _LONGEST_FORMULA)}")
+            parts.append(f"{symbols.get(name, name)} = {_formula_text(value, _LONGEST_FORMULA, problem)}")
     if isinstance(material.source, Formula) and any(other.source != ZERO for other in layout.materials):
-        parts.append(f"f = {_formula_text(material.source, _LONGEST_FORMULA)}")
+        parts.append(f"f = {_formula_text(material.source, _LONGEST_FORMULA, problem)}")
     return ", ".join(parts)
 
 

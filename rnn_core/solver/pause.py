@@ -33,6 +33,22 @@ def on_pause(hook: Callable[[], None]) -> Iterator[None]:
         _hook.reset(token)
 
 
+@contextmanager
+def time_limit(seconds: float, refusal: Exception) -> Iterator[None]:
+    """Raise the refusal at the first pause after this much work. The caller's own hook is still called."""
+    outer = _hook.get()
+    deadline = clock() + seconds
+
+    def hook() -> None:
+        if clock() > deadline:
+            raise refusal
+        if outer:
+            outer()
+
+    with on_pause(hook):
+        yield
+
+
 def report_progress(share: float, doing: str) -> None:
     """Tell the caller, if it listens, that this share of a long step is done. `doing` names the step for a person."""
     if listener := _listener.get():

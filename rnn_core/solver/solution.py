@@ -142,6 +142,12 @@ class Solution:
     def assessment(self) -> Assessment:
         return self.fit.assessment if isinstance(self.fit, ModeFit) else assess_together([self])[0]
 
+    def assessed(self, assessment: Assessment) -> "Solution":
+        """An equal solution that takes this assessment for its own, and so needs no second solve."""
+        solution = self.bare()
+        vars(solution)["assessment"] = assessment
+        return solution
+
     @property
     def estimate_of_variation(self) -> float:
         """The estimate, against a size of u that a large constant in u does not raise. Verdicts rest on this."""

@@ -57,9 +57,7 @@ def solve(problem: Problem, more_digits: bool) -> Solved:
 
 
 def _warnings(solution: Solution, assessment: Assessment) -> tuple[str, ...]:
-    """The solution is a copy of our own. It takes the search's assessment, and so needs no second solve."""
-    vars(solution)["assessment"] = assessment
-    return solution.warnings
+    return solution.assessed(assessment).warnings
 
 
 def _read(solution: Solution, function: Callable[..., T], *arguments: Any, seconds: float = 0.0) -> T:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.parts import views
 from pages.parts.controls import problem_state
+from pages.parts.solve.wording import Wording
 from rnn_core import Problem
 from rnn_core.figures.sketch import sketch
 from rnn_core.problem import typeset
@@ -32,8 +33,17 @@ def gallery() -> Entry | None:
     return entry
 
 
-def show(problem: Problem) -> None:
-    views.chart(sketch(problem, _SKETCH_HEIGHT), "The domain, with its materials, loads and conditions")
+def show(problem: Problem, words: Wording) -> None:
+    show_sketch(problem, words)
+    show_equation(problem)
+
+
+def show_sketch(problem: Problem, words: Wording) -> None:
+    figure = sketch(problem, _SKETCH_HEIGHT, words.in_sketch)
+    views.chart(figure, "The domain, with its materials, loads and conditions")
+
+
+def show_equation(problem: Problem) -> None:
     equation, *others = typeset.lines(problem)
     with st.container(key="statement", gap="xsmall"):
         st.latex(equation)
@@ -51,3 +61,4 @@ def show_domain() -> None:
 def _load_entry() -> None:
     if title := st.session_state["gallery"]:
         problem_state.load_record(_ENTRIES[title].record)
+        st.session_state["modes"] = False

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from pages.parts.controls.draft.physics import Physics
 from pages.parts.controls.units import field_unit
+from rnn_core.figures.sketch import HEAT_SYMBOLS
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,14 @@ class Term:
 
 @dataclass(frozen=True)
 class Wording:
-    """names: the label and the symbol of a field, by its name. about_units: a sentence on what comes out."""
+    """names: the label and the symbol of a field, by its name. about_units: a sentence on what comes out.
+
+    in_sketch: the symbols of u and of the coefficients in the sketch's legend.
+    """
 
     names: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     about_units: str = ""
+    in_sketch: Mapping[str, str] = field(default_factory=dict)
 
     def term(self, name: str, label: str, symbol: str) -> Term:
         """The library's label and symbol hold, unless an engineer has others."""
@@ -39,6 +44,7 @@ HEAT = Wording(
         "laplacian": ("Laplacian", "ΔT"),
     },
     "Lengths are in m, and heat flows in W for each metre of depth.",
+    HEAT_SYMBOLS,
 )
 PLATE = Wording(
     {"u": ("Deflection", "u"), "moment": ("Moment", "|M|")},
