@@ -172,6 +172,13 @@ def test_narrow_gaps_tiny_holes_and_sharp_tips_are_meshed(domain):
     assert solve(Problem.from_solution("poisson", "x^2 - x y", domain), Settings("fem", degree=2)).error < 1e-9
 
 
+def test_a_strongly_graded_mesh_has_no_needles():
+    problem = Problem.from_data("biharmonic", 1, SimplySupported(), L_SHAPE)
+    triangles = solve(problem, Settings("fem", m=5000, degree=3)).fit.geometry
+    assert triangles.least_heights.min() < 1e-4
+    assert (triangles.least_heights**2 / triangles.areas).min() > 0.1  # an equilateral triangle has 1.7
+
+
 def test_a_layer_that_the_mesh_misses_does_not_pollute_the_rest():
     edges = {"left": Dirichlet(), "right": Dirichlet(), "rest": Neumann()}
     solution = solve(Problem.from_data(Elliptic(1e-6, (1, 0)), 1, edges), Settings("fem", m=900, degree=1))

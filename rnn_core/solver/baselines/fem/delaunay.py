@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from rnn_core.geometry.edges import Mask, Pair
 from rnn_core.operators import Array
@@ -17,6 +18,7 @@ from rnn_core.solver.pause import pause
 Indices = NDArray[np.intp]
 
 _TOO_LONG = 1.4  # of the wanted size. Halves of a shorter edge would be further from that size
+_TOO_CLOSE = 0.5  # of the wanted size: the least distance of a new vertex from all others
 _MOST_PASSES = 200
 _SMOOTHINGS = 4
 
@@ -90,17 +92,28 @@ class Triangulation:
         return bool(chosen.a.size)
 
     def _halve_long_edges(self, size: Callable[[Array, Array], Array]) -> bool:
+        """Whether any edge was halved. No new vertex comes close to another, as the middles of a fan's edges would."""
         edges = self._inner_edges()
         start, end = self.vertices[edges.a], self.vertices[edges.b]
         lengths = np.hypot(*(end - start).T)
-        a, b, c, d, left, right = self._apart(edges, lengths > _TOO_LONG * size(*((start + end) / 2).T), lengths)
+        middles = (start + end) / 2
+        sizes = size(*middles.T)
+        wanted = lengths > _TOO_LONG * sizes
+        wanted[wanted] = KDTree(self.vertices).query(middles[wanted])[0] > _TOO_CLOSE * sizes[wanted]
+        chosen = self._apart(edges, wanted, lengths)
+        if not chosen.a.size:
+            return False
+        middles = (self.vertices[chosen.a] + self.vertices[chosen.b]) / 2
+        nearby = KDTree(middles).query_ball_point(middles, _TOO_CLOSE * size(*middles.T))
+        is_first = np.array([min(others) for others in nearby]) == np.arange(len(middles))
+        a, b, c, d, left, right = (column[is_first] for column in chosen)
         middle = len(self.vertices) + np.arange(a.size)
-        self.vertices = np.vstack([self.vertices, (self.vertices[a] + self.vertices[b]) / 2])
+        self.vertices = np.vstack([self.vertices, middles[is_first]])
         self.triangles[left] = np.column_stack([a, middle, c])
         self.triangles[right] = np.column_stack([b, middle, d])
         self.triangles = np.vstack([self.triangles, np.column_stack([middle, b, c]), np.column_stack([middle, a, d])])
         self.materials = np.concatenate([self.materials, self.materials[left], self.materials[right]])
-        return bool(a.size)
+        return True
 
     def _smooth(self) -> None:
         """Move each free vertex to the mean of its neighbours, unless that would flatten one of its triangles."""

@@ -24,36 +24,36 @@ from rnn_core.problem.problem import Problem
 _STRONG = 0.6  # μ for a point load, a jump in the data, a peak, or a corner between materials
 _LOGARITHMIC = 1.5  # μ where the textbook's is 1: that term is smooth, and only data can add r log r
 _NEARLY_STRAIGHT = 0.25  # radians. The corners of a polygon that stands for a curve are not graded
+# The least h / L on a plate. Rounding in its matrix grows as u / h², so it is far larger where u is not held.
+_HELD = 3e-5
+_LOOSE = 2e-3
 _STEEPEST = 0.55  # the largest h / r beside an arc of radius r: about 30° a triangle
 
 
 class Focus(NamedTuple):
-    """A point toward which the mesh is graded. The grading ends at the distance `radius`."""
+    """A point toward which the mesh is graded. The grading ends at the distance `radius`, or at h / L = `smallest`."""
 
     place: Pair
     exponent: float
     radius: float = 0.0
+    smallest: float = 1e-7
 
 
 @dataclass(frozen=True)
 class SizeField:
-    """h(x, y), for the coarsest size h₀ and elements of this order.
-
-    reach: the distance L. smallest: the least h / L, below which rounding would undo the gain.
-    """
+    """h(x, y), for the coarsest size h₀ and elements of this order. `reach` is the distance L."""
 
     foci: tuple[Focus, ...]
     coarsest: float
     order: int
     reach: float
-    smallest: float
 
     def __call__(self, x: Array, y: Array) -> Array:
         sizes = np.full(np.shape(x), self.coarsest)
         share = min(self.coarsest / self.reach, 1.0)
-        for (x0, y0), exponent, radius in self.foci:
+        for (x0, y0), exponent, radius, smallest in self.foci:
             power = min(exponent / self.order, 1.0)
-            innermost = self.reach * max(share ** (1 / power), self.smallest)  # where h(r) = r
+            innermost = self.reach * max(share ** (1 / power), smallest)  # where h(r) = r
             distance = np.maximum(np.hypot(x - x0, y - y0), radius)
             graded = np.maximum(self.coarsest * (distance / self.reach) ** (1 - power), innermost)
             if radius:
@@ -75,11 +75,17 @@ def foci_of(problem: Problem) -> tuple[Focus, ...]:
         peaks = formula.narrow_places(problem.domain.box)
         if len(peaks) <= 8:  # more are the samples of a front, which no grading toward points resolves
             foci += [Focus((x, y), _STRONG, 2 * width) for x, y, width in peaks]
+    if problem.equation.bends:
+        held = {end for border in layout.boundary if _held_traces(layout, border) for end in border.edge.ends}
+        foci = [focus._replace(smallest=_HELD if focus.place in held else _LOOSE) for focus in foci]
     return tuple(dict.fromkeys(foci))
 
 
 def _corners(layout: Layout) -> list[Focus]:
-    """μ = π/ω at a corner of angle ω, and half of that where the kind of condition changes."""
+    """μ = π/ω at a corner of angle ω, and half of that where the kind of condition changes.
+
+    For a plate μ is the exponent of the slope. Between simply supported edges at an obtuse corner it is |π/ω − 1|.
+    """
     foci = []
     for corner in corners_of([border.edge for border in layout.boundary]):
         first, second = (layout.boundary[index] for index in corner.edges)
@@ -91,6 +97,8 @@ def _corners(layout: Layout) -> list[Focus]:
             if held[0] == held[1] and first.condition == second.condition:
                 continue
             exponent = _LOGARITHMIC
+        elif held == [1, 1] and layout.materials[first.inner].equation.bends and exponent < 1.99:
+            exponent = max(abs(exponent - 1), _STRONG / 2)
         foci.append(Focus(corner.place, exponent))
     return foci
 

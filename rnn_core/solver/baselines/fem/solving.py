@@ -14,7 +14,6 @@ from rnn_core.solver.baselines.fem.meshing import Mesh, delaunay_mesh, tensor_me
 ARGYRIS_DEGREE = 5
 _MOST_MESHES = 6
 _NEAR_ENOUGH = 0.12  # |ln| of the ratio of the unknowns to M
-_SMALLEST = {1: 1e-7, 2: 1e-3}  # the least h / L, by the order of the derivatives in the energy
 _MILD = 1.5  # corners with this exponent or more need no more than a graded tensor grid
 
 
@@ -60,7 +59,7 @@ def _mesh_for(problem: Problem, unknowns: int, degree: int, is_argyris: bool) ->
     meshes: list[tuple[float, Mesh]] = []
     bracket: dict[bool, tuple[float, float]] = {}  # ln h and the miss of the last mesh that was, or was not, too fine
     for _ in range(_MOST_MESHES):
-        size = SizeField(foci, math.exp(log_size), rate, domain.width / 2, _SMALLEST[problem.equation.half_order])
+        size = SizeField(foci, math.exp(log_size), rate, domain.width / 2)
         mesh = delaunay_mesh(layout, size)
         excess = miss(mesh)
         meshes.append((abs(excess), mesh))
