@@ -27,7 +27,7 @@ views.style(Path(study_state.__file__).with_name("style.css"))
 
 with st.sidebar:
     study_controls.ready_studies()
-    problem_controls.show(swept=study_state.swept_parameters())
+    problem_controls.show(swept=study_state.swept_parameters(), on_modes=study_controls.probe_modes)
     study_controls.solver()
     study_files.upload()
 

@@ -92,6 +92,8 @@ def digits(estimate: float) -> int:
     """Correct digits, counted from the solution's typical size."""
     if not estimate < 1:
         return 0
+    if estimate == 0:
+        return MOST_DIGITS
     return min(MOST_DIGITS, math.floor(-math.log10(estimate)))
 
 

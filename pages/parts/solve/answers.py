@@ -1,29 +1,41 @@
 """The top of the page: the headline numbers, and how far to trust them."""
 
 from collections.abc import Sequence
+from functools import partial
 from html import escape
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import link, messages, views
 from pages.parts.server import limits
 from pages.parts.solve.cards import Card
 from pages.parts.solve.solved import Solved, solve
+from pages.parts.solve.stopping import result_or_stop
 from pages.parts.widgets.choices import kept
-from rnn_core import InputError, Problem
+from rnn_core import Problem
+from rnn_core.reports import inspection
 from rnn_core.reports.inspection import FEW_DIGITS
 
 PARAMS = [link.flag("more_digits")]
 
 
+def first_screen() -> tuple[DeltaGenerator, DeltaGenerator, DeltaGenerator]:
+    """The places of the answers, of the picture below them, and of what stands beside it."""
+    with st.container(key="first_screen"):
+        answers_place = st.container(key="answers")
+        picture_place, side_place = st.columns([3, 2], gap="medium")
+    return answers_place, picture_place, side_place
+
+
+def choices() -> DeltaGenerator:
+    """The row of controls between the answers and the picture."""
+    return st.container(horizontal=True, vertical_alignment="center", key="fields", wrap=False)
+
+
 def solve_or_stop(problem: Problem) -> Solved:
-    """A refusal stands where the answers would, and ends the page."""
-    try:
-        solved = solve(problem, st.session_state["more_digits"])
-    except InputError as error:
-        messages.error(str(error))
-        st.stop()
-    return solved
+    asked = (problem, st.session_state["more_digits"])
+    return result_or_stop(asked, partial(solve, *asked))
 
 
 def show(cards: Sequence[Card]) -> None:
@@ -36,17 +48,22 @@ def show(cards: Sequence[Card]) -> None:
 
 def trust(solved: Solved) -> None:
     """The digits are those of u. Each headline number shows only its own."""
-    digits = solved.digits
-    verdict = "Do not trust any digit of this solution."
-    if digits:
-        verdict = f"Trust about {digits} digit{'s' * (digits > 1)}."
-    estimate = f"Estimated error: {views.scientific(solved.estimate, 0)}."
-    if solved.doubt:
-        messages.warning(f"{verdict} {estimate} {solved.doubt}")
-    else:
-        st.success(f"**{verdict}** {estimate}", icon=":material/verified:")
+    verdict(solved.estimate, solved.doubt)
     for sentence in solved.warnings:
         messages.warning(sentence)
+
+
+def verdict(estimate: float, doubt: str) -> None:
+    """`doubt` says why few digits can be trusted. It is empty if many can."""
+    digits = inspection.digits(estimate)
+    advice = "Do not trust any digit of this solution."
+    if digits:
+        advice = f"Trust about {digits} digit{'s' * (digits > 1)}."
+    error = f"Estimated error: {views.scientific(estimate, 0)}."
+    if doubt:
+        messages.warning(f"{advice} {error} {doubt}")
+    else:
+        st.success(f"**{advice}** {error}", icon=":material/verified:")
 
 
 def more_digits() -> None:

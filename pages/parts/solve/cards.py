@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from pages.parts.controls import problem_state
 from pages.parts.controls.draft.parameters import plate_names
@@ -14,6 +14,7 @@ from rnn_core import Problem
 from rnn_core.geometry.edges import Pair
 from rnn_core.reports import inspection
 from rnn_core.reports.inspection import Answer
+from rnn_core.solver.answers.digits import HasError, supported_text
 
 _LEAST_ERROR = 5e-11  # more than ten digits would not fit a phone. The point below the picture gives them all
 _PLACE_DIGITS = 3
@@ -74,11 +75,11 @@ def thickness(problem: Problem) -> float | None:
     return given["h"] if math.isclose(rigidity, problem.equation.stiffness(0.0, 0.0)) else None
 
 
-def number(answer: Answer, factor: float = 1.0) -> str:
+def number(answer: HasError, factor: float = 1.0) -> str:
     """The trustworthy digits of the answer times the factor."""
     value = factor * answer.value
     error = max(abs(factor) * answer.error, _LEAST_ERROR * abs(value))
-    return replace(answer, value=value, error=error).text.replace("-", "−")
+    return supported_text(value, error, answer.is_sure).replace("-", "−")
 
 
 def _of_plate(answers: Mapping[str, Answer], problem: Problem) -> Headline:

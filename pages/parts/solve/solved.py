@@ -33,10 +33,6 @@ class Solved:
     def estimate(self) -> float:
         return self.assessment.estimate
 
-    @property
-    def digits(self) -> int:
-        return inspection.digits(self.estimate)
-
     def read(self, function: Callable[..., T], *arguments: Hashable, seconds: float = 0.0) -> T:
         """`function(solution, *arguments)`, computed once. It is expected to take `seconds` more than a reading."""
         return _read(self.solution, function, *arguments, seconds=seconds)

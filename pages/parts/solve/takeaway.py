@@ -1,8 +1,10 @@
 """What leaves the page: the field as a file, the solution itself, a script, and the way to Compare and Study."""
 
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -11,9 +13,9 @@ from pages.parts.controls import settings_controls
 from pages.parts.controls.problem_state import link_of
 from pages.parts.solve.solved import Solved
 from pages.parts.widgets.choices import kept
-from rnn_core import save
+from rnn_core import Problem, save
 from rnn_core.exports.field_files import FORMATS, RESOLUTION, field_bytes
-from rnn_core.solver.solution import Solution
+from rnn_core.problem.kinds import Kind
 from rnn_core.study.files.scripts import solve_script
 from rnn_core.study.run import parameter_column
 
@@ -24,60 +26,49 @@ _FILES = {".vtu": "For ParaView.", ".csv": "For a spreadsheet.", ".npz": "For Nu
 PARAMS = [link.choice("resolution", _RESOLUTIONS, str(RESOLUTION))]
 
 
-def show(solved: Solved) -> None:
+def show(solved: Solved, contents: str, probe: str = "max(abs(u))") -> None:
+    """`contents` says what a field file holds, and `probe` is what a study of the problem first records."""
     problem = solved.problem
     settings = solved.solution.settings
+    files(solved.read, "solution", contents, partial(solve_script, problem, settings))
+    with st.container(horizontal=True):
+        if problem.kind is not Kind.EVOLUTION:
+            query = settings_controls.link_to(problem, settings)
+            label = "Compare the methods on it"
+            st.page_link("pages/compare.py", label=label, icon=":material/compare:", query_params=query)
+        if problem.parameters:
+            study_link(problem, probe)
+
+
+def files(read: Callable[..., bytes], name: str, contents: str, script: Callable[[], str]) -> None:
+    """`read(function, *arguments)` calls a function of the solution or of the modes, whichever `name` says."""
     st.subheader("Take it with you", anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         resolution = int(st.selectbox("Resolution", _RESOLUTIONS, width=110, **kept("resolution", _ABOUT_RESOLUTION)))
-        for suffix in _FILES:
-            _offer_field(solved, suffix, resolution)
-        script = partial(solve_script, problem, settings)
-        st.download_button("Script", script, "solve.py", "text/x-python", on_click="ignore", icon=":material/code:")
-        _offer_solution(solved)
-    with st.container(horizontal=True):
-        label = "Compare the methods on it"
-        query = settings_controls.link_to(problem, settings)
-        st.page_link("pages/compare.py", label=label, icon=":material/compare:", query_params=query)
-        if problem.parameters:
-            label = "Study it over a parameter"
-            st.page_link("pages/study.py", label=label, icon=":material/query_stats:", query_params=_study_link(solved))
+        stem = "field" if name == "solution" else name
+        for suffix, purpose in _FILES.items():
+            content = partial(read, field_bytes, suffix, resolution)
+            _offer(suffix[1:].upper(), content, stem + suffix, FORMATS[suffix], f"{contents} {purpose}")
+        _offer("Script", script, "solve.py", "text/x-python", icon="code")
+        about = f"The problem and its {name}, in one file that `rnn_core.load` opens with no new solve."
+        _offer(name.capitalize(), partial(read, _saved), f"{name}.rnn", "application/zip", about, "save")
 
 
-def _offer_field(solved: Solved, suffix: str, resolution: int) -> None:
-    st.download_button(
-        suffix[1:].upper(),
-        partial(solved.read, field_bytes, suffix, resolution),
-        f"field{suffix}",
-        FORMATS[suffix],
-        help=f"u, its gradient, and the flux or the moments. {_FILES[suffix]}",
-        on_click="ignore",
-        icon=":material/download:",
-    )
-
-
-def _offer_solution(solved: Solved) -> None:
-    st.download_button(
-        "Solution",
-        partial(solved.read, _saved),
-        "solution.rnn",
-        "application/zip",
-        help="The problem and its solution, in one file that `rnn_core.load` opens with no new solve.",
-        on_click="ignore",
-        icon=":material/save:",
-    )
-
-
-def _saved(solution: Solution) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "solution.rnn")
-        save(solution, path)
-        return path.read_bytes()
-
-
-def _study_link(solved: Solved) -> dict[str, str]:
-    """The largest |u| against the last parameter, with each run tuned."""
-    problem = solved.problem
-    query = link_of(problem)
+def study_link(problem: Problem, probe: str, **more: str) -> None:
+    """The probe against the last parameter, with each run tuned."""
     swept = parameter_column(list(problem.parameters)[-1])
-    return query | {"sweep": swept, "probes": "max(abs(u))", "tune": "on", "tune_to": "1e-6"}
+    query = link_of(problem) | {"sweep": swept, "probes": probe, "tune": "on", "tune_to": "1e-6"} | more
+    st.page_link("pages/study.py", label="Study it over a parameter", icon=":material/query_stats:", query_params=query)
+
+
+def _offer(
+    label: str, content: Callable[[], Any], name: str, media: str, about: str | None = None, icon: str = "download"
+) -> None:
+    st.download_button(label, content, name, media, help=about, on_click="ignore", icon=f":material/{icon}:")
+
+
+def _saved(subject: Any) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "saved.rnn")
+        save(subject, path)
+        return path.read_bytes()

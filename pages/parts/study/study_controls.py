@@ -1,11 +1,12 @@
 """The controls that state a study. `study_state.study` is what they describe."""
 
+import re
 from collections.abc import Hashable
 
 import streamlit as st
 
 from pages.parts import messages
-from pages.parts.controls import settings_controls, units
+from pages.parts.controls import problem_state, settings_controls, units
 from pages.parts.controls.bound import name_label
 from pages.parts.server import limits
 from pages.parts.study import study_runs, study_state
@@ -107,7 +108,23 @@ def sweeps(problem: Problem) -> None:
         for column in filter(study_state.is_swept, options):
             _values(column, problem)
         about = f"Values to record of each run, with `;` or `,` between them, as in `tip: u(1, 0.5); max`. {PROBE_HELP}"
-        st.text_input("Probes", placeholder="u(0.5, 0.5); max", on_change=_plot_first_result, **kept("probes", about))
+        st.text_input(
+            "Probes", placeholder=_usual_probes(problem), on_change=_plot_first_result, **kept("probes", about)
+        )
+
+
+def probe_modes() -> None:
+    """On a change to Modes, record the lowest, unless the probes already read one."""
+    state = st.session_state
+    if not re.search(r"eigenvalue|frequency", state["probes"]):
+        state["probes"] = "frequency(1)" if problem_state.draft().equation == "plate" else "eigenvalue(1)"
+        _plot_first_result()
+
+
+def _usual_probes(problem: Problem) -> str:
+    place = ["0.5" for axis in problem.domain.axes if axis != "t"]
+    time = [] if problem.until is None else [f"t={problem.until:g}"]
+    return f"u({', '.join(place + time)}); max"
 
 
 def option_label(column: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import streamlit as st
 
 from pages.parts import views
-from pages.parts.controls import problem_state, settings_controls
+from pages.parts.controls import problem_state, settings_controls, time_controls
 from pages.parts.server import limits
 from pages.parts.study.study_plot import Plot
 from rnn_core import InputError
@@ -35,7 +35,8 @@ def show(plot: Plot, rows: Collection[Row]) -> None:
 def show_hint(plot: Plot) -> None:
     mark = "cell" if len(plot.axes) == 2 else "point"
     run = "the median run" if "seed" in plot.study.swept else "its run"
-    st.caption(f"Click a {mark} to open {run} on {'Solve' if plot.study.task.tuning else 'Compare'}.")
+    page = "Solve" if plot.study.task.tuning or time_controls.wants_modes() else "Compare"
+    st.caption(f"Click a {mark} to open {run} on {page}.")
 
 
 def open_clicked() -> None:
@@ -54,7 +55,7 @@ def open_clicked() -> None:
     if run.settings is not None and run.settings.method not in METHODS:  # a file's method, which this server lacks
         return
     problem_state.load(problem)
-    if run.settings is None:
+    if run.settings is None or time_controls.wants_modes():
         st.switch_page("pages/solve.py")
     methods = [str(method) for method in study.values["method"] if method in METHODS]
     if not limits.allows(problem, run.settings):  # given the link, Compare says why

@@ -8,11 +8,12 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import link
-from pages.parts.controls import problem_state, settings_controls, units
+from pages.parts.controls import problem_state, settings_controls, time_controls, units
 from pages.parts.server import limits
 from rnn_core import InputError, Problem
 from rnn_core.formula import constant
 from rnn_core.geometry.plain_numbers import number_text
+from rnn_core.solver.answers.probes import ModeProbe, read_probe
 from rnn_core.solver.methods import settings_read_by
 from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, to_text
 from rnn_core.study.axes import Axis
@@ -48,6 +49,7 @@ def params() -> list[link.Param]:
         values.append(link.Param(f"{column}_values", SWEEPS.get(column, ""), used=partial(is_swept, column)))
     return [
         *settings_controls.PARAMS,
+        time_controls.MODES,
         link.Param("sweep", ["m", "seed"], _read_sweep, ",".join),
         *values,
         link.Param("probes", "", used=lambda: bool(st.session_state["probes"].strip())),
@@ -129,6 +131,7 @@ def load(chosen: Study, has_rows: bool = False) -> Study:
     _checked(chosen)
     changes: dict[str, Any] = {"sweep": [], "run": False, "tune": chosen.task.tuning is not None}
     changes |= {"measures": list(chosen.task.measures), "_absent_methods": []}
+    changes["modes"] = _reads_modes(chosen)
     sidebar = {param.name: param for param in settings_controls.PARAMS}
     read = settings_read_by([*PAPER_METHODS, *chosen.values.get("method", ())])
     for column, values in chosen.values.items():
@@ -159,9 +162,15 @@ def link_to(chosen: Study) -> dict[str, str]:
     for column in swept:
         query.pop(column, None)
         query[f"{column}_values"] = values_text(column, chosen.values[column])
+    if _reads_modes(chosen):
+        query["modes"] = "on"
     if chosen.task.measures:
         query["measures"] = ",".join(chosen.task.measures)
     return query | _task_texts(chosen) | {"sweep": ",".join(swept), "run": "on"}
+
+
+def _reads_modes(chosen: Study) -> bool:
+    return any(isinstance(read_probe(spelling), ModeProbe) for _, spelling in chosen.task.probes)
 
 
 def _task_texts(chosen: Study) -> dict[str, str]:

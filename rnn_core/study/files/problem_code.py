@@ -21,7 +21,7 @@ from rnn_core.problem.typed.conditions import TypedCondition
 PUBLIC = {
     *("Disk", "Interval", "Polygon", "Rectangle"),
     *("Clamped", "Dirichlet", "Free", "Neumann", "Periodic", "Robin", "SimplySupported"),
-    *("Elliptic", "Plate", "Problem", "Settings", "example", "solve", "sweep"),
+    *("Elliptic", "Plate", "Problem", "Settings", "eigenmodes", "example", "solve", "sweep"),
 }
 _WIDTH = 88
 _TAKEN = {*PUBLIC, "changed", "math", "parameters", *dir(builtins), *keyword.kwlist}

@@ -13,7 +13,7 @@ from rnn_core.study.study import Study
 from rnn_core.study.summary import main_metric
 from rnn_core.version import __version__
 
-__all__ = ["import_line", "problem_code", "solve_script", "study_script"]
+__all__ = ["import_line", "modes_script", "problem_code", "solve_script", "study_script"]
 
 
 def import_line(code: str) -> str:
@@ -27,14 +27,27 @@ def import_line(code: str) -> str:
 def solve_script(problem: Problem, settings: Settings) -> str:
     arguments = [f"{name}={_code(getattr(settings, name))}" for name in names_to_write([settings])]
     label, figure = ("Estimated relative", "estimate") if problem.exact is None else ("Relative", "error")
-    function = problem_function(problem)
     return _script(
         *_own_methods([settings.method]),
-        f"\n{function}\n\n\nproblem = make_problem()" if function else f"problem = {problem_code(problem)}",
+        _problem_statement(problem),
         f"settings = {listed('Settings(', arguments, ')')}",
         "solution = solve(problem, settings)  # solution(x, y) gives its values",
         f"print('{label} L2 error:', solution.{figure})",
     )
+
+
+def modes_script(problem: Problem, count: int, tolerance: float) -> str:
+    return _script(
+        _problem_statement(problem),
+        f"modes = eigenmodes(problem, count={count}, tolerance={tolerance!r})  # modes[0](x, y) gives the first shape",
+        "print('Eigenvalues:', modes.values)",
+        "print('Frequencies:', modes.frequencies)",
+    )
+
+
+def _problem_statement(problem: Problem) -> str:
+    function = problem_function(problem)
+    return f"\n{function}\n\n\nproblem = make_problem()" if function else f"problem = {problem_code(problem)}"
 
 
 def study_script(study: Study) -> str:
