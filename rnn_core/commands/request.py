@@ -1,6 +1,7 @@
 """What `rnn-lab solve` is asked to do, from its flags and its study file. Bad input is refused here."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,8 +10,10 @@ from typing import Any
 from rnn_core.commands.options import PROBLEM_FLAGS, SETTING_FLAGS, flag
 from rnn_core.commands.terminal import read_study
 from rnn_core.errors import InputError, shown
+from rnn_core.formula import constant
 from rnn_core.problem.problem import Problem
-from rnn_core.problem.records import read_point
+from rnn_core.problem.records import number_text, read_point, split
+from rnn_core.problem.spelling.splitting import unwrapped
 from rnn_core.solver.answers.probes import read_probe
 from rnn_core.solver.methods import LABELS, method_of, settings_read_by
 from rnn_core.solver.settings import PAPER_METHODS, Settings, from_text
@@ -23,7 +26,7 @@ from rnn_core.study.study import FIRST_SETTINGS, Study
 from rnn_core.study.task import Task
 from rnn_core.study.values import read_values
 
-Place = tuple[float, float]
+Place = dict[str, float]  # x, with y in the plane, and t if it was given
 
 
 @dataclass(frozen=True)
@@ -108,12 +111,27 @@ def _parameters(flags: Sequence[str]) -> dict[str, str]:
 
 
 def _place(problem: Problem, text: str) -> Place:
-    place = read_point(text, "--at", problem.parameters)
+    coordinates, _, time = (
+        part.strip(", ") for part in re.sub(r"\bt *=", "t=", unwrapped(text, "([") or text).partition("t=")
+    )
+    if "y" in problem.domain.axes:
+        place = dict(zip("xy", read_point(coordinates, "--at", problem.parameters), strict=True))
+    elif len(split(coordinates, ",")) == 1:
+        place = {"x": constant(coordinates, "--at", problem.parameters)}
+    else:
+        raise InputError(f"On an interval --at takes x, and perhaps a time, as in '0.5, t=1', not {shown(text)}.")
+    if time:
+        place["t"] = constant(time, "The time of --at", problem.parameters)
     try:
-        read_probe(place).check(problem)
+        read_probe(place_probe(place)).check(problem)
     except InputError as error:
         raise InputError(f"--at {shown(text)}: {error}") from None
     return place
+
+
+def place_probe(place: Place) -> str:
+    """The probe for u there."""
+    return f"u({', '.join('t=' * (axis == 't') + number_text(value) for axis, value in place.items())})"
 
 
 def _runs(study: Study, problem: Problem, typed: Sequence[str], changes: Mapping[str, Any]) -> list[Settings]:

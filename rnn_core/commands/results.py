@@ -11,11 +11,9 @@ from rich import box
 from rich.table import Table
 
 from rnn_core.commands.options import SETTING_FLAGS, flag
-from rnn_core.commands.request import Place, Request
+from rnn_core.commands.request import Place, Request, place_probe
 from rnn_core.commands.terminal import plain_console, print_whole
-from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.records import to_record
-from rnn_core.solver.answers.probes import read_probe
 from rnn_core.solver.methods import method_of, settings_read_by
 from rnn_core.solver.settings import FIELDS, METHODS, PAPER_METHODS, names_to_write, to_text
 from rnn_core.solver.solution import Solution
@@ -45,7 +43,7 @@ def print_table(request: Request, results: Sequence[Result]) -> None:
     rows = [result.row for result in results]
     metrics = [metric for metric in _HEADINGS if not all(math.isnan(row.get(metric, math.nan)) for row in rows)]
     probes = [name for name, _ in request.task.probes]
-    places = [f"u({number_text(x)}, {number_text(y)})" for x, y in request.places]
+    places = map(place_probe, request.places)
     table = Table("Method", box=box.SIMPLE_HEAD)
     for heading in (*(_HEADINGS[metric] for metric in metrics), "Time (s)", *places, *probes):
         table.add_column(heading, justify="right")
@@ -75,20 +73,20 @@ def _json_entry(request: Request, result: Result) -> dict[str, Any]:
     entry["warning"] = row["warning"]
     entry["at"] = []
     if result.solution is not None:
-        for (x, y), value in zip(request.places, _values_at_places(request, result), strict=True):
-            entry["at"].append({"x": x, "y": y, "u": _finite(value)})
+        for place, value in zip(request.places, _values_at_places(request, result), strict=True):
+            entry["at"].append({**place, "u": _finite(value)})
     return entry
 
 
 def _values_at_places(request: Request, result: Result) -> list[float]:
-    return [math.nan if result.solution is None else result.solution(x, y) for x, y in request.places]
+    return [math.nan if result.solution is None else result.solution(**place) for place in request.places]
 
 
 def _text_at(request: Request, result: Result, place: Place) -> str:
     """u at a point, to the digits that its estimate supports."""
     if result.solution is None:
         return "-"
-    task = Task(request.problem, (("u", read_probe(place).text),), request.task.estimate)
+    task = Task(request.problem, (("u", place_probe(place)),), request.task.estimate)
     return probe_text(solved_row(task, result.solution), "u") or "-"
 
 

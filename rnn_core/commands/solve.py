@@ -41,7 +41,9 @@ def solve(
         list[str] | None, _option("--method", "|".join(METHODS), "May be repeated.  [default: the paper's three]")
     ] = None,
     methods: MethodFiles = None,
-    at: Annotated[list[str] | None, _option("--at", "X,Y", "Also print u at this point. May be repeated.")] = None,
+    at: Annotated[
+        list[str] | None, _option("--at", "X,Y", "Also print u there, as in 1,0 or 0.5,t=1. May be repeated.")
+    ] = None,
     probe: Annotated[
         list[str] | None, _option("--probe", "[NAME=]PROBE", "Such as u_x(1, 0), flux(left) or max. May be repeated.")
     ] = None,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rnn_core.errors import InputError, shown, whole
+from rnn_core.exports.interval_files import interval_bytes
 from rnn_core.operators import Array
 from rnn_core.problem.equations import Elliptic
 from rnn_core.problem.problem import Problem
@@ -74,6 +75,8 @@ def field_bytes(solution: Solution, suffix: str, resolution: int = RESOLUTION) -
     from rnn_core.exports.mesh import triangulate  # SciPy's geometry is slow to import, and solving does not need it
 
     suffix, resolution = _checked(suffix, resolution)
+    if "y" not in solution.problem.domain.axes:
+        return interval_bytes(solution, suffix, resolution)
     mesh = triangulate(solution.problem, solution.fit.boxes, resolution)
     columns = {name: _column(solution, name, mesh) for name in _column_names(solution.problem)}
     if _is_conduction(solution.problem):

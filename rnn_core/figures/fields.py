@@ -73,7 +73,7 @@ def heatmap(
 ) -> Figure:
     """Values below a logarithmic range take its lowest colour. Hovering always shows the true value."""
     cells = raster(domain, values, grid)
-    traces = [{"type": "heatmap", "hoverongaps": False} | _field(cells, name, limits, log, colours)]
+    traces = [{"type": "heatmap", "hoverongaps": False} | _field(domain, cells, name, limits, log, colours)]
     traces += _overlays(domain, cells, outlines, boxes, star)
     traces += [plane.dots(points) for points in marks]
     return figure(traces, plane.fitted_height(domain, height), **plane.plane(domain))
@@ -105,7 +105,7 @@ def contours(
     levels = {"start": low + step, "end": high - step / 2, "size": step}
     level_lines = {"width": 0.6 if boxes is None or not len(boxes) else 0, "color": "white"}
     cells = raster(domain, values, grid, sloped=True)
-    field = _field(cells, name, (low, high), False, FIELD_COLOURS)
+    field = _field(domain, cells, name, (low, high), False, FIELD_COLOURS)
     field["colorbar"]["tickvals"] = _round_numbers(low, high)  # by default they would be at the levels
     traces = [{"type": "contour", "contours": levels, "line": level_lines, "hoverongaps": False} | field]
     traces += _overlays(domain, cells, outlines, boxes, star)
@@ -124,7 +124,7 @@ def surface(
     grid: Grid | None = None,
 ) -> Figure:
     cells = raster(domain, values, grid, sloped=True)
-    field = _field(cells, name, colour_range([values], log=False), False, FIELD_COLOURS)
+    field = _field(domain, cells, name, colour_range([values], log=False), False, FIELD_COLOURS)
     trace = {"type": "surface", "showscale": False, "cmin": field.pop("zmin"), "cmax": field.pop("zmax")} | field
     if domain.fill < 1:
         trace |= _trimmed(domain, cells, field["z"].dtype)
@@ -136,7 +136,7 @@ def surface(
         "aspectratio": {"x": width / max(width, depth), "y": depth / max(width, depth), "z": 0.55},
         "camera": {"eye": {"x": -1.15, "y": -1.45, "z": 0.85}, "center": {"x": 0, "y": 0, "z": -0.15}},
     }
-    for axis, title in (("xaxis", "x"), ("yaxis", "y"), ("zaxis", name)):
+    for axis, title in (("xaxis", "x"), ("yaxis", domain.axes[-1]), ("zaxis", name)):
         scene[axis] = {"title": {"text": title}, "exponentformat": "power", "gridcolor": NEUTRAL, "zeroline": False}
     return figure(traces, height, scene=scene, showlegend=False)
 
@@ -155,7 +155,7 @@ def add_titles(drawn: Figure, name: str, length_unit: str) -> Figure:
     return drawn
 
 
-def _field(cells: Raster, name: str, limits: Range, log: bool, colours: Any) -> Spec:
+def _field(domain: Domain, cells: Raster, name: str, limits: Range, log: bool, colours: Any) -> Spec:
     # Single precision halves what is sent, where it can hold the values and tell them apart.
     largest = max(map(abs, limits))
     is_single = 1e-25 < largest < 1e30 and (log or limits[1] - limits[0] > 1e-3 * largest)
@@ -169,7 +169,7 @@ def _field(cells: Raster, name: str, limits: Range, log: bool, colours: Any) -> 
         limits = math.log10(limits[0]), math.log10(limits[1])
         bar |= decades(*limits)
         hovered = "customdata:.3e"
-    hover = f"x = %{{x:.6~g}}<br>y = %{{y:.6~g}}<br>{name} = %{{{hovered}}}<extra></extra>"
+    hover = f"x = %{{x:.6~g}}<br>{domain.axes[-1]} = %{{y:.6~g}}<br>{name} = %{{{hovered}}}<extra></extra>"
     return trace | {"zmin": limits[0], "zmax": limits[1], "colorbar": bar, "hovertemplate": hover}
 
 

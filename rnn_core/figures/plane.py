@@ -17,6 +17,7 @@ DOT: Spec = {"size": 4, "color": "white", "line": {"color": "black", "width": 0.
 
 _THINNEST = 12  # a domain whose sides differ by more is stretched, to be about `_STRETCHED` times as long as wide
 _STRETCHED = 5
+_DRAWN_HEIGHTS: dict[tuple[str, ...], float] = {("x", "t"): 0.75, ("x",): 0.08}
 _SMALLEST_PATCH = 1e-4  # of the domain: smaller patches are not drawn
 
 
@@ -26,7 +27,12 @@ def outlines(problem: Problem) -> list[Points]:
 
 
 def stretch(domain: Domain) -> float:
-    """How much longer a unit of y is drawn than a unit of x: 1, or a round number for a very thin domain."""
+    """How much longer a unit of y is drawn than a unit of x: 1, or a round number for a very thin domain.
+
+    The second coordinate of an interval is no length, and is drawn at a fixed share of the width.
+    """
+    if "y" not in domain.axes:
+        return _DRAWN_HEIGHTS[domain.axes] * domain.half[0] / domain.half[1]
     ratio = max(domain.half) / min(domain.half)
     if ratio <= _THINNEST:
         return 1.0
@@ -64,7 +70,12 @@ def plane(domain: Domain, pad: float = 0.005) -> Spec:
         "showlegend": False,
         "margin": margins(left=14 + 8 * widest, bottom=72, right=14),
     }
-    if ratio != 1:
+    if "t" in domain.axes:
+        layout["annotations"] = [_axis_name("x", 1, 0, xshift=12), _axis_name("t", 0, 1, yshift=14)]
+        layout["margin"] |= {"t": 26, "r": 24}
+    elif "y" not in domain.axes:
+        layout["yaxis"] |= {"visible": False}
+    elif ratio != 1:
         layout["annotations"] = [_stretch_note(ratio)]
         layout["margin"] |= {"t": 24}
     return layout
@@ -138,6 +149,12 @@ def _path(domain: Domain) -> str:
         ys = map(np.format_float_positional, _rounded(loop.y[:-1], domain.half[1]))
         loops.append("M" + "L".join(map("{},{}".format, xs, ys)) + "Z")
     return "".join(loops)
+
+
+def _axis_name(name: str, x: float, y: float, **shift: int) -> Spec:
+    """At the far end of its axis, where it takes no room from the ticks or the colour bar."""
+    place = {"xref": "x domain", "yref": "y domain", "x": x, "y": y, "xanchor": "center", "yanchor": "middle"}
+    return place | shift | {"text": f"<i>{name}</i>", "showarrow": False, "font": {"size": FONT + 1}}
 
 
 def _stretch_note(ratio: float) -> Spec:

@@ -20,6 +20,8 @@ def plot(subject: "Solution | Problem | pd.DataFrame", field: str | None = None,
 
     For a solution, `field` is "u" (the default), "error", "residual", "flux", "moments" or another quantity, such as
     "mx" or "u_x". The options are `kind` ("contours", "heatmap" or "surface"), `resolution` and `patches=True`.
+    Over time, `t` is the time to draw. An interval is drawn as a map over x and t, or as curves: if it is steady, if
+    `kind` is "curves", or if `t` gives one time or several.
 
     For a table, `field` is a column of results: by default the first probe, the error or the estimate. The options are
     `x`, a swept setting or parameter, and `y`: a second one for a map, or again the result. `x` may also be "seconds",
@@ -35,7 +37,7 @@ def plot(subject: "Solution | Problem | pd.DataFrame", field: str | None = None,
     if isinstance(subject, Solution):
         from rnn_core.figures.solution import solution_figure
 
-        _check_options("a solution", options, ("kind", "resolution", "patches"))
+        _check_options("a solution", options, ("kind", "resolution", "patches", "t"))
         return standalone(solution_figure(subject, "u" if field is None else field, **options))
     if isinstance(subject, Problem):
         from rnn_core.figures.sketch import sketch

@@ -1,16 +1,19 @@
 """A field of a solution as a titled figure, or a plate's three moments side by side."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from rnn_core.errors import unknown, whole
 from rnn_core.figures import fields, plane
 from rnn_core.figures.export import spec_of
+from rnn_core.figures.interval import curves_along_x
 from rnn_core.figures.raster import Grid
-from rnn_core.figures.style import FONT, Figure, Spec, figure
+from rnn_core.figures.style import FONT, Figure, Spec, figure, plain
 from rnn_core.geometry.edges import place_text
 from rnn_core.geometry.shapes import Domain
+from rnn_core.problem.kinds import Kind
 from rnn_core.solver.answers.fields import MISFITS, field, least_span, symbol_of
 from rnn_core.solver.answers.largest import unbounded
 from rnn_core.solver.answers.quantities import LISTED, QUANTITIES
@@ -26,10 +29,18 @@ _MOMENTS = ("mx", "my", "mxy")
 
 
 def solution_figure(
-    solution: Solution, name: str, kind: str | None = None, resolution: int = 200, patches: bool = False
+    solution: Solution, name: str, kind: str | None = None, resolution: int = 200, patches: bool = False, t: Any = None
 ) -> Figure:
-    """An error or a residual is a heatmap on a logarithmic scale, unless `kind` says otherwise."""
+    """An error or a residual is a heatmap on a logarithmic scale, unless `kind` says otherwise.
+
+    Over time, the plane is drawn at the time `t`. An interval is a map over x and t, or a curve for each time in `t`.
+    """
     name = name.lower() if isinstance(name, str) else name
+    problem = solution.problem
+    if problem.kind is Kind.INTERVAL and isinstance(name, str):
+        return _on_interval(solution, name, kind, whole("The resolution", resolution, 8, MAX_RESOLUTION), patches, t)
+    if problem.until is not None or t is not None:
+        solution = solution.at(t)
     if not isinstance(name, str) or name not in (*QUANTITIES, *MISFITS, "moments"):
         raise unknown("field", name, [*MISFITS, "moments", *LISTED])
     kinds = KINDS[:2] if name == "moments" else KINDS
@@ -42,6 +53,18 @@ def solution_figure(
             [_one(solution, moment, kind, grid, patches) for moment in _MOMENTS], solution.problem.domain
         )
     return _one(solution, name, kind, grid, patches)
+
+
+def _on_interval(solution: Solution, name: str, kind: str | None, resolution: int, patches: bool, t: Any) -> Figure:
+    problem = solution.problem
+    has_map = problem.until is not None and t is None
+    kinds = (*KINDS, "curves") if has_map else ("curves",)
+    kind = kind or ("heatmap" if has_map and name in MISFITS else kinds[0])
+    if kind not in kinds:
+        raise unknown("kind of plot", kind, kinds)
+    if kind == "curves":
+        return curves_along_x(solution, name, t, resolution, patches)
+    return _one(solution, name, kind, _grid(problem.domain, resolution), patches)
 
 
 def _grid(domain: Domain, resolution: int) -> Grid:
@@ -63,8 +86,10 @@ def _one(solution: Solution, name: str, kind: str, grid: Grid, patches: bool) ->
     elif not inside.all():
         points = points.where(inside)
     values = field(problem, solution.fit, name, points)
-    infinite = None if name in MISFITS else unbounded(problem, solution.fit, QUANTITIES[name], "abs")
-    symbol = symbol_of(name)
+    infinite = (
+        None if name in MISFITS or "y" not in domain.axes else unbounded(problem, solution.fit, QUANTITIES[name], "abs")
+    )
+    symbol = plain(symbol_of(name))
     over: Spec = {"outlines": fields.outlines(problem), "grid": own_grid}
     if kind == "surface":
         result = fields.surface(domain, values, symbol, _HEIGHT, **over)

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from rnn_core.caching import cached
-from rnn_core.geometry.edges import Pair
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import from_record
 
@@ -13,12 +12,13 @@ from rnn_core.problem.records import from_record
 class Entry:
     """references: u at some points, for the parameters as they stand. An entry without any is ill-posed on purpose.
 
+    A point has the coordinates that the domain's `axes` name: x and y, x and t, or x alone.
     accuracy: the relative error that the references may have.
     """
 
     title: str
     record: dict[str, str]
-    references: dict[Pair, float]
+    references: dict[tuple[float, ...], float]
     origin: str
     accuracy: float = 1e-11
 
@@ -26,6 +26,10 @@ class Entry:
     def problem(self) -> Problem:
         """Raises the InputError of an entry that is ill-posed."""
         return from_record(self.record)
+
+    def coordinates(self, point: tuple[float, ...]) -> dict[str, float]:
+        """Those of a reference's point by name, as a solution takes them."""
+        return dict(zip(self.problem.domain.axes, point, strict=True))
 
 
 _UNIT_SQUARE = "rectangle(0, 1, 0, 1)"

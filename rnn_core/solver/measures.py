@@ -32,9 +32,10 @@ def gradient_error(problem: Problem, fit: Fit) -> float | None:
         return None
     points = problem.domain.test_points()
     step = _BESIDE * problem.domain.width
+    orders = _GRADIENT if "y" in problem.domain.axes else _GRADIENT[:1]
     gradients = []
     for shift in (0.0, -step, step):
-        derivatives = exact.derivatives(points.x + 0.83 * shift, points.y + 0.56 * shift, _GRADIENT)
+        derivatives = exact.derivatives(points.x + 0.83 * shift, points.y + 0.56 * shift, orders)
         gradients.append(np.array([points.flat(values) for values in derivatives.values()]))
     gradient, behind, ahead = gradients
 
@@ -44,7 +45,7 @@ def gradient_error(problem: Problem, fit: Fit) -> float | None:
     kept = has_value & ~jumps
     if not kept.all():
         points = points.where(kept)
-    found = np.array([fit.apply({order: 1.0}, points) for order in _GRADIENT])
+    found = np.array([fit.apply({order: 1.0}, points) for order in orders])
     return relative(found - gradient[:, kept], gradient[:, kept])
 
 

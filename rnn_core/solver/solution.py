@@ -15,11 +15,12 @@ from rnn_core.errors import InputError, shown, whole
 from rnn_core.geometry.edges import Points
 from rnn_core.operators import IDENTITY, Array, Operator
 from rnn_core.problem.keyed import Key
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.vibration import static_refusal
 from rnn_core.solver import answers
-from rnn_core.solver.answers.fields import value_at
-from rnn_core.solver.answers.places import at_places
+from rnn_core.solver.answers import interval, times
+from rnn_core.solver.answers.fields import derivative_at, derivative_over_time
 from rnn_core.solver.measures import HasSystem, condition_and_rank, gradient_error
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.norms import deviation, reference_size, relative, rms
@@ -56,26 +57,61 @@ class Solution:
     def of(cls, problem: Problem, settings: Settings, fitted: Fitted) -> "Solution":
         return cls(problem, settings, fitted.fit, fitted.residual, fitted.seconds, fitted.limit, fitted.history)
 
-    def __call__(self, x: ArrayLike, y: ArrayLike, dx: int = 0, dy: int = 0) -> Any:
-        """∂^(dx+dy) û / ∂x^dx ∂y^dy up to fourth order, as a float or an array. It is NaN outside the domain."""
-        order = (whole("dx", dx, 0, MAX_DERIVATIVE), whole("dy", dy, 0, MAX_DERIVATIVE))
-        if sum(order) > MAX_DERIVATIVE:
-            raise InputError(f"dx + dy may be at most {MAX_DERIVATIVE}, not {sum(order)}.")
-        if order == (0, 0) and self.problem.point_loads:  # u may be infinite at one
-            return value_at(self.problem, self.fit, "u", x, y)
-        return at_places(self.problem.domain, x, y, lambda points: self.apply({order: 1.0}, points))
+    def __call__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike | None = None,
+        dx: int = 0,
+        dy: int = 0,
+        t: ArrayLike | None = None,
+        dt: int = 0,
+    ) -> Any:
+        """û, or a derivative of up to fourth order, as a float or an array. It is NaN outside the domain and its time.
 
-    def flux(self, where: Key | int | None = None) -> float:
+        An interval takes no y. The time t is `until` by default, and broadcasts against x and y.
+        """
+        dx, dy, dt = (whole(name, given, 0, MAX_DERIVATIVE) for name, given in (("dx", dx), ("dy", dy), ("dt", dt)))
+        if dx + dy + dt > MAX_DERIVATIVE:
+            raise InputError(f"dx + dy{' + dt' if dt else ''} may be at most {MAX_DERIVATIVE}, not {dx + dy + dt}.")
+        problem = self.problem
+        if problem.kind is Kind.INTERVAL:
+            if y is not None or dy:
+                raise InputError("An interval has no y. Give x alone, and any time by name, as in solution(0.5, t=1).")
+            return interval.derivative_at(problem, self.fit, x, t, (dx, dt))
+        if y is None:
+            raise InputError("A point in the plane needs both x and y, as in solution(0.5, 0.25).")
+        if problem.until is None and (t is not None or dt):
+            raise times.steady()
+        if problem.until is None:
+            return derivative_at(problem, self.fit, x, y, (dx, dy))
+        return derivative_over_time(problem, self.fit, x, y, t, (dx, dy), dt)
+
+    def at(self, t: float | None = None) -> "Solution":
+        """In the plane over time: the solution at one time, as that of a steady problem with the data of that time."""
+        if self.problem.kind is Kind.INTERVAL:
+            raise InputError("On an interval, give the time to the solution itself, as in solution(0.5, t=1).")
+        problem, fit = times.snapshot(self.problem, self.fit, t)
+        return self if fit is self.fit else replace(self, problem=problem, fit=fit)
+
+    def flux(self, where: Key | int | None = None, t: float | None = None) -> float:
         """The integral of a ∂u/∂n, outward, over the part of the boundary that a name or a shape selects, or all."""
-        return answers.flux(self.problem, self.fit, where)
+        if self.problem.kind is Kind.INTERVAL:
+            return interval.flux(self.problem, self.fit, where, times.checked_time(self.problem, t))
+        return answers.flux(*times.snapshot(self.problem, self.fit, t), where)
 
-    def integral(self) -> float:
+    def integral(self, t: float | None = None) -> float:
         """Of u over the domain."""
-        return answers.integral(self.problem, self.fit)
+        problem = self.problem
+        if problem.kind is Kind.INTERVAL:
+            u = interval.quantity(problem, "u")
+            return interval.integral(problem, self.fit, u, problem.domain.box[0], times.checked_time(problem, t))[0]
+        return answers.integral(*times.snapshot(problem, self.fit, t))
 
-    def moments(self, x: ArrayLike, y: ArrayLike) -> tuple[Any, Any, Any]:
+    def moments(self, x: ArrayLike, y: ArrayLike | None = None, t: float | None = None) -> tuple[Any, Any, Any]:
         """A plate's Mx = −D (u_xx + ν u_yy), My and Mxy = −D (1 − ν) u_xy. They are NaN outside the domain."""
-        return answers.moments(self.problem, self.fit, x, y)
+        if self.problem.kind is Kind.INTERVAL or y is None:
+            raise InputError("moments takes a point (x, y) of a plate. A beam's moment is −D times solution(x, dx=2).")
+        return answers.moments(*times.snapshot(self.problem, self.fit, t), x, y)
 
     def apply(self, operator: Operator, points: Points) -> Array:
         """The operator applied to û, a value a point."""

@@ -68,8 +68,12 @@ def read_probes(text: str, commas: bool = True) -> dict[str, str]:
 
 
 def _name_and_probe(entry: str) -> tuple[str | None, str]:
-    match = re.fullmatch(r"([^:=]*)[:=](.*)", entry)
-    return (match[1], match[2]) if match else (None, entry)
+    """The = of a time, as in u(0.5, t=1), ends no name."""
+    for mark in re.finditer("[:=]", entry):
+        name = entry[: mark.start()]
+        if not re.search(r"[(,] *t *$", name):
+            return name, entry[mark.end() :]
+    return None, entry
 
 
 def _between_commas(text: str) -> list[str]:

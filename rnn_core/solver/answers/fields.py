@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rnn_core.errors import InputError
+from rnn_core.errors import InputError, shown
 from rnn_core.geometry.edges import Mask, Points
-from rnn_core.operators import IDENTITY, Array
+from rnn_core.operators import IDENTITY, Array, Order
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.answers import interval
 from rnn_core.solver.answers.infinities import has_unbounded_mode, infinite_signs
 from rnn_core.solver.answers.places import at_places
 from rnn_core.solver.answers.quantities import QUANTITIES, Quantity, quantity_named
 from rnn_core.solver.answers.scales import Scales
 from rnn_core.solver.answers.spots import NoisyDisk, Spot, approach, noisy_disks, spots_of, values_at
+from rnn_core.solver.answers.times import ROUNDING_OF_TIME, Evolving, checked_time
 from rnn_core.solver.newton import linearised
+from rnn_core.solver.pause import pause
 from rnn_core.solver.singular.level import is_constant
 from rnn_core.solver.space import Fit
 
@@ -29,6 +32,12 @@ _NEAR = 0.1  # of a spot's reach: no noisy disk is larger
 
 def field(problem: Problem, fit: Fit, name: str, points: Points) -> Array:
     """A quantity, the "residual" or the "error", a value a point."""
+    if "y" not in problem.domain.axes and name != "error":
+        return (
+            interval.residual(problem, fit, points)
+            if name == "residual"
+            else interval.quantity(problem, name)(fit, points)
+        )
     if name == "residual":
         return _residual(problem, fit, points)
     if name == "error":
@@ -38,12 +47,14 @@ def field(problem: Problem, fit: Fit, name: str, points: Points) -> Array:
 
 def symbol_of(name: str) -> str:
     """How a quantity or a misfit is written beside its picture."""
-    return MISFITS[name] if name in MISFITS else QUANTITIES[name].symbol
+    if name in MISFITS:
+        return MISFITS[name]
+    return QUANTITIES[name].symbol if name in QUANTITIES else name
 
 
 def least_span(problem: Problem, fit: Fit, name: str) -> float:
     """The narrowest colour range for a field, so that the rounding in a constant one is not drawn as a pattern."""
-    if name in MISFITS:
+    if name in MISFITS or "y" not in problem.domain.axes:
         return 0.0
     quantity = QUANTITIES[name]
     scales = Scales(problem, fit.apply)
@@ -82,6 +93,33 @@ def value_at(problem: Problem, fit: Fit, name: str, x: ArrayLike, y: ArrayLike) 
     """A quantity as a float, or as an array in the shape that x and y broadcast to. It is NaN outside the domain."""
     quantity = quantity_named(name, problem)
     return at_places(problem.domain, x, y, lambda points: evaluate(problem, fit, quantity, points))
+
+
+def derivative_at(problem: Problem, fit: Fit, x: ArrayLike, y: ArrayLike, order: Order) -> Any:
+    """A derivative of û in the plane, in the shape that x and y broadcast to. It is NaN outside the domain."""
+    if order == (0, 0) and problem.point_loads:  # u may be infinite at one
+        return value_at(problem, fit, "u", x, y)
+    return at_places(problem.domain, x, y, lambda points: fit.apply({order: 1.0}, points))
+
+
+def derivative_over_time(
+    problem: Problem, fit: Fit, x: ArrayLike, y: ArrayLike, t: ArrayLike | None, order: Order, dt: int
+) -> Any:
+    """The same for a problem over time, in the shape that x, y and t broadcast to. It is NaN outside its time."""
+    assert problem.until is not None and isinstance(fit, Evolving)
+    try:
+        given = (x, y, problem.until if t is None else t)
+        xs, ys, ts = np.broadcast_arrays(*(np.asarray(each).astype(float, casting="same_kind") for each in given))
+    except (TypeError, ValueError):
+        raise InputError(f"x, y and t must be real numbers, or arrays that broadcast, not {shown(given)}.") from None
+    values = np.full(ts.shape, np.nan)
+    for time in np.unique(ts[abs(ts / problem.until - 0.5) <= 0.5 + ROUNDING_OF_TIME]):
+        pause()
+        then = ts == time
+        at = checked_time(problem, time)
+        steady = problem.at_time(at) if problem.point_loads else problem
+        values[then] = derivative_at(steady, fit.at_time(at, dt), xs[then], ys[then], order)
+    return values if values.ndim else float(values)
 
 
 def moments(problem: Problem, fit: Fit, x: ArrayLike, y: ArrayLike) -> tuple[Any, Any, Any]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
+from numbers import Real
 from typing import Protocol
 
 import numpy as np
@@ -12,6 +13,7 @@ from rnn_core.errors import InputError, real, shown, unknown, whole
 from rnn_core.formula import constant
 from rnn_core.geometry.edges import Pair, place_text
 from rnn_core.geometry.plain_numbers import number_text
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.layout import Border
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import read_key, read_point
@@ -21,9 +23,11 @@ from rnn_core.solver.answers.digits import Estimated
 from rnn_core.solver.answers.estimates import Estimator
 from rnn_core.solver.answers.fields import value_at
 from rnn_core.solver.answers.integrals import integral
+from rnn_core.solver.answers.interval_probes import Question, question
 from rnn_core.solver.answers.largest import Sense, largest
 from rnn_core.solver.answers.places import MARGIN
 from rnn_core.solver.answers.quantities import LISTED, QUANTITIES, quantity_named, require
+from rnn_core.solver.answers.times import assessment_at, checked_time, snapshot
 from rnn_core.solver.space import Assessment, Fit
 
 PROBE_HELP = (
@@ -34,6 +38,7 @@ PROBE_HELP = (
 _LONGEST = 2000  # characters
 _CALL = re.compile(r"([A-Za-z_]+) ?(?:\((.*)\))?")
 _ABSOLUTE = re.compile(r"abs ?\( ?(\w+) ?\)|\| ?(\w+) ?\|")
+_TIME = re.compile(r"^t ?= ?")
 _TOTALS = ("integral", "mean")
 _EXTREMES = ("max", "min")
 _OF_MODES = ("eigenvalue", "frequency")
@@ -158,6 +163,46 @@ class ModeProbe(Probe):
         return whole(what, constant(self.argument, what, self._values(problem)), 1, MOST_MODES)
 
 
+@dataclass(frozen=True)
+class _OfAnyKind(Probe):
+    """A probe that may have a time, as in u(0.5, t=1). The kind of the problem decides what it asks for."""
+
+    def check(self, problem: Problem) -> None:
+        time = self._time(problem)
+        if problem.kind is Kind.INTERVAL:
+            self._question(problem)
+        else:
+            self._in_plane().check(problem if time is None else problem.at_time(time))
+
+    def measure(self, solution: Solved) -> float:
+        problem = solution.problem
+        if problem.kind is Kind.INTERVAL:
+            return self._question(problem).answer(solution.fit)[0]
+        time = self._time(problem)
+        return self._in_plane().measure(solution if time is None else snapshot(problem, solution.fit, time))
+
+    def estimated(self, solution: Solved, assessment: Assessment) -> Estimated:
+        problem = solution.problem
+        if problem.kind is Kind.INTERVAL:
+            return self._question(problem).estimated(solution.fit, assessment)
+        if (time := self._time(problem)) is None:
+            return self._in_plane().estimated(solution, assessment)
+        return self._in_plane().estimated(snapshot(problem, solution.fit, time), assessment_at(assessment, time))
+
+    def _time(self, problem: Problem) -> float | None:
+        """`until` if it names no time, and None for a steady problem."""
+        _, text = _without_time(self.argument)
+        time = checked_time(problem, constant(text, "The probe's time", self._values(problem)) if text else None)
+        return None if problem.until is None else time
+
+    def _in_plane(self) -> Probe:
+        return _plane_probe(self.name, _without_time(self.argument)[0], self.parameters)
+
+    def _question(self, problem: Problem) -> Question:
+        arguments = [part.strip("'\" ") for part in _arguments(_without_time(self.argument)[0]) if part]
+        return question(problem, self.name, arguments, self._time(problem) or 0.0, self._values(problem))
+
+
 def read_probe(given: object, parameters: Values | None = None) -> Probe:
     """From a point (x, y), or from a spelling. Names in it are looked up when the probe meets a problem."""
     if isinstance(given, Probe):
@@ -165,6 +210,36 @@ def read_probe(given: object, parameters: Values | None = None) -> Probe:
         given = given.text
     name, argument = _name_and_argument(given if isinstance(given, str) else _pair_text(given))
     values = tuple(sorted((parameters or {}).items()))
+    if name in _OF_MODES:
+        return _plane_probe(name, argument, values)
+    argument, time = _without_time(argument)
+    try:
+        argument = _plane_probe(name, argument, values).argument
+    except InputError:
+        if not _may_be_on_interval(name, argument):
+            raise
+    return _OfAnyKind(name, ", ".join(filter(None, [argument, time and f"t={time}"])), values)
+
+
+def _without_time(argument: str) -> tuple[str, str]:
+    """The arguments other than t=…, and the text of that time."""
+    parts = _arguments(argument)
+    times = [part for part in parts if _TIME.match(part)]
+    if not times:
+        return argument, ""
+    if len(times) > 1 or not (time := _TIME.sub("", times[0])):
+        raise InputError(f"A probe takes one time, as in u(0.5, t=1), not {shown(argument)}.")
+    return ", ".join(part for part in parts if part not in times), time
+
+
+def _may_be_on_interval(name: str, argument: str) -> bool:
+    if name in (*_TOTALS, *_EXTREMES):
+        return bool(re.search(r"\bu(\b|_)|interval", argument))
+    is_quantity = name in QUANTITIES or bool(re.fullmatch("u_[xt]+", name))
+    return is_quantity and bool(argument) and len(_arguments(argument)) == 1
+
+
+def _plane_probe(name: str, argument: str, values: tuple[tuple[str, float], ...]) -> Probe:
     coordinates = _arguments(argument)
     if name in _TOTALS:
         if argument not in ("", "u"):
@@ -186,6 +261,9 @@ def read_probe(given: object, parameters: Values | None = None) -> Probe:
 
 
 def _pair_text(given: object) -> str:
+    """A number alone is a point on an interval."""
+    if isinstance(given, Real) and not isinstance(given, bool):
+        return f"u({number_text(real('A probe', given))})"
     if not isinstance(given, Sequence | np.ndarray) or np.ndim(np.asarray(given, dtype=object)) != 1 or len(given) != 2:
         raise InputError(f"A probe is a point (x, y) or text, not {shown(given)}. {PROBE_HELP}")
     x, y = (part if isinstance(part, str) else number_text(real("A probe's coordinate", part)) for part in given)

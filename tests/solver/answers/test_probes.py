@@ -104,7 +104,7 @@ def test_an_infinite_flux_has_its_sign():
 )
 def test_misspelt_probes(given, message):
     with pytest.raises(InputError, match=message):
-        read_probe(given)
+        read_probe(given).check(Problem.from_solution("poisson", "x"))
 
 
 @pytest.mark.parametrize(
