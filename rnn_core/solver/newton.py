@@ -88,7 +88,10 @@ def first_guess(problem: Problem) -> Function:
 
 
 def derivatives_of(function: Function, orders: Collection[Order], points: Points) -> dict[Order, Array]:
-    """Each of these derivatives, in the shape of the points."""
+    """Each of these derivatives, in the shape of the points. A fit that can take them together does so."""
+    if apply_many := getattr(function, "apply_many", None):
+        found = apply_many([{order: 1.0} for order in orders], points)
+        return {order: values.reshape(points.shape) for order, values in zip(orders, found, strict=True)}
     return {order: function.apply({order: 1.0}, points).reshape(points.shape) for order in orders}
 
 

@@ -20,7 +20,7 @@ from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.stored import Record, array_of, storable, within
 
-_CHUNK = 1024  # points whose rows are held at once
+_CHUNK = 4096  # points that are evaluated at once
 _NOISE = 1e-5  # of a patch's values: a singular function with less is not there
 
 
@@ -102,6 +102,10 @@ class PatchFit:
     def apply(self, operator: Operator, points: Points) -> Array:
         return apply_together([self], operator, points)[0]
 
+    def apply_many(self, operators: Sequence[Operator], points: Points) -> Array:
+        """(operators, points). The operators share the search for each point's patch, and its sines."""
+        return _evaluated([self], operators, points)[:, 0]
+
     def fitted_points(self) -> list[Points]:
         """Those of the equation, and Gauss points of about the fit's density on the boundary."""
         inside = []
@@ -122,41 +126,45 @@ class PatchFit:
 
 
 def apply_together(fits: Sequence[PatchFit], operator: Operator, points: Points) -> Array:
-    """(fits, points): the operator applied to each of some fits that have the same `tree`.
+    """(fits, points): the operator applied to each of some fits that have the same `tree`."""
+    return _evaluated(fits, [operator], points)[0]
 
-    The points are sorted by the patch that holds them, and each patch's basis is evaluated once for all the fits.
-    """
+
+def _evaluated(fits: Sequence[PatchFit], operators: Sequence[Operator], points: Points) -> Array:
+    """(operators, fits, points). The points are sorted by the patch that holds them, and taken a chunk at a time."""
     first = fits[0]
     places = (points.flat(points.x) - first.origin.real) + 1j * (points.flat(points.y) - first.origin.imag)
     layout = first.problem.layout
     owners = first.locator.find(places, layout.material_at(points) if layout.interfaces else None)
-    flat = {order: points.flat(c) if np.ndim(c) else c for order, c in operator.items()}
-    result = np.empty((len(fits), len(places)))
-    by_owner = np.argsort(owners, kind="stable")
+    flat = [{order: points.flat(c) if np.ndim(c) else c for order, c in each.items()} for each in operators]
+    result = np.empty((len(operators), len(fits), len(places)))
+    by_owner = np.argsort(owners.astype(np.min_scalar_type(len(first.locals))), kind="stable")  # a radix sort
     for group in np.split(by_owner, np.flatnonzero(np.diff(owners[by_owner])) + 1):
         for start in range(0, len(group), _CHUNK):
             pause()
             chosen = group[start : start + _CHUNK]
-            owner = owners[chosen[0]]
-            part = {order: c[chosen] if np.ndim(c) else c for order, c in flat.items()}
-            result[:, chosen] = _on_patch(fits, owner, part, places[chosen])
-    return result + np.array([[fit.offset] for fit in fits]) * flat.get((0, 0), 0.0)
+            parts = [{order: c[chosen] if np.ndim(c) else c for order, c in each.items()} for each in flat]
+            result[:, :, chosen] = _on_patch(fits, owners[chosen[0]], parts, places[chosen])
+    for values, operator in zip(result, flat, strict=True):
+        values += np.array([[fit.offset] for fit in fits]) * operator.get((0, 0), 0.0)
+    return result
 
 
-def _on_patch(fits: Sequence[PatchFit], owner: int, operator: Operator, places: Any) -> list[Array]:
-    """For each fit, the operator applied to its function on the patch of index `owner`, at places in that patch."""
+@np.errstate(all="ignore")
+def _on_patch(fits: Sequence[PatchFit], owner: int, operators: Sequence[Operator], places: Any) -> Array:
+    """(operators, fits, places), for places in the patch of index `owner`."""
     basis = fits[0].locals[owner].basis
     offsets = places - fits[0].locals[owner].cell.center
-    values = []
-    with np.errstate(all="ignore"):
-        (rows,) = basis.rows(offsets, [operator])
-        at_centers = np.flatnonzero(np.isin(offsets, [enrichment.center for enrichment in basis.enrichments]))
-        for fit in fits:
-            coefficients = fit.locals[owner].coefficients
-            values.append(rows @ coefficients)
-            # At a singular point itself a derivative can be infinite. One that only rounding makes so is left out.
-            for index in at_centers:
-                is_noise = abs(coefficients) < _NOISE * fit.size
-                is_noise &= basis.degrees_at(offsets[index]) <= order_of(operator)
-                values[-1][index] = rows[index, ~is_noise] @ coefficients[~is_noise]
+    weights = [fit.locals[owner].coefficients for fit in fits]
+    values = basis.sums(offsets, operators, weights)
+    # At a singular point itself a derivative can be infinite. One that only rounding makes so is left out.
+    for enrichment in basis.enrichments:
+        for index in np.flatnonzero(offsets == enrichment.center):
+            degrees = basis.degrees_at(enrichment.center)
+            for of_operator, operator in zip(values, operators, strict=True):
+                there = {order: c[index] if np.ndim(c) else c for order, c in operator.items()}
+                ((row,),) = basis.rows(offsets[index : index + 1], [there])
+                for of_fit, fit, own in zip(of_operator, fits, weights, strict=True):
+                    is_noise = (abs(own) < _NOISE * fit.size) & (degrees <= order_of(operator))
+                    of_fit[index] = row[~is_noise] @ own[~is_noise]
     return values

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 import sympy
 
+from rnn_core import Settings
 from rnn_core.operators import LAPLACIAN, compose
 from rnn_core.solver.patches.coupling.elimination import Rows
 from rnn_core.solver.patches.coupling.fronts import System
+from rnn_core.solver.patches.local.basis import Basis, Neurons
 from rnn_core.solver.patches.local.families import Enrichment, Family
 from rnn_core.solver.singular.michell import IMAGINARY, REAL, SingularPower
 
@@ -85,3 +87,17 @@ def test_the_normal_equations_give_way_where_they_would_be_wrong():
     expected = np.linalg.lstsq(matrix, np.concatenate(targets), rcond=1e-15)[0]
     assert system.solve(targets) == pytest.approx(expected, abs=1e-4)
     assert system.needs_qr
+
+
+@pytest.mark.parametrize(("count", "rm"), [(5, 1), (2500, 0.01), (2500, 1), (2500, 15), (2500, 100)])
+def test_a_sum_of_functions_is_their_rows_times_its_weights(count, rm):
+    """Many places go by a Chebyshev series, unless the waves are too short for one."""
+    random = np.random.default_rng(0)
+    powers = [SingularPower.of(0, 2 / 3), SingularPower.of(1, 1.07 + 0.44j), SingularPower(1, -3, None)]
+    family = Family.of([[(part, power)] for power in powers for part in (REAL, IMAGINARY)])
+    basis = Basis(Neurons.drawn(Settings(m=60, rm=rm)), 1 + 2j, (Enrichment(family, -2 + 0j, 3 + 1j),))
+    offsets = random.uniform(-1, 1, count) + 2j * random.uniform(-1, 1, count)
+    operators = [{(0, 0): 1.0}, {(1, 0): offsets.real, (2, 2): 3.0, (0, 3): 1.0}]
+    weights = random.standard_normal((2, basis.size))
+    for sums, rows in zip(basis.sums(offsets, operators, weights), basis.rows(offsets, operators), strict=True):
+        assert sums == pytest.approx(weights @ rows.T, abs=1e-13 * abs(rows).max() * max(rm, 10))

@@ -1,14 +1,16 @@
 """The functions that one patch combines: a layer of sines on its own frame, and the singular functions near it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import torch
+from scipy import special
 
+from rnn_core.caching import cached
 from rnn_core.operators import Array, Operator, Order, stacked
 from rnn_core.solver.patches.local.families import Enrichment
 from rnn_core.solver.settings import Settings
@@ -17,6 +19,8 @@ _STREAM = 2**33  # keeps these random numbers apart from those of the one networ
 _NEURONS_A_FREQUENCY = 60  # on a disk of radius M/60, M neurons are just far enough apart for rounding to tell them
 _DEGREE = 3
 _MONOMIALS = np.array([(i, degree - i) for degree in range(_DEGREE, -1, -1) for i in range(degree + 1)])  # their powers
+_MANY_PLACES = 2000  # in one patch: from here on, a Chebyshev series repays the cost of its coefficients
+_HIGHEST_DEGREE = 50  # of such a series
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -95,6 +99,57 @@ class Neurons:
             derivatives = monomials @ _differentiation(orders)
             own[:, count:] = (coefficients.T[:, :, None] * derivatives).sum(axis=0)
 
+    def sums(self, local: Array, operators: Sequence[Operator], weights: Sequence[Array]) -> Array:
+        """(operators, weights, places): the rows of `fill` times each of the `weights`, without forming the rows."""
+        count = len(self.biases)
+        is_worth_expanding = len(local) > _MANY_PLACES and self._degree <= _HIGHEST_DEGREE and abs(local).max() < 1.01
+        sum_of_waves = self._by_series(local) if is_worth_expanding else self._directly(local)
+        monomials = _monomials(local)
+        result = np.empty((len(operators), len(weights), len(local)))
+        for of_operator, operator in zip(result, operators, strict=True):
+            orders = tuple(operator)
+            coefficients = stacked(operator.values())
+            for total, own in zip(of_operator, weights, strict=True):
+                derivatives = _differentiation(orders) @ own[count:] @ monomials.T
+                for is_odd, amplitudes in _amplitudes(self, orders).items():
+                    derivatives += sum_of_waves(is_odd, amplitudes * own[:count])
+                total[:] = (coefficients * derivatives).sum(axis=0)
+        return result
+
+    def _directly(self, local: Array) -> "_SumOfWaves":
+        phases = torch.addmm(torch.from_numpy(self.biases), torch.from_numpy(local), torch.from_numpy(self.weights))
+        waves = cache(lambda is_cosine: (torch.cos if is_cosine else torch.sin)(phases).numpy().T)
+        return lambda is_cosine, amplitudes: amplitudes @ waves(is_cosine)
+
+    def _by_series(self, local: Array) -> "_SumOfWaves":
+        """A sum of M waves is one Chebyshev series in s and t, to rounding. That costs a fifth of M sines a place."""
+        in_s, in_t = np.polynomial.chebyshev.chebvander(local.T, self._degree).transpose(0, 2, 1)
+        of_s, of_t = self._series
+
+        def summed(is_cosine: bool, amplitudes: Array) -> Array:
+            series = (of_s * (amplitudes * np.exp(1j * self.biases))[:, None]) @ of_t.T
+            series = np.ascontiguousarray(series.real if is_cosine else series.imag)
+            return np.einsum("okp,kp->op", series @ in_t, in_s)
+
+        return summed
+
+    @cached
+    def _degree(self) -> int:
+        """The degree past which the Chebyshev coefficients of every wave are below rounding."""
+        highest = float(abs(self.weights).max())
+        return math.ceil(highest + 10 * highest ** (1 / 3)) + 5
+
+    @cached
+    def _series(self) -> Any:
+        """(2, degrees, neurons): for s and for t, the Jacobi–Anger series exp(iws) = J₀(w) + 2 Σ iᵏ Jₖ(w) Tₖ(s)."""
+        degrees = np.arange(self._degree + 1)[:, None]
+        factors = np.where(degrees, 2, 1) * np.array([1, 1j, -1, -1j])[degrees % 4]
+        return factors * special.jv(degrees, self.weights[:, None, :])
+
+
+# From whether the waves are cosines, and rows of M amplitudes, to each row's sum of waves at some places.
+_SumOfWaves = Callable[[bool, Array], Array]
+
 
 def weight_bound(settings: Settings) -> float:
     """The radius of the disk from which the weights (a, b) are drawn: √(Rₘ² + (M/60)²).
@@ -133,6 +188,18 @@ class Basis:
             result[:, :, start:stop] = enrichment.rows(offsets, operators)
             start = stop
         return list(result)
+
+    def sums(self, offsets: Any, operators: Sequence[Operator], weights: Sequence[Array]) -> Array:
+        """(operators, weights, places): each operator applied to the function that each of the `weights` combines."""
+        start = self.neurons.size
+        local = np.column_stack([offsets.real / self.half.real, offsets.imag / self.half.imag])
+        in_frame = [self.in_frame(operator) for operator in operators]
+        result = self.neurons.sums(local, in_frame, [own[:start] for own in weights])
+        for enrichment in self.enrichments:
+            stop = start + enrichment.family.size
+            result += enrichment.sums(offsets, operators, [own[start:stop] for own in weights])
+            start = stop
+        return result
 
     @property
     def plane_columns(self) -> list[int]:

@@ -10,14 +10,14 @@ fit finds the mixture. So no null vector is needed, a multiple root is no specia
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rnn_core.caching import cached
 from rnn_core.operators import Array, Operator, order_of
 from rnn_core.solver.singular.michell import SingularFunction, differentiated, falling
-from rnn_core.solver.singular.wirtinger import in_z
+from rnn_core.solver.singular.wirtinger import ComplexOperator, in_z
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +60,12 @@ class Family:
         """Each excess once, and each power's place among those."""
         return np.unique(self.excesses.round(14), return_inverse=True)
 
+    @cached
+    def groups(self) -> tuple[Any, Any, Any]:
+        """Each distinct pair of a power of w̄ and an index into `distinct_excesses`, and each power's pair."""
+        pairs, of_powers = np.unique([self.conjugates, self.distinct_excesses[1]], axis=1, return_inverse=True)
+        return pairs[0], pairs[1], of_powers.ravel()
+
     @property
     def degrees(self) -> Array:
         """Each function behaves as r to this power."""
@@ -78,48 +84,99 @@ class Enrichment:
     def rows(self, places: Any, operators: Sequence[Operator]) -> list[Array]:
         """(places, functions) for each operator."""
         family = self.family
-        highest = max(map(order_of, operators))
-        w = (places - self.center) / self.unit
-        w = np.where(w == 0, 10.0 ** (-200 / max(highest, 1)), w)[:, None]
-        lowest_power = int(family.powers.min()) - highest
-        powers = _powers(w, lowest_power, int(family.powers.max()))
-        conjugate_powers = _powers(w.conj(), 0, int(family.conjugates.max()))
-        last_factor = _last_factor(np.log(w), family)
+        factors = self._factors(places, operators)
+        last_factor = factors.last[family.distinct_excesses[1]]
         derivatives: dict[tuple[int, int], Any] = {}
 
         def derivative(p: int, q: int) -> Any:
-            """∂ᵖ/∂wᵖ ∂^q/∂w̄^q of each power."""
+            """(powers, places): ∂ᵖ/∂wᵖ ∂^q/∂w̄^q of each power."""
             if (p, q) not in derivatives:
                 times_last, alone = _differentiated(family, p, q)
-                monomial = powers[:, family.powers - p - lowest_power]
+                monomial = factors.powers[family.powers - p - factors.lowest]
                 if family.conjugates.any():
-                    monomial = monomial * conjugate_powers[:, np.maximum(family.conjugates - q, 0)]
-                derivatives[p, q] = monomial * (times_last * last_factor + alone)
+                    monomial *= factors.conjugates[np.maximum(family.conjugates - q, 0)]
+                derivatives[p, q] = monomial * (times_last[:, None] * last_factor + alone[:, None])
             return derivatives[p, q]
 
         result = []
         for operator in operators:
-            total = None
-            for (p, q), coefficient in in_z(operator, 1 / self.unit, int(family.conjugates.max())).items():
-                part = np.reshape(coefficient, (-1, 1)) * derivative(p, q)
-                total = part if total is None else total + part
-            result.append(np.zeros((len(w), family.size)) if total is None else (total @ family.mixture).real)
+            parts = [c * derivative(p, q) for (p, q), c in self._in_w(operator).items()]
+            total = sum(parts[1:], parts[0]) if parts else np.zeros(last_factor.shape)
+            result.append((total.T @ family.mixture).real)
         return result
+
+    def sums(self, places: Any, operators: Sequence[Operator], weights: Sequence[Array]) -> Array:
+        """(operators, weights, places): `rows` times each of the `weights`, without the cost of forming the rows.
+
+        Powers that have the same w̄ᵇ and the same last factor add up to those two times one polynomial in w.
+        """
+        family = self.family
+        factors = self._factors(places, operators)
+        conjugates, excesses, groups = family.groups
+        result = np.zeros((len(operators), len(weights), len(places)))
+        for of_operator, operator in zip(result, operators, strict=True):
+            for (p, q), coefficient in self._in_w(operator).items():
+                times_last, alone = _differentiated(family, p, q)
+                columns = family.powers - p - factors.lowest
+                for total, own in zip(of_operator, weights, strict=True):
+                    polynomials = np.zeros((2, len(conjugates), len(factors.powers)), dtype=complex)
+                    np.add.at(polynomials, (slice(None), groups, columns), family.mixture @ own * [times_last, alone])
+                    before_last, rest = polynomials @ factors.powers
+                    parts = before_last * factors.last[excesses] + rest
+                    if conjugates.any():
+                        parts *= factors.conjugates[np.maximum(conjugates - q, 0)]
+                    total += (coefficient * parts.sum(axis=0)).real
+        return result
+
+    def _in_w(self, operator: Operator) -> ComplexOperator:
+        return in_z(operator, 1 / self.unit, int(self.family.conjugates.max()))
+
+    def _factors(self, places: Any, operators: Sequence[Operator]) -> "_Factors":
+        family = self.family
+        highest = max(map(order_of, operators))
+        w = (places - self.center) / self.unit
+        w = np.where(w == 0, 10.0 ** (-200 / max(highest, 1)), w)
+        lowest = min(int(family.powers.min()) - highest, 0)
+        powers = _powers(w, lowest, max(int(family.powers.max()), 0))
+        conjugates = _powers(w.conj(), 0, int(family.conjugates.max()))
+        return _Factors(powers, lowest, conjugates, _last_factors(w, family))
+
+
+class _Factors(NamedTuple):
+    """What a family's powers are products of. Each array has a column a place.
+
+    powers: w^`lowest`, and each whole power above it.
+    conjugates: 1, w̄, w̄² and so on.
+    last: (w^δ − 1)/δ for each distinct excess δ.
+    """
+
+    powers: Any
+    lowest: int
+    conjugates: Any
+    last: Any
 
 
 def _powers(w: Any, lowest: int, highest: int) -> Any:
-    """A column for each whole power of the column w, from `lowest` to `highest`."""
-    return w ** np.arange(lowest, highest + 1)
+    """A row for each whole power of w, from `lowest` ≤ 0 to `highest` ≥ 0. Products are far quicker than powers."""
+    table = np.ones((highest - lowest + 1, len(w)), dtype=complex)
+    for row in range(1 - lowest, len(table)):
+        np.multiply(table[row - 1], w, out=table[row])
+    if lowest:
+        reciprocal = 1 / w
+        for row in range(-lowest - 1, -1, -1):
+            np.multiply(table[row + 1], reciprocal, out=table[row])
+    return table
 
 
-def _last_factor(logarithm: Any, family: Family) -> Any:
-    """(w^δ − 1)/δ for each power's δ."""
-    distinct, places = family.distinct_excesses
-    factors = np.empty((len(logarithm), len(distinct)), dtype=complex)
+def _last_factors(w: Any, family: Family) -> Any:
+    """(distinct excesses, places): (w^δ − 1)/δ, which is log w for δ = 0."""
+    distinct, _ = family.distinct_excesses
+    logarithm = np.log(abs(w)) + 1j * np.arctan2(w.imag, w.real)  # several times as quick as NumPy's complex one
+    factors = np.empty((len(distinct), len(w)), dtype=complex)
     factors[:] = logarithm
     others = distinct != 0
-    factors[:, others] = np.expm1(distinct[others] * logarithm) / distinct[others]
-    return factors[:, places]
+    factors[others] = np.expm1(distinct[others, None] * logarithm) / distinct[others, None]
+    return factors
 
 
 @lru_cache(maxsize=1024)
