@@ -54,8 +54,13 @@ class Network(Features):
     A neuron's weights depend on the seed and its place alone, never on M.
     """
 
-    def __init__(self, settings: Settings, half: Pair, tables: Sequence[Array] | None = None) -> None:
-        """`tables` are stored weights to use in place of drawn ones, in the form that `tables()` gives."""
+    def __init__(
+        self, settings: Settings, half: Pair, tables: Sequence[Array] | None = None, dimensions: int = 2
+    ) -> None:
+        """`tables` are stored weights to use in place of drawn ones, in the form that `tables()` gives.
+
+        With one of the `dimensions` it is a network of x alone: the weights of the second input are 0.
+        """
         widths = (2, *settings.hidden, settings.m)
         self.activation = settings.activation
         self.layers: list[tuple[Tensor, Tensor]] = []  # the weights and the biases of each
@@ -63,6 +68,7 @@ class Network(Features):
             weight = torch.from_numpy(drawn[:, :-1].copy())
             bias = torch.from_numpy(drawn[:, -1:].copy())
             self.layers.append((weight, bias))
+        self.layers[0][0][:, dimensions:] = 0
         self._slopes = Slopes(self.layers[0][0].numpy() / half)
         self._chunk = max(CHUNK // max(widths), _FEWEST_POINTS)
 

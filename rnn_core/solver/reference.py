@@ -83,16 +83,22 @@ class SingleRunSpace:
         return self._referee.solving_seconds(problem, [REFERENCE]) + self._referee.assessing_seconds(problem, REFERENCE)
 
 
-def assess_by_reference(space: Space, problems: Sequence[Problem], fits: Sequence[Fit]) -> list[Assessment]:
-    """For each problem, the assessment of its fit. `space` is that of RNN-Patches."""
+def assess_by_reference(
+    space: Space, problems: Sequence[Problem], fits: Sequence[Fit], references: Sequence[Settings] = (REFERENCE, _FINER)
+) -> list[Assessment]:
+    """For each problem, the assessment of its fit. `space` is that of RNN-Patches.
+
+    The next of the `references` is solved only if the present one's own error is the larger part of the estimate.
+    """
     assessments = []
     for problem, fit in zip(problems, fits, strict=True):
         values = fit.apply(IDENTITY, problem.domain.test_points())
-        assessment = _against(reference_of(space, problem), values)
-        if assessment.gap < assessment.estimate / 2:  # the reference's own error is the larger part
-            finer = _against(reference_of(space, problem, _FINER), values)
-            assessment = min(assessment, finer, key=lambda each: each.estimate)
-        assessments.append(assessment)
+        found = []
+        for settings in references:
+            found.append(_against(reference_of(space, problem, settings), values))
+            if not found[-1].gap < found[-1].estimate / 2:
+                break
+        assessments.append(min(found, key=lambda each: each.estimate))
     return assessments
 
 

@@ -17,6 +17,7 @@ from rnn_core.solver.own.features_space import FeaturesSpace
 from rnn_core.solver.own.solver import SolverSpace
 from rnn_core.solver.patches.slabs.space import SLAB_SETTINGS, SLABS
 from rnn_core.solver.patches.space import PATCHES
+from rnn_core.solver.refereed import Refereed
 from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.space import MAX_ENTRIES, Space
 
@@ -36,6 +37,9 @@ SPACES: dict[tuple[str, Kind], Space] = {  # by `Method.family`, and the kind of
     ("features", Kind.RELEASED): FeaturesSpace(referee=PATCHES),
     ("solver", Kind.RELEASED): SolverSpace(referee=PATCHES),
 }
+for _kind in (Kind.PLANE, Kind.INTERVAL):  # the methods that work from collocation rows take any equation
+    for _family in ("network", "pinn", "features", "solver"):
+        SPACES[_family, _kind] = Refereed(SPACES[_family, Kind.RELEASED], SPACES["patches", _kind])
 
 # Runs of one network that differ in one of these have different weights, and so share no work.
 FEATURE_SETTINGS = tuple(name for name in FIELDS if name not in NETWORK.free_in_features)

@@ -6,8 +6,10 @@ solving         the steps below, in order, for several runs and problems that sh
 trial, known    the form of û, and its terms that are known in closed form
 lifting         RNN-BP's bubble and lifting, on a rectangle and on a disk
 blocks          the collocation points, and the operator at each
+rows            the same for problems on an interval, over time, typed, nonlinear or periodic
 assembly        the matrix: those operators applied to the neurons of `features.py`
 least_squares   the coefficients
+gauss_newton    those steps repeated, for a nonlinear problem
 fit             û, evaluated anywhere
 
 `estimate`, `held_out` and `referee` estimate its error, and `sizes` prices it. `space` offers all this as a `Space`.

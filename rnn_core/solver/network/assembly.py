@@ -12,9 +12,10 @@ import torch
 
 from rnn_core.operators import Array
 from rnn_core.solver.features import Features
-from rnn_core.solver.network.blocks import Block, interior_block
+from rnn_core.solver.network.blocks import Block
 from rnn_core.solver.network.least_squares import System, empty_system
-from rnn_core.solver.network.three_methods import Equations, row_weights, with_boundary_processing, with_boundary_rows
+from rnn_core.solver.network.rows import Linearisation
+from rnn_core.solver.network.three_methods import Equations, equations_of, row_weights
 from rnn_core.solver.network.trial import TrialFunction
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.singular.modes import Mode, apply_to_modes
@@ -30,27 +31,28 @@ class _Unfilled:
 
 
 def assemble(
-    trials: Mapping[str, Sequence[TrialFunction]], features: Features, settings: Settings
+    trials: Mapping[str, Sequence[TrialFunction]],
+    features: Features,
+    settings: Settings,
+    about: Linearisation | None = None,
 ) -> dict[str, System]:
     """The weighted system of each method among "rnn", "scaling" and "bp" that is a key of `trials`.
 
     A method has a trial function for each of some problems that differ in data alone, and each gives one right side.
+    A nonlinear problem is linearised `about` an iterate, or else about its first guess.
     """
-    problem = next(iter(trials.values()))[0].problem
-    interior = interior_block(problem, settings.points, settings.n, settings.seed)
-
-    unfilled = {}
-    if "bp" in trials:
-        unfilled["bp"] = _unfilled(with_boundary_processing(trials["bp"], interior), "bp", settings)
-    others = [rows for rows in trials if rows != "bp"]
-    if others:  # RNN and RNN-Scaling differ in their weights alone
-        equations = with_boundary_rows(trials[others[0]], interior, settings)
-        for rows in others:
-            unfilled[rows] = _unfilled(equations, rows, settings)
-        _, boundary = equations.blocks
-        _fill_neurons([unfilled[rows] for rows in others], features, boundary, first_row=interior.points.size)
-    _fill_neurons(list(unfilled.values()), features, interior, first_row=0)
-    return {rows: unfilled[rows].system for rows in trials}
+    systems = {}
+    shared: dict[tuple[int, int], tuple[Block, list[_Unfilled]]] = {}  # by a block's identity and its first row
+    for rows, equations in equations_of(trials, settings, about).items():
+        unfilled = _unfilled(equations, rows, settings)
+        systems[rows] = unfilled.system
+        first_row = 0
+        for block in equations.blocks:
+            shared.setdefault((id(block), first_row), (block, []))[1].append(unfilled)
+            first_row += block.points.size
+    for (_, first_row), (block, targets) in shared.items():
+        _fill_neurons(targets, features, block, first_row)
+    return systems
 
 
 def _unfilled(equations: Equations, rows: str, settings: Settings) -> _Unfilled:
@@ -83,12 +85,20 @@ def _on_modes(modes: Sequence[Mode], block: Block) -> Array:
     return values
 
 
-def _fill_neurons(targets: Sequence[_Unfilled], features: Features, block: Block, first_row: int) -> None:
-    """Write one block's weighted rows into each system, from one pass through the network."""
+def _fill_neurons(
+    targets: Sequence[_Unfilled], features: Features, block: Block, first_row: int, subtract: bool = False
+) -> None:
+    """Write one block's weighted rows into each system, or `subtract` them, from one pass through the network."""
     trials = list(dict.fromkeys(target.trial for target in targets))
     operators = [trial.on_network(block.operator, block.points) for trial in trials]
     for chunk, neurons in features.apply(block.points, operators):
         rows = slice(first_row + chunk.start, first_row + chunk.stop)
         for target in targets:
             destination = target.system.columns[len(target.trial.modes) : target.system.unknowns, rows]
-            torch.mul(neurons[trials.index(target.trial)], target.weights[rows], out=destination)
+            own = neurons[trials.index(target.trial)]
+            if subtract:
+                destination.addcmul_(own, target.weights[rows], value=-1)
+            else:
+                torch.mul(own, target.weights[rows], out=destination)
+    if block.opposite:
+        _fill_neurons(targets, features, block.opposite, first_row, subtract=True)

@@ -27,12 +27,14 @@ class Block:
     weight: (rows,). It is the root of the quadrature weight, with mean square 1, so 1 for uniform points. It is then
         divided by the diffusion or rigidity, so that the units of those do not matter.
     sizes: for each order k, the size sₖ of the row's terms with k derivatives, relative to its leading terms.
+    opposite: on a periodic edge, the block of the opposite edge, which is subtracted from this one.
     """
 
     points: Points
     operator: Operator
     weight: Array
     sizes: Mapping[int, Any]
+    opposite: "Block | None" = None
 
     def scaled(self, h: float) -> Array:
         """(rows,): weight / Σ sₖ h⁻ᵏ, which gives every row the units of u. It is the hᵏ of the paper's (3) and (9)."""

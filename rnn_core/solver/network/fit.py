@@ -10,11 +10,13 @@ from rnn_core.caching import cached
 from rnn_core.geometry.edges import Points
 from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import IDENTITY, Array, Operator, order_of
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.features import Features, Network
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.network.assembly import assemble
 from rnn_core.solver.network.known import KnownTerms
+from rnn_core.solver.network.rows import Linearisation, collocation_rows, points_of
 from rnn_core.solver.network.sizes import boundary_n
 from rnn_core.solver.network.three_methods import rows_of
 from rnn_core.solver.network.trial import TrialFunction
@@ -41,9 +43,12 @@ class NetworkFit:
         return self.kept or features_of(self.settings, self.trial.problem.domain)
 
     def system(self) -> tuple[Array, Array]:
-        """The weighted rows A and the target b, assembled again. The coefficients minimise ‖Ac − b‖."""
+        """The weighted rows A and the target b, assembled again. The coefficients minimise ‖Ac − b‖.
+
+        The rows of a nonlinear problem are linearised at û itself.
+        """
         rows = rows_of(self.settings)
-        return assemble({rows: [self.trial]}, self.network, self.settings)[rows].arrays()
+        return assemble({rows: [self.trial]}, self.network, self.settings, Linearisation(self))[rows].arrays()
 
     def stored(self) -> Record:
         """RNN-BP's lifting is left out, since it follows in closed form from the data and the known terms."""
@@ -87,6 +92,9 @@ class NetworkFit:
     def fitted_points(self) -> list[Points]:
         problem = self.trial.problem
         settings = self.settings
+        if problem.kind is not Kind.RELEASED:
+            rows = collocation_rows(problem, settings.points, settings.n, settings.seed, self.trial.has_lifting)
+            return points_of(rows)
         inside, _ = problem.domain.interior_points(settings.points, settings.n, settings.seed)
         if self.trial.has_lifting:
             return [inside]
@@ -100,7 +108,7 @@ class NetworkFit:
 def features_of(settings: Settings, domain: Domain) -> Features:
     """The random network, or the features that the user's method brings in its place."""
     if method_of(settings.method).features is None:
-        return Network(settings, domain.half)
+        return Network(settings, domain.half, dimensions=len(domain.axes))
     return OwnFeatures(settings, domain)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from rnn_core.geometry.edges import Points, Vector
 from rnn_core.operators import IDENTITY, Array, Operator, compose
 from rnn_core.problem.edge_data import edge_values
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import plain_equation
 from rnn_core.solver.singular.forced import Singularity, singularities
@@ -28,6 +29,9 @@ class KnownTerms:
 
     @classmethod
     def of(cls, problem: Problem) -> "KnownTerms":
+        """They are known for the steady linear equations in the plane only."""
+        if problem.kind is not Kind.RELEASED:
+            return cls(problem)
         return cls(problem, singularities(problem), load_solutions(problem))
 
     def __bool__(self) -> bool:

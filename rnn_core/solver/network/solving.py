@@ -5,11 +5,12 @@ leading columns of the largest one's, and one QR factorisation a method solves t
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from rnn_core.errors import InputError
 from rnn_core.geometry.edges import distance, place_text
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.activations import activation_of
 from rnn_core.solver.answers import integral
@@ -18,13 +19,14 @@ from rnn_core.solver.materials import has_one_stiffness
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.network.assembly import assemble
 from rnn_core.solver.network.fit import NetworkFit, features_of
+from rnn_core.solver.network.gauss_newton import gauss_newton
 from rnn_core.solver.network.known import KnownTerms
 from rnn_core.solver.network.least_squares import System, least_squares
 from rnn_core.solver.network.lifting import why_no_lifting
 from rnn_core.solver.network.sizes import check_size
 from rnn_core.solver.network.three_methods import rows_of
 from rnn_core.solver.network.trial import TrialFunction
-from rnn_core.solver.pause import clock
+from rnn_core.solver.pause import clock, report_progress
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.singular.modes import modes
 from rnn_core.solver.space import MAX_ENTRIES, Fitted
@@ -39,12 +41,18 @@ def refusal(problem: Problem, settings: Settings) -> str | None:
     instead = "Use RNN-Patches."
     if not has_one_stiffness(problem):
         return f"{name} is one smooth network, and cannot follow the kink in u where two materials meet. {instead}"
+    if problem.point_loads and problem.kind is not Kind.RELEASED:
+        return (
+            f"{name} takes no point load in a problem that is nonlinear, periodic or typed in a general form. {instead}"
+        )
     if problem.point_loads and not problem.equation.constant:
         return f"{name} subtracts a point load's fundamental solution, which needs constant coefficients. {instead}"
     for place, _ in problem.point_loads:
         if min(distance(edge, *place) for edge in problem.edges) < _ON_AN_EDGE * problem.domain.width:
             return f"{name} takes point loads inside the domain only, and {place_text(place)} is on an edge. {instead}"
-    if method.is_one_network and (reason := activation_of(settings.activation).refusal(problem.order)):
+    if method.is_one_network and (
+        reason := activation_of(settings.activation).refusal(max(problem.order, problem.time_order))
+    ):
         return reason
     reason = why_no_lifting(problem) if method.rows == "bp" else None
     if reason and method.is_own:
@@ -62,6 +70,8 @@ def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
     trials = _trial_functions(problems, runs)
     features = features_of(widest, problems[0].domain)
     kept = features if method_of(widest.method).is_own else None
+    if not problems[0].is_linear:  # such problems share nothing unless they are equal
+        return [_iterated(trials, features, runs, kept)] * len(problems)
     systems = assemble(trials, features, widest)
     rows = {method: system.rows for method, system in systems.items()}
     assembled = clock()
@@ -85,6 +95,20 @@ def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
     return results
 
 
+def _iterated(
+    trials: Mapping[str, Sequence[TrialFunction]], features: Features, runs: Sequence[Settings], kept: Features | None
+) -> list[Fitted]:
+    """Each run of a nonlinear problem has iterates of its own, and so its own factorisations."""
+    solved = {}
+    for method, (trial, *_) in trials.items():
+        own_runs = [run for run in runs if rows_of(run) == method]
+        for run, steps in zip(own_runs, gauss_newton(trial, features, own_runs), strict=True):
+            solved[run] = replace(steps[-1], fit=NetworkFit(trial, run, steps[-1].fit.coefficients, kept=kept))
+            if len(runs) > 1:
+                report_progress(len(solved) / len(runs), "Solving by Gauss–Newton")
+    return [solved[run] for run in runs]
+
+
 def _trial_functions(problems: Sequence[Problem], runs: Sequence[Settings]) -> dict[str, list[TrialFunction]]:
     """The ansatz of each method for each problem. RNN and RNN-Scaling have the same one."""
     methods = {rows_of(run): run for run in runs}
@@ -93,7 +117,8 @@ def _trial_functions(problems: Sequence[Problem], runs: Sequence[Settings]) -> d
             if reason := refusal(problem, run):
                 raise InputError(reason)
     known = [KnownTerms.of(problem) for problem in problems]
-    own_modes = modes(problems[0]) if runs[0].corners == "on" and list(methods) != ["bp"] else ()
+    has_modes = runs[0].corners == "on" and list(methods) != ["bp"] and problems[0].kind is Kind.RELEASED
+    own_modes = modes(problems[0]) if has_modes else ()
     with_lifting = [TrialFunction(terms, has_lifting=True) for terms in known]
     without_lifting = [TrialFunction(terms, has_lifting=False, modes=own_modes) for terms in known]
     return {method: with_lifting if method == "bp" else without_lifting for method in methods}

@@ -23,7 +23,7 @@ class OwnFeatures(Features):
         self._settings = settings
         self._method = method_of(settings.method)
         role = f"The features function of the method {self._method}"
-        self._function = TorchFunction(self._at, role, settings.m, domain.width)
+        self._function = TorchFunction(self._at, role, settings.m, domain.width, len(domain.axes))
         self._samples = self._function.samples(domain)
         self._function.check_derivatives(self._samples)
 

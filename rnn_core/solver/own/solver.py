@@ -14,6 +14,7 @@ from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown, whole
 from rnn_core.geometry.edges import Points
 from rnn_core.operators import Array, Operator, order_of
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers import integral
 from rnn_core.solver.features import operator_chunks
@@ -21,6 +22,7 @@ from rnn_core.solver.materials import has_one_stiffness
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.network.blocks import Boundary, finite_source, interior_block
 from rnn_core.solver.network.known import KnownTerms
+from rnn_core.solver.network.rows import collocation_rows, residuals
 from rnn_core.solver.norms import relative
 from rnn_core.solver.own.torch_functions import Samples, TorchFunction, blaming
 from rnn_core.solver.pause import clock, pause
@@ -112,7 +114,10 @@ class SolverSpace(SingleRunSpace):
         if not callable(returned):
             raise InputError(f"{role} must return a function from (P, 2) points to (P,) values, not {shown(returned)}.")
 
-        function = TorchFunction(returned, f"The solution of the method {method.name}", width=problem.domain.width)
+        domain = problem.domain
+        function = TorchFunction(
+            returned, f"The solution of the method {method.name}", None, domain.width, len(domain.axes)
+        )
         fit = FunctionFit(problem, function, function.samples(problem.domain), _unknowns(returned, settings))
         function.check_everywhere(problem.domain)
         if problem.floating:
@@ -136,13 +141,26 @@ def _residual(fit: FunctionFit) -> float:
     problem = fit.problem
     if problem.point_loads or not has_one_stiffness(problem):
         return math.nan
+    try:
+        residual, data = _papers_rows(fit) if problem.kind is Kind.RELEASED else _general_rows(fit)
+    except InputError:
+        return math.nan
+    return relative(residual, data)
+
+
+def _general_rows(fit: FunctionFit) -> Array:
+    """(2, rows): the weighted residuals, and the weighted data."""
+    problem = fit.problem
+    rows = collocation_rows(problem, "gauss", _RESIDUAL_N, seed=0)
+    return np.hstack(list(residuals(problem, fit, rows, problem.domain.mesh_size(_RESIDUAL_N))))
+
+
+def _papers_rows(fit: FunctionFit) -> Array:
+    problem = fit.problem
     interior = interior_block(problem, "gauss", _RESIDUAL_N, seed=0)
     boundary = Boundary(problem, "gauss", _RESIDUAL_N, seed=0, single_points=False)
     blocks = (interior, boundary.block)
-    try:
-        found = np.concatenate([fit.apply(block.operator, block.points) for block in blocks])
-        given = np.concatenate([finite_source(problem, interior.points), boundary.data_left(KnownTerms(problem))])
-    except InputError:
-        return math.nan
+    found = np.concatenate([fit.apply(block.operator, block.points) for block in blocks])
+    given = np.concatenate([finite_source(problem, interior.points), boundary.data_left(KnownTerms(problem))])
     weights = np.concatenate([block.scaled(problem.domain.mesh_size(_RESIDUAL_N)) for block in blocks])
-    return relative(weights * (found - given), weights * given)
+    return weights * np.array([found - given, given])

@@ -33,12 +33,14 @@ class TorchFunction:
     """A user's function from (P, 2) points to (P, `columns`) values, or to (P,) values if `columns` is None.
 
     `role` names it in messages, as in "The features function of the method RBF". `width` is that of the domain.
+    With one of the `dimensions`, as on a steady interval, the second coordinate that the function sees is always 0.
     """
 
     function: Callable[[Tensor], Any]
     role: str
     columns: int | None = None
     width: float = 1.0
+    dimensions: int = 2
 
     def apply(self, x: Array, y: Array, operators: Sequence[Operator]) -> list[Tensor]:
         """Each operator applied to each column, as (P, columns). A coefficient is a number, or a value a point."""
@@ -135,6 +137,8 @@ class TorchFunction:
     def _values(self, points: Tensor) -> Tensor:
         """(P, columns), in double precision."""
         count = len(points)
+        if self.dimensions == 1:
+            points = points * points.new_tensor([1.0, 0.0])
         with blaming(self.role), _SmoothDistances():
             values = self.function(points)
         if isinstance(values, np.ndarray) and values.dtype.kind == "f":

@@ -30,16 +30,21 @@ class TrainedNetwork:
 
     The first layer starts as the paper's, uniform on ±Rₘ. Later layers start on ±√(6 / (inputs + outputs)), Glorot's
     rule, since training stalls from weights as large as Rₘ. The output starts at zero.
+
+    With one of the `dimensions`, the weights of t start at 0, and stay there since all its points have t = 0.
     """
 
-    def __init__(self, settings: Settings, half: Pair) -> None:
+    def __init__(self, settings: Settings, half: Pair, dimensions: int = 2) -> None:
         self._activation = settings.activation
         self._half = half
         self.tables: list[Tensor] = []  # (neurons, inputs + 1) for each layer: its weights, and its biases last
         for depth, (inputs, neurons) in enumerate(pairwise((2, *settings.hidden, settings.m))):
             bound = math.sqrt(6 / (inputs + neurons)) if depth else settings.rm
             random = np.random.default_rng([depth, settings.seed % 2**64])
-            self.tables.append(torch.from_numpy(random.uniform(-bound, bound, (neurons, inputs + 1))).requires_grad_())
+            table = random.uniform(-bound, bound, (neurons, inputs + 1))
+            if depth == 0:
+                table[:, dimensions:2] = 0
+            self.tables.append(torch.from_numpy(table).requires_grad_())
         self.output = torch.zeros(settings.m + 1, dtype=torch.float64, requires_grad=True)  # w, and w₀ last
 
     @property

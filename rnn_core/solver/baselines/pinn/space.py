@@ -13,11 +13,13 @@ from rnn_core.caching import cached
 from rnn_core.errors import InputError
 from rnn_core.geometry.edges import Points
 from rnn_core.operators import IDENTITY, Array, Operator
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.activations import activation_of
 from rnn_core.solver.baselines.pinn.training import HISTORY, Training, training_points
 from rnn_core.solver.features import Network
 from rnn_core.solver.materials import has_one_stiffness
+from rnn_core.solver.network.sizes import interior_count
 from rnn_core.solver.pause import clock
 from rnn_core.solver.reference import SingleRunSpace
 from rnn_core.solver.settings import Settings
@@ -88,15 +90,16 @@ class PinnFit:
 
 class PinnSpace(SingleRunSpace):
     def refusal(self, problem: Problem, settings: Settings) -> str | None:
+        instead = _INSTEAD if problem.kind is Kind.RELEASED else "Use RNN-Patches."
         if problem.point_loads:
-            return f"A PINN reads the source at its points, and cannot see a point load. {_INSTEAD}"
+            return f"A PINN reads the source at its points, and cannot see a point load. {instead}"
         if not has_one_stiffness(problem):
-            return f"A PINN is one smooth network, and cannot follow the kink in u where two materials meet. {_INSTEAD}"
-        return activation_of(settings.activation).refusal(problem.order)
+            return f"A PINN is one smooth network, and cannot follow the kink in u where two materials meet. {instead}"
+        return activation_of(settings.activation).refusal(max(problem.order, problem.time_order))
 
     def check_size(self, problem: Problem, settings: Settings, limit: int = MAX_ENTRIES) -> None:
         """The points pass through in chunks, so the memory is mostly the history of L-BFGS."""
-        needed = (2 * HISTORY + 10) * _weights(settings) + 100 * problem.domain.interior_count(settings.n)
+        needed = (2 * HISTORY + 10) * _weights(settings) + 100 * interior_count(problem, settings.n)
         if needed > limit:
             raise InputError(
                 f"A PINN with {_weights(settings):,} weights and N = {settings.n} needs {needed / 1e6:,.1f} million "
@@ -104,10 +107,10 @@ class PinnSpace(SingleRunSpace):
             )
 
     def solving_seconds(self, problem: Problem, runs: Sequence[Settings]) -> float:
-        derivatives = 5 ** (problem.equation.half_order**0.75)  # 5 for the Laplacian, and about 15 for a plate
+        derivatives = 5 ** (((problem.order + 1) // 2) ** 0.75)  # 5 for the Laplacian, and about 15 for a plate
         total = 0.0
         for run in runs:
-            points = problem.domain.interior_count(run.n) + 2 * run.n
+            points = interior_count(problem, run.n) + 2 * run.n
             layers = (*run.hidden, run.m)
             a_point = _A_PRODUCT * _weights(run) + _AN_ENTRY * sum(layers)
             total += run.steps * (derivatives * (points * a_point + _A_LAYER * len(layers)) + _A_WEIGHT * _weights(run))

@@ -2,13 +2,15 @@
 
     loss = mean of (L û − f)² inside + λ² · mean of (B û − g)² on the boundary
 
+L and B may be nonlinear. Over time, the initial data is part of the boundary.
+
 Training depends on units, so they are taken out first, as a careful user would: each row is divided by the size that
 its operator gives to a wave of the domain's length, and û = level + scale · network, with both read from the data.
 """
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -16,11 +18,14 @@ from torch import Tensor
 
 from rnn_core.errors import InputError
 from rnn_core.geometry.edges import Points
-from rnn_core.operators import Array, Order
+from rnn_core.operators import Array
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.baselines.pinn.network import TrainedNetwork
 from rnn_core.solver.network.blocks import Block, Boundary, equation_block, finite_source
 from rnn_core.solver.network.known import KnownTerms
+from rnn_core.solver.network.rows import Linearisation, block_of, collocation_rows, fixing_the_level, points_of
+from rnn_core.solver.newton import first_guess
 from rnn_core.solver.pause import pause, report_progress
 from rnn_core.solver.settings import Settings
 
@@ -33,36 +38,86 @@ _CHUNK = 2**17  # entries of one layer at a time, so that a step's tensors stay 
 _MAGNIFICATION = 1e12  # of the loss that the optimisers see: torch's L-BFGS ignores curvature below an absolute 1e-10
 
 
-class _Rows(NamedTuple):
-    """residual = Σₖ coefficients[k] · (the derivative orders[k] of the network) − targets, at P points (s, t)."""
+class _Term(NamedTuple):
+    """One term of the loss: the sum of the squares of weights · (the block applied to û − data)."""
 
-    inputs: Tensor  # (P, 2)
-    orders: list[Order]
-    coefficients: Tensor  # (orders, P)
-    targets: Tensor  # (P,)
+    block: Block
+    weights: Array
+    data: Array
+    nonlinear: Any = None  # the constraint, if the block and the data are only its linearisation at the first guess
+
+    @property
+    def of_constant(self) -> Array:
+        """The weighted rows applied to û = 1."""
+        block = self.block
+        return self.weights * block.points.flat(0.0 if block.opposite else block.operator.get((0, 0), 0.0))
+
+
+class _Chunk:
+    """Some rows of a term, as a function of the network N, where û = level + scale · N."""
+
+    def __init__(self, term: _Term, rows: slice, level: float, scale: float) -> None:
+        self._term = term
+        self._level = level
+        self._scale = scale
+        self._weights = term.weights[rows]
+        self._targets = torch.from_numpy((term.weights * term.data - level * term.of_constant)[rows] / scale)
+        self._sides = []  # the points (P, 2), the orders and their coefficients (orders, P), on one or two edges
+        for block, sign in ((term.block, 1), (term.block.opposite, -1)):
+            if block:
+                points = block.points
+                inputs = np.column_stack([points.flat(points.s)[rows], points.flat(points.t)[rows]])
+                coefficients = np.array([sign * self._weights * points.flat(c)[rows] for c in block.operator.values()])
+                self._sides.append((torch.from_numpy(inputs), list(block.operator), torch.from_numpy(coefficients)))
+        points = term.block.points
+        self._x, self._y = points.flat(points.x)[rows], points.flat(points.y)[rows]
+
+    def residuals(self, network: TrainedNetwork) -> Tensor:
+        if self._term.nonlinear:
+            return self._nonlinear_residuals(network)
+        total = -self._targets
+        for inputs, orders, coefficients in self._sides:
+            total = total + (coefficients * network.derivatives(inputs, orders)).sum(dim=0)
+        return total
+
+    def _nonlinear_residuals(self, network: TrainedNetwork) -> Tensor:
+        """Linearised at the present û, a constraint has its true value and its true gradient in the weights."""
+        constraint = self._term.nonlinear
+        orders = list(constraint.orders)
+        levels = torch.tensor([[self._level if order == (0, 0) else 0.0] for order in orders], dtype=torch.float64)
+        derivatives = levels + self._scale * network.derivatives(self._sides[0][0], orders)
+        present = dict(zip(orders, derivatives.detach().numpy(), strict=True))
+        operator, data = constraint.linearised(self._x, self._y, present)
+        weights = self._weights / self._scale
+        coefficients = torch.from_numpy(np.array([weights * operator.get(order, 0.0) for order in orders]))
+        return (coefficients * derivatives).sum(dim=0) - torch.from_numpy(weights * data)
 
 
 class Training:
     """The network in the course of its training. The loss is relative: 1 at the start."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.network = TrainedNetwork(settings, problem.domain.half)
+        self.network = TrainedNetwork(settings, problem.domain.half, len(problem.domain.axes))
         self.loss = 1.0
         self._steps = settings.steps
         self._done = 0
         self._is_stalled = False
 
-        blocks = _blocks(problem, settings)
-        weights = np.concatenate([weight for _, weight, _ in blocks])
-        targets = weights * np.concatenate([data for _, _, data in blocks])
-        of_constant = weights * np.concatenate([b.points.flat(b.operator.get((0, 0), 0.0)) for b, _, _ in blocks])
+        terms = _terms(problem, settings)
+        targets = np.concatenate([term.weights * term.data for term in terms])
+        of_constant = np.concatenate([term.of_constant for term in terms])
         self.level = float(of_constant @ targets / (of_constant @ of_constant)) if of_constant.any() else 0.0
         self.scale = float(np.linalg.norm(targets - self.level * of_constant))
-        self._rows: list[_Rows] = []
+        if not problem.is_linear:  # the first guess may meet the linearised rows, and still not the true ones
+            self.scale = max(self.scale, 1e-3 * abs(self.level))
+        self._chunks = []
         points_a_chunk = max(_CHUNK // max((*settings.hidden, settings.m)), 32)
-        for block, weight, data in blocks:
-            left = data - self.level * block.points.flat(block.operator.get((0, 0), 0.0))
-            self._rows += _chunked(block, weight, weight * left / (self.scale or 1.0), points_a_chunk)
+        for term in terms:
+            # The normal in a nonlinear condition is that of all its points, so those stay together.
+            is_whole = term.nonlinear and term is not terms[0]
+            count = 1 if is_whole else math.ceil(len(term.data) / points_a_chunk)
+            for rows in np.array_split(np.arange(len(term.data)), count):
+                self._chunks.append(_Chunk(term, slice(rows[0], rows[-1] + 1), self.level, self.scale or 1.0))
 
         parameters = self.network.parameters
         self._adam = torch.optim.Adam(parameters, lr=LEARNING_RATE)
@@ -116,10 +171,9 @@ class Training:
             parameter.grad = None
         total = 0.0
         with torch.enable_grad():
-            for inputs, orders, coefficients, targets in self._rows:
+            for chunk in self._chunks:
                 pause()
-                residuals = (coefficients * self.network.derivatives(inputs, orders)).sum(dim=0) - targets
-                part = residuals.square().sum()
+                part = chunk.residuals(self.network).square().sum()
                 (_MAGNIFICATION * part).backward()
                 total += part.item()
         if not math.isfinite(total):
@@ -130,32 +184,29 @@ class Training:
 
 def training_points(problem: Problem, settings: Settings) -> list[Points]:
     """Those inside, and those on the boundary."""
-    return [block.points for block, _, _ in _blocks(problem, settings)]
+    if problem.kind is not Kind.RELEASED:
+        return points_of(collocation_rows(problem, settings.points, settings.n, settings.seed))
+    return [term.block.points for term in _terms(problem, settings)]
 
 
-def _blocks(problem: Problem, settings: Settings) -> list[tuple[Block, Array, Array]]:
-    """The rows inside and those on the boundary, each with its weights and its data."""
+def _terms(problem: Problem, settings: Settings) -> list[_Term]:
+    """The rows inside, and then those on the boundary, which share one mean."""
     domain = problem.domain
-    points, share = domain.interior_points(settings.points, settings.n, settings.seed)
-    interior = equation_block(problem, points, np.sqrt(points.flat(share) * points.size))
-    boundary = Boundary(problem, settings.points, settings.n, settings.seed)
-    data = finite_source(problem, points), boundary.data_left(KnownTerms(problem))
-    factors = 1.0, BOUNDARY_WEIGHT * settings.boundary_weight
-    blocks = []
-    for block, given, factor in zip((interior, boundary.block), data, factors, strict=True):
-        weights = factor * block.scaled(domain.width / _WAVES) / math.sqrt(block.points.size)
-        blocks.append((block, weights, given))
-    return blocks
-
-
-def _chunked(block: Block, weights: Array, targets: Array, size: int) -> list[_Rows]:
-    points = block.points
-    inputs = torch.from_numpy(np.column_stack([points.flat(points.s), points.flat(points.t)]))
-    coefficients = torch.from_numpy(np.array([weights * points.flat(c) for c in block.operator.values()]))
-    count = math.ceil(points.size / size)
-    parts = (
-        inputs.tensor_split(count),
-        coefficients.tensor_split(count, dim=1),
-        torch.tensor(targets).tensor_split(count),
-    )
-    return [_Rows(inputs, list(block.operator), *rest) for inputs, *rest in zip(*parts, strict=True)]
+    parts: list[tuple[Block, Array, Any]] = []
+    if problem.kind is Kind.RELEASED:
+        points, share = domain.interior_points(settings.points, settings.n, settings.seed)
+        interior = equation_block(problem, points, np.sqrt(points.flat(share) * points.size))
+        boundary = Boundary(problem, settings.points, settings.n, settings.seed)
+        parts.append((interior, finite_source(problem, points), None))
+        parts.append((boundary.block, boundary.data_left(KnownTerms(problem)), None))
+    else:
+        for rows in collocation_rows(problem, settings.points, settings.n, settings.seed) + fixing_the_level(problem):
+            block, data = block_of(problem, rows, Linearisation(first_guess(problem)))
+            parts.append((block, data, None if rows.constraint.is_linear else rows.constraint))
+    inside, *on_edges = (block.points.size for block, _, _ in parts)
+    on_an_edge = BOUNDARY_WEIGHT * settings.boundary_weight / math.sqrt(sum(on_edges) or 1)
+    factors = [1 / math.sqrt(inside), *(on_an_edge for _ in on_edges)]
+    terms = []
+    for (block, data, nonlinear), factor in zip(parts, factors, strict=True):
+        terms.append(_Term(block, factor * block.scaled(domain.width / _WAVES), data, nonlinear))
+    return terms
