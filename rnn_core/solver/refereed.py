@@ -60,6 +60,9 @@ class Refereed:
         return self._space.values(fits, points, apart)
 
     def solve(self, problems: Sequence[Problem], runs: Sequence[Settings]) -> list[list[Fitted]]:
+        first = problems[0]
+        if len(runs) > 1 and _may_have_no_solution(first) and _why_no_solution(self._referee, first):
+            self.solve([first], [max(runs, key=lambda run: run.m)])  # each run would fail, and slowly. One will do
         results = self._space.solve(problems, runs)
         for problem, of_problem in zip(problems, results, strict=True):
             self._check_existence(problem, min(of_problem, key=lambda fitted: fitted.residual))
@@ -74,10 +77,13 @@ class Refereed:
         return [self._assessment(problem, fit) for problem, fit in zip(problems, fits, strict=True)]
 
     def _check_existence(self, problem: Problem, best: Fitted) -> None:
-        """Raise NoSolutionError if the fit is poor, and the referee finds that a nonlinear problem has no solution."""
-        if problem.is_linear or isinstance(problem.source, Derived):
+        """Raise NoSolutionError if the fit is poor, and the referee finds that there is no solution.
+
+        At a resonance a linear problem's fit is so large that its misfit looks small, and so proves nothing.
+        """
+        if not _may_have_no_solution(problem):
             return
-        if not best.limit and misfit(problem, best.fit) <= _DOUBTFUL:
+        if not problem.is_linear and not best.limit and misfit(problem, best.fit) <= _DOUBTFUL:
             return
         if sentence := _why_no_solution(self._referee, problem):
             raise NoSolutionError(sentence)
@@ -87,13 +93,18 @@ class Refereed:
             return _by_second_network(problem, fit)
         own_misfit = misfit(problem, fit)
         *coarser, finest = _references(problem)
-        references = [each for each in coarser if each.tolerance < 10 * own_misfit or own_misfit == float("inf")]
+        references = [each for each in coarser if each.tolerance < 10 * own_misfit]
         try:
             return assess_by_reference(self._referee, [problem], [fit], [*references, finest])[0]
         except NoSolutionError:
             if not isinstance(problem.source, Derived):
                 raise
         return _by_second_network(problem, fit)
+
+
+def _may_have_no_solution(problem: Problem) -> bool:
+    """A linear problem over time has one. In the plane, the estimate looks for a resonance, as for the paper's kind."""
+    return not isinstance(problem.source, Derived) and (not problem.is_linear or problem.domain.axes == ("x",))
 
 
 def _references(problem: Problem) -> list[Settings]:
