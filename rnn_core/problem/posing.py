@@ -25,6 +25,8 @@ from rnn_core.problem.typed.conditions import EdgeEquations, TypedCondition
 from rnn_core.problem.typed.equation import TypedEquation
 from rnn_core.problem.typed.recognising import named_condition, recognised
 
+NO_POINT_LOADS = "Point loads cannot be put on an interval. Give a narrow source by region instead."
+
 _MOST_IN_SPACE = 4
 _MOST_IN_TIME = 2
 
@@ -37,6 +39,8 @@ def checked_domain(domain: object) -> Domain:
             f"The domain must be a Rectangle, a Disk or a Polygon, such shapes combined, or an Interval, not "
             f"{shown(domain)}."
         )
+    if len(domain.shapes) > 1 and any(isinstance(shape, Interval) for shape in domain.shapes):
+        raise InputError("An interval cannot be combined with other shapes. Give one interval as the domain.")
     domain.check_whole()
     return domain
 
@@ -170,7 +174,7 @@ class Posing:
     def point_loads(self) -> tuple[Load, ...]:
         loads = loads_at(self.statement.point_loads, self.values)
         if loads and not self.is_plane:
-            raise InputError("Point loads cannot be put on an interval. Give a narrow source by region instead.")
+            raise InputError(NO_POINT_LOADS)
         factor = self._source_factor
         if loads and factor.constant is None:
             raise InputError("With point loads, the factor of the source f must be a number.")

@@ -18,7 +18,7 @@ from rnn_core.problem.kinds import Kind
 from rnn_core.problem.layout import Border, Layout, lay_out
 from rnn_core.problem.loads import Load, stated_loads
 from rnn_core.problem.parameters import Parameters
-from rnn_core.problem.posing import Posing, checked_domain
+from rnn_core.problem.posing import NO_POINT_LOADS, Posing, checked_domain
 from rnn_core.problem.selection import read_boundary, read_key, selected_parts, selects_nothing
 from rnn_core.problem.spelling.statement import Statement
 from rnn_core.problem.spelling.terms import Cases, Term, described, names_in
@@ -118,6 +118,8 @@ class Problem:
         """
         stated_equation = _stated_equation(equation)
         domain = checked_domain(domain)
+        if point_loads and "y" not in domain.axes:
+            raise InputError(NO_POINT_LOADS)
         statement = Statement(
             stated_equation,
             domain,

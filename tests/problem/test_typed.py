@@ -61,6 +61,9 @@ ALONG_X = [
         r"\begin{equation} \partial_t u + \frac{1}{2}\frac{\partial (u^2)}{\partial x} &= \nu \partial_{xx} u \end{equation}",  # noqa: E501
         r"\dot{u} + \frac{\partial}{\partial x}\left(\frac{u^2}{2} - \nu u_x\right) = 0",
         "u_t + u u_x == nu*u_xx",
+        "∂u/∂t + u ∂u/∂x = ν ∂2u/∂x2",
+        r"\partial_{t} u + u \partial_x u = \nu \partial^2_{xx} u",
+        r"u_t + u u_x = \nu \dfrac{\partial ^2 u}{\partial x ^2}",
     ],
     [
         "u_xxxx = k*u",
@@ -292,6 +295,12 @@ SQUARE = {"domain": ""}
         ({"boundary": "left: u(0) = 1; right: u = 0"}, "taken at a place"),
         ({"equation": "u_t = (step(u) u_x)_x"}, "jumps"),
         ({"equation": "u_t = Δu^2"}, "ambiguous"),
+        ({"equation": "u_t + ux = uxx"}, r"u_x or u\*x"),
+        ({"equation": "u_t = diff(u, x, 2)"}, "Write derivatives"),
+        ({"equation": r"u_t = u_{xx}, \quad x \in [0, 1]"}, "where it holds"),
+        ({"equation": "u_t = x u_xx - u_x", "boundary": "right: u = 0"}, "too few.*left end"),
+        ({"equation": "u_xx = t", **STEADY}, "give until"),
+        ({"domain": "interval(0, 1) | interval(1, 2)"}, "cannot be combined"),
         ({"equation": "grad(u) = 1", **STEADY, **SQUARE}, "vector"),
         ({"equation": "u_t = k u_xx"}, "'k'"),
         ({"boundary": "dirichlet(1/(t - 0.5))"}, r"\(x, t\)"),

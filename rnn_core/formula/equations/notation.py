@@ -22,12 +22,14 @@ from rnn_core.formula.tree import Node
 AXES = "xytn"  # in the order in which a derivative's name lists them. n is the outward normal
 ONE_UNKNOWN = "Only one equation for one unknown, called u, can be solved: systems cannot."
 NO_THIRD_DIMENSION = "Problems in three dimensions cannot be solved: the coordinates are x and y."
+_DERIVATIVES = "Write derivatives along x, y and t as in u_t, u_xx, (u^2)_x, d^2u/dx^2 or laplacian(u)."
 
 _D = r"(?:∂|\\partial|\\mathrm\{d\}|\{\\rm d\}|d)"
 _GAP = r"(?: |\\[,;!])*"
-_POWER = r"(?:\^(?:\d|\(\d\)|\{\d\}))?"
-_BELOW = rf"(?:{_D}{_GAP}[xytnz]{_POWER}{_GAP})*{_D}{_GAP}[xytnz]{_POWER}"
-_ABOVE = rf"{_D}(?P<power>{_POWER}){_GAP}"
+_POWER = r"(?: *\^ *(?:\d|\(\d\)|\{\d\}))?"
+_COUNT = rf"(?:[234](?![\d.])|{_POWER})"  # pasted from print, ∂²u/∂x² may have lost its raised digits
+_BELOW = rf"(?:{_D}{_GAP}[xytnz]{_COUNT}{_GAP})*{_D}{_GAP}[xytnz]{_COUNT}"
+_ABOVE = rf"{_D}(?P<power>{_COUNT}){_GAP}"
 _SUBSCRIPT = r"_(?:[xytnz]+(?![^\W\d])|\{[xytnz ,]+\}|\([xytnz]+\))"
 _PRIMES = r"(?:['′’″‴⁗]+|\^\{?(?:\\prime *)+\}?)"
 _ARGUMENTS = r"(?:(?:\\left)?\( *[xyt] *(?:, *[xyt] *)*(?:\\right)?\))?"
@@ -43,8 +45,13 @@ _AT_A_PLACE = re.compile(r"\( *-?[\d.]+ *[,)]|\( *[xyt] *,")
 _SOURCE = re.compile(rf"f(?!\w){_ARGUMENTS}")
 _FACTOR_OF_U = re.compile(r"[^\W\d_]+?(?=u+(?![^\W_]))")
 _OTHER_UNKNOWN = re.compile(
-    rf"[vw](?:{_SUBSCRIPT}|{_PRIMES})|[A-Za-z]_\{{?(?:t|tt|xx|yy)\b|\\(?:mathbf|vec|boldsymbol)\{{u\}}"
+    rf"[vw]{_SUBSCRIPT}|[A-Za-z]{_PRIMES}|[A-Za-z]_\{{?(?:t|tt|xx|yy)\b|\\(?:mathbf|vec|boldsymbol)\{{u\}}"
 )
+_RUN_TOGETHER = re.compile(r"u([xyt])(?!\w)")
+_UNREAD_DERIVATIVE = re.compile(
+    r"∂|\\partial|(?:diff|derivative|Derivative)\b|d\d?u?_d[xyt]|du_|u_(?:[xyt]_[xyt]|rr?)\b"
+)
+_EXTENT = re.compile(r"∈|\\in\b|\\text\{ *(?:in|on|for) *\}|(?:in|on|for) ")
 _QUOTIENT = re.compile(rf"{_ABOVE}(?P<u>u{_ARGUMENTS})? */ *(?P<below>{_BELOW})")
 _OPEN_QUOTIENT = re.compile(rf"{_ABOVE}(?=\()")
 _END_OF_QUOTIENT = re.compile(rf"\) */ *(?P<below>{_BELOW})")
@@ -182,7 +189,7 @@ class _DerivativeScanner(Scanner):
         return len(self._chars)
 
     def _axes_below(self, power: str, below: str) -> str:
-        steps = re.findall(rf"{_D}{_GAP}([xytnz])({_POWER})", below)
+        steps = re.findall(rf"{_D}{_GAP}([xytnz])({_COUNT})", below)
         axes = "".join(axis * _count(repeats) for axis, repeats in steps)
         if len(axes) != _count(power):
             raise self._mistake("the orders above and below a derivative's line differ", "Write it as d^2u/dx^2.")
@@ -193,7 +200,11 @@ class _DerivativeScanner(Scanner):
         if follows_bracket and (match := self._match(_POSTFIX)):
             return self._emit("POSTFIX", self._checked(_marked_axes(match[0])), match.end())
         if match := self._match(_PARTIAL):
-            axes = re.sub("[^xytnz]", "", match["axes"]) * _count(match["before"]) * _count(match["after"])
+            axes = re.sub("[^xytnz]", "", match["axes"])
+            count = _count(match["before"]) * _count(match["after"])
+            if len(axes) > 1 and count not in (1, len(axes)):
+                raise self._mistake("a derivative's order and its subscript differ", _DERIVATIVES)
+            axes *= count if len(axes) == 1 else 1
             return self._emit("PREFIX", self._checked(axes), match.end())
         if match := self._match(_NORM_BARS):
             return self._emit("BAR", "|", match.end())
@@ -226,9 +237,18 @@ class _DerivativeScanner(Scanner):
             is_subscripted = re.compile(rf"u+(?:{_SUBSCRIPT}|{_PRIMES})").match(self._chars, match.end())
             if is_subscripted and names.key(match[0]) in self._declared:
                 return self._emit("PARAMETER", self._declared[names.key(match[0])], match.end())
+        self._refuse_what_is_not_read()
+        return False
+
+    def _refuse_what_is_not_read(self) -> None:
         if match := self._match(_OTHER_UNKNOWN):
             raise self._mistake(f"{shown(match[0])} stands for another unknown", ONE_UNKNOWN)
-        return False
+        if match := self._match(_RUN_TOGETHER):
+            raise self._mistake(f"{match[0]!r} is ambiguous", f"Write u_{match[1]} or u*{match[1]}.")
+        if self._match(_UNREAD_DERIVATIVE):
+            raise self._mistake("a derivative cannot be read", _DERIVATIVES)
+        if self._match(_EXTENT):
+            raise self._mistake("it says where it holds", "Leave that out: the domain and the edges are given apart.")
 
 
 @v_args(inline=True)

@@ -57,6 +57,9 @@ class Relation(OpenFormula):
             if "z" in mistake.names:
                 remedy = f"{NO_THIRD_DIMENSION} If z is a number, declare it as a parameter."
                 raise UnknownNameError(f"{self._role} uses z. {remedy}", mistake.names) from None
+            if "n" in mistake.names and not self._has_source:
+                refusal = as_input_error(mistake, self._role)
+                raise UnknownNameError(f"{refusal} The normal derivative is written u_n.", mistake.names) from None
             raise as_input_error(mistake, self._role) from None
 
     def among(self, declared: tuple[str, ...], lone_e: bool = True) -> Formula:

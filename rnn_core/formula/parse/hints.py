@@ -34,8 +34,8 @@ _REMEDIES = {
     "begin": "Write cases as where(x < 0.5, a, b).",
 }
 _NOT_THE_SOLUTION = (
-    "A formula cannot use the solution or its derivatives. A term c u belongs to the equation, as its reaction, and "
-    "the equation must be linear in u."
+    "A formula cannot use the solution or its derivatives. A term c u belongs to the equation, as its reaction. "
+    "Any other term in u needs a typed equation or condition, such as -laplacian(u) = exp(u)."
 )
 # What to write for a function that formulas lack.
 _MISSING_FUNCTIONS = {

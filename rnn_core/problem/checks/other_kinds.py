@@ -28,9 +28,8 @@ def of_other_kinds(problem: Posed) -> None:
             check_sources(survey)
         else:
             _check_solution(survey, problem.exact, problem)
-        for formula, what in zip(problem.initial, ("The initial value", "The initial rate"), strict=False):
-            points = survey.points(formula, 0) if "y" in domain.axes else domain.test_points()
-            finite(formula(points.x, points.y), points, what)
+        if "t" not in domain.axes:  # there the initial data is a condition
+            _check_initial(survey, problem.initial)
         check_conditions(problem.layout)
         if "y" not in domain.axes:
             check_ends(problem)
@@ -38,6 +37,13 @@ def of_other_kinds(problem: Posed) -> None:
         check_plane(problem)
         if problem.exact is None and all(isinstance(c, Clamped | SimplySupported | Free) for c in problem.conditions):
             check_joints(survey)
+
+
+def _check_initial(survey: Survey, initial: tuple[Formula, ...]) -> None:
+    for formula, what in zip(initial, ("The initial value", "The initial rate"), strict=False):
+        for material in range(len(survey.layout.materials)):
+            points = survey.points(formula, material)
+            finite(formula(points.x, points.y), points, what)
 
 
 def _check_solution(survey: Survey, exact: Formula, problem: Posed) -> None:

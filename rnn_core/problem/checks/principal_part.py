@@ -101,7 +101,7 @@ def check_ends(problem: Posed) -> None:
         return
     for name, count in counts.items():
         needed, reason = _needed_at(problem, name)
-        is_optional = name in degenerate or needed is None
+        is_optional = needed is None or (name in degenerate and not _is_fed_at(problem, name))
         if count > (equation.order + 1) // 2 or (count != needed and not is_optional):
             raise _miscounted(count, 1 if needed is None else needed, f"The {name} end", reason)
 
@@ -178,6 +178,18 @@ def _vanishes_at(problem: Posed, name: str) -> bool:
     t = np.linspace(*problem.domain.box[1], 33)[None, :]
     stiffness = np.broadcast_to(equations[0].stiffness(x, t), (65, 33))
     return bool(stiffness[0 if name == "left" else -1].max() <= 1e-14 * np.nanmax(stiffness))
+
+
+def _is_fed_at(problem: Posed, name: str) -> bool:
+    """Whether convection carries u in through an end. Where the diffusion vanishes, only that needs a condition."""
+    if problem.equation.order != 2:
+        return False
+    border = next(border for border in problem.layout.boundary if border.edge.name == name)
+    interior = problem.layout.materials[border.inner].interior
+    x, t = border.edge.place(np.linspace(0, 1, 33))
+    operator, _ = interior.linearised(x, t, _known(problem).derivatives(x, t, interior.orders))
+    speed = operator.get((1, 0), 0.0) * np.sign(operator.get((0, 1), 0.0))
+    return bool(np.any(speed * border.edge.normal_at(0.5)[0] < -1e-14))
 
 
 def _known(problem: Posed) -> Formula:

@@ -77,7 +77,8 @@ class Statement:
             terms[key] = _among(term, (*parameters.names, *time), key != "equation", refusals)
         if refusals:
             names = dict.fromkeys(name for refusal in refusals for name in refusal.names)
-            raise UnknownNameError(str(refusals[0]), names)
+            hint = " If t is time, give until as well." if self.until is None and "t" in names else ""
+            raise UnknownNameError(f"{refusals[0]}{hint}", names)
         return replace(self, parameters=parameters, **{key: settled(term) for key, term in terms.items()})
 
 
