@@ -12,8 +12,10 @@ PARAMS = settings_controls.PARAMS + display.PARAMS
 
 frame.enter()
 advice.load_tuned()
+names_an_axis = "against" in st.query_params
 link.sync("compare", PARAMS, problem_controls.FIRST_EXAMPLE)
-display.leave_no_curve_out()
+if not names_an_axis:
+    display.leave_no_curve_out()
 link.write("compare", PARAMS, problem_controls.FIRST_EXAMPLE)
 views.style(Path(display.__file__).with_name("style.css"))
 

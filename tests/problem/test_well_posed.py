@@ -55,7 +55,7 @@ REFUSED = {
     "positive, not -1": lambda: diffusing({HOLE: -1, "rest": 1}),
     "positive, not 0": lambda: diffusing("step(x - 0.5)"),
     "positive, but is -0.5 at": lambda: diffusing("x - 0.5"),
-    r"positive, but is 0 at \(x, y\) = \(0, ": lambda: diffusing("x"),
+    r"positive, but is -1e-06 at \(x, y\) = \(0, ": lambda: diffusing("x - 1e-6"),
     r"positive, but is -1 at \(x, y\) = \(0.31, 0.62\)": lambda: diffusing(
         "1 - 2exp(-1e8 ((x - 0.31)^2 + (y - 0.62)^2))"
     ),
@@ -81,7 +81,7 @@ REFUSED = {
     "must map places to sizes": lambda: data("poisson", 0, Dirichlet(), point_loads=[(0.5, 0.5)]),
     "source is 1 and that of the flux .* is 2, an imbalance of 3": lambda: data("poisson", 1, Neumann(0.5)),
     "with the point loads is 2 .* imbalance of 2": lambda: data("poisson", 0, Neumann(), point_loads={(0.5, 0.5): 2}),
-    "imbalance of 1e-07": lambda: data("poisson", "cos(2 pi x) + 1e-7", Neumann()),
+    "imbalance of 2e-05": lambda: data("poisson", "cos(2 pi x) + 2e-5", Neumann()),
     r"imbalance of 1\. ": lambda: data("poisson", PEAK, Neumann()),
     "imbalance of 1e-20": lambda: data(Elliptic(1e-30), 1, Neumann(), Rectangle((0, 1e-10), (0, 1e-10))),
     "convection crosses the boundary": lambda: data(Elliptic(convection=(1, 0)), "cos(2 pi x)", Neumann()),
