@@ -7,7 +7,7 @@ run: .venv/.app
 	$(BIN)/rnn-lab
 
 test: .venv/.dev
-	$(BIN)/pytest
+	OMP_WAIT_POLICY=PASSIVE $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 # Tests against other real programs. This installs nothing: it names what is missing.
 integration:
