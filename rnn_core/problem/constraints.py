@@ -40,7 +40,7 @@ Data = Formula | Derived
 
 
 @dataclass(frozen=True)
-class Term:
+class ScaledOperator:
     """An operator times a coefficient, or times a derivative of that coefficient."""
 
     coefficient: Formula
@@ -62,10 +62,10 @@ class Expression:
     """A linear operator whose coefficients may be formulas: a part with constant ones, and terms that vary."""
 
     fixed: Operator
-    varying: tuple[Term, ...] = ()
+    varying: tuple[ScaledOperator, ...] = ()
 
     @classmethod
-    def of(cls, *terms: Term) -> "Expression":
+    def of(cls, *terms: ScaledOperator) -> "Expression":
         constant = [term for term in terms if term.coefficient.constant is not None and term.derivative == (0, 0)]
         fixed = combination(*((term.coefficient.constant, term.operator) for term in constant))
         return cls(fixed, tuple(term for term in terms if term.coefficient.constant is None))
@@ -195,7 +195,7 @@ class Constraint:
             formula = formula.formula
             left_side = self.expression
             if self.alpha is not None:
-                left_side = Expression(left_side.fixed, (*left_side.varying, Term(self.alpha, IDENTITY)))
+                left_side = Expression(left_side.fixed, (*left_side.varying, ScaledOperator(self.alpha, IDENTITY)))
             outer = [left_side.inside(operator, x, y) for operator in outer]
         orders = {order: None for operator in outer for order in operator}
         derivatives = formula.derivatives(x, y, tuple(orders))

@@ -27,7 +27,7 @@ from rnn_core.problem.conditions import (
     Robin,
     SimplySupported,
 )
-from rnn_core.problem.constraints import Constraint, Data, Derived, Expression, Term
+from rnn_core.problem.constraints import Constraint, Data, Derived, Expression, ScaledOperator
 from rnn_core.problem.keyed import Keyed, by_region, map_values, values_of
 
 ONE = Formula(1)
@@ -183,19 +183,19 @@ class SecondOrder(Equation):
     @cached
     def expression(self) -> Expression:
         return Expression.of(
-            Term(self.diffusion, {(2, 0): -1.0, (0, 2): -1.0}),
-            Term(self.diffusion, {(1, 0): -1.0}, derivative=(1, 0)),
-            Term(self.diffusion, {(0, 1): -1.0}, derivative=(0, 1)),
-            Term(self.convection[0], _D_X),
-            Term(self.convection[1], _D_Y),
-            Term(self.reaction, IDENTITY),
+            ScaledOperator(self.diffusion, {(2, 0): -1.0, (0, 2): -1.0}),
+            ScaledOperator(self.diffusion, {(1, 0): -1.0}, derivative=(1, 0)),
+            ScaledOperator(self.diffusion, {(0, 1): -1.0}, derivative=(0, 1)),
+            ScaledOperator(self.convection[0], _D_X),
+            ScaledOperator(self.convection[1], _D_Y),
+            ScaledOperator(self.reaction, IDENTITY),
         )
 
     def stiffness(self, x: Any, y: Any) -> Any:
         return self.diffusion(x, y) if self.diffusion.constant is None else self.diffusion.constant
 
     def on_edge(self, quantity: str, normal: Vector, curvature: Any) -> tuple[str, Expression]:
-        return "slope", Expression.of(Term(self.diffusion, along(normal)))
+        return "slope", Expression.of(ScaledOperator(self.diffusion, along(normal)))
 
     def transmitted(self, normal: Vector, curvature: Any, x: Any, y: Any) -> list[Operator]:
         """u and a ∂u/∂n."""
@@ -229,8 +229,8 @@ class FourthOrder(Equation):
 
     @cached
     def expression(self) -> Expression:
-        bending = Term(Formula(self.rigidity), compose(LAPLACIAN, LAPLACIAN))
-        return Expression.of(bending, Term(self.foundation, IDENTITY))
+        bending = ScaledOperator(Formula(self.rigidity), compose(LAPLACIAN, LAPLACIAN))
+        return Expression.of(bending, ScaledOperator(self.foundation, IDENTITY))
 
     def stiffness(self, x: Any, y: Any) -> Any:
         return self.rigidity

@@ -8,7 +8,7 @@ from rnn_core.caching import cached
 from rnn_core.geometry.edges import Vector
 from rnn_core.operators import Operator
 from rnn_core.problem.conditions import Condition, Free
-from rnn_core.problem.constraints import Expression, Term
+from rnn_core.problem.constraints import Expression, ScaledOperator
 from rnn_core.problem.equations import Equation
 
 
@@ -74,8 +74,10 @@ class OnInterval(Equation):
     @cached
     def expression(self) -> Expression:
         in_space = self.plane.expression
-        terms = [Term(each.coefficient, _along_x(each.operator), each.derivative) for each in in_space.varying]
-        inertia = Expression.of(*([Term(self.mass, {(0, self.time_order): 1.0})] if self.time_order else []))
+        terms = [
+            ScaledOperator(each.coefficient, _along_x(each.operator), each.derivative) for each in in_space.varying
+        ]
+        inertia = Expression.of(*([ScaledOperator(self.mass, {(0, self.time_order): 1.0})] if self.time_order else []))
         varying = (*(term for term in terms if term.operator), *inertia.varying)
         return Expression({**_along_x(in_space.fixed), **inertia.fixed}, varying)
 

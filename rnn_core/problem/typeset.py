@@ -97,7 +97,7 @@ def _operator(statement: Statement) -> tuple[str, list[str]]:
     elif "mass" in dict(equation.arguments):
         definitions = [rf"\text{{mass }} {_latex(equation['mass'])}"]
     terms = [inertia]
-    if equation.kind.order == 4:
+    if equation.kind.bends:
         ratio = _latex(equation["poisson_ratio"])
         products = [(equation["rigidity"], "D", bending), (equation["foundation"], "k", "u")]
         definitions += [] if ratio == r"\nu" or on_interval else [rf"\text{{Poisson's ratio }} {ratio}"]
@@ -172,7 +172,7 @@ def _condition(condition: Condition, statement: Statement) -> str:
         return condition.relation.latex() + (r" \text{, plus what the solution needs,}" if is_derived else "")
     kind = equation.kind if isinstance(equation, Coefficients) else None
     flux = _NORMAL_SLOPE
-    if kind and kind.order == 2:
+    if kind and not kind.bends:
         diffusion, _ = _inline(equation["diffusion"], "a")
         flux = _factor(diffusion) + _NORMAL_SLOPE
     given = dict(condition.formulas)

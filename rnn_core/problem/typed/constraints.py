@@ -9,7 +9,7 @@ import numpy as np
 from rnn_core.formula import Form
 from rnn_core.geometry.edges import Vector
 from rnn_core.operators import IDENTITY, Array, Operator, Order, along, apply, combination, compose
-from rnn_core.problem.constraints import Constraint, Data, Derived, Expression, Term
+from rnn_core.problem.constraints import Constraint, Data, Derived, Expression, ScaledOperator
 
 
 def constraint_of(form: Form, data: Data, fixes: str, normal: Vector | None = None) -> Constraint:
@@ -17,7 +17,7 @@ def constraint_of(form: Form, data: Data, fixes: str, normal: Vector | None = No
     operators = {axes: _operator(axes, normal) for axes in form.unknowns}
     if not form.is_linear:
         return NonlinearConstraint(fixes, Expression({}), data, form=form, operators=operators)
-    terms = [Term(slope.formula, operators[axes]) for axes, slope in form.slopes.items()]
+    terms = [ScaledOperator(slope.formula, operators[axes]) for axes, slope in form.slopes.items()]
     return Constraint(fixes, Expression.of(*terms), data)
 
 

@@ -38,7 +38,7 @@ _CHUNK = 2**17  # entries of one layer at a time, so that a step's tensors stay 
 _MAGNIFICATION = 1e12  # of the loss that the optimisers see: torch's L-BFGS ignores curvature below an absolute 1e-10
 
 
-class _Term(NamedTuple):
+class _LossPart(NamedTuple):
     """One term of the loss: the sum of the squares of weights · (the block applied to û − data)."""
 
     block: Block
@@ -56,7 +56,7 @@ class _Term(NamedTuple):
 class _Chunk:
     """Some rows of a term, as a function of the network N, where û = level + scale · N."""
 
-    def __init__(self, term: _Term, rows: slice, level: float, scale: float) -> None:
+    def __init__(self, term: _LossPart, rows: slice, level: float, scale: float) -> None:
         self._term = term
         self._level = level
         self._scale = scale
@@ -189,7 +189,7 @@ def training_points(problem: Problem, settings: Settings) -> list[Points]:
     return [term.block.points for term in _terms(problem, settings)]
 
 
-def _terms(problem: Problem, settings: Settings) -> list[_Term]:
+def _terms(problem: Problem, settings: Settings) -> list[_LossPart]:
     """The rows inside, and then those on the boundary, which share one mean."""
     domain = problem.domain
     parts: list[tuple[Block, Array, Any]] = []
@@ -208,5 +208,5 @@ def _terms(problem: Problem, settings: Settings) -> list[_Term]:
     factors = [1 / math.sqrt(inside), *(on_an_edge for _ in on_edges)]
     terms = []
     for (block, data, nonlinear), factor in zip(parts, factors, strict=True):
-        terms.append(_Term(block, factor * block.scaled(domain.width / _WAVES), data, nonlinear))
+        terms.append(_LossPart(block, factor * block.scaled(domain.width / _WAVES), data, nonlinear))
     return terms
