@@ -7,6 +7,7 @@ import sys
 for name in (
     "race",
     "adaptive_race",
+    "modes",
     "solver",
     "laboratory",
     "growth",

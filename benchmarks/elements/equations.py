@@ -133,9 +133,29 @@ def _plate(geometry: Geometry, equation: Plate, mesh: Any, order: int, source: A
         values = {"exact": exact}
         slopes = {"exact": CF((exact.Diff(ngsolve.x), exact.Diff(ngsolve.y)))}
 
-    deflections = ngsolve.H1(mesh, order=order, dirichlet="|".join(values))
+    space, form = plate_form(geometry, equation, mesh, order, "|".join(values), "|".join(slopes))
+    _, (v, _, test_slope) = space.TnT()
+    rigidity = geometry.coefficient(mesh, equation.rigidity)
+    load = _load(geometry, space, v, source)
+    for name, condition in geometry.parts("SimplySupported").items():
+        if condition.data[1] != "0":
+            load += rigidity * function_of(condition.data[1]) * (test_slope.Trace() * normal) * ds(name)
+
+    solution = ngsolve.GridFunction(space)
+    if values:
+        _set_on_boundary(solution.components[0], values)
+    if slopes:
+        _set_on_boundary(solution.components[2], slopes)
+    _solve_condensed(form, load, solution, space.FreeDofs(True), symmetric=True, corrections=corrections)
+    return solution.components[0]
+
+
+def plate_form(geometry: Geometry, equation: Plate, mesh: Any, order: int, held: str, clamped: str) -> tuple[Any, Any]:
+    """The space of u, the moments and the slopes, and the form on it. `held` and `clamped` name parts of the edge."""
+    normal = ngsolve.specialcf.normal(2)
+    deflections = ngsolve.H1(mesh, order=order, dirichlet=held)
     moments = ngsolve.HDivDiv(mesh, order=order - 1, discontinuous=True)
-    edge_slopes = ngsolve.NormalFacetFESpace(mesh, order=order - 1, dirichlet="|".join(slopes))
+    edge_slopes = ngsolve.NormalFacetFESpace(mesh, order=order - 1, dirichlet=clamped)
     space = deflections * moments * edge_slopes
     (u, moment, slope), (v, test_moment, test_slope) = space.TnT()
 
@@ -150,19 +170,7 @@ def _plate(geometry: Geometry, equation: Plate, mesh: Any, order: int, source: A
     form = (curvatures - compliance) * dx - kinks * dx(element_boundary=True)
     if equation.foundation != "0":
         form += geometry.coefficient(mesh, equation.foundation) * u * v * _measure(equation.foundation)
-
-    load = _load(geometry, space, v, source)
-    for name, condition in geometry.parts("SimplySupported").items():
-        if condition.data[1] != "0":
-            load += rigidity * function_of(condition.data[1]) * (test_slope.Trace() * normal) * ds(name)
-
-    solution = ngsolve.GridFunction(space)
-    if values:
-        _set_on_boundary(solution.components[0], values)
-    if slopes:
-        _set_on_boundary(solution.components[2], slopes)
-    _solve_condensed(form, load, solution, space.FreeDofs(True), symmetric=True, corrections=corrections)
-    return solution.components[0]
+    return space, form
 
 
 def _load(geometry: Geometry, space: Any, v: Any, source: Any) -> Any:
