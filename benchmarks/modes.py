@@ -1,9 +1,9 @@
 """The first ten eigenvalues of eight bodies: their accuracy, the honesty of their estimates, and a race with NGSolve.
 
-The truth comes from Bessel's functions, or from finite elements far finer than those that race. Each side is timed from
-the description to the eigenvalues, on one thread. Ours includes the second solve that gives the estimate, and NGSolve
-has no estimate. NGSolve takes the quickest order and mesh that reach the target: those listed here, or with --search
-the best of a grid of them, which takes some minutes.
+The truth comes from Bessel's functions, Ritz's method, or finite elements finer than those that race. Each side is
+timed from the description to the eigenvalues, on one thread. Ours includes the second solve that gives the estimate,
+and NGSolve has no estimate. NGSolve takes the quickest order and mesh that reach the target: those listed here, or
+with --search the best of a grid of them, which takes some minutes.
 """
 
 import argparse
@@ -16,6 +16,8 @@ from statistics import geometric_mean
 
 import numpy as np
 import torch
+from numpy.polynomial import Legendre
+from scipy.linalg import eigh
 from scipy.optimize import brentq
 from scipy.special import jn_zeros, jv, yv
 from threadpoolctl import threadpool_limits
@@ -55,32 +57,54 @@ def _of_ring() -> Array:
     return np.array(values[:COUNT])
 
 
+def of_square_plate(is_clamped: bool, count: int = COUNT, size: int = 36) -> Array:
+    """Ritz's method on the unit square, clamped or free with ν = 0.3, with integrals of Legendre's polynomials."""
+    nodes, weights = np.polynomial.legendre.leggauss(size + 4)
+    basis = [Legendre.basis(degree).integ(2, lbnd=-1) for degree in range(2 if is_clamped else 0, size)]
+    basis += [] if is_clamped else [Legendre.basis(0), Legendre.basis(1)]
+    values, slopes, bends = (np.array([2**k * each.deriv(k)(nodes) for each in basis]) for k in range(3))
+    mass, twist, bend, mixed = (
+        a * weights / 2 @ b.T for a, b in ((values, values), (slopes, slopes), (bends, bends), (bends, values))
+    )
+    stiffness = np.kron(bend, mass) + np.kron(mass, bend) + 1.4 * np.kron(twist, twist)
+    stiffness += 0.3 * (np.kron(mixed, mixed.T) + np.kron(mixed.T, mixed))
+    inertia = np.kron(mass, mass)
+    inverses = eigh(inertia, stiffness + 100 * inertia, eigvals_only=True)
+    return 1 / inverses[::-1][:count] - 100
+
+
 def _drum(shape: Shape) -> Description:
     return Description(POISSON, shape, "0", {"rest": dirichlet()})
 
 
 _L = Outline(((0, 0), (1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)))
 _FIRST_DRUM = Outline(((-1, -1), (1, -1), (1, -3), (3, -1), (3, 1), (-1, 1), (-1, 3), (-3, 1)))
-_SECOND_DRUM = Outline(((1, -1), (1, -3), (3, -1), (1, 1), (-1, 1), (-1, 3), (-3, 3), (-3, -1)))
-_GRADED = Elements(13, 0.6, 13)
+_SECOND_DRUM = Outline(((2, 0), (2, 2), (4, 2), (6, 4), (4, 6), (4, 4), (0, 4), (0, 2)))
+_GRADED = Elements(12, 0.6, 12)
 
 BODIES = {
-    "L": Body(_drum(_L), 1e-10, _GRADED, Elements(10, 1, 10)),
-    "First drum": Body(_drum(_FIRST_DRUM), 1e-10, _GRADED, Elements(10, 1, 10)),
-    "Second drum": Body(_drum(_SECOND_DRUM), 1e-10, _GRADED, Elements(10, 1, 10)),
-    "Disk": Body(_drum(Circle()), 1e-10, _of_disk, Elements(12, 1)),
-    "Ring": Body(_drum(Circle() - Circle(radius=_HOLE)), 1e-10, _of_ring, Elements(12, 1)),
+    "L": Body(_drum(_L), 1e-10, _GRADED, Elements(9, 0.5, 9)),
+    "First drum": Body(_drum(_FIRST_DRUM), 1e-10, _GRADED, Elements(10, 1, 9)),
+    "Second drum": Body(_drum(_SECOND_DRUM), 1e-10, _GRADED, Elements(10, 1, 9)),
+    "Disk": Body(_drum(Circle()), 1e-10, _of_disk, Elements(9, 1)),
+    "Ring": Body(_drum(Circle() - Circle(radius=_HOLE)), 1e-10, _of_ring, Elements(11, 2)),
     "Clamped square": Body(
-        Description(BIHARMONIC, source="0", boundary={"rest": clamped()}), 1e-10, Elements(14, 0.3, 2), Elements(14, 1)
+        Description(BIHARMONIC, source="0", boundary={"rest": clamped()}),
+        1e-10,
+        partial(of_square_plate, True),
+        Elements(12, 0.5, 1),
     ),
     "Cantilever": Body(
         Description(Plate(), source="0", boundary={"left": clamped(), "rest": FREE}),
         1e-7,
-        Elements(11, 0.5, 5),
-        Elements(8, 1, 3),
+        Elements(12, 0.5, 5),
+        Elements(9, 0.5, 4),
     ),
     "Free plate": Body(
-        Description(Plate(), source="0", boundary={"rest": FREE}), 1e-7, Elements(14, 0.3), Elements(10, 1)
+        Description(Plate(), source="0", boundary={"rest": FREE}),
+        1e-7,
+        partial(of_square_plate, False),
+        Elements(10, 1),
     ),
 }
 
@@ -107,7 +131,7 @@ def _ours(body: Body) -> Modes:
 
 def _searched(body: Body, truth: Array) -> Elements:
     """For each mesh, the lowest order that reaches the level. Of those, the quickest."""
-    is_smooth = not isinstance(body.truth, Elements)
+    is_smooth = body.truth in (_of_disk, _of_ring)
     all_layers = (0,) if is_smooth else (0, 1, 2, 3, 4) if isinstance(body.description.equation, Plate) else (6, 8, 10)
     best, least = body.quickest, np.inf
     for size, layers, factor in itertools.product((2, 0.5), all_layers, (0.25, 0.15)):
@@ -148,8 +172,8 @@ def main() -> None:
         ratios.append(ours_seconds / their_seconds)
         targets.at_most(f"{name}, error", errors.max(), body.level)
         targets.at_most(f"{name}, NGSolve's error", their_error, body.level)
-        # The finite elements that stand for the truth have an error of their own.
-        slack = body.level / 20 if isinstance(body.truth, Elements) else 1e-14
+        # A computed truth has an error of its own.
+        slack = 1e-14 if body.truth in (_of_disk, _of_ring) else body.level / 20
         targets.at_most(f"{name}, error over estimate", (errors / (modes.estimate + slack)).max(), 1)
         ours = [f"{errors.max():.0e}", f"{modes.estimate.max():.0e}", ms(ours_seconds)]
         rows.append([name, *ours, str(elements), f"{their_error:.0e}", ms(their_seconds), f"{ratios[-1]:.2f}"])

@@ -1,5 +1,6 @@
 """Eigenvalues by finite elements: one condensed factorisation, and ARPACK's Lanczos method on its inverse."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,13 +28,21 @@ class Elements:
         return f"order {self.order}, size {self.size:g}" + (f", {self.layers} layers" if self.layers else "")
 
 
+class _Geometry(Geometry):
+    def _layers_at(self, vertex: Any, kinds: Set[str], grading: Grading) -> int:
+        """None at a free corner, where they add only rounding, nor at a drum's angle π/n, where modes are smooth."""
+        if isinstance(self.description.equation, Plate):
+            return 0 if kinds <= {"Free"} else grading.layers
+        return 0 if len(kinds) == 1 and self._angle_at(vertex) in (45, 90) else grading.layers
+
+
 def eigenvalues(
     description: Description, count: int, elements: Elements, mass: ByRegion = "1", tolerance: float = 1e-11
 ) -> Array:
     """The lowest, rising. L must have no negative one."""
-    geometry = Geometry(description)
+    geometry = _Geometry(description)
     layers = elements.layers
-    grading = Grading(layers, layers, layers, layers, elements.factor) if layers else None
+    grading = Grading(layers, factor=elements.factor) if layers else None
     mesh = geometry.mesh(elements.size * geometry.width, grading)
     if "Circle" in repr(description):
         mesh.Curve(elements.order)

@@ -10,11 +10,13 @@ import numpy as np
 
 from rnn_core.errors import InputError, shown, whole
 from rnn_core.exports.interval_files import interval_bytes
+from rnn_core.exports.mode_files import modes_bytes
 from rnn_core.operators import Array
 from rnn_core.problem.equations import Elliptic
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.fields import field
 from rnn_core.solver.answers.quantities import why_absent
+from rnn_core.solver.modes import Modes
 from rnn_core.solver.pause import pause
 from rnn_core.solver.solution import Solution
 from rnn_core.writing import replacing
@@ -32,10 +34,11 @@ _VECTORS = {"gradient": ("u_x", "u_y"), "flux": ("flux_x", "flux_y"), "heat_flux
 Columns = dict[str, Array]
 
 
-def export(solution: Solution, path: str | os.PathLike[str], resolution: int = RESOLUTION) -> None:
+def export(solution: Solution | Modes, path: str | os.PathLike[str], resolution: int = RESOLUTION) -> None:
     """Write u, its gradient, and the flux or the moments to a .vtu, .csv or .npz file.
 
-    The flux is a∇u. Heat flows the other way, so conduction also gets `heat_flux`, which is −a∇u.
+    The flux is a∇u. Heat flows the other way, so conduction also gets `heat_flux`, which is −a∇u. Modes are written
+    as the fields mode_1, mode_2 and so on, and in a .vtu or .npz file with their eigenvalues and frequencies.
 
     There are about resolution² points, and more in small patches. They include the boundary, and the triangles between
     them respect holes and materials. If the write fails, a file that was already there stays as it was.
@@ -49,7 +52,7 @@ def export(solution: Solution, path: str | os.PathLike[str], resolution: int = R
     ...     print(path.read_text().split(",")[:3])
     ['x', 'y', 'u']
     """
-    if not isinstance(solution, Solution):
+    if not isinstance(solution, Solution | Modes):
         raise InputError(f"export takes what solve or tune returns, and then a path, not {shown(solution)}.")
     target = check_target(path, resolution)
     content = field_bytes(solution, target.suffix, resolution)
@@ -70,11 +73,13 @@ def check_target(path: object, resolution: object = RESOLUTION) -> Path:
     return target
 
 
-def field_bytes(solution: Solution, suffix: str, resolution: int = RESOLUTION) -> bytes:
+def field_bytes(solution: Solution | Modes, suffix: str, resolution: int = RESOLUTION) -> bytes:
     """What `export` writes to a file with this suffix."""
     from rnn_core.exports.mesh import triangulate  # SciPy's geometry is slow to import, and solving does not need it
 
     suffix, resolution = _checked(suffix, resolution)
+    if isinstance(solution, Modes):
+        return modes_bytes(solution, suffix, resolution)
     if "y" not in solution.problem.domain.axes:
         return interval_bytes(solution, suffix, resolution)
     mesh = triangulate(solution.problem, solution.fit.boxes, resolution)

@@ -4,7 +4,7 @@ All panels share one pair of hidden axes, on which a panel is 1 wide. A hundred 
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.ndimage import maximum_filter
 from rnn_core.errors import whole
 from rnn_core.figures import plane
 from rnn_core.figures.raster import raster
-from rnn_core.figures.style import FONT, GRID, NEUTRAL, Figure, Spec, figure, margins, plain
+from rnn_core.figures.style import FONT, GRID, NEUTRAL, Figure, Spec, axis, figure, margins, plain
 from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import IDENTITY, Array
 from rnn_core.problem.kinds import Kind
@@ -29,6 +29,7 @@ _DIGITS = 6  # at most, in a label
 _FAINT = 1e-7  # of a mode's largest value: where it is smaller, its sign may be only its error
 _LINE_HEIGHT = 0.45  # of a panel on an interval
 
+Panels = dict[int, complex]  # by the index of a mode, the lower left corner of its panel as x + iy
 Polyline = tuple[Array, Array]
 
 
@@ -39,13 +40,16 @@ def modes_figure(
     resolution: int | None = None,
     width: int = 720,
     titles: Sequence[str] | None = None,
+    chosen: Sequence[int] | None = None,
 ) -> Figure:
     """With a `unit` such as "Hz", or "", the labels give frequencies, and without one eigenvalues, unless
     `titles` has a text for each mode.
 
     resolution: cells across a panel. `width` is about the figure's own, in pixels, and decides its height.
+    chosen: the indices of the modes to draw, if not all.
     """
-    count = len(modes)
+    chosen = range(len(modes)) if chosen is None else chosen
+    count = len(chosen)
     domain = modes[0].problem.domain
     is_line = modes.problem.kind is Kind.INTERVAL
     sides = plane.drawn_sides(domain)
@@ -56,9 +60,10 @@ def modes_figure(
     step = tall + 1.5 * _LABEL / pixels
     corners = [complex((index % columns) * (1 + _GAP), -(index // columns) * step) for index in range(count)]
 
-    traces = _curves(modes, corners, resolution) if is_line else _maps(modes, corners, tall, resolution)
+    panels = dict(zip(chosen, corners, strict=True))
+    traces = _curves(modes, panels, resolution) if is_line else _maps(modes, panels, tall, resolution)
     labels = []
-    for index, corner in enumerate(corners):
+    for index, corner in panels.items():
         place = {"x": corner.real + 0.5, "y": corner.imag + tall, "yanchor": "bottom", "yshift": 2, "showarrow": False}
         text = f"<b>{index + 1}</b>  " + plain(titles[index] if titles else _label(modes, index, unit))
         labels.append(place | {"text": text, "font": {"size": FONT - (1 if pixels > 120 else 3)}})
@@ -75,6 +80,21 @@ def modes_figure(
     )
 
 
+def spectra_figure(spectra: Mapping[str, Modes], marked: int, height: int) -> Figure:
+    """The eigenvalues of two bodies as two ladders, with a line between those of equal number. One pair is marked."""
+    left, right = (modes.values.tolist() for modes in spectra.values())
+    traces: list[Spec] = []
+    for index, (first, second) in enumerate(zip(left, right, strict=True)):
+        line = {"color": "#E4572E", "width": 4} if index == marked else {"color": NEUTRAL, "width": 2}
+        rung = {"type": "scatter", "mode": "lines", "y": [first, first, None, second, second], "line": line}
+        hover = f"λ<sub>{index + 1}</sub> = %{{y:.9~g}}<extra></extra>"
+        traces.append(rung | {"x": [-0.35, 0.35, None, 0.65, 1.35], "hovertemplate": hover})
+        link = {"x": [0.35, 0.65], "y": [first, second], "line": line | {"width": 1, "dash": "dot"}}
+        traces.append(rung | link | {"hoverinfo": "skip"})
+    names = {"tickvals": [0, 1], "ticktext": list(spectra), "showgrid": False, "range": [-0.45, 1.45], "tickangle": 0}
+    return figure(traces, height, xaxis=axis(**names), yaxis=axis("Eigenvalue λ", showgrid=False), showlegend=False)
+
+
 def _columns(count: int, tall: float) -> int:
     """So that the gallery is somewhat wider than high, and its last row is full if that is nearly as good."""
     best = min(math.sqrt(1.5 * count * tall), 8.0)
@@ -89,7 +109,7 @@ def _label(modes: Modes, index: int, unit: str | None) -> str:
     return f"{text} {unit}".rstrip() if has_frequency else f"λ = {text}"
 
 
-def _maps(modes: Modes, corners: Sequence[complex], tall: float, resolution: int) -> list[Spec]:
+def _maps(modes: Modes, panels: Panels, tall: float, resolution: int) -> list[Spec]:
     """A heatmap for each mode, and then one trace each for all nodal lines, masks, materials and outlines."""
     problem = modes[0].problem
     domain = problem.domain
@@ -108,7 +128,10 @@ def _maps(modes: Modes, corners: Sequence[complex], tall: float, resolution: int
 
     traces = []
     nodal = []
-    for index, (values, corner) in enumerate(zip(modes.apply(IDENTITY, grid.where(inside)), corners, strict=True)):
+    corners = panels.values()
+    all_values = modes.apply(IDENTITY, grid.where(inside))
+    for index, corner in panels.items():
+        values = all_values[index]
         cells = raster(domain, values / (abs(values).max(initial=0.0) or 1.0), (grid, inside))
         x, y = placed(cells.x, cells.y, corner)
         look = {"zmin": -1, "zmax": 1, "colorscale": _COLOURS, "zsmooth": "best", "showscale": False}
@@ -131,7 +154,7 @@ def _maps(modes: Modes, corners: Sequence[complex], tall: float, resolution: int
 def _masks(domain: Domain, overhang: tuple[float, float]) -> list[Spec]:
     """With NaN for the None between the loops of each."""
     masks = plane.mask(domain, overhang)
-    return [mask | {axis: np.array(mask[axis], dtype=float) for axis in "xy"} for mask in masks]
+    return [mask | {name: np.array(mask[name], dtype=float) for name in "xy"} for mask in masks]
 
 
 def _nodal_lines(x: Array, y: Array, table: Array, faint: float) -> list[Polyline]:
@@ -141,14 +164,14 @@ def _nodal_lines(x: Array, y: Array, table: Array, faint: float) -> list[Polylin
     return [(line[:, 0], line[:, 1]) for line in lines]
 
 
-def _curves(modes: Modes, corners: Sequence[complex], resolution: int) -> list[Spec]:
+def _curves(modes: Modes, panels: Panels, resolution: int) -> list[Spec]:
     """On an interval: each mode's graph over its axis, with a dot at each node."""
     domain = modes[0].problem.domain
     along = np.linspace(0, 1, max(3 * resolution, 8 * len(modes)))
     all_values = modes.apply(IDENTITY, domain.from_mapped(2 * along - 1, 0 * along))
     axes, graphs, nodes = [], [], []
-    for values, corner in zip(all_values, corners, strict=True):
-        values = values / abs(values).max()
+    for index, corner in panels.items():
+        values = all_values[index] / abs(all_values[index]).max()
         middle = corner.imag + _LINE_HEIGHT / 2
         axes.append((corner.real + along[[0, -1]], np.full(2, middle)))
         graphs.append((corner.real + along, middle + 0.48 * _LINE_HEIGHT * values))

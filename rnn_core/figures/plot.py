@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from rnn_core.errors import InputError, shown
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.modes import Modes
 from rnn_core.solver.solution import Solution
 
 if TYPE_CHECKING:
@@ -15,13 +16,16 @@ if TYPE_CHECKING:
     from rnn_core.figures.style import Figure
 
 
-def plot(subject: "Solution | Problem | pd.DataFrame", field: str | None = None, **options: Any) -> "Figure":
-    """A figure of a solution, of a table from `sweep`, or a sketch of a problem.
+def plot(subject: "Solution | Modes | Problem | pd.DataFrame", field: str | None = None, **options: Any) -> "Figure":
+    """A figure of a solution, of modes, of a table from `sweep`, or a sketch of a problem.
 
     For a solution, `field` is "u" (the default), "error", "residual", "flux", "moments" or another quantity, such as
     "mx" or "u_x". The options are `kind` ("contours", "heatmap" or "surface"), `resolution` and `patches=True`.
     Over time, `t` is the time to draw. An interval is drawn as a map over x and t, or as curves: if it is steady, if
     `kind` is "curves", or if `t` gives one time or several.
+
+    Modes are a gallery of shapes with their nodal lines. `field` says what the labels give: "eigenvalue" (the default)
+    or "frequency". The options are the frequency's `unit`, such as "Hz", `columns` and `resolution`.
 
     For a table, `field` is a column of results: by default the first probe, the error or the estimate. The options are
     `x`, a swept setting or parameter, and `y`: a second one for a map, or again the result. `x` may also be "seconds",
@@ -39,6 +43,17 @@ def plot(subject: "Solution | Problem | pd.DataFrame", field: str | None = None,
 
         _check_options("a solution", options, ("kind", "resolution", "patches", "t"))
         return standalone(solution_figure(subject, "u" if field is None else field, **options))
+    if isinstance(subject, Modes):
+        from rnn_core.figures.modes import modes_figure
+
+        _check_options("modes", options, ("unit", "columns", "resolution"))
+        if field not in (None, "u", "eigenvalue", "frequency"):
+            raise InputError(
+                f"Modes are labelled by 'eigenvalue' or 'frequency', not by {shown(field)}. For a field of one mode, "
+                "plot that mode, as in plot(modes[0], 'u_x')."
+            )
+        unit = options.pop("unit", "" if field == "frequency" else None)
+        return standalone(modes_figure(subject, None if unit is None else str(unit), **options), width=720)
     if isinstance(subject, Problem):
         from rnn_core.figures.sketch import sketch
 

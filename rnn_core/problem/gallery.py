@@ -10,9 +10,11 @@ from rnn_core.problem.records import from_record
 
 @dataclass(frozen=True)
 class Entry:
-    """references: u at some points, for the parameters as they stand. An entry without any is ill-posed on purpose.
+    """references: u at some points, for the parameters as they stand. An entry with neither those nor eigenvalues
+    is ill-posed on purpose.
 
     A point has the coordinates that the domain's `axes` name: x and y, x and t, or x alone.
+    eigenvalues: the lowest, for an entry that is about its modes.
     accuracy: the relative error that the references may have.
     """
 
@@ -21,6 +23,7 @@ class Entry:
     references: dict[tuple[float, ...], float]
     origin: str
     accuracy: float = 1e-11
+    eigenvalues: tuple[float, ...] = ()
 
     @cached
     def problem(self) -> Problem:
@@ -171,4 +174,57 @@ GALLERY = [
         accuracy=2e-7,
     ),
     Entry("Heated, with no way out", _record("poisson", "1", "neumann(0)"), {}, "no solution exists"),
+]
+
+# Gordon, Webb and Wolpert's two drums, each of seven right triangles with legs of 2. They have the same eigenvalues.
+FIRST_DRUM = "polygon((2, 2), (4, 2), (4, 0), (6, 2), (6, 4), (2, 4), (2, 6), (0, 4))"
+SECOND_DRUM = "polygon((2, 0), (2, 2), (4, 2), (6, 4), (4, 6), (4, 4), (0, 4), (0, 2))"
+_OF_THE_DRUMS = (2.53794399980, 3.65550971352)
+
+# A steel sheet, 0.3 m square and 1 mm thick. Eigenvalues are known in units of D / (mass · side⁴).
+_OF_THE_SHEET = 2.1e11 * 0.001**3 / (12 * (1 - 0.3**2)) / (7850 * 0.001 * 0.3**4)
+_OF_A_FREE_SQUARE = (
+    0,
+    0,
+    0,
+    181.392340,
+    384.008599,
+    589.042651,
+    1211.10202,
+    1211.10202,
+    3732.38324,
+    3732.38324,
+    4055.92344,
+    4797.69639,
+)
+
+MODES_GALLERY = [
+    Entry(
+        "Isospectral drum 1",
+        _record("poisson", "1", "dirichlet(0)", FIRST_DRUM),
+        {},
+        "published values",
+        eigenvalues=_OF_THE_DRUMS,
+    ),
+    Entry(
+        "Isospectral drum 2",
+        _record("poisson", "1", "dirichlet(0)", SECOND_DRUM),
+        {},
+        "published values",
+        eigenvalues=_OF_THE_DRUMS,
+    ),
+    Entry(
+        "Chladni's plate",
+        _record(
+            "plate(rigidity=E*h^3/(12*(1 - nu^2)), poisson_ratio=nu, mass=rho*h)",
+            "0",
+            "free()",
+            "rectangle(0, 0.3, 0, 0.3)",
+            parameters="E=2.1e11; nu=0.3; h=0.001; rho=7850",
+        ),
+        {},
+        "Ritz's method",
+        accuracy=1e-8,
+        eigenvalues=tuple(_OF_THE_SHEET * value for value in _OF_A_FREE_SQUARE),
+    ),
 ]

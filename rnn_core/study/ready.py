@@ -65,6 +65,27 @@ deflection = "u(r, 0)"
 estimate = false
 """
 
+_PITCH = """
+[problem]
+equation = "plate(rigidity=E*h^3/(12*(1 - nu^2)), poisson_ratio=nu, mass=rho*h)"
+domain = "rectangle(-0.5, 0.5, -0.5, 0.5) - disk(0, 0, r)"
+source = "0"
+boundary = "disk(0, 0, r): free(); rest: simply_supported()"
+parameters = "r = 0.2; E = 2.1e11; nu = 0.3; h = 0.01; rho = 7850"
+
+[parameters]
+r = "0.05 to 0.35 step 0.05"
+
+[settings]
+method = "patches"
+n = 18
+m = 160
+tolerance = 1e-4
+
+[probes]
+frequency = "frequency(1)"
+"""
+
 _RESONANCE = """
 [problem]
 equation = "elliptic(reaction=-k^2)"
@@ -106,6 +127,15 @@ READY_STUDIES = (
         "probe_deflection",
         "param_r",
         _HOLE,
+    ),
+    ReadyStudy(
+        "pitch",
+        "Frequency against a hole's radius",
+        "The lowest natural frequency of a simply supported steel plate, 1 m square and 10 mm thick. A small hole "
+        "takes away more stiffness than mass, and a large one more mass.",
+        "probe_frequency",
+        "param_r",
+        _PITCH,
     ),
     ReadyStudy(
         "resonance",

@@ -59,3 +59,10 @@ def test_the_resonance_curve_peaks_where_it_says_and_nowhere_else():
     rows = run_batch(ready.study.task, [Run(settings, (("k", k),)) for k in beside])
     near, far = np.abs([row[ready.metric] for row in rows]).reshape(-1, 2).T
     assert set(np.array(squares)[near > 3 * far]) == claimed
+
+
+def test_a_hole_first_lowers_the_plates_frequency_and_then_raises_it():
+    solid = math.pi * math.sqrt(2.1e11 * 0.01**2 / (12 * (1 - 0.3**2) * 7850))
+    small, large = results("pitch", [0.1, 0.3])
+    assert 0.98 * solid < small < 0.995 * solid
+    assert large > 1.1 * solid

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from rnn_core.errors import InputError
 from rnn_core.geometry.edges import place_text
@@ -96,7 +95,11 @@ class Spectrum:
             rise *= 4
         if not math.isfinite(rise):
             raise InputError("The eigenvalues overflow. Scale the coefficients or the domain.")
-        return self.lowest + brentq(lambda up: self.count_below(self.lowest + up) - count, 0, rise, xtol=1e-3 * rise)
+        low, high = 0.0, rise
+        for _ in range(10):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.count_below(self.lowest + middle) < count else (low, middle)
+        return self.lowest + high
 
     def too_coarse(self, cells: Sequence[Cell], origin: complex, value: float, frequency: float) -> list[Cell]:
         """The cells whose neurons, which resolve this frequency, could not hold a mode of this eigenvalue."""

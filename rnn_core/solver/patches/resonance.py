@@ -10,6 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rnn_core.operators import IDENTITY
+from rnn_core.problem.problem import Problem
+from rnn_core.problem.vibration import modes_refusal, reaction_of, unforced
+from rnn_core.solver.answers.digits import supported_text
 from rnn_core.solver.patches.factored import FactoredProblem
 
 _SUSPECT = 1e3  # a smaller magnification rules a resonance out
@@ -17,6 +20,7 @@ _NEAR = 1e-6  # a resonance within this share of the reaction earns a warning
 _UNRESOLVED = (
     0.03  # if the response to φ may be wrong by this share, the patches cannot tell L from a singular operator
 )
+_SAFETY = 10.0
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -25,10 +29,12 @@ class Sensitivity(NamedTuple):
 
     distance: by what share the reaction must change to reach a resonance. It is 0 if the patches cannot tell the
         problem from a resonant one, and infinite if none is near.
+    eigenvalue: a sentence that names it.
     """
 
     magnification: float
     distance: float = math.inf
+    eigenvalue: str = ""
 
     def error(self, residual: float) -> float:
         """The relative error that may hide behind this residual, and behind the rounding of the reaction."""
@@ -41,13 +47,13 @@ class Sensitivity(NamedTuple):
         if self.distance == 0:
             return (
                 "The problem is at or near resonance: a free wave meets the equation and the conditions without any "
-                "data. So it has no solution, or many, and no digit of this one can be trusted. Change the reaction, "
-                "the foundation or the size of the domain."
+                f"data. So it has no solution, or many, and no digit of this one can be trusted. {self.eigenvalue} "
+                "Change the reaction, the foundation or the size of the domain."
             )
         if self.distance < _NEAR:
             return (
                 f"The problem is near resonance: a relative change of {self.distance:.0e} in its reaction or "
-                "foundation would reach it. The solution depends on their last digits."
+                f"foundation would reach it. {self.eigenvalue} The solution depends on their last digits."
             )
         return None
 
@@ -83,7 +89,27 @@ def sensitivity(factored: FactoredProblem) -> Sensitivity:
         return Sensitivity(magnification)
 
     points = factored.prepared.problem.domain.from_xy(*factored.xy)
-    response = factored.solve(factored.reactions * free_wave.apply(IDENTITY, points))
-    if magnification * response.residuals.relative > _UNRESOLVED:
-        return Sensitivity(magnification, 0.0)
-    return Sensitivity(magnification, free_wave.size / response.fit.size)
+    wave = free_wave.apply(IDENTITY, points)
+    response = factored.solve(factored.reactions * wave)
+    doubt = magnification * response.residuals.relative
+    # L φ = excess · c φ, so φ is a free wave under the reaction (1 − excess) c.
+    image = response.fit.apply(IDENTITY, points)
+    excess = float(wave @ image / (image @ image))
+    eigenvalue = eigenvalue_sentence(factored.prepared.problem, excess, _SAFETY * max(doubt, 1e-3) * abs(excess))
+    distance = 0.0 if doubt > _UNRESOLVED else free_wave.size / response.fit.size
+    return Sensitivity(magnification, distance, eigenvalue)
+
+
+def eigenvalue_sentence(problem: Problem, excess: float, error: float) -> str:
+    """Names the eigenvalue. The problem resonates if its reaction is multiplied by 1 − `excess` ± `error`."""
+    if not modes_refusal(problem):
+        problem = unforced(problem)  # which names the reaction of a typed equation
+    equations = [material.equation for material in problem.layout.materials]
+    pairs = {(reaction_of(equation).constant, equation.mass.constant) for equation in equations}
+    ratios = {reaction / mass if reaction and mass else None for reaction, mass in pairs}
+    term = "foundation" if equations[0].bends else "reaction"
+    error = max(error, 1e-10)
+    if len(ratios) > 1 or (ratio := ratios.pop()) is None:
+        return f"An eigenvalue of the problem is 0 if its {term} is multiplied by {supported_text(1 - excess, error)}."
+    value = supported_text(-ratio * (1 - excess), abs(ratio) * error)
+    return f"The eigenvalue is λ = {value}, of the same problem without its {term}."
