@@ -134,7 +134,7 @@ def lay_out(
             continue
         whole, condition = boundary[index]
         for part in _between_breaks(whole if edge.ends == whole.ends else edge, condition):
-            on_part = _on_edge(condition, part, materials[inner])
+            on_part = on_edge(condition, part, materials[inner])
             borders.append(Border(part if part is whole else domain.framed(part), inner, None, on_part))
     return Layout(materials, tuple(borders), tuple(loads), tuple(boundary))
 
@@ -208,7 +208,7 @@ def _between_breaks(edge: Edge, condition: Condition) -> list[Edge]:
     return [edge.part(first, last) for first, last in pairwise([*fractions, 1.0])]
 
 
-def _on_edge(condition: Condition, edge: Edge, material: Material) -> Condition:
+def on_edge(condition: Condition, edge: Edge, material: Material) -> Condition:
     """The condition with its switches set as they are along the edge, so that it is right at the ends too."""
 
     def resolved(data: Data) -> Data:

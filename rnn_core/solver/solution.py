@@ -21,6 +21,8 @@ from rnn_core.problem.vibration import static_refusal
 from rnn_core.solver import answers
 from rnn_core.solver.answers import interval, times
 from rnn_core.solver.answers.fields import derivative_at, derivative_over_time
+from rnn_core.solver.evolution.fit import EvolutionFit, Frame
+from rnn_core.solver.evolution.space import ROUNDING_OVER_TIME, assess_frame, early_warning
 from rnn_core.solver.measures import HasSystem, condition_and_rank, gradient_error
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.norms import deviation, reference_size, relative, rms
@@ -84,7 +86,17 @@ class Solution:
             raise times.steady()
         if problem.until is None:
             return derivative_at(problem, self.fit, x, y, (dx, dy))
-        return derivative_over_time(problem, self.fit, x, y, t, (dx, dy), dt)
+        values = derivative_over_time(problem, self.fit, x, y, t, (dx, dy), dt)
+        self._warn_if_early(t)
+        return values
+
+    def _warn_if_early(self, t: ArrayLike | None) -> None:
+        """In the plane, the estimate leaves out the first instants. So each of those is judged when it is asked for."""
+        fit = self.fit
+        if t is None or not isinstance(fit, EvolutionFit):
+            return
+        if sentence := early_warning(fit, np.unique(np.asarray(t, dtype=float)), POOR):
+            warnings.warn(sentence, UserWarning, stacklevel=3)
 
     def at(self, t: float | None = None) -> "Solution":
         """In the plane over time: the solution at one time, as that of a steady problem with the data of that time."""
@@ -97,7 +109,9 @@ class Solution:
         """The integral of a ∂u/∂n, outward, over the part of the boundary that a name or a shape selects, or all."""
         if self.problem.kind is Kind.INTERVAL:
             return interval.flux(self.problem, self.fit, where, times.checked_time(self.problem, t))
-        return answers.flux(*times.snapshot(self.problem, self.fit, t), where)
+        flux = answers.flux(*times.snapshot(self.problem, self.fit, t), where)
+        self._warn_if_early(t)
+        return flux
 
     def integral(self, t: float | None = None) -> float:
         """Of u over the domain."""
@@ -105,13 +119,17 @@ class Solution:
         if problem.kind is Kind.INTERVAL:
             u = interval.quantity(problem, "u")
             return interval.integral(problem, self.fit, u, problem.domain.box[0], times.checked_time(problem, t))[0]
-        return answers.integral(*times.snapshot(problem, self.fit, t))
+        integral = answers.integral(*times.snapshot(problem, self.fit, t))
+        self._warn_if_early(t)
+        return integral
 
     def moments(self, x: ArrayLike, y: ArrayLike | None = None, t: float | None = None) -> tuple[Any, Any, Any]:
         """A plate's Mx = −D (u_xx + ν u_yy), My and Mxy = −D (1 − ν) u_xy. They are NaN outside the domain."""
         if self.problem.kind is Kind.INTERVAL or y is None:
             raise InputError("moments takes a point (x, y) of a plate. A beam's moment is −D times solution(x, dx=2).")
-        return answers.moments(*times.snapshot(self.problem, self.fit, t), x, y)
+        moments = answers.moments(*times.snapshot(self.problem, self.fit, t), x, y)
+        self._warn_if_early(t)
+        return moments
 
     def apply(self, operator: Operator, points: Points) -> Array:
         """The operator applied to û, a value a point."""
@@ -125,13 +143,15 @@ class Solution:
     @cached
     def values(self) -> Array:
         """û on the test points."""
-        if isinstance(self.fit, ModeFit):
+        if isinstance(self.fit, ModeFit | Frame):
             return self.apply(IDENTITY, self.problem.domain.test_points())
         return values_together([self])[0]
 
     @cached
     def error(self) -> float | None:
         """The relative L² error on the test points: absolute if u = 0, and None without an exact solution."""
+        if isinstance(self.fit, EvolutionFit):
+            return self.fit.error
         exact = exact_values(self.problem)
         return None if exact is None else relative(self.values - exact, exact)
 
@@ -176,6 +196,8 @@ class Solution:
 
     @cached
     def assessment(self) -> Assessment:
+        if isinstance(self.fit, Frame):
+            return assess_frame(self.fit)
         return self.fit.assessment if isinstance(self.fit, ModeFit) else assess_together([self])[0]
 
     def assessed(self, assessment: Assessment) -> "Solution":
@@ -187,6 +209,9 @@ class Solution:
     @property
     def estimate_of_variation(self) -> float:
         """The estimate, against a size of u that a large constant in u does not raise. Verdicts rest on this."""
+        if isinstance(self.fit, EvolutionFit):  # u may vary in time alone
+            level_over_variation = (self.assessment.size or 0.0) / self.fit.size
+            return max(self.estimate, (self.estimate - 2 * ROUNDING_OVER_TIME) * level_over_variation)
         size = rms(self.values)
         varying = self.assessment.varying or self.estimate
         level_over_variation = size / reference_size(size, deviation(self.values)) if 0 < size < np.inf else 1.0

@@ -12,6 +12,7 @@ from rnn_core.solver.patches.resonance import is_about_resonance
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import POOR, Solution, check_problem, check_static, warn_of
 from rnn_core.solver.spaces import refusal
+from rnn_core.solver.tuning.evolution import search_evolution
 from rnn_core.solver.tuning.goal import Goal, Step
 from rnn_core.solver.tuning.network import search_networks
 from rnn_core.solver.tuning.patches import search_patches
@@ -101,6 +102,7 @@ SEARCHES: dict[Kind, Callable[[Problem, Goal], Solution | None]] = {
     Kind.RELEASED: _search_both_families,
     Kind.PLANE: search_patches,
     Kind.INTERVAL: search_slabs,
+    Kind.EVOLUTION: search_evolution,
 }
 
 

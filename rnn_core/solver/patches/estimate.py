@@ -36,7 +36,7 @@ def assess(fits: Sequence[PatchFit], settings: Settings) -> list[Assessment]:
     first = fits[0]
     with one_blas_thread():
         solver = CellSolver(first.problem, second_settings(settings), earlier=first)
-        seconds = {first: solver.solve(_finer_cells(solver.prepared, first))}
+        seconds = {first: solver.solve(finer_cells(solver.prepared, first))}
         factored = solver.factored
         for fit in fits[1:]:
             if is_alike(first.problem, fit.problem):
@@ -70,7 +70,7 @@ def _assessment(own_values: Array, values: Array, second: Solved, of_problem: Se
     return Assessment(estimate, gap, interior, boundary, 0.0, size, second.fit, max(varying_gap, boundary))
 
 
-def _finer_cells(prepared: PreparedProblem, fit: PatchFit) -> list[Cell]:
+def finer_cells(prepared: PreparedProblem, fit: PatchFit) -> list[Cell]:
     """The fit's cells, with those split that touch a singular point or left the largest residuals."""
     residuals = np.array([local.residual for local in fit.locals])
     most = min(len(residuals), 12 + len(residuals) // 20)

@@ -105,55 +105,57 @@ class PlaneResolvents:
         self.settings = settings
         self.frequency = 1.2 * weight_bound(settings)
         # The shift holds every rigid motion, and so no patch is anchored.
-        self._prepared = replace(prepared or PreparedProblem.of(problem), problem=problem, loose_motions=[])
-        self.origin = self._prepared.origin
+        self.prepared = replace(prepared or PreparedProblem.of(problem), problem=problem, loose_motions=[])
+        self.origin = self.prepared.origin
         self._units = units
-        self._builder = PatchBuilder(self._prepared, settings, units)
+        self._builder = PatchBuilder(self.prepared, settings, units)
         self._assembler = Assembler(self._builder)
         self._patches: dict[Cell, Patch] = {}
 
     def changed(self, problem: ShiftedProblem, settings: Settings) -> "PlaneResolvents":
         """For another shift or other neurons. Cells carry over."""
-        return PlaneResolvents(problem, settings, self._prepared, self._units)
+        return PlaneResolvents(problem, settings, self.prepared, self._units)
 
     def reweighted(self, typical: Functions, size: float) -> "PlaneResolvents | None":
         """With lighter rows for each stiff material that this function, of this size, deforms. Else None."""
         if self._units is not None:
             return None
         fit = PatchFit(self.problem, self.origin, typical.locals_of(0), 0.0, size, self._builder.count, 0.0)
-        self._units = stiffness_units(self._prepared, fit)
+        self._units = stiffness_units(self.prepared, fit)
         return self.changed(self.problem, self.settings) if self._units else None
 
     def first_cells(self) -> list[Cell]:
-        return first_cells(self._prepared, self.frequency, self.settings.max_patches)[0]
+        return first_cells(self.prepared, self.frequency, self.settings.max_patches)[0]
 
     def children(self, cell: Cell) -> list[Cell]:
         """The cell alone, if it is too small to split."""
-        return [cell] if cell.is_smallest(self._prepared) else children(self._prepared, cell)
+        return [cell] if cell.is_smallest(self.prepared) else children(self.prepared, cell)
 
     def is_singular(self, cell: Cell) -> bool:
-        return bool((cell.reach(self._prepared.singular_places) == 0).any())
+        return bool((cell.reach(self.prepared.singular_places) == 0).any())
 
-    def on(self, cells: Sequence[Cell]) -> Resolvent:
+    def on(self, cells: Sequence[Cell]) -> "PlaneResolvent":
         new = [cell for cell in cells if cell not in self._patches]
         known = self._patches | dict(zip(new, self._builder.patches(new), strict=True))
         self._patches = {cell: known[cell] for cell in cells}
-        return _PlaneResolvent(FactoredProblem(self._builder, list(self._patches.values()), self._assembler))
+        return PlaneResolvent(FactoredProblem(self._builder, list(self._patches.values()), self._assembler))
 
 
-class _PlaneResolvent:
+class PlaneResolvent:
+    """A `Resolvent` in the plane. Its `factored` problem also serves for other edge data. `mass` is at its places."""
+
     def __init__(self, factored: FactoredProblem) -> None:
-        self._factored = factored
+        self.factored = factored
         patches = factored.patches
         problem = factored.prepared.problem
         self.cells: Sequence[Cell] = [patch.cell for patch in patches]
         self.origin = factored.prepared.origin
         self.places = factored.places
         self.materials = factored.materials
-        self._mass = mass_at(problem, self.origin + self.places, self.materials)
+        self.mass = mass_at(problem, self.origin + self.places, self.materials)
         areas = np.concatenate([patch.cell.piece.area * patch.template.row_weights**2 for patch in patches])
         # The places after those of the patches are read by the rows that balance forces, and carry no weight.
-        self.weights = self._mass * measure(problem, self.origin + self.places)
+        self.weights = self.mass * measure(problem, self.origin + self.places)
         self.weights *= np.pad(areas, (0, len(self.places) - len(areas)))
 
         by_template: dict[Any, Array] = {}
@@ -171,20 +173,24 @@ class _PlaneResolvent:
                 own = further[owners == owner]
                 (rows,) = patches[owner].basis.rows(self.places[own] - patches[owner].cell.center, [IDENTITY])
                 self._further.append((own, owner, rows))
-        factored.solve(self._mass)
+        factored.solve(self.mass)
 
     def respond(self, values: Array, accuracy: float = 0.0) -> Response:
         pause()
-        coefficients, residuals = self._factored.solve_many(self._mass[:, None] * values, accuracy)
-        results = np.empty(values.shape)
+        coefficients, residuals = self.factored.solve_many(self.mass[:, None] * values, accuracy)
+        bases = [patch.basis for patch in self.factored.patches]
+        return Response(Functions(self.cells, bases, coefficients), self.values_of(coefficients), residuals)
+
+    def values_of(self, coefficients: Sequence[Array]) -> Array:
+        """(places, functions), from each patch's coefficients (basis functions, functions)."""
+        results = np.empty((len(self.places), coefficients[0].shape[1]))
         start = 0
         for rows, own in zip(self._rows, coefficients, strict=True):
             np.matmul(rows, own, out=results[start : start + len(rows)])
             start += len(rows)
         for indices, owner, rows in self._further:
             results[indices] = rows @ coefficients[owner]
-        bases = [patch.basis for patch in self._factored.patches]
-        return Response(Functions(self.cells, bases, coefficients), results, residuals)
+        return results
 
 
 def mass_at(problem: Problem, places: Any, materials: Any) -> Array:
