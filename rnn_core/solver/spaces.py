@@ -10,6 +10,7 @@ from rnn_core.problem.vibration import static_refusal
 from rnn_core.solver.baselines.chebyshev import ChebyshevSpace
 from rnn_core.solver.baselines.fem.space import ElementSpace
 from rnn_core.solver.baselines.pinn.space import PinnSpace
+from rnn_core.solver.evolution.space import EVOLUTION, usual_settings
 from rnn_core.solver.materials import is_by_region
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.network.space import NetworkSpace
@@ -31,6 +32,7 @@ SPACES: dict[tuple[str, Kind], Space] = {  # by `Method.family`, and the kind of
     ("patches", Kind.RELEASED): PATCHES,
     ("patches", Kind.PLANE): PATCHES,
     ("patches", Kind.INTERVAL): SLABS,
+    ("patches", Kind.EVOLUTION): EVOLUTION,
     ("fem", Kind.RELEASED): ElementSpace(referee=PATCHES),
     ("chebyshev", Kind.RELEASED): ChebyshevSpace(referee=PATCHES),
     ("pinn", Kind.RELEASED): PinnSpace(referee=PATCHES),
@@ -68,6 +70,8 @@ def default_settings(problem: Problem) -> Settings:
     """The paper's best method for the paper's kind of problem, and otherwise one that applies to everything."""
     if problem.kind is Kind.INTERVAL:
         return SLAB_SETTINGS
+    if problem.kind is Kind.EVOLUTION:
+        return usual_settings(problem)
     return Settings(method="bp") if _suits_the_paper(problem) else GENERAL_SETTINGS
 
 

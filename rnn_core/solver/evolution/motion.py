@@ -5,9 +5,9 @@ Then mass · D u + L u = f, where D is ∂/∂t or ∂²/∂t² + γ ∂/∂t, s
 
     u = S + T (s u − D u).
 
-In a basis V with T V ≈ V H, the coordinates a of u and σ of S obey a = σ + H (s a − D a). Along an eigenvector of H with
-the eigenvalue θ = 1/(λ + s), that is D a + λ a = σ/θ. Exponentials solve it exactly, so there is no step in time. The
-result is û = S + T V c with c = s a − D a = H⁻¹ (a − σ), which meets the edge conditions at every time.
+In a basis V with T V ≈ V H, the coordinates a of u and σ of S obey a = σ + H (s a − D a). Along an eigenvector of H
+with the eigenvalue θ = 1/(λ + s), that is D a + λ a = σ/θ. Exponentials solve it exactly, so there is no step in time.
+The result is û = S + T V c with c = s a − D a = H⁻¹ (a − σ), which meets the edge conditions at every time.
 """
 
 import math

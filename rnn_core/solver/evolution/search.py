@@ -1,7 +1,7 @@
 """Solving over time on one set of patches after another, until the residual is small at every time.
 
-At each time û solves the steady problem (L + s · mass) û = f + mass · V c. What that leaves of its rows, at a few times,
-tells which patches to split.
+At each time û solves the steady problem (L + s · mass) û = f + mass · V c. What that leaves of its rows, at a few
+times, tells which patches to split.
 """
 
 import math
