@@ -33,7 +33,6 @@ SPACES: dict[tuple[str, Kind], Space] = {  # by `Method.family`, and the kind of
     ("patches", Kind.PLANE): PATCHES,
     ("patches", Kind.INTERVAL): SLABS,
     ("patches", Kind.EVOLUTION): EVOLUTION,
-    ("patches", Kind.EVOLUTION): EVOLUTION,
     ("fem", Kind.RELEASED): ElementSpace(referee=PATCHES),
     ("chebyshev", Kind.RELEASED): ChebyshevSpace(referee=PATCHES),
     ("pinn", Kind.RELEASED): PinnSpace(referee=PATCHES),
@@ -71,8 +70,6 @@ def default_settings(problem: Problem) -> Settings:
     """The paper's best method for the paper's kind of problem, and otherwise one that applies to everything."""
     if problem.kind is Kind.INTERVAL:
         return SLAB_SETTINGS
-    if problem.kind is Kind.EVOLUTION:
-        return usual_settings(problem)
     if problem.kind is Kind.EVOLUTION:
         return usual_settings(problem)
     return Settings(method="bp") if _suits_the_paper(problem) else GENERAL_SETTINGS

@@ -7,8 +7,10 @@ resolvent's places.
 import numpy as np
 
 from rnn_core.operators import Array
-from rnn_core.solver.patches.resolvent import Resolvent
+from rnn_core.solver.patches.resolvent import PlaneResolvent
+from rnn_core.solver.pause import pause
 
+_ACCURACY = 1e-12  # of each global solve
 _DEPENDENT = 1e-11  # a function of which less than this share is new adds nothing to the basis
 
 
@@ -17,13 +19,14 @@ class Krylov:
 
     starts: (places, functions). Directions among them that are smaller than `negligible` are left out.
     room: the most functions that it may hold.
+    cutoff: T leaves out the roughest part of a function, as `Reduction.smooth_particular` explains.
     """
 
-    def __init__(self, resolvent: Resolvent, starts: Array, negligible: float, room: int, accuracy: float) -> None:
+    def __init__(self, resolvent: PlaneResolvent, starts: Array, negligible: float, room: int, cutoff: float) -> None:
         self._resolvent = resolvent
         self._weights = resolvent.weights[:, None]
         self._starts = starts
-        self._accuracy = accuracy
+        self._cutoff = cutoff
         self._basis = np.empty((room + 2 * starts.shape[1], len(starts)))  # memory is taken only as it is filled
         self._projection = np.zeros((len(self._basis), len(self._basis)))
         self._images: list[list[Array]] = []  # for each step, each patch's coefficients of T v
@@ -56,11 +59,13 @@ class Krylov:
     def grow(self) -> None:
         """Apply T to the newest functions, and add what is new in the results."""
         newest = slice(self.done, self.size)
-        response = self._resolvent.respond(self._basis[newest].T, self._accuracy)
-        self._images.append(list(response.functions.coefficients))
+        pause()
+        sources = self._resolvent.mass[:, None] * self._basis[newest].T
+        self._images.append(self._resolvent.factored.solve_smooth(sources, self._cutoff, _ACCURACY))
+        values = self._resolvent.values_of(self._images[-1])
         self.done = self.size
-        largest = np.sqrt((self._weights * response.values**2).sum(axis=0).max())
-        coordinates = self._append(response.values, _DEPENDENT * largest)
+        largest = np.sqrt((self._weights * values**2).sum(axis=0).max())
+        coordinates = self._append(values, _DEPENDENT * largest)
         self._projection[: self.size, newest] = coordinates
 
     def _append(self, block: Array, negligible: float) -> Array:

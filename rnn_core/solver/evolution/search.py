@@ -24,6 +24,7 @@ from rnn_core.solver.evolution.timeline import Timeline, timeline_of, too_lively
 from rnn_core.solver.norms import reference_size
 from rnn_core.solver.patches.fit import LocalFit, PatchFit
 from rnn_core.solver.patches.local.basis import Plane
+from rnn_core.solver.patches.local.patch import FREQUENCY
 from rnn_core.solver.patches.mesh.cells import Cell
 from rnn_core.solver.patches.resolvent import Functions, PlaneResolvents
 from rnn_core.solver.patches.threads import one_blas_thread
@@ -33,6 +34,8 @@ from rnn_core.solver.space import Fitted, Stage
 
 _LOWEST_AIM = {1: 1e-12, 2: 1e-7}  # by the order in time
 _SHIFT = {1: 30.0, 2: 100.0}  # s, over until to that power
+_CUTOFF = {1: 1e-13, 2: 1e-8}  # heat damps the noise of rough sources away, and waves keep it
+_GAIN = {1: 0.1, 2: 0.1}  # about the error over the residual: of heat, and of a wave for each radian that it turns
 _MOST_NUMBERS = 40_000_000  # in the basis V
 _MOST_FUNCTIONS = 1000
 _MOST_PATCHES = {1: 400, 2: 130}
@@ -124,7 +127,7 @@ class Round:
         self.change = math.inf
         self.residuals = np.full(len(cells), math.inf)
         self.size = 0.0
-        self._gain = 1.0
+        self._gain = _GAIN[1]
 
         # Solving for u less a large level, such as 293 K, keeps the digits of its variation.
         self._shares = resolvent.weights / resolvent.weights.sum()
@@ -142,7 +145,7 @@ class Round:
         largest = math.sqrt((self._shares @ starts**2).max())
         negligible = math.sqrt(resolvent.weights.sum()) * max(1e-3 * aim * largest, 1e-14 * abs(self._level), 1e-150)
         room = min(_MOST_NUMBERS // len(starts), _MOST_FUNCTIONS)
-        self._krylov = Krylov(resolvent, starts, negligible, room, accuracy=1e-4 * aim)
+        self._krylov = Krylov(resolvent, starts, negligible, room, _CUTOFF[law.order])
         self._coordinates = np.zeros((0, len(self._times)))
 
     def _steady_solutions(self) -> list[Array]:
@@ -209,7 +212,12 @@ class Round:
         statics = len(self._setup.instants)
         _, pivots = qr(self._coordinates, mode="r", pivoting=True) if self.count else (None, np.zeros(1, int))
         chosen = sorted({0, *pivots[: _CHECKED_TIMES - 1].tolist()})
-        inertias = self._krylov.values(self._amplitudes[statics:, chosen])
+        amplitudes = self._amplitudes[statics:]
+        if self._law.order == 2 and self.count:
+            amplitudes = self._without_noise(amplitudes)
+            typical = np.linalg.norm(amplitudes) / np.linalg.norm(self._coordinates)  # Rayleigh's quotient, roughly
+            self._gain = max(_GAIN[2] * math.sqrt(typical) * self._law.until, 1.0)
+        inertias = self._krylov.values(amplitudes[:, chosen])
         lift = self._shift * self._level
         mass = self._resolvent.mass
 
@@ -231,9 +239,19 @@ class Round:
             )
         self._last = solved.fit
 
-        if self._law.order == 2 and self.count:  # Rayleigh's quotient gives a typical frequency
-            typical = np.linalg.norm(self._amplitudes[statics:]) / np.linalg.norm(self._coordinates)
-            self._gain = max(0.1 * math.sqrt(abs(typical)) * self._law.until, 1.0)
+    def _without_noise(self, amplitudes: Array) -> Array:
+        """The c of a wave, less its part along modes that are too short for the patches where the wave is.
+
+        That part is tiny in û, but c holds it times its huge λ.
+        """
+        patches = self._factored.patches
+        halves = np.repeat([patch.cell.longer for patch in patches], [len(patch.template.places) for patch in patches])
+        presence = (self._shares * (self._krylov.values(self._coordinates[:, ::4]) ** 2).sum(axis=1))[: len(halves)]
+        relative = np.exp(presence @ np.log(halves) / (presence.sum() or 1.0)) / self._factored.prepared.size
+        shortest = self._shift + self._setup.medium.slowest * (FREQUENCY / relative) ** self._setup.problem.order
+        projection = self._krylov.projection
+        square = projection.T @ projection
+        return np.linalg.solve(square + np.eye(len(square)) / shortest**2, square @ amplitudes)
 
     def _check_source(self, true: Array, interpolated: Array) -> None:
         """The timeline has seen the source at fewer places, and may have missed something narrow that moves."""

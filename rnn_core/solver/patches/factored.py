@@ -33,7 +33,7 @@ from rnn_core.solver.patches.coupling.fronts import System
 from rnn_core.solver.patches.coupling.ties import RightSide
 from rnn_core.solver.patches.fit import LocalFit, PatchFit
 from rnn_core.solver.patches.local.basis import Plane
-from rnn_core.solver.patches.local.patch import Patch, PatchBuilder, SourceFit, fit_sources
+from rnn_core.solver.patches.local.patch import Patch, PatchBuilder, SourceFit, batches, fit_sources
 from rnn_core.solver.patches.residuals import Residuals, Sizes, nearest_plane, rounding_noise, shared_out
 
 _EPSILON = float(np.finfo(float).eps)
@@ -144,17 +144,7 @@ class FactoredProblem:
             weighted = values * (patch.scale * patch.template.row_weights)[:, None]
             particulars[patch], unresolved = patch.template.reduction.particular(weighted)
             squares[number] = (patch.weight * unresolved) ** 2
-        read = dict(zip(self._readers, parts[len(self.patches) :], strict=True))
-        targets = []
-        for tie in self._ties:
-            if tie in read:
-                target = np.transpose([tie.given(RightSide({}, {tie: column}, None)) for column in read[tie].T])
-            else:
-                target = np.zeros((len(tie.parts[0]), sources.shape[1]))
-            for patch, rows in zip(tie.patches, tie.rows, strict=False):
-                target -= rows @ particulars[patch]
-            targets.append(target)
-
+        targets = self._targets(particulars, parts)
         y = self.system.solve_many(targets, accuracy)
         for tie, rows, misfit in zip(self._ties, self.system.groups, self.system.residuals(y, targets), strict=True):
             sides = np.array([patch.cell.longer**2 for patch in tie.patches])  # the coarser takes more of the blame
@@ -162,6 +152,35 @@ class FactoredProblem:
         spans = zip(self.patches, self.system.spans, strict=True)
         coefficients = [particulars[patch] + patch.template.reduction.free @ y[span] for patch, span in spans]
         return coefficients, np.array([[patch.influence] for patch in self.patches]) * np.sqrt(squares)
+
+    def solve_smooth(self, sources: Array, cutoff: float, accuracy: float = 0.0) -> list[Array]:
+        """As `solve_many`, without residuals, and only for what `Reduction.smooth_particular` keeps of the sources."""
+        parts = np.split(sources, self._ends[:-1])
+        on_patches = dict(zip(self.patches, parts, strict=False))
+        particulars = {}
+        for alike in batches(self.patches):
+            first = alike[0]
+            weights = first.scale * first.template.row_weights
+            weighted = weights[:, None] * np.hstack([on_patches[patch] for patch in alike])
+            found = first.template.reduction.smooth_particular(weighted, cutoff)
+            particulars |= zip(alike, np.hsplit(found, len(alike)), strict=True)
+        y = self.system.solve_many(self._targets(particulars, parts), accuracy)
+        spans = zip(self.patches, self.system.spans, strict=True)
+        return [particulars[patch] + patch.template.reduction.free @ y[span] for patch, span in spans]
+
+    def _targets(self, particulars: Mapping[Patch, Array], sources: Sequence[Array]) -> list[Array]:
+        """Of each tie, with a column a source. `sources` is split as `places` is."""
+        read = dict(zip(self._readers, sources[len(self.patches) :], strict=True))
+        targets = []
+        for tie in self._ties:
+            if tie in read:
+                target = np.transpose([tie.given(RightSide({}, {tie: column}, None)) for column in read[tie].T])
+            else:
+                target = np.zeros((len(tie.parts[0]), sources[0].shape[1]))
+            for patch, rows in zip(tie.patches, tie.rows, strict=False):
+                target -= rows @ particulars[patch]
+            targets.append(target)
+        return targets
 
     def fit_of(self, y: Array) -> Solved:
         """The function that the free combinations make with these weights, and what it leaves of zero data."""

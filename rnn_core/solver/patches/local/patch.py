@@ -149,7 +149,7 @@ class PatchBuilder:
             else:
                 plain[key] = self._patch(cell, basis, *self._shared_template(cell, basis))
                 patches.append(plain[key])
-        for alike in _batches(patches):
+        for alike in batches(patches):
             pause()
             first = alike[0]
             centers = np.array([patch.cell.center for patch in alike])
@@ -269,13 +269,13 @@ class PatchBuilder:
 def fit_sources(sources: Mapping[Patch, Array]) -> dict[Patch, SourceFit]:
     """What a source does on each patch, from its values at the patch's `places`."""
     found: dict[Patch, SourceFit] = {}
-    for alike in _batches(sources):
+    for alike in batches(sources):
         pause()
         found |= zip(alike, _fit_sources(alike[0], np.array([sources[patch] for patch in alike])), strict=True)
     return {patch: found[patch] for patch in sources}
 
 
-def _batches(patches: Iterable[Patch]) -> Iterator[list[Patch]]:
+def batches(patches: Iterable[Patch]) -> Iterator[list[Patch]]:
     """Patches with the same rows and weights, a few hundred at a time."""
     groups: dict[Any, list[Patch]] = defaultdict(list)
     for patch in patches:

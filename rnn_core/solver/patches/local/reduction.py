@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas, lapack, qr
 
 from rnn_core.errors import InputError
 from rnn_core.operators import Array
@@ -37,6 +37,7 @@ class Reduction:
     free: Array
     penalties: Array
     traces: dict[Any, tuple[Array, Array]] = field(default_factory=dict)  # rows on sides, kept for shared reductions
+    _smooth: dict[float, tuple[Array, Array]] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, equation: Array, traces: Array, neurons: int) -> "Reduction":
@@ -86,6 +87,23 @@ class Reduction:
         coefficients = np.zeros((len(self.free), sources.shape[1]), order="F")
         coefficients[: len(top)] = blas.dtrsm(1.0, self.triangle, top, overwrite_b=1) * self.scales[:, None]
         return coefficients, np.linalg.norm(rest, axis=0)
+
+    def smooth_particular(self, sources: Array, cutoff: float) -> Array:
+        """The coefficients for the part of `sources` that needs none above 1/cutoff, relative to the source.
+
+        A rough source asks `particular` for coefficients near 1/DAMPING. Their rounding is then a noise of up to a
+        thousandth, and the result is not linear in the source. This one is linear to about rounding/cutoff.
+        """
+        if cutoff not in self._smooth:
+            directions, triangle, _ = qr(self.triangle, pivoting=True, check_finite=False)
+            kept = directions[:, abs(triangle.diagonal()) > cutoff * abs(triangle[0, 0])]
+            nothing = np.zeros((len(self.reflectors[0]), kept.shape[1]), order="F")
+            _, at_points, _ = lapack.dtpmqrt(0, *self.reflectors, kept, nothing)
+            coefficients = np.zeros((len(self.free), kept.shape[1]))
+            coefficients[: len(kept)] = blas.dtrsm(1.0, self.triangle, kept) * self.scales[:, None]
+            self._smooth[cutoff] = at_points, coefficients
+        at_points, coefficients = self._smooth[cutoff]
+        return coefficients @ (at_points.T @ sources)
 
 
 def _largest_directions(matrix: Array) -> tuple[Array, Array]:
