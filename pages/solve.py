@@ -6,10 +6,11 @@ import streamlit as st
 
 from pages.parts import frame, link, views
 from pages.parts.controls import problem_controls, problem_state, time_controls
-from pages.parts.solve import answers, field_view, modes_view, picture, places, statement, takeaway
+from pages.parts.solve import answers, frames_picture, modes_view, picture, places, solution_view, statement, takeaway
 from pages.parts.solve.wording import wording_of
 
-PARAMS = [time_controls.MODES, *modes_view.PARAMS, *answers.PARAMS, *picture.PARAMS, *places.PARAMS, *takeaway.PARAMS]
+PARAMS = [time_controls.MODES, *modes_view.PARAMS, *answers.PARAMS, *picture.PARAMS, *places.PARAMS]
+PARAMS += frames_picture.PARAMS + takeaway.PARAMS
 
 frame.enter()
 arrived = link.sync("solve", PARAMS, statement.FIRST_PROBLEM)
@@ -28,4 +29,4 @@ link.write("solve", PARAMS, statement.FIRST_PROBLEM)
 if time_controls.wants_modes():
     modes_view.show(problem, words)
 else:
-    field_view.show(problem, words, entry)
+    solution_view.show(problem, words, entry)

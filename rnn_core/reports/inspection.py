@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,14 +10,18 @@ from rnn_core.geometry.edges import Pair, distance, place_text
 from rnn_core.geometry.edges import middle as middle_of
 from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import Array
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.layout import Border
 from rnn_core.problem.problem import Problem
+from rnn_core.reports import along_x
+from rnn_core.reports.answer import Answer, FieldName, tidy_place
 from rnn_core.solver.answers import fields
-from rnn_core.solver.answers.digits import MOST_DIGITS, Estimated, HasError
+from rnn_core.solver.answers.digits import MOST_DIGITS
 from rnn_core.solver.answers.estimates import Estimator
 from rnn_core.solver.answers.largest import Sense
 from rnn_core.solver.answers.quantities import QUANTITIES, why_absent
 from rnn_core.solver.answers.spots import spots_of
+from rnn_core.solver.answers.times import assessment_at, checked_time
 from rnn_core.solver.singular.exponents import exponents_at
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.space import Assessment
@@ -29,35 +32,17 @@ _PICTURED = ("u", "flux", "moment", "mx", "my", "mxy", "gradient", "laplacian")
 _TRY_PATCHES = " RNN-Patches refines where that is needed."
 
 
-@dataclass(frozen=True)
-class FieldName:
-    label: str
-    symbol: str
-
-
-@dataclass(frozen=True)
-class Answer(HasError):
-    """A named number for the page, and where it is found."""
-
-    name: str
-    label: str
-    value: float
-    error: float
-    is_sure: bool
-    place: Pair | None = None
-
-    @classmethod
-    def of(cls, name: str, label: str, number: Estimated, place: Pair | None = None) -> "Answer":
-        return cls(name, label, number.value, number.error, number.is_sure, place)
-
-
 def fields_of(problem: Problem) -> dict[str, FieldName]:
     """The fields that are worth a picture, by name."""
+    if problem.kind is Kind.INTERVAL:
+        return along_x.fields_of(problem)
     names = {}
     for name in _PICTURED:
         quantity = QUANTITIES[name]
         if not why_absent(quantity.needs, problem):
             names[name] = FieldName(quantity.label, quantity.symbol)
+    if problem.until is not None:  # the residual of one time would leave out the derivative in time
+        return names
     return names | {"residual": FieldName("Residual", fields.symbol_of("residual"))}
 
 
@@ -97,14 +82,16 @@ def digits(estimate: float) -> int:
     return min(MOST_DIGITS, math.floor(-math.log10(estimate)))
 
 
-def headlines(solution: Solution, assessment: Assessment) -> list[Answer]:
-    """What an engineer asks first. Here and below, the assessment is the solution's own."""
+def headlines(solution: Solution, assessment: Assessment, time: float | None = None) -> list[Answer]:
+    """What an engineer asks first. Here and below, the assessment is the solution's own, and the time is `until`."""
     problem = solution.problem
-    estimator = Estimator(problem, solution.fit, assessment)
+    if problem.kind is Kind.INTERVAL:
+        return along_x.headlines(solution, assessment, checked_time(problem, time))
+    estimator = _estimator(solution, assessment, time)
 
     def extreme(name: str, label: str, quantity: str, sense: Sense) -> Answer:
         number, place = estimator.extreme(quantity, sense)
-        return Answer.of(name, label, number, _tidy(place, problem.domain))
+        return Answer.of(name, label, number, tidy_place(place, problem.domain))
 
     if not why_absent("moments", problem):
         return [
@@ -127,7 +114,7 @@ def peak(solution: Solution, name: str, assessment: Assessment) -> Answer:
     label = f"Largest {fields.symbol_of(name)}"
     if name not in fields.MISFITS:
         number, place = Estimator(problem, solution.fit, assessment).extreme(name, "abs")
-        return Answer.of(name, label, number, _tidy(place, problem.domain))
+        return Answer.of(name, label, number, tidy_place(place, problem.domain))
     points = problem.domain.test_points()
     values = field(solution, name)
     index = np.nanargmax(values)
@@ -135,20 +122,22 @@ def peak(solution: Solution, name: str, assessment: Assessment) -> Answer:
     return Answer(name, label, float(values[index]), 0.01 * float(values[index]), False, place)
 
 
-def at_point(solution: Solution, name: str, place: Pair, assessment: Assessment) -> Answer:
-    """A quantity at a place in the domain."""
-    number = Estimator(solution.problem, solution.fit, assessment).at_point(name, place)
+def at_point(solution: Solution, name: str, place: Pair, assessment: Assessment, time: float | None = None) -> Answer:
+    """A quantity at a place in the domain. On an interval only its x counts."""
+    if solution.problem.kind is Kind.INTERVAL:
+        return along_x.at_point(solution, name, place[0], assessment, checked_time(solution.problem, time))
+    number = _estimator(solution, assessment, time).at_point(name, place)
     return Answer.of(name, fields.symbol_of(name), number, place)
 
 
-def edge_fluxes(solution: Solution, assessment: Assessment) -> list[Answer]:
+def edge_fluxes(solution: Solution, assessment: Assessment, time: float | None = None) -> list[Answer]:
     """∫ a ∂u/∂n over each named edge and each hole, which is the net heat that enters there. A plate has none."""
-    return _by_edge(solution, assessment, outflow=False)
+    return _by_edge(solution, assessment, time, outflow=False)
 
 
-def outflows(solution: Solution, assessment: Assessment) -> list[Answer]:
+def outflows(solution: Solution, assessment: Assessment, time: float | None = None) -> list[Answer]:
     """∫ max(−a ∂u/∂n, 0) over each named edge and each hole: the heat that leaves there, whatever enters beside it."""
-    return _by_edge(solution, assessment, outflow=True)
+    return _by_edge(solution, assessment, time, outflow=True)
 
 
 def heat_lost(leaving: Sequence[Answer]) -> Answer:
@@ -163,28 +152,34 @@ def why_few_digits(solution: Solution, assessment: Assessment) -> str:
     if solution.limit:
         return solution.limit
     problem = solution.problem
-    if reason := _near_resonance(problem, assessment):
+    if problem.until is not None:
+        return "The error may gather over time, or start at a jump in the data. A shorter time may do better."
+    if problem.kind is Kind.INTERVAL:
+        return "Two solves differ. The residual shows where the equation is met least well."
+    if problem.kind is Kind.RELEASED and (reason := _near_resonance(problem, assessment)):
         return reason
     if len(solution.fit.boxes):
         return _why_patches_fall_short(solution, assessment)
     return _why_one_network_falls_short(problem, assessment) + _TRY_PATCHES
 
 
-def _by_edge(solution: Solution, assessment: Assessment, outflow: bool) -> list[Answer]:
-    problem = solution.problem
-    if why_absent("flux", problem):
+def _estimator(solution: Solution, assessment: Assessment, time: float | None) -> Estimator:
+    """Of a problem in the plane, at this time if it has any."""
+    then = solution.at(time)
+    return Estimator(then.problem, then.fit, assessment_at(assessment, checked_time(solution.problem, time)))
+
+
+def _by_edge(solution: Solution, assessment: Assessment, time: float | None, outflow: bool) -> list[Answer]:
+    if solution.problem.kind is Kind.INTERVAL:
+        return along_x.end_fluxes(solution, assessment, checked_time(solution.problem, time), outflow)
+    if why_absent("flux", solution.problem):
         return []
-    estimator = Estimator(problem, solution.fit, assessment)
+    problem = solution.at(time).problem
+    estimator = _estimator(solution, assessment, time)
     answers = []
     for name, borders in _boundary_parts(problem).items():
         answers.append(Answer.of(name, name, estimator.flux(borders, outflow), middle_of(borders[0].edge)))
     return answers
-
-
-def _tidy(place: Pair, domain: Domain) -> Pair:
-    """To five digits of the domain's size. A smooth peak fixes its place no better."""
-    x, y = (round(v, 4 - math.floor(math.log10(2 * half))) + 0.0 for v, half in zip(place, domain.half, strict=True))
-    return x, y
 
 
 def _boundary_parts(problem: Problem) -> dict[str, list[Border]]:
@@ -226,7 +221,7 @@ def _why_patches_fall_short(solution: Solution, assessment: Assessment) -> str:
     reason = "The patches meet the equation closely, but the checks on the solution as a whole do not confirm it."
     if sides[finest] > sides.max() / 30:
         return reason
-    place = _tidy(((x0 + x1)[finest] / 2, (y0 + y1)[finest] / 2), solution.problem.domain)
+    place = tidy_place(((x0 + x1)[finest] / 2, (y0 + y1)[finest] / 2), solution.problem.domain)
     return f"{reason} It changes most sharply near {place_text(place)}."
 
 

@@ -11,6 +11,7 @@ from pages.parts.screen_words import on_screen
 from pages.parts.solve import details, solved
 from rnn_core import InputError, Settings
 from rnn_core.problem.gallery import GALLERY
+from rnn_core.problem.typed.gallery import TYPED_GALLERY
 from rnn_core.solver.solution import solve_together
 from tests.pages.apps import figures, opened, ran
 
@@ -55,11 +56,12 @@ def test_every_entry_of_the_gallery_loads_and_is_sketched_before_any_solve(monke
 
     monkeypatch.setattr(solved, "tuned", refuse)
     app = opened("solve")
-    for entry in GALLERY:
+    for entry in [*GALLERY, *TYPED_GALLERY]:
         ran(app.selectbox(key="gallery").select(entry.title))
         assert app.selectbox(key="gallery").value == entry.title
         assert ("Not solved here" if entry.references else "flux") in app.error[0].value
-        assert len(figures(app)) == 1
+        assert len(figures(app)) == (0 if "until" in entry.record else 1)
+        assert app.latex or not entry.references
 
 
 def test_a_round_plate_agrees_with_its_closed_form(solving_by):

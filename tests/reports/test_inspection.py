@@ -7,7 +7,7 @@ import pytest
 
 from rnn_core import Clamped, Dirichlet, Disk, Elliptic, Neumann, Plate, Polygon, Problem, Rectangle, Settings, solve
 from rnn_core.reports import inspection
-from rnn_core.reports.inspection import Answer
+from rnn_core.reports.answer import Answer
 from rnn_core.solver.solution import solve_together
 from tests.solver.answers.fits import solved
 

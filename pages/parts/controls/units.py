@@ -10,6 +10,7 @@ from pages.parts.controls.draft.problem import Draft
 from pages.parts.controls.draft.writers import SolverWriter
 from rnn_core import InputError
 from rnn_core.errors import shown
+from rnn_core.formula import constant
 from rnn_core.geometry.edges import Pair
 from rnn_core.geometry.plain_numbers import number_text
 from rnn_core.problem.records import read_point
@@ -25,10 +26,11 @@ from rnn_core.study.values import read_values
 
 # By the unit of u: those of its derivatives by their order, and that of its integral.
 _DERIVATIVES = {CELSIUS: (CELSIUS, "K/m", "K/m²", "K/m³", "K/m⁴"), "m": ("m", "m/m", "1/m", "1/m²", "1/m³")}
-_INTEGRALS = {CELSIUS: "°C·m²", "m": "m³"}
+_INTEGRALS = {CELSIUS: ("°C·m²", "°C·m"), "m": ("m³", "m²")}  # in the plane, and on an interval
+_TIME = re.compile(r"\s*t\s*=")
 _DENSITIES = {"flux": "W/m²", "moments": "N·m/m"}
 _OF_MODES = {CELSIUS: {"eigenvalue": "1/s"}, "m": {"eigenvalue": "1/s²", "frequency": "Hz"}}
-_FLOW = "W/m"
+_RATES = {CELSIUS: "K/s", "m": "m/s"}
 
 
 def length_unit() -> str:
@@ -36,9 +38,20 @@ def length_unit() -> str:
     return "m" if problem_state.draft().physics.length else ""
 
 
+def time_unit() -> str:
+    return "s" if problem_state.draft().physics.length else ""
+
+
+def flow_unit() -> str:
+    """Of the heat through an edge of a section, or through the face of a wall."""
+    return "W/m²" if problem_state.draft().outline.is_interval else "W/m"
+
+
 def field_unit(name: str) -> str:
     """Of u, of a derivative, of the flux or of a moment."""
     u_unit = problem_state.draft().physics.u_unit
+    if name == "u_t":
+        return _RATES.get(u_unit, "")
     if u_unit == UNITLESS or name not in QUANTITIES:
         return ""
     quantity = QUANTITIES[name]
@@ -51,14 +64,16 @@ def probe_unit(spelling: str) -> str:
         return ""
     probe = read_probe(spelling)
     _, arguments = read_call(probe.text, "probe")
+    arguments = [argument.strip() for argument in arguments if not _TIME.match(argument)]
+    on_interval = problem_state.draft().outline.is_interval
     if isinstance(probe, ModeProbe):
         return _OF_MODES[u_unit].get(probe.name, "")
     if probe.name == "integral":
-        return _INTEGRALS[u_unit]
+        return _INTEGRALS[u_unit][on_interval] if arguments in ([], ["u"]) else ""
     if probe.name == "flux" and len(arguments) < 2:
-        return _FLOW
+        return flow_unit()
     if probe.name in ("max", "min", "mean"):
-        return field_unit(re.sub(r"^abs\(|\)$", "", probe.argument) or "u")
+        return field_unit(re.sub(r"^abs\((.*)\)$", r"\1", arguments[0]) if arguments else "u")
     return field_unit(probe.name)
 
 
@@ -80,14 +95,25 @@ def point(text: str, role: str) -> Pair:
     return read_point(plain, role, writer.units.values())
 
 
+def number(text: str, role: str, unit: str) -> float:
+    """One length or time, which may use the parameters."""
+    writer = SolverWriter(problem_state.draft().units())
+    plain = writer.value(text, role, unit)
+    writer.refuse_unknown_names()
+    return constant(plain, role, writer.units.values())
+
+
 def plain_probe(spelling: str) -> str:
-    """With a plain number for each length: `u(10 mm, 0)` is `u(0.01, 0)`."""
+    """With a plain number for each length and time: `u(10 mm, t=2 h)` is `u(0.01, t=7200)`."""
     units = problem_state.draft().units()
-    pieces = re.split(r"(^\s*(?:\w+ *)?[(\[]|\b(?:disk|rectangle|polygon) *\(|,)", spelling)
+    pieces = re.split(r"(^\s*(?:\w+ *)?[(\[]|\b(?:disk|rectangle|polygon|interval|ellipse) *\(|\bt *=|,)", spelling)
     for index, piece in enumerate(pieces):
         coordinate = _without_loose_brackets(piece)
-        if coordinate and units.quantities(coordinate):
-            pieces[index] = piece.replace(coordinate, units.convert(coordinate, "A probe's coordinate", "m").text)
+        role, unit = (
+            ("A probe's time", "s") if index and _TIME.match(pieces[index - 1]) else ("A probe's coordinate", "m")
+        )
+        if coordinate and units.quantities(coordinate, role, unit):
+            pieces[index] = piece.replace(coordinate, units.convert(coordinate, role, unit).text)
     return "".join(pieces)
 
 

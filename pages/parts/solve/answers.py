@@ -1,7 +1,6 @@
 """The top of the page: the headline numbers, and how far to trust them."""
 
 from collections.abc import Sequence
-from functools import partial
 from html import escape
 
 import streamlit as st
@@ -10,10 +9,8 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.parts import link, messages, views
 from pages.parts.server import limits
 from pages.parts.solve.cards import Card
-from pages.parts.solve.solved import Solved, solve
-from pages.parts.solve.stopping import result_or_stop
+from pages.parts.solve.solved import Solved
 from pages.parts.widgets.choices import kept
-from rnn_core import Problem
 from rnn_core.reports import inspection
 from rnn_core.reports.inspection import FEW_DIGITS
 
@@ -31,11 +28,6 @@ def first_screen() -> tuple[DeltaGenerator, DeltaGenerator, DeltaGenerator]:
 def choices() -> DeltaGenerator:
     """The row of controls between the answers and the picture."""
     return st.container(horizontal=True, vertical_alignment="center", key="fields", wrap=False)
-
-
-def solve_or_stop(problem: Problem) -> Solved:
-    asked = (problem, st.session_state["more_digits"])
-    return result_or_stop(asked, partial(solve, *asked))
 
 
 def show(cards: Sequence[Card]) -> None:

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pages.parts.controls import problem_state
 from pages.parts.controls.draft.parameters import plate_names
-from pages.parts.controls.units import field_unit
+from pages.parts.controls.units import field_unit, flow_unit, time_unit
 from pages.parts.solve import wording
 from pages.parts.solve.solved import Solved
 from pages.parts.solve.wording import Wording
 from rnn_core import Problem
 from rnn_core.geometry.edges import Pair
 from rnn_core.reports import inspection
-from rnn_core.reports.inspection import Answer
+from rnn_core.reports.answer import Answer
 from rnn_core.solver.answers.digits import HasError, supported_text
 
 _LEAST_ERROR = 5e-11  # more than ten digits would not fit a phone. The point below the picture gives them all
@@ -40,13 +40,16 @@ class Headline:
 
 
 def headline(solved: Solved, words: Wording) -> Headline:
-    answers = {answer.name: answer for answer in solved.read(inspection.headlines, solved.assessment)}
+    answers = {answer.name: answer for answer in solved.answer(inspection.headlines)}
     if words is wording.PLATE:
         found = _of_plate(answers, solved.problem)
     elif words is wording.HEAT:
-        found = _of_heat(answers, solved.read(inspection.outflows, solved.assessment), solved.problem)
+        found = _of_heat(answers, solved.answer(inspection.outflows), solved.problem)
     else:
         found = Headline([_card(answer.label, answer, solved.problem) for answer in answers.values()], [])
+    if solved.time is not None:
+        when = f"t = {solved.time:.6g} {time_unit()}".strip()
+        found.cards[:] = [replace(card, note=", ".join(filter(None, [card.note, when]))) for card in found.cards]
     if solved.problem.floating:
         mean = "0" if solved.problem.exact is None else "that of the exact solution"
         found.remarks.append(f"No edge fixes the level of u, so this is the solution whose mean is {mean}.")
@@ -61,7 +64,7 @@ def headline(solved: Solved, words: Wording) -> Headline:
 
 def heat_flows(solved: Solved) -> list[Answer]:
     """a ∂u/∂n over each edge, which is the heat that enters there."""
-    return solved.read(inspection.edge_fluxes, solved.assessment)
+    return solved.answer(inspection.edge_fluxes)
 
 
 def thickness(problem: Problem) -> float | None:
@@ -116,10 +119,10 @@ def _heat_lost(flows: Sequence[Answer]) -> Card:
     """All the heat that leaves, even through an edge that gains more elsewhere."""
     leaving = [flow for flow in flows if flow.text != "0"]
     if not leaving:
-        return Card("Heat lost", "0", "W/m", "no heat leaves through an edge")
+        return Card("Heat lost", "0", flow_unit(), "no heat leaves through an edge")
     total = inspection.heat_lost(leaving)
     names = ", ".join(flow.name for flow in leaving) if len(leaving) <= _MOST_NAMES else f"{len(leaving)} edges"
-    return Card("Heat lost", number(total), "" if total.infinite else "W/m", f"through {names}")
+    return Card("Heat lost", number(total), "" if total.infinite else flow_unit(), f"through {names}")
 
 
 def _card(label: str, answer: Answer, problem: Problem, unit: str = "") -> Card:
@@ -133,4 +136,4 @@ def _place(place: Pair, problem: Problem) -> str:
     for value, half in zip(place, problem.domain.half, strict=True):
         decimals = _PLACE_DIGITS - math.floor(math.log10(2 * half))
         coordinates.append(f"{round(value, decimals) + 0.0:.12g}".replace("-", "−"))
-    return f"({', '.join(coordinates)})"
+    return f"({', '.join(coordinates)})" if "y" in problem.domain.axes else f"x = {coordinates[0]}"

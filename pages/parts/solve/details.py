@@ -1,6 +1,7 @@
 """Below the picture: the value at a point, the profile along a line, the flux by edge, and how it was solved."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,21 +18,25 @@ from rnn_core.figures import curves
 from rnn_core.geometry.edges import Pair, place_text
 from rnn_core.operators import Array
 from rnn_core.problem.gallery import Entry
+from rnn_core.problem.kinds import Kind
 from rnn_core.reports import comparison, inspection
-from rnn_core.reports.inspection import Answer
+from rnn_core.reports.answer import Answer
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.space import Assessment
 
-_AT_A_POINT = ("u", "flux", "mx", "my", "mxy")
+_AT_A_POINT = ("u", "flux", "mx", "my", "mxy", "u_x", "u_t")
 _UNASKED_SECONDS = 1.0
 
 
 def point(solved: Solved, words: Wording) -> None:
     st.subheader("Value at a point", anchor=False)
-    places.box("at", solved.problem)
+    with st.container(horizontal=True, wrap=False):
+        places.box("at", solved.problem)
+        if solved.time is not None:
+            places.time_box(solved.problem)
     try:
         place = places.place("at", solved.problem)
-        answers = solved.read(_at_point, place, solved.assessment)
+        answers = solved.answer(_at_point, place)
     except InputError as error:
         messages.error(str(error))
         return
@@ -45,9 +50,11 @@ def point(solved: Solved, words: Wording) -> None:
 
 def references(solved: Solved, entry: Entry) -> None:
     digits = min(11, round(-math.log10(entry.accuracy)) + 1)
-    for (x, y), reference in entry.references.items():
-        ours = solved.read(_at_point, (x, y), solved.assessment)[0].value
-        views.figures({f"Our u({x:g}, {y:g})": f"{ours:.{digits}g}", "Reference": f"{reference:.{digits}g}"})
+    for point, reference in entry.references.items():
+        coordinates = entry.coordinates(point)
+        ours = solved.read(_value, tuple(coordinates.items()))
+        place = ", ".join(f"t={value:g}" if axis == "t" else f"{value:g}" for axis, value in coordinates.items())
+        views.figures({f"Our u({place})": f"{ours:.{digits}g}", "Reference": f"{reference:.{digits}g}"})
     st.caption(f"The reference comes from {entry.origin}.")
 
 
@@ -72,11 +79,12 @@ def edge_fluxes(solved: Solved, words: Wording) -> None:
     if not flows:
         return
     is_heat = words is wording.HEAT
-    st.subheader("Net heat through each edge" if is_heat else "Flux through each edge", anchor=False)
-    heading = "Leaving (W/m)" if is_heat else "∫ a ∂u/∂n"
+    part, flux = ("edge", "∫ a ∂u/∂n") if "y" in solved.problem.domain.axes else ("end", "a ∂u/∂n")
+    st.subheader(f"{'Net heat' if is_heat else 'Flux'} through each {part}", anchor=False)
+    heading = f"Leaving ({units.flow_unit()})" if is_heat else flux
     sign = -1 if is_heat else 1
     numbers = [cards.number(flow, sign) for flow in flows]
-    table = pd.DataFrame({"Edge": [flow.name for flow in flows], heading: numbers})
+    table = pd.DataFrame({part.capitalize(): [flow.name for flow in flows], heading: numbers})
     st.dataframe(table, hide_index=True, alt="The flux through each edge")
 
 
@@ -88,7 +96,7 @@ def method(solved: Solved) -> None:
     if patches := len(solution.fit.boxes):
         numbers["Patches"] = f"{patches:,}"
     views.figures(numbers | {"Time of the last solve": views.duration(solution.seconds)})
-    if len(solution.history) > 1:
+    if len(solution.history) > 1 and solved.problem.kind is Kind.RELEASED:
         _refinement(solved)
 
 
@@ -103,12 +111,16 @@ def _refinement(solved: Solved) -> None:
     views.chart(curves.refinement(errors, title), f"{title} against the unknowns, as the patches were refined")
 
 
-def _at_point(solution: Solution, place: Pair, assessment: Assessment) -> list[Answer]:
-    """u, then the flux or the moments."""
-    if math.isnan(solution(*place)):
+def _value(solution: Solution, coordinates: tuple[tuple[str, Any], ...]) -> float:
+    return float(solution(**dict(coordinates)))
+
+
+def _at_point(solution: Solution, place: Pair, assessment: Assessment, time: float | None) -> list[Answer]:
+    """u, then the flux or the moments, and on an interval the first derivatives."""
+    if "y" in solution.problem.domain.axes and math.isnan(solution(*place)):
         raise InputError(f"The point {place_text(place)} lies outside the domain.")
     names = [name for name in inspection.fields_of(solution.problem) if name in _AT_A_POINT]
-    return [inspection.at_point(solution, name, place, assessment) for name in names]
+    return [inspection.at_point(solution, name, place, assessment, time) for name in names]
 
 
 def _profile(solution: Solution, name: str, start: Pair, end: Pair) -> tuple[Array, Array]:

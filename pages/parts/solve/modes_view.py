@@ -13,7 +13,7 @@ from pages.parts.controls import problem_state
 from pages.parts.server import compute, limits
 from pages.parts.solve import answers, cards, statement, takeaway
 from pages.parts.solve.cards import Card
-from pages.parts.solve.stopping import result_or_stop
+from pages.parts.solve.stopping import stoppable
 from pages.parts.solve.wording import HEAT, PLATE, Wording
 from pages.parts.widgets.choices import kept
 from rnn_core import InputError, Problem
@@ -59,8 +59,8 @@ def show(problem: Problem, words: Wording) -> None:
             st.caption("Modes", width="content")
             st.number_input("Modes", 1, MOST_MODES, width=130, label_visibility="collapsed", **kept("count", about))
             answers.more_digits()
-        with place:
-            modes = result_or_stop(asked, partial(_modes, *asked))
+        with stoppable(*asked, place=place), place:
+            modes = _modes(*asked)
             readings = [_reading(modes, index, words) for index in range(len(modes))]
             answers.show([_card(modes, index, reading) for index, reading in enumerate(readings[:_CARDS])])
             answers.verdict(float(modes.estimate.max()), " ".join(modes.warnings))

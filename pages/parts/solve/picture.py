@@ -22,7 +22,7 @@ _VIEWS = {
     "contours": "u",
     **{name: name for name in ("flux", "moment", "mx", "my", "mxy")},
     "surface": "u",
-    **{name: name for name in ("gradient", "laplacian", "residual")},
+    **{name: name for name in ("gradient", "laplacian", "u_x", "u_t", "residual")},
 }
 PARAMS = [link.choice("field", _VIEWS), link.flag("patches")]
 
@@ -35,9 +35,19 @@ class View:
     with_patches: bool
 
 
+def is_map(problem: Problem) -> bool:
+    """Whether the picture is one map: the problem is steady, and in the plane."""
+    return problem.until is None and "y" in problem.domain.axes
+
+
+def _views_of(problem: Problem) -> list[str]:
+    names = inspection.fields_of(problem)
+    return [view for view, name in _VIEWS.items() if name in names and (view != "surface" or is_map(problem))]
+
+
 def settle(problem: Problem) -> None:
     """A field that this equation lacks gives way to the solution itself."""
-    if _VIEWS[st.session_state["field"]] not in inspection.fields_of(problem):
+    if st.session_state["field"] not in _views_of(problem):
         st.session_state["field"] = "contours"
 
 
@@ -45,12 +55,14 @@ def choose(solved: Solved, words: Wording) -> View:
     terms = {}
     for name, quantity in inspection.fields_of(solved.problem).items():
         terms[name] = words.term(name, quantity.label, quantity.symbol)
-    labels = {view: terms[name].label for view, name in _VIEWS.items() if name in terms} | {"surface": "Surface"}
+    labels = {}
+    for view in _views_of(solved.problem):
+        labels[view] = "Surface" if view == "surface" else terms[_VIEWS[view]].label
 
     about = "The residual is how far the equation is from being met."
     name = one_of("Field", "field", labels, about, label_visibility="collapsed", wrap=False, width="content")
     with_patches = False
-    if len(solved.solution.fit.boxes):
+    if is_map(solved.problem) and len(solved.solution.fit.boxes):
         about = "Draw the patches over the field. Each is a small network of its own."
         with_patches = st.toggle("Patches", **kept("patches", about))
     return View(name, _VIEWS[name], terms[_VIEWS[name]], with_patches)

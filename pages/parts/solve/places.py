@@ -3,18 +3,20 @@
 import numpy as np
 import streamlit as st
 
-from pages.parts import link
-from pages.parts.controls import units
+from pages.parts import link, messages
+from pages.parts.controls import problem_state, units
 from pages.parts.widgets.choices import kept
 from rnn_core import InputError, Problem
 from rnn_core.geometry.edges import Pair
 from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import Array
 from rnn_core.reports import inspection
+from rnn_core.solver.answers.times import checked_time
 
 ENDS = ("from", "to")
 _LABELS = {"at": "Point", "from": "From", "to": "To"}
 PARAMS = [link.Param(key, "") for key in _LABELS]
+PARAMS.append(link.Param("when", "", used=lambda: problem_state.draft().over_time))
 
 _ABOUT = "Its x and y, such as `0.25, 0.5` or `25 cm, 50 cm`. They may use the parameters."
 _MARGIN = 1e-9  # of the domain's size
@@ -22,12 +24,37 @@ _MARGIN = 1e-9  # of the domain's size
 
 def box(key: str, problem: Problem) -> None:
     """While it is empty, the place is one that suits the domain."""
-    st.text_input(_LABELS[key], placeholder=_text(_default(key, problem.domain)), **kept(key, _ABOUT))
+    domain = problem.domain
+    about = _ABOUT if "y" in domain.axes else "Its x, which may use the parameters."
+    st.text_input(_LABELS[key], placeholder=text_of(_default(key, domain), domain), **kept(key, about))
+
+
+def time_box(problem: Problem) -> None:
+    about = "The time of these values, and of the numbers at the top of the page."
+    st.text_input("Time", placeholder=f"{problem.until:.12g}", **kept("when", about))
+
+
+def time(problem: Problem) -> float | None:
+    """That of the page's numbers. If the typed one cannot be used, say why, and take the final time."""
+    text = st.session_state["when"]
+    if problem.until is None or not text.strip():
+        return problem.until
+    try:
+        return checked_time(problem, units.number(text, "The time", "s"))
+    except InputError as error:
+        messages.warning(f"{error} The numbers are those of the final time.")
+        return problem.until
 
 
 def place(key: str, problem: Problem) -> Pair:
+    """On an interval only its x counts."""
     text = st.session_state[key]
-    return units.point(text, _LABELS[key]) if text.strip() else _default(key, problem.domain)
+    usual = _default(key, problem.domain)
+    if not text.strip():
+        return usual
+    if "y" in problem.domain.axes:
+        return units.point(text, _LABELS[key])
+    return units.number(text, _LABELS[key], "m"), usual[1]
 
 
 def ends(problem: Problem) -> list[Pair]:
@@ -55,6 +82,8 @@ def follow(problem: Problem, link_arrived: bool) -> None:
     state["_places_domain"] = domain
     if link_arrived or before == domain:
         return
+    if ("y" in before.axes) != ("y" in domain.axes):  # a place has another number of coordinates now
+        state.update(dict.fromkeys([*_LABELS, "history"], ""))
     for key in _LABELS:
         try:
             typed = place(key, problem)
@@ -62,7 +91,7 @@ def follow(problem: Problem, link_arrived: bool) -> None:
             continue
         if state[key].strip() and _holds(before, typed, key) and not _holds(domain, typed, key):
             moved = _like_place(typed, before, domain)
-            state[key] = _text(moved) if _holds(domain, moved, key) else ""
+            state[key] = text_of(moved, domain) if _holds(domain, moved, key) else ""
 
 
 def _default(key: str, domain: Domain) -> Pair:
@@ -86,5 +115,5 @@ def _like_place(point: Pair, before: Domain, domain: Domain) -> Pair:
     return float(new.x[0]), float(new.y[0])
 
 
-def _text(point: Pair) -> str:
-    return f"{point[0]:.12g}, {point[1]:.12g}"
+def text_of(point: Pair, domain: Domain) -> str:
+    return f"{point[0]:.12g}, {point[1]:.12g}" if "y" in domain.axes else f"{point[0]:.12g}"

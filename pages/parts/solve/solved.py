@@ -1,7 +1,7 @@
 """The tuned solution of the user's problem, and what is read from it through the queue and the cache."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from pages.parts.server import compute
@@ -18,12 +18,16 @@ _READING_SECONDS = 0.3
 
 @dataclass(frozen=True)
 class Solved:
-    """doubt: why few digits can be trusted, or nothing if many can. warnings: what else the solution warns of."""
+    """doubt: why few digits can be trusted, or nothing if many can. warnings: what else the solution warns of.
+
+    time: that of the page's numbers, if the problem has any.
+    """
 
     solution: Solution
     assessment: Assessment
     doubt: str
     warnings: tuple[str, ...]
+    time: float | None = None
 
     @property
     def problem(self) -> Problem:
@@ -32,6 +36,13 @@ class Solved:
     @property
     def estimate(self) -> float:
         return self.assessment.estimate
+
+    def at(self, time: float | None) -> "Solved":
+        return replace(self, time=time)
+
+    def answer(self, function: Callable[..., T], *arguments: Hashable) -> T:
+        """`function(solution, *arguments, assessment, time)`, computed once."""
+        return self.read(function, *arguments, self.assessment, self.time)
 
     def read(self, function: Callable[..., T], *arguments: Hashable, seconds: float = 0.0) -> T:
         """`function(solution, *arguments)`, computed once. It is expected to take `seconds` more than a reading."""

@@ -9,17 +9,18 @@ from rnn_core import Problem
 from rnn_core.figures.sketch import sketch
 from rnn_core.problem import typeset
 from rnn_core.problem.gallery import GALLERY, Entry
+from rnn_core.problem.typed.gallery import TYPED_GALLERY
 
 FIRST_PROBLEM = GALLERY[0].record
 
-_ENTRIES = {entry.title: entry for entry in GALLERY}
+_ENTRIES = {entry.title: entry for entry in [*GALLERY, *TYPED_GALLERY]}
 _SKETCH_HEIGHT = 290
 
 
 def gallery() -> Entry | None:
     """Draw the choice, and return the entry that the controls hold unchanged, if any."""
     record = problem_state.link_record()
-    entry = next((entry for entry in GALLERY if problem_state.spaceless(entry.record) == record), None)
+    entry = next((entry for entry in _ENTRIES.values() if problem_state.spaceless(entry.record) == record), None)
     st.session_state["gallery"] = entry and entry.title
     st.selectbox(
         "Gallery",

@@ -26,9 +26,9 @@ _FILES = {".vtu": "For ParaView.", ".csv": "For a spreadsheet.", ".npz": "For Nu
 PARAMS = [link.choice("resolution", _RESOLUTIONS, str(RESOLUTION))]
 
 
-def show(solved: Solved, contents: str, probe: str = "max(abs(u))") -> None:
-    """`contents` says what a field file holds, and `probe` is what a study of the problem first records."""
+def show(solved: Solved) -> None:
     problem = solved.problem
+    contents = f"u, its gradient, and the flux or the moments{'' if problem.until is None else ', through time'}."
     settings = solved.solution.settings
     files(solved.read, "solution", contents, partial(solve_script, problem, settings))
     with st.container(horizontal=True):
@@ -37,7 +37,7 @@ def show(solved: Solved, contents: str, probe: str = "max(abs(u))") -> None:
             label = "Compare the methods on it"
             st.page_link("pages/compare.py", label=label, icon=":material/compare:", query_params=query)
         if problem.parameters:
-            study_link(problem, probe)
+            study_link(problem, "max(abs(u))")
 
 
 def files(read: Callable[..., bytes], name: str, contents: str, script: Callable[[], str]) -> None:

@@ -42,12 +42,14 @@ HEAT = Wording(
         "flux": ("Heat flux", "|q|"),
         "gradient": ("Gradient", "|∇T|"),
         "laplacian": ("Laplacian", "ΔT"),
+        "u_x": ("Gradient", "∂T/∂x"),
+        "u_t": ("Rate", "∂T/∂t"),
     },
     "Lengths are in m, and heat flows in W for each metre of depth.",
     HEAT_SYMBOLS,
 )
 PLATE = Wording(
-    {"u": ("Deflection", "u"), "moment": ("Moment", "|M|")},
+    {"u": ("Deflection", "u"), "moment": ("Moment", "|M|"), "u_t": ("Velocity", "∂u/∂t")},
     "Lengths are in m, and the deflection is along the load. Moments are for each metre of width, and |M| is the "
     "largest over all directions.",
 )

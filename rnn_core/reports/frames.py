@@ -1,0 +1,87 @@
+"""What the Solve page draws of a solution on an interval or over time: frames of a field, and a probe's history."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rnn_core.geometry.edges import Mask, Points
+from rnn_core.operators import Array
+from rnn_core.solver.answers import fields, interval
+from rnn_core.solver.answers.probes import read_probe
+from rnn_core.solver.answers.times import snapshot
+from rnn_core.solver.pause import pause, report_progress
+from rnn_core.solver.solution import Solution
+
+_FRAMES_ON_INTERVAL = 101
+_FRAMES_IN_PLANE = 61
+_EVEN_PLACES = 300  # along an interval. Its patches add at most as many again
+_EACH_PATCH = 8
+_CELLS = 64**2  # about this many inside a plane domain
+
+
+@dataclass(frozen=True)
+class Frames:
+    """values (times, places): a field at the inside `points`, which on an interval are all of them."""
+
+    times: Array
+    points: Points
+    inside: Mask
+    values: Array
+
+
+def times_of(solution: Solution) -> Array:
+    """A steady problem has the one time 0."""
+    problem = solution.problem
+    if problem.until is None:
+        return np.zeros(1)
+    return np.linspace(0, problem.until, _FRAMES_IN_PLANE if "y" in problem.domain.axes else _FRAMES_ON_INTERVAL)
+
+
+def frames_on_interval(solution: Solution, name: str) -> Frames:
+    """The places are even, and crowd further where the patches do, so that a thin layer shows."""
+    problem = solution.problem
+    span = problem.domain.box[0]
+    in_patches = interval.samples(problem, solution.fit, span, None, _EACH_PATCH, panels=1)
+    x = np.union1d(np.linspace(*span, _EVEN_PLACES + 1), in_patches[:: 1 + len(in_patches) // _EVEN_PLACES])
+    x = x[np.append(np.diff(x) > 1e-12 * problem.domain.half[0], True)]
+    times = times_of(solution)
+    rows = []
+    for time in _counted(times, "Drawing the frames"):
+        points = problem.domain.from_xy(x, np.full(x.shape, interval.second_coordinate(problem, time)))
+        rows.append(fields.field(problem, solution.fit, name, points))
+    return Frames(times, points, np.ones(x.shape, dtype=bool), np.array(rows))
+
+
+def frames_in_plane(solution: Solution, name: str) -> Frames:
+    domain = solution.problem.domain
+    aspect = np.clip(np.sqrt(domain.half[0] / domain.half[1]), 1 / 3, 3)
+    across = np.sqrt(_CELLS / max(domain.fill, 0.25))
+    s, t = ((2 * np.arange(count) + 1) / count - 1 for count in (round(across * aspect), round(across / aspect)))
+    grid = domain.from_mapped(s[:, None], t[None, :])
+    inside = domain.covers(grid.s, grid.t, 0.0)
+    points = grid.where(inside)
+    times = times_of(solution)
+    rows = []
+    for time in _counted(times, "Drawing the frames"):
+        rows.append(fields.field(*snapshot(solution.problem, solution.fit, time), name, points))
+    return Frames(times, grid, inside, np.array(rows))
+
+
+def history(solution: Solution, spelling: str) -> tuple[Array, Array]:
+    """The times of the frames, and at each the value of a probe that names no time. It is NaN where infinite."""
+    probe = read_probe(spelling)
+    probe.check(solution.problem)
+    times = times_of(solution)
+    values = []
+    for time in _counted(times, f"Reading {probe.name} at each time"):
+        arguments = ", ".join(filter(None, [probe.argument, f"t={time!r}"]))
+        values.append(read_probe(f"{probe.name}({arguments})").measure(solution))
+    return times, np.where(np.isfinite(values), values, np.nan)
+
+
+def _counted(times: Array, doing: str) -> Iterator[float]:
+    for index, time in enumerate(times.tolist()):
+        pause()
+        report_progress(index / len(times), doing)
+        yield time
