@@ -11,13 +11,14 @@ from rnn_core import Clamped, Dirichlet, Elliptic, Free, Plate, Problem, Rectang
 from rnn_core.exports.mesh import triangulate
 from rnn_core.geometry.edges import Arc, Edge, Segment, coordinate, distance
 from rnn_core.geometry.outlines import half_edges
-from tests.geometry.ovals import Oval
+from rnn_core.geometry.shapes import Curve, Ellipse
 
 FRAME = Rectangle((-2, 4), (-1, 2))
 WHOLE = {
     "segment": Segment.joining((-1.0, -0.5), (2.0, 1.25)),
     "arc": Arc.circle((0.9, 0.5), 0.8),
-    "oval": Oval(0.2 + 0.3j, 1.0, 0.7).edges[0],
+    "oval": Ellipse((0.2, 0.3), 1.0, 0.7, 0.2).edges[0],
+    "bean": Curve("0.8 + (0.9 + 0.2 cos(2s + 1)) sin(s)", "-0.2 + (0.9 + 0.2 cos(2s + 1)) cos(s)").edges[0],
 }
 EDGES = {}
 for kind, whole in WHOLE.items():
@@ -125,10 +126,10 @@ def test_crossings_are_those_of_fine_polylines(one, other):
     assert sum(len(part.crossings(second, 1e-12)) for part in parts) == 2
 
 
-# A kind of edge that the library has never heard of works wherever the others do.
+# An edge whose curvature varies works wherever the others do.
 
 A, B = 1.0, 0.7
-OVAL = Oval(0j, A, B)
+OVAL = Ellipse((0, 0), A, B)
 PATCHES = Settings(method="patches", m=100, n=14, tolerance=1e-7)
 GAUSS = Settings(method="scaling", points="gauss", n=20, m=150, hidden=(), rm=3)
 

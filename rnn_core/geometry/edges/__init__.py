@@ -8,6 +8,7 @@ from rnn_core.geometry.edges.corners import Corner, corners_of
 from rnn_core.geometry.edges.edge import Edge, distance, middle
 from rnn_core.geometry.edges.points import Box, Mask, Pair, Points, Vector, coordinate, opposite, pair, place_text
 from rnn_core.geometry.edges.segment import Segment
+from rnn_core.geometry.edges.spline import Spline
 
 __all__ = [
     "Arc",
@@ -18,6 +19,7 @@ __all__ = [
     "Pair",
     "Points",
     "Segment",
+    "Spline",
     "Vector",
     "coordinate",
     "corners_of",

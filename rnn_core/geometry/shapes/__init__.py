@@ -1,6 +1,7 @@
 """Shapes. Each answers for itself, so nothing outside this package needs to ask which one it has."""
 
 from rnn_core.geometry.shapes.combined import MAX_SHAPES, check_count, combine
+from rnn_core.geometry.shapes.curved import Curve, Ellipse
 from rnn_core.geometry.shapes.disk import Disk
 from rnn_core.geometry.shapes.domain import TEST_SIDE, Domain, EdgePoints
 from rnn_core.geometry.shapes.interval import ENDS, Interval
@@ -13,9 +14,11 @@ __all__ = [
     "ENDS",
     "MAX_SHAPES",
     "TEST_SIDE",
+    "Curve",
     "Disk",
     "Domain",
     "EdgePoints",
+    "Ellipse",
     "Interval",
     "Polygon",
     "Rectangle",
