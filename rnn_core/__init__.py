@@ -6,7 +6,7 @@ The names below are the public interface. The modules under them are private.
 from rnn_core.errors import InputError
 from rnn_core.exports.field_files import export
 from rnn_core.figures.plot import plot
-from rnn_core.geometry.shapes import Disk, Interval, Polygon, Rectangle
+from rnn_core.geometry.shapes import Curve, Disk, Ellipse, Interval, Polygon, Rectangle
 from rnn_core.problem.conditions import Clamped, Dirichlet, Free, Neumann, Periodic, Robin, SimplySupported
 from rnn_core.problem.equations import Elliptic, Plate
 from rnn_core.problem.examples import example
@@ -24,8 +24,10 @@ from rnn_core.version import __version__ as __version__
 
 __all__ = [
     "Clamped",
+    "Curve",
     "Dirichlet",
     "Disk",
+    "Ellipse",
     "Elliptic",
     "Free",
     "InputError",

@@ -19,7 +19,8 @@ PROBLEM_FLAGS = {
     "solution": ("FORMULA", "An exact solution, such as 'x^2 sin(y)'."),
     "domain": (
         "TEXT",
-        "rectangle(x0, x1, y0, y1), disk(x, y, radius) or polygon((x, y), …), joined by -, | or &. Or interval(a, b).",
+        "rectangle(x0, x1, y0, y1), disk(x, y, radius), polygon((x, y), …), ellipse(x, y, a, b) or "
+        "curve(x(s), y(s)), joined by -, | or &. Or interval(a, b).",
     ),
     "source": ("FORMULA", "The source f, if there is no exact solution."),
     "boundary": ("TEXT", "Such as 'clamped', 'periodic' or 'top: u_n + u^4 = 2; rest: neumann(0)'."),

@@ -6,6 +6,7 @@ from rnn_core.errors import InputError, shown
 from rnn_core.formula import tree
 from rnn_core.formula.equations.algebra import replaced
 from rnn_core.formula.formula import Formula, OpenFormula, _of
+from rnn_core.formula.names import UnknownNameError
 from rnn_core.formula.parse import reading
 from rnn_core.formula.parse.reading import Values
 from rnn_core.formula.parse.words import Scope
@@ -36,7 +37,11 @@ class CurveFormula(OpenFormula):
 
     def among(self, declared: tuple[str, ...], lone_e: bool = True) -> "CurveFormula":
         names = tuple(dict.fromkeys((*declared, "s")))
-        return self._with_tree(reading.read(self._typed, self._role, Scope(names, lone_e)))
+        try:
+            return self._with_tree(reading.read(self._typed, self._role, Scope(names, lone_e)))
+        except UnknownNameError as refusal:
+            message = str(refusal).replace("The only variables are x and y", "A curve's only variable is s")
+            raise UnknownNameError(message, refusal.names) from None
 
     def closed(self, parameters: Values) -> "CurveFormula":
         in_x = replaced(self.among(tuple(parameters)).named_tree, lambda part: tree.X if part == _S else None)

@@ -36,8 +36,8 @@ def checked_domain(domain: object) -> Domain:
         return Rectangle()
     if not isinstance(domain, Domain):
         raise InputError(
-            f"The domain must be a Rectangle, a Disk or a Polygon, such shapes combined, or an Interval, not "
-            f"{shown(domain)}."
+            "The domain must be a Rectangle, a Disk, a Polygon, an Ellipse or a Curve, such shapes combined, or an "
+            f"Interval, not {shown(domain)}."
         )
     if len(domain.shapes) > 1 and any(isinstance(shape, Interval) for shape in domain.shapes):
         raise InputError("An interval cannot be combined with other shapes. Give one interval as the domain.")

@@ -36,8 +36,9 @@ class Spline(Edge):
 
     @cached
     def turning(self) -> float:  # type: ignore[override]
-        tau, weights = self.trace.rule(*self._range)
-        return max(float((weights * abs(self.trace.values(tau, 2))).sum()), 1e-12)
+        low, high = self._range
+        tangents = self.trace.values(np.concatenate([[low], self.trace.rule(low, high)[0].ravel(), [high]]), 1)
+        return max(float(abs(np.angle(tangents[1:] / tangents[:-1])).sum()), 1e-12)  # callers divide by it
 
     @property
     def rounding(self) -> float:

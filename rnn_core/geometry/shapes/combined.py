@@ -98,7 +98,9 @@ class Combined(Domain):
 
 def combine(operator: str, left: Domain, right: object) -> Domain:
     if not isinstance(right, Domain):
-        raise InputError(f"A shape combines by {operator} with a Rectangle, a Disk or a Polygon, not {shown(right)}.")
+        raise InputError(
+            f"A shape combines by {operator} with a shape such as a Rectangle or a Disk, not {shown(right)}."
+        )
     result = Combined(operator, left, right)
     check_count(result.shapes, "The combination")
     if not result._boundary:

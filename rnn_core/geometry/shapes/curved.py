@@ -109,8 +109,10 @@ class Curve(_WithinSpline):
             try:
                 object.__setattr__(self, name, CurveFormula(stated(given, role).text, role).closed(values))
             except UnknownNameError as refusal:
-                hint = "A curve's variable is s. In Python it takes other names as Curve(x, y, parameters={…})."
-                raise UnknownNameError(f"{refusal} {hint}", refusal.names) from None
+                raise InputError(
+                    f"{role} {shown(given)} uses the unknown name {refusal.names[0]}. A curve's variable is s. Give "
+                    f"any other name its number, as in Curve(x, y, parameters={{{refusal.names[0]!r}: 1}})."
+                ) from None
         self._check_size()
 
     @property

@@ -4,17 +4,21 @@ import re
 
 from rnn_core.errors import InputError, shown, unknown
 from rnn_core.formula import Formula, stated
+from rnn_core.formula.parametric import CurveFormula
 from rnn_core.geometry.shapes import MAX_SHAPES
 from rnn_core.problem.spelling.splitting import outside_brackets, read_call, split, unwrapped
 from rnn_core.problem.spelling.terms import Combination, Shape, Term
-from rnn_core.problem.spelling.verbatim import Read, is_quoted
+from rnn_core.problem.spelling.verbatim import Read, Verbatim, is_quoted
 
 _FORMS = {
     "rectangle": "rectangle(x0, x1, y0, y1)",
     "disk": "disk(x, y, radius)",
     "polygon": "polygon((x, y), (x, y), (x, y), …)",
+    "ellipse": "ellipse(x, y, a, b) or ellipse(x, y, a, b, angle)",
+    "curve": "curve(x, y), such as curve(2 cos(s), sin(s))",
     "interval": "interval(a, b)",
 }
+_COUNTS = {"rectangle": (4,), "disk": (3,), "ellipse": (4, 5), "curve": (2,), "interval": (2,)}  # of arguments
 _SHAPE_NAME = re.compile("|".join(_FORMS), re.IGNORECASE)
 _OPERATORS = {**dict.fromkeys("-−–∖", "-"), **dict.fromkeys("|∪+", "|"), **dict.fromkeys("&∩", "&")}
 _EDGE_NAME = re.compile(r"(?:shape\s*(\d+)\s*)?(?:(?:edge)?\s*(\d+)|([a-z]+))")
@@ -59,15 +63,22 @@ def _plain_shape(text: str, read: Read) -> Shape:
             arguments = split(unwrapped(arguments[0], "[") or arguments[0], ",")
         return Shape(name, tuple(point_term(vertex, f"Vertex {i}", read) for i, vertex in enumerate(arguments)))
     dimensions = _flattened(name, arguments)
-    if len(dimensions) != _FORMS[name].count(",") + 1:
+    if len(dimensions) not in _COUNTS[name]:
         raise InputError(f"Write the domain as {_FORMS[name]}, with decimal points, not as {shown(text.strip())}.")
+    if name == "curve":
+        return Shape(name, (_in_s(dimensions[0], "The curve's x", read), _in_s(dimensions[1], "The curve's y", read)))
     return Shape(name, tuple(read(dimension, f"A number of the {name}") for dimension in dimensions))
 
 
+def _in_s(text: str, role: str, read: Read) -> Formula:
+    formula = read(text, role)
+    return formula if isinstance(formula, Verbatim) else CurveFormula(formula.text, role)
+
+
 def _flattened(name: str, arguments: list[str]) -> list[str]:
-    """A disk may have its centre in brackets. Two pairs for a rectangle could be its ranges or its corners."""
+    """A centre may stand in brackets. Two pairs for a rectangle could be its ranges or its corners."""
     center = split(unwrapped(arguments[0], "([") or "", ",") if arguments else []
-    return [*center, *arguments[1:]] if name == "disk" and len(center) == 2 else arguments
+    return [*center, *arguments[1:]] if name in ("disk", "ellipse") and len(center) == 2 else arguments
 
 
 def point_term(text: str, what: str, read: Read = stated) -> tuple[Formula, Formula]:

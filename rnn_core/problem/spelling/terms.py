@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from rnn_core.formula import Formula, Values, constant
-from rnn_core.geometry.shapes import Disk, Domain, Interval, Polygon, Rectangle, combine
+from rnn_core.geometry.shapes import Curve, Disk, Domain, Ellipse, Interval, Polygon, Rectangle, combine
 from rnn_core.geometry.shapes.combined import Combined
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.equations import Equation
@@ -147,6 +147,8 @@ def built(term: Term, values: Values) -> Any:
             return tuple(built(part, values) for part in term)
         case Condition():
             return term.map_formulas(lambda formula: formula.closed(values))
+        case Shape(name="curve"):
+            return _plain_shape(term.name, built(term.dimensions, values))
         case Shape():
             return _plain_shape(term.name, numbers(term.dimensions, f"A number of the {term.name}", values))
         case Combination():
@@ -175,6 +177,10 @@ def _plain_shape(name: str, dimensions: Any) -> Domain:
         return Polygon(dimensions)
     if name == "interval":
         return Interval(*dimensions)
+    if name == "curve":
+        return Curve(*dimensions)
+    if name == "ellipse":
+        return Ellipse(dimensions[:2], *dimensions[2:])
     if name == "disk":
         return Disk(dimensions[:2], dimensions[2])
     return Rectangle(dimensions[:2], dimensions[2:])

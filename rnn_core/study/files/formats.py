@@ -20,8 +20,8 @@ _SECOND_CHOICES = {
     "activation": {"sin", "tanh"},
 }
 
-# What only format 3 spells within the older keys: a mass, and the = of a typed equation or condition
-_THIRD_SPELLINGS = re.compile(r"[( ]mass=| = ")
+# What only format 3 spells within the older keys: curved shapes, a mass, and the = of a typed equation or condition
+_THIRD_SPELLINGS = re.compile(r"\b(?:ellipse|curve)\(|[( ]mass=| = ")
 
 # How format 1 spells a problem
 FIRST_KEYS = ("example", "k", "equation", "solution", "domain", "source", "boundary")

@@ -19,7 +19,7 @@ from rnn_core.problem.spelling.terms import Cases, Coefficients, Combination, Sh
 from rnn_core.problem.typed.conditions import TypedCondition
 
 PUBLIC = {
-    *("Disk", "Interval", "Polygon", "Rectangle"),
+    *("Curve", "Disk", "Ellipse", "Interval", "Polygon", "Rectangle"),
     *("Clamped", "Dirichlet", "Free", "Neumann", "Periodic", "Robin", "SimplySupported"),
     *("Elliptic", "Plate", "Problem", "Settings", "eigenmodes", "example", "solve", "sweep"),
 }
@@ -144,11 +144,14 @@ class _Writer:
     def _shape(self, shape: Shape) -> str:
         if shape.name == "polygon":
             return listed("Polygon([", [self._pair(vertex) for vertex in shape.dimensions], "])")
+        if shape.name == "curve":
+            named = [f"{name!r}: {self._variables.get(name, self._values[name])}" for name in sorted(names_in(shape))]
+            return listed("Curve(", [*map(self.code, shape.dimensions), listed("parameters={", named, "}")], ")")
         first = self._pair(shape.dimensions[:2])
         if shape.name == "interval":
             return f"Interval{first}"
-        if shape.name == "disk":
-            return f"Disk({first}, {self.number(shape.dimensions[2])})"
+        if shape.name in ("disk", "ellipse"):
+            return f"{shape.name.title()}({first}, {', '.join(map(self.number, shape.dimensions[2:]))})"
         return f"Rectangle({first}, {self._pair(shape.dimensions[2:])})"
 
     def _pair(self, pair: Sequence[Formula]) -> str:

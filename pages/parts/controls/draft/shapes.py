@@ -25,7 +25,7 @@ class Shape:
 
     @classmethod
     def of(cls, term: Term) -> Self:
-        if not isinstance(term, terms.Shape):
+        if not isinstance(term, terms.Shape) or term.name in ("ellipse", "curve"):
             return cls(TYPED, typed=box_text(term))
         numbers = term.dimensions
         if term.name == "rectangle":
