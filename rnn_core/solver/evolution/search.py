@@ -34,7 +34,7 @@ from rnn_core.solver.space import Fitted, Stage
 
 _LOWEST_AIM = {1: 1e-12, 2: 1e-7}  # by the order in time
 _SHIFT = {1: 30.0, 2: 100.0}  # s, over until to that power
-_CUTOFF = {1: 1e-13, 2: 1e-8}  # heat damps the noise of rough sources away, and waves keep it
+_CUTOFF = {1: 0.0, 2: 1e-8}  # heat damps the noise of rough sources away, and waves keep it
 _GAIN = {1: 0.1, 2: 0.1}  # about the error over the residual: of heat, and of a wave for each radian that it turns
 _MOST_NUMBERS = 40_000_000  # in the basis V
 _MOST_FUNCTIONS = 1000

@@ -94,6 +94,8 @@ class Reduction:
         A rough source asks `particular` for coefficients near 1/DAMPING. Their rounding is then a noise of up to a
         thousandth, and the result is not linear in the source. This one is linear to about rounding/cutoff.
         """
+        if not cutoff:
+            return self.particular(sources)[0]
         if cutoff not in self._smooth:
             directions, triangle, _ = qr(self.triangle, pivoting=True, check_finite=False)
             kept = directions[:, abs(triangle.diagonal()) > cutoff * abs(triangle[0, 0])]
