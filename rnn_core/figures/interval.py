@@ -43,7 +43,13 @@ def curves_along_x(solution: Solution, name: str, times: Any, resolution: int, p
         peaks = [float(np.nanmax(trace["y"])) for trace in traces]
         vertical = log_axis(symbol, [max(_DEPTH * min(peaks), FLOOR), max(peaks)])
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "font": {"size": FONT}}
-    layout = {"xaxis": axis("x"), "yaxis": vertical, "legend": legend, "showlegend": problem.until is not None}
+    (low, high), margin = problem.domain.box[0], 0.02 * problem.domain.half[0]  # a layer at an end stays in sight
+    layout = {
+        "xaxis": axis("x", range=[low - margin, high + margin]),
+        "yaxis": vertical,
+        "legend": legend,
+        "showlegend": problem.until is not None,
+    }
     return figure(traces, _HEIGHT, shapes=_sides(solution, chosen[-1]) if patches else [], **layout)
 
 

@@ -26,6 +26,11 @@ from rnn_core.problem import typeset
 from rnn_core.problem.kinds import Kind
 from rnn_core.problem.records import from_record, to_record
 from rnn_core.study.files.problem_code import problem_code
+from rnn_core.study.files.runs_csv import runs_csv
+from rnn_core.study.files.runs_reader import read_runs_csv
+from rnn_core.study.files.study_toml import read_study_toml, study_toml
+from rnn_core.study.rows import failed_row
+from rnn_core.study.study import Study
 
 UNIT = Interval(0, 1)
 X = np.array([0.23, 0.61, 0.87])
@@ -310,3 +315,18 @@ SQUARE = {"domain": ""}
 def test_a_refusal_names_its_cause(changes, cause):
     with pytest.raises(InputError, match=cause):
         from_record(HEAT | changes)
+
+
+@pytest.mark.parametrize("name", ["kdv", "wall", "radiating", "drum", "sized"])
+def test_a_study_file_carries_the_problem_in_format_3(name):
+    study = Study.of(PROBLEMS[name](), {"method": ["patches"]})
+    text = study_toml(study)
+    assert text.startswith("format = 3")
+    assert read_study_toml(text) == study
+    rows = [failed_row(run, "Not solved.") for run in study.runs()]
+    assert read_runs_csv(runs_csv(study, rows)).task.problem == study.problem
+
+
+@pytest.mark.parametrize("equation", ["-Δu = 1", Elliptic(mass=2)])
+def test_a_released_kind_in_a_new_spelling_needs_format_3(equation):
+    assert study_toml(Study.of(Problem.from_data(equation, 1, Dirichlet()), {})).startswith("format = 3")

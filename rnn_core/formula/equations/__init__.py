@@ -1,4 +1,5 @@
-"""Equations in an unknown u, as they are printed. `notation` reads them, and `expanding` carries out their operators.
+"""Equations in an unknown u, as they are printed.
 
-What results is a `Form`: a function of the coordinates, of u and of its derivatives.
+A `Relation` holds the text. `notation` and `parsing` read it, and `expanding` carries out its operators. What results
+is a `Form`: a function of the coordinates, of u and of its derivatives.
 """

@@ -10,7 +10,8 @@ from rnn_core.formula import tree
 from rnn_core.formula.equations.algebra import minus, plus
 from rnn_core.formula.equations.expanding import expanded
 from rnn_core.formula.equations.form import Form
-from rnn_core.formula.equations.notation import NO_THIRD_DIMENSION, parse_side
+from rnn_core.formula.equations.notation import NO_THIRD_DIMENSION
+from rnn_core.formula.equations.parsing import parse_side
 from rnn_core.formula.formula import Formula, OpenFormula
 from rnn_core.formula.names import UnknownNameError
 from rnn_core.formula.parse.characters import ParseError
