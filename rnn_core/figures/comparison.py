@@ -12,8 +12,9 @@ import numpy as np
 
 from rnn_core.figures import fields, plane
 from rnn_core.figures.rates import observed_rate, rate_text
-from rnn_core.figures.style import FLOOR, FONT, Spec, axis, layout, log_axis, method_line, plain
+from rnn_core.figures.style import FLOOR, FONT, GRID, NEUTRAL, Spec, axis, layout, log_axis, look_of, method_line, plain
 from rnn_core.figures.ticks import linear_ticks, log_ticks
+from rnn_core.geometry.shapes import Domain
 from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import METHODS
@@ -38,7 +39,9 @@ def maps(problem: Problem, overlays: Sequence[Collection[str]], field: Spec) -> 
 
     one = plane.plane(domain)
     notes = one.get("annotations", [])
-    if plane.stretch(domain) < 1:  # a tall map has room for its note beside it, and none above
+    if "t" in domain.axes:  # the figure has no margins, so the axes' names stand among their numbers
+        notes = [_axis_name("x", 0.75, 0, yshift=-11), _axis_name("t", 0, 0.75, xshift=-12)]
+    elif plane.stretch(domain) < 1:  # a tall map has room for its note beside it, and none above
         notes = [note | {"x": 1, "yanchor": "top"} for note in notes]
     whole = layout(
         font_size=FONT - 1,
@@ -52,6 +55,10 @@ def maps(problem: Problem, overlays: Sequence[Collection[str]], field: Spec) -> 
         number = str(index + 1) if index else ""
         x_axis = one["xaxis"] | {"anchor": f"y{number}", "tickfont": {"size": FONT - 1}}
         y_axis = one["yaxis"] | {"anchor": f"x{number}", "tickfont": {"size": FONT - 1}}
+        if "t" in domain.axes:
+            for axis_spec, (low, high) in zip((x_axis, y_axis), domain.box, strict=True):
+                axis_spec |= {"tickvals": [low, (low + high) / 2, high], "tickformat": ".4~g"}
+            y_axis["scaleratio"] = domain.half[0] / domain.half[1]  # a square, like the map of the paper's problem
         if index:
             del y_axis["scaleanchor"], y_axis["scaleratio"]
             x_axis["matches"] = "x"
@@ -63,6 +70,79 @@ def maps(problem: Problem, overlays: Sequence[Collection[str]], field: Spec) -> 
             if trace.get("meta") in (None, "field", *own):
                 traces.append(trace | {"xaxis": f"x{number}", "yaxis": f"y{number}"})
     return {"data": traces, "layout": whole}
+
+
+@dataclass(frozen=True)
+class Panel:
+    """What is known beforehand of one method's curves on a steady interval.
+
+    values: û of the run that is set. largest_errors: that of each size. points, sides: the x of its collocation points,
+    and of its patches' sides, as far as those are shown.
+    """
+
+    method: str
+    values: Array
+    largest_errors: Sequence[float]
+    points: Array
+    sides: Array
+
+
+def lines(domain: Domain, panels: Sequence[Panel], exact: tuple[Array, Array] | None, shared: bool, log: bool) -> Spec:
+    """For each panel a plot of û and, if the `exact` x and u are given, one of |û − u|. All zoom together along x.
+
+    The page fills in the traces whose `meta` is "value" or "error", and places the axes.
+    """
+    margin = {"l": 0, "r": 0, "t": 0, "b": 0, "pad": 2, "autoexpand": False}
+    whole = layout(font_size=FONT - 1, showlegend=False, margin=margin, annotations=[], shapes=[], hovermode="x")
+    small: Spec = {"tickfont": {"size": FONT - 1}, "automargin": False, "tickangle": 0}
+    traces = []
+    for row, meta in enumerate(("value", "error") if exact else ("value",)):
+        for index, panel in enumerate(panels, start=row * len(panels)):
+            number = str(index + 1) if index else ""
+            alike = panels if shared else [panel]
+            y_axis = _error_axis(alike, log) if row else _value_axis(alike, exact)
+            whole[f"yaxis{number}"] = y_axis | small | {"anchor": f"x{number}"}
+            x_axis = axis(range=list(domain.box[0]), nticks=4, anchor=f"y{number}", **small)
+            whole[f"xaxis{number}"] = x_axis | ({"matches": "x"} if index else {})
+
+            name = "|û − u|" if row else "û"
+            on_axes = {"type": "scatter", "mode": "lines", "xaxis": f"x{number}", "yaxis": f"y{number}"}
+            if exact and not row:
+                reference = {"x": exact[0].tolist(), "y": exact[1].tolist(), "hoverinfo": "skip"}
+                traces.append(on_axes | reference | {"line": {"color": NEUTRAL, "width": 1.5, "dash": "dash"}})
+            hover = f"{name} ≈ %{{y:{'.1e' if row else '.4~g'}}}<extra></extra>"
+            line = {"color": look_of(panel.method).colour, "width": 2.5}
+            traces.append(on_axes | {"meta": meta, "line": line, "hovertemplate": hover})
+
+            place = {"xref": f"x{number} domain", "yref": f"y{number} domain", "x": 1, "y": 1, "showarrow": False}
+            label = name + (" and u" if exact and not row else "")
+            whole["annotations"].append(place | {"text": label, "xanchor": "right", "yanchor": "top"})
+            for marks, height, colour in ((panel.sides, 1.0, GRID), (() if row else panel.points, 0.06, NEUTRAL)):
+                if len(marks):
+                    path = "".join(f"M{x},0V{height}" for x in map(np.format_float_positional, marks))
+                    across = {"xref": f"x{number}", "yref": f"y{number} domain", "line": {"color": colour, "width": 1}}
+                    whole["shapes"].append({"type": "path", "path": path, "layer": "below"} | across)
+    return {"data": traces, "layout": whole}
+
+
+def _value_axis(panels: Sequence[Panel], exact: tuple[Array, Array] | None) -> Spec:
+    """The range of u if it is known, since a failed fit would flatten all others. The label takes the top."""
+    values = exact[1] if exact else np.concatenate([panel.values for panel in panels])
+    low, high = float(values.min()), float(values.max())
+    span = max(high - low, _LEAST_SPAN * abs(low)) or 1.0
+    return axis(range=[low - 0.08 * span, high + 0.3 * span], nticks=4)
+
+
+def _error_axis(panels: Sequence[Panel], log: bool) -> Spec:
+    if not log:
+        return axis(rangemode="tozero", nticks=3)
+    largest = [max(error, FLOOR) for panel in panels for error in panel.largest_errors]
+    return log_axis("", [max(min(largest) / 100, FLOOR), 30 * max(largest)], most=3)
+
+
+def _axis_name(name: str, x: float, y: float, **shift: int) -> Spec:
+    place = {"xref": "x domain", "yref": "y domain", "x": x, "y": y, "xanchor": "center", "yanchor": "middle"}
+    return place | shift | {"text": f"<i>{name}</i>", "showarrow": False}
 
 
 def heatmap(x: Array, y: Array, quantity: str, of_errors: bool) -> Spec:

@@ -127,6 +127,27 @@ def log_curves(
     return figure(traces, height, hovermode="x unified", showlegend=True, shapes=shapes, annotations=labels, **axes)
 
 
+def iterates(x: Array, values: Array, span: tuple[float, float], height: int) -> go.Figure:
+    """`values` (iterates, points) along x: the first guess dashed, the last iterate bold, and those between faint."""
+    looks = {
+        "Guess": {"color": NEUTRAL, "dash": "dash", "width": 2.5},
+        "Steps": {"color": _LOOKS[1][0], "width": 1.2},
+        "Last step": {"color": _LOOKS[0][0], "width": 3.5},
+    }
+    traces = []
+    for step, curve in enumerate(values):
+        name = "Guess" if step == 0 else "Last step" if step == len(values) - 1 else "Steps"
+        trace = {"type": "scatter", "mode": "lines", "x": x.tolist(), "y": curve.tolist(), "line": looks[name]}
+        trace |= {"name": name, "legendgroup": name, "showlegend": name != "Steps" or step == 1}
+        traces.append(trace | {"hovertemplate": f"step {step}<br>û(%{{x:.2f}}) = %{{y:.6~g}}<extra></extra>"})
+    x_axis = axis("x")
+    x_axis["title"]["standoff"] = 6
+    # The axis fits the last iterate, within `span`: a step that overshoots would flatten the rest.
+    top = min(1.2 * max(values[0].max(), values[-1].max(), 0.1), span[1])
+    bottom = max(min(1.2 * values[-1].min(), -0.03 * top), span[0])
+    return figure(traces, height, showlegend=True, xaxis=x_axis, yaxis=axis(range=[bottom, top]))
+
+
 def against_unknowns(
     one_network: Mapping[int, float], patches: Mapping[int, float], marked: int, height: int
 ) -> go.Figure:

@@ -25,6 +25,12 @@ class Attempt:
     absolute_error: Array  # on the test points
     boxes: Array
 
+    @classmethod
+    def of(cls, solution: Solution) -> "Attempt":
+        exact = exact_values(solution.problem)
+        assert exact is not None and solution.error is not None
+        return cls(solution.fit.unknowns, solution.error, abs(solution.values - exact), solution.fit.boxes)
+
 
 def peak(sharpness: int) -> Problem:
     """It lies off the centre, so that no line of the tree runs through it."""
@@ -38,7 +44,7 @@ def one_network(problem: Problem) -> list[Attempt]:
         rivals = []
         for share in _BOUND_SHARES:
             run = Settings("bp", points_for(problem, m), m, rm=share * math.sqrt(m), hidden=(), points="gauss")
-            rivals.append(_attempt(solve_together(problem, [run])[0]))
+            rivals.append(Attempt.of(solve_together(problem, [run])[0]))
         attempts.append(min(rivals, key=lambda attempt: attempt.error))
     return attempts
 
@@ -46,10 +52,4 @@ def one_network(problem: Problem) -> list[Attempt]:
 def patches(problem: Problem) -> dict[float, Attempt]:
     """RNN-Patches at each tolerance."""
     runs = [replace(PATCHES, tolerance=tolerance) for tolerance in TOLERANCES]
-    return dict(zip(TOLERANCES, map(_attempt, solve_together(problem, runs)), strict=True))
-
-
-def _attempt(solution: Solution) -> Attempt:
-    exact = exact_values(solution.problem)
-    assert exact is not None and solution.error is not None
-    return Attempt(solution.fit.unknowns, solution.error, abs(solution.values - exact), solution.fit.boxes)
+    return dict(zip(TOLERANCES, map(Attempt.of, solve_together(problem, runs)), strict=True))

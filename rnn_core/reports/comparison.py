@@ -16,6 +16,7 @@ from rnn_core.reports import pictures
 from rnn_core.reports.curve_runs import at_widest, curve_through
 from rnn_core.reports.pictures import Picture
 from rnn_core.solver.methods import method_of
+from rnn_core.solver.newton import NoSolutionError
 from rnn_core.solver.norms import rms
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.solution import Solution, exact_values, solve_together, values_together
@@ -99,10 +100,12 @@ def compare(problem: Problem, runs: Sequence[Settings]) -> list[Outcome | str]:
     """For runs of one network that differ in method alone: each outcome, or why there is none.
 
     The methods share their features, and each has exactly the numbers that `solve` gives. A run at the end of its
-    curve against M brings the rest of that curve, from the same factorisation.
+    curve against M brings the rest of that curve, from the same factorisation if the problem is linear.
     """
     try:
         return [*_together(problem, runs)]
+    except NoSolutionError:  # that is the problem's doing, and no method's
+        raise
     except InputError as refusal:
         if len(runs) == 1:
             return [str(refusal)]
@@ -113,7 +116,7 @@ def _together(problem: Problem, runs: Sequence[Settings]) -> list[Outcome]:
     smaller = []
     for run in runs:
         if run == at_widest(run):
-            smaller += curve_through(run, "m")[:-1]
+            smaller += curve_through(run, "m", len(problem.domain.axes))[:-1]
     solutions = solve_together(problem, [*runs, *smaller])
     values = values_together(solutions, apart=len(runs))
     exact = exact_values(problem)
@@ -135,6 +138,8 @@ def in_stages(problem: Problem, run: Settings, most_seconds: float = math.inf) -
         for solution in _rounds(problem, run, most_seconds if method_of(run.method).refines else math.inf):
             fields.append(_Field.of(solution, solution.values))
         return _outcome(solution, fields[-1], fields[:-1], exact_values(problem))
+    except NoSolutionError:
+        raise
     except InputError as refusal:
         return str(refusal)
 

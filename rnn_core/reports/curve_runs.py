@@ -7,6 +7,7 @@ from rnn_core.solver.methods import method_of
 from rnn_core.solver.settings import FIELDS, Settings
 
 _M_STEPS = 12
+_M_ON_A_LINE = (2, 3, 4, 6, 8, 11, 15, 20, 30, 50, 120)  # a few dozen neurons of x alone reach rounding
 _N = (4, 8, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96)
 _RM = (0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
 _UNKNOWNS = (25, 50, 100, 200, 400, 800, 1600)  # a mesh is cheap, and needs many unknowns to show its rate
@@ -17,10 +18,10 @@ def at_widest(run: Settings) -> Settings:
     return replace(run, m=max(run.m, Settings.m))
 
 
-def curve_through(run: Settings, name: str) -> list[Settings]:
-    """Runs that vary "m", "n" or "rm" around this one, in rising order."""
+def curve_through(run: Settings, name: str, dimensions: int = 2) -> list[Settings]:
+    """Runs that vary "m", "n" or "rm" around this one, in rising order, on a domain with this many axes."""
     if name == "m":
-        return _through_sizes(run)
+        return _through_sizes(run, dimensions)
     if name == "n":
         return [replace(run, n=n) for n in _N if n <= max(48, run.n)]
     least_doublings = 0 if run.hidden else 3  # one layer needs larger weights than two
@@ -43,8 +44,10 @@ def halvings(run: Settings) -> list[Settings]:
     return [replace(run, m=at_widest(run).m // divisor) for divisor in (16, 8, 4, 2, 1)]
 
 
-def _through_sizes(run: Settings) -> list[Settings]:
+def _through_sizes(run: Settings, dimensions: int) -> list[Settings]:
     method = method_of(run.method)
+    if method.rows and dimensions == 1:
+        return [*(replace(run, m=m) for m in _M_ON_A_LINE), at_widest(run)]
     if method.rows:
         return [replace(run, m=at_widest(run).m * step // _M_STEPS) for step in range(1, _M_STEPS + 1)]
     if "steps" in method.reads:  # it may train, so it is asked for nothing larger

@@ -90,6 +90,18 @@ def positions(domain: Domain, x: Array, y: Array) -> NDArray[np.uint16]:
     return np.rint(np.clip(shares, 0, 1) * np.iinfo(np.uint16).max).astype(np.uint16)
 
 
+def along_x(domain: Domain, picture: Picture) -> tuple[Array, Array]:
+    """x and the values there, for a picture on a steady interval, which does not vary across."""
+    cells = lattice(domain, picture.fine)
+    return cells.x, picture.values.reshape(cells.filled.shape)[:, 0]
+
+
+def places_along_x(domain: Domain, places: NDArray[np.uint16]) -> Array:
+    """Each distinct x among these `positions`."""
+    low, high = domain.box[0]
+    return low + (high - low) * (np.unique(places[:, 0]) / np.iinfo(np.uint16).max)
+
+
 def _finite(values: Array) -> Array:
     """A test point may lie under a point load, where u is infinite. It takes the nearest finite extreme."""
     finite = np.isfinite(values)

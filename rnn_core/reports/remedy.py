@@ -10,12 +10,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rnn_core.errors import InputError
+from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.reports.verdict import FAILED
 from rnn_core.solver.network.sizes import points_for
 from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import FIELDS, Settings, to_text
 from rnn_core.solver.solution import solve_together
+from rnn_core.solver.spaces import default_settings
 
 _WORTHWHILE = 10.0  # the least factor that a remedy must gain
 _LARGE_M = 800
@@ -69,7 +71,7 @@ def find_remedy(
     if better is None:
         better = next(filter(trials.mends, _joint_changes(problem, run)), None)
     if better is None:
-        return with_patches(run, _TOO_FINE if trials.is_complete else "")
+        return with_patches(problem, run, _beyond_one_network(problem) if trials.is_complete else "")
 
     trials.is_complete = True
     better = _fewest_changes(run, better, trials.mends)
@@ -80,9 +82,18 @@ def find_remedy(
     return Remedy(cause, better, trials.error(better))
 
 
-def with_patches(run: Settings, cause: str = "") -> Remedy:
-    """RNN-Patches with N, M and Rₘ at their defaults, since it takes them for each patch."""
-    return Remedy(cause, replace(run, method="patches", n=Settings.n, m=Settings.m, rm=Settings.rm))
+def with_patches(problem: Problem, run: Settings, cause: str = "") -> Remedy:
+    """RNN-Patches with its usual N, M and Rₘ for this problem, since it takes them for each patch."""
+    usual = default_settings(problem) if problem.kind is Kind.INTERVAL else Settings()
+    return Remedy(cause, replace(run, method="patches", n=usual.n, m=usual.m, rm=usual.rm))
+
+
+def _beyond_one_network(problem: Problem) -> str:
+    if problem.until is None:
+        return _TOO_FINE
+    return (
+        "u has a steep front, a jump at the start, or more waves in this time than one network of this size can follow"
+    )
 
 
 def changes(run: Settings, better: Settings) -> dict[str, str]:
@@ -109,7 +120,7 @@ def _single_changes(problem: Problem, run: Settings) -> Iterator[Settings]:
         yield replace(run, init=Settings.init if run.init == "default" else run.init, rm=rm)
     if run.method == "rnn":
         yield replace(run, method="scaling")
-    if problem.corners:
+    if _has_modes(problem):
         yield replace(run, method="scaling", corners="on")
 
 
@@ -120,11 +131,15 @@ def _joint_changes(problem: Problem, run: Settings) -> Iterator[Settings]:
     yield usual
     if run.method != "bp":
         yield replace(usual, method="scaling")
-    if problem.corners:
+    if _has_modes(problem):
         yield replace(usual, method="scaling", corners="on")
     m = max(run.m, _LARGE_M)
     for share in (0.5, 1.0):  # M neurons in one layer resolve frequencies up to about √M
         yield _with_enough_points(problem, usual, m=m, rm=float(round(share * math.sqrt(m))), hidden=())
+
+
+def _has_modes(problem: Problem) -> bool:
+    return problem.kind is Kind.RELEASED and bool(problem.corners)
 
 
 def _with_enough_points(problem: Problem, run: Settings, **changed: Any) -> Settings:

@@ -89,15 +89,13 @@ class Refereed:
             raise NoSolutionError(sentence)
 
     def _assessment(self, problem: Problem, fit: Fit) -> Assessment:
-        if self._referee.refusal(problem, REFERENCE):
-            return _by_second_network(problem, fit)
         own_misfit = misfit(problem, fit)
         *coarser, finest = _references(problem)
         references = [each for each in coarser if each.tolerance < 10 * own_misfit]
         try:
             return assess_by_reference(self._referee, [problem], [fit], [*references, finest])[0]
-        except NoSolutionError:
-            if not isinstance(problem.source, Derived):
+        except InputError as error:  # the referee does not apply, or fails on a problem that has a solution
+            if isinstance(error, NoSolutionError) and not isinstance(problem.source, Derived):
                 raise
         return _by_second_network(problem, fit)
 

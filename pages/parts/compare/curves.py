@@ -25,11 +25,12 @@ def show(shown: Comparison, display: Display) -> None:
 
 
 def _chart(drawn: list[figures.Curve], display: Display) -> Spec:
+    spans_decades = display.against in ("unknowns", "seconds") or (display.as_lines and display.against == "m")
     figure = figures.curves(
         drawn,
         AXES[display.against],
         display.height,
-        log_x=display.against in ("unknowns", "seconds") or (display.rates and display.against in _SYMBOLS),
+        log_x=spans_decades or (display.rates and display.against in _SYMBOLS),
         log_y=display.curves_of != "rank",
         rates_in=_SYMBOLS.get(display.against) if display.rates else None,
     )

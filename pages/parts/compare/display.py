@@ -50,6 +50,7 @@ class Display:
 
     measure: the name of its error. known: whether u is. untrained: whether every method fits random features.
     curves_of: what the curves show, a key of HEIGHTS.
+    as_lines: whether curves of û and of its error take the place of the maps, as on a steady interval.
     """
 
     known: bool
@@ -63,6 +64,7 @@ class Display:
     curves_of: str
     rates: bool
     untrained: bool
+    as_lines: bool = False
 
     @property
     def height(self) -> str:
@@ -76,21 +78,22 @@ class Display:
             height = "error" if self.known else "estimated error"
         else:
             height = HEIGHTS[self.curves_of] if self.curves_of == "h1_error" else HEIGHTS[self.curves_of].lower()
-        return (
-            f"Each method solves this {how}: its map shows {_MAPS_IN_WORDS[self.view]}, "
-            f"and its curve the {height} as {_AXES_IN_WORDS[self.against]}."
-        )
+        shows = f"its map shows {_MAPS_IN_WORDS[self.view]}"
+        if self.as_lines:
+            shows = "its plots show û and where it errs" if self.known else "its plot shows û"
+        return f"Each method solves this {how}: {shows}, and its curve the {height} as {_AXES_IN_WORDS[self.against]}."
 
 
 def chosen(problem: Problem) -> Display:
     state = st.session_state
     exact = exact_values(problem)
+    as_lines = problem.domain.axes == ("x",)
     if exact is None:
         measure = "Estimated L² error"
         view = "computed"
     else:
         measure = "Relative L² error" if exact.any() else "L² error (u = 0)"
-        view = state["view"]
+        view = "error" if as_lines else state["view"]
     return Display(
         known=exact is not None,
         measure=measure,
@@ -103,6 +106,7 @@ def chosen(problem: Problem) -> Display:
         curves_of="error" if exact is None and state["curves_of"] == "h1_error" else state["curves_of"],
         rates=state["rates"],
         untrained=all(method.is_one_network or method.refines for method in map(method_of, state["method"])),
+        as_lines=as_lines,
     )
 
 
@@ -128,7 +132,7 @@ def leave_no_curve_out() -> None:
 
 
 def controls(display: Display) -> None:
-    if display.known:
+    if display.known and not display.as_lines:
         about = "The absolute error |û − u|, the computed solution û, or the exact solution u."
         one_of("Maps of", "view", VIEWS, about, width="stretch", label_visibility="collapsed")
     with st.container(horizontal=True, key="map_options"):

@@ -62,6 +62,7 @@ class Player {
     row.classList.toggle("many", this.cards.length > 3);
     row.classList.toggle("crowded", this.cards.length === 5 || this.cards.length === 6);
     this.part(".frame").classList.toggle("shared", message.shared);
+    this.part(".frame").classList.toggle("lines", Boolean(message.rows));
     this.cards.forEach((card) => this.label(card));
     this.part(".player").hidden = !this.solved.length;
     this.part(".player").classList.toggle("still", message.steps.length < 2);
@@ -139,6 +140,7 @@ class Player {
     const { figure, box, shared } = this.message;
     const layout = structuredClone(figure.layout);
     const boxOf = (element) => boxIn(this.plot.frame, element);
+    if (this.message.rows) return this.lines(layout, boxOf);
     this.solved.forEach((card, i) => {
       const [x, y] = [`xaxis${axisNumber(i)}`, `yaxis${axisNumber(i)}`];
       card.box = boxOf(card.element.querySelector(".field"));
@@ -158,8 +160,16 @@ class Player {
     return { data, layout };
   }
 
+  // The same on a steady interval.
+  lines(layout, boxOf) {
+    for (const card of this.solved) card.box = boxOf(card.element.querySelector(".field"));
+    placeLines(layout, this.solved.map((card) => card.box), this.message.rows);
+    const filled = (trace) => ({ ...structuredClone(trace), ...lineTrace(trace, this.mapOf(this.cardOf(trace))) });
+    return { data: this.message.figure.data.map(filled), layout };
+  }
+
   cardOf(trace) {
-    return this.solved[Number(trace.xaxis.slice(1) || 1) - 1];
+    return this.solved[(Number(trace.xaxis.slice(1) || 1) - 1) % this.solved.length];
   }
 
   mapOf(card) {
@@ -179,6 +189,7 @@ class Player {
 
   // Every map shows its value at the place that is pointed at.
   hoverOnAll({ x, y }) {
+    if (this.message.rows) return;
     const { element } = this.plot;
     const fields = element.data.filter((trace) => trace.meta === "field");
     const places = fields.map((trace) => ({ curveNumber: element.data.indexOf(trace), xval: x, yval: y }));

@@ -16,7 +16,7 @@ from pages.parts.screen_words import on_screen
 from pages.parts.widgets.component import from_files
 from rnn_core import Problem
 from rnn_core.figures import comparison as figures
-from rnn_core.figures.style import Spec, look_of, plain
+from rnn_core.figures.style import FLOOR, Spec, look_of, plain
 from rnn_core.reports import pictures
 from rnn_core.reports.comparison import Comparison, Frame, Outcome, exact_picture
 from rnn_core.reports.pictures import Picture
@@ -24,11 +24,12 @@ from rnn_core.solver.methods import method_of
 from rnn_core.solver.settings import METHODS
 
 _NAMES = {"error": "|û − u|", "computed": "û", "exact": "u"}
-_draw = from_files(__file__, "plotting.js", "message.js", "fields.js", "placing.js")
+_draw = from_files(__file__, "plotting.js", "message.js", "fields.js", "placing.js", "lines.js")
 
 
 def show(shown: Comparison, display: Display) -> None:
-    _draw(key="maps", data=_message(shown, display), on_keep_change=_keep)
+    message = _message_of_lines if display.as_lines else _message
+    _draw(key="maps", data=message(shown, display), on_keep_change=_keep)
 
 
 def _keep() -> None:
@@ -56,6 +57,44 @@ def _message(shown: Comparison, display: Display) -> bytes:
         "lattices": {"fine": _lattice(problem, True, arrays), "coarse": _lattice(problem, False, arrays)},
         "cards": [_card(shown, method, display, arrays) for method in shown.runs],
         "steps": [_step(shown, size, frames, display, exact, arrays) for size, frames in steps.items()],
+        "home": list(steps).index(home) if steps else 0,
+    }
+    return packed(header, arrays)
+
+
+def _message_of_lines(shown: Comparison, display: Display) -> bytes:
+    """On a steady interval: curves of û and of the error, on axes that stay still from step to step."""
+    arrays = Arrays()
+    domain = shown.problem.domain
+    steps, home = _steps(shown)
+    exact = exact_picture(shown.problem)
+    panels = []
+    for method, outcome in shown.outcomes.items():
+        frame = outcome.frame
+        largest_errors = [each.errors.half for each in shown.frames(method) if each.errors]
+        points = pictures.places_along_x(domain, outcome.points) if display.points else np.empty(0)
+        sides = pictures.places_along_x(domain, frame.patches) if display.patches else np.empty(0)
+        panels.append(figures.Panel(method, pictures.along_x(domain, frame.values)[1], largest_errors, points, sides))
+
+    def drawn(frame: Frame) -> Spec:
+        x, values = pictures.along_x(domain, frame.values)
+        lines = {"x": arrays.add(x), "value": arrays.add(values)}
+        if frame.errors:
+            lines["error"] = arrays.add(np.maximum(abs(pictures.along_x(domain, frame.errors)[1]), FLOOR))
+        return {"lines": lines}
+
+    header = {
+        "plotly": plotting.SETUP,
+        "figure": figures.lines(domain, panels, exact and pictures.along_x(domain, exact), display.shared, display.log),
+        "rows": 2 if exact else 1,
+        "name": "û and its error" if exact else "û",
+        "measure": display.measure,
+        "shared": display.shared,
+        "cards": [_card(shown, method, display, arrays) for method in shown.runs],
+        "steps": [
+            _labelled(size, frames, {method: drawn(frame) for method, frame in frames.items()})
+            for size, frames in steps.items()
+        ],
         "home": list(steps).index(home) if steps else 0,
     }
     return packed(header, arrays)
@@ -126,9 +165,6 @@ def _step(
     for method, frame in frames.items():
         picture = drawn[method]
         maps[method] = {
-            "size": frame.size,
-            "error": views.scientific(frame.error),
-            "details": _details(method, frame),
             "scale": shared if display.shared else _scale([picture], display),
             "lattice": "fine" if picture.fine else "coarse",
             "codes": arrays.add(picture.codes),
@@ -138,6 +174,15 @@ def _step(
             "onOwnPoints": len(frame.patches) > 0 and frame is not shown.outcomes[method].frame,
             "patches": arrays.add(frame.patches) if display.patches and len(frame.patches) else None,
         }
+    return _labelled(size, frames, maps)
+
+
+def _labelled(size: int, frames: Mapping[str, Frame], drawn: Mapping[str, Spec]) -> Spec:
+    """A step of the slider: what is drawn for each method, with the numbers of its heading."""
+    maps = {}
+    for method, frame in frames.items():
+        heading = {"size": frame.size, "error": views.scientific(frame.error), "details": _details(method, frame)}
+        maps[method] = heading | drawn[method]
     if not all(method_of(method).rows for method in frames):
         return {"size": size, "label": f"{size:,} unknowns", "keep": False, "maps": maps}
     return {"size": size, "label": f"M = {size}", "keep": True, "maps": maps}

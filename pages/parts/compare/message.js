@@ -1,6 +1,6 @@
 // Reading the message of message.py.
 
-const ARRAY_TYPES = { int8: Int8Array, uint8: Uint8Array, int16: Int16Array, uint16: Uint16Array };
+const ARRAY_TYPES = { int8: Int8Array, uint8: Uint8Array, int16: Int16Array, uint16: Uint16Array, float64: Float64Array };
 
 // The header, with a typed array wherever it points to one.
 function readMessage(bytes) {

@@ -3,6 +3,7 @@
 const NARROW = 150; // pixels: a narrower map has no labels on its axes
 const LABEL_HEIGHT = 20; // pixels for the labels under a map
 const DIGIT_WIDTH = 7;
+const LINE_LABELS_WIDTH = 48; // pixels for the labels left of a curve
 const BAR_LABEL_WIDTH = 55; // pixels for each label along a bar that lies flat
 
 // An element's box as shares of the frame's sides, from its lower left corner, and its size in pixels.

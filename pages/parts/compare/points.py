@@ -87,7 +87,7 @@ def _runs(shown: Comparison, name: str, display: Display) -> list[Settings]:
     elif display.against == "seconds":
         others = halvings(run)  # the times of closer sizes differ by less than their noise
     else:
-        others = curve_through(run, varied)
+        others = curve_through(run, varied, len(shown.problem.domain.axes))
     allowed = {other for other in others if limits.allows(shown.problem, other)}
     return sorted(allowed | {run}, key=lambda each: getattr(each, varied))
 

@@ -90,7 +90,8 @@ def _sizes_solved_apart(shown: Comparison) -> dict[str, tuple[Frame, ...]]:
         if method.is_one_network or method.refines or is_slow(shown, name):
             continue
         run = shown.runs[name]
-        others = [other for other in curve_through(run, "m") if other != run and limits.allows(problem, other)]
+        curve = curve_through(run, "m", len(problem.domain.axes))
+        others = [other for other in curve if other != run and limits.allows(problem, other)]
         work = partial(comparison.rough_frames, problem)
         found = compute.results(("frame", problem), others, work, partial(_seconds, problem))
         frames[name] = tuple(frame for frame in found if frame is not None)
@@ -109,7 +110,7 @@ def remedy(shown: Comparison) -> Remedy | None:
     if any(method_of(method).refines for method in shown.runs) or not verdict.all_fail(shown.errors):
         return None
     if not shown.outcomes:
-        return with_patches(next(iter(shown.runs.values())))
+        return with_patches(shown.problem, next(iter(shown.runs.values())))
     if not shown.networks:  # the search knows the paper's methods only
         return None
     problem = shown.problem

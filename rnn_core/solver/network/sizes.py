@@ -10,6 +10,7 @@ from rnn_core.problem.problem import Problem
 from rnn_core.solver.settings import Settings
 
 _FEWEST_WITH_MANY_MODES = 161  # odd, so that the held-out points are others
+_MOST_ON_A_LINE = 120  # however many neurons of x alone there are, few are independent: about Rₘ + 30 in one layer
 _NUMBERS_A_POINT = 100  # its coordinates, the operator's coefficients, and what is made on the way to them
 _TYPICAL_STEPS = 10  # of Gauss–Newton
 
@@ -26,7 +27,7 @@ _AN_SVD_PRODUCT = 2.5e-10
 def points_for(problem: Problem, m: int) -> int:
     """The N that suits M with Gauss points: two to three times as many points as neurons."""
     if problem.domain.axes == ("x",):
-        return 2 * m + 2
+        return min(2 * m + 2, _MOST_ON_A_LINE)
     denser_than_a_grid = problem.domain.interior_count(10) > 200  # a disk has π N² points
     return math.ceil((0.92 if denser_than_a_grid else 1.4) * math.sqrt(m)) + 2
 
