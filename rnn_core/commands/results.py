@@ -79,7 +79,9 @@ def _json_entry(request: Request, result: Result) -> dict[str, Any]:
 
 
 def _values_at_places(request: Request, result: Result) -> list[float]:
-    return [math.nan if result.solution is None else result.solution(**place) for place in request.places]
+    if result.solution is None:
+        return [math.nan] * len(request.places)
+    return [result.solution(place["x"], place.get("y"), t=place.get("t")) for place in request.places]
 
 
 def _text_at(request: Request, result: Result, place: Place) -> str:

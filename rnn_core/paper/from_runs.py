@@ -99,11 +99,11 @@ def unstated_choices() -> Finding:
 
 def loaded_plate() -> Finding:
     plate = next(entry for entry in GALLERY if entry.title == "Clamped plate")
-    ((centre, deflection),) = plate.references.items()
+    (((x, y), deflection),) = plate.references.items()
 
     def median_error(settings: Settings) -> float:
         solutions = [solve(plate.problem, replace(settings, seed=seed)) for seed in SEEDS]
-        return median(abs(solution(*centre) / deflection - 1) for solution in solutions)
+        return median(abs(solution(x, y) / deflection - 1) for solution in solutions)
 
     lifted = median_error(Settings())
     scaled = median_error(Settings("scaling"))

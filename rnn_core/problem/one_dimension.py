@@ -53,7 +53,7 @@ class OnInterval(Equation):
         return tuple(dict.fromkeys([*self.plane.conditions, Free])) if self.bends else self.plane.conditions
 
     @property
-    def mass(self) -> Any:  # type: ignore[override]
+    def mass(self) -> Any:
         return self.plane.mass
 
     @property

@@ -15,7 +15,7 @@ from rnn_core.geometry.shapes import ENDS, Domain
 from rnn_core.operators import Array
 from rnn_core.problem.conditions import ZERO, Condition, Periodic
 from rnn_core.problem.equations import Equation
-from rnn_core.problem.layout import Layout
+from rnn_core.problem.layout import Border, Layout
 from rnn_core.problem.typed.conditions import EdgeEquations
 from rnn_core.problem.typed.equation import TypedEquation
 
@@ -168,15 +168,13 @@ def _check_forward(problem: Posed, equation: TypedEquation) -> None:
 def _vanishes_at(problem: Posed, name: str) -> bool:
     """Whether the highest derivative drops out at this end whatever u is, as under Black–Scholes at x = 0."""
     equation = problem.equation
-    if isinstance(equation, TypedEquation):
-        if equation.form.slope("x" * equation.order).unknowns:
-            return False
-        equations = [equation]
-    else:
-        equations = [problem.layout.materials[b.inner].equation for b in problem.layout.boundary if b.edge.name == name]
+    if not isinstance(equation, TypedEquation):
+        equation = problem.layout.materials[_border(problem, name).inner].equation
+    elif equation.form.slope("x" * equation.order).unknowns:
+        return False
     x = np.linspace(*problem.domain.box[0], 65)[:, None]
     t = np.linspace(*problem.domain.box[1], 33)[None, :]
-    stiffness = np.broadcast_to(equations[0].stiffness(x, t), (65, 33))
+    stiffness = np.broadcast_to(equation.stiffness(x, t), (65, 33))
     return bool(stiffness[0 if name == "left" else -1].max() <= 1e-14 * np.nanmax(stiffness))
 
 
@@ -184,12 +182,16 @@ def _is_fed_at(problem: Posed, name: str) -> bool:
     """Whether convection carries u in through an end. Where the diffusion vanishes, only that needs a condition."""
     if problem.equation.order != 2:
         return False
-    border = next(border for border in problem.layout.boundary if border.edge.name == name)
+    border = _border(problem, name)
     interior = problem.layout.materials[border.inner].interior
     x, t = border.edge.place(np.linspace(0, 1, 33))
     operator, _ = interior.linearised(x, t, _known(problem).derivatives(x, t, interior.orders))
     speed = operator.get((1, 0), 0.0) * np.sign(operator.get((0, 1), 0.0))
     return bool(np.any(speed * border.edge.normal_at(0.5)[0] < -1e-14))
+
+
+def _border(problem: Posed, name: str) -> Border:
+    return next(border for border in problem.layout.boundary if border.edge.name == name)
 
 
 def _known(problem: Posed) -> Formula:
