@@ -189,9 +189,9 @@ def bratu(strength):
 def test_a_study_has_no_number_where_there_is_no_solution():
     runs = sweep(bratu(2), parameters={"lam": [2, 3.6]}, method=["scaling", "bp"], m=40, probes={"middle": "u(0.5)"})
     solved = runs["status"] == "ok"
-    assert list(runs[solved]["middle"]) == pytest.approx([0.3289524213411] * 2)
+    assert list(runs[solved]["probe_middle"]) == pytest.approx([0.3289524213411] * 2)
     assert list(runs[~solved]["status"].str.contains("No solution")) == [True, True]
-    assert runs[~solved]["middle"].isna().all()
+    assert runs[~solved]["probe_middle"].isna().all()
 
 
 def test_a_shock_and_a_resonance_are_not_returned():
