@@ -33,7 +33,7 @@ _ROUGH_START = 1e-4  # share of `until` after an epoch, in which a jump in the d
 _SHORTEST = 1e-11  # share of the time since the last epoch: a shorter slab means that the solution breaks down
 _MOST_GROWTH = 8.0  # the exponent by which an unstable term may amplify u within one slab
 _ALONG_T = 0.35  # a patch with a smaller share of its detail along x needs a shorter slab
-_MERGING = 0.3  # share of the allowed residual that a merge may cost
+_MERGING = 0.05  # share of the allowed residual that a merge may cost
 _MOST_TRIES = 250  # for one slab
 _STEP = math.sqrt(2)
 

@@ -12,18 +12,19 @@ from rnn_core.problem.layout import Border
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.patches.slabs.slab import Frame
 
-_FLANKS = 6.0  # widths of a narrow feature: this far out it has died away, and a patch of this half side sees it
+_CORE = 6.0  # widths of a narrow feature: a patch of this side resolves it
+_FLANKS = 40.0  # this far out, even an exponential tail has died away
 _OFFSETS = 2.0 ** np.arange(-40, 0)  # shares of a side, at which a feature's width is looked for
 _SAME = 1e-13  # of a side: breaks closer together than this are one
 
 
 class Feature(NamedTuple):
-    """A narrow peak or front in a formula, with how far it reaches along x and t. Either may be infinite."""
+    """A narrow peak or front in a formula, with its widths along x and t. Either may be infinite."""
 
     x: float
     t: float
-    reach_x: float
-    reach_t: float
+    width_x: float
+    width_t: float
 
 
 class Outline:
@@ -87,17 +88,26 @@ class Outline:
         return found
 
     def hiding(self, lows: Array, highs: Array, start: float, duration: float) -> Any:
-        """For patches from `lows` to `highs` in one slab: whether a narrow feature could fall between their points."""
+        """For patches from `lows` to `highs` in one slab: whether a narrow feature could fall between their points.
+
+        Its flanks could too, so the patches may grow only in proportion to their distance from it.
+        """
         hides = np.zeros(len(lows), dtype=bool)
-        for x, t, reach_x, reach_t in self.features:
-            if start - reach_t <= t <= start + duration + reach_t:
-                hides |= (lows - reach_x < x) & (x < highs + reach_x) & (highs - lows > 2 * reach_x)
+        for x, t, width_x, width_t in self.features:
+            if start - _CORE * width_t <= t <= start + duration + _CORE * width_t:
+                distances = np.maximum(lows - x, x - highs)
+                is_wide = highs - lows > np.maximum(_CORE * width_x, 2 * distances)
+                hides |= is_wide & (distances < _FLANKS * width_x)
         return hides
 
     def longest_duration(self, start: float) -> float:
         """The longest slab from this time on that steps over no narrow feature."""
-        ahead = [feature for feature in self.features if start < feature.t + feature.reach_t]
-        return min((max(t - reach - start, 2 * reach) for _, t, _, reach in ahead), default=np.inf)
+        longest = np.inf
+        for _, t, _, width in self.features:
+            if 0 < width < np.inf and start < t + _FLANKS * width:
+                up_to_it = max(0.7 * (t - start), t - start - _FLANKS * width)
+                longest = min(longest, max(_CORE * width, up_to_it, 2 * (start - t)))
+        return longest
 
     def _features(self) -> Iterator[Feature]:
         box = self.problem.domain.box
@@ -110,9 +120,9 @@ class Outline:
                 for x, t, _ in formula.narrow_places(box):
                     feature = self._measured(formula, *map(float, border.edge.place(border.edge.nearest(x, t))))
                     if _is_along(border, 1):
-                        yield feature._replace(reach_x=np.inf)
+                        yield feature._replace(width_x=np.inf)
                     else:  # it holds for the first slab alone
-                        yield feature._replace(t=-self.epochs[-1], reach_t=self.epochs[-1])
+                        yield feature._replace(t=0.0, width_t=0.0)
         if self.is_steady and self.problem.initial:
             guess = self.problem.initial[0]
             yield from (self._measured(guess, x, t) for x, t, _ in guess.narrow_places(box))
@@ -123,7 +133,7 @@ class Outline:
 
         That is the distance at which the formula has made a third of the change that it makes within 8 times as far.
         """
-        reaches = []
+        widths = []
         for axis, (low, high) in enumerate(self.problem.domain.box):
             offsets = _OFFSETS * (high - low)
             places = np.clip((x, t)[axis] + np.array([-offsets, offsets]), low, high)
@@ -131,8 +141,8 @@ class Outline:
             changes = np.fmax.accumulate(np.fmax.reduce(abs(values - formula(x, t))))
             is_visible = changes[:-3] > 1e-13 * abs(formula(x, t))
             levelled = np.flatnonzero(is_visible & (3 * changes[:-3] > changes[3:]))
-            reaches.append(float(_FLANKS * offsets[levelled[0]]) if levelled.size and levelled[0] else np.inf)
-        return Feature(x, t, *reaches)
+            widths.append(float(offsets[levelled[0]]) if levelled.size and levelled[0] else np.inf)
+        return Feature(x, t, *widths)
 
 
 def _formulas(values: Any, derived: bool = True) -> list[Formula]:

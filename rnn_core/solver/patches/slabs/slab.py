@@ -34,6 +34,10 @@ class Frame:
     def half_duration(self) -> float:
         return self.duration / 2 or 1.0
 
+    def grading(self, order: int) -> float:
+        """How much less the highest continuous derivative weighs in the narrowest patch than in the widest."""
+        return float(self.halves.min() / self.halves.max()) ** (order - 1)
+
     def x(self, s: Array) -> Array:
         """(patches, points): the places of the local coordinates `s` in each patch."""
         return self.cuts[:-1, None] + self.halves[:, None] * (1 + s)

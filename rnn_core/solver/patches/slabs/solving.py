@@ -20,7 +20,10 @@ from rnn_core.solver.patches.slabs.slab import Slab
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 
-_TRACE_WEIGHT = 30.0  # so that a combination is kept free even if its traces are well below its residual
+# The weight of the traces decides which combinations are free. A steady patch keeps only true solutions of its equation:
+# with more, rounding in the ties would leak into its source, and from a tiny patch that moves all of u.
+_TRACE_WEIGHT = 10.0
+_TRACE_WEIGHT_IF_STEADY = 1e-4
 _REMEMBERED_ENTRIES = 8_000_000  # of the factors that are kept for patches with the same rows
 _MOST_STEPS = 8
 _DEFECT_SHARE = 0.03  # of the allowed residual. What Newton's method leaves is smooth, and adds up from slab to slab
@@ -30,11 +33,12 @@ Allowance = Callable[[Slab], Array]  # the residual that each patch of a slab ma
 
 
 class Trial(NamedTuple):
-    """A solved slab. For each patch: the norm of its misfits, and the part of that which lies on the slab's start."""
+    """A solved slab. For each patch: the norm of its misfits, and the parts of that inside and at the start."""
 
     slab: Slab
     rows: SlabRows
     residuals: Array
+    inside: Array
     at_start: Array
     has_converged: bool = True
 
@@ -46,7 +50,8 @@ class SlabSolver:
         self.outline = outline
         self.element = Element(settings, outline.is_steady)
         order = outline.problem.order
-        self._traces = _TRACE_WEIGHT * np.vstack([self.element.traces(side, max(order, 1)) for side in (-1, 1)])
+        weight = _TRACE_WEIGHT_IF_STEADY if outline.is_steady else _TRACE_WEIGHT
+        self._traces = weight * np.vstack([self.element.traces(side, max(order, 1)) for side in (-1, 1)])
         self._remembered: dict[bytes, Reduction] = {}
         self.entries_a_patch = (len(self.element.s) + 2 * self.element.size) * self.element.size
 
@@ -98,7 +103,9 @@ class FactoredSlab:
         for patch in range(len(rows.frame)):
             pause()
             self.reductions.append(solver.reduction(rows, patch))
-        groups = [Rows([patch], [np.diag(each.penalties)]) for patch, each in enumerate(self.reductions)]
+        # A steady patch's free combinations cost only rounding, which must not outweigh the joins of a tiny neighbour.
+        weight = rows.frame.grading(solver.outline.problem.order) if solver.outline.is_steady else 1.0
+        groups = [Rows([patch], [np.diag(weight * each.penalties)]) for patch, each in enumerate(self.reductions)]
         for members, parts, _ in rows.ties:
             condensed = [part @ self.reductions[member].free for member, part in zip(members, parts, strict=True)]
             groups.append(Rows(members, condensed) if len(set(members)) > 1 else Rows(members[:1], [sum(condensed)]))
@@ -125,5 +132,5 @@ class FactoredSlab:
 
 
 def trial_of(slab: Slab, rows: SlabRows, misfits: Misfits) -> Trial:
-    at_start = np.linalg.norm(misfits.own[:, len(rows.element.s) :], axis=1)
-    return Trial(slab, rows, rows.by_patch(misfits), at_start)
+    inside, at_start = (np.linalg.norm(part, axis=1) for part in np.hsplit(misfits.own, [len(rows.element.s)]))
+    return Trial(slab, rows, rows.by_patch(misfits), inside, at_start)

@@ -22,7 +22,7 @@ from rnn_core.solver.settings import FIELDS, Settings
 from rnn_core.solver.space import ROUNDING, Assessment, Fit, Fitted
 
 # A march solves each patch several times, so smaller patches than in the plane are the cheaper way.
-SLAB_SETTINGS = Settings("patches", n=17, m=160, max_patches=4000)
+SLAB_SETTINGS = Settings("patches", n=16, m=150, max_patches=4000)
 
 _SAFETY = 3.0
 _TIGHTER = 10.0  # the second solve's tolerance is this many times smaller
@@ -90,11 +90,10 @@ def _assessment(fit: SlabFit, settings: Settings) -> Assessment:
     Its errors are smaller and independent, so whatever the equation does to amplify them shows in the difference.
     """
     tolerance = min(fit.tolerance / _TIGHTER, 1e-3)
+    second_run = replace(second_settings(settings), m=max(settings.m, SLAB_SETTINGS.m), tolerance=tolerance)
     room = min(4 * len(fit.table) + 300, FIELDS["max_patches"].bounds[1])
     try:
-        second = solve_on_interval(
-            fit.problem, replace(second_settings(settings), tolerance=tolerance, max_patches=room)
-        )
+        second = solve_on_interval(fit.problem, replace(second_run, max_patches=room))
     except InputError:  # a finer solve breaks down where this one did not, so nothing is known
         return Assessment(1.0, 1.0, 1.0, 0.0, 0.0)
 

@@ -1,14 +1,15 @@
 """A steady problem on an interval: one slab without duration, whose patches are split where the residual is large."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from rnn_core.formula import Formula
 from rnn_core.operators import IDENTITY, Array, Operator
-from rnn_core.solver.newton import Function, NoSolutionError, first_guess, newton
+from rnn_core.solver.newton import Function, Guess, NoSolutionError, newton
 from rnn_core.solver.patches.refinement import ADVICE_AT_LIMIT
 from rnn_core.solver.patches.slabs.adapting import (
     LOWEST_TOLERANCE,
@@ -19,7 +20,10 @@ from rnn_core.solver.patches.slabs.adapting import (
     split,
     split_while,
 )
+from rnn_core.solver.patches.slabs.element import FREQUENCY
 from rnn_core.solver.patches.slabs.fit import SlabFit
+from rnn_core.solver.patches.slabs.homotopy import by_homotopy
+from rnn_core.solver.patches.slabs.outline import Outline
 from rnn_core.solver.patches.slabs.rows import SlabRows, Tie, linearised_rows
 from rnn_core.solver.patches.slabs.slab import Frame, Slab
 from rnn_core.solver.patches.slabs.solving import FactoredSlab, SlabSolver, Trial, trial_of
@@ -30,7 +34,8 @@ from rnn_core.solver.space import MAX_ENTRIES, Fitted, Stage
 _SHORTEST_WAVE = 2.0  # the largest wavenumber in a patch's own s, at which a free wave keeps all its digits
 _STEEPEST_LAYER = 6.0
 _SEARCH_TOLERANCE = 1e-6  # of the linear solves, while Newton's method is still far from a solution
-_SEARCH_PATCHES = 150
+_SEARCH_PATCHES = 100
+_SEARCH_ROUNDS = 3  # of refinement, in each of those solves
 _SINGULAR = 1e12  # a magnification that cannot be told from an infinite one
 _NEAR_RESONANCE = 1e6
 
@@ -51,14 +56,14 @@ class SteadySolve:
         self._limit: str | None = None
 
     def fitted(self) -> Fitted:
-        guess = first_guess(self._problem)
+        guess = Guess(self._first_guess())
         if self._problem.is_linear:
             self._frame = self._resolving(guess, _has_short_waves, self._most)
             self._magnification(self._linear(self._about(guess), {}))  # before tiny patches blur it
         self._frame = showing_features(self._outline, self._frame, self._most)
         if self._problem.is_linear:
             self._frame = self._resolving(guess, self._has_layers, self._most)
-            trial = self._refined(lambda last: self._linear(self._about(guess), {}), self._tolerance, self._most)
+            trial = self._refined(lambda last: self._linear(self._about(guess), {}))
         else:
             trial = self._nonlinear(guess)
         magnification = self._magnification(trial)
@@ -70,24 +75,66 @@ class SteadySolve:
         fitted = self._result(self._with_mean(trial), magnification)
         return replace(fitted, limit=self._limit, history=tuple(self._history))
 
-    def _nonlinear(self, guess: Function) -> Trial:
+    def _first_guess(self) -> Formula:
+        """The problem's own, or else the line through the values that are given at the ends. In kelvin, 0 is far off."""
+        if self._problem.is_linear or self._problem.initial:
+            return Formula(0) if self._problem.is_linear else self._problem.initial[0]
+        outline = self._outline
+        given = []
+        for side, x in ((-1, outline.left), (1, outline.right)):
+            for constraint in outline.at_end(side, self._frame):
+                if constraint.is_linear and constraint.orders == ((0, 0),):
+                    operator, value = constraint.linearised(np.array(x), np.array(0.0), {})
+                    given.append(float(value / operator[0, 0]))
+        first, last = (given[0], given[-1]) if given else (0.0, 0.0)
+        if first == last:
+            return Formula(first)
+        return Formula(f"{first!r} + ({(last - first) / outline.length!r}) * (x - ({outline.left!r}))")
+
+    def _nonlinear(self, guess: Guess) -> Trial:
         """Find a solution roughly, with damping or continuation, and then refine it with plain steps."""
         most = min(self._most, len(self._frame) + _SEARCH_PATCHES)
 
         def step(iterate: Function, added: Operator) -> Fitted:
-            if len(self._frame) > most / 2:  # a wild iterate has left many patches behind
-                self._frame = first_frame
             self._frame = self._resolving(iterate, self._has_layers, most, added)
-            trial = self._refined(lambda last: self._linear(self._about(iterate), added), _SEARCH_TOLERANCE, most)
+            trial = self._linear(self._about(iterate), added)
+            for _ in range(_SEARCH_ROUNDS):
+                chosen = self._worst(trial.residuals / self._allowed(trial.slab, _SEARCH_TOLERANCE), most)
+                if not chosen.any():
+                    break
+                self._frame = Frame(split(self._frame, chosen))
+                trial = self._linear(self._about(iterate), added)
             return self._result(trial)
 
         def plain_steps(last: Trial | None) -> Trial:
             about = self._about(found.fit if last is None else self._result(last).fit)
             return self._solver.converged(about, [], lambda slab: self._allowed(slab, self._tolerance))
 
+        def step_of(outline: Outline, iterate: Function) -> Fitted:
+            self._outline = outline
+            try:
+                return step(iterate, {})
+            finally:
+                self._outline = self._solver.outline
+
+        def starts() -> Iterator[Function]:
+            yield guess
+            if not self._problem.initial and guess.formula.constant != 0:
+                yield Guess(Formula(0))
+            if nearer := by_homotopy(self._outline, step_of, guess):
+                yield nearer
+
         first_frame = self._frame
-        found = newton(self._problem, step, guess, _SEARCH_TOLERANCE).fitted
-        trial = self._refined(plain_steps, self._tolerance, self._most)
+        for start in starts():
+            try:
+                found = newton(self._problem, step, start, _SEARCH_TOLERANCE).fitted
+                break
+            except NoSolutionError as error:
+                self._frame = first_frame
+                failure = error
+        else:
+            raise failure
+        trial = self._refined(plain_steps)
         if self._result(trial).residual > 1e-3 and self._most > 20:
             raise NoSolutionError(
                 "No solution was found: Newton's method ends at a function that does not meet the equation, on any "
@@ -111,18 +158,16 @@ class SteadySolve:
             level = rows.element.roots[None] ** 2 @ rows.element.inside((0, 0))
             rows.ties.append(Tie((0,), (level,), np.zeros(1)))
         factored = FactoredSlab(self._solver, rows)
-        slab = factored.solve(factored.solve(about))
-        if about.frame.halves.min() < 1e-3 * self._outline.length:
+        slab = factored.solve(about)
+        for _ in range(1 if about.frame.grading(self._problem.order) > 1e-8 else 4):
             slab = factored.solve(slab)
         return trial_of(slab, rows, rows.misfits(slab.coefficients))
 
     def _allowed(self, slab: Slab, tolerance: float) -> Array:
         return tolerance * Scale().of(slab.values) + rounding(slab)
 
-    def _refined(self, solve: Callable[[Trial | None], Trial], tolerance: float, most: int) -> Trial:
+    def _refined(self, solve: Callable[[Trial | None], Trial]) -> Trial:
         """Solve on the present patches and split the worst, until the tolerance is met or a limit ends that."""
-        self._history = []
-        self._limit = None
         trial = None
         fewest = (len(self._frame), np.inf)  # patches and excess, when that last halved
         while True:
@@ -130,24 +175,44 @@ class SteadySolve:
             residual = float(trial.residuals.max()) / Scale().of(trial.slab.values)
             count = len(self._frame)
             self._history.append(Stage(count, trial.slab.coefficients.size, residual, clock() - self._began))
-            excesses = trial.residuals / self._allowed(trial.slab, tolerance)
+            excesses = self._excesses(trial)
             if excesses.max() <= 1:
                 return trial
             if excesses.max() < fewest[1] / 2:
                 fewest = (count, excesses.max())
-            chosen = (excesses > max(1.0, excesses.max() / 100)) & can_split(self._outline, self._frame)
-            chosen[np.argsort(-excesses * chosen)[max(most - count, 0) :]] = False
+            chosen = self._worst(excesses, self._most)
             stopped = f"RNN-Patches stopped at {count:,} patches with a residual of {residual:.1e}, as"
-            if count >= most:
+            if count >= self._most:
                 self._limit = f"{stopped} that is its limit.{ADVICE_AT_LIMIT}"
             elif not chosen.any() or count > 4 * fewest[0] + (16 if residual < 1e-9 else 400):
                 self._limit = f"{stopped} smaller patches no longer help." if residual > 1e-12 else None
-            elif tolerance == self._tolerance and clock() - self._began > self._seconds / 2:
+            elif clock() - self._began > self._seconds / 2:
                 self._limit = f"{stopped} the time budget ran out."
             else:
                 self._frame = Frame(split(self._frame, chosen))
                 continue
             return trial
+
+    def _excesses(self, trial: Trial) -> Array:
+        """Each patch's residual, over what it may have.
+
+        What a narrow patch leaves of its source acts on the whole interval, as a force does on a beam. So it counts by
+        its integral, against the size of the operator on functions as wide as the interval.
+        """
+        slab, rows = trial.slab, trial.rows
+        allowed = self._allowed(slab, self._tolerance)
+        shares = 2 * slab.frame.halves / self._outline.length
+        on_interval = sum(abs(c).mean(axis=1) * (FREQUENCY * shares) ** i for (i, _), c in rows.factors.items())
+        cubic = Slab(slab.element, slab.frame, slab.element.cubic_through(slab.values))
+        detail = np.linalg.norm(rows.targets, axis=1) + np.abs(slab.values - cubic.values).max(axis=1)
+        noise = detail * (1e-13 + 1e-16 * abs(slab.frame.centers) / slab.frame.halves)
+        return np.maximum(trial.residuals / allowed, trial.inside / (allowed * on_interval / shares + noise + 1e-300))
+
+    def _worst(self, excesses: Array, most: int) -> Any:
+        """The patches to split, of which there may then be at most `most`."""
+        chosen = (excesses > max(1.0, excesses.max() / 100)) & can_split(self._outline, self._frame)
+        chosen[np.argsort(-excesses * chosen)[max(most - len(self._frame), 0) :]] = False
+        return chosen
 
     def _resolving(
         self, about: Function, is_too_wide: Callable[[SlabRows], Any], most: int, added: Operator | None = None
@@ -181,8 +246,7 @@ class SteadySolve:
             before = y / np.linalg.norm(y)
             y = factored.system.solve_normal(before)
         free_wave = Slab(rows.element, rows.frame, factored.combined(y / math.sqrt(abs(y @ before))))
-        halves = rows.frame.halves
-        grading = (halves.min() / halves.max()) ** (self._problem.order - 1)
+        grading = rows.frame.grading(self._problem.order)
         found = float(np.abs(free_wave.values).max()) * grading / self._contrast(rows.frame)
         rates = _rates(rows)
         has_waves = bool((abs(rates.imag) > 2 * abs(rates.real) + 1e-3).any())
