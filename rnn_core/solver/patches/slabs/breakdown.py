@@ -1,5 +1,6 @@
 """Telling why a march cannot go on: u blows up, a shock forms, or Newton's method fails."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from rnn_core.operators import Array
 from rnn_core.solver.newton import NoSolutionError
 from rnn_core.solver.patches.slabs.outline import Outline
-from rnn_core.solver.patches.slabs.slab import Slab
+from rnn_core.solver.patches.slabs.slab import Frame, Slab
 
 _STEEPENING = 12.0  # a shock is taken as certain once the time to its forming has fallen this many times
 _IMMINENT = 0.06  # and is this share of the time so far
@@ -42,6 +43,30 @@ class Watch:
         x, derivatives = self._at_end(slab)
         shifted = {order: 1.1 * values + 0.1 for order, values in derivatives.items()}
         return not np.allclose(self._speeds(slab, x, derivatives), self._speeds(slab, x, shifted), 1e-9, 0, True)
+
+    def refuse_initial_jumps(self) -> None:
+        """For an equation that `may_shock`: without viscosity, nothing says whether a jump runs on or fans out."""
+        outline = self._outline
+        frame = Frame(outline.first_cuts)
+        values = outline.initial(frame, np.linspace(-1, 1, 9))[0]
+        jumps = abs(values[:, -1] - np.roll(values[:, 0], -1))[: None if outline.is_periodic else -1]
+        if jumps.size and jumps.max() > 1e-2 * np.ptp(values) + 1e-12 * abs(values).max():
+            raise self._shock(0.0, frame.cuts[jumps.argmax() + 1])
+
+    def branch(self) -> "Watch":
+        """A watch that goes on from here by itself."""
+        other = copy.copy(self)
+        other._records = list(self._records)
+        return other
+
+    def suspects_blow_up(self) -> bool:
+        """Whether |u| grows at a relative rate that is itself rising fast."""
+        records = self._records[-5:]
+        if self._outline.problem.is_linear or len(records) < 5:
+            return False
+        times, largest = np.array([(record.time, record.largest + 1e-300) for record in records]).T
+        rates = np.diff(np.log(largest)) / np.maximum(np.diff(times), 1e-300)
+        return bool(rates.min() > 0 and rates[-1] > 2 * rates[0] and rates[-1] * times[-1] > 2)
 
     def follow(self, slab: Slab) -> None:
         """Take note of an accepted slab, and raise NoSolutionError if a shock is about to form."""
@@ -92,9 +117,9 @@ class Watch:
         """The error for a slab that no patches resolve, however small. `place` is where it is worst."""
         records = self._records
         last = records[-1] if records else None
-        if last and self._is_blowing_up():
+        if last and self.is_blowing_up():
             return NoSolutionError(
-                f"The solution blows up at t = {last.time:.6g}, near x = {self._rounded(last.largest_x)}: |u| has "
+                f"The solution blows up at t = {last.time:.5g}, near x = {self._rounded(last.largest_x)}: |u| has "
                 f"reached {last.largest:.1e} and grows without bound. Give an until below that time."
             )
         if self.may_shock(last_try):
@@ -105,7 +130,7 @@ class Watch:
             "for this u, or the equation may be ill posed."
         )
 
-    def _is_blowing_up(self) -> bool:
+    def is_blowing_up(self) -> bool:
         """Whether |u| has gone on growing by much, while the slabs shrank ten thousandfold."""
         last = self._records[-1]
         earlier = [record for record in self._records if record.duration > 1e4 * last.duration]

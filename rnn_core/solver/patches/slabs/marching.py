@@ -4,6 +4,8 @@ Each slab starts from the end of the one before. Where its residual is too large
 shortened, whichever way û has its finest detail. After each slab, patches merge and the next is tried longer.
 """
 
+import copy
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -11,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from rnn_core.operators import Array
+from rnn_core.solver.newton import NoSolutionError
 from rnn_core.solver.patches.slabs.adapting import (
     Scale,
     can_split,
@@ -24,6 +27,7 @@ from rnn_core.solver.patches.slabs.breakdown import Watch
 from rnn_core.solver.patches.slabs.rows import NotFiniteError
 from rnn_core.solver.patches.slabs.slab import Frame, Slab
 from rnn_core.solver.patches.slabs.solving import SlabSolver, Trial
+from rnn_core.solver.settings import Settings
 
 _SMALL = 1 / 16  # a patch below this share of both the interval and `until` may leave a residual larger in proportion
 _ROUGHEST = (
@@ -35,6 +39,8 @@ _MOST_GROWTH = 8.0  # the exponent by which an unstable term may amplify u withi
 _ALONG_T = 0.35  # a patch with a smaller share of its detail along x needs a shorter slab
 _MERGING = 0.05  # share of the allowed residual that a merge may cost
 _MOST_TRIES = 250  # for one slab
+_SCOUT = Settings("patches", n=10, m=60, tolerance=1e-4)
+_MOST_SCOUTED = 200  # slabs
 _STEP = math.sqrt(2)
 
 
@@ -51,42 +57,71 @@ class March:
     def __init__(self, solver: SlabSolver, tolerance: float, room: int) -> None:
         self.room = room
         self.residual = 0.0  # the largest so far, weighted and relative to the size of u
+        self.jump = 0.0  # the same in the units of u, which bounds the jumps between patches
         self.watch = Watch(solver.outline)
         self._solver = solver
         self._outline = solver.outline
         self._tolerance = tolerance
         self._scale = Scale()
         self._before: Slab | None = None
+        self._pace = _Pace(0.0)
+        self._scouted = 0.0  # up to this time, u is known not to blow up
+        self._epoch = 0
         self._elapsed = 0.0  # since the last epoch. It keeps its digits where the time itself would lose them
         self._may_shock = False
 
-    def slabs(self) -> Iterator[Trial]:
+    def slabs(self) -> Iterator[Slab]:
+        """From where the march stands, to `until`."""
         outline = self._outline
-        cuts = outline.first_cuts
-        for epoch, next_epoch in zip(outline.epochs, outline.epochs[1:], strict=False):
-            self._elapsed = 0.0
-            span = next_epoch - epoch
-            pace = _Pace(span if self._before is None else max(self._before.frame.duration, span / 8))
-            while self._elapsed < span:
-                start = epoch + self._elapsed
-                left = span - self._elapsed
-                wanted = min(pace.duration, outline.longest_duration(start))
-                duration = left if left <= 1.05 * wanted else min(wanted, left / 2)
-                trial = self._resolved(Frame(cuts, start, duration))
-                slab = trial.slab
-                self._accept(trial)
-                yield trial
-                self._elapsed = span if slab.frame.duration == left else self._elapsed + slab.frame.duration
-                pace.update(duration, slab.frame.duration, float(np.max(trial.residuals / self._allowed(slab))))
-                cuts = self._coarser_cuts(slab)
+        while self._epoch < len(outline.epochs) - 1:
+            before = self._before
+            epoch = outline.epochs[self._epoch]
+            span = outline.epochs[self._epoch + 1] - epoch
+            if not self._elapsed:
+                self._pace = _Pace(span if before is None else max(before.frame.duration, span / 8))
+            start = epoch + self._elapsed
+            left = span - self._elapsed
+            wanted = min(self._pace.duration, outline.longest_duration(start))
+            duration = left if left <= 1.05 * wanted else min(wanted, left / 2)
+            cuts = outline.first_cuts if before is None else self._coarser_cuts(before)
+            trial = self._resolved(Frame(cuts, start, duration))
+            slab = trial.slab
+            self._pace.update(duration, slab.frame.duration, float(np.max(trial.residuals / self._allowed(slab))))
+            self._accept(trial)
+            self._elapsed += slab.frame.duration
+            if slab.frame.duration == left:
+                self._epoch, self._elapsed = self._epoch + 1, 0.0
+            yield slab
+            if start > self._scouted and self.watch.suspects_blow_up():
+                self._scout()
 
     def _accept(self, trial: Trial) -> None:
         slab = trial.slab
         self._scale.include(slab.values)
-        weighted = trial.residuals * self._weights(2 * slab.frame.halves, slab.frame.duration)
-        self.residual = max(self.residual, float(weighted.max()) / self._scale.of(slab.values))
+        largest = float(np.max(trial.residuals * self._weights(2 * slab.frame.halves, slab.frame.duration)))
+        self.jump = max(self.jump, largest)
+        self.residual = max(self.residual, largest / self._scale.of(slab.values))
         self.watch.follow(slab)
         self._before = slab
+
+    def _scout(self) -> None:
+        """Run ahead cheaply, to learn whether u blows up. Following it there with all digits would take long."""
+        scout = copy.copy(self)
+        scout._solver = SlabSolver(self._outline, _SCOUT)
+        scout._tolerance = max(self._tolerance, _SCOUT.tolerance)
+        scout._scouted = np.inf
+        scout._scale, scout._pace, scout.watch = copy.copy(self._scale), copy.copy(self._pace), self.watch.branch()
+        try:
+            for slab in itertools.islice(scout.slabs(), _MOST_SCOUTED):
+                self._scouted = slab.frame.start + slab.frame.duration
+                if not scout.watch.suspects_blow_up():
+                    break
+        except TooFineError:
+            pass
+        except NoSolutionError:
+            if scout.watch.is_blowing_up() and self._scouted < 0.9999 * self._outline.epochs[-1]:
+                raise
+            self._scouted = np.inf
 
     def _coarser_cuts(self, slab: Slab, share: float = 1.0) -> Array:
         """For the next slab, or for another try at this one with a share of its duration."""
@@ -166,6 +201,8 @@ class March:
         guess = Slab(element, frame, element.near(values))
         if self._before is None:
             self._may_shock = self.watch.may_shock(guess)
+            if self._may_shock:
+                self.watch.refuse_initial_jumps()
         try:
             with np.errstate(all="ignore"):
                 return guess, self._solver.converged(guess, start, self._allowed)
@@ -178,7 +215,7 @@ class March:
         s = self._solver.element.start_s
         if self._before is None:
             return self._outline.initial(frame, s)
-        return [self._before.at_end(frame, (0, j)) for j in range(self._outline.problem.time_order)]
+        return [self._before.at_end(frame, s, (0, j)) for j in range(self._outline.problem.time_order)]
 
     def _finer(self, trial: Trial, excesses: Array, is_stubborn: bool) -> tuple[Array, float]:
         """The next cuts, and the factor on the duration. Both close in faster on a `stubborn` residual, as at a jump.

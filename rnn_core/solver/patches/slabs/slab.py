@@ -80,12 +80,12 @@ class Slab:
         """A derivative at the points of a patch's left side (−1) or right side (1)."""
         return self.element.on_side(side, order) @ self.coefficients[patch] / self.frame.units(order)[patch]
 
-    def at_end(self, frame: Frame, order: Order) -> Array:
-        """(patches of `frame`, points of the start): a derivative at this slab's end, where the next one starts."""
+    def at_end(self, frame: Frame, s: Array, order: Order) -> Array:
+        """(patches of `frame`, len(s)): a derivative at this slab's end, at the places `s` of the next one."""
         own = self.frame
-        if np.array_equal(own.cuts, frame.cuts):
+        if s is self.element.start_s and np.array_equal(own.cuts, frame.cuts):
             return self.coefficients @ self.element.on_end(order).T / own.units(order)
-        owners, s = own.locate(frame, self.element.start_s)
+        owners, s = own.locate(frame, s)
         table = self.element.at(s.ravel(), 1.0, order)
         coefficients = (self.coefficients / own.units(order))[owners.ravel()]
         return np.einsum("pf,pf->p", table, coefficients).reshape(owners.shape)

@@ -20,8 +20,8 @@ from rnn_core.solver.patches.slabs.slab import Slab
 from rnn_core.solver.pause import pause
 from rnn_core.solver.settings import Settings
 
-# The weight of the traces decides which combinations are free. A steady patch keeps only true solutions of its equation:
-# with more, rounding in the ties would leak into its source, and from a tiny patch that moves all of u.
+# The weight of the traces decides which combinations are free. A steady patch keeps only true solutions of its
+# equation: with more, rounding in the ties would leak into its source, and from a tiny patch that moves all u.
 _TRACE_WEIGHT = 10.0
 _TRACE_WEIGHT_IF_STEADY = 1e-4
 _REMEMBERED_ENTRIES = 8_000_000  # of the factors that are kept for patches with the same rows

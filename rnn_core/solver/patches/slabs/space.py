@@ -26,6 +26,7 @@ SLAB_SETTINGS = Settings("patches", n=16, m=150, max_patches=4000)
 
 _SAFETY = 3.0
 _TIGHTER = 10.0  # the second solve's tolerance is this many times smaller
+_TIGHTER_IF_LIMITED = 3.0
 
 
 def solve_on_interval(problem: Problem, settings: Settings, seconds: float = np.inf) -> Fitted:
@@ -89,7 +90,8 @@ def _assessment(fit: SlabFit, settings: Settings) -> Assessment:
 
     Its errors are smaller and independent, so whatever the equation does to amplify them shows in the difference.
     """
-    tolerance = min(fit.tolerance / _TIGHTER, 1e-3)
+    was_limited = fit.tolerance > max(settings.tolerance, 1e-12)
+    tolerance = min(fit.tolerance / (_TIGHTER_IF_LIMITED if was_limited else _TIGHTER), 1e-3)
     second_run = replace(second_settings(settings), m=max(settings.m, SLAB_SETTINGS.m), tolerance=tolerance)
     room = min(4 * len(fit.table) + 300, FIELDS["max_patches"].bounds[1])
     try:

@@ -76,7 +76,7 @@ class SteadySolve:
         return replace(fitted, limit=self._limit, history=tuple(self._history))
 
     def _first_guess(self) -> Formula:
-        """The problem's own, or else the line through the values that are given at the ends. In kelvin, 0 is far off."""
+        """The problem's own, or else the line through the values given at the ends. In kelvin, 0 is far off."""
         if self._problem.is_linear or self._problem.initial:
             return Formula(0) if self._problem.is_linear else self._problem.initial[0]
         outline = self._outline
