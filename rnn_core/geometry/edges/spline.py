@@ -47,11 +47,8 @@ class Spline(Edge):
     @cached
     def poles(self) -> list[tuple[Pair, float]]:  # type: ignore[override]
         """The centre of a nearly round curve. Behind any other, the singular points are too spread out for one."""
-        tau, weights = self.trace.rule(0.0, 1.0)
-        places, tangents, _ = self.trace.values(tau)
-        centre = complex((weights * places).sum()) / self.trace.length
-        clearance = float(((places - centre).conjugate() * tangents).imag.min())  # from the centre to the tangents
-        is_round = clearance > _ROUND * abs(places - centre).max()
+        centre, clearance = self.trace.centre
+        is_round = clearance > _ROUND * abs(self.trace.values(self.trace.samples, 0) - centre).max()
         return [(self._placed(centre), clearance)] if is_round else []
 
     @cached

@@ -75,6 +75,14 @@ class Trace:
         return float((weights * ((places - self.values(first, 0)).conjugate() * tangents).imag).sum()) / 2
 
     @cached
+    def centre(self) -> tuple[complex, float]:
+        """The mean of z, and its least distance from a tangent. That is positive if it sees all of the curve."""
+        tau, weights = self.rule(0.0, 1.0)
+        places, tangents = self.values(tau, slice(2))
+        centre = complex((weights * places).sum()) / self.length
+        return centre, float(((places - centre).conjugate() * tangents).imag.min())
+
+    @cached
     def extremes(self) -> tuple[Array, Array]:
         """The rising τ in [0, 1) at which x turns back, and those at which y does."""
         return self._extremes(0), self._extremes(1)

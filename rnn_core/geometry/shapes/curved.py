@@ -12,14 +12,18 @@ from rnn_core.caching import cached
 from rnn_core.errors import InputError, real, shown
 from rnn_core.formula import UnknownNameError, constant, stated
 from rnn_core.formula.parametric import CurveFormula
-from rnn_core.geometry.edges import Box, Edge, Pair, Spline
+from rnn_core.geometry.edges import Box, Edge, Pair, Points, Spline
 from rnn_core.geometry.edges.trace import Trace
 from rnn_core.geometry.edges.tracing import traced
+from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.geometry.plain_numbers import listed, number_text, read_pair
 from rnn_core.geometry.shapes.domain import Domain
 from rnn_core.operators import Array
 
 MOST_ELONGATED = 1000  # the ratio of an ellipse's axes
+# In widths of the shape. A polar rule needs its centre this far from every tangent, and a rim no longer than this.
+_STARLIKE = 0.1
+_STOUT = 12.0
 
 
 class _WithinSpline(Domain):
@@ -34,6 +38,20 @@ class _WithinSpline(Domain):
     @cached
     def loops(self) -> tuple[tuple[Edge, ...], ...]:  # type: ignore[override]
         return ((self.framed(self._rim),),)
+
+    def gauss_points(self, n: int) -> tuple[Points, Array]:
+        """Rays from the centre to even steps along the rim, as in a disk, if no ray would leave the shape."""
+        rim = self._rim
+        centre, clearance = rim.trace.centre
+        if clearance < _STARLIKE * self.width or self.perimeter > _STOUT * self.width:
+            return super().gauss_points(n)
+        radii, weights = gauss_rule(max(round(n / 2.2), 1))
+        count = max(round(n * n / len(radii)), 3)
+        places, tangents, _ = rim.trace.values((np.arange(count) + 0.5) / count)
+        rays = places - centre
+        shares = np.outer(radii * weights, (rays.conjugate() * tangents).imag).ravel()
+        inside = rim.offset + (centre + np.outer(radii, rays).ravel())
+        return self.from_xy(inside.real, inside.imag), shares / shares.sum()
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ import numpy as np
 from rnn_core.geometry.edges import Points
 from rnn_core.operators import IDENTITY, Array, along
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.materials import plain_equation, source_at
+from rnn_core.solver.materials import operator_at, plain_equation, source_at
 from rnn_core.solver.network.blocks import Boundary, influence
 from rnn_core.solver.network.fit import NetworkFit, apply_together
 from rnn_core.solver.network.held_out import (
@@ -134,7 +134,19 @@ def _missed_load(fit: NetworkFit) -> float:
     seen = _loads(fit, fit.settings.n)
     fine = _loads(fit, points_for(problem, _fine_m(problem)))
     rounding = 1e-13 * abs(fine).sum()
-    return max(abs(fine.sum() - seen.sum()) - rounding, 0.0) * _compliance(problem)
+    missed = abs(fine.sum() - seen.sum())
+    if missed > rounding and not _is_exact_rule(problem):
+        # The difference may be the rule's own, on a source that û follows. Only what û leaves of it can be missed.
+        points, share = problem.domain.gauss_points(points_for(problem, _fine_m(problem)))
+        left = sampled(lambda part: fit.apply(operator_at(problem, part), part) - source_at(problem, part), points)[0]
+        stiffness = plain_equation(problem).stiffness(points.x, points.y)
+        missed = min(missed, SAFETY * abs(float(left @ points.flat(share / stiffness))))
+    return max(missed - rounding, 0.0) * _compliance(problem)
+
+
+def _is_exact_rule(problem: Problem) -> bool:
+    """Whether the Gauss rule follows the outline to rounding. It does not where an edge's curvature varies."""
+    return all(np.ptp(edge.bend(np.linspace(0, 1, 8))) == 0 for edge in problem.edges)
 
 
 def _fine_m(problem: Problem) -> int:
