@@ -191,10 +191,6 @@ def _is_fed_at(problem: Posed, name: str) -> bool:
 
 
 def _border(problem: Posed, name: str) -> Border:
-    return _border(problem, name)
-
-
-def _border(problem: Posed, name: str) -> Border:
     return next(border for border in problem.layout.boundary if border.edge.name == name)
 
 
