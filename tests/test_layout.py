@@ -99,7 +99,11 @@ def test_only_edges_ask_which_kind_of_edge_they_have():
                 asks = is_own and ast.unparse(node.value).endswith(("edge", "track"))
             if asks:
                 asking.add(module_name(path))
-    assert asking == {"rnn_core.geometry.edges.arc", "rnn_core.geometry.edges.segment"}
+    assert asking == {
+        "rnn_core.geometry.edges.arc",
+        "rnn_core.geometry.edges.segment",
+        "rnn_core.geometry.edges.spline",
+    }
 
 
 def test_nothing_tests_for_rnn_patches_by_its_name():
@@ -125,7 +129,7 @@ def test_no_page_is_the_first_to_import_what_plotly_looks_for():
 def test_the_public_interface():
     released = "Clamped Dirichlet Disk InputError Neumann Polygon Problem Rectangle Robin Settings SimplySupported"
     released += " example solve sweep tune"
-    later = "Elliptic Free Interval Method Periodic Plate eigenmodes export load plot save"
+    later = "Curve Ellipse Elliptic Free Interval Method Periodic Plate eigenmodes export load plot save"
     assert set(rnn_core.__all__) == {*released.split(), *later.split()}
 
 
