@@ -7,7 +7,7 @@ from rnn_core.errors import InputError
 from rnn_core.exports.field_files import export
 from rnn_core.figures.plot import plot
 from rnn_core.geometry.shapes import Curve, Disk, Ellipse, Interval, Polygon, Rectangle
-from rnn_core.problem.conditions import Clamped, Dirichlet, Free, Neumann, Periodic, Robin, SimplySupported
+from rnn_core.problem.conditions import Clamped, Dirichlet, Free, Neumann, Periodic, Robin, SimplySupported, Symmetry
 from rnn_core.problem.equations import Elliptic, Plate
 from rnn_core.problem.examples import example
 from rnn_core.problem.problem import Problem
@@ -42,6 +42,7 @@ __all__ = [
     "Robin",
     "Settings",
     "SimplySupported",
+    "Symmetry",
     "eigenmodes",
     "example",
     "export",

@@ -25,6 +25,8 @@ PROBLEM_FLAGS = {
     "source": ("FORMULA", "The source f, if there is no exact solution."),
     "boundary": ("TEXT", "Such as 'clamped', 'periodic' or 'top: u_n + u^4 = 2; rest: neumann(0)'."),
     "point_loads": ("TEXT", "Such as '(0.5, 0.5): 1; (0.2, 0.7): -2'."),
+    "line_loads": ("TEXT", "Per unit length, such as '(0.2, 0.5) to (0.8, 0.5): 1'."),
+    "supports": ("TEXT", "The posts under a plate, such as '(0, 0); (1, 0); (0, 1)'."),
     "initial": ("FORMULA", "u at t = 0, or the pair '(u, u_t)'. For a steady nonlinear problem, the first guess."),
     "until": ("TIME", "The last time, if the problem depends on time."),
 }

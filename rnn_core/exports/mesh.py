@@ -19,10 +19,10 @@ class Mesh:
 
 
 def triangulate(problem: Problem, boxes: Array, resolution: int) -> Mesh:
-    """A mesh that follows the problem's borders, has a point at each load, and is finer in the smaller `boxes`."""
+    """A mesh that follows the problem's borders, loads and supports, and is finer in the smaller `boxes`."""
     layout = problem.layout
     edges = [border.edge for border in layout.borders]
-    loads = np.array([place for place, _ in layout.point_loads]).reshape(-1, 2)
+    loads = np.array([*(place for place, _ in layout.point_loads), *layout.supports]).reshape(-1, 2)
     points, triangles = triangulation.triangulate(problem.domain, edges, loads, boxes, resolution, pause)
     centres = problem.domain.from_xy(points.x[triangles].mean(axis=1), points.y[triangles].mean(axis=1))
     return Mesh(points, triangles, layout.material_at(centres))

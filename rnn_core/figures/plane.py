@@ -22,8 +22,9 @@ _SMALLEST_PATCH = 1e-4  # of the domain: smaller patches are not drawn
 
 
 def outlines(problem: Problem) -> list[Points]:
-    """The borders between materials, as polylines."""
-    return [border.edge.polyline() for border in problem.layout.interfaces]
+    """The borders between materials and the line loads, as polylines."""
+    interfaces = problem.layout.interfaces
+    return [border.edge.polyline() for border in interfaces if border.inner != border.outer or border.load is not None]
 
 
 def stretch(domain: Domain) -> float:

@@ -30,6 +30,7 @@ _LINES: dict[str, Spec] = {
     "simply_supported": {"width": 4, "dash": "8px,4px"},
     "neumann": {"width": 3, "dash": "3px,3px"},
     "free": {"width": 2, "dash": "solid"},
+    "symmetry": {"width": 2.5, "dash": "14px,4px,2px,4px"},
     "periodic": {"width": 4, "dash": "10px,3px,3px,3px"},
 }
 _SYMBOLS = {
@@ -46,6 +47,7 @@ _SYMBOLS = {
 HEAT_SYMBOLS = {"u": "T", "diffusion": "k", "mass": "ρc"}
 _BAR_HEIGHT = 130  # pixels, for a steady problem on an interval
 _LOAD_COLOUR = "#E4572E"
+_SUPPORT_COLOUR = "#7A68D8"
 _LONGEST_FORMULA = 16  # characters in the legend. Hovering shows more
 _LONGEST_HOVER = 80
 _MOST_ENTRIES = 6  # of conditions, and of materials, in the legend
@@ -76,6 +78,7 @@ def sketch(subject: Problem | Domain, height: int = 300, symbols: Mapping[str, s
         traces = [plane.lines(domain, [])]
     else:
         traces = _materials(subject, symbols) + _conditions(subject, symbols) + _point_loads(subject.layout)
+        traces += _line_loads(subject) + _supports(subject)
     for name, ends in zip(("xaxis", "yaxis"), domain.box, strict=True):
         layout[name] |= {"tickvals": list(ends), "tickformat": ".4~g", "tickfont": {"size": FONT - 2}}
     height = plane.fitted_height(domain, height)
@@ -246,6 +249,30 @@ def _point_loads(layout: Layout) -> list[Spec]:
     trace = {"type": "scatter", "mode": "markers", "x": list(x), "y": list(y), "marker": marker, "name": name}
     if len(set(sizes)) > 1 and len(sizes) <= _MOST_NAMES:
         trace |= {"mode": "markers+text", "text": [f"{size:.3g}" for size in sizes], "textposition": "top center"}
+    return [trace | {"hovertext": texts, "hoverinfo": "text", "showlegend": True, "legendrank": 3}]
+
+
+def _line_loads(problem: Problem) -> list[Spec]:
+    if not problem.line_loads:
+        return []
+    sizes = [_formula_text(size, _LONGEST_FORMULA, problem) for _, size in problem.line_loads]
+    segments = [np.transpose(ends) for ends, _ in problem.line_loads]
+    trace = plane.lines(problem.domain, [(x, y) for x, y in segments])
+    trace |= {"line": {"color": _LOAD_COLOUR, "width": 4}, "showlegend": True, "legendrank": 3}
+    trace["name"] = f"line load {sizes[0]}" if len(set(sizes)) == 1 else "line loads"
+    x, y = np.mean(segments, axis=2).T.tolist()
+    hover = {"hovertext": [f"Line load {size}" for size in sizes], "hoverinfo": "text", "showlegend": False}
+    return [trace, {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": {"opacity": 0, "size": 20}} | hover]
+
+
+def _supports(problem: Problem) -> list[Spec]:
+    if not problem.supports:
+        return []
+    x, y = np.transpose(problem.supports).tolist()
+    size = 13 if len(x) <= _MOST_NAMES else 7
+    marker = {"symbol": "triangle-up", "size": size, "color": _SUPPORT_COLOUR, "line": {"color": "white", "width": 1}}
+    texts = [f"Support at {place_text(place)}" for place in problem.supports]
+    trace = {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker, "name": "supports"}
     return [trace | {"hovertext": texts, "hoverinfo": "text", "showlegend": True, "legendrank": 3}]
 
 

@@ -18,6 +18,10 @@ _VALUE = Expression(IDENTITY)
 class Medium(Protocol):
     """What a condition asks of an equation."""
 
+    @property
+    def bends(self) -> bool:
+        """Whether it is a plate's."""
+
     def on_edge(self, quantity: str, normal: Vector, curvature: Any) -> tuple[str, Expression]:
         """What prescribing the "flux", "moment" or "shear" fixes under this equation, and the operator."""
 
@@ -193,6 +197,44 @@ class LoadedFree(Free):
 
     def without_data(self) -> Any:
         return Free()
+
+
+@dataclass(frozen=True)
+class Symmetry(Condition):
+    """A line about which u is mirrored: no flux under second order, and no slope and no shear on a plate.
+
+    A load on the line is the share that this side carries, so it is half of that on the whole body.
+
+    >>> from rnn_core import Dirichlet, Problem, Symmetry, solve
+    >>> half = Problem.from_data("poisson", "2", {"right": Dirichlet(), "rest": Symmetry()})  # u = 1 − x²
+    >>> round(solve(half)(0, 0.5), 6)
+    1.0
+    """
+
+    name, label, symbols = "symmetry", "symmetry", ()
+
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
+        if not equation.bends:
+            return [Constraint(*equation.on_edge("flux", normal, curvature), ZERO)]
+        shear = Constraint(*equation.on_edge("shear", normal, curvature), ZERO)
+        return [Constraint("slope", Expression(along(normal)), ZERO), shear]
+
+    def met_by(self, solution: Derived) -> Condition:
+        return LoadedSymmetry(solution)
+
+
+@dataclass(frozen=True)
+class LoadedSymmetry(Symmetry):
+    """With the flux, or the slope and the shear, of an exact solution, which need not be symmetric."""
+
+    symbols = ("∂u/∂n",)  # type: ignore[assignment]
+    solution: Any
+
+    def constraints(self, equation: Medium, normal: Vector, curvature: Any = 0.0) -> list[Constraint]:
+        return [replace(each, data=self.solution) for each in super().constraints(equation, normal, curvature)]
+
+    def without_data(self) -> Any:
+        return Symmetry()
 
 
 @dataclass(frozen=True)

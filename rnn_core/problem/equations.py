@@ -26,6 +26,7 @@ from rnn_core.problem.conditions import (
     Periodic,
     Robin,
     SimplySupported,
+    Symmetry,
 )
 from rnn_core.problem.constraints import Constraint, Data, Derived, Expression, ScaledOperator
 from rnn_core.problem.keyed import Keyed, by_region, map_values, values_of
@@ -385,12 +386,14 @@ class _Biharmonic(_Named, FourthOrder):
     foundation = ZERO
 
     def on_edge(self, quantity: str, normal: Vector, curvature: Any) -> tuple[str, Expression]:
+        if quantity == "shear":
+            return super().on_edge(quantity, normal, curvature)
         return "laplacian", Expression(LAPLACIAN)
 
 
 EQUATIONS: dict[str, Equation] = {kind.name: kind(kind.name) for kind in (_Poisson, _Biharmonic)}
 CONDITIONS = {kind.name: kind for equation in (Elliptic, Plate) for kind in equation.conditions}
-CONDITIONS[Periodic.name] = Periodic
+CONDITIONS |= {kind.name: kind for kind in (Symmetry, Periodic)}
 
 
 def read_equation(given: object) -> Equation:

@@ -1,7 +1,7 @@
 """The points at which a solution can be singular, found from the problem before anything is solved.
 
-A *junction* is a place where borders end, or where a point load acts. Around it the domain is a fan of *wedges*, each
-of one material between two *rays*.
+A *junction* is a place where borders end, or where a point load or a support acts. Around it the domain is a fan of
+*wedges*, each of one material between two *rays*.
 """
 
 import cmath
@@ -56,6 +56,7 @@ class Junction:
     point: tuple[float, float]
     wedges: tuple[Wedge, ...]  # anticlockwise
     load: float = 0.0
+    is_support: bool = False
 
     @property
     def rays(self) -> list[Ray]:
@@ -77,12 +78,12 @@ class Junction:
         return [tuple(constraint.fixes for constraint in ray.constraints(layout)) for ray in self.boundary_rays]
 
     def is_held(self, layout: Layout) -> bool:
-        """Whether a condition gives u here, so that a support takes any force."""
-        return any("value" in fixed for fixed in self.fixes(layout))
+        """Whether a support or a condition gives u here, and so takes any force."""
+        return self.is_support or any("value" in fixed for fixed in self.fixes(layout))
 
 
 def junctions(problem: Problem, origin: complex = 0j) -> list[Junction]:
-    """Every end of a border and every point load. Where a full circle merely starts, there is none."""
+    """Every end of a border, every point load and every support. Where a full circle merely starts, there is none."""
     layout = problem.layout
     rays: dict[tuple[float, float], list[Ray]] = defaultdict(list)
     for border in layout.borders:
@@ -97,15 +98,19 @@ def junctions(problem: Problem, origin: complex = 0j) -> list[Junction]:
     loads: dict[tuple[float, float], float] = defaultdict(float)
     for point, size in layout.point_loads:
         loads[point] += size
+    supports = set(layout.supports)
+    loads |= {point: 0.0 for point in layout.supports if point not in loads}
 
     found = []
     for point, around in rays.items():
         closes_a_circle = len(around) == 2 and around[0].border is around[1].border
         if point in loads or not closes_a_circle:
-            found.append(Junction(complex(*point) - origin, point, _wedges(around), loads.pop(point, 0.0)))
+            size = loads.pop(point, 0.0)
+            found.append(Junction(complex(*point) - origin, point, _wedges(around), size, point in supports))
     for point, size in loads.items():
         (material,) = layout.material_at(problem.domain.from_xy(np.array([point[0]]), np.array([point[1]])))
-        found.append(Junction(complex(*point) - origin, point, (Wedge(int(material), math.tau),), size))
+        wedges = (Wedge(int(material), math.tau),)
+        found.append(Junction(complex(*point) - origin, point, wedges, size, point in supports))
     return found
 
 

@@ -3,8 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from rnn_core.caching import cached
 from rnn_core.errors import InputError
+from rnn_core.formula import Form, Formula
 from rnn_core.geometry.arrangement import SNAP, Fragment, arrange, joined, tolerance_for
 from rnn_core.geometry.cutting import Piece, connected_pieces
 from rnn_core.geometry.edges import Edge, Pair, Points, distance, middle, place_text
@@ -20,18 +22,25 @@ from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.conditions import Condition, Periodic
 from rnn_core.problem.constraints import Constraint, Data, Derived
 from rnn_core.problem.equations import Equation
-from rnn_core.problem.loads import Load
+from rnn_core.problem.load_lines import LoadLines
+from rnn_core.problem.loads import LineLoad, Load
 from rnn_core.problem.materials import Filling, Material
+
+_APART = 1e-5  # of the domain's width: the least distance between two supports
 
 
 @dataclass(frozen=True)
 class Border:
-    """An edge whose normal points out of the material `inner`: into the material `outer`, or out of the domain."""
+    """An edge whose normal points out of the material `inner`: into the material `outer`, or out of the domain.
+
+    The line on which a line load lies is a border all across the domain, so the two materials may be the same.
+    """
 
     edge: Edge
     inner: int
     outer: int | None
     condition: Condition | None  # on the boundary
+    load: Formula | None = None  # a line load along it
 
     @property
     def is_periodic(self) -> bool:
@@ -50,6 +59,7 @@ class Layout:
     borders: tuple[Border, ...]
     point_loads: tuple[Load, ...]  # one that lies on a border is at an end of it
     stated: tuple[tuple[Edge, Condition], ...] = ()  # the boundary before it was split at materials and breaks
+    supports: tuple[Pair, ...] = ()  # one that lies on a border is at an end of it
 
     @cached
     def boundary(self) -> tuple[Border, ...]:
@@ -84,7 +94,16 @@ class Layout:
         assert border.condition is not None
         edge = border.edge
         equation = self.materials[border.inner].equation
-        return border.condition.constraints(equation, edge.normal_at(fractions), edge.curvature_at(fractions))
+        found = border.condition.constraints(equation, edge.normal_at(fractions), edge.curvature_at(fractions))
+        if border.load is not None and found and isinstance(found[-1], Constraint):
+            # The load adds to the flux. A plate's condition is on −Vₙ/D, and a load q makes Vₙ = q.
+            factor = -1 / equation.stiffness(0.0, 0.0) if equation.bends else 1.0
+            found[-1] = replace(found[-1], added=_times(factor, border.load))
+        return found
+
+    def holds(self, border: Border) -> bool:
+        """Whether the border lies on the boundary, and its condition prescribes u."""
+        return border.outer is None and any(each.fixes == "value" for each in self.constraints(border, 0.5))
 
     def material_at(self, points: Points) -> NDArray[np.intp]:
         """The index of each point's material, flat. A point on a border, or just outside, gets one beside it."""
@@ -104,49 +123,69 @@ class Layout:
         return found
 
 
+@lru_cache(maxsize=64)
+def _times(factor: float, formula: Formula) -> Formula:
+    return (Form.of(Formula(factor)) * Form.of(formula)).formula
+
+
 class _Sides(NamedTuple):
     inner: int
     outer: int | None
     boundary_edge: int | None
+    load: Formula | None
 
 
 def lay_out(
-    domain: Domain, equation: Equation, source: Any, boundary: Sequence[tuple[Edge, Condition]], loads: Sequence[Load]
+    domain: Domain,
+    equation: Equation,
+    source: Any,
+    boundary: Sequence[tuple[Edge, Condition]],
+    loads: Sequence[Load],
+    supports: Sequence[Pair] = (),
+    line_loads: Sequence[LineLoad] = (),
 ) -> Layout:
     """The layout for an equation and a source that may be given by region, and a condition on each edge."""
     filling = Filling(domain, equation, source)
     outlines = [shape.edges for shape in filling.shapes] + [[switch] for switch in filling.switches]
-    if outlines or loads:
+    lines = LoadLines(line_loads, domain, first=len(boundary) + sum(map(len, outlines)))
+    if outlines or loads or supports or line_loads:
         tolerance = tolerance_for(domain.box, [shape.box for shape in (*domain.shapes, *filling.shapes)])
-        places = [place for place, _ in loads]
-        fragments = arrange([[edge for edge, _ in boundary], *outlines], tolerance, places)
-        loads = [(_load_place(place, fragments, domain, tolerance), size) for place, size in loads]
+        places = [*(place for place, _ in loads), *supports]
+        fragments = arrange([[edge for edge, _ in boundary], *outlines, *lines.groups], tolerance, places)
+        lines.check_inside(fragments, len(boundary))
+        loads = [(_snapped("point load", place, fragments, domain, tolerance), size) for place, size in loads]
+        supports = [_snapped("support", place, fragments, domain, tolerance) for place in supports]
+        _check_apart(supports, domain)
     else:
         fragments = [Fragment(edge, {index: True}) for index, (edge, _) in enumerate(boundary)]
 
-    labelled = _labelled(fragments, len(boundary), filling)
+    labelled = _labelled(fragments, len(boundary), filling, lines)
     filling.check_keys()
     materials = tuple(filling.materials)
     borders = []
-    for edge, (inner, outer, index) in joined(labelled, kept=[place for place, _ in loads]):
+    for edge, (inner, outer, index, load) in joined(labelled, kept=[*(place for place, _ in loads), *supports]):
+        sizes = [] if load is None else [load]
         if index is None:
-            borders.append(Border(domain.framed(edge), inner, outer, None))
+            borders += [Border(domain.framed(part), inner, outer, None, load) for part in _between_breaks(edge, sizes)]
             continue
         whole, condition = boundary[index]
-        for part in _between_breaks(whole if edge.ends == whole.ends else edge, condition):
+        for part in _between_breaks(whole if edge.ends == whole.ends else edge, [*condition.formulas.values(), *sizes]):
             on_part = on_edge(condition, part, materials[inner])
-            borders.append(Border(part if part is whole else domain.framed(part), inner, None, on_part))
-    return Layout(materials, tuple(borders), tuple(loads), tuple(boundary))
+            borders.append(Border(part if part is whole else domain.framed(part), inner, None, on_part, load))
+    return Layout(materials, tuple(borders), tuple(loads), tuple(boundary), tuple(supports))
 
 
-def _labelled(fragments: Sequence[Fragment], boundary_count: int, filling: Filling) -> list[tuple[Edge, _Sides]]:
+def _labelled(
+    fragments: Sequence[Fragment], boundary_count: int, filling: Filling, lines: LoadLines
+) -> list[tuple[Edge, _Sides]]:
     """The fragments that are borders, each with what lies on its two sides."""
     middles = np.array([middle(fragment.edge) for fragment in fragments])
     curves = np.array([min(fragment.curves) for fragment in fragments])
     kept = curves < boundary_count
     if not kept.all():
         kept |= filling.domain.contains(*middles.T)
-    edges = [fragment.edge for fragment, keep in zip(fragments, kept, strict=True) if keep]
+    fragments = [fragment for fragment, keep in zip(fragments, kept, strict=True) if keep]
+    edges = [fragment.edge for fragment in fragments]
     middles = middles[kept]
     curves = curves[kept]
 
@@ -156,11 +195,11 @@ def _labelled(fragments: Sequence[Fragment], boundary_count: int, filling: Filli
     materials = filling.materials_at(*probes.T)
     outer_materials = iter(materials[len(edges) :])
     labelled = []
-    for edge, curve, inner in zip(edges, curves.tolist(), materials, strict=False):
+    for fragment, curve, inner in zip(fragments, curves.tolist(), materials, strict=False):
         if curve < boundary_count:
-            labelled.append((edge, _Sides(inner, None, curve)))
-        elif (outer := next(outer_materials)) != inner:
-            labelled.append((edge, _Sides(inner, outer, None)))
+            labelled.append((fragment.edge, _Sides(inner, None, curve, lines.load_on(fragment))))
+        elif (outer := next(outer_materials)) != inner or lines.run_along(fragment):
+            labelled.append((fragment.edge, _Sides(inner, outer, None, lines.load_on(fragment))))
     return labelled
 
 
@@ -174,22 +213,31 @@ def _clearances(edges: Sequence[Edge], middles: NDArray[np.float64]) -> NDArray[
     return clearances
 
 
-def _load_place(place: Pair, fragments: Sequence[Fragment], domain: Domain, tolerance: float) -> Pair:
-    """Where a point load acts: at the vertex that it snaps to, if any."""
+def _snapped(what: str, place: Pair, fragments: Sequence[Fragment], domain: Domain, tolerance: float) -> Pair:
+    """Where a point load or a support acts: at the vertex that it snaps to, if any."""
     vertex = min((end for fragment in fragments for end in fragment.edge.ends), key=lambda end: math.dist(end, place))
     if math.dist(vertex, place) <= 2 * tolerance:
         place = vertex
     if domain.holds(place) or (gap := min(float(distance(edge, *place)) for edge in domain.edges)) <= 4 * tolerance:
         return place
     raise InputError(
-        f"The point load at {place_text(place)} is outside the domain, by {gap:.2g}. Move it inside, or onto an edge."
+        f"The {what} at {place_text(place)} is outside the domain, by {gap:.2g}. Move it inside, or onto an edge."
     )
 
 
-def _between_breaks(edge: Edge, condition: Condition) -> list[Edge]:
+def _check_apart(supports: Sequence[Pair], domain: Domain) -> None:
+    for first, second in combinations(supports, 2):
+        if math.dist(first, second) < _APART * domain.width:
+            raise InputError(
+                f"Two supports at {place_text(first)} are only {math.dist(first, second):.2g} apart, so they would "
+                "clamp the plate with two huge forces. Keep one of them."
+            )
+
+
+def _between_breaks(edge: Edge, given: Sequence[Data]) -> list[Edge]:
     """The edge, split where its data jumps or kinks."""
     found: set[float] = set()
-    for data in condition.formulas.values():
+    for data in given:
         formula = data.formula if isinstance(data, Derived) else data
         if formula.constant is None:
             found.update(formula.breaks_along(edge.place))

@@ -11,12 +11,12 @@ from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown
 from rnn_core.formula import Form, Formula, Relation, constant, stated, with_time_as_y
 from rnn_core.formula.equations.notation import ONE_UNKNOWN
-from rnn_core.geometry.edges import Edge
+from rnn_core.geometry.edges import Edge, Pair
 from rnn_core.geometry.shapes import Domain, Interval, Rectangle
 from rnn_core.problem.conditions import ZERO, Condition, Dirichlet, Initial, InitialMotion, Neumann, Open, Robin
 from rnn_core.problem.equations import ONE, Equation
 from rnn_core.problem.keyed import REST, Keyed, by_region, key_text, map_values, values_of
-from rnn_core.problem.loads import Load, loads_at
+from rnn_core.problem.loads import LineLoad, Load, line_loads_at, loads_at, supports_at
 from rnn_core.problem.one_dimension import OnInterval
 from rnn_core.problem.selection import assign, read_boundary
 from rnn_core.problem.spelling.statement import Statement
@@ -179,6 +179,32 @@ class Posing:
         if loads and factor.constant is None:
             raise InputError("With point loads, the factor of the source f must be a number.")
         return tuple((place, (factor.constant or 0.0) * size) for place, size in loads)
+
+    @property
+    def line_loads(self) -> tuple[LineLoad, ...]:
+        if self.statement.line_loads is None:
+            return ()
+        if not self.is_plane or isinstance(self.equation, TypedEquation):
+            raise InputError(
+                "A line load needs a linear equation of diffusion or of a plate, in the plane. Give a narrow source by "
+                "region instead."
+            )
+        if self.until is not None and any("t" in names_in(ends) for ends, _ in self.statement.line_loads.entries):
+            raise InputError("The size of a line load may vary in time, but not its ends.")
+        loads = line_loads_at(self.statement.line_loads, self.values)
+        return tuple((ends, self._formula(self._source_factor * Form.of(size))) for ends, size in loads)
+
+    @property
+    def supports(self) -> tuple[Pair, ...]:
+        supports = supports_at(self.statement.supports, self.values)
+        if supports and not self.equation.bends:
+            raise InputError(
+                "Only a plate can rest on supports. Under a second-order equation a value at one point has no effect "
+                "around it: prescribe u on the edge of a small hole instead."
+            )
+        if supports and (not self.is_plane or isinstance(self.equation, TypedEquation)):
+            raise InputError("Supports need the linear equation of a plate in the plane, such as Plate(rigidity=1).")
+        return supports
 
     @cached
     def exact(self) -> Formula:

@@ -1,22 +1,22 @@
 """A boundary value problem, made from an exact solution or from a source and boundary data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown
 from rnn_core.formula import Form, Formula, Relation, is_relation, stated
-from rnn_core.geometry.edges import Corner, Edge, corners_of
+from rnn_core.geometry.edges import Corner, Edge, Pair, corners_of
 from rnn_core.geometry.shapes import Domain
 from rnn_core.problem import checks, typeset
-from rnn_core.problem.conditions import ZERO, Condition, Periodic
+from rnn_core.problem.conditions import ZERO, Condition, Periodic, Symmetry
 from rnn_core.problem.constraints import Constraint, Derived
 from rnn_core.problem.equations import Equation, read_equation
 from rnn_core.problem.keyed import REST, Key, Keyed, by_region, map_values
 from rnn_core.problem.kinds import Kind
 from rnn_core.problem.layout import Border, Layout, lay_out
-from rnn_core.problem.loads import Load, stated_loads
+from rnn_core.problem.loads import LineLoad, Load, stated_line_loads, stated_loads, stated_supports
 from rnn_core.problem.parameters import Parameters
 from rnn_core.problem.posing import NO_POINT_LOADS, Posing, checked_domain
 from rnn_core.problem.selection import read_boundary, read_key, selected_parts, selects_nothing
@@ -56,6 +56,8 @@ class Problem:
     time_order: int = 0  # the highest derivative in time
     initial: tuple[Formula, ...] = ()  # u at t = 0, and u_t under second order. If steady: a first guess, or none
     damping: Formula | None = None  # the factor of u_t beside mass · u_tt, in the plane
+    supports: tuple[Pair, ...] = ()  # the places at which a plate is held at u = 0
+    line_loads: tuple[LineLoad, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "equation", read_equation(self.equation))
@@ -104,6 +106,8 @@ class Problem:
         parameters: Mapping[str, str | float] | None = None,
         initial: InitialData | None = None,
         until: str | float | None = None,
+        supports: Iterable[Any] | None = None,
+        line_loads: Mapping[Any, str | float] | None = None,
     ) -> "Problem":
         """The problem with this source f and these conditions. The domain defaults to the unit square.
 
@@ -115,6 +119,9 @@ class Problem:
         An equation or a condition may be typed as it is printed, such as "u_t + u u_x = nu u_xx". With `until`, time
         t runs from 0 to there, and `initial` is u at t = 0, or the pair of u and u_t. Without it, `initial` is the
         first guess for a nonlinear problem.
+
+        `supports` lists the places at which posts hold a plate at u = 0. `line_loads` maps the two ends of a segment
+        to the load on a unit of its length.
         """
         stated_equation = _stated_equation(equation)
         domain = checked_domain(domain)
@@ -126,6 +133,8 @@ class Problem:
             source=described(by_region(source, "The source", stated)),
             boundary=described(read_boundary(boundary, domain)),
             point_loads=stated_loads(point_loads),
+            supports=stated_supports(supports),
+            line_loads=stated_line_loads(line_loads),
             initial=_stated_initial(initial),
             until=_stated_until(until),
         )
@@ -180,6 +189,7 @@ class Problem:
         source = posing.source
         keyed = posing.boundary(statement.boundary)
         problem = cls._of(posing, source, keyed, *posing.assigned(keyed))
+        problem = replace(problem, supports=posing.supports, line_loads=posing.line_loads)
         return replace(problem, point_loads=posing.point_loads, named=None if statement.is_plain else statement)
 
     @classmethod
@@ -250,6 +260,8 @@ class Problem:
             source=described(self.source),
             boundary=described(self.boundary) if self.boundary else _by_edge(self.edges, self.conditions),
             point_loads=stated_loads(dict(self.point_loads)),
+            supports=stated_supports(self.supports),
+            line_loads=stated_line_loads({ends: size.text for ends, size in self.line_loads}),
         )
 
     def __repr__(self) -> str:
@@ -272,6 +284,17 @@ class Problem:
             return Kind.EVOLUTION
         has_general_edge = any(isinstance(condition, Periodic | EdgeEquations) for condition in self.conditions)
         return Kind.PLANE if has_general_edge or isinstance(self.equation, TypedEquation) else Kind.RELEASED
+
+    @property
+    def specialities(self) -> tuple[str, ...]:
+        """The names of those of its parts that only RNN-Patches solves for."""
+        is_mirrored = any(isinstance(condition, Symmetry) for condition in self.conditions)
+        parts = {
+            "supports": self.supports,
+            "line loads": self.line_loads,
+            "a plate's line of symmetry": is_mirrored and self.equation.bends and "y" in self.domain.axes,
+        }
+        return tuple(name for name, is_there in parts.items() if is_there)
 
     @property
     def is_linear(self) -> bool:
@@ -316,7 +339,9 @@ class Problem:
     @cached
     def layout(self) -> Layout:
         boundary = list(zip(self.edges, self.conditions, strict=True))
-        return lay_out(self.domain, self.equation, self.source, boundary, self.point_loads)
+        return lay_out(
+            self.domain, self.equation, self.source, boundary, self.point_loads, self.supports, self.line_loads
+        )
 
     @cached
     def floating(self) -> bool:
@@ -352,6 +377,7 @@ class Problem:
         conditions = tuple(condition.without_data() for condition in self.conditions)
         loads = tuple((place, 0.0) for place, _ in self.point_loads)
         steady = Problem(self.equation, self.domain, ZERO, conditions, point_loads=loads, split_edges=self.split_edges)
+        steady = replace(steady, supports=self.supports, line_loads=tuple((ends, ZERO) for ends, _ in self.line_loads))
         if self.until is None:
             return steady
         initial = (ZERO,) * self.time_order

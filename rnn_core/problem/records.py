@@ -41,8 +41,9 @@ __all__ = [
 ]
 
 KEYS = ("example", "k", "equation", "solution", "domain", "source", "boundary", "point_loads", "parameters")
-KEYS += ("initial", "until")
+KEYS += ("initial", "until", "supports", "line_loads")
 MAX_TEXT = 20_000
+_OF_DATA = ("point_loads", "supports", "line_loads")
 _OF_ANY = ("parameters", "initial", "until")  # these may stand beside a solution, or beside a source
 
 
@@ -91,7 +92,7 @@ def _build(items: tuple[tuple[str, str], ...]) -> Problem:
         return Problem.from_statement(read_statement(record))
     if "boundary" not in record:
         raise InputError("The problem needs an exact solution, or a source and a boundary such as dirichlet(0).")
-    _only(record, "a source and a boundary", "equation", "domain", "source", "boundary", "point_loads", *_OF_ANY)
+    _only(record, "a source and a boundary", "equation", "domain", "source", "boundary", *_OF_DATA, *_OF_ANY)
     return Problem.from_statement(read_statement({"source": "0"} | record))
 
 

@@ -19,7 +19,7 @@ _NODES = 6  # a direction, in a rule that need only tell the order of magnitude
 
 
 def unrestrained_motions(domain: Domain, layout: Layout) -> Array:
-    """(motions, 3): an orthonormal basis of the rigid motions that no prescribed value or slope rules out."""
+    """(motions, 3): an orthonormal basis of the rigid motions that no support, value or slope rules out."""
     count = layout.materials[0].equation.rigid_motions
     half_x, half_y = domain.half
     restraints = [np.zeros((3, 3))]  # what each constraint makes of 1, s and t: a column a point
@@ -34,6 +34,8 @@ def unrestrained_motions(domain: Domain, layout: Layout) -> Array:
                 restraints.append(_motions_at(points))
             elif constraint.fixes == "slope":
                 restraints.append(slopes)
+    if layout.supports:
+        restraints.append(_motions_at(domain.from_xy(*np.transpose(layout.supports))))
     directions, strengths, _ = np.linalg.svd(np.hstack(restraints)[:count], full_matrices=False)
     rounding = 1e-14 * float(np.abs(domain.box).max()) / domain.width
     free = directions.T[strengths <= (_IN_LINE + rounding) * strengths[0]]

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from rnn_core.formula import Formula, Relation, name_latex
 from rnn_core.geometry.shapes import Domain
-from rnn_core.problem.conditions import Condition, Periodic
+from rnn_core.problem.conditions import Condition, Periodic, Symmetry
 from rnn_core.problem.keyed import REST
 from rnn_core.problem.parameters import Parameters
 from rnn_core.problem.spelling.shapes import shape_term
@@ -41,6 +41,8 @@ def lines(problem: Stated) -> list[str]:
         found.append(f"u = {statement.solution.latex()}")
         if statement.boundary is not None:
             found += _conditions(statement)
+    if statement.supports:
+        found.append(rf"u = 0 \quad \text{{at }} {_listed(list(map(_latex, statement.supports)), _MOST_VERTICES)}")
     return found + _initial(statement) + _parameters(statement.parameters)
 
 
@@ -50,6 +52,8 @@ def _equation(statement: Statement) -> list[str]:
     loads = statement.point_loads.entries if statement.point_loads else ()
     deltas = [_times(size, rf"\delta_{{{_latex(place)}}}") for place, size in loads[:_MOST_ROWS]]
     added = [right, *deltas, *([r"\dots"] if loads[_MOST_ROWS:] else [])]
+    for (start, end), size in statement.line_loads.entries if statement.line_loads else ():
+        added.append(_times(size, rf"\delta_{{{_latex(start)} \to {_latex(end)}}}"))
     if not isinstance(statement.equation, Relation):
         left, definitions = _operator(statement)
         return [f"{left} = {_sum(added)}", *definitions, *source]
@@ -179,7 +183,11 @@ def _condition(condition: Condition, statement: Statement) -> str:
     sides = {"value": "u", "flux": flux, "slope": _NORMAL_SLOPE, "laplacian": "-M_n/D" if kind else r"\Delta u"}
     if _is_interval(statement):
         sides["laplacian"] = "u_{xx}"
-    if not given:
+    if isinstance(condition, Symmetry):
+        bends = kind.order == 4 if kind else getattr(equation, "bends", False)
+        shear = "u_{xxx}" if _is_interval(statement) else "V_n"
+        equations = {_NORMAL_SLOPE: "0", shear: "0"} if bends else {flux: "0"}
+    elif not given:
         equations = {"u_{xx}": "0", "u_{xxx}": "0"} if _is_interval(statement) else {"M_n": "0", "V_n": "0"}
     elif "alpha" in given:
         equations = {f"{_times(given['alpha'], 'u')} + {flux}": given["value"].latex()}

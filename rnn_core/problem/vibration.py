@@ -56,6 +56,7 @@ def unforced(problem: Problem) -> Problem:
         conditions=conditions,
         boundary=problem.boundary and map_values(problem.boundary, lambda condition: condition.without_data()),
         point_loads=(),
+        line_loads=(),
         until=None,
         time_order=0,
         initial=(),
@@ -179,7 +180,14 @@ def static_refusal(problem: Problem) -> str | None:
             "Nothing holds the beam, so it has modes but no static solution. Clamp an end, support both ends, or give "
             "the beam a foundation."
         )
+    if problem.supports:
+        return (
+            "The supports leave the plate free to tip: they lie on one line, about which it can turn. So it has modes, "
+            "but no static solution. Add a support off that line, clamp an edge, or give the plate a foundation."
+        )
     motion = "every edge is free" if free == 3 else "its supports lie on one line, about which it can turn"
+    if not any(map(problem.layout.holds, problem.layout.boundary)) and free < 3:
+        motion = "a line of symmetry carries no force"
     return (
         f"Nothing holds the plate: {motion}. So it has modes, but no static solution. Clamp an edge, support edges "
         "that do not lie on one line, or give the plate a foundation."

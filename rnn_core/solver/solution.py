@@ -21,6 +21,7 @@ from rnn_core.problem.vibration import static_refusal
 from rnn_core.solver import answers
 from rnn_core.solver.answers import interval, times
 from rnn_core.solver.answers.fields import derivative_at, derivative_over_time
+from rnn_core.solver.answers.forces import Forces, check_plate
 from rnn_core.solver.evolution.fit import EvolutionFit, Frame
 from rnn_core.solver.evolution.space import ROUNDING_OVER_TIME, assess_frame, early_warning
 from rnn_core.solver.measures import HasSystem, condition_and_rank, gradient_error
@@ -130,6 +131,19 @@ class Solution:
         moments = answers.moments(*times.snapshot(self.problem, self.fit, t), x, y)
         self._warn_if_early(t)
         return moments
+
+    def reactions(self, t: float | None = None) -> dict[tuple[float, float], float]:
+        """The force of each of a plate's supports, by its place. It is positive against a positive load."""
+        check_plate(self.problem)
+        return answers.reactions(*times.snapshot(self.problem, self.fit, t))
+
+    def reaction(self, where: Key | int | None = None, t: float | None = None) -> float:
+        """The force on the clamped or simply supported edges that a name or a shape selects, with their corner forces.
+
+        Without `where` it is that of all such edges and all supports together.
+        """
+        check_plate(self.problem)
+        return Forces(*times.snapshot(self.problem, self.fit, t)).of_edges(where).value
 
     def apply(self, operator: Operator, points: Points) -> Array:
         """The operator applied to û, a value a point."""

@@ -50,7 +50,7 @@ FEATURE_SETTINGS = tuple(name for name in FIELDS if name not in NETWORK.free_in_
 def space_of(settings: Settings, problem: Problem | None = None) -> Space:
     """The space that solves this problem. Without one, that for the paper's kind, which says what runs share."""
     kind = Kind.RELEASED if problem is None else problem.kind
-    if sentence := _absent(settings, kind):
+    if sentence := _absent(settings, kind) or (problem and _too_special(settings, problem)):
         raise InputError(sentence)
     return SPACES[method_of(settings.method).family, kind]
 
@@ -66,6 +66,13 @@ def _absent(settings: Settings, kind: Kind) -> str | None:
     return f"{method.label} does not solve {kind.value}." + (f" Use {others[0]}." if others else "")
 
 
+def _too_special(settings: Settings, problem: Problem) -> str | None:
+    method = method_of(settings.method)
+    if method.refines or not problem.specialities:
+        return None
+    return f"{method.label} does not take {' or '.join(problem.specialities)}. Use RNN-Patches."
+
+
 def default_settings(problem: Problem) -> Settings:
     """The paper's best method for the paper's kind of problem, and otherwise one that applies to everything."""
     if problem.kind is Kind.INTERVAL:
@@ -79,7 +86,7 @@ def _suits_the_paper(problem: Problem) -> bool:
     """RNN-BP accepts more than this, but its default settings may then be far off without a warning."""
     is_named = problem.kind is Kind.RELEASED and problem.equation in EQUATIONS.values()
     is_thin = max(problem.domain.half) > _LONGEST * min(problem.domain.half)
-    if not is_named or is_thin or is_by_region(problem) or problem.point_loads:
+    if not is_named or is_thin or is_by_region(problem) or problem.point_loads or problem.specialities:
         return False
     try:
         # Only a solve tells whether the data, and the derivatives that the lifting takes, are finite on the points.
@@ -93,7 +100,8 @@ def refusal(problem: Problem, settings: Settings) -> str | None:
     """Why the method does not apply, naming one that does, or None if it applies."""
     if sentence := static_refusal(problem):
         return sentence
-    return _absent(settings, problem.kind) or space_of(settings, problem).refusal(problem, settings)
+    sentence = _absent(settings, problem.kind) or _too_special(settings, problem)
+    return sentence or space_of(settings, problem).refusal(problem, settings)
 
 
 def check_size(problem: Problem, settings: Settings, limit: int = MAX_ENTRIES) -> None:

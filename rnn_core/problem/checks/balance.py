@@ -25,7 +25,7 @@ _TYPED = 1e-5  # likewise: what the rounding of data to six digits explains
 def is_floating(survey: Survey) -> bool:
     """Whether adding a constant to a solution gives another."""
     layout = survey.layout
-    if layout.materials[0].equation.bends and any(map(_is_closed, layout.boundary)):
+    if layout.supports or (layout.materials[0].equation.bends and any(map(_is_closed, layout.boundary))):
         return False
     return all(_is_flux(layout, border) for border in layout.boundary) and not survey.absorbs()
 
@@ -45,6 +45,9 @@ def small_imbalance(survey: Survey) -> float:
         if material.source.constant != 0:
             peaks = material.source.narrow_places(domain.box)
             sources += [over_trapezoid(material.source, cell, peaks) for cell in trapezoids(outline)]
+    for border in layout.borders:
+        if border.load is not None:
+            sources.append(over_edge(border.load, border.edge, border.load.narrow_places(domain.box)))
     fluxes = []
     for border in filter(_is_closed, layout.boundary):
         flux = layout.constraints(border, 0.5)[0].data
@@ -60,9 +63,12 @@ def small_imbalance(survey: Survey) -> float:
         return 0.0
     if not abs(supplied + entering) <= _TYPED * size:
         supplied, entering = (0.0 if abs(total) < 1e-13 * size else total for total in (supplied, entering))
+        with_loads = " with the point loads" if layout.point_loads else ""
+        if any(border.load is not None for border in layout.borders):
+            with_loads = " with the loads"
         raise InputError(
             f"{_every_edge(layout)}, and the data is not compatible: the integral of the source"
-            f"{' with the point loads' if layout.point_loads else ''} is {supplied:.10g} and that of the flux a ∂u/∂n "
+            f"{with_loads} is {supplied:.10g} and that of the flux a ∂u/∂n "
             f"is {entering:.10g}, an imbalance of {supplied + entering:.6g}. A solution exists only if they sum to 0. "
             "Balance them, give an edge a Dirichlet or Robin condition, or add a reaction."
         )

@@ -8,12 +8,14 @@ from rnn_core.errors import InputError
 from rnn_core.formula import Formula
 from rnn_core.geometry.edges import Edge, Points, place_text
 from rnn_core.operators import Array
+from rnn_core.problem.checks.plates import check_supports
 from rnn_core.problem.checks.survey import ALONG, Survey
-from rnn_core.problem.conditions import Condition, Free, Initial, Open, Periodic, SimplySupported
+from rnn_core.problem.conditions import Condition, Free, Initial, Open, Periodic, SimplySupported, Symmetry
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.equations import Equation
-from rnn_core.problem.layout import Layout
+from rnn_core.problem.layout import Border, Layout
 from rnn_core.problem.typed.conditions import EdgeEquations
+from rnn_core.problem.typed.equation import TypedEquation
 
 _LARGEST = 1e150  # squares of anything larger overflow
 
@@ -46,12 +48,41 @@ def check_conditions(layout: Layout) -> None:
     for edge, condition in layout.stated:
         _check_fit(layout.materials[0].equation, edge, condition)
         _check_formulas(edge, condition)
+    check_supports(layout)
+    for border in layout.borders:
+        if border.load is not None:
+            _check_line_load(layout, border, border.load)
+
+
+def _check_line_load(layout: Layout, border: Border, load: Formula) -> None:
+    points, _ = border.edge.at(ALONG)
+    finite(load(points.x, points.y), points, "The line load")
+    if load.constant is None and (trouble := trouble_on(border.edge, load, smooth=False)):
+        raise InputError(trouble)
+    if border.condition is None:
+        return
+    if layout.holds(border):
+        raise InputError(
+            f"A line load lies on the edge {border.edge.name}, where u is prescribed, so it would have no effect. "
+            "Leave it out, or put it inside or on an edge that is free or has a flux."
+        )
+    if isinstance(border.condition, Periodic | EdgeEquations):
+        raise InputError(
+            f"A line load cannot lie on the edge {border.edge.name}, which is periodic or has a typed condition. "
+            "Move it inside."
+        )
 
 
 def _check_fit(equation: Equation, edge: Edge, condition: Condition) -> None:
     if isinstance(condition, Periodic | Open | Initial | EdgeEquations):  # these are counted instead
         return
     use_plate = "Use Plate(poisson_ratio=0.3) as the equation"
+    if isinstance(condition, Symmetry):
+        if equation.bends and not edge.is_straight:
+            raise InputError(f"A line of symmetry of a plate must be straight, and the edge {edge.name} is curved.")
+        if isinstance(equation, TypedEquation) and equation.bends and "y" in equation.axes:
+            raise InputError(f"Under fourth order, Symmetry ({edge.name}) needs the equation of a plate. {use_plate}.")
+        return
     if isinstance(condition, Free) and equation == "biharmonic":
         raise InputError(
             f"A free edge ({edge.name}) needs Poisson's ratio, which the biharmonic equation lacks. {use_plate}."

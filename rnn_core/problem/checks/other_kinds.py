@@ -13,7 +13,7 @@ from rnn_core.problem.checks.exact import check_exact
 from rnn_core.problem.checks.plates import check_joints
 from rnn_core.problem.checks.principal_part import Posed, check_ends, check_plane
 from rnn_core.problem.checks.survey import Survey
-from rnn_core.problem.conditions import Clamped, Free, SimplySupported
+from rnn_core.problem.conditions import Clamped, Free, SimplySupported, Symmetry
 
 
 def of_other_kinds(problem: Posed) -> None:
@@ -35,7 +35,8 @@ def of_other_kinds(problem: Posed) -> None:
             check_ends(problem)
             return
         check_plane(problem)
-        if problem.exact is None and all(isinstance(c, Clamped | SimplySupported | Free) for c in problem.conditions):
+        is_named = all(isinstance(each, Clamped | SimplySupported | Free | Symmetry) for each in problem.conditions)
+        if problem.exact is None and problem.equation.bends and is_named:
             check_joints(survey)
 
 

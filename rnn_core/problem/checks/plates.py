@@ -1,4 +1,4 @@
-"""The refusal of boundary values that would tear a plate."""
+"""The refusals of boundary values that would tear a plate, and of supports on an edge that is held already."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from rnn_core.errors import InputError
 from rnn_core.geometry.edges import Pair, place_text
 from rnn_core.operators import IDENTITY
 from rnn_core.problem.checks.survey import ALONG, Survey
+from rnn_core.problem.conditions import Free, Symmetry
 from rnn_core.problem.edge_data import edge_values
 from rnn_core.problem.layout import Border, Layout
 
@@ -37,6 +38,18 @@ def check_joints(survey: Survey) -> None:
             f"The data on {_named(first)} and {_named(second)} disagrees {where}: u is {first_value:.12g} on one and "
             f"{second_value:.12g} on the other. A plate's value cannot jump, so make them equal."
         )
+
+
+def check_supports(layout: Layout) -> None:
+    for border in layout.boundary:
+        for place in sorted(set(layout.supports) & set(border.edge.ends)):
+            if layout.holds(border):
+                raise InputError(
+                    f"The support at {place_text(place)} lies on {_named(border)}, which holds the plate already. "
+                    "Leave it out, or make that edge free."
+                )
+            if not isinstance(border.condition, Free | Symmetry):
+                raise InputError(f"The support at {place_text(place)} cannot lie on {_named(border)}. Move it inside.")
 
 
 def _allowed_step(survey: Survey, held: Sequence[Border]) -> float:

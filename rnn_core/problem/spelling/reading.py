@@ -10,9 +10,10 @@ from rnn_core.formula import Relation, is_relation, stated
 from rnn_core.problem.conditions import Condition
 from rnn_core.problem.equations import CONDITIONS, EQUATIONS, Elliptic, Plate
 from rnn_core.problem.keyed import REST
+from rnn_core.problem.loads import LINE_END, SUPPORT
 from rnn_core.problem.spelling.shapes import key_term, point_term
 from rnn_core.problem.spelling.splitting import outside_brackets, read_call, read_entries, split, unwrapped
-from rnn_core.problem.spelling.terms import Cases, Coefficients, Term, defaults_of
+from rnn_core.problem.spelling.terms import Cases, Coefficients, Line, Places, Term, defaults_of
 from rnn_core.problem.spelling.verbatim import Read, is_quoted
 from rnn_core.problem.typed.conditions import TypedCondition
 
@@ -93,6 +94,35 @@ def loads_term(text: str, read: Read = stated) -> Cases:
             )
         point = point_term(place, "The place of a point load", read)
         entries.append((point, read(size, f"The point load at {place[:60]}")))
+    return Cases(tuple(entries))
+
+
+def supports_term(text: str, read: Read = stated) -> Places:
+    """`(0, 0); (1, 0)`. Commas and new lines separate too, and the whole may stand in square brackets."""
+    inner = unwrapped(text, "[{")
+    parts = split(inner if inner and "(" in inner else text, ";\n")
+    places = []
+    for part in parts:
+        pieces = split(part, ",")
+        places += pieces if all(unwrapped(piece, "([") and "," in piece for piece in pieces) else [part]
+    if not places:
+        raise InputError(f"Write the supports as their places, as in (0, 0); (1, 0); (0, 1), not {shown(text)}.")
+    return Places(point_term(place, SUPPORT, read) for place in places)
+
+
+def line_loads_term(text: str, read: Read = stated) -> Cases:
+    """`(0.2, 0.5) to (0.8, 0.5): q`. The two ends may also be written as a pair, as in Python."""
+    entries = []
+    for line, size in read_entries(text):
+        ends = re.split(r"(?<=[)\]])\s*to\s*(?=[(\[])", line)
+        ends = ends if len(ends) == 2 else split(unwrapped(line, "([") or "", ",")
+        if len(ends) != 2 or not all(unwrapped(end, "([") for end in ends):
+            raise InputError(
+                f"Write each line load as its two ends and its size, as in (0.2, 0.5) to (0.8, 0.5): 1, not "
+                f"{shown(line or size)}."
+            )
+        points = Line(point_term(end, LINE_END, read) for end in ends)
+        entries.append((points, read(size, f"The line load on {line[:60]}")))
     return Cases(tuple(entries))
 
 

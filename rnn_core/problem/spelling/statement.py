@@ -22,8 +22,10 @@ _READERS: dict[str, Callable[[str, Read], Term]] = {
     "point_loads": reading.loads_term,
     "initial": reading.initial_term,
     "until": lambda text, read: read(text, "The final time, until,"),
+    "supports": reading.supports_term,
+    "line_loads": reading.line_loads_term,
 }
-_TIMELESS = ("domain", "until")
+_TIMELESS = ("domain", "until", "supports")
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Statement:
     parameters: Parameters = field(default_factory=Parameters)
     initial: Term = None
     until: Term = None
+    supports: Term = None
+    line_loads: Term = None
 
     @property
     def terms(self) -> dict[str, Term]:
@@ -52,7 +56,8 @@ class Statement:
         """Whether it can be written down again from the problem that is built from it."""
         is_typed = any(isinstance(part, Relation) for term in self.terms.values() for part in parts(term))
         is_interval = isinstance(self.domain, Domain) and "y" not in self.domain.axes
-        return not (self.parameters or is_typed or is_interval) and self.initial is None and self.until is None
+        has_more = any(term is not None for term in (self.initial, self.until, self.supports, self.line_loads))
+        return not (self.parameters or is_typed or is_interval or has_more)
 
     @property
     def record(self) -> dict[str, str]:

@@ -24,6 +24,14 @@ class Shape:
     dimensions: tuple[Term, ...]  # formulas, or a polygon's pairs of them
 
 
+class Places(tuple[Term, ...]):
+    """A list of points, such as the supports."""
+
+
+class Line(tuple[Term, ...]):
+    """The two ends of a segment."""
+
+
 @dataclass(frozen=True)
 class Combination:
     operator: str
@@ -94,7 +102,7 @@ def mapped(term: Term, change: Callable[[Formula], Formula]) -> Term:
         case Formula():
             return change(term)
         case tuple():
-            return tuple(mapped(part, change) for part in term)
+            return type(term)(mapped(part, change) for part in term)
         case Condition():
             return term.map_formulas(change)
         case Shape():
@@ -128,7 +136,7 @@ def settled(term: Term) -> Term:
         case Shape() | Combination() if not names_in(term):
             return built(term, {})
         case tuple():
-            return tuple(map(settled, term))
+            return type(term)(map(settled, term))
         case Combination():
             return Combination(term.operator, settled(term.left), settled(term.right))
         case Cases():

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from rnn_core.formula import Formula
 from rnn_core.geometry.shapes import Domain
 from rnn_core.problem.conditions import Condition
-from rnn_core.problem.spelling.terms import Cases, Coefficients, Combination, Shape, Term, operands
+from rnn_core.problem.spelling.terms import Cases, Coefficients, Combination, Line, Places, Shape, Term, operands
 from rnn_core.problem.typed.conditions import TypedCondition
 
 
@@ -13,6 +13,10 @@ def text(term: Term) -> str:
     match term:
         case Formula() | Domain():
             return term.text
+        case Places():
+            return "; ".join(map(text, term))
+        case Line():
+            return " to ".join(map(text, term))
         case tuple():
             return f"({', '.join(map(argument, term))})"
         case Shape():

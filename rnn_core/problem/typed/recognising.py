@@ -38,6 +38,8 @@ class Bending(FourthOrder):
         return Bending(*coefficients.values())
 
     def on_edge(self, quantity: str, normal: Vector, curvature: Any) -> tuple[str, Expression]:
+        if quantity == "shear":
+            return super().on_edge(quantity, normal, curvature)
         return "laplacian", Expression(LAPLACIAN)
 
 

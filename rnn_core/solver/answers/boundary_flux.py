@@ -116,7 +116,7 @@ def _flux_through(problem: Problem, fit: Fit, borders: Sequence[Border], outflow
         if outflow:
             breaks = np.union1d(breaks, _reversals(density, breaks))
             density = partial(_leaving, density)
-        middles, values, missed = _panels(density, border.edge.length, breaks)
+        middles, values, missed = panels(density, border.edge.length, breaks)
         for place, of_end in zip(border.edge.ends, _by_shell(border.edge, radii, middles, values), strict=True):
             shells[place] += of_end
         size += float(abs(values).sum())
@@ -143,7 +143,7 @@ def _shell_radii(problem: Problem, borders: Sequence[Border]) -> Array:
 def _breaks(edge: Edge, fit: Fit, radii: Array) -> Array:
     """The fractions of the way along an edge at which a shell or a patch ends, between its two innermost shells."""
     near = radii[radii < edge.length / 2] / edge.length
-    breaks = np.unique(np.concatenate([near, [0.5], 1 - near, _patch_crossings(edge, fit.boxes)]))
+    breaks = np.unique(np.concatenate([near, [0.5], 1 - near, patch_crossings(edge, fit.boxes)]))
     return breaks[(breaks >= near[-1]) & (breaks <= 1 - near[-1])]
 
 
@@ -176,7 +176,7 @@ def _reversals(density: Density, breaks: Array) -> Array:
     return low
 
 
-def _panels(density: Density, length: float, breaks: Array) -> tuple[Array, Array, float]:
+def panels(density: Density, length: float, breaks: Array) -> tuple[Array, Array, float]:
     """Bisect the panels between the breaks until two Gauss rules agree on each.
 
     Returns the panels' middles as fractions, the flux through each, and by how much the rules still differ in all.
@@ -246,7 +246,7 @@ def _density(problem: Problem, fit: Fit, border: Border, fractions: Array) -> Ar
     return np.where(is_stiff, fit.apply(conormal, points), from_condition) if is_stiff.any() else from_condition
 
 
-def _patch_crossings(edge: Edge, boxes: Array) -> Array:
+def patch_crossings(edge: Edge, boxes: Array) -> Array:
     """The fractions at which the edge crosses the side of a patch."""
     found = [np.empty(0)]
     for curve in half_edges(edge):

@@ -9,16 +9,18 @@ corner or in a stiff material. So the error of a number q is the sum of three pa
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from rnn_core.geometry.edges import Pair
+from rnn_core.geometry.quadrature import Integral
 from rnn_core.problem.layout import Border
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.boundary_flux import flux_gain, flux_or_infinity
 from rnn_core.solver.answers.digits import Estimated
 from rnn_core.solver.answers.fields import evaluate
+from rnn_core.solver.answers.forces import Forces
 from rnn_core.solver.answers.integrals import integrate
 from rnn_core.solver.answers.largest import MERITS, Sense, largest
 from rnn_core.solver.answers.quantities import QUANTITIES, Quantity, quantity_named
@@ -102,6 +104,17 @@ class Estimator:
         if self._second is not None:
             error += _SAFETY * abs(flux_or_infinity(problem, self._second, borders, outflow).value - total.value)
         return Estimated(total.value, error, self._is_sure(error, typical))
+
+    def force(self, read: Callable[[Forces], Integral]) -> Estimated:
+        """A reaction, which `read` takes from the forces of a fit."""
+        total = read(Forces(self._problem, self._fit))
+        shear = QUANTITIES["u_xxx"]
+        rigidity = max(material.equation.stiffness(0.0, 0.0) for material in self._problem.layout.materials)
+        rounding = rigidity * self._rounding_of_u * _MOST_GAIN / self._problem.domain.width**2
+        error = total.error + (self._share(shear) + _MOST_GAIN * ROUNDING) * total.size + rounding
+        if self._second is not None:
+            error += _SAFETY * abs(read(Forces(self._problem, self._second)).value - total.value)
+        return Estimated(total.value, error, self._is_sure(error, total.size))
 
     def _estimated(self, quantity: Quantity, value: float, error: float) -> Estimated:
         return Estimated(value, error, self._is_sure(error, self._scales.typical(quantity)))

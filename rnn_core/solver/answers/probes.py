@@ -1,7 +1,7 @@
 """Probes: one number to read from a solution, spelt as text in which the problem's parameters may stand."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from numbers import Real
@@ -13,6 +13,7 @@ from rnn_core.errors import InputError, real, shown, unknown, whole
 from rnn_core.formula import constant
 from rnn_core.geometry.edges import Pair, place_text
 from rnn_core.geometry.plain_numbers import number_text
+from rnn_core.geometry.quadrature import Integral
 from rnn_core.problem.kinds import Kind
 from rnn_core.problem.layout import Border
 from rnn_core.problem.problem import Problem
@@ -22,6 +23,7 @@ from rnn_core.solver.answers.boundary_flux import flux_or_infinity, selected
 from rnn_core.solver.answers.digits import Estimated
 from rnn_core.solver.answers.estimates import Estimator
 from rnn_core.solver.answers.fields import value_at
+from rnn_core.solver.answers.forces import Forces, held_borders, support_at
 from rnn_core.solver.answers.integrals import integral
 from rnn_core.solver.answers.interval_probes import Question, question
 from rnn_core.solver.answers.largest import Sense, largest
@@ -32,7 +34,7 @@ from rnn_core.solver.space import Assessment, Fit
 
 PROBE_HELP = (
     "Such as u(1, 0.5), u_x(0, 0), mx(0, 0), flux(left), flux(disk(0, 0, r)), integral, mean, max, max(moment), "
-    "eigenvalue(1) or frequency(1)."
+    "reaction(0, 0), eigenvalue(1) or frequency(1)."
 )
 
 _LONGEST = 2000  # characters
@@ -150,6 +152,27 @@ class _Extreme(Probe):
         return "max" if self.name == "max" else "min"
 
 
+class _Reaction(Probe):
+    """The force of the support at a point, or on the held edges that a key selects, or that of all together."""
+
+    def check(self, problem: Problem) -> None:
+        self._reader(problem)
+
+    def measure(self, solution: Solved) -> float:
+        return self._reader(solution.problem)(Forces(solution.problem, solution.fit)).value
+
+    def _read(self, estimator: Estimator, problem: Problem) -> Estimated:
+        return estimator.force(self._reader(problem))
+
+    def _reader(self, problem: Problem) -> Callable[[Forces], Integral]:
+        if len(_arguments(self.argument)) > 1:
+            place = support_at(problem, read_point(self.argument, "The probe's point", self._values(problem)))
+            return lambda forces: forces.of_support(place)
+        where = read_key(self.argument, self._values(problem)) if self.argument else None
+        held_borders(problem, where)
+        return lambda forces: forces.of_edges(where)
+
+
 class ModeProbe(Probe):
     """eigenvalue(k) or frequency(k), with k from 1. It is read from the problem's modes, and not from a solution."""
 
@@ -251,10 +274,12 @@ def _plane_probe(name: str, argument: str, values: tuple[tuple[str, float], ...]
         if len(coordinates) != 1 or not argument:
             raise InputError(f"{name} needs the number of a mode, as in {name}(1) for the lowest.")
         return ModeProbe(name, argument, values)
+    if name == "reaction":
+        return _Reaction(name, ", ".join(coordinates).strip("'\" "), values)
     if name == "flux" and len(coordinates) == 1:
         return _Flux(name, argument.strip("'\" "), values)
     if name not in QUANTITIES:
-        raise unknown("probe", name, [*LISTED, *_TOTALS, *_EXTREMES, *_OF_MODES])
+        raise unknown("probe", name, [*LISTED, *_TOTALS, *_EXTREMES, *_OF_MODES, "reaction"])
     if len(coordinates) != 2 or not all(coordinates):
         raise InputError(f"{name} needs a point, as in {name}(0.5, 0.25), or write max({name}) for its largest value.")
     return _AtPoint(name, ", ".join(coordinates), values)

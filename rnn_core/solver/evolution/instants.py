@@ -16,6 +16,7 @@ from rnn_core.problem.conditions import ZERO, Condition
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.keyed import Keyed
 from rnn_core.problem.layout import Layout, on_edge
+from rnn_core.problem.load_lines import load_along
 from rnn_core.problem.problem import Problem
 
 _MOST_MIXED = 8  # times whose data shapes the layout. Refinement finds what the others need
@@ -37,7 +38,9 @@ def body_of(problem: Problem, times: Sequence[float]) -> Problem:
     conditions = tuple(map(_mixed_condition, zip(*(each.conditions for each in instants), strict=True)))
     by_load = zip(*(each.point_loads for each in instants), strict=True)
     loads = tuple((own[0][0], sum(abs(size) for _, size in own)) for own in by_load)
-    return replace(first, source=source, conditions=conditions, point_loads=loads)
+    by_line = zip(*(each.line_loads for each in instants), strict=True)
+    lines = tuple((own[0][0], _mixed([size for _, size in own])) for own in by_line)
+    return replace(first, source=source, conditions=conditions, point_loads=loads, line_loads=lines)
 
 
 def _mixed(formulas: Sequence[Formula]) -> Formula:
@@ -76,7 +79,11 @@ class Instant(Problem):
             condition = on_edge(self.conditions[nearest], border.edge, layout.materials[border.inner])
             borders.append(replace(border, condition=condition))
         loads = [(place, size) for (place, _), (_, size) in zip(layout.point_loads, self.point_loads, strict=True)]
-        return replace(layout, borders=(*borders, *layout.interfaces), point_loads=tuple(loads))
+        borders += layout.interfaces
+        for index, border in enumerate(borders):
+            if border.load is not None:
+                borders[index] = replace(border, load=load_along(border.edge, self.line_loads))
+        return replace(layout, borders=tuple(borders), point_loads=tuple(loads))
 
     def source_at(self, x: Array, y: Array) -> Array:
         points = self.domain.from_xy(x, y)

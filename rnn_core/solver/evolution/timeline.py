@@ -17,6 +17,7 @@ from scipy.linalg import lstsq, qr
 from rnn_core.errors import InputError
 from rnn_core.formula import Form, Formula, tree
 from rnn_core.formula.formula import OpenFormula
+from rnn_core.geometry.edges import Segment
 from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.operators import Array
 from rnn_core.problem.constraints import Derived
@@ -176,6 +177,8 @@ class _Sampler:
             yield from (data(*places) for data in condition.formulas.values() if not isinstance(data, Derived))
         for _, size in instant.point_loads:
             yield np.array([size])
+        for ends, load in instant.line_loads:
+            yield load(*Segment.joining(*ends).place(gauss_rule(64)[0]))
 
 
 def _clocks(problem: Problem) -> list[Formula]:

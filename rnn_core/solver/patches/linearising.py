@@ -40,7 +40,9 @@ def linearised_problem(problem: Problem, iterate: Function, diffusion: Operator)
     materials = original.materials
     if isinstance(problem.equation, TypedEquation) or diffusion:
         materials = tuple(Material(_LinearisedEquation(each, about), each.source) for each in materials)
-    layout = _LinearisedLayout(materials, original.borders, original.point_loads, original.stated, about=about)
+    layout = _LinearisedLayout(
+        materials, original.borders, original.point_loads, original.stated, original.supports, about=about
+    )
     parts = {each.name: getattr(problem, each.name) for each in fields(problem)}
     return _LinearisedProblem(**parts, linear_layout=layout, is_floating=problem.floating)
 

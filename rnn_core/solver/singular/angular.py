@@ -106,12 +106,14 @@ class Biharmonic(AngularEquation):
         }
 
     def in_closed_form(self, multiples: Sequence[float], ends: Ends) -> list[complex] | None:
-        """Between two simple supports the modes are sines: where u = 0 along a straight ray, the moment is Δu."""
-        if not all(set(end) in ({"value", "moment"}, {"value", "laplacian"}) for end in ends):
+        """The modes are sines, if each is odd about a simple support and even about a line of symmetry."""
+        if not all(set(end) in ({"value", "moment"}, {"value", "laplacian"}, {"slope", "shear"}) for end in ends):
             return None
+        shift = 0.0 if ends[0][0] == ends[1][0] else multiples[0] / 2
         roots: list[complex] = []
         for multiple in multiples:
-            roots += [complex(multiple), complex(2 + multiple), complex(2 - multiple)]
+            frequency = multiple - shift
+            roots += [complex(frequency), complex(2 + frequency), complex(2 - frequency)]
         return roots
 
     def height(self, highest: float) -> float:

@@ -24,7 +24,7 @@ _SLOWEST = 0.3  # a misfit that falls as ε to the degree plus this, or more slo
 
 def forces_a_term(layout: Layout, junction: Junction, reach: float, degree: int) -> bool:
     """Whether the data forces a singular term of this degree or below."""
-    if junction.load and not junction.is_held(layout):
+    if junction.is_support or (junction.load and not junction.is_held(layout)):
         return True
     # The smaller the disk, the surer the rate. But the level of u may drown a small misfit in rounding.
     for share in _RADII if degree <= 2 else _RADII[1:]:
@@ -120,4 +120,8 @@ def _join_rows(layout: Layout, disk: _Disk, before: Wedge, after: Wedge, ray: Ra
         equation = layout.materials[wedge.material].equation
         operators = equation.transmitted(edge.normal_at(fractions), edge.curvature_at(fractions), x, y)
         sides.append([disk.rows(wedge, operator, x, y) for operator in operators])
-    return [_with_data(first - second, 0.0) for first, second in zip(*sides, strict=True)]
+    jumps: list[Array | float] = [0.0] * equation.order
+    if ray.border.load is not None:  # the normal leaves the wedge on the ray's right if the ray runs against its edge
+        leaves_before = (ray.curve.sense < 0) == edge.inside_on_left
+        jumps[-1] = (1 if leaves_before != equation.bends else -1) * ray.border.load(x, y)
+    return [_with_data(first - second, jump) for first, second, jump in zip(*sides, jumps, strict=True)]

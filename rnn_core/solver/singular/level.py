@@ -30,7 +30,7 @@ def is_constant(problem: Problem) -> bool:
     Data that is all zero does not count: its solution is exactly 0 and has no noise, and its modes are not constant.
     """
     layout = problem.layout
-    if not problem.is_linear or any(size for _, size in layout.point_loads):
+    if not problem.is_linear or any(size for _, size in layout.point_loads) or problem.line_loads or problem.supports:
         return False
     constraints = [material.interior for material in layout.materials]
     for border in layout.boundary:

@@ -20,8 +20,8 @@ _SECOND_CHOICES = {
     "activation": {"sin", "tanh"},
 }
 
-# What only format 3 spells within the older keys: curved shapes, a mass, and the = of a typed equation or condition
-_THIRD_SPELLINGS = re.compile(r"\b(?:ellipse|curve)\(|[( ]mass=| = ")
+# What only format 3 spells within the older keys: symmetry, curved shapes, a mass, a tensor, and the = of what is typed
+_THIRD_SPELLINGS = re.compile(r"symmetry\(|\b(?:ellipse|curve)\(|[( ]mass=| = ")
 
 # How format 1 spells a problem
 FIRST_KEYS = ("example", "k", "equation", "solution", "domain", "source", "boundary")
@@ -61,6 +61,7 @@ def _needs_third(study: Study, record: Mapping[str, str]) -> bool:
         study.problem.kind != Kind.RELEASED or not set(record) <= set(_SECOND_KEYS) or has_derived_conditions
     )
     is_new_problem = is_new_problem or any(map(_THIRD_SPELLINGS.search, record.values()))
+    is_new_problem = is_new_problem or any("reaction" in probe for _, probe in study.task.probes)
     return has_new_choice or has_new_setting or is_new_problem or bool(study.task.measures or study.task.mode_probes)
 
 

@@ -20,7 +20,7 @@ from rnn_core.problem.typed.conditions import TypedCondition
 
 PUBLIC = {
     *("Curve", "Disk", "Ellipse", "Interval", "Polygon", "Rectangle"),
-    *("Clamped", "Dirichlet", "Free", "Neumann", "Periodic", "Robin", "SimplySupported"),
+    *("Clamped", "Dirichlet", "Free", "Neumann", "Periodic", "Robin", "SimplySupported", "Symmetry"),
     *("Elliptic", "Plate", "Problem", "Settings", "eigenmodes", "example", "solve", "sweep"),
 }
 _WIDTH = 88
@@ -106,6 +106,10 @@ class _Writer:
                 arguments.append(f"boundary={self.code(statement.boundary)}")
         if statement.point_loads:
             arguments.append(f"point_loads={self._loads(statement.point_loads)}")
+        if statement.supports:
+            arguments.append("supports=" + listed("[", list(map(self._place, statement.supports)), "]"))
+        if statement.line_loads:
+            arguments.append(f"line_loads={self._loads(statement.line_loads)}")
         if parameters:
             arguments.append(f"parameters={parameters}")
         arguments += [f"{name}={self.code(terms[name])}" for name in ("initial", "until") if name in terms]
@@ -157,10 +161,15 @@ class _Writer:
     def _pair(self, pair: Sequence[Formula]) -> str:
         return f"({', '.join(map(self.number, pair))})"
 
+    def _place(self, place: Term) -> str:
+        """A point or the ends of a segment, with numbers for the coordinates that use no parameter."""
+        if isinstance(place, tuple):
+            return f"({', '.join(map(self._place, place))})"
+        return repr(place.text) if place.names else self.number(place)
+
     def _loads(self, loads: Cases) -> str:
         """Loads that are typed at one place add up, which two equal keys of a dict would not."""
         sizes: dict[str, list[str]] = {}
         for place, size in loads.entries:
-            coordinates = [repr(part.text) if part.names else self.number(part) for part in place]
-            sizes.setdefault(f"({', '.join(coordinates)})", []).append(size.text)
+            sizes.setdefault(self._place(place), []).append(size.text)
         return listed("{", [f"{place}: {' + '.join(texts)!r}" for place, texts in sizes.items()], "}")

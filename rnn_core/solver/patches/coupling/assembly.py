@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rnn_core.geometry.locating import Locator
-from rnn_core.solver.patches.coupling.balance import BalanceTie, twists
+from rnn_core.solver.patches.coupling.balance import BalanceTie, SupportTie, twists
 from rnn_core.solver.patches.coupling.contacts import Contact, contacts
 from rnn_core.solver.patches.coupling.joins import TieBuilder
 from rnn_core.solver.patches.coupling.ties import Tie
@@ -36,8 +36,10 @@ class Assembler:
         ties = [*kept.values(), *map(self._tie_builder.penalty, patches)]
         if prepared.equation.bends:
             ties += twists(self._builder, patches)
-        if self._balanced:
+        supports = [junction for junction in prepared.junctions if junction.is_support]
+        if self._balanced or supports:
             locator = Locator([patch.cell.piece for patch in patches])
+            ties += [SupportTie(self._builder, junction, patches, locator) for junction in supports]
             ties += [BalanceTie(self._builder, junction, patches, locator) for junction in self._balanced]
         if prepared.loose_motions:
             ties.append(self._anchor(max(patches, key=lambda patch: patch.cell.piece.area)))

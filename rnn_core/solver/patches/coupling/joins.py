@@ -1,7 +1,8 @@
 """The rows along curves: the conditions on the boundary, and the jumps between neighbouring patches.
 
 Between patches of one material, u and its normal derivatives up to one below the equation's order must agree. Between
-materials, u and the flux must, or on a plate u, its slope, the moment and the shear.
+materials, u and the flux must, or on a plate u, its slope, the moment and the shear. A line load is a jump in
+the flux or the shear.
 """
 
 import math
@@ -25,6 +26,8 @@ class _Join(NamedTuple):
 
     rows: tuple[Array, ...]
     parts: tuple[Array, ...]
+    rule: "_Rule"
+    force_weight: Any  # of the jump in the flux or the shear, at each point
 
 
 class _InterfaceTie(Tie):
@@ -46,6 +49,27 @@ class _InterfaceTie(Tie):
         return self.rows[0] @ first.basis.coefficients_of(difference)
 
 
+class _LoadedTie(_InterfaceTie):
+    """Under a line load q, a ∂u/∂n falls by q from the first patch to the second, and a plate's −Vₙ rises by q."""
+
+    def __init__(self, builder: PatchBuilder, contact: Contact, join: _Join) -> None:
+        super().__init__(contact, join)
+        self._builder = builder
+        self._border = contact.track.border
+        self._join = join
+        self._xy = builder.prepared.xy(contact.track.at(join.rule.side.t))
+
+    def given(self, data: RightSide) -> Array:
+        given = super().given(data)
+        if data.layout is None or (load := same_border(self._border, data.layout).load) is None:
+            return given
+        prepared = self._builder.prepared
+        rule = self._join.rule
+        jumps = np.zeros((prepared.order, len(rule.weights)))
+        jumps[-1] = (-1 if prepared.equation.bends else 1) * self._join.force_weight * rule.weights * load(*self._xy)
+        return given + _with_net_force(self._builder, jumps.ravel(), rule)
+
+
 class TieBuilder:
     """Makes the ties along the contacts. It keeps their rows, since most contacts are copies of a few."""
 
@@ -62,6 +86,8 @@ class TieBuilder:
         join = self._joins.get(key) or _join(self._builder, contact)
         if key is not None:
             self._joins[key] = join
+        if contact.track.border is not None and contact.track.border.load is not None:
+            return _LoadedTie(self._builder, contact, join)
         return _InterfaceTie(contact, join)
 
     def penalty(self, patch: Patch) -> Tie:
@@ -225,7 +251,7 @@ def _join(builder: PatchBuilder, contact: Contact) -> _Join:
         weight = (-1) ** which * rule.gain * softer
         parts.append(weight * _with_net_force(builder, free, rule))
         on_bases.append(weight * _with_net_force(builder, rows, rule))
-    return _Join(tuple(on_bases), tuple(parts))
+    return _Join(tuple(on_bases), tuple(parts), rule, rule.gain * softer * scales[-1])
 
 
 def _with_net_force(builder: PatchBuilder, rows: Array, rule: _Rule) -> Array:

@@ -38,12 +38,14 @@ class Singularity:
     """A family about a place. For a hole, `radius` is the hole's, and for a junction it is 0.
 
     Patches a little further off get `leading`: a hole's poles, or the first few functions of a strong singularity.
+    A post is a support away from all borders. Its family is so small that a patch can hold those of many.
     """
 
     place: complex
     family: Family
     leading: Family | None = None
     radius: float = 0.0
+    is_post: bool = False
 
 
 def singularities(layout: Layout, junctions: list[Junction], origin: complex) -> list[Singularity]:
@@ -51,7 +53,8 @@ def singularities(layout: Layout, junctions: list[Junction], origin: complex) ->
     for junction in junctions:
         if functions := _at_junction(layout, junction):
             family = Family.of(functions, single_valued=not junction.rays)
-            found.append(Singularity(junction.place, family, _leading(layout, junction, functions)))
+            is_post = junction.is_support and not junction.rays
+            found.append(Singularity(junction.place, family, _leading(layout, junction, functions), is_post=is_post))
     holes: dict[tuple[float, float], float] = {}
     for border in layout.borders:
         for pole, radius in border.edge.poles:
@@ -107,7 +110,7 @@ def _leading(layout: Layout, junction: Junction, functions: list[SingularFunctio
     """The functions of low degree, if the gradient or a plate's moment may be infinite at the junction."""
     order = layout.materials[0].equation.order
     degrees = [function[0][1].degree for function in functions]
-    if min(degrees) >= order // 2 and not junction.load:
+    if min(degrees) >= order // 2 and not junction.load and not junction.is_support:
         return None
     chosen = [function for function, degree in zip(functions, degrees, strict=True) if degree < order // 2 + _LEADING]
     return Family.of(chosen, single_valued=not junction.rays)

@@ -16,7 +16,8 @@ BOTH = (0, 1)
 # In half sides: the neurons leave 1e-10 of a logarithm at the first reach, and only rounding at the second.
 NEAR = 1.9
 _FAR = 3.9
-MOST_SINGULARITIES = 3  # in one patch
+MOST_SINGULARITIES = 3  # in one patch, beside the posts
+MOST_POSTS = 16
 _ROUNDING = 1e-15
 _SMALLEST = 1e-12  # of the domain's size
 
@@ -107,15 +108,15 @@ def enrichments(prepared: PreparedProblem, cell: Cell) -> tuple[Enrichment, ...]
     off.
     """
     found: list[Enrichment] = []
+    posts: list[Enrichment] = []
     for singularity, reach in singularities_within(prepared, cell, _FAR):
         family = singularity.family if reach < NEAR else singularity.leading
         if family is None:
             continue
-        if len(found) >= (MOST_SINGULARITIES if reach < NEAR else 2 * MOST_SINGULARITIES):
-            break
-        if (unit := _unit(cell, singularity)) is not None:
-            found.append(Enrichment(family, singularity.place - cell.center, unit))
-    return tuple(found)
+        alike, most = (posts, MOST_POSTS) if singularity.is_post else (found, MOST_SINGULARITIES)
+        if len(alike) < (most if reach < NEAR else 2 * most) and (unit := _unit(cell, singularity)) is not None:
+            alike.append(Enrichment(family, singularity.place - cell.center, unit))
+    return (*found, *posts)
 
 
 def _unit(cell: Cell, singularity: Singularity) -> complex | None:

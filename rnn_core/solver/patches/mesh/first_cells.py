@@ -11,7 +11,15 @@ import numpy as np
 
 from rnn_core.geometry.outlines import HalfEdge
 from rnn_core.problem.constraints import Derived
-from rnn_core.solver.patches.mesh.cells import BOTH, MOST_SINGULARITIES, NEAR, Cell, children, singularities_within
+from rnn_core.solver.patches.mesh.cells import (
+    BOTH,
+    MOST_POSTS,
+    MOST_SINGULARITIES,
+    NEAR,
+    Cell,
+    children,
+    singularities_within,
+)
 from rnn_core.solver.patches.mesh.prepared import PreparedProblem
 from rnn_core.solver.pause import pause
 
@@ -65,11 +73,13 @@ def _is_crowded(prepared: PreparedProblem, cell: Cell) -> bool:
     From afar such a pair looks like a pole, which is in neither point's family.
     """
     near = [singularity for singularity, _ in singularities_within(prepared, cell, NEAR)]
-    if len(near) > MOST_SINGULARITIES:
+    posts = sum(singularity.is_post for singularity in near)
+    if len(near) - posts > MOST_SINGULARITIES or posts > MOST_POSTS:
         return True
     for count, one in enumerate(near):
         for other in near[:count]:
-            if abs(one.place - other.place) < cell.longer and not (one.radius or other.radius):
+            are_exact = one.radius or other.radius or (one.is_post and other.is_post)
+            if abs(one.place - other.place) < cell.longer and not are_exact:
                 return True
     return False
 

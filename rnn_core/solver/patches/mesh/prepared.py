@@ -119,12 +119,12 @@ def is_alike(first: Problem, other: Problem) -> bool:
     """
 
     def outline(problem: Problem) -> list[Any]:
-        return [(border.edge, border.inner, border.outer) for border in problem.layout.borders]
+        return [(border.edge, border.inner, border.outer, border.load is None) for border in problem.layout.borders]
 
     def hidden(problem: Problem) -> set[Any]:
         return {*_narrow_features(problem), *(place for place, size in problem.layout.point_loads if size)}
 
-    return outline(other) == outline(first) and hidden(other) <= hidden(first)
+    return outline(other) == outline(first) and other.supports == first.supports and hidden(other) <= hidden(first)
 
 
 def _narrow_features(problem: Problem) -> list[tuple[complex, float]]:
@@ -137,9 +137,8 @@ def _narrow_features(problem: Problem) -> list[tuple[complex, float]]:
     for formula in dict.fromkeys(map(_formula_in, inside)):
         if formula:
             found += [(complex(x, y), width) for x, y, width in formula.narrow_places(box)]
-    for border in problem.layout.boundary:
-        assert border.condition is not None
-        for data in border.condition.formulas.values():
+    for border in problem.layout.borders:
+        for data in (border.load, *(border.condition.formulas.values() if border.condition else ())):
             if isinstance(data, Formula) and data.constant is None:
                 for x, y, width in data.narrow_places(box):
                     found.append((complex(*border.edge.place(border.edge.nearest(x, y))), width))
