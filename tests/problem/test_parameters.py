@@ -99,7 +99,7 @@ def test_all_unknown_names_are_offered_at_once():
         (lambda: heated(a=1).with_parameters({"b": 1}), "no parameter 'b'. Its parameters are a"),
         (lambda: heated(a=1, b="a").with_parameters({"a": "b"}), "cycle"),
         (lambda: Problem.from_solution("poisson", "x", parameters=[("a", 1)]), "must map names"),
-        (lambda: from_record(HOLED).with_parameters({"r": -1}), "radius must be above 0"),
+        (lambda: from_record(HOLED).with_parameters({"r": -1, "L": 2}), "radius must be above 0"),
         (lambda: from_record(HOLED).with_parameters({"a": 0}), "diffusion"),
     ],
 )

@@ -29,7 +29,7 @@ def test_a_picture_holds_each_value_in_its_own_cell(name, fine):
     lattice = pictures.lattice(domain, fine)
     columns, rows = np.nonzero(lattice.filled)
     x, y = lattice.x[columns], lattice.y[rows]
-    inside = domain.contains(x, y)
+    inside = domain.contains(x, y - 1e-12) & domain.contains(x, y + 1e-12)  # a point on an edge may count either way
     missed = abs(picture.values - (x + 3 * y))
     assert missed[inside].max(initial=0) < (1e-4 if fine else 0.02)
     cell = np.diff(lattice.x[:2]) + 3 * np.diff(lattice.y[:2])

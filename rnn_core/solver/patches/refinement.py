@@ -42,6 +42,7 @@ _ONE_WAY = 30.0  # a patch is split across one axis only if it is this many time
 _ROUNDING_SLACK = 10.0  # a residual that stalls within this factor of the tolerance earns no warning
 _NEAR_ROUNDING = 1e-9  # below this residual, a round that does not halve it is taken to have met rounding
 _DISCOVERY = 1e3  # a rise of the residual by this factor means that new points have met a feature that was missed
+_AMPLE = 1e-11  # below this residual, a round must lower it by as much as it raises the number of patches
 _PATIENCE = 3  # rounds that may pass without halving the residual
 
 
@@ -87,6 +88,7 @@ class _Refinement:
         self._room = settings.max_patches
         self._is_full = not fine_enough  # the limit has kept a patch from being split
         self._patches: Sequence[Patch] = []  # those of the last solve
+        self._growth = 1.0  # the factor by which the last round raised their number
         self._urgencies: dict[Patch, float] = {}  # of the patches to split next
         self._axes: dict[Patch, tuple[int, ...]] = {}
         self._inherited: dict[Cell, float] = {}  # the residual of each new cell's parent
@@ -101,6 +103,7 @@ class _Refinement:
             self._split()
         solved = self._solver.solve(self._cells)
         factored = self._solver.factored
+        self._growth = len(self._cells) / (len(self._patches) or 1)
         self._patches = factored.patches
         if may_resonate(factored):
             self._resonance = sensitivity(factored).warning
@@ -155,7 +158,8 @@ class _Refinement:
         best = min(self._residuals)
         patience = 1 if best < _NEAR_ROUNDING else _PATIENCE if best < 1e-4 else 6 * _PATIENCE
         before = self._residuals[:-patience]
-        return bool(before) and best > min(before) / 2
+        least_gain = max(self._growth, 2) if best < _AMPLE else 2
+        return bool(before) and best > min(before) / least_gain
 
     def _mark(self, solved: Solved) -> None:
         """Choose the patches to split next: those with a large residual, and those that cannot fit their source."""
