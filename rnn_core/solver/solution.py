@@ -28,6 +28,7 @@ from rnn_core.solver.measures import HasSystem, condition_and_rank, gradient_err
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.norms import deviation, reference_size, relative, rms
 from rnn_core.solver.patches.mode_fit import ModeFit
+from rnn_core.solver.patches.resonance import is_about_resonance
 from rnn_core.solver.settings import FIELDS, Settings, to_text
 from rnn_core.solver.space import ROUNDING, Assessment, Fit, Fitted, Stage
 from rnn_core.solver.spaces import GENERAL_SETTINGS, default_settings, features_key, space_of, system_key
@@ -312,9 +313,10 @@ def _by_own_choice(problem: Problem) -> Solution:
 
 
 def warn_of(solution: Solution, sentences: Sequence[str]) -> None:
-    """From the line that called our caller. Only a limit is a RuntimeWarning, which some programs make an error."""
+    """From the line that called our caller. Some programs make a RuntimeWarning an error, so only a limit is one."""
     for sentence in sentences:
-        warnings.warn(sentence, RuntimeWarning if sentence == solution.limit else UserWarning, stacklevel=3)
+        is_limit = sentence == solution.limit and not is_about_resonance(sentence)
+        warnings.warn(sentence, RuntimeWarning if is_limit else UserWarning, stacklevel=3)
 
 
 def check_problem(problem: object) -> None:

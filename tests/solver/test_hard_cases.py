@@ -85,7 +85,7 @@ RESONANT = {
 
 @pytest.mark.parametrize("name", RESONANT)
 def test_a_resonance_is_named(name):
-    with pytest.warns(RuntimeWarning, match="near resonance"):
+    with pytest.warns(UserWarning, match="near resonance"):
         solve(RESONANT[name], PATCHES)
 
 
