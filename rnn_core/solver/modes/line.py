@@ -169,6 +169,10 @@ class _LineResolvent:
         x, y = border.edge.place(np.array([0.5]))
         operators = [constraint.operator_at(x, y) for constraint in layout.constraints(border, 0.5)]
         rows, sizes = self._traces(number, -1 if name == "left" else 1, operators)
+        if self._problem.order == 2 and (1, 0) in operators[0]:  # a diffusion that vanishes there asks nothing of u′
+            cell = self.cells[number]
+            stiffness = layout.materials[cell.piece.material].equation.stiffness(cell.center.real, cell.center.imag)
+            sizes = np.maximum(sizes, magnitude({(1, 0): stiffness}, cell.half))
         return {number: rows / sizes}
 
     def _traces(self, number: int, side: int, operators: Sequence[Operator]) -> tuple[Array, Array]:

@@ -24,7 +24,7 @@ from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import Stage
 
 _SHIFT = 0.05  # λ₁ + s is about this share of the range of the wanted eigenvalues
-_FIRST_AIM = 3.0  # times the tolerance: the residual at which the first check is made
+_FIRST_AIM = 10.0  # times the tolerance: the residual at which the first check is made
 _LOWEST_AIM = 1e-14
 _MARKED = 10.0  # a patch is split if its residual is within this factor of the largest
 _NEAR_ROUNDING = 1e-9  # below this residual, one round that does not halve it ends the refinement, and above it three
@@ -72,7 +72,7 @@ class _Round:
 
 
 class Search:
-    """For the lowest `count` modes of a body, of which the first `rigid` are known to have the eigenvalue 0."""
+    """For the lowest `count` modes of a body, of which the first `rigid` are rigid motions."""
 
     def __init__(self, body: Problem, count: int, rigid: int, settings: Settings) -> None:
         self._body = body
@@ -83,7 +83,9 @@ class Search:
         self._spectrum = Spectrum(body)
         self._highest = self._spectrum.value_of(max(count, 3))
         lowest = self._spectrum.lowest
-        shifted = ShiftedProblem.of(body, _SHIFT * (self._highest - lowest) - lowest)
+        # A larger shift would cost the lowest eigenvalues their digits, and a smaller one the highest.
+        first, span = self._spectrum.value_of(1) - lowest, self._highest - lowest
+        shifted = ShiftedProblem.of(body, min(_SHIFT * span, math.sqrt(first * span) / 3) - lowest)
         self._resolvents = (LineResolvents if body.kind is Kind.INTERVAL else PlaneResolvents)(shifted, settings)
         self._aim = max(_FIRST_AIM * settings.tolerance, _LOWEST_AIM)
         self._shifts = 0
@@ -121,7 +123,11 @@ class Search:
                 if not found or found[-1].functions.cells is not best.pairs.functions.cells:
                     found.append(self._checked(best, is_refined=True))
                 break
-        return replace(min(found, key=self._excess), history=tuple(history), limit=self._limit)
+        result = min(found, key=self._excess)
+        # Where refinement has failed, rounding or a singular point is at work, and two solves may agree by chance.
+        missed = result.errors > self._settings.tolerance * abs(result.values)
+        errors = np.where(missed, _SAFETY * result.errors, result.errors)
+        return replace(result, errors=errors, history=tuple(history), limit=self._limit)
 
     def _excess(self, found: Found) -> float:
         """The largest estimate of a wanted eigenvalue, over the tolerance."""
