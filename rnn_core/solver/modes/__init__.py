@@ -17,7 +17,7 @@ from rnn_core.problem.problem import Problem
 from rnn_core.problem.vibration import MOST_MODES, modes_refusal, rigid_modes, unforced
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.modes.result import Modes
-from rnn_core.solver.modes.search import Found, Search
+from rnn_core.solver.modes.search import Found, search
 from rnn_core.solver.modes.shapes import orthonormal_shapes
 from rnn_core.solver.patches.fit import PatchFit
 from rnn_core.solver.patches.local.patch import points_a_side
@@ -32,7 +32,7 @@ from rnn_core.solver.space import ROUNDING
 __all__ = ["MOST_MODES", "Modes", "eigenmodes", "find_modes", "modes_refusal"]
 
 TOLERANCE = 1e-10
-MODE_SETTINGS = Settings("patches", n=20, m=200, hidden=(), points="gauss")
+MODE_SETTINGS = Settings("patches", n=21, m=260, hidden=(), points="gauss")
 
 
 def eigenmodes(problem: Problem, count: int = 6, settings: Settings | None = None, tolerance: float = 1e-10) -> Modes:
@@ -63,7 +63,7 @@ def find_modes(
     body = unforced(problem)
     motions = rigid_modes(body)
     with one_blas_thread():
-        found = Search(body, max(count, len(motions)), len(motions), settings).run()
+        found = search(body, max(count, len(motions)), len(motions), settings)
     values = found.values[:count].copy()
     estimate = found.errors[:count] / np.maximum(abs(values), 1e-300)
     values[: len(motions)] = estimate[: len(motions)] = 0.0

@@ -25,7 +25,8 @@ from rnn_core.solver.settings import Settings
 
 _BAND = 7.0  # the highest frequency of a neuron, on the patch's own [−1, 1]
 _FLANKS = 6.0  # widths of a narrow feature, within which a patch sees it
-_ENDS = np.array([-1.0, 1.0])
+_NEAR_ENDS = np.array([-1.0, 1.0]) * (1 - 1e-8)
+_VANISHING = 1e-7  # of the diffusion in a patch's middle: with less near an end, it falls about linearly to 0
 
 
 class _Segment(NamedTuple):
@@ -41,7 +42,7 @@ class _Segment(NamedTuple):
     equation: Array  # (points, functions)
     values: Array  # (points, functions)
     factors: tuple[Array, Array]
-    free: Array  # (functions, order)
+    free: Array  # (functions, entries of y)
 
     def particular(self, sources: Array) -> Array:
         """The coefficients that solve the equation with y = 0, for weighted `sources` (points, sources)."""
@@ -71,14 +72,14 @@ class LineResolvents:
         """The joins can all be met exactly, so their weights do not matter."""
 
     def first_cells(self) -> list[Cell]:
-        """One for each material, split until no narrow feature of a coefficient can hide between its points."""
+        """Two for each material, split until no narrow feature of a coefficient can hide between its points."""
         layout = self.problem.layout
         narrow = []
         for material in layout.materials:
             for coefficient in material.equation.coefficients.values():
                 if getattr(coefficient, "constant", 0) is None:
                     narrow += coefficient.narrow_places(self.problem.domain.box)
-        waiting = [_cell(piece) for piece in layout.faces()]
+        waiting = [half for piece in layout.faces() for half in self.children(_cell(piece))]
         cells = []
         while waiting:
             cell = waiting.pop()
@@ -97,9 +98,6 @@ class LineResolvents:
             return [cell]
         return [_cell(piece) for half in split(cell.piece, 0, cell.center.real) for piece in half]
 
-    def is_singular(self, cell: Cell) -> bool:
-        return False
-
     def on(self, cells: Sequence[Cell]) -> Resolvent:
         cells = sorted(cells, key=lambda cell: cell.center.real)
         return _LineResolvent(self.problem, cells, [self._segment(cell) for cell in cells])
@@ -111,12 +109,16 @@ class LineResolvents:
         offsets = (2 * nodes - 1) * half + 0j
         places = cell.center + offsets
         basis = Basis(self._neurons, cell.half)
-        operator = self.problem.layout.materials[cell.piece.material].equation.operator_at(places.real, places.imag)
+        material = self.problem.layout.materials[cell.piece.material]
+        operator = material.equation.operator_at(places.real, places.imag)
         scales = np.sqrt(weights) / np.max(magnitude(operator, cell.half))
         equation, values = basis.rows(offsets, [operator, IDENTITY])
         equation *= scales[:, None]
         slopes = [{(times, 0): (half / _BAND) ** times} for times in range(self.problem.order // 2)]
-        at_ends = np.vstack(basis.rows(_ENDS * half + 0j, slopes))
+        # Where the diffusion vanishes at an end, as in Bessel's equation, the equation itself decides u there.
+        stiffness = np.broadcast_to(material.equation.stiffness(cell.center.real + _NEAR_ENDS * half, 0.0), 2)
+        ends = np.sign(_NEAR_ENDS[stiffness > _VANISHING * material.equation.stiffness(cell.center.real, 0.0)])
+        at_ends = np.vstack(basis.rows((ends if len(ends) else np.ones(1)) * half + 0j, slopes))
         left, strengths, right = np.linalg.svd(np.vstack([equation, at_ends]), full_matrices=False)
         kept = strengths > 1e-15 * strengths[0]
         factors = left.T[kept], right[kept].T / strengths[kept]
@@ -146,7 +148,7 @@ class _LineResolvent:
         self._ties += [self._join(last, 0)] if problem.periodic else [self._end(0, "left"), self._end(last, "right")]
         self._ties += [{number: segment.equation} for number, segment in enumerate(segments)]
         groups = [Rows(list(tie), [rows @ segments[n].free for n, rows in tie.items()]) for tie in self._ties]
-        self._system = System(groups, [problem.order] * len(cells), needs_qr=True)
+        self._system = System(groups, [segment.free.shape[1] for segment in segments], needs_qr=True)
         self._system.solve([np.zeros(len(group.parts[0])) for group in groups])
 
     def _join(self, before: int, after: int) -> dict[int, Array]:
@@ -159,8 +161,6 @@ class _LineResolvent:
             operators.append(equation.transmitted((1.0, 0.0), 0.0, place.real, place.imag))
         (left, left_sizes), (right, right_sizes) = map(self._traces, (before, after), (1, -1), operators)
         sizes = np.maximum(left_sizes, right_sizes)
-        if before == after:
-            return {before: (left - right) / sizes}
         return {before: left / sizes, after: -right / sizes}
 
     def _end(self, number: int, name: str) -> dict[int, Array]:
@@ -168,6 +168,8 @@ class _LineResolvent:
         (border,) = [border for border in layout.boundary if border.edge.name == name]
         x, y = border.edge.place(np.array([0.5]))
         operators = [constraint.operator_at(x, y) for constraint in layout.constraints(border, 0.5)]
+        if not operators:
+            return {number: np.zeros((1, self._segments[number].basis.size))}
         rows, sizes = self._traces(number, -1 if name == "left" else 1, operators)
         if self._problem.order == 2 and (1, 0) in operators[0]:  # a diffusion that vanishes there asks nothing of u′
             cell = self.cells[number]

@@ -71,8 +71,25 @@ class _Round:
         return 1 / self.pairs.thetas - self.resolvents.problem.shift
 
 
-class Search:
-    """For the lowest `count` modes of a body, of which the first `rigid` are rigid motions."""
+def search(body: Problem, count: int, rigid: int, settings: Settings) -> Found:
+    """The lowest `count` modes of a body, of which the first `rigid` are rigid motions.
+
+    The small patches that high modes need can cost the lowest eigenvalues their last digits, above all on a beam. Those
+    are then found again by themselves.
+    """
+    found = _Search(body, count, rigid, settings).run()
+    missed = rigid + np.flatnonzero((found.errors > settings.tolerance * abs(found.values))[rigid:count])
+    if not len(missed) or found.limit or missed[-1] >= count / 3:
+        return found
+    again = search(body, int(missed[-1]) + 1, rigid, settings)
+    better = missed[again.errors[missed] < found.errors[missed]]
+    values, errors = found.values.copy(), found.errors.copy()
+    values[better], errors[better] = again.values[better], again.errors[better]
+    return replace(found, values=np.maximum.accumulate(values), errors=errors)
+
+
+class _Search:
+    """The state between rounds: the shifted problem, and the residual that is aimed at."""
 
     def __init__(self, body: Problem, count: int, rigid: int, settings: Settings) -> None:
         self._body = body
