@@ -63,7 +63,7 @@ def _absent(settings: Settings, kind: Kind) -> str | None:
     if (method.family, Kind.RELEASED) not in SPACES:
         return f"The method {settings.method} is not loaded. Give the file that defines it to --methods."
     others = [method_of(name).label for name in ("patches", "scaling") if (method_of(name).family, kind) in SPACES]
-    return f"{method.label} does not solve {kind.value}." + (f" Use {others[0]}." if others else "")
+    return f"The method {method.label} does not solve {kind.value}." + (f" Use {others[0]}." if others else "")
 
 
 def _too_special(settings: Settings, problem: Problem) -> str | None:

@@ -309,6 +309,8 @@ SQUARE = {"domain": ""}
         ({"equation": "grad(u) = 1", **STEADY, **SQUARE}, "vector"),
         ({"equation": "u_t = k u_xx"}, "'k'"),
         ({"boundary": "dirichlet(1/(t - 0.5))"}, r"\(x, t\)"),
+        ({"equation": "poisson", "point_loads": "(t/2, 0.5): 1", **SQUARE}, "must stay fixed"),
+        ({"equation": "poisson", "source": "disk(t/2, 0.5, 0.1): 1; rest: 0", **SQUARE}, "must stay fixed"),
         ({"point_loads": "(0.5, 0): 1"}, "Point loads"),
     ],
 )

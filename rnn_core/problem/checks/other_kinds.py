@@ -14,6 +14,8 @@ from rnn_core.problem.checks.plates import check_joints
 from rnn_core.problem.checks.principal_part import Posed, check_ends, check_plane
 from rnn_core.problem.checks.survey import Survey
 from rnn_core.problem.conditions import Clamped, Free, SimplySupported, Symmetry
+from rnn_core.problem.spelling.statement import Statement
+from rnn_core.problem.spelling.terms import Cases, names_in, parts
 
 
 def of_other_kinds(problem: Posed) -> None:
@@ -23,6 +25,7 @@ def of_other_kinds(problem: Posed) -> None:
         problem.periodic  # noqa: B018  It refuses a periodic edge without its opposite.
         check_coefficients(survey)
         if problem.until is not None:
+            _check_places_stay(problem.statement)
             check_mass(survey, problem.damping)
         if problem.exact is None:
             check_sources(survey)
@@ -38,6 +41,17 @@ def of_other_kinds(problem: Posed) -> None:
         is_named = all(isinstance(each, Clamped | SimplySupported | Free | Symmetry) for each in problem.conditions)
         if problem.exact is None and problem.equation.bends and is_named:
             check_joints(survey)
+
+
+def _check_places_stay(statement: Statement) -> None:
+    """A problem has one layout for all times."""
+    by_place = [part for part in parts(tuple(statement.terms.values())) if isinstance(part, Cases)]
+    places = [key for cases in by_place for key, _ in cases.entries]
+    if "t" in names_in((*places, statement.supports)):
+        raise InputError(
+            "A region, a load or a support moves with t, but places must stay fixed. Write what moves as a smooth "
+            "source, such as exp(-20(x - t)^2)."
+        )
 
 
 def _check_initial(survey: Survey, initial: tuple[Formula, ...]) -> None:

@@ -16,6 +16,7 @@ from rnn_core.operators import Array
 from rnn_core.problem.conditions import ZERO, Condition, Periodic
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.layout import Border, Layout
+from rnn_core.problem.spelling.statement import Statement
 from rnn_core.problem.typed.conditions import EdgeEquations
 from rnn_core.problem.typed.equation import TypedEquation
 
@@ -27,6 +28,8 @@ _ORDINALS = {1: "first", 2: "second", 3: "third", 4: "fourth"}
 class Posed(Protocol):
     """What the checks read of a `Problem`."""
 
+    @property
+    def statement(self) -> Statement: ...
     @property
     def equation(self) -> Equation: ...
     @property
