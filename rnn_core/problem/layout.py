@@ -210,6 +210,13 @@ def _clearances(edges: Sequence[Edge], middles: NDArray[np.float64]) -> NDArray[
         gaps = distance(edge, *middles.T)
         gaps[index] = np.inf
         clearances = np.minimum(clearances, gaps)
+    for index, edge in enumerate(edges):  # a thin ellipse, say, comes back past its own middle
+        sideways = np.outer(edge.normal_at(0.5), [-0.5, 0.5])
+        for _ in range(0 if edge.is_straight else 30):
+            x, y = middles[index, :, None] + clearances[index] * sideways
+            if distance(edge, x, y).min() > 0.45 * clearances[index]:
+                break
+            clearances[index] /= 2
     return clearances
 
 

@@ -169,3 +169,9 @@ def test_time_and_a_nonlinear_equation_on_curves():
     heat = Problem.from_solution("u_t = laplacian(u)", "exp(-t) cos(x) cos(y)", ELLIPSE, until=0.5)
     assert solve(heat, PATCHES)(0.3, 0, t=0.25) == pytest.approx(math.exp(-0.25) * math.cos(0.3), rel=1e-5)
     assert solve(Problem.from_solution("-laplacian(u) + u^3 = 0", "sin(x + y)", FLOWER), PATCHES).error < 1e-6
+
+
+def test_a_thin_ellipse_holds_its_material():
+    layout = Problem.from_data(Elliptic({Ellipse((0.5, 0.5), 0.01, 0.4): 5, "rest": 1}), 1, Dirichlet()).layout
+    (rim,) = layout.interfaces
+    assert [layout.materials[index].equation.stiffness(0.5, 0.5) for index in (rim.inner, rim.outer)] == [5, 1]

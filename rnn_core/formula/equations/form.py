@@ -159,9 +159,9 @@ class Form:
     # Values
 
     @np.errstate(all="ignore")
-    def __call__(self, x: Array, y: Array, unknowns: Mapping[str, Any]) -> Any:
-        """The values, given each derivative of u by its axes. They broadcast against x and y."""
-        known = {"x": x, "y": y} | {unknown(axes).text: values for axes, values in unknowns.items()}
+    def __call__(self, x: Array, y: Array, unknowns: Mapping[str, Any], named: Mapping[str, Any] | None = None) -> Any:
+        """The values, given each derivative of u by its axes, and any other leaf by its name. They broadcast."""
+        known = {"x": x, "y": y, **(named or {})} | {unknown(axes).text: values for axes, values in unknowns.items()}
         return _value(self.node, known)
 
     @cached

@@ -76,8 +76,8 @@ class Combined(Domain):
         renamed = [replace(edge, name=_renumbered(edge.name, shift)) for edge in self.right.edges]
         fragments = arrange([self.left.edges, renamed], self._tolerance)
         count = len(self.left.edges)
-        left_sides = _sides(fragments, self.left, range(count))
-        right_sides = _sides(fragments, self.right, range(count, count + len(renamed)))
+        left_sides = sides_in(fragments, self.left, range(count))
+        right_sides = sides_in(fragments, self.right, range(count, count + len(renamed)))
         keeps = _KEEPS[self.operator]
         kept = []
         for fragment, left, right in zip(fragments, left_sides, right_sides, strict=True):
@@ -119,7 +119,7 @@ def check_count(shapes: Sequence[Domain], what: str) -> None:
         raise InputError(f"{what} has too many edges: its shapes have {edges}, and the limit is {MAX_EDGES}.")
 
 
-def _sides(fragments: Sequence[Fragment], shape: Domain, own_curves: range) -> list[tuple[bool, bool]]:
+def sides_in(fragments: Sequence[Fragment], shape: Domain, own_curves: range) -> list[tuple[bool, bool]]:
     """For each fragment, whether the shape lies behind it, and whether it lies ahead, where its normal points."""
     along = [[same for curve, same in fragment.curves.items() if curve in own_curves] for fragment in fragments]
     x, y = np.array([middle(fragment.edge) for fragment in fragments]).T

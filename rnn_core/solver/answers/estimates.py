@@ -29,7 +29,7 @@ from rnn_core.solver.answers.spots import Places, spots_of, values_at
 from rnn_core.solver.singular.level import is_constant
 from rnn_core.solver.space import ROUNDING, Assessment, Fit
 
-_SAFETY = 3.0
+SAFETY = 3.0
 _MOST_GAIN = 100.0  # times what a flux would gain from an error in u that is smooth across the domain
 _SURE = 1e-2  # of the typical size of its kind: a number with a smaller error may be shown as 0
 _RING = np.exp(1j * (0.4 + np.arange(6) * math.tau / 6))
@@ -69,7 +69,7 @@ class Estimator:
         if self._second is not None and not found.infinite:  # it may peak somewhere else
             merit = MERITS[sense]
             elsewhere = merit(evaluate(self._problem, self._second, quantity, self._scales.points))
-            error = max(error, _SAFETY * float(np.nanmax(elsewhere) - merit(found.value)))
+            error = max(error, SAFETY * float(np.nanmax(elsewhere) - merit(found.value)))
         return self._estimated(quantity, found.value, error), found.place
 
     def mean(self) -> Estimated:
@@ -102,7 +102,7 @@ class Estimator:
         shared = min(self._share(density) * typical, _MOST_GAIN * gain * self._error_of_u)
         error = total.error + shared + gain * self._rounding_of_u
         if self._second is not None:
-            error += _SAFETY * abs(flux_or_infinity(problem, self._second, borders, outflow).value - total.value)
+            error += SAFETY * abs(flux_or_infinity(problem, self._second, borders, outflow).value - total.value)
         return Estimated(total.value, error, self._is_sure(error, typical))
 
     def force(self, read: Callable[[Forces], Integral]) -> Estimated:
@@ -113,7 +113,7 @@ class Estimator:
         rounding = rigidity * self._rounding_of_u * _MOST_GAIN / self._problem.domain.width**2
         error = total.error + (self._share(shear) + _MOST_GAIN * ROUNDING) * total.size + rounding
         if self._second is not None:
-            error += _SAFETY * abs(read(Forces(self._problem, self._second)).value - total.value)
+            error += SAFETY * abs(read(Forces(self._problem, self._second)).value - total.value)
         return Estimated(total.value, error, self._is_sure(error, total.size))
 
     def _estimated(self, quantity: Quantity, value: float, error: float) -> Estimated:
@@ -146,7 +146,7 @@ class Estimator:
         own = values_at(self._problem, self._fit.apply, quantity, ring)
         other = values_at(self._problem, self._second.apply, quantity, ring)
         changes = abs(np.append(other - own, evaluate(self._problem, self._second, quantity, point) - value))
-        return error + _SAFETY * float(np.where(np.isfinite(changes), changes, abs(value)).max())
+        return error + SAFETY * float(np.where(np.isfinite(changes), changes, abs(value)).max())
 
     def _ring(self, place: Pair) -> Places:
         """A few places about this one and in its material, near enough for the error there to be of the same size."""

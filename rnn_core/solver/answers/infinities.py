@@ -40,6 +40,8 @@ _MET = 1e-7  # of the variation of u: a boundary condition that is met this clos
 
 def infinite_signs(problem: Problem, fit: Fit, quantity: Quantity, spots: Sequence[Spot]) -> list[set[int]]:
     """For each spot, the signs with which the quantity grows without bound toward it. Empty if it stays finite."""
+    if quantity.combine:
+        return _signs_of_formula(problem, fit, quantity, spots)
     if not spots or quantity.order == 0:
         return [_signs_of_u(problem, spot) for spot in spots]
     if is_constant(problem):  # all growth in û is then its error
@@ -57,6 +59,20 @@ def infinite_signs(problem: Problem, fit: Fit, quantity: Quantity, spots: Sequen
         if not quantity.signed and _is_plainly_infinite(problem, quantity, spot):
             signs = {1}
         found.append(signs if quantity.signed else signs & {1})
+    return found
+
+
+def _signs_of_formula(problem: Problem, fit: Fit, quantity: Quantity, spots: Sequence[Spot]) -> list[set[int]]:
+    """A formula is infinite where one of its parts is, if it grows steadily there too."""
+    of_parts = [infinite_signs(problem, fit, part, spots) for part in quantity.parts]
+    found: list[set[int]] = [set() for _ in spots]
+    for index, spot in enumerate(spots):
+        if any(signs[index] for signs in of_parts):
+            (values,) = on_rays(problem, fit.apply, quantity, [spot], _RADII)
+            steps = np.diff(values, axis=1)
+            growing = (abs(steps[:, 1:]) >= _STEADY * abs(steps[:, :-1])).all(axis=1)
+            growing &= abs(steps[:, -1]) > _VISIBLE * abs(values[:, -1]).max()
+            found[index] = {int(sign) for sign in np.sign(steps[growing, -1])}
     return found
 
 

@@ -1,7 +1,7 @@
 """The largest value of a quantity, and its place: sample widely, then close in on the best few peaks."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,11 +9,13 @@ import numpy as np
 
 from rnn_core.geometry.edges import Edge, Pair
 from rnn_core.operators import Array
+from rnn_core.problem.layout import Layout
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.answers.extents import Extent
 from rnn_core.solver.answers.fields import disks_to_avoid
 from rnn_core.solver.answers.infinities import infinite_signs
 from rnn_core.solver.answers.quantities import Quantity, quantity_named
-from rnn_core.solver.answers.spots import Places, approach, has_cusp, spots_of, values_at
+from rnn_core.solver.answers.spots import Places, Spot, approach, has_cusp, spots_of, values_at
 from rnn_core.solver.pause import pause
 from rnn_core.solver.space import Fit
 
@@ -28,6 +30,7 @@ _FOLLOWED = (48, 48, 12, 6, *[3] * 14)  # peaks in each round. Many start, since
 _STEPS = np.linspace(-1, 1, 7)
 _SHRINK = 0.37  # of the search in a round, unless its best point lies on its rim
 _ASIDE = 1e-12  # of the domain's size: how far from a border one side of it is read
+_MARGIN = 1e-10  # of an edge, in a part of the domain: nearer to its ends, a derivative may be another material's
 _BLURRED = 1e-4  # of a singular point's reach: nearer to it, a derivative of û is mostly error
 _HORN = 0.1  # of the domain's width: so near to where two edges touch, the gap is too thin to fix a derivative
 
@@ -50,22 +53,30 @@ class _Side:
 
     edge: Edge
     offset: float
+    margin: float = 0.0  # of the edge: how far from each end it stops, where another material may begin
 
     def places(self, fractions: Array) -> Places:
+        fractions = np.clip(fractions, self.margin, 1 - self.margin)
         x, y = self.edge.place(fractions)
         normal_x, normal_y = self.edge.normal_at(fractions)
         return x + 1j * y + self.offset * (normal_x + 1j * normal_y)
 
 
-def largest(problem: Problem, fit: Fit, name: str = "u", sense: Sense = "abs") -> Largest:
-    """The extreme of a quantity over the domain and its boundary. At a material's outline both sides count."""
-    quantity = quantity_named(name, problem)
-    if infinite := unbounded(problem, fit, quantity, sense):
+def largest(
+    problem: Problem, fit: Fit, name: str | Quantity = "u", sense: Sense = "abs", extent: Extent | None = None
+) -> Largest:
+    """The extreme of a quantity over the domain and its boundary, or over a part of them.
+
+    At a material's outline both sides count, if both lie in that part.
+    """
+    quantity = name if isinstance(name, Quantity) else quantity_named(name, problem)
+    spots = extent.spots if extent else spots_of(problem)
+    if infinite := unbounded(problem, fit, quantity, sense, spots):
         return infinite
 
-    disks = disks_to_avoid(problem, fit, quantity, spots_of(problem))
+    disks = disks_to_avoid(problem, fit, quantity, spots)
     # Where the quantity has a cusp the search keeps away, and the spot is read by itself.
-    blurred = [spot for spot in spots_of(problem) if has_cusp(problem, quantity, spot)]
+    blurred = [spot for spot in spots if has_cusp(problem, quantity, spot)]
     zones = [(spot.place, _BLURRED * spot.reach) for spot in blurred]
     if quantity.order:
         zones += [
@@ -85,7 +96,10 @@ def largest(problem: Problem, fit: Fit, name: str = "u", sense: Sense = "abs") -
             scores = np.where(abs(places - centre) < radius, np.nan, scores)
         return np.where(np.isfinite(scores), scores, -np.inf)
 
-    peaks = np.concatenate([_peaks_on_borders(problem, fit, score), _peaks_inside(problem, fit, score)])
+    sides = _sides(problem, extent.layout if extent else problem.layout, _MARGIN if extent and quantity.order else 0.0)
+    peaks = _peaks_on_borders(problem, fit, score, sides)
+    if extent is None or extent.is_region:
+        peaks = np.concatenate([peaks, _peaks_inside(problem, fit, score, extent)])
     best = peaks[np.argmax(score(peaks))]
     place = next((disk.spot.place for disk in disks if disk.holds(best)), complex(best))
     candidates = [Largest(float(values(np.array([best]))[0]), (place.real, place.imag))]
@@ -96,22 +110,26 @@ def largest(problem: Problem, fit: Fit, name: str = "u", sense: Sense = "abs") -
     return max(candidates, key=lambda candidate: merit(candidate.value))
 
 
-def unbounded(problem: Problem, fit: Fit, quantity: Quantity, sense: Sense) -> Largest | None:
-    """The first place at which the true value is infinite in this sense, if there is one."""
+def unbounded(
+    problem: Problem, fit: Fit, quantity: Quantity, sense: Sense, spots: Sequence[Spot] | None = None
+) -> Largest | None:
+    """The first place at which the true value is infinite in this sense, if there is one. By default all count."""
     wanted = {"max": {1}, "min": {-1}, "abs": {-1, 1}}[sense]
-    spots = spots_of(problem)
+    spots = spots_of(problem) if spots is None else spots
     for spot, signs in zip(spots, infinite_signs(problem, fit, quantity, spots), strict=True):
         if signs & wanted:
             return Largest(max(signs & wanted) * math.inf, spot.junction.point)
     return None
 
 
-def _peaks_inside(problem: Problem, fit: Fit, score: Score) -> Places:
+def _peaks_inside(problem: Problem, fit: Fit, score: Score, region: Extent | None) -> Places:
     """The best local maxima of the score. About each, a 7 × 7 stencil moves to its best point and shrinks."""
     from scipy.spatial import KDTree  # slow to import, and solving does not need it
 
     domain = problem.domain
     peaks = _samples_inside(problem, fit)
+    if region:
+        peaks = np.union1d(peaks[region.contains(peaks.real, peaks.imag)], region.samples[0])
     scores = score(peaks)
     mapped = domain.from_xy(peaks.real, peaks.imag)
     table = np.column_stack([mapped.s, mapped.t])
@@ -125,7 +143,7 @@ def _peaks_inside(problem: Problem, fit: Fit, score: Score) -> Places:
         kept = _best(scores, count)
         tried = peaks[kept, None] + radii[kept, None] * stencil
         found = np.full(tried.shape, -np.inf)
-        inside = domain.contains(tried.real, tried.imag) | (stencil == 0)
+        inside = (region or domain).contains(tried.real, tried.imag) | (stencil == 0)
         found[inside] = score(tried[inside])
         winners = found.argmax(axis=1)
         peaks = tried[np.arange(len(kept)), winners]
@@ -147,9 +165,8 @@ def _samples_inside(problem: Problem, fit: Fit) -> Places:
     return np.unique(np.concatenate([samples[0][inside.ravel()], samples[1], in_patches]))
 
 
-def _peaks_on_borders(problem: Problem, fit: Fit, score: Score) -> Places:
+def _peaks_on_borders(problem: Problem, fit: Fit, score: Score, sides: Sequence[_Side]) -> Places:
     """The best local maxima of the score along the boundary and the outlines, by the same search in one variable."""
-    sides = _sides(problem)
     ladders = [_fractions(problem, fit, side.edge) for side in sides]
     scores = score(np.concatenate([side.places(ladder) for side, ladder in zip(sides, ladders, strict=True)]))
     owners = np.repeat(np.arange(len(sides)), [len(ladder) for ladder in ladders])
@@ -173,12 +190,12 @@ def _peaks_on_borders(problem: Problem, fit: Fit, score: Score) -> Places:
     return places[winners]
 
 
-def _sides(problem: Problem) -> list[_Side]:
-    """The boundary itself, and both sides of each outline between materials."""
+def _sides(problem: Problem, layout: Layout, margin: float) -> list[_Side]:
+    """The boundary itself, the inner side of a region's outline, and both sides of each outline between materials."""
     aside = _ASIDE * float(np.abs(problem.domain.box).max())
-    sides = [_Side(border.edge, 0.0) for border in problem.layout.boundary]
-    for border in problem.layout.interfaces:
-        sides += [_Side(border.edge, -aside), _Side(border.edge, aside)]
+    sides = [_Side(border.edge, 0.0 if border.condition else -aside, margin) for border in layout.boundary]
+    for border in layout.interfaces:
+        sides += [_Side(border.edge, -aside, margin), _Side(border.edge, aside, margin)]
     return sides
 
 

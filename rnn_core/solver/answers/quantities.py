@@ -1,6 +1,6 @@
 """The quantities that follow from û at a point, and which of them each equation has."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -27,6 +27,7 @@ class Quantity:
     compute: its values, one a point, from a function that applies operators to u.
     signed: False for a magnitude.
     needs: "flux" or "moments", if only some equations have it.
+    parts, combine: for a typed formula, the quantities in it, and the function from their values to its own.
     """
 
     name: str
@@ -36,6 +37,8 @@ class Quantity:
     compute: Callable[[Problem, Apply, Points], Array]
     signed: bool = True
     needs: str | None = None
+    parts: tuple["Quantity", ...] = ()
+    combine: Callable[[Points, Sequence[Array]], Array] | None = None
 
 
 def quantity_named(name: str, problem: Problem) -> Quantity:
