@@ -27,6 +27,7 @@ PROBLEM_FLAGS = {
     "point_loads": ("TEXT", "Such as '(0.5, 0.5): 1; (0.2, 0.7): -2'."),
     "line_loads": ("TEXT", "Per unit length, such as '(0.2, 0.5) to (0.8, 0.5): 1'."),
     "supports": ("TEXT", "The posts under a plate, such as '(0, 0); (1, 0); (0, 1)'."),
+    "axisymmetric": ("true|false", "Whether the domain is the section of a body of revolution, with x as the radius."),
     "initial": ("FORMULA", "u at t = 0, or the pair '(u, u_t)'. For a steady nonlinear problem, the first guess."),
     "until": ("TIME", "The last time, if the problem depends on time."),
 }

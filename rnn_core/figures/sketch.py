@@ -16,6 +16,7 @@ from rnn_core.figures.style import FONT, NEUTRAL, Figure, Spec, figure, margins,
 from rnn_core.formula import Formula
 from rnn_core.geometry.edges import Edge, middle, place_text
 from rnn_core.geometry.shapes import Domain
+from rnn_core.problem.axisymmetry import is_on_axis, lies_on_axis
 from rnn_core.problem.conditions import ZERO, Condition, Initial, Open
 from rnn_core.problem.layout import Layout, Material
 from rnn_core.problem.problem import Problem
@@ -37,6 +38,7 @@ _SYMBOLS = {
     "u": "u",
     "mass": "m",
     "diffusion": "a",
+    **{f"diffusion {axes}": f"a<sub>{axes}</sub>" for axes in ("xx", "xy", "yy")},
     "convection along x": "b<sub>x</sub>",
     "convection along y": "b<sub>y</sub>",
     "reaction": "c",
@@ -79,6 +81,9 @@ def sketch(subject: Problem | Domain, height: int = 300, symbols: Mapping[str, s
     else:
         traces = _materials(subject, symbols) + _conditions(subject, symbols) + _point_loads(subject.layout)
         traces += _line_loads(subject) + _supports(subject)
+        if subject.axisymmetric and not is_on_axis(domain.box[0][0], domain):
+            text = {"text": "revolved about x = 0", "showarrow": False, "font": {"size": FONT - 2}}
+            notes.append(text | {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "yanchor": "top", "yshift": 8})
     for name, ends in zip(("xaxis", "yaxis"), domain.box, strict=True):
         layout[name] |= {"tickvals": list(ends), "tickformat": ".4~g", "tickfont": {"size": FONT - 2}}
     height = plane.fitted_height(domain, height)
@@ -158,6 +163,9 @@ def _groups(problem: Problem, symbols: Mapping[str, str]) -> list[_Group]:
         if isinstance(condition, Open):
             continue
         text = condition.label if is_crowded else _condition_text(problem, condition, symbols, _LONGEST_FORMULA)
+        if problem.axisymmetric and lies_on_axis(edge, problem.domain):
+            groups.setdefault("axis", _Group(condition, "axis of revolution", [])).edges.append(edge)
+            continue
         groups.setdefault(condition.name if is_crowded else condition, _Group(condition, text, [])).edges.append(edge)
     return list(groups.values())
 
@@ -166,6 +174,8 @@ def _condition_text(problem: Problem, condition: Condition, symbols: Mapping[str
     given = {name: _formula_text(data, longest, problem) for name, data in condition.formulas.items()}
     u = symbols["u"]
     slope = f"{symbols['diffusion']} ∂{u}/∂n" if "diffusion" in problem.equation.coefficients else "∂u/∂n"
+    if not problem.equation.is_isotropic:
+        slope = f"n·{symbols['diffusion']}∇{u}"
     if isinstance(condition, Initial):
         return f"initial {u} = {_formula_text(problem.initial[0], longest, problem)}"
     if condition.name == "typed":
@@ -231,7 +241,7 @@ def _material_text(problem: Problem, material: Material, symbols: Mapping[str, s
     layout = problem.layout
     parts = []
     for name, value in material.equation.coefficients.items():
-        if any(other.equation.coefficients[name] != value for other in layout.materials):
+        if name != "diffusion yx" and any(other.equation.coefficients.get(name) != value for other in layout.materials):
             parts.append(f"{symbols.get(name, name)} = {_formula_text(value, _LONGEST_FORMULA, problem)}")
     if isinstance(material.source, Formula) and any(other.source != ZERO for other in layout.materials):
         parts.append(f"f = {_formula_text(material.source, _LONGEST_FORMULA, problem)}")

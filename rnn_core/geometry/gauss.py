@@ -76,3 +76,9 @@ def domain_rule(outline: Sequence[HalfEdge], n: int, half: Pair) -> tuple[Array,
     x, y, weights = np.hstack(tables)
     kept = weights > 1e-14 * weights.max()
     return x[kept], y[kept], weights[kept]
+
+
+def panel_rule(count: int, panels: int) -> tuple[Array, Array]:
+    """Nodes and weights on [0, 1]: a Gauss rule of `count` points on each of so many equal panels."""
+    nodes, weights = gauss_rule(count)
+    return ((np.arange(panels)[:, None] + nodes) / panels).ravel(), np.tile(weights / panels, panels)

@@ -16,6 +16,7 @@ from rnn_core.errors import InputError, shown, unknown
 from rnn_core.formula import Form, Formula, stated
 from rnn_core.geometry.edges import Vector
 from rnn_core.operators import IDENTITY, LAPLACIAN, Array, Operator, along, combination, compose
+from rnn_core.problem import tensors
 from rnn_core.problem.conditions import (
     ZERO,
     Clamped,
@@ -34,6 +35,7 @@ from rnn_core.problem.keyed import Keyed, by_region, map_values, values_of
 ONE = Formula(1)
 _D_X: Operator = {(1, 0): 1.0}
 _D_Y: Operator = {(0, 1): 1.0}
+_GRADIENT = ((1, 0), (0, 1))
 
 
 class Equation:
@@ -49,6 +51,7 @@ class Equation:
     can_be_stated: ClassVar[bool] = True  # not so one that only stands for what was stated, such as a typed one
     poisson_ratio: Any = 1.0  # of a plate
     mass: Any = ONE  # the factor of u_t or u_tt over time, and of λu in a mode
+    girth: ClassVar[Formula] = ONE  # the volume of the body over a unit of area: 2πx for a body of revolution
 
     @property
     def coefficients(self) -> dict[str, Any]:
@@ -77,6 +80,15 @@ class Equation:
     def stiffness(self, x: Any, y: Any) -> Any:
         """The factor of the highest derivatives: a or D. A plain number where it is constant."""
         raise NotImplementedError
+
+    @property
+    def is_isotropic(self) -> bool:
+        """Not so if its diffusion is a tensor."""
+        return True
+
+    def skew(self, x: float, y: float) -> complex:
+        """The κ for which the highest derivatives at this point are a multiple of Δ in w = z + κ z̄. See `tensors`."""
+        return 0j
 
     def on_edge(self, quantity: str, normal: Vector, curvature: Any) -> tuple[str, Expression]:
         """What prescribing the "flux", "moment" or "shear" fixes under this equation, and the operator."""
@@ -155,7 +167,7 @@ class Equation:
 
 
 class SecondOrder(Equation):
-    """−∇·(a∇u) + b·∇u + cu = f, for a subclass that has these three as formulas."""
+    """−∇·(a∇u) + b·∇u + cu = f, for a subclass that has these three as formulas, or a as two rows of them."""
 
     order = 2
     bends = False
@@ -183,23 +195,54 @@ class SecondOrder(Equation):
 
     @cached
     def expression(self) -> Expression:
-        return Expression.of(
-            ScaledOperator(self.diffusion, {(2, 0): -1.0, (0, 2): -1.0}),
-            ScaledOperator(self.diffusion, {(1, 0): -1.0}, derivative=(1, 0)),
-            ScaledOperator(self.diffusion, {(0, 1): -1.0}, derivative=(0, 1)),
+        return Expression.of(*self._terms())
+
+    def _terms(self) -> list[ScaledOperator]:
+        if self.is_isotropic:
+            terms = [ScaledOperator(self.diffusion, {(2, 0): -1.0, (0, 2): -1.0})]
+            terms += [ScaledOperator(self.diffusion, {order: -1.0}, derivative=order) for order in _GRADIENT]
+        else:
+            terms = []
+            for outer, row in zip(_GRADIENT, self.diffusion, strict=True):
+                for inner, entry in zip(_GRADIENT, row, strict=True):
+                    terms.append(ScaledOperator(entry, compose({outer: -1.0}, {inner: 1.0})))
+                    terms.append(ScaledOperator(entry, {inner: -1.0}, derivative=outer))
+        return [
+            *terms,
             ScaledOperator(self.convection[0], _D_X),
             ScaledOperator(self.convection[1], _D_Y),
             ScaledOperator(self.reaction, IDENTITY),
-        )
+        ]
+
+    def _flux_terms(self, normal: Vector) -> list[tuple[Formula, Operator]]:
+        """n·(a∇u), as a sum of coefficients times operators."""
+        if self.is_isotropic:
+            return [(self.diffusion, along(normal))]
+        terms: list[tuple[Formula, Operator]] = []
+        for share, row in zip(normal, self.diffusion, strict=True):
+            if np.any(share):
+                terms += [(entry, {order: share}) for order, entry in zip(_GRADIENT, row, strict=True)]
+        return terms
+
+    @property
+    def is_isotropic(self) -> bool:
+        return not isinstance(self.diffusion, tuple)
+
+    def skew(self, x: float, y: float) -> complex:
+        return 0j if self.is_isotropic else tensors.skew_of(self.diffusion, x, y)
 
     def stiffness(self, x: Any, y: Any) -> Any:
+        if not self.is_isotropic:
+            return tensors.mean_of(self.diffusion, x, y)
         return self.diffusion(x, y) if self.diffusion.constant is None else self.diffusion.constant
 
     def on_edge(self, quantity: str, normal: Vector, curvature: Any) -> tuple[str, Expression]:
-        return "slope", Expression.of(ScaledOperator(self.diffusion, along(normal)))
+        return "slope", Expression.of(*(ScaledOperator(*each) for each in self._flux_terms(normal)))
 
     def transmitted(self, normal: Vector, curvature: Any, x: Any, y: Any) -> list[Operator]:
-        """u and a ∂u/∂n."""
+        """u and a ∂u/∂n, which is n·(a∇u) under a tensor."""
+        if not self.is_isotropic:
+            return [IDENTITY, self.on_edge("flux", normal, curvature)[1].at(x, y)]
         return [IDENTITY, combination((self.stiffness(x, y), along(normal)))]
 
     def force_through(self, normal: Vector, x: Any, y: Any) -> Operator:
@@ -277,6 +320,7 @@ class Elliptic(SecondOrder):
     """−∇·(a∇u) + b·∇u + cu = f, with diffusion a > 0, convection b = (b_x, b_y) and reaction c.
 
     Each is a formula, or a mapping to formulas from shapes and "rest". Helmholtz's equation has c = −k².
+    The diffusion may be a symmetric tensor, given as its two rows. The flux a ∂u/∂n then means n·(a∇u).
     Over time, mass · u_t is added on the left, or mass · u_tt if the initial data is a pair.
 
     >>> from rnn_core import Dirichlet, Disk, Elliptic, Problem, solve
@@ -292,15 +336,19 @@ class Elliptic(SecondOrder):
     mass: Any = ONE
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "diffusion", by_region(self.diffusion, "The diffusion", _formula))
+        object.__setattr__(self, "diffusion", tensors.read_diffusion(self.diffusion, _formula))
         object.__setattr__(self, "convection", _convection(self.convection))
         object.__setattr__(self, "reaction", by_region(self.reaction, "The reaction", _formula))
         object.__setattr__(self, "mass", by_region(self.mass, "The mass", _formula))
 
     @property
     def coefficients(self) -> dict[str, Any]:
+        if self.is_isotropic:
+            diffusion = {"diffusion": self.diffusion}
+        else:
+            diffusion = dict(zip(tensors.COMPONENTS, (*self.diffusion[0], *self.diffusion[1]), strict=True))
         return {
-            "diffusion": self.diffusion,
+            **diffusion,
             "convection along x": self.convection[0],
             "convection along y": self.convection[1],
             "reaction": self.reaction,
@@ -308,8 +356,9 @@ class Elliptic(SecondOrder):
         }
 
     def with_coefficients(self, coefficients: Mapping[str, Any]) -> Equation:
-        diffusion, along_x, along_y, reaction, mass = coefficients.values()
-        return Elliptic(diffusion, (along_x, along_y), reaction, mass)
+        *entries, along_x, along_y, reaction, mass = coefficients.values()
+        diffusion = entries[0] if len(entries) == 1 else (entries[:2], entries[2:])
+        return type(self)(diffusion, (along_x, along_y), reaction, mass)
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,11 @@ class Junction:
         """Whether it lies on a periodic edge, so that its wedges go on at the opposite edge."""
         return any(ray.border.is_periodic for ray in self.rays)
 
+    def is_on_axis(self, layout: Layout) -> bool:
+        """Whether it lies on the axis of a body of revolution, where the plane's singular functions do not apply."""
+        is_revolved = layout.materials[0].equation.girth.constant is None
+        return is_revolved and any(abs(self.point[0]) < 1e-12 * ray.border.edge.length for ray in self.rays)
+
     def fixes(self, layout: Layout) -> list[tuple[str, ...]]:
         """What the conditions fix on each of the `boundary_rays`."""
         return [tuple(constraint.fixes for constraint in ray.constraints(layout)) for ray in self.boundary_rays]

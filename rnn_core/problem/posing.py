@@ -5,6 +5,7 @@
 - A typed equation or condition becomes a named one where it is of that kind. Its terms without u become data.
 """
 
+import re
 from typing import Any
 
 from rnn_core.caching import cached
@@ -13,6 +14,7 @@ from rnn_core.formula import Form, Formula, Relation, constant, stated, with_tim
 from rnn_core.formula.equations.notation import ONE_UNKNOWN
 from rnn_core.geometry.edges import Edge, Pair
 from rnn_core.geometry.shapes import Domain, Interval, Rectangle
+from rnn_core.problem.axisymmetry import Revolved, is_on_axis
 from rnn_core.problem.conditions import ZERO, Condition, Dirichlet, Initial, InitialMotion, Neumann, Open, Robin
 from rnn_core.problem.equations import ONE, Equation
 from rnn_core.problem.keyed import REST, Keyed, by_region, key_text, map_values, values_of
@@ -29,6 +31,7 @@ NO_POINT_LOADS = "Point loads cannot be put on an interval. Give a narrow source
 
 _MOST_IN_SPACE = 4
 _MOST_IN_TIME = 2
+_IN_ANY_COORDINATES = re.compile(r"lap|div|nabla|Delta|[Δ∆∇]", re.IGNORECASE)
 
 
 def checked_domain(domain: object) -> Domain:
@@ -66,6 +69,8 @@ class Posing:
         self._source_term = Form.of(ZERO)
         self.time_order = 0
         self.equation = self._typed_equation() if self.is_typed else self._named_equation()
+        if statement.axisymmetric:
+            self.equation = self._revolved(self.equation)
 
     def built(self, term: Term) -> Any:
         """A part of the statement with its numbers, and on an interval in the coordinates (x, t)."""
@@ -87,6 +92,8 @@ class Posing:
         coefficients = {name: self._regions(value) for name, value in equation.coefficients.items()}
         if self.is_plane:
             return equation
+        if not equation.is_isotropic:
+            raise InputError("On an interval the diffusion is one formula, and cannot be a tensor.")
         if any(value != ZERO for value in values_of(coefficients.get("convection along y", ZERO))):
             raise InputError("On an interval there is no convection along y. Write it as convection=(b, 0).")
         return OnInterval(equation.with_coefficients(coefficients), self.time_order)
@@ -122,6 +129,17 @@ class Posing:
                 "in -div(a grad(u)) = f. Smooth the jump, as with tanh, or carry out the derivative."
             )
         return general
+
+    def _revolved(self, equation: Equation) -> Equation:
+        """Only in laplacian(u) and div(a grad(u)) is it plain what a typed equation means in a body of revolution."""
+        if self.is_typed and self.is_plane and not equation.bends:
+            flow = getattr(equation, "convection", None)
+            if flow != (ZERO, ZERO) or not _IN_ANY_COORDINATES.search(self.statement.equation.text):
+                raise InputError(
+                    "With axisymmetric, a typed equation must be linear, without convection, and written with "
+                    "laplacian(u) or div(a grad(u)). Use Elliptic(…), or type the term u_x/x in place of axisymmetric."
+                )
+        return Revolved.of(equation, self.domain)
 
     def _needs_its_flux(self, form: Form) -> bool:
         """On an interval, only a jump in the diffusion and the balance of a floating problem need a named equation."""
@@ -175,6 +193,11 @@ class Posing:
         loads = loads_at(self.statement.point_loads, self.values)
         if loads and not self.is_plane:
             raise InputError(NO_POINT_LOADS)
+        if self.statement.axisymmetric and any(is_on_axis(x, self.domain) for (x, _), _ in loads):
+            raise InputError(
+                "With axisymmetric, a point load is a ring about the axis, and so cannot lie on it. Give a source in "
+                "a small region there instead."
+            )
         factor = self._source_factor
         if loads and factor.constant is None:
             raise InputError("With point loads, the factor of the source f must be a number.")
@@ -192,6 +215,13 @@ class Posing:
         if self.until is not None and any("t" in names_in(ends) for ends, _ in self.statement.line_loads.entries):
             raise InputError("The size of a line load may vary in time, but not its ends.")
         loads = line_loads_at(self.statement.line_loads, self.values)
+        if self.statement.axisymmetric and any(
+            is_on_axis((start[0], end[0]), self.domain) for (start, end), _ in loads
+        ):
+            raise InputError(
+                "With axisymmetric, a line load is a sheet about the axis, and so cannot lie along it. Give a source "
+                "in a thin region there instead."
+            )
         return tuple((ends, self._formula(self._source_factor * Form.of(size))) for ends, size in loads)
 
     @property
@@ -257,7 +287,7 @@ class Posing:
     def assigned(self, boundary: Keyed) -> tuple[tuple[Edge, ...], tuple[Condition, ...]]:
         """The edges, split where the condition changes, and the condition of each."""
         if self.is_plane:
-            edges, conditions = assign(boundary, self.domain)
+            edges, conditions = assign(boundary, self.domain, bool(self.statement.axisymmetric))
         else:
             start = {0: Open, 1: Initial, 2: InitialMotion}[self.time_order](*self.initial[: self.time_order])
             by_name = {"start": start, "end": Open(), **boundary}
@@ -287,7 +317,9 @@ class Posing:
         return condition
 
     def _loses_plain_flux(self, edge: Edge) -> bool:
-        """Whether a ∂u/∂n cannot stand in for ∂u/∂n, since a is given by region, or vanishes on the edge."""
+        """Whether a ∂u/∂n cannot stand in for ∂u/∂n, since a is a tensor or by region, or vanishes on the edge."""
+        if not self.equation.is_isotropic:
+            return True
         return isinstance(self._diffusion, Keyed) or not self._diffusion(*edge.place(0.382)) > 0
 
     def _sides(self, whole: Form) -> tuple[Form, Form]:

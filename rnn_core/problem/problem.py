@@ -4,12 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from rnn_core.caching import cached
 from rnn_core.errors import InputError, shown
 from rnn_core.formula import Form, Formula, Relation, is_relation, stated
 from rnn_core.geometry.edges import Corner, Edge, Pair, corners_of
 from rnn_core.geometry.shapes import Domain
 from rnn_core.problem import checks, typeset
+from rnn_core.problem.axisymmetry import Revolved, volume_of_revolution
 from rnn_core.problem.conditions import ZERO, Condition, Periodic, Symmetry
 from rnn_core.problem.constraints import Constraint, Derived
 from rnn_core.problem.equations import Equation, read_equation
@@ -72,6 +75,7 @@ class Problem:
         boundary: Boundary | None = None,
         initial: InitialData | None = None,
         until: str | float | None = None,
+        axisymmetric: bool = False,
     ) -> "Problem":
         """The problem with this exact solution: its source and its boundary data are derived from it.
 
@@ -90,6 +94,7 @@ class Problem:
             domain,
             solution=stated(solution, "The exact solution"),
             boundary=None if boundary is None else described(read_boundary(boundary, domain)),
+            axisymmetric=_stated_flag(axisymmetric),
             initial=_stated_initial(initial),
             until=_stated_until(until),
         )
@@ -106,6 +111,7 @@ class Problem:
         parameters: Mapping[str, str | float] | None = None,
         initial: InitialData | None = None,
         until: str | float | None = None,
+        axisymmetric: bool = False,
         supports: Iterable[Any] | None = None,
         line_loads: Mapping[Any, str | float] | None = None,
     ) -> "Problem":
@@ -121,7 +127,8 @@ class Problem:
         first guess for a nonlinear problem.
 
         `supports` lists the places at which posts hold a plate at u = 0. `line_loads` maps the two ends of a segment
-        to the load on a unit of its length.
+        to the load on a unit of its length. With `axisymmetric` the domain is the section of a body of revolution: x
+        is the radius, the axis x = 0 needs no condition, and fluxes, integrals and point loads are of the whole body.
         """
         stated_equation = _stated_equation(equation)
         domain = checked_domain(domain)
@@ -133,6 +140,7 @@ class Problem:
             source=described(by_region(source, "The source", stated)),
             boundary=described(read_boundary(boundary, domain)),
             point_loads=stated_loads(point_loads),
+            axisymmetric=_stated_flag(axisymmetric),
             supports=stated_supports(supports),
             line_loads=stated_line_loads(line_loads),
             initial=_stated_initial(initial),
@@ -214,7 +222,7 @@ class Problem:
         imbalance = checks.imbalance(self.domain, self.layout)
         if not imbalance:
             return self
-        uniform = imbalance / self.domain.area
+        uniform = imbalance / self.volume
         source = map_values(self.source, lambda formula: Formula(f"({formula.text}) - ({uniform!r})"))
         return replace(self, source=source, named=statement, imbalance=imbalance)
 
@@ -286,12 +294,28 @@ class Problem:
         return Kind.PLANE if has_general_edge or isinstance(self.equation, TypedEquation) else Kind.RELEASED
 
     @property
+    def axisymmetric(self) -> bool:
+        """Whether the domain is the section of a body of revolution, with x as the radius."""
+        return isinstance(self.equation, Revolved)
+
+    def girth(self, x: Any) -> Any:
+        """The factor of dx dy, or of ds, in an integral over the whole body: 2πx if it is axisymmetric, or else 1."""
+        return 2 * np.pi * x if self.axisymmetric else 1.0
+
+    @cached
+    def volume(self) -> float:
+        """Of the whole body. In the plane, that is the domain's area."""
+        return volume_of_revolution(self.domain) if self.axisymmetric else self.domain.area
+
+    @property
     def specialities(self) -> tuple[str, ...]:
         """The names of those of its parts that only RNN-Patches solves for."""
         is_mirrored = any(isinstance(condition, Symmetry) for condition in self.conditions)
         parts = {
             "supports": self.supports,
             "line loads": self.line_loads,
+            "axisymmetry": self.axisymmetric,
+            "a tensor as the diffusion": not self.equation.is_isotropic,
             "a plate's line of symmetry": is_mirrored and self.equation.bends and "y" in self.domain.axes,
         }
         return tuple(name for name, is_there in parts.items() if is_there)
@@ -351,7 +375,9 @@ class Problem:
     @cached
     def mean(self) -> float:
         """The mean that a floating problem's solution is given: 0, or that of the solution its data is derived from."""
-        return checks.derived_mean(self.domain, self.layout) if isinstance(self.source, Derived) else 0.0
+        return (
+            checks.derived_integral(self.domain, self.layout) / self.volume if isinstance(self.source, Derived) else 0.0
+        )
 
     def select(self, key: Key | int) -> tuple[Border, ...]:
         """The parts of the boundary that an edge's name or a shape selects.
@@ -414,6 +440,12 @@ def _stated_initial(given: Any) -> Term:
             "region write a formula such as where(x < 0.5, 1, 0)."
         )
     return None if given is None else stated(given, "The initial value")
+
+
+def _stated_flag(axisymmetric: Any) -> bool | None:
+    if axisymmetric is not None and not isinstance(axisymmetric, bool | np.bool_):
+        raise InputError(f"axisymmetric must be True or False, not {shown(axisymmetric)}.")
+    return bool(axisymmetric) or None
 
 
 def _stated_until(given: Any) -> Term:

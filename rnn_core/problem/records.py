@@ -41,10 +41,10 @@ __all__ = [
 ]
 
 KEYS = ("example", "k", "equation", "solution", "domain", "source", "boundary", "point_loads", "parameters")
-KEYS += ("initial", "until", "supports", "line_loads")
+KEYS += ("initial", "until", "axisymmetric", "supports", "line_loads")
 MAX_TEXT = 20_000
 _OF_DATA = ("point_loads", "supports", "line_loads")
-_OF_ANY = ("parameters", "initial", "until")  # these may stand beside a solution, or beside a source
+_OF_ANY = ("parameters", "initial", "until", "axisymmetric")  # these may stand beside a solution, or beside a source
 
 
 def to_record(problem: Problem) -> dict[str, str]:
@@ -66,6 +66,8 @@ def from_record(record: Mapping[str, object]) -> Problem:
             raise unknown("problem key", key, KEYS)
         if key == "parameters" and isinstance(value, Mapping):
             value = parameters_text(Parameters.of(value).texts)
+        if key == "axisymmetric" and isinstance(value, bool):
+            value = "true" if value else None
         if isinstance(value, bool) or not isinstance(value, str | int | float | None):
             raise InputError(f"The problem's {key} must be one piece of text, not {shown(value)}.")
         text = "" if value is None else str(value).strip()

@@ -7,7 +7,8 @@ from rnn_core.errors import InputError, shown, unknown
 from rnn_core.geometry.arrangement import arrange, joined, tolerance_for
 from rnn_core.geometry.edges import Edge, middle, place_text
 from rnn_core.geometry.shapes import ENDS, Domain, check_count
-from rnn_core.problem.conditions import Condition
+from rnn_core.problem.axisymmetry import lies_on_axis
+from rnn_core.problem.conditions import Condition, Neumann, Symmetry
 from rnn_core.problem.keyed import REST, Key, Keyed, key_text
 from rnn_core.problem.typed.conditions import as_condition
 
@@ -59,20 +60,31 @@ def read_boundary(given: object, domain: Domain) -> Keyed:
     return Keyed.of(conditions)
 
 
-def assign(boundary: Keyed, domain: Domain) -> tuple[tuple[Edge, ...], tuple[Condition, ...]]:
-    """The domain's edges, split where the condition changes along one, and the condition of each."""
+def assign(boundary: Keyed, domain: Domain, has_axis: bool = False) -> tuple[tuple[Edge, ...], tuple[Condition, ...]]:
+    """The domain's edges, split where the condition changes along one, and the condition of each.
+
+    If the domain `has_axis` at x = 0, the edges there get `Symmetry` whatever key selects them.
+    """
     parts = selected_parts(domain.edges, list(boundary), domain)
+    axis = {index for index, edge in enumerate(domain.edges) if has_axis and lies_on_axis(edge, domain)}
+    for key, condition in boundary.entries:
+        selected = {index for index, _, keys in parts if key in keys}
+        if key != REST and selected and selected <= axis and condition not in (Symmetry(), Neumann()):
+            raise InputError(
+                f"The key {key_text(key)} selects the axis x = 0, which is no surface of the body and takes no "
+                "condition. Leave it out, or give it Symmetry()."
+            )
     for shape in boundary.shapes:
         if not any(shape in keys for _, _, keys in parts):
             raise selects_nothing(shape)
-    missing = [_described(edge, domain.edges[index]) for index, edge, keys in parts if not keys]
+    missing = [_described(edge, domain.edges[index]) for index, edge, keys in parts if not keys and index not in axis]
     if missing:
         listed = ", ".join(list(dict.fromkeys(missing))[:8])
         raise InputError(
             f"A boundary condition is missing for: {listed}. Every part needs one, and 'rest' gives it to all that "
             "no other key selects."
         )
-    labelled = [(edge, (index, boundary[keys[0]])) for index, edge, keys in parts]
+    labelled = [(edge, (index, Symmetry() if index in axis else boundary[keys[0]])) for index, edge, keys in parts]
     if boundary.shapes:
         labelled = joined(labelled)
     conditions = tuple(condition for _, (_, condition) in labelled)

@@ -10,7 +10,7 @@ from rnn_core.problem.keyed import REST
 from rnn_core.problem.parameters import Parameters
 from rnn_core.problem.spelling.shapes import shape_term
 from rnn_core.problem.spelling.statement import Statement
-from rnn_core.problem.spelling.terms import Cases, Coefficients, Combination, Shape, Term, operands
+from rnn_core.problem.spelling.terms import Cases, Coefficients, Combination, Shape, Term, has_tensor, operands
 from rnn_core.problem.spelling.writing import text
 from rnn_core.problem.typed.conditions import TypedCondition
 
@@ -71,6 +71,8 @@ def _is_interval(statement: Statement) -> bool:
 
 def _extent(statement: Statement) -> str:
     space = rf"\Omega = {_latex(statement.domain)}"
+    if statement.axisymmetric:
+        space += r" \text{, revolved about } x = 0"
     return space if statement.until is None else rf"{space}, \quad 0 \le t \le {statement.until.latex()}"
 
 
@@ -128,11 +130,17 @@ def _components(convection: Term) -> tuple[Term, ...]:
 
 def _inline(term: Term, symbol: str) -> tuple[str, list[str]]:
     """A formula stands where it is used. Values by region get the symbol, and a line of their own."""
+    if isinstance(term, tuple):
+        return "A", [f"A = {_matrix(term)}"]
     if not isinstance(term, Cases):
         return term.latex(), []
     on_interval = "interval" in text(term.entries[0][0])
     function = symbol + ("(x)" if on_interval else "(x, y)")  # which a parameter of the same letter is not
     return function, [f"{function} = {_latex(term)}"]
+
+
+def _matrix(tensor: Term) -> str:
+    return r"\begin{pmatrix}" + r" \\ ".join(" & ".join(map(_latex, row)) for row in tensor) + r"\end{pmatrix}"
 
 
 def _factor(written: str) -> str:
@@ -178,7 +186,7 @@ def _condition(condition: Condition, statement: Statement) -> str:
     flux = _NORMAL_SLOPE
     if kind and not kind.bends:
         diffusion, _ = _inline(equation["diffusion"], "a")
-        flux = _factor(diffusion) + _NORMAL_SLOPE
+        flux = rf"n \cdot {diffusion}\, \nabla u" if has_tensor(equation) else _factor(diffusion) + _NORMAL_SLOPE
     given = dict(condition.formulas)
     sides = {"value": "u", "flux": flux, "slope": _NORMAL_SLOPE, "laplacian": "-M_n/D" if kind else r"\Delta u"}
     if _is_interval(statement):
@@ -216,6 +224,8 @@ def _latex(term: Term) -> str:
     match term:
         case Formula():
             return term.latex()
+        case ((_, _), (_, _)):
+            return _matrix(term)
         case tuple():
             return f"({', '.join(map(_latex, term))})"
         case Domain():

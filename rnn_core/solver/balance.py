@@ -18,13 +18,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rnn_core.geometry.edges import distance
-from rnn_core.geometry.gauss import gauss_rule
+from rnn_core.geometry.gauss import gauss_rule, panel_rule
 from rnn_core.operators import Array, Operator, combination
 from rnn_core.problem.junctions import Junction, Ray, Wedge
 from rnn_core.problem.layout import Border, Layout
 
 _ANGLES = 24
 _RADII = 24
+_MOST_PANELS = 64
 _CROWDING = 4  # radii go as this power of the Gauss nodes, since the integrands are singular at the point
 
 
@@ -76,7 +77,7 @@ class SmallDisk:
         equation = self.layout.materials[wedge.material].equation
         radius = self.radius
         start, span = _arcs(wedge, radius)
-        nodes, weights = gauss_rule(2 * _ANGLES)
+        nodes, weights = panel_rule(2 * _ANGLES, self._panels(wedge))
         outward = np.exp(1j * (start + span * nodes))
         places = self.junction.place + radius * outward
         force = equation.force_through((outward.real, outward.imag), *self.xy(places))
@@ -95,9 +96,14 @@ class SmallDisk:
         """A polar rule on the wedge: its places, and the area that each stands for."""
         radii, steps = _radial_rule(self.radius)
         start, span = _arcs(wedge, radii)
-        nodes, weights = gauss_rule(_ANGLES)
+        nodes, weights = panel_rule(_ANGLES, self._panels(wedge))
         places = self.junction.place + radii[:, None] * np.exp(1j * (start[:, None] + span[:, None] * nodes))
         return places.ravel(), np.outer(radii * steps * span, weights).ravel()
+
+    def _panels(self, wedge: Wedge) -> int:
+        """Under a tensor of skew κ, a function of the angle has poles −ln|κ| / 2 from the real axis."""
+        skew = abs(self.layout.materials[wedge.material].equation.skew(*self.junction.point))
+        return min(math.ceil(wedge.angle / (-2.5 * math.log(skew))), _MOST_PANELS) if 0 < skew < 1 else 1
 
     def inflows(self) -> Iterator[Inflow]:
         """For each ray that lies on the boundary, or carries a line load."""

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import sympy
 
-from rnn_core import Clamped, Dirichlet, Disk, InputError, Neumann, Problem, Rectangle, Robin, SimplySupported
+from rnn_core import Clamped, Dirichlet, Disk, InputError, Neumann, Problem, Rectangle, Robin, SimplySupported, Symmetry
 from rnn_core.formula import Formula
 from rnn_core.operators import IDENTITY, apply, order_of
 from rnn_core.problem import typeset
@@ -46,6 +46,14 @@ CASES = {
         Elliptic(str(A), ("y", "-x"), "x"),
         -(A * U.diff(x)).diff(x) - (A * U.diff(y)).diff(y) + y * U.diff(x) - x * U.diff(y) + x * U,
         A,
+        False,
+        False,
+    ),
+    "tensor": (Elliptic(((2, 1), (1, 5))), -2 * U.diff(x, 2) - 2 * U.diff(x, y) - 5 * U.diff(y, 2), 3, True, False),
+    "varying tensor": (
+        Elliptic(((str(A), "x"), ("x", "3"))),
+        -(A * U.diff(x) + x * U.diff(y)).diff(x) - (x * U.diff(x) + 3 * U.diff(y)).diff(y),
+        sympy.sqrt(3 * A - x**2),
         False,
         False,
     ),
@@ -88,6 +96,9 @@ ON_A_STRAIGHT_EDGE = [
     (Dirichlet("x"), Elliptic(5), [("value", U, x)]),
     (Neumann("y"), EQUATIONS["poisson"], [("slope", U_N, y)]),
     (Neumann("y"), Elliptic(str(A)), [("slope", A * U_N, y)]),
+    (Neumann(), Elliptic(((2, 1), (1, 5))), [("slope", 0.4 * U.diff(x) - 3.4 * U.diff(y), 0)]),
+    (Symmetry(), Elliptic(5), [("slope", 5 * U_N, 0)]),
+    (Symmetry(), Plate(5), [("slope", U_N, 0), ("shear", 0.6 * SHEARED.diff(x) - 0.8 * SHEARED.diff(y), 0)]),
     (Robin("x", 2), Elliptic(5), [("slope", x * U + 5 * U_N, 2)]),
     (Clamped(1, "x"), Plate(5), [("value", U, 1), ("slope", U_N, x)]),
     (SimplySupported(1, "x"), EQUATIONS["biharmonic"], [("value", U, 1), ("laplacian", laplacian(U), x)]),
@@ -100,7 +111,7 @@ ON_A_STRAIGHT_EDGE = [
 def test_what_a_condition_answers(condition, equation, expected):
     constraints = condition.constraints(equation, NORMAL, 0.0)
     homogeneous = condition.without_data().constraints(equation, NORMAL, 0.0)
-    assert isinstance(condition, equation.conditions)
+    assert isinstance(condition, (*equation.conditions, Symmetry))
     assert pickle.loads(pickle.dumps(condition)) == condition
     for constraint, bare, (fixes, left, right) in zip(constraints, homogeneous, expected, strict=True):
         assert (constraint.fixes, constraint.order) == (fixes, order_of(constraint.operator_at(X, Y)))

@@ -2,7 +2,7 @@
 
 from rnn_core.formula import Formula
 from rnn_core.geometry.shapes import Domain
-from rnn_core.problem.checks.balance import derived_mean, is_floating, small_imbalance
+from rnn_core.problem.checks.balance import derived_integral, is_floating, small_imbalance
 from rnn_core.problem.checks.coefficients import check_coefficients
 from rnn_core.problem.checks.data import check_conditions, check_sources, finite, trouble_on
 from rnn_core.problem.checks.exact import check_exact, smooth_at_corners
@@ -13,7 +13,7 @@ from rnn_core.problem.checks.survey import Survey
 from rnn_core.problem.layout import Layout
 
 __all__ = [
-    "derived_mean",
+    "derived_integral",
     "exact_solution",
     "finite",
     "floating",

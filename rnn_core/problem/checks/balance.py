@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rnn_core.errors import InputError
-from rnn_core.formula import Formula
+from rnn_core.formula import Form, Formula
 from rnn_core.geometry.quadrature import Integral, over_edge, over_trapezoid
 from rnn_core.geometry.shapes import Domain
 from rnn_core.geometry.trapezoids import trapezoids
@@ -44,16 +44,19 @@ def small_imbalance(survey: Survey) -> float:
         assert isinstance(material.source, Formula)
         if material.source.constant != 0:
             peaks = material.source.narrow_places(domain.box)
-            sources += [over_trapezoid(material.source, cell, peaks) for cell in trapezoids(outline)]
+            sources += [
+                over_trapezoid(_all_round(layout, material.source), cell, peaks) for cell in trapezoids(outline)
+            ]
     for border in layout.borders:
         if border.load is not None:
-            sources.append(over_edge(border.load, border.edge, border.load.narrow_places(domain.box)))
+            peaks = border.load.narrow_places(domain.box)
+            sources.append(over_edge(_all_round(layout, border.load), border.edge, peaks))
     fluxes = []
     for border in filter(_is_closed, layout.boundary):
         flux = layout.constraints(border, 0.5)[0].data
         assert isinstance(flux, Formula)
         if flux.constant != 0:
-            fluxes.append(over_edge(flux, border.edge, flux.narrow_places(domain.box)))
+            fluxes.append(over_edge(_all_round(layout, flux), border.edge, flux.narrow_places(domain.box)))
 
     supplied = math.fsum(part.value for part in sources)
     entering = math.fsum(part.value for part in fluxes)
@@ -75,15 +78,21 @@ def small_imbalance(survey: Survey) -> float:
     return supplied + entering
 
 
-def derived_mean(domain: Domain, layout: Layout) -> float:
-    """The mean over the domain of the exact solution from which the data is derived."""
+def derived_integral(domain: Domain, layout: Layout) -> float:
+    """The integral over the body of the exact solution from which the data is derived."""
     parts = []
     for material, outline in zip(layout.materials, layout.outlines, strict=True):
         assert isinstance(material.source, Derived)
         exact = material.source.formula
         peaks = exact.narrow_places(domain.box)
-        parts += [over_trapezoid(exact, cell, peaks).value for cell in trapezoids(outline)]
-    return math.fsum(parts) / domain.area
+        parts += [over_trapezoid(_all_round(layout, exact), cell, peaks).value for cell in trapezoids(outline)]
+    return math.fsum(parts)
+
+
+def _all_round(layout: Layout, density: Formula) -> Formula:
+    """What is to be integrated over the section of a body of revolution. In the plane it is the density itself."""
+    girth = layout.materials[0].equation.girth
+    return density if girth.constant else (Form.of(girth) * Form.of(density)).formula
 
 
 def _is_closed(border: Border) -> bool:
@@ -128,6 +137,8 @@ def _check_convection(survey: Survey) -> None:
         speed = max(speed, *(float(abs(component(points.x, points.y)).max()) for component in flow))
         divergence = flow[0].derivatives(points.x, points.y, [(1, 0)])[1, 0]
         divergence = divergence + flow[1].derivatives(points.x, points.y, [(0, 1)])[0, 1]
+        if layout.materials[index].equation.girth.constant is None:
+            divergence = divergence + flow[0](points.x, points.y) / points.x
         leak = max(leak, float(abs(divergence).max()) * survey.domain.width)
     if not speed:
         return

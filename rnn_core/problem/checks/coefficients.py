@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 
-from rnn_core.errors import InputError
-from rnn_core.formula import Formula
+from rnn_core.errors import InputError, shown
+from rnn_core.formula import Form, Formula
 from rnn_core.geometry.edges import place_text
 from rnn_core.problem.checks.data import finite
 from rnn_core.problem.checks.survey import ALONG, Survey
+from rnn_core.problem.tensors import COMPONENTS
 
 _JUMPING = re.compile(r"\b(step|sign|floor|mod|where)\(")
 _BESIDE = 1e-9  # of the domain's width: where the two sides of a break are read
@@ -30,6 +31,29 @@ def check_coefficients(survey: Survey) -> None:
         if diffusion := equation.coefficients.get("diffusion"):
             _check_positive(survey, diffusion, index)
             _check_continuous(survey, diffusion, index)
+        if not equation.is_isotropic:
+            _check_tensor(survey, [equation.coefficients[name] for name in COMPONENTS], index)
+
+
+def _check_tensor(survey: Survey, entries: list[Formula], material: int) -> None:
+    """It is positive definite if a_xx and its determinant are positive."""
+    xx, xy, yx, yy = entries
+    points = survey.points(xy, material)
+    values = [points.flat(entry(points.x, points.y)) for entry in entries]
+    if (abs(values[1] - values[2]) > 1e-12 * (abs(values[0]) + abs(values[3]))).any():
+        raise InputError(
+            f"The diffusion tensor must be symmetric, but has {shown(xy.text)} above its diagonal and {shown(yx.text)} "
+            "below. Make them equal."
+        )
+    determinant = (Form.of(xx) * Form.of(yy) - Form.of(xy) * Form.of(xy)).formula
+    for name, formula in (("its first entry", xx), ("its determinant", determinant)):
+        try:
+            _check_positive(survey, formula, material)
+        except InputError as error:
+            cause = str(error).removeprefix("The diffusion ")
+            raise InputError(f"The diffusion tensor is not positive definite: {name} {cause}") from None
+    for entry in (xx, xy, yy):
+        _check_continuous(survey, entry, material)
 
 
 def check_mass(survey: Survey, damping: Formula | None) -> None:
@@ -90,7 +114,7 @@ def _check_continuous(survey: Survey, diffusion: Formula, material: int) -> None
     for place, (dx, dy) in survey.breaks(diffusion):
         far_before, before, after, far_after = diffusion(place[0] + dx * steps, place[1] + dy * steps)
         drift = abs(before - far_before) + abs(after - far_after)
-        if abs(after - before) > 10 * drift + 1e-9 * after and survey.material_at(place) == material:
+        if abs(after - before) > 10 * drift + 1e-9 * abs(after) and survey.material_at(place) == material:
             raise _hidden_jump(f"near (x, y) = {place_text(place)}")
 
 

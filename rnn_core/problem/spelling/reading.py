@@ -39,6 +39,8 @@ def equation_term(text: str, read: Read = stated) -> Term:
     for key, value in _by_name(text, name, defaults_of(_KINDS[name]), arguments, first=None).items():
         if key == "convection":
             terms[key] = convection_term(value, read)
+        elif key == "diffusion":
+            terms[key] = diffusion_term(value, read)
         else:
             terms[key] = _by_region(value, _ROLES.get(key, f"The {key}"), read)
     return Coefficients.of(_KINDS[name], terms)
@@ -64,6 +66,27 @@ def initial_term(text: str, read: Read = stated) -> Term:
 
 def convection_term(text: str, read: Read = stated) -> Term:
     return _by_region(text, "The convection", read, partial(_pair, read=read))
+
+
+def diffusion_term(text: str, read: Read = stated) -> Term:
+    """A formula, or the two rows of a tensor, as in ((2, 0.5), (0.5, 1)). Either may be by region."""
+
+    def one(text: str, role: str) -> Term:
+        rows = [split(unwrapped(row, "([") or "", ",") for row in split(unwrapped(text, "([") or "", ",")]
+        if len(rows) < 2 or not any(len(row) > 1 for row in rows):
+            return read(text, role)
+        if [len(row) for row in rows] != [2, 2]:
+            raise InputError(f"{role} must be two rows of two entries, as ((2, 0.5), (0.5, 1)) is, not {shown(text)}.")
+        return tuple(tuple(_by_region(entry, role, read) for entry in row) for row in rows)
+
+    return _by_region(text, "The diffusion", read, one)
+
+
+def axisymmetric_term(text: str, read: Read = stated) -> bool | None:
+    """True, or else None, as for every part that a statement lacks."""
+    if (word := text.strip().lower()) not in ("true", "yes", "1", "false", "no", "0"):
+        raise InputError(f"axisymmetric must be true or false, not {shown(text)}.")
+    return word in ("true", "yes", "1") or None
 
 
 def source_term(text: str, read: Read = stated) -> Term:

@@ -22,6 +22,7 @@ _READERS: dict[str, Callable[[str, Read], Term]] = {
     "point_loads": reading.loads_term,
     "initial": reading.initial_term,
     "until": lambda text, read: read(text, "The final time, until,"),
+    "axisymmetric": reading.axisymmetric_term,
     "supports": reading.supports_term,
     "line_loads": reading.line_loads_term,
 }
@@ -46,6 +47,7 @@ class Statement:
     until: Term = None
     supports: Term = None
     line_loads: Term = None
+    axisymmetric: bool | None = None
 
     @property
     def terms(self) -> dict[str, Term]:
@@ -57,7 +59,7 @@ class Statement:
         is_typed = any(isinstance(part, Relation) for term in self.terms.values() for part in parts(term))
         is_interval = isinstance(self.domain, Domain) and "y" not in self.domain.axes
         has_more = any(term is not None for term in (self.initial, self.until, self.supports, self.line_loads))
-        return not (self.parameters or is_typed or is_interval or has_more)
+        return not (self.parameters or is_typed or is_interval or has_more or self.axisymmetric)
 
     @property
     def record(self) -> dict[str, str]:

@@ -126,6 +126,13 @@ def parts(term: Term) -> Iterator[Term]:
         yield from parts(tuple(getattr(term, field.name) for field in fields(term)))
 
 
+def has_tensor(equation: Term) -> bool:
+    """Whether its diffusion is stated as a tensor, in any region."""
+    diffusion = dict(equation.arguments).get("diffusion") if isinstance(equation, Coefficients) else None
+    values = [value for _, value in diffusion.entries] if isinstance(diffusion, Cases) else [diffusion]
+    return any(isinstance(value, tuple) for value in values)
+
+
 def names_in(term: Term) -> set[str]:
     return {name for part in parts(term) if isinstance(part, Formula) for name in part.names}
 

@@ -13,6 +13,8 @@ def text(term: Term) -> str:
     match term:
         case Formula() | Domain():
             return term.text
+        case True:
+            return "true"
         case Places():
             return "; ".join(map(text, term))
         case Line():

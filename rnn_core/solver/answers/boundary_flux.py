@@ -100,7 +100,7 @@ def flux_gain(problem: Problem, border: Border) -> float:
         gains = 0.0
     else:
         gains = np.minimum(abs(constraint.alpha(x, y)), _STIFF * conductance)
-    return border.edge.length * float(np.sum(weights * gains))
+    return border.edge.length * float(np.sum(weights * gains * problem.girth(x)))
 
 
 def _flux_through(problem: Problem, fit: Fit, borders: Sequence[Border], outflow: bool = False) -> Integral:
@@ -221,6 +221,11 @@ def _flux_condition(problem: Problem, border: Border, fractions: Array) -> Const
 
 
 def _density(problem: Problem, fit: Fit, border: Border, fractions: Array) -> Array:
+    """The flux per unit length of a border: all round the axis, in a body of revolution."""
+    return problem.girth(border.edge.place(fractions)[0]) * _normal_flux(problem, fit, border, fractions)
+
+
+def _normal_flux(problem: Problem, fit: Fit, border: Border, fractions: Array) -> Array:
     """a ∂u/∂n at these fractions of the way along a border."""
     edge = border.edge
     points, normal = edge.at(fractions)

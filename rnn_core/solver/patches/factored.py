@@ -316,7 +316,7 @@ class FactoredProblem:
         size = max(sizes.reference, least_size)
         if any(last.motion):
             coefficients = _plus_planes(patches, coefficients, [last.motion.about(p.cell.center) for p in patches])
-        offset = problem.mean - _mean(patches, coefficients) if self.prepared.problem.floating else 0.0
+        offset = problem.mean - _mean(problem, patches, coefficients) if self.prepared.problem.floating else 0.0
 
         influences = np.array([patch.influence for patch in patches])
         on_patches, jump = shared_out(last.source_fits, self.system.groups, last.misfits, size or 1.0)
@@ -334,9 +334,10 @@ def _plus_planes(patches: Sequence[Patch], coefficients: Sequence[Array], planes
     return [own + patch.basis.coefficients_of(plane) for patch, own, plane in parts]
 
 
-def _mean(patches: Sequence[Patch], coefficients: Sequence[Array]) -> float:
+def _mean(problem: Problem, patches: Sequence[Patch], coefficients: Sequence[Array]) -> float:
     means = [patch.template.summary.mean @ own for patch, own in zip(patches, coefficients, strict=True)]
-    return float(np.average(means, weights=[patch.cell.piece.area for patch in patches]))
+    mean_girth = problem.volume / problem.domain.area
+    return float(np.average(means, weights=[patch.cell.piece.area for patch in patches])) / mean_girth
 
 
 def _unresolved(source_fits: Mapping[Patch, SourceFit]) -> float:

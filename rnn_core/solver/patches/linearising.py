@@ -142,6 +142,17 @@ class _LinearisedEquation(Equation):
     def stiffness(self, x: Any, y: Any) -> Any:
         return 1.0 if isinstance(self._original, TypedEquation) else self._original.stiffness(x, y)
 
+    @property
+    def girth(self) -> Any:  # type: ignore[override]
+        return self._original.girth
+
+    @property
+    def is_isotropic(self) -> bool:
+        return self._original.is_isotropic
+
+    def skew(self, x: float, y: float) -> complex:
+        return self._original.skew(x, y)
+
     def lower_terms(self, x: Any, y: Any) -> Operator:
         return self._original.lower_terms(x, y)
 

@@ -204,4 +204,4 @@ def mass_at(problem: Problem, places: Any, materials: Any) -> Array:
 
 def measure(problem: Problem, places: Any) -> Any:
     """The volume of the body over a unit of area at each place x + iy."""
-    return 2 * np.pi * places.real if getattr(problem, "axisymmetric", False) else 1.0
+    return problem.girth(places.real)

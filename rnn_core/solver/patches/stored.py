@@ -35,6 +35,7 @@ def bases_record(bases: Sequence[Basis]) -> Record:
         "enrichment_families": np.array([families[enrichment.family] for enrichment in enrichments], dtype=np.int64),
         "enrichment_centers": np.array([enrichment.center for enrichment in enrichments], dtype=complex),
         "enrichment_units": np.array([enrichment.unit for enrichment in enrichments], dtype=complex),
+        "enrichment_skews": np.array([enrichment.skew for enrichment in enrichments], dtype=complex),
     }
 
 
@@ -43,13 +44,15 @@ def bases_from(record: Record) -> list[Basis]:
     neurons = Neurons(array_of(record["weights"], float, 2, len(biases)), biases)
     families = [_family_from(family) for family in record["families"]]
     enrichments = []
-    for family, center, unit in zip(
+    units = _column(record["enrichment_units"], complex)
+    for family, center, unit, skew in zip(
         _indices(record["enrichment_families"], len(families)),
         _column(record["enrichment_centers"], complex),
-        _column(record["enrichment_units"], complex),
+        units,
+        _column(record.get("enrichment_skews", np.zeros(len(units), dtype=complex)), complex),
         strict=True,
     ):
-        enrichments.append(Enrichment(families[family], center, unit))
+        enrichments.append(Enrichment(families[family], center, unit, skew))
     by_patch = in_groups(enrichments, _column(record["enrichment_counts"], int))
     halves = _column(record["halves"], complex)
     return [Basis(neurons, half, tuple(own)) for half, own in zip(halves, by_patch, strict=True)]

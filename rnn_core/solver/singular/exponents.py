@@ -5,6 +5,7 @@ the two outer rays and the joins between sectors are linear in those states, and
 is singular. An L-shape with u = 0 has μ = 2/3, 4/3, 8/3, …, so its gradient is infinite at the inner corner.
 """
 
+import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from rnn_core.problem.junctions import Junction
+from rnn_core.problem.junctions import Junction, Wedge
 from rnn_core.problem.layout import Layout
 from rnn_core.solver.singular.angular import ANGULAR_EQUATIONS, AngularEquation, Ends
 from rnn_core.solver.singular.roots import Box, Complex, singular_points
@@ -24,11 +25,16 @@ _SPLIT = 3e-7  # how far rounding moves a double root that has only one mode
 
 @dataclass(frozen=True)
 class Sector:
-    """A wedge of one material. `stiffness` is its diffusion a, or its rigidity D."""
+    """A wedge of one material. `stiffness` is its diffusion a, or its rigidity D.
+
+    Under a tensor it is the wedge after the map that makes the equation isotropic. `stretch` is then the logarithm of
+    how much more that map lengthens the last ray than the first.
+    """
 
     angle: float
     stiffness: float = 1.0
     poisson_ratio: float = 1.0
+    stretch: float = 0.0
 
 
 def exponents(
@@ -47,6 +53,8 @@ def exponents_at(junction: Junction, layout: Layout, highest: float) -> tuple[co
     """The `exponents` for the materials and conditions that meet at a junction. Curved rays count as their tangents."""
     if not junction.rays or junction.is_periodic or min(wedge.angle for wedge in junction.wedges) < _CUSP:
         return ()
+    if junction.is_on_axis(layout):
+        return ()
     x, y = np.array(junction.point)
     sectors = []
     for wedge in junction.wedges:
@@ -54,11 +62,20 @@ def exponents_at(junction: Junction, layout: Layout, highest: float) -> tuple[co
         stiffness = float(equation.stiffness(x, y))
         if not 0 < stiffness < math.inf:  # the diffusion may vanish on the boundary
             return ()
-        sectors.append(Sector(round(wedge.angle, 14), stiffness, equation.poisson_ratio))
+        angle, stretch = _mapped(wedge, equation.skew(*junction.point))
+        sectors.append(Sector(round(angle, 14), stiffness, equation.poisson_ratio, stretch))
     try:
         return exponents(equation.order, sectors, junction.fixes(layout) or None, highest)
     except ArithmeticError:  # refinement then stands in for the modes, and the residual shows what it leaves
         return ()
+
+
+def _mapped(wedge: Wedge, skew: complex) -> tuple[float, float]:
+    """The wedge's angle and stretch after the map w = z + κ z̄, which multiplies the ray at θ by 1 + κ exp(−2iθ)."""
+    if not skew or wedge.first is None:
+        return wedge.angle, 0.0
+    first, last = (cmath.log(1 + skew * cmath.exp(-2j * (wedge.first.angle + turn))) for turn in (0.0, wedge.angle))
+    return wedge.angle + (last - first).imag, (last - first).real
 
 
 def mode_states(order: int, sector: Sector, ends: Ends, mu: complex, count: int) -> Complex:
@@ -89,10 +106,12 @@ def _merged(sectors: Sequence[Sector]) -> tuple[Sector, ...]:
     merged: list[Sector] = []
     for sector in sectors:
         angle = sector.angle
+        stretch = sector.stretch
         stiffness = sector.stiffness / unit
         if merged and (merged[-1].stiffness, merged[-1].poisson_ratio) == (stiffness, sector.poisson_ratio):
+            stretch += merged[-1].stretch
             angle += merged.pop().angle
-        merged.append(Sector(float(angle), float(stiffness), float(sector.poisson_ratio)))
+        merged.append(Sector(float(angle), float(stiffness), float(sector.poisson_ratio), stretch))
     return tuple(merged)
 
 
@@ -102,8 +121,9 @@ def _in_closed_form(
     """The exponents in one material, where the modes are plain sines. None if there is no such form."""
     if len(sectors) > 1:
         return None
-    if ends is None:
-        return []
+    if ends is None:  # r^μ exp(±iμθ) comes back to itself. In a single material every such μ is whole
+        turn = complex(sectors[0].angle, abs(sectors[0].stretch)) / math.tau
+        return [] if abs(turn - 1) < WHOLE else [k / turn.conjugate() for k in range(1, int(2 * highest * abs(turn)))]
     step = math.pi / sectors[0].angle
     return angular.in_closed_form([k * step for k in range(1, int(highest / step) + 2)], ends)
 
@@ -116,7 +136,9 @@ def _searched(
     angle = sum(sector.angle for sector in sectors)
     spacing = math.pi / angle / len(angular.continuous)
     matrix = partial(_matrix, angular, sectors, ends)
-    found = np.array(singular_points(matrix, Box(lowest, highest, angular.height(highest)), spacing))
+    spiral = abs(sum(sector.stretch for sector in sectors)) / angle  # stretches move the roots off the real axis
+    box = Box(lowest, highest, angular.height(highest) + (highest * spiral if ends is None else 0.0))
+    found = np.array(singular_points(matrix, box, spacing))
     from_whole = abs(found - np.round(found.real))
     blurred = found[(from_whole >= WHOLE) & (from_whole < _SPLIT)]
     roots = []
@@ -139,8 +161,9 @@ def _matrix(angular: AngularEquation, sectors: tuple[Sector, ...], ends: Ends | 
     last_rays = []
     for sector in sectors:
         onward = angular.transfer(mu, sector.angle / 2)
-        first_rays.append(angular.on_ray(mu, _mirrored(onward), sector.poisson_ratio))
-        last_rays.append(angular.on_ray(mu, onward, sector.poisson_ratio))
+        growth = np.exp(mu * sector.stretch / 2)[:, None, None]
+        first_rays.append(angular.on_ray(mu, _mirrored(onward) / growth, sector.poisson_ratio))
+        last_rays.append(angular.on_ray(mu, onward * growth, sector.poisson_ratio))
 
     row = 0
     for before in range(count if ends is None else count - 1):

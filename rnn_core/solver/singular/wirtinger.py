@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rnn_core.operators import Operator
+from rnn_core.operators import Operator, along, combination, compose
 
 ComplexOperator = dict[tuple[int, int], Any]  # the entry (p, q): c stands for c ∂ᵖ ∂̄^q
 
@@ -27,6 +27,13 @@ def in_z(operator: Operator, rho: complex, most_conjugates: int = 1) -> ComplexO
             orders = (i + j - q, q)
             table[orders] = table.get(orders, 0) + coefficient * _share(i, j, q)
     return {(p, q): c * (rho**p * rho.conjugate() ** q) for (p, q), c in table.items() if np.count_nonzero(c)}
+
+
+def after_skewing(operator: Operator, skew: complex) -> Operator:
+    """The operator in the real and imaginary parts of w = z + skew · z̄."""
+    along_x = (1 + skew.real, skew.imag)
+    along_y = (skew.imag, 1 - skew.real)
+    return combination(*((c, compose(along(along_x, i), along(along_y, j))) for (i, j), c in operator.items()))
 
 
 @cache

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from rnn_core.errors import InputError, shown
 from rnn_core.problem.kinds import Kind
 from rnn_core.problem.records import KEYS, to_record
+from rnn_core.problem.spelling.terms import has_tensor
 from rnn_core.solver.settings import FIELDS, names_to_write
 from rnn_core.study.study import FIRST_SETTINGS, Study
 from rnn_core.study.task import Task
@@ -20,7 +21,7 @@ _SECOND_CHOICES = {
     "activation": {"sin", "tanh"},
 }
 
-# What only format 3 spells within the older keys: symmetry, curved shapes, a mass, a tensor, and the = of what is typed
+# What only format 3 spells within the older keys: symmetry, curved shapes, a mass, and the = of what is typed
 _THIRD_SPELLINGS = re.compile(r"symmetry\(|\b(?:ellipse|curve)\(|[( ]mass=| = ")
 
 # How format 1 spells a problem
@@ -62,6 +63,7 @@ def _needs_third(study: Study, record: Mapping[str, str]) -> bool:
     )
     is_new_problem = is_new_problem or any(map(_THIRD_SPELLINGS.search, record.values()))
     is_new_problem = is_new_problem or any("reaction" in probe for _, probe in study.task.probes)
+    is_new_problem = is_new_problem or has_tensor(study.problem.statement.equation)
     return has_new_choice or has_new_setting or is_new_problem or bool(study.task.measures or study.task.mode_probes)
 
 

@@ -106,6 +106,8 @@ class _Writer:
                 arguments.append(f"boundary={self.code(statement.boundary)}")
         if statement.point_loads:
             arguments.append(f"point_loads={self._loads(statement.point_loads)}")
+        if statement.axisymmetric:
+            arguments.append("axisymmetric=True")
         if statement.supports:
             arguments.append("supports=" + listed("[", list(map(self._place, statement.supports)), "]"))
         if statement.line_loads:

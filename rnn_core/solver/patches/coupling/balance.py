@@ -68,7 +68,8 @@ class BalanceTie(Tie):
 
     def _supplied(self, data: RightSide) -> float:
         """What the load, the source and the edges put into the disk."""
-        total = data.load_at(self._point) + self.source_points.weights @ data.sources[self]
+        total = data.load_at(self._point) / self._prepared.problem.girth(self._point[0])
+        total += self.source_points.weights @ data.sources[self]
         if data.layout is not None:
             total += sum(edge.supplied(data.layout, same_border(edge.border, data.layout)) for edge in self._edges)
         return float(total)

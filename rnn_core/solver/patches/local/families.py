@@ -17,7 +17,7 @@ import numpy as np
 from rnn_core.caching import cached
 from rnn_core.operators import Array, Operator, order_of
 from rnn_core.solver.singular.michell import SingularFunction, differentiated, falling
-from rnn_core.solver.singular.wirtinger import ComplexOperator, in_z
+from rnn_core.solver.singular.wirtinger import ComplexOperator, after_skewing, in_z
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +75,15 @@ class Family:
 
 @dataclass(frozen=True)
 class Enrichment:
-    """A family as a patch holds it. w = (offset − `center`) / `unit` is turned so that its branch cut misses it."""
+    """A family as a patch holds it. w = (offset − `center`) / `unit` is turned so that its branch cut misses it.
+
+    Under a tensor, z = offset − `center` is first mapped to z + `skew` · z̄, in which the equation is isotropic.
+    """
 
     family: Family
     center: complex
     unit: complex
+    skew: complex = 0j
 
     def rows(self, places: Any, operators: Sequence[Operator]) -> list[Array]:
         """(places, functions) for each operator."""
@@ -129,12 +133,15 @@ class Enrichment:
         return result
 
     def _in_w(self, operator: Operator) -> ComplexOperator:
+        if self.skew:
+            operator = after_skewing(operator, self.skew)
         return in_z(operator, 1 / self.unit, int(self.family.conjugates.max()))
 
     def _factors(self, places: Any, operators: Sequence[Operator]) -> "_Factors":
         family = self.family
         highest = max(map(order_of, operators))
-        w = (places - self.center) / self.unit
+        z = places - self.center
+        w = (z + self.skew * z.conj() if self.skew else z) / self.unit
         w = np.where(w == 0, 10.0 ** (-200 / max(highest, 1)), w)
         lowest = min(int(family.powers.min()) - highest, 0)
         powers = _powers(w, lowest, max(int(family.powers.max()), 0))

@@ -233,7 +233,10 @@ class PatchBuilder:
         return Samples(samples, weights, self._means(cell, basis))
 
     def _means(self, cell: Cell, basis: Basis) -> Array:
-        """The mean of each function. The cell is cut through each singular point, so that the nodes crowd toward it."""
+        """The mean of each function times the body's girth.
+
+        The cell is cut through each singular point, so that the nodes crowd toward it.
+        """
         pieces = [cell.piece]
         for enrichment in basis.enrichments:
             place = cell.center + enrichment.center
@@ -244,7 +247,7 @@ class PatchBuilder:
         for piece in pieces:
             places, areas = area_rule(piece.curves, cell.half, 2 * self.count, rule=crowded_gauss)
             (values,) = basis.rows(places - cell.center, [IDENTITY])
-            integrals += areas @ values
+            integrals += (areas * self.prepared.problem.girth(self.prepared.xy(places)[0])) @ values
             total_area += areas.sum()
         return integrals / total_area
 

@@ -15,6 +15,7 @@ from rnn_core.problem.constraints import Derived
 from rnn_core.problem.equations import Equation
 from rnn_core.problem.junctions import Junction, Ray
 from rnn_core.problem.layout import Layout
+from rnn_core.problem.tensors import COMPONENTS
 from rnn_core.solver.patches.local.families import Family
 from rnn_core.solver.singular.exponents import exponents_at
 from rnn_core.solver.singular.michell import (
@@ -78,15 +79,16 @@ def needs_balance(layout: Layout, junction: Junction) -> bool:
 
 
 def _at_junction(layout: Layout, junction: Junction) -> list[SingularFunction]:
-    if _is_smooth(layout, junction):
+    if _is_smooth(layout, junction) or junction.is_on_axis(layout):
         return []
     equations = [layout.materials[wedge.material].equation for wedge in junction.wedges]
     order = equations[0].order
     if junction.is_periodic and equations[0].bends and not junction.is_held(layout):
         return []  # they could hide a force there, which no row would balance
     gap = min(_gap_to_lower_terms(equation) for equation in equations)
+    turns = any(map(_has_varying_tensor, equations))
     if not junction.rays:
-        return _around_load(order, gap)
+        return _around_load(order, gap) + (_under_varying_tensor([SingularPower(0, 0, None)]) if turns else [])
 
     # A mode of degree μ is made of w^μ and, on a plate, w̄ w^(μ−1). Data can force a logarithm at each whole degree.
     degrees = [complex(whole) for whole in range(order // 2, math.ceil(_HIGHEST[order]))]
@@ -103,6 +105,8 @@ def _at_junction(layout: Layout, junction: Junction) -> list[SingularFunction]:
     distinct = {(term.conjugates, term.power, complex(np.round(term.excess or 0, 7))): term for term in terms}
     for term in sorted(distinct.values(), key=lambda term: term.degree):
         functions += [[(REAL, term)], [(IMAGINARY, term)]]
+    if turns:
+        functions += _under_varying_tensor([seed for seed in dict.fromkeys(seeds) if seed.degree < 1.5])
     return functions[:_MOST_FUNCTIONS]
 
 
@@ -134,9 +138,26 @@ def _gap_to_lower_terms(equation: Equation) -> float:
     """By how many degrees the equation's lower terms raise a singular function. Infinite if it has none."""
     if equation.pure:
         return math.inf
+    if not equation.is_isotropic and equation.constant and all(i + j == 2 for i, j in equation.operator):
+        return math.inf
     somewhere = np.zeros(1)
     orders = {i + j for i, j in equation.operator_at(somewhere, somewhere)}
     return equation.order - max(orders - {equation.order}, default=equation.order - 1)
+
+
+def _has_varying_tensor(equation: Equation) -> bool:
+    return any(equation.coefficients[name].constant is None for name in COMPONENTS if not equation.is_isotropic)
+
+
+def _under_varying_tensor(seeds: list[SingularPower]) -> list[SingularFunction]:
+    """Away from the point such a tensor adds a term in ∂²/∂w², which brings up to two powers of w̄ for each degree."""
+    functions: list[SingularFunction] = []
+    for seed in seeds:
+        for rise in range(1, math.ceil(_HIGHEST_CORRECTION[2] - 1 - seed.degree)):
+            for conjugates in range(rise + 1, 2 * rise + 1):
+                term = SingularPower(conjugates, seed.power + rise - conjugates, seed.excess)
+                functions += [[(REAL, term)], [(IMAGINARY, term)]]
+    return functions
 
 
 def _is_robin(layout: Layout, ray: Ray) -> bool:

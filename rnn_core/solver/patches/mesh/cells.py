@@ -109,13 +109,15 @@ def enrichments(prepared: PreparedProblem, cell: Cell) -> tuple[Enrichment, ...]
     """
     found: list[Enrichment] = []
     posts: list[Enrichment] = []
+    equation = prepared.layout.materials[cell.piece.material].equation
     for singularity, reach in singularities_within(prepared, cell, _FAR):
         family = singularity.family if reach < NEAR else singularity.leading
         if family is None:
             continue
         alike, most = (posts, MOST_POSTS) if singularity.is_post else (found, MOST_SINGULARITIES)
         if len(alike) < (most if reach < NEAR else 2 * most) and (unit := _unit(cell, singularity)) is not None:
-            alike.append(Enrichment(family, singularity.place - cell.center, unit))
+            skew = equation.skew(*prepared.xy(singularity.place)) if not singularity.radius else 0j
+            alike.append(Enrichment(family, singularity.place - cell.center, unit + skew * unit.conjugate(), skew))
     return (*found, *posts)
 
 

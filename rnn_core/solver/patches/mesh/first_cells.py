@@ -148,7 +148,8 @@ def _decay_rate(prepared: PreparedProblem, material: int, curve: HalfEdge) -> fl
     x, y = prepared.xy(np.array(curve.track.at(curve.middle)))
     operator = equation.operator_at(x, y)
     stiffness = float(equation.stiffness(x, y))
-    if not stiffness > 0:  # the diffusion may vanish along the boundary
+    # The diffusion may vanish along the boundary, and 1/x is infinite on the axis of a body of revolution.
+    if not stiffness > 0 or not all(map(np.isfinite, operator.values())):
         return 0.0
     reaction = max(float(operator.get((0, 0), 0.0)), 0.0) / stiffness
     if equation.bends:
