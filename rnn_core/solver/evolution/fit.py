@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 from rnn_core.caching import cached
-from rnn_core.errors import InputError, real, whole
+from rnn_core.errors import whole
 from rnn_core.geometry.edges import Points
 from rnn_core.operators import IDENTITY, Array, Operator, apply
 from rnn_core.problem.problem import Problem
+from rnn_core.solver.answers.times import checked_time
 from rnn_core.solver.evolution.instants import body_of
 from rnn_core.solver.evolution.motion import Motion
 from rnn_core.solver.evolution.timeline import Weights
 from rnn_core.solver.norms import rms
-from rnn_core.solver.patches.fit import PatchFit, apply_together
+from rnn_core.solver.patches.fit import LocalFit, PatchFit, apply_together
 from rnn_core.solver.patches.stored import in_groups
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.settings import Settings
@@ -36,6 +37,7 @@ class Frame(PatchFit):
     whole: "EvolutionFit" = field(kw_only=True)
     time: float = field(kw_only=True)
     dt: int = field(kw_only=True)
+    reel: "_Reel" = field(kw_only=True)
 
     @property
     def is_given(self) -> bool:
@@ -43,10 +45,39 @@ class Frame(PatchFit):
 
     def apply(self, operator: Operator, points: Points) -> Array:
         if not self.is_given:
-            return super().apply(operator, points)
+            return self.reel.apply(self, operator, points)
         derivatives = self.whole.stated.initial[self.dt].derivatives(points.x, points.y, operator)
         with np.errstate(all="ignore"):
-            return points.flat(apply(operator, derivatives))
+            return points.flat(apply(operator, derivatives)).copy()
+
+    def inertia(self, mass: Array, points: Points) -> Array:
+        """The equation's terms with derivatives in time, where the mass has these values."""
+        stated = self.whole.stated
+        terms = mass * self.whole.at_time(self.time, stated.time_order).apply(IDENTITY, points)
+        if stated.damping is not None:
+            terms += self.whole.at_time(self.time, 1).apply({(0, 0): stated.damping(points.x, points.y)}, points)
+        return terms
+
+
+class _Reel:
+    """Frames that were made together. What two of them are asked is worked out for all, at little further cost."""
+
+    def __init__(self) -> None:
+        self.fits: dict[float, PatchFit] = {}  # by time
+        self._asked: set[int] = set()
+        self._answers: dict[int, dict[float, Array]] = {}
+
+    def apply(self, frame: Frame, operator: Operator, points: Points) -> Array:
+        if len(self.fits) > 2:
+            arrays = (points.x, points.y, *operator.values())
+            question = hash((points.shape, *operator, *(np.asarray(each).tobytes() for each in arrays)))
+            if question in self._asked and question not in self._answers:
+                values = apply_together(list(self.fits.values()), operator, points)
+                self._answers[question] = dict(zip(self.fits, values, strict=True))
+            self._asked.add(question)
+            if question in self._answers:
+                return self._answers[question][frame.time].copy()
+        return apply_together([frame], operator, points)[0]
 
 
 @storable("evolution")
@@ -76,19 +107,22 @@ class EvolutionFit(PatchFit):
         return self.at_times([time], dt)[0]
 
     def at_times(self, times: Any, dt: int = 0) -> list[Frame]:
-        dt = whole("dt", dt, 0, MOST_IN_TIME)
-        times = np.array([checked_time(time, self.until) for time in times])
+        """Frames that share the work of evaluation."""
+        dt = whole("dt, in the plane,", dt, 0, MOST_IN_TIME)
+        times = np.array([checked_time(self.stated, time) for time in times])
         amplitudes = self.motion.amplitudes(times, dt)
         by_patch = [amplitudes.T @ own.T for own in self.functions]
         parts = {part.name: getattr(self, part.name) for part in fields(PatchFit)}
         if dt:
             parts |= {"offset": 0.0, "size": self.size / self.until**dt}
         frames = []
+        reel = _Reel()
         for index, time in enumerate(times.tolist()):
             own = zip(self.locals, by_patch, strict=True)
-            parts["locals"] = tuple(type(each)(each.cell, each.basis, rows[index], each.residual) for each, rows in own)
-            frames.append(Frame(**parts, whole=self, time=time, dt=dt))
-            vars(frames[-1])["locator"] = self.locator
+            parts["locals"] = tuple(LocalFit(each.cell, each.basis, rows[index], each.residual) for each, rows in own)
+            frames.append(Frame(**parts, whole=self, time=time, dt=dt, reel=reel))
+            reel.fits[time] = PatchFit(**parts)  # not the frame itself, so that no cycle keeps the answers alive
+            vars(frames[-1])["locator"] = vars(reel.fits[time])["locator"] = self.locator
         return frames
 
     def frames(self, times: Any, points: Points, operator: Operator = IDENTITY, dt: int = 0) -> Array:
@@ -128,7 +162,7 @@ class EvolutionFit(PatchFit):
             "change": self.change,
             "panels": motion.weights.ends,
             "weights": motion.weights.series,
-            **{name: getattr(motion, name) for name in ("rates", "start", "drive", "mixing", "direct")},
+            **{name: getattr(motion, name) for name in ("rates", "start", "drive", "lift", "mixing")},
         }
 
     @classmethod
@@ -144,8 +178,8 @@ class EvolutionFit(PatchFit):
             rates,
             array_of(record["start"], complex, len(rates)),
             array_of(record["drive"], complex, len(rates), len(times)),
-            array_of(record["mixing"], complex, functions.shape[1], len(rates)),
-            array_of(record["direct"], float, functions.shape[1], len(times)),
+            array_of(record["lift"], complex, len(rates), len(times)),
+            array_of(record["mixing"], complex, functions.shape[1] - len(times), len(rates)),
         )
         return cls(
             **{part.name: getattr(last, part.name) for part in fields(PatchFit)},
@@ -161,13 +195,6 @@ class EvolutionFit(PatchFit):
     def ending_at_until(self) -> "EvolutionFit":
         """With the coefficients that its motion gives at t = until."""
         return replace(self, locals=self.at_time(self.until).locals)
-
-
-def checked_time(time: Any, until: float) -> float:
-    time = real("t", time)
-    if not -1e-12 * until <= time <= (1 + 1e-12) * until:
-        raise InputError(f"t must be from 0 to until = {until:g}, not {time:g}.")
-    return min(max(time, 0.0), until)
 
 
 def is_early(time: float, until: float, breaks: Array) -> bool:

@@ -56,6 +56,16 @@ class Krylov:
         """The coefficients of T V on one patch, as blocks of columns."""
         return [step[patch] for step in self._images]
 
+    def go_back(self, steps: int) -> None:
+        """To the state after this many steps."""
+        while len(self._images) > steps:
+            self.size = self.done
+            self.done -= self._images.pop()[0].shape[1]
+
+    @property
+    def steps(self) -> int:
+        return len(self._images)
+
     def grow(self) -> None:
         """Apply T to the newest functions, and add what is new in the results."""
         newest = slice(self.done, self.size)

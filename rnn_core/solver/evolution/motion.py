@@ -20,6 +20,7 @@ from scipy import linalg, special
 from rnn_core.caching import cached
 from rnn_core.operators import Array
 from rnn_core.solver.evolution.timeline import Weights
+from rnn_core.solver.pause import pause
 
 _WORST_CONDITION = 1e9  # of the eigenvectors of H
 _CLOSEST_ROOTS = 1e-5  # over until. A double root, as of a free body, is parted by this: the error is its square
@@ -41,17 +42,18 @@ class Law(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """The amplitudes Re(mixing · w) + direct · ℓ, for the `weights` ℓ(t) and the states w′ = rates · w + drive · ℓ.
+    """The amplitudes ℓ(t) of the `weights`, and then Re(mixing · w), where w′ = rates · w + drive · ℓ − lift · ℓ′.
 
-    rates, start: (states,). drive: (states, weights). mixing: (amplitudes, states). direct: (amplitudes, weights).
+    w + lift · ℓ is continuous, and is `start` at t = 0. Taking that static part out of w keeps the digits of stiff
+    states. rates, start: (states,). drive, lift: (states, weights). mixing: (functions, states).
     """
 
     weights: Weights
     rates: Any
     start: Any
     drive: Any
+    lift: Any
     mixing: Any
-    direct: Array
 
     def amplitudes(self, times: Array, dt: int = 0) -> Array:
         """(amplitudes, times): their derivative of order `dt`."""
@@ -62,23 +64,27 @@ class Motion:
             state = self._advanced(self._at_panels[panel], panel, time)
             for order in range(dt):
                 state = self.rates * state + self.drive @ self.weights.on(panel, time, order)
+                state -= self.lift @ self.weights.on(panel, time, order + 1)
             states.append(state)
             weights.append(self.weights.on(panel, time, dt))
-        return (self.mixing @ np.transpose(states)).real + self.direct @ np.transpose(weights)
+        return np.vstack([np.transpose(weights), (self.mixing @ np.transpose(states)).real])
 
     @cached
     def _at_panels(self) -> list[Any]:
         """The states at the start of each panel."""
-        states = [self.start]
-        for panel, end in enumerate(self.weights.ends[1:-1].tolist()):
-            states.append(self._advanced(states[-1], panel, end))
+        weights = self.weights
+        states = [self.start - self.lift @ weights.on(0, 0.0)]
+        for panel, end in enumerate(weights.ends[1:-1].tolist()):
+            pause()
+            jump = weights.on(panel + 1, end) - weights.on(panel, end)
+            states.append(self._advanced(states[-1], panel, end) - self.lift @ jump)
         return states
 
     @np.errstate(over="ignore", invalid="ignore")
     def _advanced(self, state: Any, panel: int, time: float) -> Any:
         """Duhamel's formula, from the start of a panel to a time in it."""
         span = time - self.weights.ends[panel]
-        forcing = self.drive @ self.weights.so_far(panel, time).T
+        forcing = self.drive @ self.weights.so_far(panel, time).T - self.lift @ self.weights.so_far(panel, time, 1).T
         memory = _fading_means(-self.rates * span / 2, forcing.shape[1])
         return np.exp(self.rates * span) * state + span * (memory * forcing).sum(axis=1)
 
@@ -105,12 +111,9 @@ def motion_of(projection: Array, starts: Array, shift: float, law: Law, weights:
     heights = values + shift  # 1/θ
     along = np.linalg.solve(vectors, starts)
     statics = along[:, law.order :]
-    drive = heights[:, None] * statics
     mixing = vectors * heights
-    direct = np.vstack([np.eye(statics.shape[1]), -(mixing @ statics).real])
-    mixing = np.vstack([np.zeros((statics.shape[1], len(values))), mixing])
     if law.order == 1:
-        return Motion(weights, -values, along[:, 0], drive, mixing, direct)
+        return Motion(weights, -values, along[:, 0], shift * statics, statics, mixing)
 
     # With the roots μ₁ and μ₂ of μ² + γμ + λ, the states a′ − μ₂ a and a′ − μ₁ a are each of first order.
     gap = np.sqrt(law.damping**2 - 4 * values)
@@ -118,7 +121,9 @@ def motion_of(projection: Array, starts: Array, shift: float, law: Law, weights:
     first, second = (gap - law.damping) / 2, (-gap - law.damping) / 2
     start = np.concatenate([along[:, 1] - second * along[:, 0], along[:, 1] - first * along[:, 0]])
     rates = np.concatenate([first, second])
-    return Motion(weights, rates, start, np.vstack([drive, drive]), np.hstack([mixing / gap, -mixing / gap]), direct)
+    lift = -np.vstack([second[:, None] * statics, first[:, None] * statics])
+    drive = shift * np.vstack([statics, statics])
+    return Motion(weights, rates, start, drive, lift, np.hstack([mixing / gap, -mixing / gap]))
 
 
 def _eigenpairs(projection: Array) -> tuple[Any, Any]:

@@ -33,17 +33,18 @@ from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import Fitted, Stage
 
 _LOWEST_AIM = {1: 1e-12, 2: 1e-7}  # by the order in time
-_SHIFT = {1: 30.0, 2: 100.0}  # s, over until to that power
+_SHIFT = {1: 20.0, 2: 100.0}  # s, over until to that power
 _CUTOFF = {1: 0.0, 2: 1e-8}  # heat damps the noise of rough sources away, and waves keep it
-_GAIN = {1: 0.1, 2: 0.1}  # about the error over the residual: of heat, and of a wave for each radian that it turns
+_GAIN = {1: 0.2, 2: 0.1}  # about the error over the residual: of heat, and of a wave for each radian that it turns
 _MOST_NUMBERS = 40_000_000  # in the basis V
 _MOST_FUNCTIONS = 1000
 _MOST_PATCHES = {1: 400, 2: 130}
 _ROUGH_WAVE_PATCHES = 30  # from here on, a round that gains little ends the refinement of a wave
 _FIRST_STEPS = 10
-_GROWTH = 1.3  # of the basis, between two looks at the solution
+_GROWTH = 1.25  # of the basis, between two looks at the solution
 _MARKED = 30.0  # a patch is split if its residual is within this factor of the largest
 _CHECKED_TIMES = 4
+_NOISY = 1e-5  # a change below this that no longer falls is rounding
 
 
 class Medium:
@@ -127,6 +128,7 @@ class Round:
         self.change = math.inf
         self.residuals = np.full(len(cells), math.inf)
         self.size = 0.0
+        self._has_stalled = False
         self._gain = _GAIN[1]
 
         # Solving for u less a large level, such as 293 K, keeps the digits of its variation.
@@ -166,7 +168,7 @@ class Round:
 
     @property
     def is_full(self) -> bool:
-        return self._krylov.is_complete or self._krylov.done >= self._krylov.room
+        return self._has_stalled or self._krylov.is_complete or self._krylov.done >= self._krylov.room
 
     @property
     def residual(self) -> float:
@@ -183,7 +185,11 @@ class Round:
             doing = f"Solving over time with {krylov.done} functions on {len(self.cells)} patches"
             report_progress(max(done, krylov.done / krylov.room), doing)
             krylov.grow()
+        self._solve()
 
+    def _solve(self) -> None:
+        """Set the motion in the present basis, and the change since the last."""
+        krylov = self._krylov
         count = krylov.done
         starts = krylov.starts() / self._units
         weights = self._setup.timeline.weights
@@ -193,7 +199,7 @@ class Round:
             raise InputError("The solution grows beyond what a number can hold. Shorten until.")
         coordinates = np.hstack([starts[:, self._law.order :], krylov.projection]) @ self._amplitudes
         difference = coordinates.copy()
-        difference[: len(self._coordinates)] -= self._coordinates
+        difference[: len(self._coordinates)] -= self._coordinates[: len(coordinates)]
         self._coordinates = coordinates
 
         values = np.hstack([krylov.values(coordinates), self._initial[:, :1]])
@@ -285,8 +291,17 @@ class Round:
     def converge(self, may_refine: bool) -> None:
         """Advance until the patches limit the accuracy. If they may be refined, stop as soon as they need to be."""
         enough = 1e-3
+        looks: list[tuple[float, int]] = []  # each change, with the steps that were taken by then
         while True:
             self.advance()
+            looks.append((self.change, self._krylov.steps))
+            least, steps = min(looks)
+            if least < _NOISY and len(looks) > 2 and least > min(looks[:-2])[0] / 2:
+                # Later functions are so rough that they add more rounding than they take away.
+                self._krylov.go_back(steps)
+                self._solve()
+                self.change = least
+                self._has_stalled = True
             # Heat shows its need of patches only when it has nearly converged. A wave is as rough from the start.
             looks_early = may_refine and self._law.order == 2 and self.count > 3 * _FIRST_STEPS
             if self.is_full or self.change < enough or looks_early:

@@ -111,7 +111,7 @@ def _second(fit: EvolutionFit) -> EvolutionFit:
     """A solve with other neurons, another shift, finer patches and a tighter aim. All times of a fit share it."""
 
     def solve() -> EvolutionFit:
-        aim = aim_of(fit.stated, fit.settings) / 10
+        aim = aim_of(fit.stated, fit.settings) / 3
         settings = second_settings(replace(per_patch(fit.settings), tolerance=aim))
         with one_blas_thread():
             setup = Setup.of(fit.stated, aim, fit.problem)

@@ -50,11 +50,11 @@ class Weights:
         series = legendre.legder(self.series[panel], dt, scl=2 / (end - start))
         return legendre.legval((2 * np.asarray(times) - start - end) / (end - start), series)
 
-    def so_far(self, panel: int, time: float) -> Array:
-        """(degrees, functions): the Legendre series on the part of the panel that lies before this time."""
+    def so_far(self, panel: int, time: float, dt: int = 0) -> Array:
+        """(degrees, functions): the Legendre series of that derivative, on the part of the panel before this time."""
         count = self.series.shape[1]
         start = self.ends[panel]
-        return _to_series(count) @ self.on(panel, start + (time - start) * gauss_rule(count)[0]).T
+        return _to_series(count) @ self.on(panel, start + (time - start) * gauss_rule(count)[0], dt).T
 
 
 @dataclass(frozen=True, eq=False)
