@@ -8,7 +8,8 @@ from scipy.optimize import brentq
 from scipy.special import j0, j1, jn_zeros
 
 from benchmarks.problems.shapes import Array
-from rnn_core import Dirichlet, Disk, Elliptic, Neumann, Plate, Problem, Rectangle, Robin, SimplySupported, Solution
+from rnn_core import Dirichlet, Disk, Elliptic, Neumann, Plate, Problem, Rectangle, Robin, SimplySupported
+from rnn_core.solver.solution import Solution
 
 DAY = 86400.0
 TIMES = (0.01, 0.023, 0.06, 0.17, 0.41, 0.77, 1.0)  # over until

@@ -53,7 +53,7 @@ def solve(
     tune: Annotated[bool, typer.Option("--tune", help="Choose the method and the settings automatically.")] = False,
     time_budget: Annotated[float | None, _option("--time-budget", "SECONDS", "The time that --tune may take.")] = None,
     export_to: Annotated[
-        Path | None, _option("--export", "FILE", "Write the best solution to a .vtu, .csv or .npz file.")
+        Path | None, _option("--export", "FILE", "Write the best solution to a .vtu, .pvd, .csv or .npz file.")
     ] = None,
     resolution: Annotated[
         int | None, _option("--resolution", "CELLS", f"Across the domain, in --export.  [default: {RESOLUTION}]")

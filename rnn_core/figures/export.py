@@ -34,7 +34,7 @@ def standalone(figure: go.Figure, width: int | None = None) -> go.Figure:
     axes = {} if has_outline else _AXIS
     spec["layout"] |= _LOOK | {"template": {"layout": {"xaxis": axes, "yaxis": axes}}, "width": width}
     del spec["layout"]["datarevision"]
-    return go.Figure(spec)
+    return go.Figure(spec | {"frames": figure.frames})
 
 
 def spec_of(figure: go.Figure) -> Spec:

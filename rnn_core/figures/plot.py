@@ -21,8 +21,9 @@ def plot(subject: "Solution | Modes | Problem | pd.DataFrame", field: str | None
 
     For a solution, `field` is "u" (the default), "error", "residual", "flux", "moments" or another quantity, such as
     "mx" or "u_x". The options are `kind` ("contours", "heatmap" or "surface"), `resolution` and `patches=True`.
-    Over time, `t` is the time to draw. An interval is drawn as a map over x and t, or as curves: if it is steady, if
-    `kind` is "curves", or if `t` gives one time or several.
+    Over time, `t` is the time to draw. In the plane, a quantity plays through time unless `t` is one time or `kind`
+    is given. An interval is drawn as a map over x and t, or as curves: if it is steady, if `kind` is "curves", or if
+    `t` gives one time or several.
 
     Modes are a gallery of shapes with their nodal lines. `field` says what the labels give: "eigenvalue" (the default)
     or "frequency". The options are the frequency's `unit`, such as "Hz", `columns` and `resolution`.

@@ -1,14 +1,16 @@
 """A field of a solution as a titled figure, or a plate's three moments side by side."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from rnn_core.errors import unknown, whole
+from rnn_core.errors import InputError, unknown, whole
 from rnn_core.figures import fields, plane
 from rnn_core.figures.export import spec_of
 from rnn_core.figures.interval import curves_along_x
+from rnn_core.figures.playing import Titles, playing_field
 from rnn_core.figures.raster import Grid
 from rnn_core.figures.style import FONT, Figure, Spec, figure, plain
 from rnn_core.geometry.edges import place_text
@@ -17,11 +19,15 @@ from rnn_core.problem.kinds import Kind
 from rnn_core.solver.answers.fields import MISFITS, field, least_span, symbol_of
 from rnn_core.solver.answers.largest import unbounded
 from rnn_core.solver.answers.quantities import LISTED, QUANTITIES
+from rnn_core.solver.answers.times import frame_times, snapshots
 from rnn_core.solver.solution import Solution
 
 KINDS = ("contours", "heatmap", "surface")
 MAX_RESOLUTION = 1000
 
+_RESOLUTION = 200
+_PLAYING_RESOLUTION = 80  # the figure holds every frame
+_MOST_PLAYING_RESOLUTION = 300
 _HEIGHT = 500
 _TITLE = 36  # pixels
 _PANEL_WIDTH = 290  # about, in a notebook
@@ -29,14 +35,29 @@ _MOMENTS = ("mx", "my", "mxy")
 
 
 def solution_figure(
-    solution: Solution, name: str, kind: str | None = None, resolution: int = 200, patches: bool = False, t: Any = None
+    solution: Solution,
+    name: str,
+    kind: str | None = None,
+    resolution: int | None = None,
+    patches: bool = False,
+    t: Any = None,
 ) -> Figure:
     """An error or a residual is a heatmap on a logarithmic scale, unless `kind` says otherwise.
 
-    Over time, the plane is drawn at the time `t`. An interval is a map over x and t, or a curve for each time in `t`.
+    Over time, the plane is drawn at the time `t`. A quantity plays instead, through the times in `t` if there are
+    several, or through all time if there is no `t`, `kind` or `patches`. An interval is a map over x and t, or a curve
+    for each time in `t`.
     """
     name = name.lower() if isinstance(name, str) else name
     problem = solution.problem
+    plays = problem.kind is Kind.EVOLUTION and isinstance(name, str) and name in QUANTITIES
+    if plays and (isinstance(t, Iterable) or (t is None and kind is None and not patches)) and not isinstance(t, str):
+        if kind not in (None, "heatmap") or patches:
+            raise InputError("Several times play as a heatmap, without patches. Give one time t for another plot.")
+        return _playing(
+            solution, name, frame_times(problem, t), _PLAYING_RESOLUTION if resolution is None else resolution
+        )
+    resolution = _RESOLUTION if resolution is None else resolution
     if problem.kind is Kind.INTERVAL and isinstance(name, str):
         return _on_interval(solution, name, kind, whole("The resolution", resolution, 8, MAX_RESOLUTION), patches, t)
     if problem.until is not None or t is not None:
@@ -53,6 +74,17 @@ def solution_figure(
             [_one(solution, moment, kind, grid, patches) for moment in _MOMENTS], solution.problem.domain
         )
     return _one(solution, name, kind, grid, patches)
+
+
+def _playing(solution: Solution, name: str, times: list[float], resolution: int) -> Figure:
+    problem = solution.problem
+    grid = _grid(problem.domain, whole("The resolution", resolution, 8, _MOST_PLAYING_RESOLUTION))
+    points, inside = grid
+    own_grid = grid if inside.mean() > 0.02 else None
+    points = problem.domain.test_points() if own_grid is None else points.where(inside)
+    values = np.array([field(*then, name, points) for then in snapshots(problem, solution.fit, times)])
+    titles = Titles(plain(symbol_of(name)))
+    return playing_field(problem.domain, own_grid, np.array(times), values, titles, _HEIGHT, fields.outlines(problem))
 
 
 def _on_interval(solution: Solution, name: str, kind: str | None, resolution: int, patches: bool, t: Any) -> Figure:

@@ -23,7 +23,7 @@ from rnn_core.solver.answers import interval, times
 from rnn_core.solver.answers.fields import derivative_at, derivative_over_time
 from rnn_core.solver.answers.forces import Forces, check_plate
 from rnn_core.solver.evolution.fit import EvolutionFit, Frame
-from rnn_core.solver.evolution.space import ROUNDING_OVER_TIME, assess_frame, early_warning
+from rnn_core.solver.evolution.space import ROUNDING_OVER_TIME, assess_time, early_warning
 from rnn_core.solver.measures import HasSystem, condition_and_rank, gradient_error
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.norms import deviation, reference_size, relative, rms
@@ -212,7 +212,7 @@ class Solution:
     @cached
     def assessment(self) -> Assessment:
         if isinstance(self.fit, Frame):
-            return assess_frame(self.fit)
+            return assess_time(self.fit.whole, self.fit.time)
         return self.fit.assessment if isinstance(self.fit, ModeFit) else assess_together([self])[0]
 
     def assessed(self, assessment: Assessment) -> "Solution":

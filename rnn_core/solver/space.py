@@ -5,7 +5,7 @@ baseline or of a user's method. It fits problems, and says which runs share work
 is a `Fit`, the fitted function û.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -78,6 +78,7 @@ class Assessment:
     size: the root mean square that all these are relative to, in the units of u. None stands for that of û.
     second: the second solve's fit, if there is one. Each derived number's own estimate is read from it.
     varying: the estimate without the error in the mean of u, if the method tells the two apart.
+    at_time: in the plane over time, gives the assessment of one time.
     """
 
     estimate: float
@@ -88,6 +89,7 @@ class Assessment:
     size: float | None = None
     second: Fit | None = field(default=None, compare=False, repr=False)
     varying: float | None = None
+    at_time: Callable[[float], "Assessment"] | None = field(default=None, compare=False, repr=False)
 
 
 class Space(Protocol):

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from rnn_core.errors import InputError, shown
 from rnn_core.geometry.edges import Mask, Points
 from rnn_core.operators import IDENTITY, Array, Order
+from rnn_core.problem.constraints import Derived
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers import interval
 from rnn_core.solver.answers.infinities import has_unbounded_mode, infinite_signs
@@ -16,9 +17,8 @@ from rnn_core.solver.answers.places import at_places
 from rnn_core.solver.answers.quantities import QUANTITIES, Quantity, quantity_named
 from rnn_core.solver.answers.scales import Scales
 from rnn_core.solver.answers.spots import NoisyDisk, Spot, approach, noisy_disks, spots_of, values_at
-from rnn_core.solver.answers.times import ROUNDING_OF_TIME, Evolving, checked_time
+from rnn_core.solver.answers.times import ROUNDING_OF_TIME, Evolving, Moving, snapshots
 from rnn_core.solver.newton import linearised
-from rnn_core.solver.pause import pause
 from rnn_core.solver.singular.level import is_constant
 from rnn_core.solver.space import Fit
 
@@ -113,12 +113,10 @@ def derivative_over_time(
     except (TypeError, ValueError):
         raise InputError(f"x, y and t must be real numbers, or arrays that broadcast, not {shown(given)}.") from None
     values = np.full(ts.shape, np.nan)
-    for time in np.unique(ts[abs(ts / problem.until - 0.5) <= 0.5 + ROUNDING_OF_TIME]):
-        pause()
+    times = np.unique(ts[abs(ts / problem.until - 0.5) <= 0.5 + ROUNDING_OF_TIME]).tolist()
+    for time, (steady, frame) in zip(times, snapshots(problem, fit, times, dt), strict=True):
         then = ts == time
-        at = checked_time(problem, time)
-        steady = problem.at_time(at) if problem.point_loads else problem
-        values[then] = derivative_at(steady, fit.at_time(at, dt), xs[then], ys[then], order)
+        values[then] = derivative_at(steady, frame, xs[then], ys[then], order)
     return values if values.ndim else float(values)
 
 
@@ -133,12 +131,13 @@ def _is_at(points: Points, place: complex) -> Mask:
 
 
 def _error(problem: Problem, fit: Fit, points: Points) -> Array:
-    if problem.exact is None:
+    exact = problem.source.formula if isinstance(fit, Moving) and isinstance(problem.source, Derived) else problem.exact
+    if exact is None:
         raise InputError(
             "The error is unknown, since the problem has no exact solution. The 'residual' shows where the equation is "
             "met least well, and solution.estimate gives the error's size."
         )
-    return abs(fit.apply(IDENTITY, points) - points.flat(problem.exact(points.x, points.y)))
+    return abs(fit.apply(IDENTITY, points) - points.flat(exact(points.x, points.y)))
 
 
 def _residual(problem: Problem, fit: Fit, points: Points) -> Array:
@@ -151,8 +150,11 @@ def _residual(problem: Problem, fit: Fit, points: Points) -> Array:
         at = points if own.all() else points.where(own)
         interior = layout.materials[index].interior
         operator, source = linearised(interior, fit, at, {})
+        source = at.flat(source)
+        if isinstance(fit, Moving):
+            source = source - fit.inertia(at.flat(layout.materials[index].equation.mass(at.x, at.y)), at)
         with np.errstate(all="ignore"):
-            values[own] = abs(fit.apply(operator, at) - at.flat(source))
+            values[own] = abs(fit.apply(operator, at) - source)
     for spot in spots_of(problem):
         values[_is_at(points, spot.place)] = np.nan
     return values

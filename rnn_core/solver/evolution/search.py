@@ -261,9 +261,9 @@ class Round:
 
     def _check_source(self, true: Array, interpolated: Array) -> None:
         """The timeline has seen the source at fewer places, and may have missed something narrow that moves."""
-        if self._shares @ (true - interpolated) ** 2 > max(100 * self._aim, 1e-6) ** 2 * (
-            self._shares @ self._sources**2
-        ).max(initial=0.0):
+        felt = self._shift * self.size * self._resolvent.mass  # a source that changes û by about its size
+        largest = max((self._shares @ self._sources**2).max(), self._shares @ felt**2)
+        if self._shares @ (true - interpolated) ** 2 > max(100 * self._aim, 1e-6) ** 2 * largest:
             raise too_lively()
 
     def fit(self, settings: Settings) -> EvolutionFit:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from rnn_core.operators import Array
 from rnn_core.problem.conditions import Free
 from rnn_core.problem.problem import Problem
-from rnn_core.solver.evolution.fit import EvolutionFit, Frame, is_early, judged_times
+from rnn_core.solver.evolution.fit import EvolutionFit, is_early, judged_times
 from rnn_core.solver.evolution.search import Medium, Round, Setup, aim_of, per_patch, resolvents_for, stages
 from rnn_core.solver.norms import deviation, rms
 from rnn_core.solver.patches.estimate import finer_cells, second_settings
@@ -63,17 +64,18 @@ class EvolutionSpace(PatchSpace):
         assessments = []
         for fit in fits:
             assert isinstance(fit, EvolutionFit)
-            assessments.append(_assessment(fit, judged_times(fit.until, fit.breaks), _second(fit)))
+            found = _assessment(fit, judged_times(fit.until, fit.breaks), _second(fit))
+            assessments.append(replace(found, at_time=partial(assess_time, fit)))
         return assessments
 
 
-def assess_frame(frame: Frame) -> Assessment:
-    """Of one time, relative to û at that time."""
-    if frame.is_given:
-        return Assessment(ROUNDING_OVER_TIME, 0.0, 0.0, 0.0, 0.0, second=frame)
-    second = _second(frame.whole)
-    found = _assessment(frame.whole, np.array([frame.time]), second)
-    return replace(found, second=second.at_time(frame.time))
+def assess_time(fit: EvolutionFit, time: float) -> Assessment:
+    """Of one time, relative to û at that time. At t = 0, û is the initial data itself."""
+    if time == 0:
+        return Assessment(ROUNDING_OVER_TIME, 0.0, 0.0, 0.0, 0.0, second=fit.at_time(0.0))
+    second = _second(fit)
+    found = fit.once(f"_assessed at {time!r}", lambda: _assessment(fit, np.array([time]), second))
+    return replace(found, second=second.at_time(time))
 
 
 def early_warning(fit: EvolutionFit, times: Array, poor: float) -> str | None:
@@ -83,7 +85,7 @@ def early_warning(fit: EvolutionFit, times: Array, poor: float) -> str | None:
         return None
     starts = np.append(0.0, fit.breaks)
     time = min(early, key=lambda time: time - starts[starts < time].max())
-    found = fit.once(f"_assessed at {time!r}", lambda: _assessment(fit, np.array([time]), _second(fit)))
+    found = assess_time(fit, time)
     error = found.estimate * (found.size or 0.0) / fit.size
     if not error > poor:
         return None
