@@ -441,7 +441,9 @@ class _Biharmonic(_Named, FourthOrder):
 
 
 EQUATIONS: dict[str, Equation] = {kind.name: kind(kind.name) for kind in (_Poisson, _Biharmonic)}
-CONDITIONS = {kind.name: kind for equation in (Elliptic, Plate) for kind in equation.conditions}
+CONDITIONS: dict[str, type[Condition]] = {
+    kind.name: kind for equation in (Elliptic, Plate) for kind in equation.conditions
+}
 CONDITIONS |= {kind.name: kind for kind in (Symmetry, Periodic)}
 
 

@@ -40,7 +40,17 @@ __all__ = [
     "to_record",
 ]
 
-KEYS = ("example", "k", "equation", "solution", "domain", "source", "boundary", "point_loads", "parameters")
+KEYS: tuple[str, ...] = (
+    "example",
+    "k",
+    "equation",
+    "solution",
+    "domain",
+    "source",
+    "boundary",
+    "point_loads",
+    "parameters",
+)
 KEYS += ("initial", "until", "axisymmetric", "supports", "line_loads")
 MAX_TEXT = 20_000
 _OF_DATA = ("point_loads", "supports", "line_loads")

@@ -96,7 +96,8 @@ def _operator(statement: Statement) -> tuple[str, list[str]]:
         inertia = "0" if statement.until is None else rate
         return _sum([inertia, bending if equation.bends else f"-{laplacian}"]), []
 
-    inertia, definitions = "0", []
+    inertia = "0"
+    definitions: list[str] = []
     if statement.until is not None:
         mass, definitions = _inline(equation["mass"], "m")
         inertia = _factor(mass) + rate
