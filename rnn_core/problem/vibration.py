@@ -151,13 +151,23 @@ def _reaction_name(equation: Equation) -> str:
     return "foundation" if equation.bends else "reaction"
 
 
+def uniform_reaction(body: Problem) -> float | None:
+    """c / mass, if that is one number all over the body."""
+    equations = [material.equation for material in body.layout.materials]
+    if not Survey(body.domain, body.layout).absorbs():
+        return 0.0
+    pairs = {(reaction_of(equation).constant, equation.mass.constant) for equation in equations}
+    ratios = {reaction / mass if reaction and mass else None for reaction, mass in pairs}
+    return ratios.pop() if len(ratios) == 1 else None
+
+
 def rigid_modes(body: Problem) -> Array:
-    """(modes, 3): the rigid motions whose eigenvalue is exactly 0, as in `unrestrained_motions`."""
+    """(modes, 3): the rigid motions that are modes, as in `unrestrained_motions`. Their λ is the `uniform_reaction`."""
     layout = body.layout
     motions = unrestrained_motions(body.domain, layout)
     for axis in body.periodic:
         motions = null_space(motions[None, :, 1 + axis]).T @ motions if len(motions) else motions
-    if len(motions) and Survey(body.domain, layout).absorbs():
+    if len(motions) and uniform_reaction(body) is None:
         return motions[:0]
     for border in layout.boundary:
         for constraint in layout.constraints(border, ALONG) if len(motions) else ():
@@ -172,8 +182,9 @@ def static_refusal(problem: Problem) -> str | None:
         return None
     if any(isinstance(condition, Clamped) for condition in problem.conditions) or modes_refusal(problem):
         return None
-    free = len(rigid_modes(unforced(problem)))
-    if not free or problem.floating:
+    body = unforced(problem)
+    free = len(rigid_modes(body))
+    if not free or uniform_reaction(body) or problem.floating:
         return None
     if problem.kind is Kind.INTERVAL:
         return (

@@ -14,7 +14,7 @@ import numpy as np
 from rnn_core.errors import InputError, real, shown, whole
 from rnn_core.operators import Array
 from rnn_core.problem.problem import Problem
-from rnn_core.problem.vibration import MOST_MODES, modes_refusal, rigid_modes, unforced
+from rnn_core.problem.vibration import MOST_MODES, modes_refusal, rigid_modes, unforced, uniform_reaction
 from rnn_core.solver.methods import method_of
 from rnn_core.solver.modes.result import Modes
 from rnn_core.solver.modes.search import Found, search
@@ -66,7 +66,9 @@ def find_modes(
         found = search(body, max(count, len(motions)), len(motions), settings)
     values = found.values[:count].copy()
     estimate = found.errors[:count] / np.maximum(abs(values), 1e-300)
-    values[: len(motions)] = estimate[: len(motions)] = 0.0
+    if len(motions):
+        values[: len(motions)] = uniform_reaction(body)
+        estimate[: len(motions)] = ROUNDING if values[0] else 0.0
     seconds = clock() - began
     shapes = partial(_solutions, problem, body, settings, found, motions, values.copy(), estimate.copy(), seconds)
     return Modes(problem, settings, values, estimate, seconds, found.limit, shapes)

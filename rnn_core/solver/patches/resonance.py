@@ -11,7 +11,7 @@ import numpy as np
 
 from rnn_core.operators import IDENTITY
 from rnn_core.problem.problem import Problem
-from rnn_core.problem.vibration import modes_refusal, reaction_of, unforced
+from rnn_core.problem.vibration import modes_refusal, unforced, uniform_reaction
 from rnn_core.solver.answers.digits import supported_text
 from rnn_core.solver.patches.factored import FactoredProblem
 
@@ -102,14 +102,10 @@ def sensitivity(factored: FactoredProblem) -> Sensitivity:
 
 def eigenvalue_sentence(problem: Problem, excess: float, error: float) -> str:
     """Names the eigenvalue. The problem resonates if its reaction is multiplied by 1 − `excess` ± `error`."""
-    if not modes_refusal(problem):
-        problem = unforced(problem)  # which names the reaction of a typed equation
-    equations = [material.equation for material in problem.layout.materials]
-    pairs = {(reaction_of(equation).constant, equation.mass.constant) for equation in equations}
-    ratios = {reaction / mass if reaction and mass else None for reaction, mass in pairs}
-    term = "foundation" if equations[0].bends else "reaction"
+    ratio = None if modes_refusal(problem) else uniform_reaction(unforced(problem))
+    term = "foundation" if problem.equation.bends else "reaction"
     error = max(error, 1e-10)
-    if len(ratios) > 1 or (ratio := ratios.pop()) is None:
+    if not ratio:
         return f"An eigenvalue of the problem is 0 if its {term} is multiplied by {supported_text(1 - excess, error)}."
     value = supported_text(-ratio * (1 - excess), abs(ratio) * error)
     return f"The eigenvalue is λ = {value}, of the same problem without its {term}."
