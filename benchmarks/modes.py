@@ -27,11 +27,13 @@ from benchmarks.problems.description import BIHARMONIC, FREE, POISSON, Descripti
 from benchmarks.problems.shapes import Array, Circle, Outline, Shape
 from benchmarks.report import Targets, ms, table
 from benchmarks.solvers import clear_caches
+from rnn_core import Settings
 from rnn_core.solver.modes import Modes, find_modes
 
 COUNT = 10
 MOST_MEAN_RATIO = 0.5
 _HOLE = 0.5
+_ROUGH = ((12, 60, 1e-2), (14, 100, 1e-4), (17, 140, 1e-5))  # N, M and the tolerance
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,11 @@ class Body:
     level: float
     truth: Callable[[], Array] | Elements
     quickest: Elements
+
+    @property
+    def slack(self) -> float:
+        """The error that the truth itself may have."""
+        return 1e-14 if self.truth in (_of_disk, _of_ring) else self.level / 20
 
 
 def _of_disk() -> Array:
@@ -148,6 +155,17 @@ def _searched(body: Body, truth: Array) -> Elements:
     return best
 
 
+def _honesty(body: Body, truth: Array) -> Array:
+    """The error over the estimate, for each eigenvalue of a few rough solves whose error the truth can tell."""
+    ratios = []
+    for seed, (n, m, tolerance) in enumerate(_ROUGH):
+        modes = find_modes(body.description.problem(), COUNT, Settings("patches", n, m, seed=seed), tolerance)
+        errors = errors_of(modes.values, truth)
+        is_told = (errors > body.slack) & (modes.estimate > 0)
+        ratios += (errors[is_told] / modes.estimate[is_told]).tolist()
+    return np.array(ratios)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("bodies", nargs="*", help=f"Some of: {', '.join(BODIES)}.")
@@ -159,6 +177,7 @@ def main() -> None:
 
     targets = Targets()
     ratios = []
+    honesty = np.empty(0)
     rows = [["Body", "Error", "Estimate", "Time", "NGSolve", "Its error", "Its time", "Ratio"]]
     for name in options.bodies or BODIES:
         body = BODIES[name]
@@ -172,14 +191,17 @@ def main() -> None:
         ratios.append(ours_seconds / their_seconds)
         targets.at_most(f"{name}, error", errors.max(), body.level)
         targets.at_most(f"{name}, NGSolve's error", their_error, body.level)
-        # A computed truth has an error of its own.
-        slack = 1e-14 if body.truth in (_of_disk, _of_ring) else body.level / 20
-        targets.at_most(f"{name}, error over estimate", (errors / (modes.estimate + slack)).max(), 1)
+        targets.at_most(f"{name}, error over estimate", (errors / (modes.estimate + body.slack)).max(), 1)
+        honesty = np.append(honesty, _honesty(body, truth))
         ours = [f"{errors.max():.0e}", f"{modes.estimate.max():.0e}", ms(ours_seconds)]
         rows.append([name, *ours, str(elements), f"{their_error:.0e}", ms(their_seconds), f"{ratios[-1]:.2f}"])
     targets.at_most("Time over NGSolve's, in geometric mean", geometric_mean(ratios), MOST_MEAN_RATIO)
     print(table(rows))
     print(f"\nIn geometric mean, RNN-Patches takes {geometric_mean(ratios):.2f} of NGSolve's time.\n")
+    print(
+        f"In rough solves, {np.sum(honesty > 1)} of {len(honesty)} eigenvalues have an error above their estimate. "
+        f"The error is at most {honesty.max():.2g} times the estimate, and in the median {np.median(honesty):.2g}.\n"
+    )
     print(targets.summary())
 
 

@@ -10,9 +10,10 @@ from rnn_core.problem.gallery import FIRST_DRUM, SECOND_DRUM
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.records import read_domain
 from rnn_core.solver.modes import Modes, find_modes
+from rnn_core.solver.settings import Settings
 
 COUNT = 10
-_TOLERANCE = 1e-8
+SETTINGS = Settings("patches", n=18, m=160, tolerance=1e-7)
 
 PAIRS: dict[str, dict[str, Domain]] = {
     "round": {"Square": Rectangle((-1, 1), (-1, 1)), "Disk": Disk((0, 0), 2 / math.sqrt(math.pi))},
@@ -32,7 +33,7 @@ def drum(shape: Domain) -> Problem:
 
 def modes_of(shape: Domain) -> Modes:
     """With their shapes worked out, so that a cache holds those."""
-    modes = find_modes(drum(shape), COUNT, tolerance=_TOLERANCE)
+    modes = find_modes(drum(shape), COUNT, SETTINGS)
     return replace(modes, make_shapes=partial(tuple, tuple(modes)))
 
 

@@ -1,14 +1,14 @@
 """The probes eigenvalue(k) and frequency(k) in a study. One search for modes serves all those of a run."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from rnn_core.errors import InputError
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.answers.digits import Estimated
 from rnn_core.solver.answers.probes import ModeProbe
 from rnn_core.solver.methods import method_of
-from rnn_core.solver.modes import MODE_SETTINGS, Modes, find_modes
+from rnn_core.solver.modes import MODE_SETTINGS, Modes, find_modes, mode_settings
 from rnn_core.solver.settings import Settings
 from rnn_core.study.run import Run
 from rnn_core.study.task import Task
@@ -26,7 +26,7 @@ class ProbedModes:
 def settings_for_modes(task: Task, settings: Settings | None) -> Settings:
     """The run's own if they are those of RNN-Patches, which alone finds modes."""
     if task.tuning is not None:
-        return replace(MODE_SETTINGS, tolerance=min(max(task.tuning.tolerance, 1e-15), 0.1))
+        return mode_settings(task.tuning.tolerance)
     return settings if settings is not None and method_of(settings.method).refines else MODE_SETTINGS
 
 

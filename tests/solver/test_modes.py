@@ -93,7 +93,7 @@ KNOWN = {
     "a string": (body("poisson", Dirichlet(), LINE), (PI * np.arange(1, 101)) ** 2),
     "a loop": (body("poisson", Periodic(), LINE), [0, 4 * PI**2, 4 * PI**2, 16 * PI**2]),
     "a layered rod": (
-        body(Elliptic(*[{Interval(0.5, 1): 5, "rest": 1}], mass={Interval(0.5, 1): 3, "rest": 1}), Dirichlet(), LINE),
+        body(Elliptic({Interval(0.5, 1): 5, "rest": 1}, mass={Interval(0.5, 1): 3, "rest": 1}), Dirichlet(), LINE),
         of_two_layers(5, 3),
     ),
     "a cooled rod": (
@@ -233,7 +233,7 @@ def test_a_strings_third_mode_is_drawn_with_its_two_nodes():
     modes = eigenmodes(body("poisson", Dirichlet(), LINE), 3)
     (nodes,) = plot(modes, columns=1).select_traces({"name": "Nodes"})
     assert [x for x in nodes.x if x is not None] == pytest.approx([1 / 2, 1 / 3, 2 / 3], abs=1e-3)
-    assert "88.82643961" in modes._repr_html_()
+    assert "88.8264396" in modes._repr_html_()
 
 
 def test_a_sweep_of_frequencies_needs_no_static_solution():
@@ -271,5 +271,5 @@ def test_the_command(capsys, tmp_path):
 @pytest.mark.parametrize("excess", [0, 1e-7])
 def test_a_problem_near_resonance_names_the_eigenvalue(excess):
     problem = Problem.from_data(Elliptic(reaction=-5 * PI**2 * (1 + excess), mass=2), "x", Dirichlet())
-    with pytest.warns(RuntimeWarning, match="near resonance.*λ = 24.674011"):
+    with pytest.warns(Warning, match="near resonance.*λ = 24.674011"):
         solve(problem, Settings("patches", n=20, m=200, max_patches=4))

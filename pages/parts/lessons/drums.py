@@ -9,7 +9,6 @@ from rnn_core import Problem, Settings
 from rnn_core.figures.modes import modes_figure, spectra_figure
 from rnn_core.lessons import drum_lesson
 from rnn_core.solver.answers.digits import supported_text
-from rnn_core.solver.modes import MODE_SETTINGS
 
 _SECONDS = 2.0
 _PANEL_WIDTH = 250  # pixels
@@ -24,7 +23,7 @@ def _draw(pair: str, number: str) -> tuple[Problem, Settings]:
     numbers: dict[str, float | str] = {}
     for name, modes in spectra.items():
         found = modes.estimated_value(index)
-        numbers[f"{name}: eigenvalue {number}"] = supported_text(found.value, max(found.error, 5e-8))
+        numbers[f"{name}: eigenvalue {number}"] = supported_text(found.value, max(found.error, 5e-7))
     layout.numbers(numbers | {"Largest relative gap of the ten": drum_lesson.largest_gap(first, second)})
     *columns, right = st.columns([3, 3, 3])
     for column, (name, modes) in zip(columns, spectra.items(), strict=True):
@@ -33,7 +32,7 @@ def _draw(pair: str, number: str) -> tuple[Problem, Settings]:
             views.chart(figure, f"{name}: mode {number}, with its nodal lines")
     with right:
         views.chart(spectra_figure(spectra, index, layout.HEIGHT), "The ten lowest eigenvalues of the two drums")
-    return first.problem, MODE_SETTINGS
+    return first.problem, drum_lesson.SETTINGS
 
 
 LESSON = Lesson(

@@ -58,9 +58,9 @@ def find_modes(
     """As `eigenmodes`, without warnings."""
     check_problem(problem)
     count = whole("count", count, 1, MOST_MODES)
-    settings = _checked_settings(problem, settings, tolerance)
     began = clock()
     body = unforced(problem)
+    settings = _checked_settings(body, settings, tolerance)
     motions = rigid_modes(body)
     with one_blas_thread():
         found = search(body, max(count, len(motions)), len(motions), settings)
@@ -74,11 +74,17 @@ def find_modes(
     return Modes(problem, settings, values, estimate, seconds, found.limit, shapes)
 
 
+def mode_settings(tolerance: float = TOLERANCE) -> Settings:
+    """The default. For many digits, larger patches save a round of refinement. For few, they only cost more."""
+    sized = MODE_SETTINGS if tolerance < 1e-6 else replace(MODE_SETTINGS, n=17, m=140)
+    return replace(sized, tolerance=min(max(tolerance, 1e-15), 0.1))
+
+
 def _checked_settings(problem: Problem, settings: object, tolerance: object) -> Settings:
     """With the tolerance in them. Theirs holds if the argument is left at its default."""
     if not 0 < real("tolerance", tolerance) < 1:
         raise InputError(f"tolerance is a relative error, so it must be above 0 and below 1, not {shown(tolerance)}.")
-    settings = MODE_SETTINGS if settings is None else settings
+    settings = mode_settings(real("tolerance", tolerance)) if settings is None else settings
     if not isinstance(settings, Settings):
         raise InputError(f"The settings must be a Settings, such as Settings('patches', m=200), not {shown(settings)}.")
     if not method_of(settings.method).refines:
@@ -87,7 +93,11 @@ def _checked_settings(problem: Problem, settings: object, tolerance: object) -> 
             "or give Settings('patches', ...)."
         )
     PATCHES.check_size(problem, settings)
-    return settings if tolerance == TOLERANCE else replace(settings, tolerance=max(real("tolerance", tolerance), 1e-15))
+    return (
+        settings
+        if tolerance == TOLERANCE
+        else replace(settings, tolerance=min(max(real("tolerance", tolerance), 1e-15), 0.1))
+    )
 
 
 def _solutions(

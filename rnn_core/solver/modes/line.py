@@ -25,6 +25,7 @@ from rnn_core.solver.settings import Settings
 
 _BAND = 7.0  # the highest frequency of a neuron, on the patch's own [−1, 1]
 _FLANKS = 6.0  # widths of a narrow feature, within which a patch sees it
+_ROUNDING = 2e-15
 _NEAR_ENDS = np.array([-1.0, 1.0]) * (1 - 1e-8)
 _VANISHING = 1e-7  # of the diffusion in a patch's middle: with less near an end, it falls about linearly to 0
 
@@ -32,12 +33,14 @@ _VANISHING = 1e-7  # of the diffusion in a patch's middle: with less near an end
 class _Segment(NamedTuple):
     """One patch, with the singular value decomposition of its equation's rows over the rows that give y.
 
+    size: how large L makes a wave of size 1 that the patch just resolves.
     scales: of the equation at each point, which make its residual a root mean square in the units of u.
     """
 
     basis: Basis
     places: Array
     lengths: Array
+    size: float
     scales: Array
     equation: Array  # (points, functions)
     values: Array  # (points, functions)
@@ -100,7 +103,7 @@ class LineResolvents:
 
     def on(self, cells: Sequence[Cell]) -> Resolvent:
         cells = sorted(cells, key=lambda cell: cell.center.real)
-        return _LineResolvent(self.problem, cells, [self._segment(cell) for cell in cells])
+        return LineResolvent(self.problem, cells, [self._segment(cell) for cell in cells])
 
     def _segment(self, cell: Cell) -> _Segment:
         pause()
@@ -111,7 +114,8 @@ class LineResolvents:
         basis = Basis(self._neurons, cell.half)
         material = self.problem.layout.materials[cell.piece.material]
         operator = material.equation.operator_at(places.real, places.imag)
-        scales = np.sqrt(weights) / np.max(magnitude(operator, cell.half))
+        size = float(np.max(magnitude(operator, cell.half)))
+        scales = np.sqrt(weights) / size
         equation, values = basis.rows(offsets, [operator, IDENTITY])
         equation *= scales[:, None]
         slopes = [{(times, 0): (half / _BAND) ** times} for times in range(self.problem.order // 2)]
@@ -123,7 +127,7 @@ class LineResolvents:
         kept = strengths > 1e-15 * strengths[0]
         factors = left.T[kept], right[kept].T / strengths[kept]
         free = factors[1] @ factors[0][:, len(equation) :]
-        return _Segment(basis, places, 2 * half * weights, scales, equation, values, factors, free)
+        return _Segment(basis, places, 2 * half * weights, size, scales, equation, values, factors, free)
 
 
 def _cell(piece: Piece) -> Cell:
@@ -131,7 +135,9 @@ def _cell(piece: Piece) -> Cell:
     return Cell(piece, piece.low + half, half, half.real / half.imag, True)
 
 
-class _LineResolvent:
+class LineResolvent:
+    """A `Resolvent` on an interval."""
+
     origin = 0j
 
     def __init__(self, problem: ShiftedProblem, cells: Sequence[Cell], segments: Sequence[_Segment]) -> None:
@@ -150,6 +156,13 @@ class _LineResolvent:
         groups = [Rows(list(tie), [rows @ segments[n].free for n, rows in tie.items()]) for tie in self._ties]
         self._system = System(groups, [segment.free.shape[1] for segment in segments], needs_qr=True)
         self._system.solve([np.zeros(len(group.parts[0])) for group in groups])
+
+    def rounding(self, modes: Array) -> Array:
+        """How far rounding may move the eigenvalue of each of these normalised modes (places, modes).
+
+        It leaves the same residual on all equal patches, in proportion to the size of L there.
+        """
+        return _ROUNDING * np.concatenate([segment.size * segment.lengths for segment in self._segments]) @ modes**2
 
     def _join(self, before: int, after: int) -> dict[int, Array]:
         """The jumps between the right end of one patch and the left end of the next."""

@@ -13,7 +13,7 @@ from rnn_core.operators import Array
 from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.vibration import ShiftedProblem
-from rnn_core.solver.modes.line import LineResolvents
+from rnn_core.solver.modes.line import LineResolvent, LineResolvents
 from rnn_core.solver.modes.subspace import Ritz, improved, random_block, ritz
 from rnn_core.solver.modes.weyl import Spectrum
 from rnn_core.solver.patches.estimate import second_settings
@@ -39,7 +39,7 @@ _ROUNDING = 4e-15
 class Found:
     """Modes by rising eigenvalue. There may be more than were asked for, so that no multiple eigenvalue is cut.
 
-    errors: of the values, absolute.
+    errors, roundings: of the values, absolute, and the part of each that smaller patches would only raise.
     functions, seconds: the modes, not yet normalised exactly, and the same modes from the second solve.
     shape_errors, residuals: of each function, relative to it.
     groups: equal numbers for the modes whose eigenvalues cannot be told apart.
@@ -48,6 +48,7 @@ class Found:
 
     values: Array
     errors: Array
+    roundings: Array
     origin: complex
     functions: Functions
     seconds: Functions
@@ -79,7 +80,7 @@ def search(body: Problem, count: int, rigid: int, settings: Settings) -> Found:
     """
     found = _Search(body, count, rigid, settings).run()
     missed = rigid + np.flatnonzero((found.errors > settings.tolerance * abs(found.values))[rigid:count])
-    if not len(missed) or found.limit or missed[-1] >= count / 3:
+    if not len(missed) or found.limit or missed[-1] + 1 > count / 2:
         return found
     again = search(body, int(missed[-1]) + 1, rigid, settings)
     better = missed[again.errors[missed] < found.errors[missed]]
@@ -147,10 +148,10 @@ class _Search:
         return replace(result, errors=errors, history=tuple(history), limit=self._limit)
 
     def _excess(self, found: Found) -> float:
-        """The largest estimate of a wanted eigenvalue, over the tolerance."""
+        """The largest error of a wanted eigenvalue, over what the tolerance and rounding allow."""
         wanted = slice(self._rigid, self._count)
-        estimates = found.errors[wanted] / np.maximum(abs(found.values[wanted]), 1e-300)
-        return float(estimates.max(initial=0.0)) / self._settings.tolerance
+        allowed = np.maximum(self._settings.tolerance * abs(found.values), 4 * found.roundings)
+        return float((found.errors / np.maximum(allowed, 1e-300))[wanted].max(initial=0.0))
 
     def _round(self, cells: Sequence[Cell], before: _Round | None) -> _Round:
         """Iterate on these cells, from the modes of the round before. Begin again if they call for another shift."""
@@ -258,6 +259,8 @@ class _Search:
         residuals = np.linalg.norm(second.residuals, axis=0)
         doubts = _RESIDUAL_SHARE * residuals + second.errors**2 + _ROUNDING
         errors = _SAFETY * abs(values - first.values) + doubts * abs(heights) + _ROUNDING * abs(shifted.shift)
+        roundings = resolvent.rounding(second.values) if isinstance(resolvent, LineResolvent) else 0 * errors
+        errors += roundings
         wanted = self._count
         is_twin = abs(np.diff(values)) <= np.minimum(3 * (errors[1:] + errors[:-1]), 30 * errors[:wanted].max())
         is_twin[: max(self._rigid - 1, 0)] = True
@@ -275,6 +278,7 @@ class _Search:
         return Found(
             values=values[kept][rising],
             errors=errors[kept][rising],
+            roundings=roundings[kept][rising],
             origin=resolvent.origin,
             functions=functions.combined(chosen[:, rising]),
             seconds=second.functions.combined(chosen @ alignment[:, rising]),
