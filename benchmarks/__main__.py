@@ -9,6 +9,7 @@ for name in (
     "adaptive_race",
     "modes",
     "solver",
+    "spacetime",
     "laboratory",
     "growth",
     "studies",

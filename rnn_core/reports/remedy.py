@@ -84,8 +84,9 @@ def find_remedy(
 
 def with_patches(problem: Problem, run: Settings, cause: str = "") -> Remedy:
     """RNN-Patches with its usual N, M and Rₘ for this problem, since it takes them for each patch."""
-    usual = default_settings(problem) if problem.kind is Kind.INTERVAL else Settings()
-    return Remedy(cause, replace(run, method="patches", n=usual.n, m=usual.m, rm=usual.rm))
+    usual = Settings() if problem.kind is Kind.RELEASED else default_settings(problem)
+    run = replace(run, method="patches", n=usual.n, m=usual.m, rm=usual.rm)
+    return Remedy(cause, replace(run, tolerance=max(run.tolerance, usual.tolerance)))
 
 
 def _beyond_one_network(problem: Problem) -> str:

@@ -28,6 +28,21 @@ def test_a_steady_interval_has_curves_of_u_and_of_the_error():
     assert errors[0] > 1e-2 and errors[-1] < 1e-11
 
 
+def test_a_method_that_does_not_apply_leaves_the_others_their_maps():
+    app = opened(
+        equation="u_t=u_xx", solution="exp(-t)*sin(x)", until="1", method="patches,fem", n="17", m="160", **LINE
+    )
+    patches, elements = maps_message(app)["cards"]
+    assert "refusal" not in patches and "on an interval" in elements["refusal"]
+    assert curves_shown(app).data[0].y[-1] < 1e-8
+
+
+def test_time_in_the_plane_is_offered_patches():
+    app = opened(equation="u_t=laplacian(u)", source="0", boundary="dirichlet(0)", initial="1", until="0.1")
+    assert all("RNN-Patches" in card["refusal"] for card in maps_message(app)["cards"])
+    assert app.button(key="remedy").label.startswith("Add RNN-Patches")
+
+
 def test_no_solution_is_said_once_and_nothing_is_drawn():
     app = opened(equation="-u_xx=4*exp(u)", source="0", boundary="dirichlet(0)", **LINE)
     (error,) = app.error

@@ -24,9 +24,14 @@ _SLOW_SECONDS = 0.7
 
 def compared(problem: Problem, runs: Sequence[Settings]) -> Comparison:
     """For runs of different methods, which agree in the settings that they share."""
+    results: dict[str, Outcome | str] = {}
     for run in runs:
-        limits.check(problem, run)
-    results = _of_networks(problem, [run for run in runs if method_of(run.method).is_one_network])
+        if reason := refusal(problem, run):
+            results[run.method] = reason
+        else:
+            limits.check(problem, run)
+    applying = [run for run in runs if run.method not in results]
+    results |= _of_networks(problem, [run for run in applying if method_of(run.method).is_one_network])
     for run in runs:
         if run.method not in results:
             results[run.method] = _in_stages(problem, run)
@@ -63,8 +68,6 @@ def _in_stages(problem: Problem, run: Settings) -> Outcome | str:
     work = partial(comparison.in_stages, problem, run, limits.MAX_SECONDS)
     if method_of(run.method).refines:
         return compute.result(key, work, _REFINING_SECONDS, lambda: "Refining the patches…")
-    if reason := refusal(problem, run):
-        return reason
     return compute.result(key, work, _seconds(problem, [run]), lambda: f"Solving by {METHODS[run.method]}…")
 
 

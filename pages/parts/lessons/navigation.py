@@ -4,11 +4,24 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import link
-from pages.parts.lessons import collocation, exactness, features, parts, patches, rank, struggles, training, weights
+from pages.parts.lessons import (
+    collocation,
+    drums,
+    exactness,
+    features,
+    newton,
+    parts,
+    patches,
+    rank,
+    slabs,
+    struggles,
+    training,
+    weights,
+)
 from pages.parts.lessons.lesson import Lesson
 from pages.parts.widgets.choices import one_of
 
-_IN_ORDER = (features, collocation, weights, parts, exactness, rank, struggles, patches, training)
+_IN_ORDER = (features, collocation, weights, parts, exactness, rank, struggles, patches, training, slabs, newton, drums)
 LESSONS = {module.LESSON.slug: module.LESSON for module in _IN_ORDER}
 _PARAM = link.choice("lesson", LESSONS)
 
@@ -25,7 +38,7 @@ def show(lesson: Lesson) -> DeltaGenerator:
     """The row of lessons. Returns the place in it for the link to Compare."""
     slugs = list(LESSONS)
     place = slugs.index(lesson.slug)
-    labels = {slug: f"{number} · {LESSONS[slug].short_title}" for number, slug in enumerate(slugs, start=1)}
+    labels = {slug: f"{number} {LESSONS[slug].short_title}" for number, slug in enumerate(slugs, start=1)}
 
     def step(label: str, to: int, icon: str) -> None:
         st.button(label, icon=icon, disabled=not 0 <= to < len(slugs), on_click=lambda: _go(slugs[to]))

@@ -61,6 +61,6 @@ first guess. Here $u = 0$ at both ends.
     answer=r"""
 No. At $\lambda = 2$ there are two solutions, with $u(\tfrac12)$ about 0.33 and 2.90. They approach each other as
 $\lambda$ grows, which slows the steps, and merge at $\lambda \approx 3.514$. Beyond that there is none: each linear
-solve still succeeds, but the residual never falls. The solver then reports that, and returns no iterate.
+solve still succeeds, but the residual never nears 0. Our solver then says so, and returns nothing.
 """,
 )

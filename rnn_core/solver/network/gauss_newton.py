@@ -17,6 +17,7 @@ from torch import Tensor
 from rnn_core.geometry.edges import Points
 from rnn_core.operators import Array, Operator, Order, apply
 from rnn_core.solver.features import Features
+from rnn_core.solver.methods import method_of
 from rnn_core.solver.network.assembly import assemble
 from rnn_core.solver.network.fit import NetworkFit
 from rnn_core.solver.network.least_squares import least_squares
@@ -28,7 +29,7 @@ from rnn_core.solver.pause import clock
 from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import Fitted
 
-NOT_CONVERGED = (
+_NOT_CONVERGED = (
     "Gauss–Newton did not converge with these features, so this is only its best iterate and not a solution. "
     "Raise M or Rₘ, or use RNN-Patches."
 )
@@ -38,19 +39,20 @@ _RESIDUAL_OVER_ERROR = 100  # a residual in the derivatives of u may be this muc
 _Key = tuple[bytes, bytes, Order]
 
 
-def gauss_newton(trial: TrialFunction, features: Features, runs: Sequence[Settings]) -> Iterator[list[Fitted]]:
-    """For each run, the result of each linear solve. The last is the answer, and has a `limit` if it did not converge.
+def gauss_newton(trial: TrialFunction, features: Features, runs: Sequence[Settings]) -> Iterator[Fitted]:
+    """For each run, its last iterate. If it does not converge, its best one, with a `limit` that says so.
 
     The runs differ in M alone, and the `features` are those of the largest.
     """
     tables: dict[_Key, Tensor] = {}
+    kept = features if method_of(runs[0].method).is_own else None
     remembering = _RememberingTrial(trial.known, trial.has_lifting)
     for run in runs:
-        steps = _steps(remembering, _Tabulated(features, run.m, tables), run)
-        yield [replace(step, fit=NetworkFit(trial, run, step.fit.coefficients)) for step in steps]
+        fitted = _iterated(remembering, _Tabulated(features, run.m, tables), run)
+        yield replace(fitted, fit=NetworkFit(trial, run, fitted.fit.coefficients, kept=kept))  # without the tables
 
 
-def _steps(trial: TrialFunction, features: Features, settings: Settings) -> list[Fitted]:
+def _iterated(trial: TrialFunction, features: Features, settings: Settings) -> Fitted:
     start = clock()
     rows = rows_of(settings)
     steps: list[Fitted] = []
@@ -63,7 +65,8 @@ def _steps(trial: TrialFunction, features: Features, settings: Settings) -> list
             raise OverflowError("The coefficients overflow.")
         fit = NetworkFit(trial, settings, coefficients[0, 0], kept=features)
         steps.append(Fitted(fit, float(residuals[0, 0]), clock() - start))
-        plain_steps.extend([] if diffusion else steps[-1:])
+        if not diffusion:
+            plain_steps.append(steps[-1])
         return replace(steps[-1], residual=steps[-1].residual / _RESIDUAL_OVER_ERROR)
 
     try:
@@ -73,8 +76,8 @@ def _steps(trial: TrialFunction, features: Features, settings: Settings) -> list
             assemble({rows: [trial]}, features, settings)
             raise
         best = min(plain_steps or steps, key=lambda each: misfit(trial.problem, each.fit))
-        steps.append(replace(best, seconds=clock() - start, limit=NOT_CONVERGED))
-    return steps
+        return replace(best, seconds=clock() - start, limit=_NOT_CONVERGED)
+    return steps[-1]
 
 
 def _key(points: Points, order: Order) -> _Key:

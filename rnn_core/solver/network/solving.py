@@ -71,7 +71,7 @@ def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
     features = features_of(widest, problems[0].domain)
     kept = features if method_of(widest.method).is_own else None
     if not problems[0].is_linear:  # such problems share nothing unless they are equal
-        return [_iterated(trials, features, runs, kept)] * len(problems)
+        return [_iterated(trials, features, runs)] * len(problems)
     systems = assemble(trials, features, widest)
     rows = {method: system.rows for method, system in systems.items()}
     assembled = clock()
@@ -96,14 +96,14 @@ def fit_networks(problems: Sequence[Problem], runs: Sequence[Settings]) -> list[
 
 
 def _iterated(
-    trials: Mapping[str, Sequence[TrialFunction]], features: Features, runs: Sequence[Settings], kept: Features | None
+    trials: Mapping[str, Sequence[TrialFunction]], features: Features, runs: Sequence[Settings]
 ) -> list[Fitted]:
     """Each run of a nonlinear problem has iterates of its own, and so its own factorisations."""
     solved = {}
     for method, (trial, *_) in trials.items():
         own_runs = [run for run in runs if rows_of(run) == method]
-        for run, steps in zip(own_runs, gauss_newton(trial, features, own_runs), strict=True):
-            solved[run] = replace(steps[-1], fit=NetworkFit(trial, run, steps[-1].fit.coefficients, kept=kept))
+        for run, fitted in zip(own_runs, gauss_newton(trial, features, own_runs), strict=True):
+            solved[run] = fitted
             if len(runs) > 1:
                 report_progress(len(solved) / len(runs), "Solving by Gauss–Newton")
     return [solved[run] for run in runs]
