@@ -48,7 +48,7 @@ def press(app, label):
 
 def test_the_slugs_that_handed_out_links_hold_are_unchanged():
     released = ["features", "collocation", "weights", "parts", "exactness", "rank", "struggles", "patches"]
-    assert list(LESSONS) == [*released, "training"]
+    assert list(LESSONS) == [*released, "training", "time", "newton", "drums"]
 
 
 def test_no_control_shares_its_name():
@@ -127,9 +127,9 @@ def test_moving_between_lessons_rewrites_the_link_and_keeps_the_controls():
     app.select_slider(key="bound").set_value("4").run()
     shows(press(app, "Next"), "collocation")
     assert set(address(app)) == {"lesson", "grid", "unknowns"}
-    shows(app.segmented_control(key="lesson").set_value("training").run(), "training")
+    shows(app.segmented_control(key="lesson").set_value("drums").run(), "drums")
     assert [button.disabled for button in app.button] == [False, True]
-    shows(press(app, "Previous"), "patches")
+    shows(press(app, "Previous"), "newton")
     shows(app.segmented_control(key="lesson").set_value("features").run(), "features")
     assert address(app) == {"lesson": "features", "bound": "4", "draw": "0"}
     assert not app.warning
