@@ -78,7 +78,8 @@ def _signs_of_formula(problem: Problem, fit: Fit, quantity: Quantity, spots: Seq
 
 def has_unbounded_mode(problem: Problem, quantity: Quantity, spot: Spot) -> bool:
     """Whether the quantity would be infinite at the spot for all but special data."""
-    if quantity.name == "laplacian" and not problem.equation.bends:  # the modes are harmonic
+    are_harmonic = not problem.equation.bends and problem.equation.is_isotropic
+    if quantity.name == "laplacian" and are_harmonic:
         return False
     return bool(exponents_at(spot.junction, problem.layout, quantity.order - _BELOW))
 

@@ -131,11 +131,19 @@ def _conductivities(problem: Problem, apply: Apply, points: Points) -> Array:
 
 
 def _flux(problem: Problem, apply: Apply, points: Points) -> Array:
+    if not problem.equation.is_isotropic:
+        return np.hypot(_flux_along((1, 0), problem, apply, points), _flux_along((0, 1), problem, apply, points))
     return _conductivities(problem, apply, points) * _gradient(problem, apply, points)
 
 
 def _flux_along(order: Order, problem: Problem, apply: Apply, points: Points) -> Array:
-    return _conductivities(problem, apply, points) * apply({order: 1.0}, points)
+    if problem.equation.is_isotropic:
+        return _conductivities(problem, apply, points) * apply({order: 1.0}, points)
+
+    def entry(of: Order) -> Array:
+        return _by_material(problem, points, lambda each, x, y: each.transmitted(order, 0.0, x, y)[1].get(of, 0.0))
+
+    return entry((1, 0)) * apply({(1, 0): 1.0}, points) + entry((0, 1)) * apply({(0, 1): 1.0}, points)
 
 
 def _moment(component: int, problem: Problem, apply: Apply, points: Points) -> Array:

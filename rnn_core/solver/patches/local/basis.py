@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy import special
 
 from rnn_core.caching import cached
 from rnn_core.operators import Array, Operator, Order, stacked
-from rnn_core.solver.patches.local.families import Enrichment
+from rnn_core.solver.patches.local.families import Enrichment, rows_together
 from rnn_core.solver.settings import Settings
 
 _STREAM = 2**33  # keeps these random numbers apart from those of the one network
@@ -183,9 +184,10 @@ class Basis:
         start = self.neurons.size
         local = np.array([offsets.real / self.half.real, offsets.imag / self.half.imag]).T
         self.neurons.fill(result[:, :, :start], local, [self.in_frame(operator) for operator in operators])
-        for enrichment in self.enrichments:
-            stop = start + enrichment.family.size
-            result[:, :, start:stop] = enrichment.rows(offsets, operators)
+        for _, group in groupby(self.enrichments, key=lambda each: (each.family, each.unit, each.skew)):
+            alike = list(group)
+            stop = start + len(alike) * alike[0].family.size
+            result[:, :, start:stop] = rows_together(alike, offsets, operators)
             start = stop
         return list(result)
 

@@ -8,7 +8,7 @@ fit finds the mixture. So no null vector is needed, a multiple root is no specia
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -147,6 +147,17 @@ class Enrichment:
         powers = _powers(w, lowest, max(int(family.powers.max()), 0))
         conjugates = _powers(w.conj(), 0, int(family.conjugates.max()))
         return _Factors(powers, lowest, conjugates, _last_factors(w, family))
+
+
+def rows_together(alike: Sequence[Enrichment], places: Any, operators: Sequence[Operator]) -> list[Array]:
+    """The `rows` of enrichments that differ only in their centres, side by side, for about the cost of one."""
+    if len(alike) == 1:
+        return alike[0].rows(places, operators)
+    from_centers = (places[:, None] - np.array([each.center for each in alike])).ravel()
+    repeated = []
+    for operator in operators:
+        repeated.append({order: np.repeat(c, len(alike)) if np.size(c) > 1 else c for order, c in operator.items()})
+    return [rows.reshape(len(places), -1) for rows in replace(alike[0], center=0j).rows(from_centers, repeated)]
 
 
 class _Factors(NamedTuple):

@@ -8,6 +8,7 @@ too: the solution's continuation into the hole has its poles there.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -52,10 +53,13 @@ class Singularity:
 def singularities(layout: Layout, junctions: list[Junction], origin: complex) -> list[Singularity]:
     found = []
     for junction in junctions:
-        if functions := _at_junction(layout, junction):
+        if junction.is_support and not junction.rays:
+            equation = layout.materials[junction.wedges[0].material].equation
+            family = _around_post(equation.pure, equation.constant)
+            found.append(Singularity(junction.place, family, _around_post(True, True), is_post=True))
+        elif functions := _at_junction(layout, junction):
             family = Family.of(functions, single_valued=not junction.rays)
-            is_post = junction.is_support and not junction.rays
-            found.append(Singularity(junction.place, family, _leading(layout, junction, functions), is_post=is_post))
+            found.append(Singularity(junction.place, family, _leading(layout, junction, functions)))
     holes: dict[tuple[float, float], float] = {}
     for border in layout.borders:
         for pole, radius in border.edge.poles:
@@ -204,6 +208,13 @@ def _value_jumps(layout: Layout, junction: Junction) -> bool:
         limits.append(2 * near - further)
         doubt = max(doubt, 1e-12 * abs(far - near) + 2e-15 * abs(near))
     return bool(abs(limits[0] - limits[1]) > doubt)
+
+
+@cache
+def _around_post(is_pure: bool, is_constant: bool) -> Family:
+    """r² log r. An even foundation adds only r⁶ log r. All posts share these, and so are evaluated together."""
+    functions = logarithm_times(1, 1) + ([] if is_pure else logarithm_times(3, 3))
+    return Family.of(functions if is_constant else _around_load(4, 4), single_valued=True)
 
 
 def _around_load(order: int, gap: float) -> list[SingularFunction]:

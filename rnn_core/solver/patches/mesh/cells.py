@@ -16,6 +16,7 @@ BOTH = (0, 1)
 # In half sides: the neurons leave 1e-10 of a logarithm at the first reach, and only rounding at the second.
 NEAR = 1.9
 _FAR = 3.9
+_FAR_POST = 7.5
 MOST_SINGULARITIES = 3  # in one patch, beside the posts
 MOST_POSTS = 16
 _ROUNDING = 1e-15
@@ -108,17 +109,29 @@ def enrichments(prepared: PreparedProblem, cell: Cell) -> tuple[Enrichment, ...]
     off.
     """
     found: list[Enrichment] = []
-    posts: list[Enrichment] = []
     equation = prepared.layout.materials[cell.piece.material].equation
     for singularity, reach in singularities_within(prepared, cell, _FAR):
         family = singularity.family if reach < NEAR else singularity.leading
-        if family is None:
+        if family is None or singularity.is_post:
             continue
-        alike, most = (posts, MOST_POSTS) if singularity.is_post else (found, MOST_SINGULARITIES)
-        if len(alike) < (most if reach < NEAR else 2 * most) and (unit := _unit(cell, singularity)) is not None:
+        if len(found) >= (MOST_SINGULARITIES if reach < NEAR else 2 * MOST_SINGULARITIES):
+            break
+        if (unit := _unit(cell, singularity)) is not None:
             skew = equation.skew(*prepared.xy(singularity.place)) if not singularity.radius else 0j
-            alike.append(Enrichment(family, singularity.place - cell.center, unit + skew * unit.conjugate(), skew))
-    return (*found, *posts)
+            found.append(Enrichment(family, singularity.place - cell.center, unit + skew * unit.conjugate(), skew))
+    return (*found, *_of_posts(prepared, cell))
+
+
+def _of_posts(prepared: PreparedProblem, cell: Cell) -> list[Enrichment]:
+    """Posts reach further than other points: each carries a force, and the plate between them hardly moves."""
+    if not prepared.layout.supports:
+        return []
+    posts = [(each, reach) for each, reach in singularities_within(prepared, cell, _FAR_POST) if each.is_post]
+    found = []
+    for post, reach in posts[: 3 * MOST_POSTS]:
+        family = post.family if reach < _FAR else post.leading or post.family
+        found.append(Enrichment(family, post.place - cell.center, complex(2 * cell.longer)))
+    return found
 
 
 def _unit(cell: Cell, singularity: Singularity) -> complex | None:
