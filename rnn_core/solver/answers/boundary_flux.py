@@ -104,15 +104,29 @@ def flux_gain(problem: Problem, border: Border) -> float:
 
 
 def _flux_through(problem: Problem, fit: Fit, borders: Sequence[Border], outflow: bool = False) -> Integral:
-    """Shells about one place are added before they are extrapolated, so the two sides of a jump cancel."""
+    return along_borders(problem, fit.boxes, borders, partial(_density, problem, fit), outflow)
+
+
+def along_borders(
+    problem: Problem,
+    boxes: Array,
+    borders: Sequence[Border],
+    density_on: Callable[[Border, Array], Array],
+    outflow: bool = False,
+    may_diverge: bool = False,
+) -> Integral:
+    """∫ density ds, with panels that end at the sides of these patches. If it `may_diverge`, it is ±inf where it does.
+
+    Shells about one place are added before they are extrapolated, so the two sides of a jump cancel.
+    """
     radii = _shell_radii(problem, borders)
     shells: dict[Pair, Array] = defaultdict(lambda: np.zeros(len(radii) - 1))
     size = 0.0
     error = 0.0
     for border in borders:
         pause()
-        density: Density = partial(_density, problem, fit, border)
-        breaks = _breaks(border.edge, fit, radii)
+        density: Density = partial(density_on, border)
+        breaks = _breaks(border.edge, boxes, radii)
         if outflow:
             breaks = np.union1d(breaks, _reversals(density, breaks))
             density = partial(_leaving, density)
@@ -121,6 +135,10 @@ def _flux_through(problem: Problem, fit: Fit, borders: Sequence[Border], outflow
             shells[place] += of_end
         size += float(abs(values).sum())
         error += missed
+    if may_diverge:  # the innermost shells then hold no less than those further out
+        growing = [each[-1] for each in shells.values() if abs(each[-1]) > max(0.9 * abs(each[-6]), _NOISE * size)]
+        if growing:
+            return Integral(sum(math.copysign(math.inf, shell) for shell in growing), math.inf, 0.0)
     limits, errors = zip(*(limit(np.cumsum(values)) for values in shells.values()), strict=True)
     return Integral(math.fsum(limits), size, error + sum(errors) + _TOLERANCE * size)
 
@@ -140,10 +158,10 @@ def _shell_radii(problem: Problem, borders: Sequence[Border]) -> Array:
     return max(lengths) / 2.0 ** np.arange(1, count + 1)
 
 
-def _breaks(edge: Edge, fit: Fit, radii: Array) -> Array:
+def _breaks(edge: Edge, boxes: Array, radii: Array) -> Array:
     """The fractions of the way along an edge at which a shell or a patch ends, between its two innermost shells."""
     near = radii[radii < edge.length / 2] / edge.length
-    breaks = np.unique(np.concatenate([near, [0.5], 1 - near, patch_crossings(edge, fit.boxes)]))
+    breaks = np.unique(np.concatenate([near, [0.5], 1 - near, patch_crossings(edge, boxes)]))
     return breaks[(breaks >= near[-1]) & (breaks <= 1 - near[-1])]
 
 

@@ -74,7 +74,7 @@ class Estimator:
 
     def mean(self) -> Estimated:
         """Of u over the domain. The mean of an error is at most its root mean square, which the assessment gives."""
-        area = self._problem.domain.area
+        area = self._problem.volume
         total = integrate(self._problem, self._fit)
         error = self._error_of_u + self._rounding_of_u + total.error / area
         return self._estimated(QUANTITIES["u"], total.value / area, error)
@@ -82,7 +82,7 @@ class Estimator:
     def integral(self) -> Estimated:
         """Of u over the domain."""
         mean = self.mean()
-        area = self._problem.domain.area
+        area = self._problem.volume
         return Estimated(mean.value * area, mean.error * area, mean.is_sure)
 
     def flux(self, borders: Sequence[Border], outflow: bool = False) -> Estimated:

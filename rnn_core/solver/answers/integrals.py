@@ -2,6 +2,7 @@
 
 The domain is cut along materials' outlines and patches' sides into curved trapezoids, with true arcs. Each is the image
 of a unit square, which is quartered wherever two Gauss rules disagree. That grades the cells toward singular points.
+Under axisymmetry every integral is over the body of revolution, and so has the weight 2πx.
 """
 
 import math
@@ -75,7 +76,7 @@ def integrate(problem: Problem, fit: Fit) -> Integral:
     level, rounding = _level_and_rounding(problem, heights)
     noise = max(rounding, fit.jumps() / 10)  # no cell need be known better than û is
     rest = _quartered(problem, _cells(problem.layout, fit.boxes), lambda points: heights(points) - level, noise)
-    return Integral(level * problem.domain.area + rest.value, rest.size, rest.error)
+    return Integral(level * problem.volume + rest.value, rest.size, rest.error)
 
 
 def over_region(problem: Problem, region: Layout, boxes: Array, heights: Heights) -> Integral:
@@ -129,7 +130,7 @@ def _measured(problem: Problem, heights: Heights, cells: Sequence[_Cell]) -> Arr
     fine = _square_rule(_NODES)
     a, b, weights = np.hstack([fine, _square_rule(_CHECK_NODES)])
     x, y, jacobians = np.array([cell.at(a, b) for cell in cells]).transpose(1, 0, 2)
-    areas = jacobians * weights
+    areas = jacobians * weights * problem.girth(x)
     with np.errstate(all="ignore"):
         shares = areas * heights(problem.domain.from_xy(x.ravel(), y.ravel())).reshape(x.shape)
     shares[~np.isfinite(shares)] = 0.0  # a node that falls on a point load

@@ -22,11 +22,14 @@ from rnn_core.problem.vibration import MOST_MODES, modes_refusal
 from rnn_core.solver.answers.boundary_flux import flux_or_infinity, selected
 from rnn_core.solver.answers.digits import Estimated
 from rnn_core.solver.answers.estimates import Estimator
+from rnn_core.solver.answers.extents import is_extent, read_extent
 from rnn_core.solver.answers.fields import value_at
 from rnn_core.solver.answers.forces import Forces, held_borders, support_at
 from rnn_core.solver.answers.integrals import integral
+from rnn_core.solver.answers.integrands import integrand
 from rnn_core.solver.answers.interval_probes import Question, question
 from rnn_core.solver.answers.largest import Sense, largest
+from rnn_core.solver.answers.over_extents import ExtentEstimator, Reading
 from rnn_core.solver.answers.places import MARGIN
 from rnn_core.solver.answers.quantities import LISTED, QUANTITIES, quantity_named, require
 from rnn_core.solver.answers.times import assessment_at, checked_time, snapshot
@@ -34,7 +37,7 @@ from rnn_core.solver.space import Assessment, Fit
 
 PROBE_HELP = (
     "Such as u(1, 0.5), u_x(0, 0), mx(0, 0), flux(left), flux(disk(0, 0, r)), integral, mean, max, max(moment), "
-    "reaction(0, 0), eigenvalue(1) or frequency(1)."
+    "mean(left), max(u, disk(0, 0, 1)), integral(u_x^2 + u_y^2), reaction(0, 0), eigenvalue(1) or frequency(1)."
 )
 
 _LONGEST = 2000  # characters
@@ -127,7 +130,7 @@ class _Flux(Probe):
 class _Total(Probe):
     def measure(self, solution: Solved) -> float:
         total = integral(solution.problem, solution.fit)
-        return total / solution.problem.domain.area if self.name == "mean" else total
+        return total / solution.problem.volume if self.name == "mean" else total
 
     def _read(self, estimator: Estimator, problem: Problem) -> Estimated:
         return estimator.mean() if self.name == "mean" else estimator.integral()
@@ -148,6 +151,43 @@ class _Extreme(Probe):
     @property
     def _sense(self) -> Sense:
         if _ABSOLUTE.fullmatch(self.argument):
+            return "abs"
+        return "max" if self.name == "max" else "min"
+
+
+class _OverExtent(Probe):
+    """integral, mean, max or min of any quantity, over a region or along edges."""
+
+    def check(self, problem: Problem) -> None:
+        self._reading(problem)
+
+    def measure(self, solution: Solved) -> float:
+        reading = self._reading(solution.problem)
+        if self.name in _TOTALS:
+            return reading.total(solution.fit, self.name == "mean").value
+        value = reading.extreme(solution.fit, self._sense).value
+        return abs(value) if self._sense == "abs" else value
+
+    def estimated(self, solution: Solved, assessment: Assessment) -> Estimated:
+        estimator = ExtentEstimator(solution.problem, solution.fit, assessment)
+        reading = self._reading(solution.problem)
+        if self.name in _TOTALS:
+            return estimator.total(reading, self.name == "mean")
+        found = estimator.extreme_over(reading, self._sense)
+        return replace(found, value=abs(found.value)) if self._sense == "abs" else found
+
+    def _reading(self, problem: Problem) -> Reading:
+        what, where = what_and_where(self.name, self.argument)
+        if _bare(what) in QUANTITIES and (self._sense == "abs" or not _ABSOLUTE.fullmatch(what)):
+            what = _bare(what)
+        extent = read_extent(where, problem, self._values(problem))
+        edges = () if extent.is_region else extent.edges
+        return Reading(integrand(what, problem, self._values(problem), edges), extent)
+
+    @property
+    def _sense(self) -> Sense:
+        what, _ = what_and_where(self.name, self.argument)
+        if self.name == "max" and _ABSOLUTE.fullmatch(what) and _bare(what) in QUANTITIES:
             return "abs"
         return "max" if self.name == "max" else "min"
 
@@ -195,22 +235,23 @@ class _OfAnyKind(Probe):
         if problem.kind is Kind.INTERVAL:
             self._question(problem)
         else:
-            self._in_plane().check(problem if time is None else problem.at_time(time))
+            self._in_plane(problem).check(problem if time is None else problem.at_time(time))
 
     def measure(self, solution: Solved) -> float:
         problem = solution.problem
         if problem.kind is Kind.INTERVAL:
             return self._question(problem).answer(solution.fit)[0]
         time = self._time(problem)
-        return self._in_plane().measure(solution if time is None else snapshot(problem, solution.fit, time))
+        return self._in_plane(problem).measure(solution if time is None else snapshot(problem, solution.fit, time))
 
     def estimated(self, solution: Solved, assessment: Assessment) -> Estimated:
         problem = solution.problem
         if problem.kind is Kind.INTERVAL:
             return self._question(problem).estimated(solution.fit, assessment)
         if (time := self._time(problem)) is None:
-            return self._in_plane().estimated(solution, assessment)
-        return self._in_plane().estimated(snapshot(problem, solution.fit, time), assessment_at(assessment, time))
+            return self._in_plane(problem).estimated(solution, assessment)
+        then = snapshot(problem, solution.fit, time)
+        return self._in_plane(problem).estimated(then, assessment_at(assessment, time))
 
     def _time(self, problem: Problem) -> float | None:
         """`until` if it names no time, and None for a steady problem."""
@@ -218,8 +259,11 @@ class _OfAnyKind(Probe):
         time = checked_time(problem, constant(text, "The probe's time", self._values(problem)) if text else None)
         return None if problem.until is None else time
 
-    def _in_plane(self) -> Probe:
-        return _plane_probe(self.name, _without_time(self.argument)[0], self.parameters)
+    def _in_plane(self, problem: Problem) -> Probe:
+        """The steady probe, to which t is one more parameter."""
+        time = self._time(problem)
+        values = {**self._values(problem), **({} if time is None else {"t": time})}
+        return _plane_probe(self.name, _without_time(self.argument)[0], tuple(values.items()))
 
     def _question(self, problem: Problem) -> Question:
         arguments = [part.strip("'\" ") for part in _arguments(_without_time(self.argument)[0]) if part]
@@ -257,16 +301,16 @@ def _without_time(argument: str) -> tuple[str, str]:
 
 def _may_be_on_interval(name: str, argument: str) -> bool:
     if name in (*_TOTALS, *_EXTREMES):
-        return bool(re.search(r"\bu(\b|_)|interval", argument))
+        return bool(re.search(r"\bu_[xt]*t|interval|abs ?\( ?u", argument))
     is_quantity = name in QUANTITIES or bool(re.fullmatch("u_[xt]+", name))
     return is_quantity and bool(argument) and len(_arguments(argument)) == 1
 
 
 def _plane_probe(name: str, argument: str, values: tuple[tuple[str, float], ...]) -> Probe:
     coordinates = _arguments(argument)
+    if _is_over_extent(name, argument):
+        return _OverExtent(name, ", ".join(part.strip("'\" ") for part in coordinates), values)
     if name in _TOTALS:
-        if argument not in ("", "u"):
-            raise InputError(f"{name} is that of u over the whole domain, so it cannot take {shown(argument)}.")
         return _Total(name, "")
     if name in _EXTREMES:
         return _Extreme(name, _extreme_argument(name, argument))
@@ -283,6 +327,33 @@ def _plane_probe(name: str, argument: str, values: tuple[tuple[str, float], ...]
     if len(coordinates) != 2 or not all(coordinates):
         raise InputError(f"{name} needs a point, as in {name}(0.5, 0.25), or write max({name}) for its largest value.")
     return _AtPoint(name, ", ".join(coordinates), values)
+
+
+def what_and_where(name: str, argument: str) -> tuple[str, str]:
+    """The arguments of integral, mean, max or min: a quantity, by default u, and a place, by default "" for all."""
+    parts = [part.strip("'\" ") for part in _arguments(_without_time(argument)[0])]
+    if len(parts) == 1:
+        return ("u", parts[0]) if is_extent(parts[0]) else (parts[0] or "u", "")
+    if len(parts) > 2 or not all(parts) or is_extent(parts[0]):
+        raise InputError(f"{name} takes a quantity and then where, as in {name}(u^2, left), not {shown(argument)}.")
+    return parts[0], parts[1]
+
+
+def _is_over_extent(name: str, argument: str) -> bool:
+    """Whether it asks for more than the integral or the mean of u, or a named quantity's extreme, over the domain."""
+    if name not in (*_TOTALS, *_EXTREMES):
+        return False
+    what, where = what_and_where(name, argument)
+    if name in _TOTALS:
+        return bool(where) or what != "u"
+    is_word = re.fullmatch(r"\w+", _bare(what)) and _bare(what) not in ("x", "y")
+    return bool(where) or not is_word
+
+
+def is_over_extent(given: object) -> bool:
+    """Whether a probe names an edge, a region or a formula. Study files before format 3 hold no such probe."""
+    probe = read_probe(given)
+    return _is_over_extent(probe.name, probe.argument)
 
 
 def _pair_text(given: object) -> str:

@@ -7,6 +7,7 @@ from rnn_core.errors import InputError, shown
 from rnn_core.problem.kinds import Kind
 from rnn_core.problem.records import KEYS, to_record
 from rnn_core.problem.spelling.terms import has_tensor
+from rnn_core.solver.answers.probes import is_over_extent
 from rnn_core.solver.settings import FIELDS, names_to_write
 from rnn_core.study.study import FIRST_SETTINGS, Study
 from rnn_core.study.task import Task
@@ -62,7 +63,9 @@ def _needs_third(study: Study, record: Mapping[str, str]) -> bool:
         study.problem.kind != Kind.RELEASED or not set(record) <= set(_SECOND_KEYS) or has_derived_conditions
     )
     is_new_problem = is_new_problem or any(map(_THIRD_SPELLINGS.search, record.values()))
-    is_new_problem = is_new_problem or any("reaction" in probe for _, probe in study.task.probes)
+    is_new_problem = is_new_problem or any(
+        "reaction" in probe or is_over_extent(probe) for _, probe in study.task.probes
+    )
     is_new_problem = is_new_problem or has_tensor(study.problem.statement.equation)
     return has_new_choice or has_new_setting or is_new_problem or bool(study.task.measures or study.task.mode_probes)
 

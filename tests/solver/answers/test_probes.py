@@ -96,7 +96,7 @@ def test_an_infinite_flux_has_its_sign():
         ("u(1, )", "needs a point"),
         ("moment", r"max\(moment\)"),
         ("u_xxxxx(0, 0)", "Unknown probe"),
-        ("integral(mx)", "whole domain"),
+        ("integral(mx)", "Only a plate"),
         ("max(stress)", "Unknown quantity"),
         ("min(abs(u))", "Only max"),
         ("(" * 5000, "2000 characters"),
