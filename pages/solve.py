@@ -27,6 +27,6 @@ places.follow(problem, arrived)
 link.write("solve", PARAMS, statement.FIRST_PROBLEM)
 
 if time_controls.wants_modes():
-    modes_view.show(problem, words)
+    modes_view.show(problem, words, entry)
 else:
     solution_view.show(problem, words, entry)

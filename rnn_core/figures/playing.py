@@ -15,7 +15,7 @@ from rnn_core.operators import Array
 CURVE_COLOUR = "#8577E6"
 
 _PLAY_MILLISECONDS = 6000
-_CONTROLS = 46  # pixels above the picture
+_CONTROLS = 54  # pixels above the picture
 
 
 @dataclass(frozen=True)
@@ -109,8 +109,8 @@ def _with_frames(drawn: Figure, times: Array, changes: Sequence[Spec], titles: T
     stop = {"label": "Pause", "method": "animate", "args": [[None], animation(0)]}
     above = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom"}
     buttons = above | {"type": "buttons", "direction": "right", "buttons": [play, stop], "showactive": False}
-    buttons |= {"pad": {"b": 8}, "bordercolor": NEUTRAL, "font": {"color": CURVE_COLOUR, "size": FONT}}
-    slider = above | {"steps": steps, "active": len(times) - 1, "len": 1, "pad": {"l": 125, "b": -14}}
+    buttons |= {"pad": {"b": 16}, "bordercolor": NEUTRAL, "font": {"color": CURVE_COLOUR, "size": FONT}}
+    slider = above | {"steps": steps, "active": len(times) - 1, "len": 1, "pad": {"l": 125, "b": 0}}
     slider |= {"currentvalue": {"prefix": "t = ", "offset": 2, "font": {"size": FONT, "color": INK}}}
     slider |= {"font": {"size": 1, "color": "rgba(0, 0, 0, 0)"}, "ticklen": 0, "minorticklen": 0, "tickwidth": 0}
     slider |= {"bgcolor": CURVE_COLOUR, "activebgcolor": CURVE_COLOUR, "borderwidth": 0, "transition": {"duration": 0}}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -18,10 +19,12 @@ from rnn_core.reports.answer import Answer, FieldName, tidy_place
 from rnn_core.solver.answers import fields
 from rnn_core.solver.answers.digits import MOST_DIGITS
 from rnn_core.solver.answers.estimates import Estimator
+from rnn_core.solver.answers.forces import Forces
 from rnn_core.solver.answers.largest import Sense
 from rnn_core.solver.answers.quantities import QUANTITIES, why_absent
 from rnn_core.solver.answers.spots import spots_of
 from rnn_core.solver.answers.times import assessment_at, checked_time
+from rnn_core.solver.pause import pause
 from rnn_core.solver.singular.exponents import exponents_at
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.space import Assessment
@@ -138,6 +141,19 @@ def edge_fluxes(solution: Solution, assessment: Assessment, time: float | None =
 def outflows(solution: Solution, assessment: Assessment, time: float | None = None) -> list[Answer]:
     """∫ max(−a ∂u/∂n, 0) over each named edge and each hole: the heat that leaves there, whatever enters beside it."""
     return _by_edge(solution, assessment, time, outflow=True)
+
+
+def reactions(solution: Solution, assessment: Assessment, time: float | None = None) -> list[Answer]:
+    """The force of each support, positive against a positive load."""
+    if not solution.problem.supports:
+        return []
+    estimator = _estimator(solution, assessment, time)
+    answers = []
+    for place in solution.problem.supports:
+        pause()
+        force = estimator.force(partial(Forces.of_support, place=place))
+        answers.append(Answer.of("reaction", place_text(place), force, place))
+    return answers
 
 
 def heat_lost(leaving: Sequence[Answer]) -> Answer:

@@ -7,8 +7,9 @@ import pytest
 from pages.parts.controls import problem_state, suggestions
 from pages.parts.controls.draft import layers
 from pages.parts.controls.draft.boundary import Rule
+from pages.parts.controls.draft.loads import PointLoad
 from pages.parts.controls.draft.physics import PHYSICS
-from pages.parts.controls.draft.problem import Draft, PointLoad
+from pages.parts.controls.draft.problem import Draft
 from pages.parts.controls.draft.shapes import Outline, Part, Region, Shape
 from pages.parts.controls.draft.writers import SolverWriter
 from pages.parts.controls.parameter_controls import stops_around
@@ -188,7 +189,7 @@ def test_what_is_added_starts_valid(domain):
     whole = domain_of(draft.outline)
     draft.coefficients.diffusion.regions.append(Region(suggestions.layer(draft, whole, 0), "2"))
     draft.data.boundary.add(Rule(suggestions.layer(draft, whole, 1), "Temperature"))
-    draft.data.point_loads.append(PointLoad(suggestions.inner_shape(whole).centre, "1"))
+    draft.data.loads.points.append(PointLoad(suggestions.inner_shape(whole).centre, "1"))
     problem = from_record(draft.record())
     assert len(problem.domain.loops) == 4
     assert len(problem.layout.materials) == 2
@@ -262,7 +263,7 @@ def boxes(draft):
     found += [(vars(piece), "rest") for piece in pieces if not piece.regions]
     found += [(vars(region), "value") for region in regions]
     found += [(rule.typed, rule.slot(box)) for rule in rules for box in rule.form_among(draft.physics.forms).boxes]
-    found += [(vars(load), name) for load in draft.data.point_loads for name in ("place", "size")]
+    found += [(vars(load), name) for load in draft.data.loads.points for name in ("place", "size")]
     found += [(vars(parameter), "text") for parameter in draft.declared().values()]
     return found + [(vars(own), "convection")] * (draft.equation == "general")
 

@@ -104,3 +104,14 @@ def test_study_sweeps_a_parameter_with_a_probe_in_time():
     (figure,) = figures(app)
     assert "°C" in figure.layout.yaxis.title.text
     assert figure.data[0].y == pytest.approx(np.exp(-(np.pi**2) * np.array([0.1, 0.2]) / 2), rel=1e-4)
+
+
+def test_a_cooling_square_plays_beside_the_history_of_a_probe():
+    square = ROD | {"equation": "poisson", "domain": "rectangle(0,1,0,1)", "initial": "sin(pi*x)*sin(pi*y)"}
+    app = opened("solve", **square)
+    assert value(app, "Highest u") == pytest.approx(math.exp(-0.2 * math.pi**2), rel=1e-5)
+    player, history, _ = figures(app)
+    assert len(player.frames) > 50
+    assert history.layout.yaxis.title.text == "u(0.5, 0.5)"
+    assert figures(ran(app.segmented_control(key="field").set_value("flux")))[0].frames != player.frames
+    assert not app.error

@@ -80,5 +80,10 @@ def row() -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False)
 
 
+def adders(key: str) -> DeltaGenerator:
+    """One low row for several buttons that add something."""
+    return st.container(horizontal=True, vertical_alignment="center", gap="small", key=f"adders/{key}")
+
+
 def card(key: str) -> DeltaGenerator:
     return st.container(border=True, gap="xsmall", key=f"card/{key}")

@@ -1,18 +1,19 @@
-"""The controls of an equation's coefficients and of its loads."""
+"""The controls of an equation's coefficients."""
 
 from collections.abc import Collection
 from functools import partial
 
 import streamlit as st
 
-from pages.parts.controls import bound, problem_state, suggestions
+from pages.parts.controls import bound
 from pages.parts.controls.bound import Slot
 from pages.parts.controls.draft.parameters import OF_PLATE, plate_names
 from pages.parts.controls.draft.physics import TYPED
-from pages.parts.controls.draft.problem import Draft, PointLoad
+from pages.parts.controls.draft.problem import Draft
 from pages.parts.controls.shape_controls import piecewise
 
-_FORMULA = "A number, or a formula in x, y and the parameters."
+FORMULA = "A number, or a formula in x, y and the parameters."
+_TENSOR = "If it differs with direction, type the rows of its tensor, as in `(2, 0.5), (0.5, 1)`."
 _ABOUT_MODULUS = "Young's modulus: `210 GPa` for steel, `70 GPa` for aluminium."
 _STIFFNESS = {True: "E, ν, thickness", False: "Rigidity D"}
 _ABOUT_TYPED = (
@@ -31,31 +32,16 @@ def coefficients(draft: Draft, swept: Collection[str]) -> None:
     own = draft.coefficients
     unit = draft.physics.length
     if draft.equation == "heat":
-        about = f"Brick has about 0.8, mineral wool 0.04 and steel 50. {_FORMULA}"
+        about = f"Brick has about 0.8, mineral wool 0.04 and steel 50. {FORMULA} {_TENSOR}"
         piecewise("Conductivity (W/mK)", own.diffusion, "diffusion", about, unit, "material")
     elif draft.equation == "general":
-        piecewise("Diffusion a", own.diffusion, "diffusion", f"Above 0. {_FORMULA}", unit, "material")
+        piecewise("Diffusion a", own.diffusion, "diffusion", f"Above 0. {FORMULA} {_TENSOR}", unit, "material")
         bound.text("Convection b", Slot(own, "convection"), "convection", "Its parts along x and y, such as `1, 0`.")
-        piecewise("Reaction c", own.reaction, "reaction", f"`-k^2` gives Helmholtz's equation. {_FORMULA}", unit)
+        piecewise("Reaction c", own.reaction, "reaction", f"`-k^2` gives Helmholtz's equation. {FORMULA}", unit)
     elif draft.equation == "plate":
         _plate(draft, swept)
     if draft.equation in own.masses and (draft.over_time or own.with_mass):
         _mass(draft)
-
-
-def loads(draft: Draft) -> None:
-    physics = draft.physics
-    point_loads = draft.data.point_loads
-    piecewise(physics.source, draft.data.source, "source", f"f in {physics.about}. {_FORMULA}", physics.length)
-    if draft.outline.is_interval:
-        return
-    for position, load in enumerate(point_loads):
-        key = f"load/{position}"
-        with bound.row():
-            bound.text(f"Point load {position + 1} at", Slot(load, "place"), f"{key}/place")
-            bound.text(physics.point_load, Slot(load, "size"), f"{key}/size")
-            bound.remove_button(f"point load {position + 1}", key, partial(point_loads.remove, load))
-    bound.add_button("Add a point load", "load", partial(_add_point_load, point_loads))
 
 
 def _mass(draft: Draft) -> None:
@@ -91,13 +77,5 @@ def _plate(draft: Draft, swept: Collection[str]) -> None:
         piecewise("Rigidity D (N·m)", own.rigidity, "rigidity", "A number above 0.", unit, "material")
         piecewise("Poisson's ratio ν", own.poisson_ratio, "poisson_ratio", "Steel has 0.3.", unit)
     if not own.by_thickness or own.foundation.regions or own.foundation.rest.strip() != "0":
-        about = f"The stiffness k of a bed of springs under the plate. {_FORMULA}"
+        about = f"The stiffness k of a bed of springs under the plate. {FORMULA}"
         piecewise("Foundation (N/m³)", own.foundation, "foundation", about, unit)
-
-
-def _add_point_load(point_loads: list[PointLoad]) -> None:
-    """Two loads may not share a place, so later ones start beside the first."""
-    around = suggestions.inner_shape(problem_state.domain())
-    places = [around.centre, *around.vertices.splitlines()]
-    taken = [load.place for load in point_loads]
-    point_loads.append(PointLoad(next((place for place in places if place not in taken), ""), "1"))

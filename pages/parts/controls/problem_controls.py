@@ -10,6 +10,7 @@ from pages.parts.controls import (
     bound,
     boundary_controls,
     equation_controls,
+    load_controls,
     parameter_controls,
     problem_state,
     shape_controls,
@@ -49,7 +50,7 @@ def show(swept: Collection[str] = (), on_modes: Callable[[], None] | None = None
     shape_controls.domain(draft)
     equation_controls.coefficients(draft, swept)
     if draft.given == "data":
-        equation_controls.loads(draft)
+        load_controls.show(draft)
     boundary_controls.show(draft)
     time_controls.show(draft)
     parameter_controls.show(draft, swept)

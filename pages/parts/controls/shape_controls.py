@@ -10,17 +10,28 @@ from pages.parts.controls.bound import Slot
 from pages.parts.controls.draft.problem import Draft
 from pages.parts.controls.draft.shapes import INTERVAL, TYPED, Part, Piecewise, Region, Shape
 
-_KINDS = {"rectangle": "Rectangle", "disk": "Disk", "polygon": "Polygon", TYPED: "Typed"}
-_DOMAINS = {"rectangle": "Rectangle", "disk": "Disk", "polygon": "Polygon", INTERVAL: "Interval", TYPED: "Typed"}
+_USUAL = {"rectangle": "Rectangle", "disk": "Disk", "polygon": "Polygon"}
+_MORE = {"ellipse": "Ellipse", "curve": "Curve", TYPED: "Typed"}
+_KINDS = _USUAL | _MORE
+_DOMAINS = _USUAL | {INTERVAL: "Interval", "ellipse": "More"}
 _OPERATORS = {"-": "Cut out", "|": "Add on", "&": "Trim to"}
-_ABOUT_DOMAIN = "An interval is for one dimension. RNN-BP needs an interval, or a plain rectangle or disk."
+_ABOUT_DOMAIN = (
+    "An interval is for one dimension. More has an ellipse, any smooth curve and typed combinations. RNN-BP needs an "
+    "interval, or a plain rectangle or disk."
+)
+_ABOUT_AXIS = "The domain is the section of a body of revolution: x is the radius, and y runs along the axis."
 _TYPED_HELP = "Shapes joined by `-` (cut out), `|` (add on) and `&` (trim to), with brackets."
 
 
 def domain(draft: Draft) -> None:
     outline = draft.outline
     unit = draft.physics.length
-    bound.buttons("Domain", Slot(outline.base, "kind"), "shape", _DOMAINS, _ABOUT_DOMAIN)
+    shown = "ellipse" if outline.base.kind in _MORE else outline.base.kind
+    bound.buttons("Domain", Slot(outline.base, "kind"), "shape", _DOMAINS, _ABOUT_DOMAIN, shown=shown)
+    if outline.base.kind in _MORE:
+        bound.choice(
+            "Shape of the domain", Slot(outline.base, "kind"), "more_shapes", _MORE, label_visibility="collapsed"
+        )
     _dimensions(outline.base, "domain", unit)
     if outline.is_interval:
         return
@@ -34,7 +45,10 @@ def domain(draft: Draft) -> None:
                 bound.remove_button(name.lower(), key, partial(outline.parts.remove, part))
             _dimensions(part.shape, key, unit)
     about = "A hole or a notch. It can also be changed to a shape that adds to the domain, or trims it."
-    bound.add_button("Add a hole", "hole", partial(_add_hole, draft), about)
+    with bound.adders("domain"):
+        bound.add_button("Add a hole", "hole", partial(_add_hole, draft), about)
+        if draft.physics.takes_axis:
+            st.checkbox("Axisymmetric", help=_ABOUT_AXIS, **bound.bind(Slot(draft, "axisymmetric"), "axisymmetric"))
 
 
 def shape(edited: Shape, key: str, name: str, unit: str) -> None:
@@ -58,7 +72,12 @@ def piecewise(label: str, value: Piecewise, key: str, about: str, unit: str, nou
             _dimensions(region.shape, region_key, unit)
             bound.text(f"{label} in {name.lower()}", Slot(region, "value"), f"{region_key}/value")
     about = "A part of the domain with another value. Where such parts overlap, the first one counts."
-    bound.add_button(f"Add a {noun}", key, partial(_add_region, value), about)
+    with bound.adders(key):
+        bound.add_button(f"Add a {noun}", key, partial(_add_region, value), about)
+        if value.takes_tensor and "," not in value.rest and value.rest.strip() and not _on_interval():
+            about = "Let it differ with direction, as in wood or a laminate. The box then holds the rows of a tensor."
+            tensor = f"({value.rest}, 0), (0, {value.rest})"
+            bound.add_button("By direction", f"{key}/tensor", partial(Slot(value, "rest").put, tensor), about)
 
 
 def _kind(edited: Shape, key: str, name: str, **more: str) -> None:
@@ -84,6 +103,16 @@ def _dimensions(edited: Shape, key: str, unit: str) -> None:
         about = "One `x, y` a line, in order around the polygon. Edge i leaves vertex i, counted from 0."
         binding = bound.bind(Slot(edited, "vertices"), f"{key}/vertices")
         st.text_area(f"Vertices{unit}", height="content", help=about, **binding)
+    elif edited.kind == "curve":
+        about = "A smooth closed curve, along which s runs from 0 to 2π."
+        bound.text(f"x(s){unit}", Slot(edited, "x_of_s"), f"{key}/x_of_s", about)
+        bound.text(f"y(s){unit}", Slot(edited, "y_of_s"), f"{key}/y_of_s")
+    elif edited.kind == "ellipse":
+        with bound.row():
+            bound.text(f"Centre{unit}", Slot(edited, "centre"), f"{key}/centre")
+            bound.text(f"Half axes{unit}", Slot(edited, "half_axes"), f"{key}/half_axes")
+        about = "From the x axis to the first half axis, anticlockwise: in radians, or such as `30°`."
+        bound.text("Angle", Slot(edited, "angle"), f"{key}/angle", about)
     elif edited.kind == "disk":
         with bound.row():
             bound.text(f"Centre{unit}", Slot(edited, "centre"), f"{key}/centre")

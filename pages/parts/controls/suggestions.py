@@ -29,6 +29,9 @@ def inner_shape(domain: Domain | None) -> Shape:
         centre=centre,
         radius=_listed(radius, radius),
         vertices="\n".join(_listed(radius, *corner) for corner in corners),
+        half_axes=_listed(radius / 2, radius, radius / 2),
+        x_of_s=f"{_listed(radius, x)} + {radius:g} (1 + 0.1 cos(3s)) cos(s)",
+        y_of_s=f"{_listed(radius, y)} + {radius:g} (1 + 0.1 cos(3s)) sin(s)",
         typed=f"disk({centre}, {_listed(radius, radius)})",
     )
 

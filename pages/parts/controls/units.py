@@ -28,6 +28,9 @@ from rnn_core.study.values import read_values
 _DERIVATIVES = {CELSIUS: (CELSIUS, "K/m", "K/m²", "K/m³", "K/m⁴"), "m": ("m", "m/m", "1/m", "1/m²", "1/m³")}
 _INTEGRALS = {CELSIUS: ("°C·m²", "°C·m"), "m": ("m³", "m²")}  # in the plane, and on an interval
 _TIME = re.compile(r"\s*t\s*=")
+_PLACE = re.compile(
+    r"left|right|top|bottom|circle|boundary|(edge|shape) .*|(disk|rectangle|polygon|ellipse|curve|interval)\b.*"
+)
 _DENSITIES = {"flux": "W/m²", "moments": "N·m/m"}
 _OF_MODES = {CELSIUS: {"eigenvalue": "1/s"}, "m": {"eigenvalue": "1/s²", "frequency": "Hz"}}
 _RATES = {CELSIUS: "K/s", "m": "m/s"}
@@ -42,9 +45,16 @@ def time_unit() -> str:
     return "s" if problem_state.draft().physics.length else ""
 
 
+def force_unit() -> str:
+    return "N" if problem_state.draft().physics.load_unit == "N" else ""
+
+
 def flow_unit() -> str:
-    """Of the heat through an edge of a section, or through the face of a wall."""
-    return "W/m²" if problem_state.draft().outline.is_interval else "W/m"
+    """Of the heat through an edge: of a body of revolution, of a wall, or of a long section."""
+    draft = problem_state.draft()
+    if draft.is_axisymmetric:
+        return "W"
+    return "W/m²" if draft.outline.is_interval else "W/m"
 
 
 def field_unit(name: str) -> str:
@@ -68,12 +78,16 @@ def probe_unit(spelling: str) -> str:
     on_interval = problem_state.draft().outline.is_interval
     if isinstance(probe, ModeProbe):
         return _OF_MODES[u_unit].get(probe.name, "")
+    if probe.name == "reaction":
+        return force_unit()
     if probe.name == "integral":
-        return _INTEGRALS[u_unit][on_interval] if arguments in ([], ["u"]) else ""
+        is_plain = arguments in ([], ["u"]) and not problem_state.draft().is_axisymmetric
+        return _INTEGRALS[u_unit][on_interval] if is_plain else ""
     if probe.name == "flux" and len(arguments) < 2:
         return flow_unit()
     if probe.name in ("max", "min", "mean"):
-        return field_unit(re.sub(r"^abs\((.*)\)$", r"\1", arguments[0]) if arguments else "u")
+        is_of_u = not arguments or _PLACE.fullmatch(arguments[0])
+        return field_unit("u" if is_of_u else re.sub(r"^abs\((.*)\)$", r"\1", arguments[0]))
     return field_unit(probe.name)
 
 

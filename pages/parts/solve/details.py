@@ -88,6 +88,17 @@ def edge_fluxes(solved: Solved, words: Wording) -> None:
     st.dataframe(table, hide_index=True, alt="The flux through each edge")
 
 
+def reactions(solved: Solved) -> None:
+    forces = solved.answer(inspection.reactions)
+    if not forces:
+        return
+    st.subheader("Reaction at each support", anchor=False)
+    heading = "Force (N)" if units.force_unit() else "Force"
+    table = pd.DataFrame({"Support": [force.label for force in forces], heading: list(map(cards.number, forces))})
+    st.dataframe(table, hide_index=True, alt="The reaction at each support")
+    st.caption("A reaction is positive against a positive load.")
+
+
 def method(solved: Solved) -> None:
     solution = solved.solution
     st.subheader("How it was solved", anchor=False)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from pages.parts import link, messages, views
 from pages.parts.controls import units
+from pages.parts.server import limits
 from pages.parts.solve import places
 from pages.parts.solve.picture import View
 from pages.parts.solve.solved import Solved
@@ -14,8 +15,11 @@ from rnn_core import InputError
 from rnn_core.figures import fields, playing
 from rnn_core.figures.playing import Titles
 from rnn_core.figures.style import plain
+from rnn_core.operators import Array
 from rnn_core.problem.kinds import Kind
 from rnn_core.reports import frames
+from rnn_core.solver.pause import time_limit
+from rnn_core.solver.solution import Solution
 
 PARAMS = [link.Param("history", "", used=lambda: bool(st.session_state["history"].strip()))]
 
@@ -54,10 +58,13 @@ def space_time_map(solved: Solved, view: View) -> None:
 
 
 def history(solved: Solved) -> None:
-    """Of the typed probe, or else of u at the Point."""
+    """Of the typed probe, or else of u at the Point. While that is empty, it is a place where u changes."""
     problem = solved.problem
     try:
-        usual = f"u({places.text_of(places.place('at', problem), problem.domain)})"
+        place = places.place("at", problem)
+        if not st.session_state["at"].strip():
+            place = solved.read(frames.lively_place, place)
+        usual = f"u({places.text_of(place, problem.domain)})"
     except InputError:
         usual = "mean"
     st.text_input("History of", placeholder=usual, **kept("history", _ABOUT_HISTORY))
@@ -66,13 +73,19 @@ def history(solved: Solved) -> None:
         if re.search(r"\bt *=|eigenvalue|frequency", typed):
             raise InputError("A history needs a probe of the solution with no time of its own, such as mean.")
         spelling = units.plain_probe(typed)
-        times, values = solved.read(frames.history, spelling, seconds=_FRAMES_SECONDS)
+        times, values = solved.read(_history, spelling, seconds=_FRAMES_SECONDS)
     except InputError as error:
         messages.error(str(error))
         return
     title = _with_unit(plain(typed), units.probe_unit(spelling))
     figure = playing.curve(times, values, _with_unit("t", units.time_unit()), title, _SIDE_HEIGHT - 60)
     views.chart(figure, "The probe against time")
+
+
+def _history(solution: Solution, spelling: str) -> tuple[Array, Array]:
+    too_long = f"This probe's history takes more than this server's limit of {limits.MAX_SECONDS} s. Take u at a point."
+    with time_limit(limits.MAX_SECONDS, InputError(too_long)):
+        return frames.history(solution, spelling)
 
 
 def _frames(solved: Solved, view: View) -> frames.Frames:

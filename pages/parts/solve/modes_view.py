@@ -1,5 +1,6 @@
 """Solve under Modes: the lowest frequencies, a gallery of shapes with their nodal lines, and their table."""
 
+import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,6 +20,7 @@ from pages.parts.widgets.choices import kept
 from rnn_core import InputError, Problem
 from rnn_core.figures.modes import modes_figure
 from rnn_core.figures.style import Figure
+from rnn_core.problem.gallery import Entry
 from rnn_core.problem.kinds import Kind
 from rnn_core.reports import inspection
 from rnn_core.solver.answers.digits import Estimated
@@ -46,7 +48,7 @@ class Reading:
     unit: str = ""
 
 
-def show(problem: Problem, words: Wording) -> None:
+def show(problem: Problem, words: Wording, entry: Entry | None) -> None:
     state = st.session_state
     answers_place, picture_place, sketch_place = answers.first_screen()
     with sketch_place:
@@ -74,7 +76,13 @@ def show(problem: Problem, words: Wording) -> None:
 
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        st.dataframe(_table(modes, readings), hide_index=True, alt="Each mode's numbers")
+        table = _table(modes, readings)
+        if entry and entry.eigenvalues:
+            known = [f"{value:.{round(-math.log10(entry.accuracy)) + 1}g}" for value in entry.eigenvalues]
+            table.insert(2, "Reference", pd.Series(known[: len(modes)]).reindex(table.index, fill_value=""))
+        st.dataframe(table, hide_index=True, alt="Each mode's numbers")
+        if entry and entry.eigenvalues:
+            st.caption(f"The reference eigenvalues come from {entry.origin}.")
     with right:
         takeaway.files(partial(_read, modes), "modes", "Each mode as a field.", partial(modes_script, *asked))
         if problem.parameters:

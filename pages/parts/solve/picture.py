@@ -11,11 +11,13 @@ from pages.parts.solve.wording import Term, Wording
 from pages.parts.widgets.choices import kept, one_of
 from rnn_core import Problem
 from rnn_core.figures import fields
+from rnn_core.figures.reactions import add_reactions
 from rnn_core.figures.style import Figure, Spec
 from rnn_core.operators import Array
 from rnn_core.reports import inspection
 
 HEIGHT = 350
+_AXISYMMETRIC = "x is the radius. Fluxes and means are over the whole body of revolution."
 
 # The views in the order in which they are offered, with the field that each draws.
 _VIEWS = {
@@ -70,8 +72,18 @@ def choose(solved: Solved, words: Wording) -> View:
 
 def show(solved: Solved, view: View, words: Wording, line: Array | None) -> None:
     figure = fields.add_titles(_figure(solved, view, line), view.term.title, units.length_unit())
+    caption = _about_star(solved, view)
+    if solved.problem.supports and view.name != "surface":
+        _add_reactions(figure, solved)
+        caption += f" ▲ marks a support, with its reaction{' in N' if units.force_unit() else ''}."
     views.chart(figure, f"{view.term.label} over the domain")
-    st.caption(f"{_about_star(solved, view)} {words.about_units}")
+    st.caption(f"{caption} {_AXISYMMETRIC if solved.problem.axisymmetric else words.about_units}")
+
+
+def _add_reactions(figure: Figure, solved: Solved) -> None:
+    forces = solved.answer(inspection.reactions)
+    texts = [f"Reaction at {force.label}: {force.text} {units.force_unit()}" for force in forces]
+    add_reactions(figure, solved.problem.supports, [force.value if force.digits else 0.0 for force in forces], texts)
 
 
 def _about_star(solved: Solved, view: View) -> str:

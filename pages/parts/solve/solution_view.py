@@ -56,7 +56,8 @@ def show(problem: Problem, words: Wording, entry: Entry | None) -> None:
         takeaway.show(solved)
     with right:
         details.point(solved, words)
-        if entry:
+        if entry and entry.references:
             details.references(solved, entry)
         details.edge_fluxes(solved, words)
+        details.reactions(solved)
         details.method(solved)

@@ -8,12 +8,13 @@ from pages.parts.solve.wording import Wording
 from rnn_core import Problem
 from rnn_core.figures.sketch import sketch
 from rnn_core.problem import typeset
-from rnn_core.problem.gallery import GALLERY, Entry
+from rnn_core.problem.gallery import GALLERY, MODES_GALLERY, Entry
 from rnn_core.problem.typed.gallery import TYPED_GALLERY
 
 FIRST_PROBLEM = GALLERY[0].record
 
-_ENTRIES = {entry.title: entry for entry in [*GALLERY, *TYPED_GALLERY]}
+_ENTRIES = {entry.title: entry for entry in [*GALLERY, *TYPED_GALLERY, *MODES_GALLERY]}
+_LEAST_MODES = 6
 _SKETCH_HEIGHT = 290
 
 
@@ -61,5 +62,8 @@ def show_domain() -> None:
 
 def _load_entry() -> None:
     if title := st.session_state["gallery"]:
-        problem_state.load_record(_ENTRIES[title].record)
-        st.session_state["modes"] = False
+        entry = _ENTRIES[title]
+        problem_state.load_record(entry.record)
+        st.session_state["modes"] = bool(entry.eigenvalues)
+        if entry.eigenvalues:
+            st.session_state["count"] = max(len(entry.eigenvalues), _LEAST_MODES)

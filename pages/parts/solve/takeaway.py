@@ -22,6 +22,11 @@ from rnn_core.study.run import parameter_column
 _RESOLUTIONS = tuple(map(str, (25, 50, RESOLUTION, 200, 400)))  # the library goes finer than a shared server should
 _ABOUT_RESOLUTION = "About this many points a direction, and more in small patches."
 _FILES = {".vtu": "For ParaView.", ".csv": "For a spreadsheet.", ".npz": "For NumPy, with the triangles."}
+_SERIES_FILES = {
+    ".zip": "A series that ParaView plays: open its .pvd file.",
+    ".csv": _FILES[".csv"],
+    ".npz": _FILES[".npz"],
+}
 
 PARAMS = [link.choice("resolution", _RESOLUTIONS, str(RESOLUTION))]
 
@@ -30,7 +35,7 @@ def show(solved: Solved) -> None:
     problem = solved.problem
     contents = f"u, its gradient, and the flux or the moments{'' if problem.until is None else ', through time'}."
     settings = solved.solution.settings
-    files(solved.read, "solution", contents, partial(solve_script, problem, settings))
+    files(solved.read, "solution", contents, partial(solve_script, problem, settings), problem.kind is Kind.EVOLUTION)
     with st.container(horizontal=True):
         if problem.kind is not Kind.EVOLUTION:
             query = settings_controls.link_to(problem, settings)
@@ -40,15 +45,26 @@ def show(solved: Solved) -> None:
             study_link(problem, "max(abs(u))")
 
 
-def files(read: Callable[..., bytes], name: str, contents: str, script: Callable[[], str]) -> None:
+def files(
+    read: Callable[..., bytes], name: str, contents: str, script: Callable[[], str], is_series: bool = False
+) -> None:
     """`read(function, *arguments)` calls a function of the solution or of the modes, whichever `name` says."""
     st.subheader("Take it with you", anchor=False)
+    offered = _RESOLUTIONS if name == "solution" and not is_series else _RESOLUTIONS[:3]  # those hold many fields
+    if st.session_state["resolution"] not in offered:
+        st.session_state["resolution"] = offered[-1]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        resolution = int(st.selectbox("Resolution", _RESOLUTIONS, width=110, **kept("resolution", _ABOUT_RESOLUTION)))
+        resolution = int(st.selectbox("Resolution", offered, width=110, **kept("resolution", _ABOUT_RESOLUTION)))
         stem = "field" if name == "solution" else name
-        for suffix, purpose in _FILES.items():
+        for suffix, purpose in (_SERIES_FILES if is_series else _FILES).items():
             content = partial(read, field_bytes, suffix, resolution)
-            _offer(suffix[1:].upper(), content, stem + suffix, FORMATS[suffix], f"{contents} {purpose}")
+            _offer(
+                suffix[1:].upper(),
+                content,
+                stem + suffix,
+                FORMATS.get(suffix, "application/zip"),
+                f"{contents} {purpose}",
+            )
         _offer("Script", script, "solve.py", "text/x-python", icon="code")
         about = f"The problem and its {name}, in one file that `rnn_core.load` opens with no new solve."
         _offer(name.capitalize(), partial(read, _saved), f"{name}.rnn", "application/zip", about, "save")

@@ -49,13 +49,16 @@ class Units:
     """Converts the values of one problem, whose `parameters` are typed text and may have units of their own.
 
     `asked` has the role and the unit of each parameter that has a meaning of its own, as a plate's thickness has.
-    `over_time`, formulas may use t, which is in seconds.
+    `variables` may stand in formulas beside x and y: the time t, or the s along a curve.
     """
 
     def __init__(
-        self, parameters: Mapping[str, str], asked: Mapping[str, tuple[str, str]] | None = None, over_time: bool = False
+        self,
+        parameters: Mapping[str, str],
+        asked: Mapping[str, tuple[str, str]] | None = None,
+        variables: tuple[str, ...] = (),
     ) -> None:
-        self._time = ("t",) if over_time and "t" not in parameters else ()
+        self._variables = tuple(name for name in variables if name not in parameters)
         self._typed = dict(parameters)
         self._asked = asked or {}
         self._converted: dict[str, Converted] = {}
@@ -67,7 +70,11 @@ class Units:
     @property
     def known(self) -> tuple[str, ...]:
         """The names that a formula may use, beside its coordinates."""
-        return (*self._typed, *self._time)
+        return (*self._typed, *self._variables)
+
+    def over(self, *variables: str) -> "Units":
+        """For formulas in these variables."""
+        return Units(self._typed, self._asked, variables)
 
     def values(self) -> dict[str, float]:
         """The number of each parameter."""
@@ -106,9 +113,9 @@ class Units:
             raise InputError(f"{role} must be finite, not {shown(text)}.")
 
         node = formula.named_tree
-        leaves |= dict.fromkeys(self._time, Measure())
+        leaves |= dict.fromkeys(self._variables, Measure())
         try:
-            measure = _checked_measure(node, leaves, unit, bool(own), self._time)
+            measure = _checked_measure(node, leaves, unit, bool(own), self._variables)
             scale = temperatures.working_scale(node, leaves)
             if unit == ROBIN_HEAT and scale == KELVIN:
                 raise MismatchError("holds a temperature that is not in °C. Write it in °C, or choose Convection")
@@ -133,7 +140,7 @@ class Units:
             stated(text, role).among(self.known)
         except InputError:
             try:
-                return quantities_in(text, self._typed, unit)
+                return quantities_in(text, self.known, unit)
             except InputError as error:
                 raise InputError(f"{role} cannot be read. {error}") from None
         return []
@@ -166,12 +173,12 @@ def _with_stand_ins(text: str, quantities: Mapping[str, Quantity]) -> str:
 
 
 def _checked_measure(
-    node: Node, leaves: Mapping[str, Measure], unit: str, has_quantity: bool, time: tuple[str, ...]
+    node: Node, leaves: Mapping[str, Measure], unit: str, has_quantity: bool, variables: tuple[str, ...]
 ) -> Measure:
     """x and y may count as lengths, as in 9.81 kN/m³ · y, or as plain numbers of metres, as in 5 kPa · x. So may t."""
 
     def checked(coordinate: str, time_unit: str) -> Measure:
-        times = dict.fromkeys(time, Measure(dimension_of(time_unit)))
+        times = dict.fromkeys(variables, Measure(dimension_of(time_unit)))
         measure = measure_of(node, {**leaves, **times}, dimension_of(coordinate))
         _check_dimension(measure, unit, has_quantity)
         return measure

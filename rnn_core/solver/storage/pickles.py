@@ -8,6 +8,7 @@ import io
 import pickle
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
+from functools import partial
 from typing import Any
 
 from rnn_core.formula import Formula
@@ -48,7 +49,9 @@ def unpickled(version: int, holds: str, content: Any) -> Any:
 
 def by_fields(value: Any) -> Reduced:
     """A dataclass as a call of its class, without its cached values. This lasts only while the class stays as it is."""
-    return type(value), tuple(getattr(value, field.name) for field in fields(value))
+    by_keyword = {field.name: getattr(value, field.name) for field in fields(value) if field.kw_only}
+    arguments = tuple(getattr(value, field.name) for field in fields(value) if not field.kw_only)
+    return partial(type(value), **by_keyword) if by_keyword else type(value), arguments
 
 
 def held_bytes(value: Any) -> int:

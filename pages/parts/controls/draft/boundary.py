@@ -91,7 +91,7 @@ _FILM = "W/(m²·K)"
 
 TYPED_CONDITION = Form("Typed", "typed", (Box("relation", "Condition", "u_n + u^4 = 2"),))
 PERIODIC = Form("Periodic", "periodic")
-OF_EVERY_EQUATION = (PERIODIC, TYPED_CONDITION)
+OF_EVERY_EQUATION = (Form("Symmetry", "symmetry"), PERIODIC, TYPED_CONDITION)
 
 # The first form that can state a condition shows it, so the special ones come before the general.
 POISSON = (_plain("dirichlet"), _plain("neumann"), _plain("robin"))

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from typing import Self
 
 from pages.parts.controls.draft.parameters import Parameter, by_name, claim_for_plate, plate_names, rigidity_formula
 from pages.parts.controls.draft.physics import TYPED
-from pages.parts.controls.draft.shapes import Piecewise
+from pages.parts.controls.draft.shapes import Piecewise, Region
 from pages.parts.controls.draft.writers import Writer, box_text
 from rnn_core import Elliptic, InputError
 from rnn_core.formula import Formula, constant
@@ -38,7 +38,7 @@ class Coefficients:
     density: of a plate that is given by its thickness, or None if its mass is not a multiple of that.
     """
 
-    diffusion: Piecewise = field(default_factory=lambda: Piecewise("1"))
+    diffusion: Piecewise = field(default_factory=lambda: Piecewise("1", takes_tensor=True))
     convection: str = "0, 0"
     reaction: Piecewise = field(default_factory=lambda: Piecewise("0"))
     by_thickness: bool = True
@@ -71,11 +71,12 @@ class Coefficients:
                 del given["rigidity"], given["poisson_ratio"]
             if own.with_mass:
                 own.density = _density_in(own.masses["plate"], plate_names(by_name(parameters)).get("h", ""))
+        own.diffusion = _diffusion_of(given.pop("diffusion")) if "diffusion" in given else own.diffusion
         for name, term in given.items():
             setattr(own, name, box_text(term) if name == "convection" else Piecewise.of(term))
         if equation.kind is not Elliptic:
             return "plate", own
-        return "heat" if given.keys() <= {"diffusion"} else "general", own
+        return "general" if given else "heat", own
 
     def by_region(self) -> list[Piecewise]:
         return [
@@ -152,6 +153,26 @@ class Coefficients:
             self.started_from = given
             if self.density is not None:
                 self.masses["plate"] = Piecewise(f"{_as_density(self.density)} * {values[names['h']]:.12g} m")
+
+
+def _diffusion_of(term: Term) -> Piecewise:
+    """The library holds a tensor whose entries are by region. The boxes have a whole tensor for each region."""
+    if not isinstance(term, tuple):
+        return replace(Piecewise.of(term), takes_tensor=True)
+    entries = [Piecewise.of(entry) for row in term for entry in row]
+    shapes = [region.shape for region in max((entry.regions for entry in entries), key=len)]
+    for entry in entries:
+        entry.regions = entry.regions or [Region(shape, entry.rest) for shape in shapes]
+        if [astuple(region.shape) for region in entry.regions] != list(map(astuple, shapes)):
+            raise InputError("The entries of the tensor have different regions. Give a whole tensor for each region.")
+    regions = []
+    for index, shape in enumerate(shapes):
+        regions.append(Region(shape, _tensor_text(*(entry.regions[index].value for entry in entries))))
+    return Piecewise(_tensor_text(*(entry.rest for entry in entries)), regions, takes_tensor=True)
+
+
+def _tensor_text(xx: str, xy: str, yx: str, yy: str) -> str:
+    return xx if xx == yy and {xy, yx} <= {"0", ""} else f"({xx}, {xy}), ({yx}, {yy})"
 
 
 def _density_in(mass: Piecewise, thickness: str) -> str | None:

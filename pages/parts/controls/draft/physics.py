@@ -37,8 +37,22 @@ class Physics:
     u_unit: str = UNITLESS
     source_unit: str = UNITLESS
     load_unit: str = UNITLESS
+    line_load_unit: str = UNITLESS
     initial: str = "Initial u"
     time_order: int | None = None
+
+    @property
+    def line_load(self) -> str:
+        """What follows the label of a line load."""
+        return f" ({self.line_load_unit})" if self.length else ""
+
+    @property
+    def takes_supports(self) -> bool:
+        return self.paper_equation == "biharmonic" or self.data == TYPED
+
+    @property
+    def takes_axis(self) -> bool:
+        return self.paper_equation == "poisson"
 
     @property
     def time_unit(self) -> str:
@@ -73,6 +87,7 @@ PHYSICS = {
         u_unit="°C",
         source_unit="W/m³",
         load_unit="W/m",
+        line_load_unit="W/m²",
         initial="Initial temperature (°C)",
         time_order=1,
     ),
@@ -91,6 +106,7 @@ PHYSICS = {
         u_unit="m",
         source_unit="Pa",
         load_unit="N",
+        line_load_unit="N/m",
         initial="Initial u (m)",
         time_order=2,
     ),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from pages.parts.controls.draft.boundary import OF_EVERY_EQUATION, Boundary, Form, Rule
 from pages.parts.controls.draft.coefficients import Coefficients
+from pages.parts.controls.draft.loads import Loads
 from pages.parts.controls.draft.parameters import OF_PLATE, Parameter, by_name, with_plate
 from pages.parts.controls.draft.physics import PHYSICS, TYPED, Physics
 from pages.parts.controls.draft.shapes import Outline, Part, Piecewise, Shape
@@ -19,19 +20,13 @@ from rnn_core.problem.spelling.verbatim import Verbatim, unquoted
 from rnn_core.problem.units.conversion import Units
 
 
-@dataclass(eq=False)
-class PointLoad:
-    place: str
-    size: str
-
-
 @dataclass
 class Data:
     """What drives a problem. derived: the kinds of condition under a typed solution."""
 
     source: Piecewise
     boundary: Boundary
-    point_loads: list[PointLoad] = field(default_factory=list)
+    loads: Loads = field(default_factory=Loads)
     derived: Boundary = field(default_factory=lambda: Boundary([]))
     timing: Timing = field(default_factory=Timing)
 
@@ -72,6 +67,7 @@ class Draft:
     all_data: dict[str, Data] = field(default_factory=_first_data)
     parameters: list[Parameter] = field(default_factory=list)
     over_time: bool = False
+    axisymmetric: bool = False
     fitted_to: tuple[str, str] | None = None  # the domain's ranges of x and y, when its layers last followed them
 
     @property
@@ -94,6 +90,12 @@ class Draft:
     @property
     def by_thickness(self) -> bool:
         return self.equation == "plate" and self.coefficients.by_thickness
+
+    @property
+    def is_axisymmetric(self) -> bool:
+        """The choice lies idle on a plate and on an interval."""
+        is_possible = self.given != "example" and self.physics.takes_axis and not self.outline.is_interval
+        return self.axisymmetric and is_possible
 
     def declared(self) -> dict[str, Parameter]:
         """The parameters in use, by name. A plate that is given by its thickness brings its own."""
@@ -128,7 +130,7 @@ class Draft:
     def units(self) -> Units:
         declared = {} if self.given == "example" else self.declared()
         asked = {name: OF_PLATE[entry.name].asked for name, entry in declared.items() if entry.of_plate}
-        return Units({name: entry.text for name, entry in declared.items()}, asked, self.over_time)
+        return Units({name: entry.text for name, entry in declared.items()}, asked, ("t",) * self.over_time)
 
     def record(self) -> dict[str, str]:
         """In plain numbers. InputError names a box that cannot be read. The problem itself may still be invalid."""
@@ -166,7 +168,8 @@ class Draft:
             record["source"] = self.data.source.text(writer, physics.source_name, physics.source_unit)
         record["boundary"] = self.boundary.text(writer, self.outline, self.forms)
         if self.given == "data" and not self.outline.is_interval:
-            record["point_loads"] = self._loads_text(writer)
+            record |= self.data.loads.record(writer, physics)
+        record["axisymmetric"] = "true" if self.is_axisymmetric else ""
         record |= self._time_record(writer)
         record["parameters"] = ";".join(parameters)
         return {key: text for key, text in record.items() if text}
@@ -188,6 +191,7 @@ class Draft:
         self._add_rims(self.outline.parts)
         self.given = "solution" if "solution" in terms else "data"
         self.over_time = "until" in terms
+        self.axisymmetric = bool(terms.get("axisymmetric"))
         if self.equation == "heat" and isinstance(terms.get("initial"), tuple):  # heat does not vibrate
             self.equation = "general"
         self.data.timing.load(terms)
@@ -201,9 +205,7 @@ class Draft:
             return
         self.data.source = Piecewise.of(terms["source"]) if "source" in terms else Piecewise("0")
         self.data.boundary = Boundary.of(terms["boundary"], self.forms, self.outline)
-        if "point_loads" in terms:
-            loads = terms["point_loads"].entries
-            self.data.point_loads = [PointLoad(box_text(place), box_text(size)) for place, size in loads]
+        self.data.loads = Loads.of(terms)
 
     def _add_rims(self, parts: list[Part]) -> None:
         rims = {physics.data: physics.rim for physics in PHYSICS.values()}
@@ -222,14 +224,6 @@ class Draft:
         else:  # it is derived, and a pair only asks for second order
             initial = "(0,0)" if timing.order == 2 and self.equation != TYPED else ""
         return {"initial": initial, "until": writer.value(timing.until, "The final time", physics.time_unit)}
-
-    def _loads_text(self, writer: Writer) -> str:
-        entries = []
-        for number, load in enumerate(self.data.point_loads, start=1):
-            place = writer.pair(load.place, f"The place of point load {number}")
-            size = writer.value(load.size, f"The size of point load {number}", self.physics.load_unit)
-            entries.append(f"({place}):{size}")
-        return ";".join(entries)
 
     def _load_example(self, record: Mapping[str, str]) -> None:
         name = record["example"]

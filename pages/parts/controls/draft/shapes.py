@@ -21,11 +21,15 @@ class Shape:
     centre: str = "0, 0"
     radius: str = "1"
     vertices: str = "0, 0\n2, 0\n2, 1\n1, 1\n1, 2\n0, 2"
+    half_axes: str = "1, 0.5"
+    angle: str = "0"
+    x_of_s: str = "(1 + 0.2 cos(5s)) cos(s)"
+    y_of_s: str = "(1 + 0.2 cos(5s)) sin(s)"
     typed: str = "disk(0, 0, 1) - disk(0.4, 0, 0.3)"
 
     @classmethod
     def of(cls, term: Term) -> Self:
-        if not isinstance(term, terms.Shape) or term.name in ("ellipse", "curve"):
+        if not isinstance(term, terms.Shape):
             return cls(TYPED, typed=box_text(term))
         numbers = term.dimensions
         if term.name == "rectangle":
@@ -34,6 +38,11 @@ class Shape:
             return cls(term.name, x_range=box_text(numbers))
         if term.name == "disk":
             return cls(term.name, centre=box_text(numbers[:2]), radius=box_text(numbers[2]))
+        if term.name == "ellipse":
+            angle = box_text(numbers[4]) if numbers[4:] else "0"
+            return cls(term.name, centre=box_text(numbers[:2]), half_axes=box_text(numbers[2:4]), angle=angle)
+        if term.name == "curve":
+            return cls(term.name, x_of_s=box_text(numbers[0]), y_of_s=box_text(numbers[1]))
         return cls(term.name, vertices="\n".join(map(box_text, numbers)))
 
     def text(self, writer: Writer, name: str) -> str:
@@ -47,6 +56,14 @@ class Shape:
         if self.kind == "disk":
             centre = writer.pair(self.centre, f"The centre of {name}")
             return f"disk({centre},{writer.length(self.radius, f'The radius of {name}')})"
+        if self.kind == "ellipse":
+            centre = writer.pair(self.centre, f"The centre of {name}")
+            half_axes = writer.pair(self.half_axes, f"The half axes of {name}")
+            angle = writer.value(self.angle, f"The angle of {name}", "")
+            return f"ellipse({centre},{half_axes}{'' if angle == '0' else f',{angle}'})"
+        if self.kind == "curve":
+            x = writer.along_curve(self.x_of_s, f"The x(s) of {name}")
+            return f"curve({x},{writer.along_curve(self.y_of_s, f'The y(s) of {name}')})"
         if self.kind == "polygon":
             return f"polygon({writer.vertices(self.vertices, name)})"
         return writer.term(self.typed, shape_term, f"A number in {name}", "m")
@@ -122,6 +139,7 @@ class Piecewise:
 
     rest: str
     regions: list[Region] = field(default_factory=list)
+    takes_tensor: bool = False
 
     @classmethod
     def of(cls, term: Term) -> Self:
@@ -137,14 +155,15 @@ class Piecewise:
 
     def text(self, writer: Writer, role: str, unit: str, noun: str = "region") -> str:
         """The regions may cover the whole domain, so beside them the value elsewhere may be left empty."""
+        write = writer.coefficient if self.takes_tensor else writer.value
         if not self.regions:
-            return writer.value(self.rest, role, unit)
+            return write(self.rest, role, unit)
         entries = []
         for number, region in enumerate(self.regions, start=1):
             shape = region.shape.text(writer, f"{noun} {number} of {role[0].lower()}{role[1:]}")
-            entries.append(f"{shape}:{writer.value(region.value, f'{role} in {noun} {number}', unit)}")
+            entries.append(f"{shape}:{write(region.value, f'{role} in {noun} {number}', unit)}")
         if self.rest.strip():
-            entries.append(f"{REST}:{writer.value(self.rest, role, unit)}")
+            entries.append(f"{REST}:{write(self.rest, role, unit)}")
         return ";".join(entries)
 
     def argument(self, writer: Writer, role: str, unit: str, noun: str = "region") -> str:

@@ -47,12 +47,29 @@ class Writer:
     def length(self, text: str, role: str) -> str:
         return self.value(text, role, "m")
 
+    def along_curve(self, text: str, role: str) -> str:
+        """A length that is a formula in s."""
+        usual = self.units
+        self.units = usual.over("s")
+        try:
+            return self.length(text, role)
+        finally:
+            self.units = usual
+
+    def coefficient(self, text: str, role: str, unit: str) -> str:
+        """One value, or a tensor that is typed by its rows, as in (2, 0.5), (0.5, 1)."""
+        rows = _tensor_rows(text)
+        if rows is None:
+            return self.value(text, role, unit)
+        first, second = (",".join(self.value(entry, role, unit) for entry in row) for row in rows)
+        return f"(({first}),({second}))"
+
     def pair(self, text: str, role: str) -> str:
         """Two lengths, with a comma between and no brackets around them."""
         return ",".join(self.length(half, role) for half in halves(text, role))
 
     def vertices(self, text: str, name: str) -> str:
-        pairs = [self.pair(line, f"Vertex {number} of {name}") for number, line in enumerate(_vertex_lines(text))]
+        pairs = [self.pair(line, f"Vertex {number} of {name}") for number, line in enumerate(point_lines(text))]
         return ",".join(f"({pair})" for pair in pairs)
 
     def term(self, text: str, reader: TermReader, role: str, unit: str) -> str:
@@ -148,7 +165,7 @@ class LinkWriter(Writer):
         return _quoted_pair(text)
 
     def vertices(self, text: str, name: str) -> str:
-        lines = _vertex_lines(text)
+        lines = point_lines(text)
         return super().vertices(text, name) if len(lines) > 1 and "\n" in text else f"({_quoted_pair(text)})"
 
     def term(self, text: str, reader: TermReader, role: str, unit: str) -> str:
@@ -190,13 +207,21 @@ def _stands_alone(text: str) -> bool:
     return bool(_SEPARATES_NOTHING.fullmatch(text)) and is_balanced(text) and not re.search(r"lambda +[xy]", text)
 
 
+def _tensor_rows(text: str) -> list[list[str]] | None:
+    if not is_balanced(text):
+        return None
+    rows = [unwrapped(row, "([") for row in split(unwrapped(text, "([") or text, ",;")]
+    entries = [split(row or "", ",") for row in rows]
+    return entries if [len(row) for row in entries] == [2, 2] else None
+
+
 def _quoted_pair(text: str) -> str:
     """All of it in the place of the first number."""
     return f"{quoted(text)},{quoted('')}"
 
 
-def _vertex_lines(text: str) -> list[str]:
+def point_lines(text: str) -> list[str]:
     lines = [line for line in text.replace(";", "\n").splitlines() if line.strip()]
-    if len(lines) == 1:  # a pasted list such as [(0, 0), (1, 0), (0, 1)]
+    if len(lines) == 1 and lines[0].count(",") > 1:  # a pasted list such as [(0, 0), (1, 0), (0, 1)]
         lines = split(unwrapped(lines[0], "([") or lines[0], ",")
     return [line.strip().removesuffix(",") for line in lines]

@@ -132,7 +132,7 @@ def _intercept(kind: Any, rebuild: Callable[[dict[str, Any]], Any] | None) -> No
 
     kind.__setstate__ = set_state
     if hasattr(kind, "__dataclass_fields__") and kind not in copyreg.dispatch_table:
-        copyreg.pickle(kind, by_fields)
+        kind.__reduce__ = by_fields  # which its subclasses inherit, as they do `__setstate__`
 
 
 def _fill(address: str, stand_in: Any) -> Any:
