@@ -13,6 +13,7 @@ from rnn_core.solver.patches.slabs.slab import Frame, Slab
 _STEEPENING = 12.0  # a shock is taken as certain once the time to its forming has fallen this many times
 _IMMINENT = 0.06  # and is this share of the time so far
 _GROWN = 4.0
+_EXPLOSIVE = 1e8  # |u| blows up once it grows e-fold this many times faster than time has passed
 
 
 class _Record(NamedTuple):
@@ -22,6 +23,7 @@ class _Record(NamedTuple):
     duration: float
     largest: float
     largest_x: float
+    rate: float
     crossing: float
     crossing_x: float
     speed: float
@@ -59,23 +61,29 @@ class Watch:
         other._records = list(self._records)
         return other
 
+    @property
+    def rate(self) -> float:
+        """The relative growth of the largest |u| in a unit of time, over the last slab."""
+        return self._records[-1].rate
+
     def suspects_blow_up(self) -> bool:
         """Whether |u| grows at a relative rate that is itself rising fast."""
-        records = self._records[-5:]
-        if self._outline.problem.is_linear or len(records) < 5:
+        rates = [record.rate for record in self._records[-4:]]
+        if self._outline.problem.is_linear or len(rates) < 4:
             return False
-        times, largest = np.array([(record.time, record.largest + 1e-300) for record in records]).T
-        rates = np.diff(np.log(largest)) / np.maximum(np.diff(times), 1e-300)
-        return bool(rates.min() > 0 and rates[-1] > 2 * rates[0] and rates[-1] * times[-1] > 2)
+        return min(rates) > 0 and rates[-1] > 2 * rates[0] and rates[-1] * self._records[-1].time > 2
 
-    def follow(self, slab: Slab) -> None:
-        """Take note of an accepted slab, and raise NoSolutionError if a shock is about to form."""
+    def follow(self, slab: Slab, elapsed: float) -> None:
+        """Take note of a slab that starts so long after an epoch. Raise NoSolutionError if u is breaking down."""
         frame = slab.frame
-        ends = abs(slab.coefficients @ slab.element.on_end((0, 0)).T).ravel()
+        ends = abs(slab.coefficients @ slab.element.on_end((0, 0)).T).ravel() + 1e-300
         peak = ends.argmax()
         crossing = self._crossing(slab) if self._is_hyperbolic else (np.inf, 0.0, 0.0)
         place = frame.x(slab.element.start_s).ravel()[peak]
-        self._records.append(_Record(frame.start + frame.duration, frame.duration, ends[peak], place, *crossing))
+        rate = (np.log(ends[peak]) - np.log(self._records[-1].largest)) / frame.duration if self._records else 0.0
+        self._records.append(_Record(frame.start + frame.duration, frame.duration, ends[peak], place, rate, *crossing))
+        if rate * elapsed > _EXPLOSIVE and self.is_blowing_up():
+            raise self._blow_up()
         if ends[peak] > 1e140:
             raise NoSolutionError(
                 f"The solution grows beyond 1e140 by t = {self._records[-1].time:.4g}, and would overflow. "
@@ -115,19 +123,21 @@ class Watch:
 
     def failure(self, last_try: Slab, place: float, time: float) -> NoSolutionError:
         """The error for a slab that no patches resolve, however small. `place` is where it is worst."""
-        records = self._records
-        last = records[-1] if records else None
-        if last and self.is_blowing_up():
-            return NoSolutionError(
-                f"The solution blows up at t = {last.time:.5g}, near x = {self._rounded(last.largest_x)}: |u| has "
-                f"reached {last.largest:.1e} and grows without bound. Give an until below that time."
-            )
+        if self._records and self.is_blowing_up():
+            return self._blow_up()
         if self.may_shock(last_try):
             return self._shock(time, place)
         return NoSolutionError(
             f"No solution was found beyond t = {time:.6g}: near x = {self._rounded(place)} Newton's method does not "
             "converge, however short the step. A derivative of u may become infinite there, a term may have no value "
             "for this u, or the equation may be ill posed."
+        )
+
+    def _blow_up(self) -> NoSolutionError:
+        last = self._records[-1]
+        return NoSolutionError(
+            f"The solution blows up at t = {last.time:.4g}, near x = {self._rounded(last.largest_x)}: |u| has reached "
+            f"{last.largest:.1e} and grows without bound. Give an until below that time."
         )
 
     def is_blowing_up(self) -> bool:

@@ -101,7 +101,7 @@ class March:
         largest = float(np.max(trial.residuals * self._weights(2 * slab.frame.halves, slab.frame.duration)))
         self.jump = max(self.jump, largest)
         self.residual = max(self.residual, largest / self._scale.of(slab.values))
-        self.watch.follow(slab)
+        self.watch.follow(slab, self._elapsed)
         self._before = slab
 
     def _scout(self) -> None:
@@ -114,7 +114,7 @@ class March:
         try:
             for slab in itertools.islice(scout.slabs(), _MOST_SCOUTED):
                 self._scouted = slab.frame.start + slab.frame.duration
-                if not scout.watch.suspects_blow_up():
+                if scout.watch.rate < self.watch.rate / 2:
                     break
         except TooFineError:
             pass
