@@ -28,7 +28,7 @@ class Equation(NamedTuple):
     """u_t = viscosity · u_xx − advection · u u_x + reaction · (u − u³) on [−1, 1].
 
     Both are symmetric about x = 0, which the Chebyshev points are allowed to use: they then crowd at the front of
-    Burgers and at the kink of Allen–Cahn. With `parity` −1, u is odd and 0 at the ends. With 1, it is even and periodic.
+    Burgers and at the kink of Allen–Cahn. `parity` is −1 for an odd u with ends of 0, and 1 for an even periodic u.
     """
 
     viscosity: float

@@ -1,6 +1,7 @@
 """`tune` on the standard typed equations, against independent references: errors, estimates and processor time."""
 
 import argparse
+import sys
 import time
 
 from benchmarks.problems.typed import CASES
@@ -27,6 +28,7 @@ def main() -> None:
         error = case.error(solution)
         figures = [f"{figure:.0e}" for figure in (case.target, error, solution.estimate)]
         rows.append([name, *figures, f"{len(solution.fit.boxes):,}", f"{seconds:.1f}"])
+        print(*rows[-1], file=sys.stderr, flush=True)
         targets.at_most(f"The error of {name}", error, case.target)
         targets.at_most(f"The error of {name}, over its estimate", error / max(solution.estimate, 1e-12), 10)
         if name in _TIMED:

@@ -146,7 +146,9 @@ _HARMONIC = "1 + exp(x) cos(y)/2"
 CASES = {
     "Heat": TypedCase(
         _on("u_t = 0.1 u_xx", _ZERO, (0, 1), "sin(pi x) + sin(4 pi x)/2", 1),
-        on_grid(lambda x, t: sum(c * np.exp(-0.1 * (k * PI) ** 2 * t) * np.sin(k * PI * x) for k, c in ((1, 1), (4, 0.5)))),
+        on_grid(
+            lambda x, t: sum(c * np.exp(-0.1 * (k * PI) ** 2 * t) * np.sin(k * PI * x) for k, c in ((1, 1), (4, 0.5)))
+        ),
         1e-10,
     ),
     "Wave": TypedCase(
@@ -204,7 +206,9 @@ CASES = {
     "Bratu": TypedCase(_in_plane("-laplacian(u) = 6 exp(u)", _ZERO), bratu, 1e-9),
     "Minimal surface": TypedCase(  # Scherk's
         _in_plane(
-            "div(grad(u)/sqrt(1 + u_x^2 + u_y^2)) = 0", lab.Dirichlet("ln(cos(y)/cos(x))"), lab.Rectangle((-1, 1), (-1, 1))
+            "div(grad(u)/sqrt(1 + u_x^2 + u_y^2)) = 0",
+            lab.Dirichlet("ln(cos(y)/cos(x))"),
+            lab.Rectangle((-1, 1), (-1, 1)),
         ),
         on_grid(lambda x, y: np.log(np.cos(y) / np.cos(x))),
         1e-9,
