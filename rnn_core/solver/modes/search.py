@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rnn_core.operators import Array
+from rnn_core.problem.conditions import Free
 from rnn_core.problem.kinds import Kind
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.vibration import ShiftedProblem
@@ -24,14 +25,16 @@ from rnn_core.solver.settings import Settings
 from rnn_core.solver.space import Stage
 
 _SHIFT = 0.05  # λ₁ + s is about this share of the range of the wanted eigenvalues
-_FIRST_AIM = 10.0  # times the tolerance: the residual at which the first check is made
 _LOWEST_AIM = 1e-14
 _MARKED = 10.0  # a patch is split if its residual is within this factor of the largest
 _NEAR_ROUNDING = 1e-9  # below this residual, one round that does not halve it ends the refinement, and above it three
 _MOST_RESTARTS = 60
 _MOST_SHIFTS = 12
 _SAFETY = 3.0
-_RESIDUAL_SHARE = 0.1  # of the second solve's residual, below which no estimate falls
+# No estimate falls below this share of the second solve's residual. A misfit on a plate's free edge is a load where the
+# mode is large, and moves the eigenvalue more.
+_RESIDUAL_SHARE = 0.1
+_SHARE_IF_FREE = 0.5
 _ROUNDING = 4e-15
 
 
@@ -105,7 +108,9 @@ class _Search:
         first, span = self._spectrum.value_of(1) - lowest, self._highest - lowest
         shifted = ShiftedProblem.of(body, min(_SHIFT * span, math.sqrt(first * span) / 3) - lowest)
         self._resolvents = (LineResolvents if body.kind is Kind.INTERVAL else PlaneResolvents)(shifted, settings)
-        self._aim = max(_FIRST_AIM * settings.tolerance, _LOWEST_AIM)
+        is_free = body.kind is not Kind.INTERVAL and any(isinstance(each, Free) for each in body.conditions)
+        self._share = _SHARE_IF_FREE if is_free else _RESIDUAL_SHARE
+        self._aim = max(settings.tolerance / self._share, _LOWEST_AIM)
         self._shifts = 0
         self._limit: str | None = None
 
@@ -257,7 +262,7 @@ class _Search:
         heights = 1 / second.thetas
         values = heights - shifted.shift
         residuals = np.linalg.norm(second.residuals, axis=0)
-        doubts = _RESIDUAL_SHARE * residuals + second.errors**2 + _ROUNDING
+        doubts = self._share * residuals + second.errors**2 + _ROUNDING
         errors = _SAFETY * abs(values - first.values) + doubts * abs(heights) + _ROUNDING * abs(shifted.shift)
         roundings = resolvent.rounding(second.values) if isinstance(resolvent, LineResolvent) else 0 * errors
         errors += roundings
