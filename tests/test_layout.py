@@ -135,7 +135,15 @@ def test_the_public_interface():
 
 @pytest.mark.parametrize(
     "name",
-    ["README.md", "docs/library.md", "docs/equations.md", "docs/storage.md", "docs/numpy.md", "docs/own-methods.md"],
+    [
+        "README.md",
+        "docs/library.md",
+        "docs/equations.md",
+        "docs/modes.md",
+        "docs/storage.md",
+        "docs/numpy.md",
+        "docs/own-methods.md",
+    ],
 )
 def test_the_examples_in_the_docs_run(name):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL)

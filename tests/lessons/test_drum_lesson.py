@@ -2,6 +2,7 @@
 
 import pytest
 
+from rnn_core import Settings
 from rnn_core.lessons import drum_lesson
 from rnn_core.problem.gallery import MODES_GALLERY
 from rnn_core.solver.modes import find_modes
@@ -17,7 +18,7 @@ def test_each_pair_has_one_area_and_all_but_the_first_one_perimeter(pair):
 
 def test_the_disk_sounds_lower_and_the_tiles_differ():
     def lowest(shape):
-        return find_modes(drum_lesson.drum(shape), 1, tolerance=1e-3).values[0]
+        return find_modes(drum_lesson.drum(shape), 1, Settings("patches", n=12, m=60), 1e-3).values[0]
 
     square, disk = map(lowest, drum_lesson.PAIRS["round"].values())
     one, other = map(lowest, drum_lesson.PAIRS["tiles"].values())

@@ -28,6 +28,7 @@ from rnn_core import (
     Robin,
     Settings,
     SimplySupported,
+    Symmetry,
     eigenmodes,
     export,
     load,
@@ -273,3 +274,23 @@ def test_a_problem_near_resonance_names_the_eigenvalue(excess):
     problem = Problem.from_data(Elliptic(reaction=-5 * PI**2 * (1 + excess), mass=2), "x", Dirichlet())
     with pytest.warns(Warning, match="near resonance.*λ = 24.674011"):
         solve(problem, Settings("patches", n=20, m=200, max_patches=4))
+
+
+def test_a_rod_near_resonance_names_the_eigenvalue():
+    with pytest.warns(Warning, match=r"near resonance.*λ = 39\.478"):
+        solve(Problem.from_data("-u_xx - 4 pi^2 (1 + 1e-8) u = x", "0", Dirichlet(), LINE))
+
+
+def test_modes_respect_posts_symmetry_tensors_and_an_axis():
+    """The plate on posts is from Ritz's method, and the sphere's second eigenvalue is k², with tan k = k."""
+    half_disk = Disk() & Rectangle((0, 1), (-1, 1))
+    cases = [
+        (body(Plate(), Free(), supports=[(0, 0), (1, 0), (0, 1), (1, 1)]), [50.564666]),
+        (body(Plate(), Symmetry()), [0, PI**4]),
+        (body(Elliptic(((2, 0), (0, 0.5))), Dirichlet()), [2.5 * PI**2, 4 * PI**2]),
+        (body("poisson", Dirichlet(), half_disk, axisymmetric=True), [PI**2, 4.493409458**2]),
+    ]
+    for problem, truth in cases:
+        modes = eigenmodes(problem, len(truth), tolerance=1e-6)
+        assert modes.values == pytest.approx(truth, rel=1e-6)
+    assert modes[0](0.5, 0) == pytest.approx(2 / math.sqrt(2 * PI), rel=1e-6)  # sin(πr) / (r √(2π))

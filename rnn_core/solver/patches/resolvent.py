@@ -131,9 +131,6 @@ class PlaneResolvents:
         """The cell alone, if it is too small to split."""
         return [cell] if cell.is_smallest(self.prepared) else children(self.prepared, cell)
 
-    def is_singular(self, cell: Cell) -> bool:
-        return bool((cell.reach(self.prepared.singular_places) == 0).any())
-
     def on(self, cells: Sequence[Cell]) -> "PlaneResolvent":
         new = [cell for cell in cells if cell not in self._patches]
         known = self._patches | dict(zip(new, self._builder.patches(new), strict=True))

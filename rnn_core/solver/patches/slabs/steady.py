@@ -9,8 +9,10 @@ import numpy as np
 
 from rnn_core.formula import Formula
 from rnn_core.operators import IDENTITY, Array, Operator
+from rnn_core.problem.vibration import modes_refusal
 from rnn_core.solver.newton import Function, Guess, NoSolutionError, newton
 from rnn_core.solver.patches.refinement import ADVICE_AT_LIMIT
+from rnn_core.solver.patches.resonance import eigenvalue_sentence
 from rnn_core.solver.patches.slabs.adapting import (
     LOWEST_TOLERANCE,
     Scale,
@@ -70,7 +72,7 @@ class SteadySolve:
         if magnification > _NEAR_RESONANCE:
             self._limit = (
                 f"The problem is near resonance: it magnifies a change in its coefficients about {magnification:.0e} "
-                "times. The solution depends on their last digits."
+                f"times. {self._eigenvalue(magnification)}The solution depends on their last digits."
             )
         fitted = self._result(self._with_mean(trial), magnification)
         return replace(fitted, limit=self._limit, history=tuple(self._history))
@@ -253,7 +255,7 @@ class SteadySolve:
         if found > _SINGULAR and has_waves:
             raise NoSolutionError(
                 "The problem is at resonance: a free wave meets the equation and the conditions without any data. So "
-                "it has no solution, or many. Change the term in u, or the length of the interval."
+                f"it has no solution, or many. {self._eigenvalue(found)}Change the term in u, or the length of the interval."
             )
         if found > _SINGULAR and self._is_polynomial(free_wave):
             raise NoSolutionError(
@@ -261,6 +263,12 @@ class SteadySolve:
                 "or many. Give u itself at an end."
             )
         return found if has_waves else 0.0
+
+    def _eigenvalue(self, magnification: float) -> str:
+        """A sentence that names it, if the problem has modes. The reaction is about 1 / magnification from resonant."""
+        if modes_refusal(self._problem):
+            return ""
+        return eigenvalue_sentence(self._problem, 0.0, 30 / magnification) + " "
 
     def _is_polynomial(self, slab: Slab) -> bool:
         """Whether a function is a cubic in each patch, as a rigid motion is, unlike a boundary layer."""
