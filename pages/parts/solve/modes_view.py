@@ -24,7 +24,7 @@ from rnn_core.problem.gallery import Entry
 from rnn_core.problem.kinds import Kind
 from rnn_core.reports import inspection
 from rnn_core.solver.answers.digits import Estimated
-from rnn_core.solver.modes import MODE_SETTINGS, MOST_MODES, Modes, find_modes
+from rnn_core.solver.modes import MOST_MODES, Modes, find_modes, mode_settings
 from rnn_core.solver.pause import time_limit
 from rnn_core.study.files.scripts import modes_script
 
@@ -90,7 +90,8 @@ def show(problem: Problem, words: Wording, entry: Entry | None) -> None:
 
 
 def _modes(problem: Problem, count: int, tolerance: float) -> Modes:
-    settings = replace(MODE_SETTINGS, max_patches=min(MODE_SETTINGS.max_patches, limits.MAX_PATCHES))
+    settings = mode_settings(tolerance)
+    settings = replace(settings, max_patches=min(settings.max_patches, limits.MAX_PATCHES))
     too_long = InputError(
         f"Finding these {count} modes takes more than this server's limit of {limits.MAX_SECONDS} s. Ask for fewer "
         "modes or fewer digits, or use the command rnn-lab modes."

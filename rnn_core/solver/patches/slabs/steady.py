@@ -255,7 +255,8 @@ class SteadySolve:
         if found > _SINGULAR and has_waves:
             raise NoSolutionError(
                 "The problem is at resonance: a free wave meets the equation and the conditions without any data. So "
-                f"it has no solution, or many. {self._eigenvalue(found)}Change the term in u, or the length of the interval."
+                f"it has no solution, or many. {self._eigenvalue(found)}Change the term in u, or the length of "
+                "the interval."
             )
         if found > _SINGULAR and self._is_polynomial(free_wave):
             raise NoSolutionError(
