@@ -11,11 +11,13 @@ from rnn_core import (
     Dirichlet,
     Disk,
     Elliptic,
+    Free,
     InputError,
     Interval,
     Method,
     Neumann,
     Periodic,
+    Plate,
     Problem,
     Robin,
     Settings,
@@ -127,6 +129,12 @@ def test_boundary_processing_says_what_it_cannot_build_in(equation, data, said):
 def test_other_kinds_of_problem(equation, exact, more, points):
     problem = Problem.from_solution(equation, exact, **more)
     assert solve(problem, replace(SMALL, points=points)).error < 1e-5
+
+
+def test_the_force_at_a_free_corner_is_a_row():
+    """u = x y meets every other row of this plate, so without that one any multiple of it could be added."""
+    boundary = {"left": "u = 0, u_nn + u^3 = 0", "bottom": SimplySupported(), "rest": Free()}
+    assert solve(Problem.from_solution(Plate(), "x y + sin(x + y)", boundary=boundary), SMALL).error < 1e-5
 
 
 def test_a_source_by_region_goes_to_its_own_points():

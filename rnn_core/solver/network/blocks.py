@@ -4,7 +4,7 @@ They come in two blocks of rows, as in the paper's (2): the equation L u = f at 
 C u = g at the boundary points. A block holds only the left sides, so problems that differ in data alone share it.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -122,14 +122,19 @@ class Boundary:
         return np.concatenate(data)
 
 
-def _single_points(problem: Problem, share: float) -> list[_Part]:
-    parts = []
+def free_corners(problem: Problem) -> Iterator[tuple[Points, Operator]]:
+    """Each corner between two free edges of a plate, with the operator of the force there, which must be 0."""
     for corner in problem.corners:
         if all(isinstance(problem.conditions[index], Free) for index in corner.edges):
             force = _corner_force(problem, corner)
             if force:  # there is none where the edges are tangent
-                points = Points(*(np.array([value]) for value in (*corner.place, *corner.mapped)))
-                parts.append(_Part(points, force, share, plain_equation(problem).stiffness(*corner.place)))
+                yield Points(*(np.array([value]) for value in (*corner.place, *corner.mapped))), force
+
+
+def _single_points(problem: Problem, share: float) -> list[_Part]:
+    parts = []
+    for point, force in free_corners(problem):
+        parts.append(_Part(point, force, share, plain_equation(problem).stiffness(point.x[0], point.y[0])))
     if problem.floating:
         middle_of_an_edge, _ = problem.edges[0].at(np.array([0.5]))
         parts.append(_Part(middle_of_an_edge, IDENTITY, share))

@@ -18,10 +18,10 @@ from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.operators import IDENTITY, Array, Operator, Order
 from rnn_core.problem.checks import finite
 from rnn_core.problem.conditions import ZERO, Periodic
-from rnn_core.problem.constraints import Constraint, Expression
+from rnn_core.problem.constraints import Constraint, Derived, Expression
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.materials import is_by_region, plain_equation
-from rnn_core.solver.network.blocks import Block, influence
+from rnn_core.solver.network.blocks import Block, free_corners, influence
 from rnn_core.solver.newton import Function, linearised
 from rnn_core.solver.norms import deviation, reference_size, rms
 
@@ -151,6 +151,9 @@ def _on_edges(problem: Problem, kind: str, n: int, seed: int) -> Iterator[Rows]:
     for edge, condition, on_edge in zip(problem.edges, problem.conditions, on_edges, strict=True):
         for constraint in condition.constraints(equation, on_edge.normal, on_edge.curvature):
             yield Rows(f"The condition ({edge.name})", constraint, on_edge.points, _weights(on_edge.share))
+    load = problem.source if isinstance(problem.source, Derived) else ZERO
+    for point, force in free_corners(problem):
+        yield Rows("The force at a free corner", Constraint("force", Expression(force), load), point, np.ones(1))
 
 
 def _across_periods(problem: Problem, kind: str, n: int, seed: int) -> Iterator[Rows]:
