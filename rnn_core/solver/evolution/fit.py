@@ -27,6 +27,7 @@ EARLIEST = 0.01  # of until: the time from which the tolerance and the estimate 
 _BATCH = 128  # frames whose coefficients are held at once
 
 
+@storable("frame")
 @dataclass(frozen=True, eq=False)
 class Frame(PatchFit):
     """û at one `time` of the fit `whole`, or its derivative of order `dt` in time.
@@ -57,6 +58,14 @@ class Frame(PatchFit):
         if stated.damping is not None:
             terms += self.whole.at_time(self.time, 1).apply({(0, 0): stated.damping(points.x, points.y)}, points)
         return terms
+
+    def stored(self) -> Record:
+        return self.whole.stored() | {"time": self.time}
+
+    @classmethod
+    def restored(cls, record: Record, problem: Problem, settings: Settings) -> "Frame":
+        """`problem` is the one over time."""
+        return EvolutionFit.restored(record, problem, settings).at_time(float(record["time"]))
 
 
 class _Reel:

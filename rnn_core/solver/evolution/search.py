@@ -231,7 +231,7 @@ class Round:
         pushes = self._shift ** np.array([1.0, 0.5])[: self._law.order]
         cases = [(self._sources[:, 0] + mass * (self._initial @ pushes + lift), self._setup.instants[0])]
         for index, inertia in zip(chosen, inertias.T, strict=True):
-            instant = self._setup.instant(float(self._times[index]))
+            instant = self._setup.instant((1 - 1e-10) * float(self._times[index]))  # before any jump at that time
             source = self._sources @ self._amplitudes[:statics, index]
             if statics > 1:
                 self._check_source(instant.source_at(*self._factored.xy), source)

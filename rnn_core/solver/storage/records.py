@@ -10,6 +10,7 @@ from rnn_core.errors import InputError, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.spelling.statement import read_statement
 from rnn_core.solver.modes import MOST_MODES, Modes
+from rnn_core.solver.evolution.fit import Frame
 from rnn_core.solver.patches.mode_fit import ModeFit
 from rnn_core.solver.patches.stored import in_groups
 from rnn_core.solver.settings import FIELDS, Settings
@@ -89,9 +90,11 @@ def kind_of(fit: Fit) -> str | None:
 
 
 def stated_problem(value: Problem | Solution | Modes) -> Problem:
-    """The problem that a record spells. That of a mode is rebuilt from it."""
+    """The problem that a record spells. That of a mode, or of one time, is rebuilt from it."""
     if isinstance(value, Solution) and isinstance(value.fit, ModeFit):
         return value.fit.stated
+    if isinstance(value, Solution) and isinstance(value.fit, Frame):
+        return value.fit.whole.stated
     return value if isinstance(value, Problem) else value.problem
 
 
@@ -118,6 +121,8 @@ def solution_from(record: Record) -> Solution:
     for patches, unknowns, residual, seconds in record["history"]:
         history.append(Stage(int(patches), int(unknowns), float(residual), float(seconds)))
     fit = FIT_KINDS[record["fit_kind"]].restored(record["fit"], problem, settings)
+    if isinstance(fit, Frame):
+        problem = problem.at_time(fit.time)
     return Solution(
         problem=fit.problem if isinstance(fit, ModeFit) else problem,
         settings=settings,
