@@ -49,3 +49,31 @@ def test_a_wall_has_its_two_materials_and_one_flux(read):
     grid, _ = read(Problem.from_data(layers, 0, {"left": Dirichlet(), "right": Dirichlet(1), "rest": Neumann()}))
     assert len(set(np.asarray(grid.CellData["material"]))) == 2
     assert np.asarray(grid.PointData["flux"])[:, 0] == pytest.approx(1.5, abs=1e-5)
+
+
+def test_a_series_has_each_frame_at_its_time(tmp_path):
+    """VTK has no reader for the list itself, so it reads the files that the list names."""
+    from vtkmodules.numpy_interface.dataset_adapter import WrapDataObject
+    from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+    from vtkmodules.vtkIOXMLParser import vtkXMLDataParser
+
+    cooling = Problem.from_data("u_t = laplacian(u)", boundary=Dirichlet(), initial="sin(pi x) sin(pi y)", until=0.1)
+    export(solve(cooling), tmp_path / "a & b.pvd", resolution=12, t=[0, 0.03, 0.1])
+    parser = vtkXMLDataParser()
+    parser.SetFileName(str(tmp_path / "a & b.pvd"))
+    assert parser.Parse()
+    assert parser.GetRootElement().GetAttribute("type") == "Collection"
+    listed = parser.GetRootElement().FindNestedElementWithName("Collection")
+    assert listed.GetNumberOfNestedElements() == 3
+    for index, time in enumerate([0, 0.03, 0.1]):
+        entry = listed.GetNestedElement(index)
+        reader = vtkXMLUnstructuredGridReader()
+        reader.SetFileName(str(tmp_path / entry.GetAttribute("file")))
+        reader.Update()
+        assert float(entry.GetAttribute("timestep")) == time
+        assert reader.GetOutputInformation(0).Get(vtkStreamingDemandDrivenPipeline.TIME_STEPS()) == (time,)
+        grid = WrapDataObject(reader.GetOutput())
+        x, y, _ = np.asarray(grid.Points).T
+        truth = np.sin(np.pi * x) * np.sin(np.pi * y) * np.exp(-2 * np.pi**2 * time)
+        assert np.asarray(grid.PointData["u"]) == pytest.approx(truth, abs=1e-7)

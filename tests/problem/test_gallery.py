@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from scipy.special import ndtr
+from scipy.special import j0, j1, jn_zeros, ndtr
 
+from benchmarks.problems import over_time
 from rnn_core import InputError
 from rnn_core.formula import Formula
 from rnn_core.problem.gallery import GALLERY
@@ -125,3 +126,37 @@ def test_a_closed_form_meets_its_problem_and_gives_the_reference(title, solution
         assert abs(constraint.residual(x, y, u.derivatives(x, y, constraint.orders))).max() < 1e-11
     for point, reference in entry.references.items():
         assert reference == pytest.approx(u(*(*point, 0.0)[:2]), rel=1e-13)
+
+
+def cooled_slab(x, t, half, k, mass, h):
+    """From u = 1, with x from the middle. Each mode cos(zx/half) has z tan z = h half/k."""
+    biot = h * half / k
+    z = np.array(
+        [brentq(lambda z: z * np.tan(z) - biot, n * np.pi, (n + 0.4999) * np.pi, xtol=1e-16) for n in range(9)]
+    )
+    decay = np.exp(-k / mass * (z / half) ** 2 * t)
+    return np.sum(4 * np.sin(z) / (2 * z + np.sin(2 * z)) * np.cos(z * x / half) * decay)
+
+
+def cooling_bar(x, y, t, k, rho_c, h, T_start, T_oil):
+    return T_oil + (T_start - T_oil) * cooled_slab(x, t, 0.05, k, rho_c, h) * cooled_slab(y, t, 0.03, k, rho_c, h)
+
+
+def struck_drum(x, y, t, c):
+    k = jn_zeros(0, 40)
+    return np.sum(np.exp(-(k**2) / 100) / 25 / j1(k) ** 2 * j0(k * np.hypot(x, y)) * np.sin(c * k * t) / (c * k))
+
+
+def daily_wall(x, y, t, swing):
+    return 293 + swing / 10 * (over_time.daily_wall().truth(np.array([x]), np.array([y]), t)[0] - 293)
+
+
+@pytest.mark.parametrize(
+    ("title", "truth"),
+    [("Cooling steel bar", cooling_bar), ("Wall under a daily cycle", daily_wall), ("Struck drum", struck_drum)],
+)
+def test_a_reference_in_the_plane_over_time_agrees_with_its_series(title, truth):
+    entry = ENTRIES[title]
+    for point, reference in entry.references.items():
+        expected = truth(*point, entry.problem.until, **entry.problem.parameters)
+        assert reference == pytest.approx(expected, rel=entry.accuracy)

@@ -136,6 +136,48 @@ TYPED_GALLERY = [
         "u = x²(1 − x)²/24",
     ),
     Entry(
+        "Cooling steel bar",
+        _record(
+            "elliptic(diffusion=k, mass=rho_c)",
+            "rectangle(-0.05, 0.05, -0.03, 0.03)",
+            "robin(alpha=h, value=h*T_oil)",
+            initial="T_start",
+            until="120",
+            parameters="k=40; rho_c=3.6e6; h=1500; T_start=1100; T_oil=330",
+        ),
+        {(0.0, 0.0): 500.27708338},
+        "the product of two slabs' series, at the final time",
+    ),
+    Entry(
+        "Wall under a daily cycle",
+        _record(
+            "elliptic(diffusion={rectangle(0, 0.2, 0, 0.3): 0.8; rest: 0.04}, "
+            "mass={rectangle(0, 0.2, 0, 0.3): 1600000; rest: 50000})",
+            "rectangle(0, 0.3, 0, 0.3)",
+            "left: robin(alpha=8, value=8*293); right: robin(alpha=25, value=25*(293 + swing*sin(2*pi*t/86400))); "
+            "rest: neumann(0)",
+            initial="293",
+            until="172800",
+            parameters="swing=10",
+        ),
+        {(0.25, 0.15): 292.259778975},
+        "the Laplace transform of the two layers, at the final time",
+    ),
+    Entry(
+        "Struck drum",
+        _record(
+            "u_tt = c^2*laplacian(u)",
+            "disk(0, 0, 1)",
+            "dirichlet(0)",
+            initial="(0, exp(-25*(x^2 + y^2)))",
+            until="3",
+            parameters="c=1",
+        ),
+        {(0.8, 0.0): 0.0328087188936},
+        "a Bessel series, at the final time",
+        accuracy=1e-9,
+    ),
+    Entry(
         "Bratu",
         _record("-laplacian(u) = λ*exp(u)", _SQUARE, "dirichlet(0)", parameters="λ=6"),
         {(0.5, 0.5): 0.79710906275},

@@ -55,6 +55,10 @@ class Motion:
     lift: Any
     mixing: Any
 
+    def __post_init__(self) -> None:
+        for name in ("rates", "start", "drive", "lift", "mixing"):  # as in a file, so that both round alike
+            object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name), dtype=complex))
+
     def amplitudes(self, times: Array, dt: int = 0) -> Array:
         """(amplitudes, times): their derivative of order `dt`."""
         states = []

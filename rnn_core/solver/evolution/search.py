@@ -38,9 +38,14 @@ _CUTOFF = {1: 0.0, 2: 1e-8}  # heat damps the noise of rough sources away, and w
 _GAIN = {1: 0.2, 2: 0.1}  # about the error over the residual: of heat, and of a wave for each radian that it turns
 _MOST_NUMBERS = 40_000_000  # in the basis V
 _MOST_FUNCTIONS = 1000
+_LEAST_WAVE_GAIN = 3.0
+# A wave that needs more functions than the patches have modes is too short for them.
+_FEWEST_WAVES = 40
+_WAVES_A_NEURON = 0.06
 _MOST_PATCHES = {1: 400, 2: 130}
 _ROUGH_WAVE_PATCHES = 30  # from here on, a round that gains little ends the refinement of a wave
 _FIRST_STEPS = 10
+_LOOK_FROM = {1: 150, 2: 30}  # functions, from which on the residual is read at every look
 _GROWTH = 1.25  # of the basis, between two looks at the solution
 _MARKED = 30.0  # a patch is split if its residual is within this factor of the largest
 _CHECKED_TIMES = 4
@@ -147,6 +152,9 @@ class Round:
         largest = math.sqrt((self._shares @ starts**2).max())
         negligible = math.sqrt(resolvent.weights.sum()) * max(1e-3 * aim * largest, 1e-14 * abs(self._level), 1e-150)
         room = min(_MOST_NUMBERS // len(starts), _MOST_FUNCTIONS)
+        held = (_FEWEST_WAVES + _WAVES_A_NEURON * resolvents.settings.m * len(cells)) * math.sqrt(starts.shape[1])
+        self._is_coarse_if_full = law.order == 2 and held < room
+        room = int(held) if self._is_coarse_if_full else room
         self._krylov = Krylov(resolvent, starts, negligible, room, _CUTOFF[law.order])
         self._coordinates = np.zeros((0, len(self._times)))
 
@@ -173,7 +181,8 @@ class Round:
     @property
     def residual(self) -> float:
         """About the relative error that the patches cause. That of a wave adds up as it travels."""
-        return float(np.linalg.norm(self.residuals)) * self._gain
+        residual = float(np.linalg.norm(self.residuals)) * self._gain
+        return max(residual, self.change) if self._is_coarse_if_full and self.is_full else residual
 
     def advance(self) -> None:
         """Enlarge the basis by a share, and solve again."""
@@ -222,7 +231,7 @@ class Round:
         if self._law.order == 2 and self.count:
             amplitudes = self._without_noise(amplitudes)
             typical = np.linalg.norm(amplitudes) / np.linalg.norm(self._coordinates)  # Rayleigh's quotient, roughly
-            self._gain = max(_GAIN[2] * math.sqrt(typical) * self._law.until, 1.0)
+            self._gain = max(_GAIN[2] * math.sqrt(typical) * self._law.until, _LEAST_WAVE_GAIN)
         inertias = self._krylov.values(amplitudes[:, chosen])
         lift = self._shift * self._level
         mass = self._resolvent.mass
@@ -268,7 +277,9 @@ class Round:
 
     def fit(self, settings: Settings) -> EvolutionFit:
         last: PatchFit = self._last
-        functions = [np.hstack([own, *self._krylov.images(number)]) for number, own in enumerate(self._statics)]
+        # They are laid out in memory as a file's are, so that a loaded solution rounds alike.
+        blocks = ([own, *self._krylov.images(number)] for number, own in enumerate(self._statics))
+        functions = [np.ascontiguousarray(np.hstack(own)) for own in blocks]
         parts = zip(last.locals, (self.size * self.residuals).tolist(), strict=True)
         timeline = self._setup.timeline
         return EvolutionFit(
@@ -303,11 +314,11 @@ class Round:
                 self.change = least
                 self._has_stalled = True
             # Heat shows its need of patches only when it has nearly converged. A wave is as rough from the start.
-            looks_early = may_refine and self._law.order == 2 and self.count > 3 * _FIRST_STEPS
+            looks_early = self.count > _LOOK_FROM[self._law.order]
             if self.is_full or self.change < enough or looks_early:
                 self.check()
                 enough = max(self._aim, self.residual)
-                if self.is_full or self.change < enough or (looks_early and self.residual > self._aim):
+                if self.is_full or self.change < enough or (looks_early and may_refine and self.residual > self._aim):
                     return
 
 

@@ -15,7 +15,7 @@ from numpy.polynomial import legendre
 from scipy.linalg import lstsq, qr
 
 from rnn_core.errors import InputError
-from rnn_core.formula import Form, Formula, tree
+from rnn_core.formula import Form, Formula, Relation, tree
 from rnn_core.formula.formula import OpenFormula
 from rnn_core.geometry.edges import Segment
 from rnn_core.geometry.gauss import gauss_rule
@@ -91,7 +91,7 @@ def timeline_of(problem: Problem, tolerance: float) -> Timeline:
     chosen, weights = _skeleton(list(panels.values()), tolerance)
     times = np.concatenate([_nodes(*panel) for panel in panels])
     series = _to_series(_NODES) @ weights.T.reshape(len(panels), _NODES, -1)
-    return Timeline(times[chosen], Weights(np.array(_ends_of(panels)), series), breaks)
+    return Timeline(times[chosen], Weights(np.array(_ends_of(panels)), np.ascontiguousarray(series)), breaks)
 
 
 def too_lively() -> InputError:
@@ -197,12 +197,16 @@ def _clocks(problem: Problem) -> list[Formula]:
         elif "t" in tree.leaf_names(node, "parameter"):
             found[node] = None
 
-    for term in problem.statement.terms.values():
-        for part in parts(term):
-            formula = getattr(part, "relation", part)
+    values = problem.statement.parameters.values
+    for part in parts(tuple(problem.statement.terms.values())):
+        formulas = [part]
+        if isinstance(part, Relation):
+            closed: Any = part.closed(values)
+            forms = closed.forms(("x", "y"), has_time=True)
+            formulas = [form.split_source()[1].split()[1].formula for form in forms]  # its terms without u
+        for formula in formulas:
             if isinstance(formula, OpenFormula) and "t" in formula.names:
                 visit(formula.named_tree)
-    values = problem.statement.parameters.values
     return [Form(node).with_time_as_y().formula.closed(values) for node in found]
 
 

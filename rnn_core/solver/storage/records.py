@@ -9,8 +9,8 @@ import numpy as np
 from rnn_core.errors import InputError, shown
 from rnn_core.problem.problem import Problem
 from rnn_core.problem.spelling.statement import read_statement
-from rnn_core.solver.modes import MOST_MODES, Modes
 from rnn_core.solver.evolution.fit import Frame
+from rnn_core.solver.modes import MOST_MODES, Modes
 from rnn_core.solver.patches.mode_fit import ModeFit
 from rnn_core.solver.patches.stored import in_groups
 from rnn_core.solver.settings import FIELDS, Settings
