@@ -143,7 +143,7 @@ class _Builder:
         """`outer` applied to the constraint. It is scaled down if its lower terms are large, as with a large α."""
         expression = constraint.expression
         if constraint.alpha is not None:
-            alpha = constraints.Term(constraint.alpha, IDENTITY)
+            alpha = constraints.ScaledOperator(constraint.alpha, IDENTITY)
             expression = Expression(expression.fixed, (*expression.varying, alpha))
         operator = expression.inside(outer, *self._place)
         stiffness = float(stiffness_in(constraint, self._material.equation, *self._place))
