@@ -31,7 +31,7 @@ class Titles:
 def curve(along: Array, values: Array, along_title: str, title: str, height: int) -> Figure:
     """A field against x, or against time at one point."""
     trace = _line(along, values, along_title, title)
-    return figure([trace], height, xaxis=axis(along_title), yaxis=axis(title, range=_padded(values)))
+    return figure([trace], height, xaxis=axis(along_title, minexponent=6), yaxis=axis(title, range=_padded(values)))
 
 
 def playing_curve(x: Array, times: Array, values: Array, titles: Titles, height: int) -> Figure:
@@ -53,7 +53,9 @@ def space_time_map(x: Array, times: Array, values: Array, titles: Titles, height
     trace["colorbar"] = bar | {"exponentformat": "power", "nticks": 5}
     trace["hovertemplate"] = f"x = %{{x:.6~g}}<br>t = %{{y:.6~g}}<br>{titles.field} = %{{z:.6~g}}<extra></extra>"
     x_axis = axis(titles.x, range=[x[0], x[-1]], showgrid=False)
-    return figure([trace], height, xaxis=x_axis, yaxis=axis(titles.time, range=[0, times[-1]], showgrid=False))
+    return figure(
+        [trace], height, xaxis=x_axis, yaxis=axis(titles.time, range=[0, times[-1]], minexponent=6, showgrid=False)
+    )
 
 
 def playing_field(
@@ -69,6 +71,8 @@ def playing_field(
     limits = fields.colour_range([values], log=False)
     drawn = fields.heatmap(domain, values[-1], titles.field, limits, height=height, outlines=outlines, grid=grid)
     drawn.data[0].zsmooth = "best"
+    drawn.data[0].colorbar.nticks = 7
+    fields.add_titles(drawn, titles.field, "")
     tables = _compact(np.array([raster(domain, row, grid).table for row in values]))
     return _with_frames(drawn, times, [{"type": "heatmap", "z": table} for table in tables], titles)
 
@@ -103,7 +107,7 @@ def _with_frames(drawn: Figure, times: Array, changes: Sequence[Spec], titles: T
 
     steps = []
     for index, time in enumerate(times):
-        label = f"{time:.4g} {titles.time_unit}".strip()
+        label = f"{float(f'{time:.4g}'):g} {titles.time_unit}".strip()
         steps.append({"label": label, "method": "animate", "args": [[str(index)], animation(0)]})
     play = {"label": "Play", "method": "animate", "args": [None, animation(_PLAY_MILLISECONDS / len(times))]}
     stop = {"label": "Pause", "method": "animate", "args": [[None], animation(0)]}

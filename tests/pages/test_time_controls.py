@@ -75,6 +75,7 @@ def test_times_and_heat_capacities_take_units():
     assert (problem.until, problem.initial[0].constant, problem.equation.mass.constant) == (7200, 10, 2.16e6)
     assert problem.conditions[1].value(0.2, 6 * 3600) == pytest.approx(25)
     assert draft.data.timing.until == "2 h"
+    assert not problem_state.lost_plus_signs(record, draft)
 
 
 def test_burgers_is_typed_box_by_box():

@@ -18,7 +18,7 @@ from rnn_core.problem.spelling.splitting import read_call
 from rnn_core.problem.units.conversion import ROBIN_HEAT, UNITLESS
 from rnn_core.problem.units.lists import Listed, in_one_unit
 from rnn_core.problem.units.registry import CELSIUS, KELVIN, ZERO_CELSIUS, dimension_of, in_words, tidy
-from rnn_core.solver.answers.probes import ModeProbe, read_probe
+from rnn_core.solver.answers.probes import ModeProbe, read_probe, what_and_where
 from rnn_core.solver.answers.quantities import QUANTITIES
 from rnn_core.study.axes import Axis
 from rnn_core.study.run import parameter_of
@@ -28,9 +28,6 @@ from rnn_core.study.values import read_values
 _DERIVATIVES = {CELSIUS: (CELSIUS, "K/m", "K/m²", "K/m³", "K/m⁴"), "m": ("m", "m/m", "1/m", "1/m²", "1/m³")}
 _INTEGRALS = {CELSIUS: ("°C·m²", "°C·m"), "m": ("m³", "m²")}  # in the plane, and on an interval
 _TIME = re.compile(r"\s*t\s*=")
-_PLACE = re.compile(
-    r"left|right|top|bottom|circle|boundary|(edge|shape) .*|(disk|rectangle|polygon|ellipse|curve|interval)\b.*"
-)
 _DENSITIES = {"flux": "W/m²", "moments": "N·m/m"}
 _OF_MODES = {CELSIUS: {"eigenvalue": "1/s"}, "m": {"eigenvalue": "1/s²", "frequency": "Hz"}}
 _RATES = {CELSIUS: "K/s", "m": "m/s"}
@@ -69,26 +66,24 @@ def field_unit(name: str) -> str:
 
 
 def probe_unit(spelling: str) -> str:
-    u_unit = problem_state.draft().physics.u_unit
+    """It is empty for a formula, whose unit is not worked out."""
+    draft = problem_state.draft()
+    u_unit = draft.physics.u_unit
     if u_unit == UNITLESS:
         return ""
     probe = read_probe(spelling)
-    _, arguments = read_call(probe.text, "probe")
-    arguments = [argument.strip() for argument in arguments if not _TIME.match(argument)]
-    on_interval = problem_state.draft().outline.is_interval
     if isinstance(probe, ModeProbe):
         return _OF_MODES[u_unit].get(probe.name, "")
     if probe.name == "reaction":
         return force_unit()
-    if probe.name == "integral":
-        is_plain = arguments in ([], ["u"]) and not problem_state.draft().is_axisymmetric
-        return _INTEGRALS[u_unit][on_interval] if is_plain else ""
-    if probe.name == "flux" and len(arguments) < 2:
-        return flow_unit()
-    if probe.name in ("max", "min", "mean"):
-        is_of_u = not arguments or _PLACE.fullmatch(arguments[0])
-        return field_unit("u" if is_of_u else re.sub(r"^abs\((.*)\)$", r"\1", arguments[0]))
-    return field_unit(probe.name)
+    if probe.name in ("max", "min", "mean", "integral"):
+        what, where = what_and_where(probe.name, probe.argument)
+        if probe.name != "integral":
+            return field_unit(re.sub(r"^abs\((.*)\)$", r"\1", what))
+        is_plain = what == "u" and not where and not draft.is_axisymmetric
+        return _INTEGRALS[u_unit][draft.outline.is_interval] if is_plain else ""
+    arguments = [argument for argument in read_call(probe.text, "probe")[1] if not _TIME.match(argument)]
+    return flow_unit() if probe.name == "flux" and len(arguments) < 2 else field_unit(probe.name)
 
 
 def parameter_unit(name: str) -> str:

@@ -52,7 +52,8 @@ def show(problem: Problem, words: Wording, entry: Entry | None) -> None:
     state = st.session_state
     answers_place, picture_place, sketch_place = answers.first_screen()
     with sketch_place:
-        statement.show(problem, words)
+        statement.show_sketch(problem, words)
+        statement.show_equation(problem, of_modes=True)
     asked = (problem, state["count"], _TOLERANCES[state["more_digits"]])
     with answers_place:
         place = st.container()

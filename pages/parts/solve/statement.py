@@ -4,10 +4,12 @@ import streamlit as st
 
 from pages.parts import views
 from pages.parts.controls import problem_state
+from pages.parts.controls.draft.physics import TYPED
 from pages.parts.solve.wording import Wording
 from rnn_core import Problem
 from rnn_core.figures.sketch import sketch
 from rnn_core.problem import typeset
+from rnn_core.problem.equations import ONE
 from rnn_core.problem.gallery import GALLERY, MODES_GALLERY, Entry
 from rnn_core.problem.typed.gallery import TYPED_GALLERY
 
@@ -35,18 +37,17 @@ def gallery() -> Entry | None:
     return entry
 
 
-def show(problem: Problem, words: Wording) -> None:
-    show_sketch(problem, words)
-    show_equation(problem)
-
-
 def show_sketch(problem: Problem, words: Wording) -> None:
     figure = sketch(problem, _SKETCH_HEIGHT, words.in_sketch)
     views.chart(figure, "The domain, with its materials, loads and conditions")
 
 
-def show_equation(problem: Problem) -> None:
+def show_equation(problem: Problem, of_modes: bool = False) -> None:
+    """For modes, a named steady equation has λ m u in the place of its source."""
     equation, *others = typeset.lines(problem)
+    if of_modes and problem.until is None and problem_state.draft().equation != TYPED:
+        mass = "" if problem.equation.mass == ONE else r"\, m"
+        equation = rf"{equation.partition(' = ')[0]} = \lambda{mass}\, u"
     with st.container(key="statement", gap="xsmall"):
         st.latex(equation)
         with st.popover("The whole problem", type="tertiary"):

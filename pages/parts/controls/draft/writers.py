@@ -196,7 +196,7 @@ def has_loose_space(text: str, units: Units) -> bool:
     if not _SPACE_BETWEEN_TERMS.search(text):
         return False
     with suppress(InputError):
-        for found in reversed(units.quantities(text, unit="°C")):
+        for found in reversed(units.quantities(text, unit="°C") or units.quantities(text, unit="s")):
             before = text[: found.start]
             text = (before.rstrip() if found.reading is None else f"{before}1") + text[found.stop :]
     return bool(_SPACE_BETWEEN_TERMS.search(text))
