@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from benchmarks.elements.references import reference
 from benchmarks.problems.catalogue import case_of, kind_named
+from benchmarks.problems.intervals import IntervalCase
 from benchmarks.problems.known import Reference, from_formula, rms
 from benchmarks.solvers import Solver, size_of
 from rnn_core import InputError
@@ -88,6 +89,8 @@ class Verdict:
 
 def reference_for(name: str) -> Reference:
     case = case_of(name)
+    if isinstance(case, IntervalCase):
+        return case.reference()
     if case.formula is not None:
         return from_formula(case.description, case.formula, case.probes, case.magnification)
     return reference(case.base or case.description).raised(case.level, case.scale)
@@ -105,7 +108,7 @@ def judge(name: str, solvers: Sequence[Solver]) -> list[Verdict]:
     for solver in solvers:
         start = time.process_time()
         try:
-            solution, warnings = solver.with_warnings(case_of(name).description.problem())
+            solution, warnings = solver.with_warnings(case_of(name).problem())
             of_probes = _check_probes(solution, known)
             verdict = Verdict(name, solver.name, _check_u(solution, known), of_probes, warnings, note=size_of(solution))
         except InputError as refusal:

@@ -1,6 +1,6 @@
 """The problems that judge the estimate, by name: a seed such as `1007`, `offset:3` of a family, or a named problem."""
 
-from benchmarks.problems.families import FAMILIES, PER_FAMILY, Case, family_case
+from benchmarks.problems.families import FAMILIES, PER_FAMILY, AnyCase, Case, family_case
 from benchmarks.problems.generated import COUNT, KINDS, generated, kind_of
 from benchmarks.problems.named import CLOSED_FORMS, KNOWN_VALUES
 
@@ -9,7 +9,7 @@ SETS = {"first": 0, "fresh": 1000}
 NAMED = CLOSED_FORMS | KNOWN_VALUES
 
 
-def case_of(name: str) -> Case:
+def case_of(name: str) -> AnyCase:
     family, _, number = name.partition(":")
     if family in FAMILIES:
         return family_case(family, int(number))

@@ -11,6 +11,7 @@ from random import Random
 
 from scipy.special import j0, j1, jn_zeros
 
+from benchmarks.problems import intervals
 from benchmarks.problems import random_data as data
 from benchmarks.problems import random_shapes as shapes
 from benchmarks.problems.description import (
@@ -32,6 +33,7 @@ from benchmarks.problems.description import (
 from benchmarks.problems.generated import KINDS
 from benchmarks.problems.random_shapes import between, log_between, place_in
 from benchmarks.problems.shapes import Box, Circle
+from rnn_core import Problem
 
 PER_FAMILY = 8
 
@@ -52,6 +54,9 @@ class Case:
     base: Description | None = None
     level: float = 0.0
     scale: float = 1.0
+
+    def problem(self) -> Problem:
+        return self.description.problem()
 
 
 def _lower_terms(random: Random, is_plate: bool) -> Case:
@@ -257,7 +262,8 @@ def _resonant_disk(random: Random) -> Case:
     return Case(description, f"(j0({k}*sqrt(x**2 + y**2))/{j0(k)} - 1)/{k}**2", {"flux": flux}, 1 / abs(detuning))
 
 
-Maker = Callable[[Random], Case]
+AnyCase = Case | intervals.IntervalCase
+Maker = Callable[[Random], AnyCase]
 
 # The makers of a family take turns.
 FAMILIES: dict[str, list[Maker]] = {
@@ -267,10 +273,11 @@ FAMILIES: dict[str, list[Maker]] = {
     "offset": [_offset],
     "units": [_cable, _wall, _plank, _electrodes, _steel_disk],
     "near-resonance": [_resonant_box, _resonant_disk, _resonant_box],
+    "interval": [*intervals.MAKERS],
 }
 
 
-def family_case(family: str, number: int) -> Case:
+def family_case(family: str, number: int) -> AnyCase:
     """Any number gives a problem. The benchmark takes those below `PER_FAMILY`."""
     makers = FAMILIES[family]
     return makers[number % len(makers)](Random(f"{family} {number}"))

@@ -161,7 +161,9 @@ class March:
                 raise TooFineError
             guess, trial = self._tried(frame, last)
             if trial is None or not trial.has_converged:
-                cuts, factor = frame.cuts, 0.25
+                # A guess that rings about the data may leave the range in which a nonlinear term has a value.
+                rings = self._misses_start(guess) & can_split(self._outline, frame) & (last is None)
+                cuts, factor = (split(frame, rings), 0.5) if rings.any() else (frame.cuts, 0.25)
                 last = None
             else:
                 last = trial
@@ -210,6 +212,11 @@ class March:
             if self._outline.problem.is_linear or not np.isfinite(start).all():
                 raise
             return guess, None
+
+    def _misses_start(self, guess: Slab) -> Any:
+        given = self._start(guess.frame)[0]
+        gaps = abs(guess.coefficients @ guess.element.on_start((0, 0)).T - given).max(axis=1)
+        return gaps > _ROUGHEST * self._scale.of(given)
 
     def _start(self, frame: Frame) -> list[Array]:
         s = self._solver.element.start_s
