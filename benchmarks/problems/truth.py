@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from benchmarks.problems.description import ByRegion, values_of
-from benchmarks.problems.shapes import Array, Box, Pair, Shape
+from benchmarks.problems.shapes import Array, Box, Shape
 
 Function = Callable[[Array, Array], Any]
 
@@ -66,7 +66,7 @@ class ClosedForm:
 class AtPoints:
     """u at a few places."""
 
-    values: Mapping[Pair, float]
+    values: Mapping[Any, float]  # by (x, y)
 
     def error(self, solution: Function) -> float:
         """The largest relative error."""

@@ -209,7 +209,7 @@ def _line(curve: Curve, x_title: str, log_y: bool, rates_in: str | None) -> Spec
     name = METHODS[curve.method]
     if rates_in and (rate := observed_rate(curve.points)) is not None:
         name += f" {rate_text(rate, rates_in)}"
-    trace = method_line(curve.method) | {"name": plain(name)}
+    trace: Spec = method_line(curve.method) | {"name": plain(name)}
     trace["marker"]["size"] = 7
     trace["x"] = list(curve.points)
     trace["y"] = [max(value, FLOOR) for value in curve.points.values()]

@@ -169,7 +169,7 @@ def against_unknowns(
 
 def against_seconds(errors: Mapping[str, Mapping[float, float]], marked: float, height: int) -> go.Figure:
     """Each method's errors by the seconds that they took. The point at `marked` seconds stands out."""
-    traces = []
+    traces: list[Spec] = []
     for method, own in errors.items():
         trace = method_line(method)
         trace["name"] = METHODS[method]

@@ -75,7 +75,7 @@ def figure(traces: list[Spec], height: int, **more: Any) -> go.Figure:
     Streamlit draws a figure, then measures its width and hands Plotly a copy. Plotly skips that second drawing if the
     first had the right width (`autosize`), the data is declared the same (`datarevision`) and there is no template.
     """
-    sized = {
+    sized: Spec = {
         "template": {},  # or Plotly would first copy in its default
         "autosize": True,
         "datarevision": 0,

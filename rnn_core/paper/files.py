@@ -44,7 +44,7 @@ def _table(cells: pd.DataFrame, number: int) -> str:
     lines = [
         rf"\setcounter{{table}}{{{number - 1}}}",
         rf"\begin{{longtable}}{{lll{'r' * len(theirs.columns)}}}",
-        rf"\caption{{{_caption(cells, number, not computed.values.all(), misprints.values.any())}}}\\",
+        rf"\caption{{{_caption(cells, number, not computed.values.all(), bool(misprints.values.any()))}}}\\",
         r"\toprule",
         _row(heads),
         r"\endhead",

@@ -129,11 +129,11 @@ def test_without_settings_a_method_that_applies_is_used():
         ("poisson", "1 + 1e4 sin(31 pi x)", Dirichlet()),  # 1 at every point
     ],
 )
-def test_without_settings_a_poor_solution_comes_with_a_warning(equation, source, condition):
-    problem = Problem.from_data(equation, source, condition)
-    with pytest.warns(UserWarning, match="Use tune"):
-        solution = solve(problem)
-    assert np.array_equal(solution.values, solve(problem, Settings()).values)
+@pytest.mark.filterwarnings("error")
+def test_without_settings_a_poor_network_gives_way_to_patches(equation, source, condition):
+    solution = solve(Problem.from_data(equation, source, condition))
+    assert solution.settings.method == "patches"
+    assert solution.estimate < 1e-6
 
 
 @pytest.mark.filterwarnings("error")

@@ -83,9 +83,10 @@ def _message_of_lines(shown: Comparison, display: Display) -> bytes:
             lines["error"] = arrays.add(np.maximum(abs(pictures.along_x(domain, frame.errors)[1]), FLOOR))
         return {"lines": lines}
 
+    exact_line = pictures.along_x(domain, exact) if exact else None
     header = {
         "plotly": plotting.SETUP,
-        "figure": figures.lines(domain, panels, exact and pictures.along_x(domain, exact), display.shared, display.log),
+        "figure": figures.lines(domain, panels, exact_line, display.shared, display.log),
         "rows": 2 if exact else 1,
         "name": "û and its error" if exact else "û",
         "measure": display.measure,

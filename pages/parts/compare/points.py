@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from pages.parts.compare.display import SIZE_AXES, Display
 from pages.parts.compare.results import is_slow
@@ -95,7 +96,7 @@ def _runs(shown: Comparison, name: str, display: Display) -> list[Settings]:
 def _rows(shown: Comparison, runs: Sequence[Settings], display: Display) -> dict[Settings, Row]:
     measures = ("unknowns",) if display.curves_of == "error" else ("unknowns", display.curves_of)
     task = Task(shown.problem, estimate=None if display.curves_of == "error" else False, measures=measures)
-    rows = {}
+    rows: dict[Any, Row] = {}  # by settings
     to_solve = []
     for run in runs:
         if run == shown.runs[run.method] and display.curves_of == "error" and display.against != "seconds":

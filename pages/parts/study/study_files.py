@@ -132,6 +132,7 @@ def _open() -> None:
 def _with_the_other_file(opened: Opened) -> Opened:
     """The study that is open with the rows of a new runs file, or a new study with those of the last, if they fit."""
     state = st.session_state
+    study: Study | None
     if opened.runs_file is None:
         study, runs_file = opened.study, state.get("_opened_runs")
     else:

@@ -67,7 +67,7 @@ class CellSolver:
 
     def _nonlinear(self, cells: Sequence[Cell]) -> Solved:
         """What the iteration has left undone counts as an error that no residual shows."""
-        steps = []
+        steps: list[Solved] = []
 
         def step(iterate: Function, diffusion: Operator) -> Fitted:
             self.prepared = self.prepared.with_problem(linearised_problem(self._problem, iterate, diffusion))

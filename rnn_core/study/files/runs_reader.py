@@ -209,7 +209,7 @@ def _rows(lines: Sequence[Line], table: Sequence[Cells], shared: _Shared, versio
 
 def _row(cells: Cells, marks: dict[str, str], task: Task, version: int) -> Row:
     """`marks` has the decimal mark of each column to read. The method comes first: it says which may be empty."""
-    row = _outcome(cells) | {"blank": ()}
+    row: Row = _outcome(cells) | {"blank": ()}
     unchosen = task.tuning is not None and row["status"] != OK
     results = task.results
     for column, mark in marks.items():

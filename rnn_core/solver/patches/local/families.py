@@ -124,7 +124,8 @@ class Enrichment:
                 columns = family.powers - p - factors.lowest
                 for total, own in zip(of_operator, weights, strict=True):
                     polynomials = np.zeros((2, len(conjugates), len(factors.powers)), dtype=complex)
-                    np.add.at(polynomials, (slice(None), groups, columns), family.mixture @ own * [times_last, alone])
+                    for polynomial, factor in zip(polynomials, (times_last, alone), strict=True):
+                        np.add.at(polynomial, (groups, columns), family.mixture @ own * factor)
                     before_last, rest = polynomials @ factors.powers
                     parts = before_last * factors.last[excesses] + rest
                     if conjugates.any():

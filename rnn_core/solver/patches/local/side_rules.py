@@ -44,8 +44,9 @@ def side_rule(track: Track, first: float, last: float, cells: Sequence[Cell], si
         nearest = track.nearest(singular, (first + last) / 2)
         margins = np.minimum(nearest - min(first, last), max(first, last) - nearest) * track.speed
         for t in nearest[(abs(track.at(nearest) - singular) < _ON_IT * half) & (margins > _ON_IT * half)][:1]:
-            parts = [side_rule(track, *ends, cells, singular, full) for ends in ((first, t), (t, last))]
-            return _joined(*parts, (t - first) / (last - first))
+            before = side_rule(track, first, t, cells, singular, full)
+            after = side_rule(track, t, last, cells, singular, full)
+            return _joined(before, after, (t - first) / (last - first))
     start = complex(track.at(first))
     end = complex(track.at(last))
     length = abs(last - first) * track.speed
