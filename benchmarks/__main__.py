@@ -15,6 +15,7 @@ for name in (
     "growth",
     "studies",
     "tuning",
+    "engineering",
     "elements",
     "honesty",
     "latency",

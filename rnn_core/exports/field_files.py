@@ -168,7 +168,7 @@ def _column_names(problem: Problem) -> list[str]:
 def _is_conduction(problem: Problem) -> bool:
     """Whether the equation is `Elliptic` with a diffusion alone, which the dashboard calls Heat."""
     equation = problem.equation
-    return isinstance(equation, Elliptic) and equation == Elliptic(equation.diffusion, mass=equation.mass)
+    return isinstance(equation, Elliptic) and equation == type(equation)(equation.diffusion, mass=equation.mass)
 
 
 def _column(solution: Snapshot, name: str, mesh: "Mesh") -> Array:

@@ -216,7 +216,7 @@ def panels(density: Density, length: float, breaks: Array) -> tuple[Array, Array
         size = size or (abs(shares[:, :_NODES]) @ weights).sum()
         is_noise = missed_before / 4 < misses.sum() < _NOISE * size
         # Near an end, the rounding of a node's place is a large part of its distance from that end.
-        blur = 1e-15 * abs(fine) / np.minimum(starts, 1 - starts - widths)
+        blur = 1e-15 * abs(fine) / np.maximum(np.minimum(starts, 1 - starts - widths), 1e-6 * widths)
         failing = (misses > _TOLERANCE * size + blur) & (bisections_left > 0 and not is_noise)
         failing[np.argsort(-misses)[_MOST_BISECTED:]] = False
         middles.append((starts + widths / 2)[~failing])

@@ -75,10 +75,12 @@ def finer_cells(prepared: PreparedProblem, fit: PatchFit) -> list[Cell]:
     residuals = np.array([local.residual for local in fit.locals])
     most = min(len(residuals), 12 + len(residuals) // 20)
     large = max(np.sort(residuals)[-most], residuals.max() / 30)
+    # A post's family is exact, and a slab may have one in every patch.
+    suspects = prepared.singular_places[[not each.is_post for each in prepared.singularities]]
     cells = []
     for local in fit.locals:
         cell = local.cell
-        touches = (cell.reach(prepared.singular_places) == 0).any()
+        touches = (cell.reach(suspects) == 0).any()
         is_suspect = (touches or local.residual >= large) and not cell.is_smallest(prepared)
         cells += children(prepared, cell) if is_suspect else [cell]
     return cells

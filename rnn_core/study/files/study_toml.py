@@ -167,6 +167,9 @@ def _as_text(key: str, given: object) -> object:
     """A table by edge, shape or name, or a list by edge, as the one line of text that a record holds."""
     if isinstance(given, list) and key == "boundary":
         given = dict(enumerate(given))
+    if isinstance(given, list) and key == "supports":
+        places = (f"({', '.join(map(str, place))})" if isinstance(place, list) else str(place) for place in given)
+        given = "; ".join(places)
     if not isinstance(given, dict):
         return check_decoded(given) if isinstance(given, str) else given
     entries = []

@@ -52,6 +52,8 @@ def _axes_to_split(prepared: PreparedProblem, cell: Cell, frequency: float) -> t
         return ()
     if _hides_a_feature(prepared, cell) or _is_crowded(prepared, cell) or _wraps_a_junction(prepared, cell):
         return BOTH
+    if _is_coarse_beside_posts(prepared, cell):
+        return BOTH
     if prepared.layout.materials[cell.piece.material].equation.pure:
         return ()
     if _wraps_a_hole(cell) or _wavenumber(prepared, cell) * cell.longer > frequency:
@@ -82,6 +84,18 @@ def _is_crowded(prepared: PreparedProblem, cell: Cell) -> bool:
             if abs(one.place - other.place) < cell.longer and not are_exact:
                 return True
     return False
+
+
+def _is_coarse_beside_posts(prepared: PreparedProblem, cell: Cell) -> bool:
+    """Whether the cell is larger than the distance from one of its borders to a post.
+
+    The post's image behind that border is a singular point that no family holds.
+    """
+    if not prepared.layout.supports:
+        return False
+    posts = np.array([each.place for each in prepared.singularities if each.is_post], dtype=complex)
+    borders = [curve for curve in cell.piece.curves if curve.track.border is not None]
+    return any((curve.distance(posts) < 0.99 * cell.longer).any() for curve in borders)
 
 
 def _wraps_a_junction(prepared: PreparedProblem, cell: Cell) -> bool:
