@@ -135,6 +135,52 @@ class Circle(Shape):
 
 
 @dataclass(frozen=True)
+class Oval(Shape):
+    """x²/a² + y²/b² < 1. Only closed forms judge it, since the finite elements cannot mesh it."""
+
+    a: float
+    b: float
+
+    @property
+    def bounds(self) -> Box:
+        return Box((-self.a, self.a), (-self.b, self.b))
+
+    @property
+    def sides(self) -> dict[str, tuple[Pair, Pair]]:
+        return {}
+
+    def depth(self, x: Array, y: Array) -> Array:
+        return min(self.a, self.b) * (1 - np.hypot(x / self.a, y / self.b))
+
+    def domain(self) -> Any:
+        return lab.Ellipse((0, 0), self.a, self.b)
+
+
+@dataclass(frozen=True)
+class Flower(Shape):
+    """r < 1 + dent · cos(petals · θ). Only closed forms judge it."""
+
+    petals: int
+    dent: float
+
+    @property
+    def bounds(self) -> Box:
+        return Circle((0, 0), 1 + self.dent).bounds
+
+    @property
+    def sides(self) -> dict[str, tuple[Pair, Pair]]:
+        return {}
+
+    def depth(self, x: Array, y: Array) -> Array:
+        steepest = np.hypot(1, self.petals * self.dent / (1 - self.dent))
+        return (1 + self.dent * np.cos(self.petals * np.arctan2(y, x)) - np.hypot(x, y)) / (2 * steepest)
+
+    def domain(self) -> Any:
+        radius = f"(1 + {self.dent} cos({self.petals} s))"
+        return lab.Curve(f"{radius} cos(s)", f"{radius} sin(s)")
+
+
+@dataclass(frozen=True)
 class Combined(Shape):
     """A difference, a union or an intersection. It keeps the names of the first shape's sides."""
 

@@ -173,6 +173,46 @@ GALLERY = [
         "finite elements in NGSolve",
         accuracy=2e-7,
     ),
+    Entry(
+        "Torsion of an ellipse",
+        _record("poisson", "2", "dirichlet(0)", "ellipse(0, 0, a, b)", parameters="a=2; b=1"),
+        {(1.0, 0.5): 0.8 * (1 - 1 / 4 - 1 / 4)},
+        "u = (1 − x²/a² − y²/b²) a²b² / (a² + b²)",
+    ),
+    Entry(
+        "Flower",
+        _record(
+            "poisson",
+            "2*pi^2*sin(pi*x)*sin(pi*y)",
+            "dirichlet(sin(pi*x)*sin(pi*y))",
+            "curve((1 + depth*cos(5*s))*cos(s), (1 + depth*cos(5*s))*sin(s))",
+            parameters="depth=0.2",
+        ),
+        {(0.25, 0.5): math.sqrt(0.5)},
+        "u = sin(πx) sin(πy)",
+    ),
+    # A roof of concrete on insulation, with a wooden batten on an aluminium profile. The standard gives a heat flow of
+    # 9.5 W/m. The data and the results are as two open programs restate them for their own validation: Feel++
+    # (toolboxes/heat/cases/Building/ThermalBridgesENISO10211/case2.json), and for the 1.5 mm of the aluminium,
+    # MScalculator (github.com/sebbypy/MScalculator, python/examples_and_validation/examples.py).
+    Entry(
+        "Thermal bridge (ISO 10211, case 2)",
+        _record(
+            "elliptic(diffusion={rectangle(0, 0.5, 0.0415, 0.0475): k_concrete; "
+            "rectangle(0, 0.015, 0.0365, 0.0415): k_wood; "
+            "rectangle(0, 0.5, 0, 0.0015) | rectangle(0, 0.0015, 0, 0.0365) | rectangle(0, 0.015, 0.035, 0.0365): "
+            "k_aluminium; rest: k_insulation})",
+            "0",
+            "bottom: robin(alpha=1/R_in, value=T_in/R_in); top: robin(alpha=1/R_out, value=T_out/R_out); "
+            "rest: neumann(0)",
+            "rectangle(0, 0.5, 0, 0.0475)",
+            parameters="k_concrete=1.15; k_wood=0.12; k_insulation=0.029; k_aluminium=230; T_in=20; R_in=0.11; "
+            "T_out=0; R_out=0.06",
+        ),
+        {(0.0, 0.0): 16.8, (0.5, 0.0): 18.3, (0.0, 0.0475): 7.1},
+        "ISO 10211:2007, as the validation cases of Feel++ and MScalculator restate it",
+        accuracy=7e-3,
+    ),
     Entry("Heated, with no way out", _record("poisson", "1", "neumann(0)"), {}, "no solution exists"),
 ]
 

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rnn_core.geometry.edges import distance
+from rnn_core.geometry.edges import Edge, Pair, distance
 from rnn_core.geometry.gauss import gauss_rule, panel_rule
 from rnn_core.operators import Array, Operator, combination
 from rnn_core.problem.junctions import Junction, Ray, Wedge
@@ -26,6 +26,7 @@ from rnn_core.problem.layout import Border, Layout
 _ANGLES = 24
 _RADII = 24
 _MOST_PANELS = 64
+_NEWTON_STEPS = 5
 _CROWDING = 4  # radii go as this power of the Gauss nodes, since the integrands are singular at the point
 
 
@@ -86,7 +87,7 @@ class SmallDisk:
             return
         for ray, angle, sign in ((wedge.first, start, -1.0), (wedge.last, start + span, 1.0)):
             if ray is not None:
-                normal = 1j * np.exp(1j * (angle + _bearing(ray, radius)))
+                normal = 1j * np.exp(1j * (angle + _slant(ray, radius)))
                 twisting = combination((sign, equation.twisting((normal.real, normal.imag))))
                 # A hair inside the wedge, so that the place is found in one of its own patches.
                 end = self.junction.place + radius * np.exp(1j * np.array([angle - sign * 1e-14]))
@@ -111,7 +112,7 @@ class SmallDisk:
         for ray in self.junction.rays:
             if ray.border.outer is not None and ray.border.load is None:
                 continue
-            lengths = steps / np.cos(_bearing(ray, radii))
+            lengths = steps / np.cos(_slant(ray, radii))
             places, fractions = self.along(ray, radii)
             x, y = self.xy(places)
             alpha = None if ray.border.outer is not None else self.layout.constraints(ray.border, fractions)[-1].alpha
@@ -133,13 +134,49 @@ def clearance(layout: Layout, junction: Junction, others: Sequence[Junction]) ->
             gaps.append(float(distance(border.edge, *junction.point)))
         elif not border.edge.is_straight:
             narrowest = min(max(wedge.angle, 0.1) for wedge in junction.wedges)
-            gaps.append(min(narrowest, 1.0) / abs(border.edge.bend(border.edge.nearest(*junction.point))))
+            gaps.append(_clearance_along(border.edge, junction.point, min(narrowest, 1.0)))
     return min(gaps, default=math.inf)
+
+
+def _clearance_along(edge: Edge, point: Pair, turn: float) -> float:
+    """Within this distance of its end, a curved edge turns by no more than `turn`, and does not come back."""
+    line = edge.polyline()
+    with np.errstate(divide="ignore"):
+        radii = turn / np.abs(edge.bend(edge.nearest(line.x, line.y)))
+    gap = float(np.maximum(np.hypot(line.x - point[0], line.y - point[1]), radii).min())
+    near_start, near_end = (1.5 * gap / edge.length * (end == point) for end in edge.ends)
+    if near_start < 1 - near_end:
+        gap = min(gap, float(distance(edge.part(near_start, 1 - near_end), *point)))
+    return gap
 
 
 def _bearing(ray: Ray, radii: Any) -> Any:
     """By how much the ray has left its first direction where it is this far from the junction, as seen from there."""
-    return np.arcsin(radii * ray.curve.sense * ray.curve.track.bend(ray.curve.first) / 2)
+    return _followed(ray, radii)[0]
+
+
+def _slant(ray: Ray, radii: Any) -> Any:
+    """The angle between the ray there and the straight line from the junction."""
+    return _followed(ray, radii)[1]
+
+
+def _followed(ray: Ray, radii: Any) -> tuple[Any, Any]:
+    """The bearing and the slant, by Newton's method for the length along the ray.
+
+    The chord is the integral of the tangent, which keeps its digits however short it is.
+    """
+    curve = ray.curve
+    if curve.is_straight:
+        return 0.0 * radii, 0.0 * radii
+    nodes, weights = gauss_rule(_RADII)
+    lengths = np.asarray(radii, dtype=float)
+    for _ in range(_NEWTON_STEPS):
+        t = curve.first + curve.sense * lengths[..., None] * np.append(nodes, 1.0) / curve.track.speed
+        tangents = curve.track.tangent(t) / curve.track.tangent(curve.first)
+        mean = tangents[..., :-1] @ weights
+        slant = np.angle(tangents[..., -1] / mean)
+        lengths = lengths + (radii - lengths * abs(mean)) / np.cos(slant)
+    return np.angle(mean), slant
 
 
 def _arcs(wedge: Wedge, radii: Any) -> tuple[Any, Any]:

@@ -175,3 +175,10 @@ def test_a_thin_ellipse_holds_its_material():
     layout = Problem.from_data(Elliptic({Ellipse((0.5, 0.5), 0.01, 0.4): 5, "rest": 1}), 1, Dirichlet()).layout
     (rim,) = layout.interfaces
     assert [layout.materials[index].equation.stiffness(0.5, 0.5) for index in (rim.inner, rim.outer)] == [5, 1]
+
+
+def test_a_load_on_an_edge_whose_curvature_varies_is_balanced():
+    """With u = 0 nowhere prescribed, the reaction must take up the whole load: ∫ u = 1."""
+    place = (2 * math.cos(0.5), math.sin(0.5))
+    problem = Problem.from_data(Elliptic(reaction=1), 0, Neumann(), ELLIPSE, point_loads={place: 1})
+    assert solve(problem, PATCHES).integral() == pytest.approx(1, rel=1e-6)

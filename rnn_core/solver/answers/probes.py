@@ -180,6 +180,8 @@ class _OverExtent(Probe):
         what, where = what_and_where(self.name, self.argument)
         if _bare(what) in QUANTITIES and (self._sense == "abs" or not _ABSOLUTE.fullmatch(what)):
             what = _bare(what)
+        if not where and what.isalpha() and len(what) > 2 and what not in (*QUANTITIES, *self._values(problem)):
+            raise unknown("quantity or edge", what, [*LISTED, *dict.fromkeys(edge.name for edge in problem.edges)])
         extent = read_extent(where, problem, self._values(problem))
         edges = () if extent.is_region else extent.edges
         return Reading(integrand(what, problem, self._values(problem), edges), extent)

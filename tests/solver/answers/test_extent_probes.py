@@ -129,6 +129,7 @@ def test_an_integrand_that_jumps_has_an_honest_error():
     ("probe", "cause"),
     [
         ("mean(u, lft)", "left"),
+        ("mean(lft)", "left"),
         ("mean(u, disk(5, 5, 1))", "outside the domain"),
         ("integral(q u)", "'q'"),
         ("integral(mx)", "Only a plate"),
