@@ -8,6 +8,7 @@ for name in (
     "race",
     "adaptive_race",
     "modes",
+    "curves",
     "evolution",
     "solver",
     "spacetime",

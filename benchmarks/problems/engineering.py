@@ -1,4 +1,4 @@
-"""Posts, line loads, symmetry, bodies of revolution and tensors, each with probes whose values are known otherwise."""
+"""Curves, posts, line loads, symmetry, bodies of revolution and tensors, each with probes whose values are known."""
 
 import math
 from dataclasses import dataclass
@@ -8,8 +8,10 @@ from scipy.special import j0, j1, jn_zeros
 
 from rnn_core import (
     Clamped,
+    Curve,
     Dirichlet,
     Disk,
+    Ellipse,
     Elliptic,
     Free,
     Plate,
@@ -116,7 +118,38 @@ def orthotropic_square() -> Case:
     return Case(problem, {"u(0.5, 0.3)": math.fsum(terms), "flux": -1})
 
 
+def twisted_ellipse() -> Case:
+    """u = 0.8 (1 − x²/4 − y²), whose energy equals the work 2 ∫ u of the load."""
+    problem = Problem.from_data("poisson", 2, Dirichlet(), Ellipse((0, 0), 2, 1))
+    truth = {"u(0, 0)": 0.8, "integral(u_x^2 + u_y^2)": 1.6 * math.pi, "max(gradient, ellipse)": 1.6}
+    return Case(problem, truth, 1e-10)
+
+
+def clamped_ellipse() -> Case:
+    """u = (1 − x²/4 − y²)² / 29.5."""
+    problem = Problem.from_data(Plate(), 1, Clamped(), Ellipse((0, 0), 2, 1))
+    return Case(problem, {"u(0, 0)": 1 / 29.5, "mean(u^2)": 1 / 29.5**2 / 5}, 1e-10)
+
+
+def flower() -> Case:
+    """u = eˣ cos y is harmonic, so its mean over a disk is its value at the centre."""
+    shape = Curve("(1 + 0.2 cos(5s)) cos(s)", "(1 + 0.2 cos(5s)) sin(s)")
+    problem = Problem.from_data("poisson", 0, Dirichlet("exp(x) cos(y)"), shape)
+    return Case(problem, {"mean(disk(0.2, 0, 0.5))": math.exp(0.2), "max(u, curve)": math.exp(1.2)}, 1e-10)
+
+
+def elliptic_cable() -> Case:
+    """Between the confocal ellipses μ = 0.5 and 1.5, u = 1.5 − μ."""
+    core, sheath = (Ellipse((0, 0), math.cosh(mu), math.sinh(mu)) for mu in (0.5, 1.5))
+    problem = Problem.from_data("poisson", 0, {core: Dirichlet(1), "rest": Dirichlet()}, sheath - core)
+    return Case(problem, {"flux(ellipse)": -2 * math.pi, "integral(gradient^2)": 2 * math.pi})
+
+
 CASES = {
+    "Torsion of an ellipse": twisted_ellipse,
+    "A clamped ellipse": clamped_ellipse,
+    "A flower": flower,
+    "A cable between two ellipses": elliptic_cable,
     "A plate on a post at each corner": corner_posts,
     "A plate on three posts": three_posts,
     "A clamped disk on a central post": propped_disk,

@@ -11,7 +11,7 @@ from random import Random
 
 from scipy.special import j0, j1, jn_zeros
 
-from benchmarks.problems import intervals
+from benchmarks.problems import curved, intervals
 from benchmarks.problems import random_data as data
 from benchmarks.problems import random_shapes as shapes
 from benchmarks.problems.description import (
@@ -273,6 +273,11 @@ FAMILIES: dict[str, list[Maker]] = {
     "offset": [_offset],
     "units": [_cable, _wall, _plank, _electrodes, _steel_disk],
     "near-resonance": [_resonant_box, _resonant_disk, _resonant_box],
+    "curved": [
+        lambda random: Case(*curved.twisted_bar(random)),
+        lambda random: Case(*curved.clamped_lid(random)),
+        lambda random: Case(*curved.charge_beside_a_flower(random)),
+    ],
     "interval": [*intervals.MAKERS],
 }
 

@@ -35,7 +35,7 @@ class Spline(Edge):
         return abs(self.sweep) * self.trace.length
 
     @cached
-    def turning(self) -> float:  # type: ignore[override]
+    def turning(self) -> float:
         low, high = self._range
         tangents = self.trace.values(np.concatenate([[low], self.trace.rule(low, high)[0].ravel(), [high]]), 1)
         return max(float(abs(np.angle(tangents[1:] / tangents[:-1])).sum()), 1e-12)  # callers divide by it
@@ -45,14 +45,14 @@ class Spline(Edge):
         return 2 * self.trace.rounding
 
     @cached
-    def poles(self) -> list[tuple[Pair, float]]:  # type: ignore[override]
+    def poles(self) -> list[tuple[Pair, float]]:
         """The centre of a nearly round curve. Behind any other, the singular points are too spread out for one."""
         centre, clearance = self.trace.centre
         is_round = clearance > _ROUND * abs(self.trace.values(self.trace.samples, 0) - centre).max()
         return [(self._placed(centre), clearance)] if is_round else []
 
     @cached
-    def extremes(self) -> list[tuple[float, Pair]]:  # type: ignore[override]
+    def extremes(self) -> list[tuple[float, Pair]]:
         tau = np.concatenate(self.trace.extremes)
         fractions = (self._sense * (tau - self.start)) % 1.0 / abs(self.sweep)
         found = zip(fractions.tolist(), self.trace.values(tau, 0).tolist(), strict=True)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.polynomial import legendre, polynomial
+from numpy.polynomial import legendre
 
 from rnn_core.errors import InputError
 from rnn_core.geometry.edges.points import pair, place_text
@@ -123,7 +123,7 @@ def _errors(values: Any, size: float, reach: float) -> Array:
 def _interpolated(values: Any, positions: Array, errors: Array) -> tuple[Any, Any]:
     """The coefficients (panels, 3, TERMS), and whether each panel's are within the errors at all its nodes."""
     is_ordered = (np.diff(positions) > 1e-4).all(axis=1)
-    powers = polynomial.polyvander(np.where(is_ordered[:, None], positions, _NODES), TERMS - 1)
+    powers = np.where(is_ordered[:, None], positions, _NODES)[:, :, None] ** np.arange(TERMS)
     changes = (values - values[:, :, :1]).transpose(0, 2, 1)  # the solve then rounds only what is small
     coefficients = np.linalg.solve(powers[:, _FITTED], changes[:, _FITTED])
     misses = abs(powers @ coefficients - changes).transpose(0, 2, 1)

@@ -32,11 +32,11 @@ class _WithinSpline(Domain):
         raise NotImplementedError
 
     @cached
-    def box(self) -> Box:  # type: ignore[override]
+    def box(self) -> Box:
         return self._rim.box
 
     @cached
-    def loops(self) -> tuple[tuple[Edge, ...], ...]:  # type: ignore[override]
+    def loops(self) -> tuple[tuple[Edge, ...], ...]:
         return ((self.framed(self._rim),),)
 
     def gauss_points(self, n: int) -> tuple[Points, Array]:

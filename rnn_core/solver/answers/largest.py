@@ -181,7 +181,7 @@ def _peaks_on_borders(problem: Problem, fit: Fit, score: Score, sides: Sequence[
         kept = _best(scores, count)
         owners = owners[kept]
         tried = np.clip(fractions[kept, None] + radii[kept, None] * _STEPS, 0.0, 1.0)
-        places = np.array([sides[owner].places(row) for owner, row in zip(owners, tried, strict=True)])
+        places = np.array([sides[int(owner)].places(row) for owner, row in zip(owners, tried, strict=True)])
         found = score(places)
         winners = np.arange(len(kept)), found.argmax(axis=1)
         fractions = tried[winners]
