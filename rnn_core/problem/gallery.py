@@ -213,6 +213,19 @@ GALLERY = [
         "ISO 10211:2007, as the validation cases of Feel++ and MScalculator restate it",
         accuracy=7e-3,
     ),
+    Entry(
+        "Glass on four fixings",
+        _record("plate()", "1", "free()", supports="(0, 0); (1, 0); (1, 1); (0, 1)"),
+        {_CENTRE: 0.025506501},
+        "Ritz's method",
+        accuracy=3e-8,
+    ),
+    Entry(
+        "Heated cylinder",
+        _record("poisson", "1", "dirichlet(0)", "rectangle(0, 1, -1, 1)", axisymmetric="true"),
+        {(0.7, 0.5): 0.0898960914015583},
+        "a Bessel series",
+    ),
     Entry("Heated, with no way out", _record("poisson", "1", "neumann(0)"), {}, "no solution exists"),
 ]
 

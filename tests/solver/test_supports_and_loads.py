@@ -202,6 +202,7 @@ def test_a_finite_cylinder_is_its_bessel_series():
 def test_a_charged_ring_in_a_sphere():
     solution = solved("poisson", 0, Dirichlet(), BALL, point_loads={(0.5, 0): 3}, axisymmetric=True)
     assert (solution(0, 0), solution.flux()) == pytest.approx((3 / (4 * math.pi), -3), abs=1e-7)
+    assert solution.estimate < 1e-6  # although a test point lies on the ring
 
 
 def test_a_floating_body_of_revolution_balances_and_has_no_mean():

@@ -102,8 +102,8 @@ class Forces:
             )
             _, values, missed = panels(partial(self._shear, border), border.edge.length, breaks)
             parts.append(Integral(math.fsum(values), float(abs(values).sum()), missed))
-        values, sizes, errors = ([getattr(part, name) for part in parts] for name in ("value", "size", "error"))
-        return Integral(math.fsum(values), sum(sizes), sum(errors))
+        total = math.fsum(part.value for part in parts)
+        return Integral(total, sum(part.size for part in parts), sum(part.error for part in parts))
 
     def _disk(self, junction: Junction, largest: float = math.inf) -> SmallDisk:
         """No wider than the patches there, on which û is smooth."""

@@ -10,7 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from rnn_core.geometry.edges import Points
 from rnn_core.operators import IDENTITY, Array
+from rnn_core.problem.problem import Problem
 from rnn_core.solver.norms import deviation, rms
 from rnn_core.solver.patches.factored import Solved
 from rnn_core.solver.patches.fit import PatchFit, apply_together
@@ -42,13 +44,23 @@ def assess(fits: Sequence[PatchFit], settings: Settings) -> list[Assessment]:
             if is_alike(first.problem, fit.problem):
                 seconds[fit] = factored.solve(factored.source_of(fit.problem), fit.problem)
         of_problem = sensitivity(factored)
-        points = first.problem.domain.test_points()
+        points = _clear_of_loads(first.problem)
         own_values = apply_together(list(seconds), IDENTITY, points)
         second_values = apply_together([second.fit for second in seconds.values()], IDENTITY, points)
     found = {}
     for (fit, second), own, other in zip(seconds.items(), own_values, second_values, strict=True):
         found[fit] = _assessment(own, other, second, of_problem)
     return [found[fit] if fit in found else assess([fit], settings)[0] for fit in fits]
+
+
+def _clear_of_loads(problem: Problem) -> Points:
+    """The test points, less any that lies on a point load, where u may be infinite."""
+    points = problem.domain.test_points()
+    places = points.flat(points.x) + 1j * points.flat(points.y)
+    is_clear = np.ones(points.size, dtype=bool)
+    for place, _ in problem.layout.point_loads:
+        is_clear &= abs(places - complex(*place)) > 1e-12 * problem.domain.width
+    return points if is_clear.all() else problem.domain.from_xy(places.real[is_clear], places.imag[is_clear])
 
 
 def _assessment(own_values: Array, values: Array, second: Solved, of_problem: Sensitivity) -> Assessment:
