@@ -129,7 +129,7 @@ def test_no_page_is_the_first_to_import_what_plotly_looks_for():
 def test_the_public_interface():
     released = "Clamped Dirichlet Disk InputError Neumann Polygon Problem Rectangle Robin Settings SimplySupported"
     released += " example solve sweep tune"
-    later = "Curve Ellipse Elliptic Free Interval Method Periodic Plate eigenmodes export load plot save"
+    later = "Curve Ellipse Elliptic Free Interval Method Periodic Plate Symmetry eigenmodes export load plot save"
     assert set(rnn_core.__all__) == {*released.split(), *later.split()}
 
 
