@@ -64,7 +64,7 @@ def _of_ring() -> Array:
     return np.array(values[:COUNT])
 
 
-def of_square_plate(is_clamped: bool, count: int = COUNT, size: int = 36) -> Array:
+def of_square_plate(is_clamped: bool, count: int = COUNT, size: int = 44) -> Array:
     """Ritz's method on the unit square, clamped or free with ν = 0.3, with integrals of Legendre's polynomials."""
     nodes, weights = np.polynomial.legendre.leggauss(size + 4)
     basis = [Legendre.basis(degree).integ(2, lbnd=-1) for degree in range(2 if is_clamped else 0, size)]
@@ -86,11 +86,11 @@ def _drum(shape: Shape) -> Description:
 
 _L = Outline(((0, 0), (1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)))
 _FIRST_DRUM = Outline(((-1, -1), (1, -1), (1, -3), (3, -1), (3, 1), (-1, 1), (-1, 3), (-3, 1)))
-_SECOND_DRUM = Outline(((2, 0), (2, 2), (4, 2), (6, 4), (4, 6), (4, 4), (0, 4), (0, 2)))
+_SECOND_DRUM = Outline(((0, 0), (2, 0), (2, 2), (4, 2), (6, 4), (4, 4), (4, 6), (0, 2)))
 _GRADED = Elements(12, 0.6, 12)
 
 BODIES = {
-    "L": Body(_drum(_L), 1e-10, _GRADED, Elements(9, 0.5, 9)),
+    "L": Body(_drum(_L), 1e-10, _GRADED, Elements(10, 0.5, 10)),
     "First drum": Body(_drum(_FIRST_DRUM), 1e-10, _GRADED, Elements(10, 1, 9)),
     "Second drum": Body(_drum(_SECOND_DRUM), 1e-10, _GRADED, Elements(10, 1, 9)),
     "Disk": Body(_drum(Circle()), 1e-10, _of_disk, Elements(9, 1)),
@@ -111,7 +111,7 @@ BODIES = {
         Description(Plate(), source="0", boundary={"rest": FREE}),
         1e-7,
         partial(of_square_plate, False),
-        Elements(10, 1),
+        Elements(11, 0.5),
     ),
 }
 

@@ -84,15 +84,16 @@ def spectra_figure(spectra: Mapping[str, Modes], marked: int, height: int) -> Fi
     """The eigenvalues of two bodies as two ladders, with a line between those of equal number. One pair is marked."""
     left, right = (modes.values.tolist() for modes in spectra.values())
     traces: list[Spec] = []
-    for index, (first, second) in enumerate(zip(left, right, strict=True)):
+    for index in sorted(range(len(left)), key=lambda index: index == marked):  # that one lies on top of its twin
+        first, second = left[index], right[index]
         line = {"color": "#E4572E", "width": 4} if index == marked else {"color": NEUTRAL, "width": 2}
         rung = {"type": "scatter", "mode": "lines", "y": [first, first, None, second, second], "line": line}
         hover = f"λ<sub>{index + 1}</sub> = %{{y:.9~g}}<extra></extra>"
         traces.append(rung | {"x": [-0.35, 0.35, None, 0.65, 1.35], "hovertemplate": hover})
         link = {"x": [0.35, 0.65], "y": [first, second], "line": line | {"width": 1, "dash": "dot"}}
         traces.append(rung | link | {"hoverinfo": "skip"})
-    names = {"tickvals": [0, 1], "ticktext": list(spectra), "showgrid": False, "range": [-0.45, 1.45], "tickangle": 0}
-    return figure(traces, height, xaxis=axis(**names), yaxis=axis("Eigenvalue λ", showgrid=False), showlegend=False)
+    names = axis(tickvals=[0, 1], ticktext=list(spectra), showgrid=False, range=[-0.45, 1.45], tickangle=0)
+    return figure(traces, height, xaxis=names, yaxis=axis("Eigenvalue λ", showgrid=False), showlegend=False)
 
 
 def _columns(count: int, tall: float) -> int:

@@ -19,8 +19,8 @@ PAIRS: dict[str, dict[str, Domain]] = {
     "round": {"Square": Rectangle((-1, 1), (-1, 1)), "Disk": Disk((0, 0), 2 / math.sqrt(math.pi))},
     # These two have the same area, the same perimeter and the same angles.
     "tiles": {
-        "S": Polygon([(0, 0), (2, 0), (2, 1), (3, 1), (3, 2), (1, 2), (1, 1), (0, 1)]),
-        "T": Polygon([(0, 0), (3, 0), (3, 1), (2, 1), (2, 2), (1, 2), (1, 1), (0, 1)]),
+        "S": Polygon(((0, 0), (2, 0), (2, 1), (3, 1), (3, 2), (1, 2), (1, 1), (0, 1))),
+        "T": Polygon(((0, 0), (3, 0), (3, 1), (2, 1), (2, 2), (1, 2), (1, 1), (0, 1))),
     },
     "twins": {"First": read_domain(FIRST_DRUM), "Second": read_domain(SECOND_DRUM)},
 }

@@ -231,7 +231,7 @@ GALLERY = [
 
 # Gordon, Webb and Wolpert's two drums, each of seven right triangles with legs of 2. They have the same eigenvalues.
 FIRST_DRUM = "polygon((2, 2), (4, 2), (4, 0), (6, 2), (6, 4), (2, 4), (2, 6), (0, 4))"
-SECOND_DRUM = "polygon((2, 0), (2, 2), (4, 2), (6, 4), (4, 6), (4, 4), (0, 4), (0, 2))"
+SECOND_DRUM = "polygon((0, 0), (2, 0), (2, 2), (4, 2), (6, 4), (4, 4), (4, 6), (0, 2))"
 _OF_THE_DRUMS = (2.53794399980, 3.65550971352)
 
 # A steel sheet, 0.3 m square and 1 mm thick. Eigenvalues are known in units of D / (mass · side⁴).

@@ -30,3 +30,8 @@ def test_the_drums_of_seven_triangles_agree_to_nine_digits():
     first, second = map(drum_lesson.modes_of, drum_lesson.PAIRS["twins"].values())
     assert drum_lesson.largest_gap(first, second) < 1e-9
     assert first.values[:2] == pytest.approx(MODES_GALLERY[0].eigenvalues, rel=1e-9)
+
+
+def test_those_drums_are_not_mirror_images():
+    first, second = (max(edge.length for edge in shape.edges) for shape in drum_lesson.PAIRS["twins"].values())
+    assert second > 1.4 * first

@@ -61,10 +61,10 @@ shape. In each pair here, both drums have the same area.
         Control("tone", "Mode", numbered(range(1, drum_lesson.COUNT + 1)), "4", "Counted from the lowest."),
     ),
     draw=_draw,
-    question="Try each pair, and go through its modes. Do two different shapes always sound different?",
+    question="Go through each pair and its modes. Do two different shapes always sound different?",
     answer="""
-No. The disk sounds lower than the square, and the tiles differ although their area, perimeter and angles agree. But the
-drums of seven triangles agree in every eigenvalue, here to nine digits or more. Gordon, Webb and Wolpert proved it in
-1992: a mode of one, cut into its triangles and added up anew, is a mode of the other.
+No. The disk has a lower first tone than the square, and the tiles differ although their area, perimeter and angles
+agree. But the drums of seven triangles agree in every eigenvalue, here to nine digits or more. Gordon, Webb and Wolpert
+proved it in 1992: a mode of one, cut into its triangles and added up anew, is a mode of the other.
 """,
 )

@@ -6,7 +6,7 @@ On each, u = particular + free · y. Here y holds the values at its two ends, an
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -203,7 +203,7 @@ class LineResolvent:
         sources = [segment.scales[:, None] * part for segment, part in zip(segments, parts, strict=True)]
         particulars = [segment.particular(source) for segment, source in zip(segments, sources, strict=True)]
         given = [0.0] * (len(self._ties) - len(segments)) + sources
-        targets = []
+        targets: list[Any] = []
         for tie, target in zip(self._ties, given, strict=True):
             targets.append(target - sum(rows @ particulars[number] for number, rows in tie.items()))
         y = self._system.solve_many(targets, accuracy)

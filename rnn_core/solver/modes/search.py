@@ -173,7 +173,7 @@ class _Search:
                 self._shifts += 1
                 self._resolvents = self._resolvents.changed(ShiftedProblem.of(self._body, shift), self._settings)
                 continue
-            typical = start.combined(1.0 * (np.arange(self._width) < self._count)[:, None])
+            typical = start.combined((np.arange(self._width) < self._count).astype(float)[:, None])
             if lighter := self._resolvents.reweighted(typical, math.sqrt(self._count / resolvent.weights.sum())):
                 self._resolvents = lighter
                 continue

@@ -12,6 +12,7 @@ this apart from the textbook method for a symmetric matrix:
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import eigh
 
 from rnn_core.operators import Array
@@ -57,7 +58,7 @@ def ritz(resolvent: Resolvent, block: Array) -> Ritz:
     return Ritz(thetas, functions, values, errors, residuals, block, response.values, remainders)
 
 
-def improved(resolvent: Resolvent, last: Ritz, active: Array) -> Ritz:
+def improved(resolvent: Resolvent, last: Ritz, active: NDArray[np.bool_]) -> Ritz:
     """After a few Krylov steps from the remainders of the `active` functions, and a restart."""
     weights = resolvent.weights[:, None]
     basis = last._block

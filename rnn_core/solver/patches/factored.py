@@ -157,7 +157,7 @@ class FactoredProblem:
         """As `solve_many`, without residuals, and only for what `Reduction.smooth_particular` keeps of the sources."""
         parts = np.split(sources, self._ends[:-1])
         on_patches = dict(zip(self.patches, parts, strict=False))
-        particulars = {}
+        particulars: dict[Patch, Array] = {}
         for alike in batches(self.patches):
             first = alike[0]
             weights = first.scale * first.template.row_weights

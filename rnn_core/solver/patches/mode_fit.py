@@ -42,7 +42,8 @@ class ModeFit(PatchFit):
         """`problem` is the stated one."""
         fit = PatchFit.restored(record, unforced(problem), settings)
         parts = {part.name: getattr(fit, part.name) for part in fields(PatchFit)}
-        return cls(**parts, **{name: float(record[name]) for name in _NUMBERS}, stated=problem)
+        parts |= {name: float(record[name]) for name in _NUMBERS}
+        return cls(**parts, stated=problem)
 
 
 _NUMBERS = ("eigenvalue", "value_estimate", "shape_estimate")
