@@ -108,7 +108,7 @@ def merged(outline: Outline, slab: Slab, share: float, allowed: Callable[[Array]
         is_possible &= ~np.isin(cuts[1:-1], kept)
         is_possible &= ~outline.hiding(cuts[:-2], cuts[2:], frame.start, 2 * frame.duration)
         chosen: set[int] = set()
-        for pair in sorted(np.flatnonzero(is_possible), key=lambda pair: widths[pair]):
+        for pair in sorted(np.flatnonzero(is_possible).tolist(), key=lambda pair: widths[pair]):
             if not chosen & {pair - 1, pair + 1}:
                 chosen.add(pair)
         if not chosen:

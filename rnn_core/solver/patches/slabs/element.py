@@ -115,7 +115,7 @@ class Element:
 
 def legendre_table(nodes: Array, degree: int) -> Array:
     """(*nodes.shape, degree + 1): the Legendre polynomials, scaled to a mean square of 1."""
-    return legvander(nodes, degree) * np.sqrt(2 * np.arange(degree + 1) + 1)
+    return np.asarray(legvander(nodes, degree) * np.sqrt(2 * np.arange(degree + 1) + 1), dtype=float)
 
 
 def legendre_transform(nodes: Array, roots: Array) -> Array:

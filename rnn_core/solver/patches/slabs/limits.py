@@ -24,7 +24,7 @@ _WINDOW = 4  # slabs, over which the pace of a march is measured
 _COARSE = 1e-3  # a march with this tolerance is not given up for lack of time
 _SMOOTH = 0.14  # the patches of a smooth solution grow as about this power of 1 / tolerance
 _SLOW = 0.3  # a larger power shows a kink or a jump that travels
-_WORTHWHILE = 1000  # patches. Past this and a quarter of the limit, slow convergence is not pursued
+_WORTHWHILE = 500  # patches. Past this and an eighth of the limit, slow convergence is not pursued
 
 
 class _OutOfTimeError(TooFineError):
@@ -52,6 +52,8 @@ class _Attempts:
         self._deadline = self._began + seconds
         self._runs: list[_Run] = []
         self._reason = ""
+        self._failed = 0.0  # the largest tolerance at which a march was given up
+        self._has_met_floor = False
         self._of_patches = f"it may use only {self._most:,} patches.{ADVICE_AT_LIMIT}"
 
     def fitted(self) -> Fitted:
@@ -74,13 +76,13 @@ class _Attempts:
                     f"{self._reason} A shorter until helps too: narrow fronts that travel far take many patches."
                 )
             tolerance = min(10 * tolerance, 1.0)
-        while tolerance <= _COARSE and (finer := self._affordable(least)) and self._attempt(finer):
-            pass
+        while tolerance <= _COARSE and not self._has_met_floor and (finer := self._affordable(least)):
+            self._attempt(finer)
 
     def _affordable(self, least: float) -> float | None:
         """The next tolerance, from how the patches have grown so far. None if it would gain too little."""
         fit, stage = self._runs[-1]
-        power, boldest = _SMOOTH, 1e-2
+        power, boldest = _SMOOTH, 0.1 if self._failed else 0.01
         seconds = stage.seconds
         if len(self._runs) > 1:
             earlier, earlier_stage = self._runs[-2]
@@ -93,13 +95,17 @@ class _Attempts:
         }
         if power > _SLOW:
             slow = "more patches gain little on a kink or a jump that travels."
-            rooms[slow] = max(_WORTHWHILE, self._most / 4) / stage.patches
+            rooms[slow] = max(_WORTHWHILE, self._most / 8) / stage.patches
+        if fit.tolerance <= least or fit.tolerance < 30 * self._failed:
+            return None
         self._reason = min(rooms, key=lambda reason: rooms[reason])
         factor = max(rooms[self._reason] / 1.2, 1.0) ** (-1 / power)
-        if fit.tolerance <= least or factor > 0.4:
+        if factor > 0.4:
             return None
-        # Where even a much slower convergence would be affordable, the steps between are skipped.
-        boldest = min(boldest, factor**0.5)
+        if self._failed:
+            boldest = max(boldest, (self._failed / fit.tolerance) ** 0.5)
+        else:  # where even a much slower convergence would be affordable, the steps between are skipped
+            boldest = min(boldest, factor**0.5)
         return max(float(f"{fit.tolerance * max(factor, boldest):.0e}"), least)
 
     def _attempt(self, tolerance: float) -> bool:
@@ -112,7 +118,9 @@ class _Attempts:
         except TooFineError as error:
             self._reason = "smaller patches no longer help." if error.is_rounding else self._of_patches
             if error.is_rounding and tolerance < 1e-9:
+                self._has_met_floor = True
                 self._attempt(float(f"{30 * tolerance:.0e}"))
+        self._failed = max(self._failed, tolerance)
         return False
 
     def _run(self, tolerance: float) -> _Run:

@@ -88,6 +88,7 @@ def linearised_rows(outline: Outline, about: Slab, start: Sequence[Array], added
     added: an operator D, which adds D (u − û) to the equation.
     """
     element, frame = about.element, about.frame
+    operator: Operator
     operator, values = equation_about(outline, about)
     if added:
         operator = combination((1.0, operator), (1.0, added))

@@ -108,7 +108,9 @@ class FactoredSlab:
         groups = [Rows([patch], [np.diag(weight * each.penalties)]) for patch, each in enumerate(self.reductions)]
         for members, parts, _ in rows.ties:
             condensed = [part @ self.reductions[member].free for member, part in zip(members, parts, strict=True)]
-            groups.append(Rows(members, condensed) if len(set(members)) > 1 else Rows(members[:1], [sum(condensed)]))
+            if len(set(members)) == 1:  # an end, or a periodic patch that is its own neighbour
+                members, condensed = members[:1], [np.sum(condensed, axis=0)]
+            groups.append(Rows(members, condensed))
         self.system = System(groups, [len(each.penalties) for each in self.reductions], needs_qr=True)
 
     def solve(self, near: Slab) -> Slab:
