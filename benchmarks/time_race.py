@@ -4,6 +4,7 @@ Each contestant runs at rising sizes, and stops after the first run that takes l
 """
 
 import argparse
+import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -122,6 +123,7 @@ def main() -> None:
                 seconds = time.process_time() - start
                 error = np.linalg.norm(values.ravel() - truth) / np.linalg.norm(truth)
                 rows.append([name, method, size, f"{error:.0e}", f"{seconds:.2f}"])
+                print(*rows[-1], file=sys.stderr, flush=True)
                 if seconds > options.seconds:
                     break
     note = (

@@ -102,10 +102,9 @@ class _Attempts:
         factor = max(rooms[self._reason] / 1.2, 1.0) ** (-1 / power)
         if factor > 0.4:
             return None
-        if self._failed:
-            boldest = max(boldest, (self._failed / fit.tolerance) ** 0.5)
-        else:  # where even a much slower convergence would be affordable, the steps between are skipped
-            boldest = min(boldest, factor**0.5)
+        # At most halfway to a tolerance that failed. Else skip steps where slower convergence would be affordable.
+        halfway = (self._failed / fit.tolerance) ** 0.5
+        boldest = max(boldest, halfway) if self._failed else min(boldest, factor**0.5)
         return max(float(f"{fit.tolerance * max(factor, boldest):.0e}"), least)
 
     def _attempt(self, tolerance: float) -> bool:
