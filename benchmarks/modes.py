@@ -111,7 +111,7 @@ BODIES = {
         Description(Plate(), source="0", boundary={"rest": FREE}),
         1e-7,
         partial(of_square_plate, False),
-        Elements(11, 0.5),
+        Elements(12, 0.5),
     ),
 }
 
