@@ -12,6 +12,8 @@ for name in (
     "evolution",
     "solver",
     "spacetime",
+    "typed_equations",
+    "time_race",
     "laboratory",
     "growth",
     "studies",
