@@ -34,7 +34,10 @@ from rnn_core.solver.space import Fitted, Stage
 
 _LOWEST_AIM = {1: 1e-12, 2: 1e-7}  # by the order in time
 _SHIFT = {1: 20.0, 2: 100.0}  # s, over until to that power
-_CUTOFF = {1: 0.0, 2: 1e-8}  # heat damps the noise of rough sources away, and waves keep it
+# T is noisy on rough sources. Waves keep that noise, and many instants bring rough functions into the basis early.
+_CUTOFF = {1: 1e-9, 2: 1e-8}
+_FEW_INSTANTS = 3
+_NOISE_GAIN = 20.0  # about s · until: how often the noise of one application of T adds up
 _GAIN = {1: 0.2, 2: 0.1}  # about the error over the residual: of heat, and of a wave for each radian that it turns
 _MOST_NUMBERS = 40_000_000  # in the basis V
 _MOST_FUNCTIONS = 1000
@@ -155,7 +158,8 @@ class Round:
         held = (_FEWEST_WAVES + _WAVES_A_NEURON * resolvents.settings.m * len(cells)) * math.sqrt(starts.shape[1])
         self._is_coarse_if_full = law.order == 2 and held < room
         room = int(held) if self._is_coarse_if_full else room
-        self._krylov = Krylov(resolvent, starts, negligible, room, _CUTOFF[law.order])
+        is_noisy = law.order == 2 or len(setup.instants) > _FEW_INSTANTS
+        self._krylov = Krylov(resolvent, starts, negligible, room, _CUTOFF[law.order] if is_noisy else 0.0)
         self._coordinates = np.zeros((0, len(self._times)))
 
     def _steady_solutions(self) -> list[Array]:
@@ -253,6 +257,19 @@ class Round:
                 self.residuals, found.on_patches * (found.on_patches > found.noises) / self.size
             )
         self._last = solved.fit
+        if self._law.order == 1:
+            self.residuals = np.maximum(self.residuals, self._noise(solved.fit, chosen[-1]))
+
+    def _noise(self, steady: PatchFit, index: int) -> Array:
+        """For each patch: how far û, at the judged time of this index, is from the steady solution that it should be.
+
+        That is the noise of T, which no residual shows. A little of it is the timeline's, and does not count.
+        """
+        values = self._resolvent.values_of([local.coefficients[:, None] for local in steady.locals])[:, 0]
+        squares = self._shares * (values - self._level - self._krylov.values(self._coordinates[:, index])) ** 2
+        counts = [len(patch.template.places) for patch in self._factored.patches]
+        gaps = np.sqrt(np.add.reduceat(squares, np.cumsum([0, *counts[:-1]]))) / self.size
+        return _NOISE_GAIN * gaps * (np.linalg.norm(gaps) > max(self._aim / 4, 1e-9))
 
     def _without_noise(self, amplitudes: Array) -> Array:
         """The c of a wave, less its part along modes that are too short for the patches where the wave is.
