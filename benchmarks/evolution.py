@@ -31,7 +31,10 @@ FINE = {"The same, finer": (over_time.square_drum, 1e-6)}
 COOLING = {
     "A square with cold edges": (Rectangle(), Dirichlet()),
     "An L in a cold fluid": (Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]), Robin(5, 0)),
-    "A square with a cold hole": (Rectangle() - Disk((0.5, 0.5), 0.2), {Disk((0.5, 0.5), 0.2): Dirichlet(), "rest": Neumann()}),
+    "A square with a cold hole": (
+        Rectangle() - Disk((0.5, 0.5), 0.2),
+        {Disk((0.5, 0.5), 0.2): Dirichlet(), "rest": Neumann()},
+    ),
 }
 FRAMES = 100
 MOST_STEADY_SOLVES = 10

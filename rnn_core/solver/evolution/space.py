@@ -10,9 +10,11 @@ from rnn_core.operators import Array
 from rnn_core.problem.conditions import Free
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.evolution.fit import EvolutionFit, is_early, judged_times
-from rnn_core.solver.evolution.search import Medium, Round, Setup, aim_of, per_patch, resolvents_for, stages
+from rnn_core.solver.evolution.rounds import Round
+from rnn_core.solver.evolution.search import aim_of, per_patch, resolvents_for, stages
+from rnn_core.solver.evolution.setup import Medium, Setup
 from rnn_core.solver.norms import deviation, rms
-from rnn_core.solver.patches.estimate import finer_cells, second_settings
+from rnn_core.solver.patches.estimate import second_settings
 from rnn_core.solver.patches.space import PatchSpace
 from rnn_core.solver.patches.threads import one_blas_thread
 from rnn_core.solver.settings import Settings
@@ -20,6 +22,7 @@ from rnn_core.solver.space import Assessment, Fit, Fitted
 
 _SAFETY = 3.0
 ROUNDING_OVER_TIME = 1e-14
+_LEAST_SPLIT = 4  # the second solve splits this many of the worst patches, and a tenth of all
 _OTHER_SHIFT = 1.4  # so that the second solve spans other functions
 _STEADY_SOLVES = {1: 10, 2: 50}  # about what a solve costs, by the order in time
 
@@ -118,7 +121,10 @@ def _second(fit: EvolutionFit) -> EvolutionFit:
         with one_blas_thread():
             setup = Setup.of(fit.stated, aim, fit.problem)
             resolvents = resolvents_for(setup, settings, _OTHER_SHIFT * setup.medium.shift)
-            second = Round(setup, resolvents, finer_cells(resolvents.prepared, fit), aim)
+            by_residual = sorted(fit.locals, key=lambda local: -local.residual)
+            worst = by_residual[: _LEAST_SPLIT + len(by_residual) // 10]
+            cells = [part for local in worst for part in resolvents.children(local.cell)]
+            second = Round(setup, resolvents, cells + [local.cell for local in by_residual[len(worst) :]], aim)
             second.converge(may_refine=False)
             return second.fit(settings)
 

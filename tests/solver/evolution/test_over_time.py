@@ -141,6 +141,17 @@ def test_a_source_that_moves_round_a_periodic_strip():
     assert quickly(problem)(0.2, 0.3, t=0.7) == pytest.approx(truth, abs=1e-6)
 
 
+def test_a_moving_source_leaves_the_slowest_decay_right():
+    """The insulated square's lowest modes are cosines, so the amplitude of the first is a double integral."""
+    problem = Problem.from_data(Elliptic(0.1), "exp(-30 (x - 0.2 - 0.6t)^2)", Neumann(), initial="0", until=1)
+    nodes, weights = np.polynomial.legendre.leggauss(60)
+    nodes, weights = (nodes + 1) / 2, weights / 2
+    source = np.exp(-30 * (nodes[:, None] - 0.2 - 0.6 * nodes) ** 2)
+    mode = weights * np.cos(np.pi * nodes)
+    truth = mode @ source @ (weights * np.exp(-0.1 * np.pi**2 * (1 - nodes)))
+    assert mode @ quickly(problem, 1e-5)(nodes, 0.4) == pytest.approx(truth, abs=1e-6)
+
+
 def test_a_typed_condition_may_vary_in_time():
     boundary = {"right": "u_n + u = 2t + 2", "left": Neumann(), "rest": Neumann()}
     problem = Problem.from_data("u_t = laplacian(u)", boundary=boundary, initial="x^2 - 1", until=1)
