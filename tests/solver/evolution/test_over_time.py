@@ -200,7 +200,7 @@ def test_a_sweep_reads_probes_at_their_times():
         Elliptic(diffusion="k"), boundary=Dirichlet(), initial="sin(pi x) sin(pi y)", until=1, parameters={"k": 0.1}
     )
     table = sweep(problem, method="patches", m=200, parameters={"k": [0.1, 0.2]}, probes={"u": "u(0.5, 0.5, t=0.5)"})
-    assert table["probe:u"].tolist() == pytest.approx(np.exp(-(np.pi**2) * np.array([0.1, 0.2])), rel=1e-8)
+    assert table["probe_u"].tolist() == pytest.approx(np.exp(-(np.pi**2) * np.array([0.1, 0.2])), rel=1e-8)
 
 
 def test_a_solve_reports_its_progress_and_can_be_stopped():
