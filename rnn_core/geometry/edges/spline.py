@@ -36,8 +36,11 @@ class Spline(Edge):
 
     @cached
     def turning(self) -> float:
-        low, high = self._range
-        tangents = self.trace.values(np.concatenate([[low], self.trace.rule(low, high)[0].ravel(), [high]]), 1)
+        tau = self.trace.samples_between(*self._range)
+        bends = self.trace.values(tau, 2).real
+        before = np.flatnonzero(bends[:-1] * bends[1:] < 0)
+        inflections = tau[before] + np.diff(tau)[before] * bends[before] / (bends[before] - bends[before + 1])
+        tangents = self.trace.values(np.union1d(tau, inflections), 1)
         return max(float(abs(np.angle(tangents[1:] / tangents[:-1])).sum()), 1e-12)  # callers divide by it
 
     @property

@@ -82,7 +82,10 @@ def integrate(problem: Problem, fit: Fit) -> Integral:
 def over_region(problem: Problem, region: Layout, boxes: Array, heights: Heights) -> Integral:
     """∫ heights dx dy within a layout's borders, cut along the sides of these patches. It is ±inf if it diverges."""
     _, rounding = _level_and_rounding(problem, heights)
-    return _quartered(problem, _cells(region, boxes), heights, rounding, is_rough=True)
+    total = _quartered(problem, _cells(region, boxes), heights, rounding, is_rough=True)
+    if math.isinf(total.value):
+        return total
+    return Integral(total.value, total.size, total.error + _TOLERANCE * total.size)  # two rules may agree by chance
 
 
 def _cells(layout: Layout, boxes: Array) -> list[_Cell]:
