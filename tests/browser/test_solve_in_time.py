@@ -30,8 +30,12 @@ def test_a_typed_equation_plays_through_time_by_itself(server, page, settle, tmp
     page.wait_for_function(f"chart => ({PEAK})(chart) < 0.5", arg=player.element_handle())
 
 
-def test_a_long_search_for_modes_is_stopped(server, page):
-    page.goto(f"{server}/solve?equation=plate&boundary=free()&modes=on&count=100&more_digits=on")
+def test_a_long_search_for_modes_is_stopped(server, page, settle):
+    page.goto(f"{server}/solve?equation=poisson&boundary=dirichlet(0)&modes=on&count=1")
+    settle(page)
+    count = page.locator(".st-key-count input")
+    count.fill("100")
+    count.press("Enter")
     button(page, "Stop").click()
     expect(page.get_by_text("Stopped.")).to_be_visible()
     expect(button(page, "Solve again")).to_be_visible()
