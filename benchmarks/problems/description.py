@@ -29,7 +29,7 @@ _NUMPY = {
 class Condition:
     """One of RNN Lab's conditions by name, with all its arguments."""
 
-    kind: Literal["Dirichlet", "Neumann", "Robin", "Clamped", "SimplySupported", "Free"]
+    kind: Literal["Dirichlet", "Neumann", "Robin", "Clamped", "SimplySupported", "Free", "Symmetry"]
     data: tuple[str, ...] = ()
 
 
@@ -61,7 +61,7 @@ FREE = Condition("Free")
 class Elliptic:
     """−div(diffusion grad u) + convection · grad u + reaction u = f. With no arguments it is stated as "poisson"."""
 
-    diffusion: ByRegion = "1"
+    diffusion: ByRegion | tuple[Pair, Pair] = "1"
     convection: tuple[str, str] = ("0", "0")
     reaction: ByRegion = "0"
 
@@ -98,6 +98,7 @@ class Description:
     breaks: shapes along whose outlines a formula jumps or kinks. Only the finite elements are told of them.
     peaks: the place and width of each narrow peak in the source. Only the finite elements are told of them.
     wavelength: the shortest length over which the solution varies throughout. It bounds the size of elements.
+    more: further arguments of `from_data`. NGSolve knows neither these nor a tensor, so a closed form judges.
     """
 
     equation: Elliptic | Plate
@@ -109,6 +110,7 @@ class Description:
     breaks: tuple[Shape, ...] = ()
     peaks: tuple[tuple[Pair, float], ...] = ()
     wavelength: float | None = None
+    more: Mapping[str, Any] = field(default_factory=dict)
 
     def problem(self) -> lab.Problem:
         equation = self.equation.stated()
@@ -119,7 +121,7 @@ class Description:
         for key, condition in self.boundary.items():
             boundary[_stated_key(key)] = getattr(lab, condition.kind)(*condition.data)
         source = _stated(self.source or "0")
-        return lab.Problem.from_data(equation, source, boundary, domain, point_loads=dict(self.point_loads))
+        return lab.Problem.from_data(equation, source, boundary, domain, dict(self.point_loads), **self.more)
 
 
 def evaluate(formula: str, names: Mapping[str, Any]) -> Any:
@@ -143,8 +145,8 @@ def squared_distance(place: Pair) -> str:
     return f"((x{-place[0]:+})**2 + (y{-place[1]:+})**2)"
 
 
-def _stated(formula: ByRegion) -> Any:
-    if isinstance(formula, str):
+def _stated(formula: ByRegion | tuple[Pair, Pair]) -> Any:
+    if isinstance(formula, str | tuple):
         return formula
     return {_stated_key(key): text for key, text in formula.items()}
 

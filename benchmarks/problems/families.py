@@ -11,7 +11,7 @@ from random import Random
 
 from scipy.special import j0, j1, jn_zeros
 
-from benchmarks.problems import curved, intervals
+from benchmarks.problems import curved, intervals, structures
 from benchmarks.problems import random_data as data
 from benchmarks.problems import random_shapes as shapes
 from benchmarks.problems.description import (
@@ -277,6 +277,12 @@ FAMILIES: dict[str, list[Maker]] = {
         lambda random: Case(*curved.twisted_bar(random)),
         lambda random: Case(*curved.clamped_lid(random)),
         lambda random: Case(*curved.charge_beside_a_flower(random)),
+    ],
+    "engineering": [
+        lambda random: Case(*structures.propped_disk(random)),
+        lambda random: Case(*structures.wall_on_a_cantilever(random)),
+        lambda random: Case(*structures.charge_above_a_cylinder(random)),
+        lambda random: Case(*structures.source_beside_wood(random)),
     ],
     "interval": [*intervals.MAKERS],
 }
