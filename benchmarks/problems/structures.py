@@ -4,7 +4,7 @@ import math
 from random import Random
 
 from benchmarks.problems.curved import Made
-from benchmarks.problems.description import FREE, Condition, Description, Elliptic, Plate, clamped, dirichlet
+from benchmarks.problems.description import FREE, ByRegion, Condition, Description, Elliptic, Plate, clamped, dirichlet
 from benchmarks.problems.random_shapes import between, log_between
 from benchmarks.problems.shapes import Box, Circle
 
@@ -20,13 +20,14 @@ def propped_disk(random: Random) -> Made:
     return stated, solution, {"reaction(0, 0)": math.pi * load / 4, "reaction(circle)": 3 * math.pi * load / 4}
 
 
-def wall_on_a_cantilever(random: Random) -> Made:
+def wall_on_a_cantilever(random: Random) -> tuple[Description, ByRegion, dict[str, float]]:
     """Between two lines of symmetry the plate bends as a beam."""
     rigidity, load, at = log_between(random, 1e-2, 1e6), log_between(random, 1e-2, 1e4), between(random, 0.1, 0.9)
     boundary = {"left": clamped(), "right": FREE, "rest": _SYMMETRY}
     more = {"line_loads": {((at, 0), (at, 1)): load}}
     stated = Description(Plate(str(rigidity)), Box(), "0", boundary, more=more)
-    solution = f"{load / (6 * rigidity)}*(x**2*(3*{at} - x) + step(x - {at})*(x - {at})**3)"
+    factor = load / (6 * rigidity)
+    solution = {Box((-1, at), (-1, 2)): f"{factor}*x**2*(3*{at} - x)", "rest": f"{factor}*{at}**2*(3*x - {at})"}
     return stated, solution, {"reaction(left)": load}
 
 
