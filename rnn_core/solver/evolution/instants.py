@@ -30,7 +30,7 @@ def body_of(problem: Problem, times: Sequence[float]) -> Problem:
     instants = [problem.at_time(float(time)) for time in times[:_MOST_MIXED]]
     first = instants[0]
     starts = [formula for formula in problem.initial if formula.constant is None]
-    sources = [each.source.formula if isinstance(each.source, Derived) else each.source for each in instants]
+    sources: list[Any] = [each.source.formula if isinstance(each.source, Derived) else each.source for each in instants]
     if isinstance(first.source, Keyed):
         source: Any = Keyed(tuple((key, _mixed([each[key] for each in sources] + starts)) for key in first.source))
     else:

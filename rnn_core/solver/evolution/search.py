@@ -97,5 +97,5 @@ def _limit(last: Round, residual: float, aim: float, is_wave: bool) -> str:
         f"{residual:.0e} against a tolerance of {aim:g}."
     )
     if is_wave:
-        return f"{stopped} A kink, a jump or a sudden load makes waves of every length. Smooth it, or shorten until."
+        return f"{stopped} Short waves limit it, and a kink, a jump or a sudden load makes waves of every length."
     return stopped

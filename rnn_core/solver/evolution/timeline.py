@@ -20,6 +20,7 @@ from rnn_core.formula.formula import OpenFormula
 from rnn_core.geometry.edges import Segment
 from rnn_core.geometry.gauss import gauss_rule
 from rnn_core.operators import Array
+from rnn_core.problem.conditions import ZERO
 from rnn_core.problem.constraints import Derived
 from rnn_core.problem.keyed import values_of
 from rnn_core.problem.problem import Problem
@@ -138,7 +139,7 @@ def _limits(samples: Sequence[list[Array]], tolerance: float) -> Array:
     return np.array(limits)
 
 
-def _skeleton(samples: Sequence[list[Array]], tolerance: float) -> tuple[Array, Array]:
+def _skeleton(samples: Sequence[list[Array]], tolerance: float) -> tuple[Any, Array]:
     """The indices of a few sampled times, and the weights (chosen, all times) that give every sample from those."""
     by_formula = zip(zip(*samples, strict=True), _limits(samples, tolerance), strict=True)
     table = np.vstack([np.hstack(own) / (limit * math.sqrt(len(own[0]))) for own, limit in by_formula])
@@ -170,7 +171,7 @@ class _Sampler:
         sources = list(values_of(instant.source))
         for source in sources:
             for formula in (source.formula, source.rate, source.drag) if isinstance(source, Derived) else (source,):
-                values = formula(*self._inside)
+                values = (formula or ZERO)(*self._inside)
                 # A formula for one region need not have values in the others.
                 yield np.where(np.isfinite(values), values, 0.0) if len(sources) > 1 else values
         for places, condition in zip(self._on_edges, instant.conditions, strict=True):

@@ -1,7 +1,6 @@
 """The search in the plane over time: RNN-Patches, at a tolerance that is lowered until the estimate meets the goal."""
 
 from dataclasses import replace
-from typing import Any
 
 from rnn_core.problem.problem import Problem
 from rnn_core.solver.evolution.search import aim_of, stages
@@ -11,8 +10,7 @@ from rnn_core.solver.tuning.goal import Goal
 from rnn_core.solver.tuning.patches import with_most_patches
 
 _MARGIN = 3.0  # between the tolerance and the residual that is aimed at first
-_AIM = {1: 1e-9, 2: 1e-5}  # without a tolerance, by the order in time
-_FOR_FINE_WAVES: dict[str, Any] = {"n": 22, "m": 300}
+_AIM = {1: 1e-9, 2: 3e-5}  # without a tolerance, by the order in time
 _NEXT_ROUND = 8.0  # about the time of another round and of its estimate, over that of all the rounds so far
 
 
@@ -24,9 +22,7 @@ def search_evolution(problem: Problem, goal: Goal) -> Solution | None:
     best = None
     while True:
         aim = aim_of(problem, replace(usual, tolerance=min(max(float(f"{aim:.0e}"), 1e-14), 0.1)))
-        # The number of patches that a wave may have is limited, so its last digits come from more neurons.
-        larger = _FOR_FINE_WAVES if problem.time_order == 2 and aim < _AIM[2] else {}
-        settings = with_most_patches(replace(usual, tolerance=aim, **larger), usual.max_patches, goal)
+        settings = with_most_patches(replace(usual, tolerance=aim), usual.max_patches, goal)
         if settings is None or (best and aim >= best.settings.tolerance):
             return best
         for fitted in stages(problem, settings, lambda spent: _NEXT_ROUND * spent < goal.seconds_left):
