@@ -87,6 +87,7 @@ def _elliptic(geometry: Geometry, equation: Elliptic, mesh: Any, order: int, sou
         values = {"exact": function_of(exact)}
     space = ngsolve.H1(mesh, order=order, dirichlet="|".join(values))
     u, v = space.TnT()
+    assert not isinstance(equation.diffusion, tuple), "a tensor is judged by a closed form"
     symmetric = equation.convection == ("0", "0")
 
     form = geometry.coefficient(mesh, equation.diffusion) * grad(u) * grad(v) * _measure(equation.diffusion)

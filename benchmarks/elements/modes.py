@@ -88,4 +88,5 @@ def _stiffness(geometry: Geometry, mesh: Any, order: int) -> tuple[Any, Any, Any
         return space, form, u, v
     space = ngsolve.H1(mesh, order=order, dirichlet="|".join(geometry.parts("Dirichlet")))
     u, v = space.TnT()
+    assert not isinstance(equation.diffusion, tuple), "a tensor is judged by a closed form"
     return space, geometry.coefficient(mesh, equation.diffusion) * grad(u) * grad(v) * dx, u, v

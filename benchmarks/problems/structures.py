@@ -2,6 +2,7 @@
 
 import math
 from random import Random
+from typing import Any
 
 from benchmarks.problems.curved import Made
 from benchmarks.problems.description import FREE, ByRegion, Condition, Description, Elliptic, Plate, clamped, dirichlet
@@ -23,7 +24,7 @@ def propped_disk(random: Random) -> Made:
 def wall_on_a_cantilever(random: Random) -> tuple[Description, ByRegion, dict[str, float]]:
     """Between two lines of symmetry the plate bends as a beam."""
     rigidity, load, at = log_between(random, 1e-2, 1e6), log_between(random, 1e-2, 1e4), between(random, 0.1, 0.9)
-    boundary = {"left": clamped(), "right": FREE, "rest": _SYMMETRY}
+    boundary: dict[Any, Any] = {"left": clamped(), "right": FREE, "rest": _SYMMETRY}
     more = {"line_loads": {((at, 0), (at, 1)): load}}
     stated = Description(Plate(str(rigidity)), Box(), "0", boundary, more=more)
     factor = load / (6 * rigidity)

@@ -122,7 +122,7 @@ def _errors(values: Any, size: float, reach: float) -> Array:
 
 def _interpolated(values: Any, positions: Array, errors: Array) -> tuple[Any, Any]:
     """The coefficients (panels, 3, TERMS), and whether each panel's are within the errors at all its nodes."""
-    is_ordered = (np.diff(positions) > 1e-4).all(axis=1)
+    is_ordered: Any = (np.diff(positions) > 1e-4).all(axis=1)
     powers = np.where(is_ordered[:, None], positions, _NODES)[:, :, None] ** np.arange(TERMS)
     changes = (values - values[:, :, :1]).transpose(0, 2, 1)  # the solve then rounds only what is small
     coefficients = np.linalg.solve(powers[:, _FITTED], changes[:, _FITTED])

@@ -51,7 +51,8 @@ def by_fields(value: Any) -> Reduced:
     """A dataclass as a call of its class, without its cached values. This lasts only while the class stays as it is."""
     by_keyword = {field.name: getattr(value, field.name) for field in fields(value) if field.kw_only}
     arguments = tuple(getattr(value, field.name) for field in fields(value) if not field.kw_only)
-    return partial(type(value), **by_keyword) if by_keyword else type(value), arguments
+    kind: Callable[..., Any] = value.__class__
+    return partial(kind, **by_keyword) if by_keyword else kind, arguments
 
 
 def held_bytes(value: Any) -> int:
