@@ -28,9 +28,9 @@ CASES = {
     "A pulse across a square drum, five times": (over_time.square_drum, 1e-4),
 }
 FINE = {"The same, finer": (over_time.square_drum, 1e-6)}
-COOLING = {
+COOLING: dict[str, tuple[Any, Any]] = {
     "A square with cold edges": (Rectangle(), Dirichlet()),
-    "An L in a cold fluid": (Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]), Robin(5, 0)),
+    "An L in a cold fluid": (Polygon(((0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2))), Robin(5, 0)),
     "A square with a cold hole": (
         Rectangle() - Disk((0.5, 0.5), 0.2),
         {Disk((0.5, 0.5), 0.2): Dirichlet(), "rest": Neumann()},
@@ -41,10 +41,10 @@ MOST_STEADY_SOLVES = 10
 MOST_RATIO = 10  # of an error to its estimate
 
 
-def timed(work: Callable[[], Any]) -> tuple[Any, float]:
+def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     clear_caches()
     began = time.process_time()
-    return work(), time.process_time() - began
+    return work(*arguments), time.process_time() - began
 
 
 def accuracy(cases: dict[str, Any], targets: Targets) -> str:
@@ -52,13 +52,17 @@ def accuracy(cases: dict[str, Any], targets: Targets) -> str:
     rows = [["Problem", "Tolerance", "Error", "Estimate", "Patches", "Solve", "With the estimate"]]
     for name, (make, tolerance) in cases.items():
         case = make()
-        solution, seconds = timed(lambda case=case, tolerance=tolerance: tune(case.problem, tolerance))
+        solution, seconds = timed(tune, case.problem, tolerance)
         error, estimate = case.error(solution), solution.estimate_of_variation
         targets.at_most(name, error, tolerance)
         targets.at_most(f"{name}, error over estimate", error / estimate, MOST_RATIO)
         figures = [f"{tolerance:.0e}", f"{error:.1e}", f"{estimate:.1e}", str(len(solution.fit.boxes))]
         rows.append([name, *figures, f"{solution.seconds:.1f} s", f"{seconds:.1f} s"])
     return table(rows)
+
+
+def _on_grid(problem: Problem, x: Any, y: Any, times: Any) -> Any:
+    return solve(problem)(x, y, t=times)
 
 
 def frames(targets: Targets) -> str:
@@ -70,8 +74,8 @@ def frames(targets: Targets) -> str:
         times = np.linspace(0.01, 1, FRAMES)[:, None, None]
         steady = Problem.from_data(Elliptic(), "1", boundary, domain)
         cooling = Problem.from_data(Elliptic(), "0", boundary, domain, initial="1", until=1)
-        _, once = timed(lambda steady=steady, x=x, y=y: solve(steady)(x, y))
-        _, played = timed(lambda cooling=cooling, x=x, y=y, times=times: solve(cooling)(x, y, t=times))
+        _, once = timed(_on_grid, steady, x, y, None)
+        _, played = timed(_on_grid, cooling, x, y, times)
         targets.at_most(f"{name}, steady solves for {FRAMES} frames", played / once, MOST_STEADY_SOLVES)
         rows.append([name, ms(once), ms(played), f"{played / once:.1f}"])
     return table(rows)

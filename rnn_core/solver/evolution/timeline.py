@@ -15,7 +15,7 @@ from numpy.polynomial import legendre
 from scipy.linalg import lstsq, qr
 
 from rnn_core.errors import InputError
-from rnn_core.formula import Form, Formula, Relation, tree
+from rnn_core.formula import Formula, Relation, tree, with_time_as_y
 from rnn_core.formula.formula import OpenFormula
 from rnn_core.geometry.edges import Segment
 from rnn_core.geometry.gauss import gauss_rule
@@ -208,7 +208,8 @@ def _clocks(problem: Problem) -> list[Formula]:
         for formula in formulas:
             if isinstance(formula, OpenFormula) and "t" in formula.names:
                 visit(formula.named_tree)
-    return [Form(node).with_time_as_y().formula.closed(values) for node in found]
+    clocks = [OpenFormula(node.text, "The data", tree.leaf_names(node, "parameter")) for node in found]
+    return [with_time_as_y(clock).closed(values) for clock in clocks]
 
 
 def _ends_of(panels: Panels) -> list[float]:

@@ -152,6 +152,13 @@ def test_a_moving_source_leaves_the_slowest_decay_right():
     assert mode @ quickly(problem, 1e-5)(nodes, 0.4) == pytest.approx(truth, abs=1e-6)
 
 
+def test_a_parameter_may_stand_beside_the_time():
+    parameters = {"q": 2, "w": 3, "off": 0.5}
+    source = "q cos(w t) where(t < off, 1, 0)"
+    problem = Problem.from_data(Elliptic(), source, Neumann(), initial="0", until=1, parameters=parameters)
+    assert quickly(problem)(0.3, 0.4) == pytest.approx(2 * np.sin(1.5) / 3, abs=1e-7)
+
+
 def test_a_typed_condition_may_vary_in_time():
     boundary = {"right": "u_n + u = 2t + 2", "left": Neumann(), "rest": Neumann()}
     problem = Problem.from_data("u_t = laplacian(u)", boundary=boundary, initial="x^2 - 1", until=1)
