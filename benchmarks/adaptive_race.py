@@ -3,6 +3,8 @@
 Each side tries several settings on the same threads, and its quickest counts. Meshing and refining are timed, and
 measuring the error is not. NGSolve stops at the first mesh that is good enough; RNN-Patches gets the loosest of a few
 tolerances that is. From one solve to the next, either side keeps only its formulas and its quadrature rules.
+
+That gives both sides hindsight. So the plain call `tune(problem, level)`, with its estimate, is timed as well.
 """
 
 import argparse
@@ -26,7 +28,7 @@ from benchmarks.problems.truth import ClosedForm, Function
 from benchmarks.report import Targets, table
 from benchmarks.solvers import clear_caches
 from benchmarks.timing import settle
-from rnn_core import Problem, Settings
+from rnn_core import Problem, Settings, tune
 from rnn_core.solver.solution import Solution
 from rnn_core.solver.spaces import space_of
 
@@ -113,6 +115,23 @@ class Race:
         ours, peer = (replace(winner, seconds=median(seconds)) for winner, seconds in zip(winners, times, strict=True))
         return ours, peer
 
+    def tuned(self) -> Lap:
+        """What a user gets. A quick call is timed three times, and the median counts."""
+        laps = [self._tune(math.inf)]
+        if laps[0].seconds < _REPEATED_SECONDS:
+            laps += [self._tune(math.inf) for _ in range(2)]
+        return sorted(laps, key=lambda lap: lap.seconds)[len(laps) // 2]
+
+    def _tune(self, patience: float) -> Lap:
+        problem: Problem = pickle.loads(self.pickled_problem)
+        clear_caches()
+        settle()
+        start = time.perf_counter()
+        solution = tune(problem, self.course.level)
+        seconds = time.perf_counter() - start
+        error = self.truth.error(solution)
+        return Lap("tune", seconds, error, error <= self.course.level, self._tune)
+
     def _best(self, runs: list[Callable[[float], Lap]]) -> Lap:
         laps: list[Lap] = []
         for run in runs:
@@ -190,24 +209,29 @@ def main() -> None:
 
     targets = Targets()
     ratios = []
-    rows = [["Problem", "RNN-Patches", "NGSolve", "Ratio", "RNN-Patches' best", "NGSolve's best"]]
+    tuned_ratios = []
+    rows = [["Problem", "NGSolve", "`tune`", "Ratio", "Best settings", "Ratio", "Those settings", "NGSolve's best"]]
     for name in names:
         race = Race(courses[name])
         ours, peer = race.results()
+        tuned = race.tuned()
         title = race.named.title
         if race.course.level != LEVEL:
             title += f", to {race.course.level:g}"
         else:
             ratios.append(ours.seconds / peer.seconds if ours.reached else math.inf)
+            tuned_ratios.append(tuned.seconds / peer.seconds if tuned.reached else math.inf)
             targets.at_most(f"{title}, our time over NGSolve's", ratios[-1], MOST_RATIO)
-        rows.append([title, ours.cell(), peer.cell(), ratio_cell(ours, peer), ours.label, peer.label])
+        times = [peer.cell(), tuned.cell(), ratio_cell(tuned, peer), ours.cell(), ratio_cell(ours, peer)]
+        rows.append([title, *times, ours.label, peer.label])
     print(table(rows), end="\n\n")
     if ratios:
         mean = geometric_mean(ratios)
         targets.at_most("The geometric mean of the ratios", mean, MOST_MEAN_RATIO)
         print(
             f"Over the {len(ratios)} races to {LEVEL:g}, the ratio's geometric mean is {mean:.2f}, and its largest "
-            f"{max(ratios):.2f}. Threads: {torch.get_num_threads()}.\n"
+            f"{max(ratios):.2f}. Through tune they are {geometric_mean(tuned_ratios):.2f} and {max(tuned_ratios):.2f}. "
+            f"Threads: {torch.get_num_threads()}.\n"
         )
     print(targets.summary())
 
