@@ -115,7 +115,8 @@ class Round:
     def residual(self) -> float:
         """About the relative error that the patches cause. That of a wave adds up as it travels."""
         residual = float(np.linalg.norm(self.residuals)) * self._gain
-        return max(residual, self.change) if self._is_coarse_if_full and self.is_full else residual
+        is_noisy = self._has_stalled and self._law.order == 1  # finer patches are less noisy
+        return max(residual, self.change) if is_noisy or (self._is_coarse_if_full and self.is_full) else residual
 
     def advance(self) -> None:
         """Enlarge the basis by a share, and solve again."""
