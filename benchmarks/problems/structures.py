@@ -28,7 +28,10 @@ def wall_on_a_cantilever(random: Random) -> tuple[Description, ByRegion, dict[st
     more = {"line_loads": {((at, 0), (at, 1)): load}}
     stated = Description(Plate(str(rigidity)), Box(), "0", boundary, more=more)
     factor = load / (6 * rigidity)
-    solution = {Box((-1, at), (-1, 2)): f"{factor}*x**2*(3*{at} - x)", "rest": f"{factor}*{at}**2*(3*x - {at})"}
+    solution: ByRegion = {
+        Box((-1, at), (-1, 2)): f"{factor}*x**2*(3*{at} - x)",
+        "rest": f"{factor}*{at}**2*(3*x - {at})",
+    }
     return stated, solution, {"reaction(left)": load}
 
 

@@ -39,7 +39,7 @@ def as_function(solution: Any) -> Callable[[Array, Array], Array]:
     return (lambda x, t: solution(x, t=t)) if "t" in axes else (lambda x, _: solution(x))
 
 
-def on_grid(formula: Callable[[Array, Array], Array]) -> Callable[[lab.Problem], Sampled]:
+def on_grid(formula: Callable[[Array, Array], Any]) -> Callable[[lab.Problem], Sampled]:
     """The truth of a function of a row x and a column t or y, on a grid over the domain."""
 
     def truth(problem: lab.Problem) -> Sampled:
@@ -69,7 +69,7 @@ def _allen_cahn_modes(count: int = 2048) -> Array:
     """(times, modes): u = Σ aₖ cos kπx at `TIMES`, from the exact series of u₀ = x² cos πx, by Runge–Kutta steps."""
     k = np.arange(count)
 
-    def integral(m: Array) -> Array:  # of x² cos mπx over [0, 1]
+    def integral(m: Any) -> Any:  # of x² cos mπx over [0, 1]
         return np.where(m == 0, 1 / 3, 2 * (-1.0) ** m / (PI * np.maximum(abs(m), 1)) ** 2)
 
     def rate(_: float, modes: Array) -> Array:  # in SciPy's scaling, in which all but the first are halved
@@ -90,7 +90,8 @@ def allen_cahn(x: Array, t: Array) -> Array:
 def quench(x: Array, t: Array) -> Array:
     """By images."""
     width = np.sqrt(0.4 * t)
-    return 1 - sum((-1) ** n * (erfc((n + x) / width) + erfc((n + 1 - x) / width)) for n in range(8))
+    images = [(-1) ** n * (erfc((n + x) / width) + erfc((n + 1 - x) / width)) for n in range(8)]
+    return 1 - np.sum(images, axis=0)
 
 
 def call_option(x: Array, t: Array) -> Array:
