@@ -156,6 +156,8 @@ def _continued(samples: "_Samples", solve: LinearSolve, iterate: Function) -> Fu
         fitted = _tried(solve, iterate, samples.diffusion(state, strength))
         new_state = fitted and samples.of(fitted.fit)
         growth = samples.residual(new_state, state) / samples.residual(state, state) if new_state else np.inf
+        if fitted and new_state and strength <= 1 and _change(state, new_state) < _FLOOR:
+            return fitted.fit  # the residual may be only rounding by now, and its growth then means nothing
         # The first step also brings the guess to the boundary values, which may well raise the residual inside.
         if fitted and new_state and growth < (3 if count else 1e6):
             has_settled = _change(state, new_state) < _NEAR and growth < 1

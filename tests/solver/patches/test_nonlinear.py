@@ -75,6 +75,10 @@ def test_a_conductivity_that_vanishes_at_the_first_guess():
     assert solve(problem("div(u grad(u)) = 0", boundary=edges), PATCHES)(0.5, 0.2) == pytest.approx(5**0.5, rel=1e-7)
 
 
+def test_an_insulated_body_whose_reaction_vanishes_at_the_first_guess():
+    assert solve(problem("-laplacian(u) + u^3 = 8", boundary=Neumann()), PATCHES)(0.3, 0.5) == pytest.approx(2)
+
+
 def test_a_radiating_edge_in_physical_units():
     """Heat enters on the left and can only radiate, so the linearisation at 0 K is floating."""
     edges = {"left": Neumann("2000 / 50"), "right": "50 u_n + 5.67e-8 (u^4 - 300^4) = 0", "rest": Neumann()}

@@ -5,11 +5,10 @@ so a layer that is thinner than the mesh size keeps its thin triangles, and cost
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from rnn_core.geometry.edges import Mask, Pair
 from rnn_core.operators import Array
@@ -99,12 +98,12 @@ class Triangulation:
         middles = (start + end) / 2
         sizes = size(*middles.T)
         wanted = lengths > _TOO_LONG * sizes
-        wanted[wanted] = KDTree(self.vertices).query(middles[wanted])[0] > _TOO_CLOSE * sizes[wanted]
+        wanted[wanted] = _tree(self.vertices).query(middles[wanted])[0] > _TOO_CLOSE * sizes[wanted]
         chosen = self._apart(edges, wanted, lengths)
         if not chosen.a.size:
             return False
         middles = (self.vertices[chosen.a] + self.vertices[chosen.b]) / 2
-        nearby = KDTree(middles).query_ball_point(middles, _TOO_CLOSE * size(*middles.T))
+        nearby = _tree(middles).query_ball_point(middles, _TOO_CLOSE * size(*middles.T))
         is_first = np.array([min(others) for others in nearby]) == np.arange(len(middles))
         a, b, c, d, left, right = (column[is_first] for column in chosen)
         middle = len(self.vertices) + np.arange(a.size)
@@ -165,3 +164,9 @@ def edge_keys(one: Indices, other: Indices) -> NDArray[np.int64]:
 
 def _cross(u: NDArray[np.complex128], v: NDArray[np.complex128]) -> Array:
     return u.real * v.imag - u.imag * v.real
+
+
+def _tree(points: Array) -> Any:
+    from scipy.spatial import KDTree  # slow to import
+
+    return KDTree(points)
