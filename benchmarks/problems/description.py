@@ -110,7 +110,7 @@ class Description:
     breaks: tuple[Shape, ...] = ()
     peaks: tuple[tuple[Pair, float], ...] = ()
     wavelength: float | None = None
-    more: Mapping[str, Any] = field(default_factory=dict)
+    more: Mapping[str, Any] = field(default_factory=dict, repr=False)  # the repr names a cached reference
 
     def problem(self) -> lab.Problem:
         equation = self.equation.stated()
