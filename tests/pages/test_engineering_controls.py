@@ -90,3 +90,9 @@ def test_an_axisymmetric_pipe_loses_watts():
     assert app.checkbox(key="axisymmetric").value
     assert value(app, "Heat lost") == pytest.approx(2 * math.pi * 0.5 * 3 * 70 / math.log(2), rel=1e-5)
     assert cards(app)["Heat lost"][1] == "W"
+
+
+def test_the_load_of_a_ring_is_in_watts():
+    rod = {"equation": "elliptic(diffusion=2)", "boundary": "dirichlet(0)", "axisymmetric": "true"}
+    draft = loaded(rod | {"point_loads": "(0.5, 0.5): 2 kW"})
+    assert from_record(draft.record()).point_loads == (((0.5, 0.5), 2000),)

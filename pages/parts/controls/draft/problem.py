@@ -1,7 +1,7 @@
 """The whole draft: written as a record for the solver or for a link, and loaded from either."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pages.parts.controls.draft.boundary import OF_EVERY_EQUATION, Boundary, Form, Rule
 from pages.parts.controls.draft.coefficients import Coefficients
@@ -73,7 +73,11 @@ class Draft:
     @property
     def physics(self) -> Physics:
         physics = PHYSICS[self.equation]
-        return PHYSICS[physics.paper_equation] if self.given == "example" else physics
+        if self.given == "example":
+            return PHYSICS[physics.paper_equation]
+        if self.axisymmetric and physics.load_unit == "W/m" and not self.outline.is_interval:
+            return replace(physics, point_load="Power of the ring (W)", load_unit="W")
+        return physics
 
     @property
     def data(self) -> Data:
