@@ -234,7 +234,7 @@ CASES = {
     "Boundary layer": TypedCase(_on("-1e-6 u'' + u' = 1", _ZERO, (0, 1)), _boundary_layer, 1e-10),
     "Clamped beam": TypedCase(
         _on("u'''' = exp(x)", lab.Clamped(), (0, 1)),
-        on_grid(lambda x, _: np.exp(x) - 1 - x - (2 * np.e - 5) * x**2 - (3 - np.e) * x**3),
+        on_grid(lambda x, _: np.exp(x) - 1 - x - (2 * np.exp(1) - 5) * x**2 - (3 - np.exp(1)) * x**3),
         1e-10,
     ),
 }
