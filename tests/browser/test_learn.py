@@ -47,3 +47,5 @@ def test_a_lesson_works_in_the_frame_that_the_guide_gives(server, page):
     expect(inside.get_by_test_id("stAlert").or_(inside.get_by_test_id("stMainMenu"))).to_have_count(0)
     inside.get_by_role("link", name="Open on Compare").click()
     expect(inside.locator(".rnn-maps .heatmaplayer image")).to_have_count(3)
+    assert "embed=true" in page.frames[1].url
+    expect(inside.get_by_test_id("stMainMenu")).to_have_count(0)

@@ -35,9 +35,33 @@ function watchEdits() {
   }
 }
 
+// Streamlit drops embed=true when the page writes its address, and then shows its menu inside a course's frame.
+const EMBEDDING = ["embed", "embed_options"];
+
+function keepEmbedding() {
+  const opened = new URL(performance.getEntriesByType("navigation")[0]?.name ?? location.href);
+  const kept = [...opened.searchParams].filter(([name]) => EMBEDDING.includes(name));
+  if (!kept.length) return;
+  for (const name of ["pushState", "replaceState"]) {
+    const write = history[name].bind(history);
+    history[name] = (state, title, url) => {
+      const next = withoutEmbedding(url ?? location.href);
+      write(state, title, `${next}${next.includes("?") ? "&" : "?"}${new URLSearchParams(kept)}`);
+    };
+  }
+  history.replaceState(history.state, "");
+}
+
+function withoutEmbedding(url) {
+  const whole = new URL(url, location.href);
+  for (const name of EMBEDDING) if (whole.searchParams.has(name)) whole.searchParams.delete(name);
+  return whole.href;
+}
+
 // Once: the browser keeps this module from page to page.
 keepOneEntryAnAction();
 watchEdits();
+keepEmbedding();
 
 async function settledAddress() {
   if (isEditPending) {
@@ -47,14 +71,14 @@ async function settledAddress() {
     });
     isEditPending = false;
   }
-  return location.href;
+  return withoutEmbedding(location.href);
 }
 
 // A busy server may write the address later still. Until the user does something else, the copy follows it.
 function keepCopyCurrent() {
   const done = new AbortController();
   const options = { signal: done.signal, capture: true };
-  address.addEventListener("written", () => copy(location.href), options);
+  address.addEventListener("written", () => copy(withoutEmbedding(location.href)), options);
   for (const action of ["pointerdown", "keydown", "popstate"]) window.addEventListener(action, () => done.abort(), options);
   window.addEventListener("blur", () => done.abort(), { signal: done.signal });
 }
